@@ -1,0 +1,39 @@
+"""The `relocate` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from relocation_core.model.errors import InputError
+
+# Command → (module in `commands`, help). A module is imported only when its command runs.
+_COMMANDS = {
+    "app": ("app", "open the dashboard"),
+    "solve": ("solve", "plan a scenario"),
+    "check": ("check", "judge a plan against its scenario"),
+    "import": ("importing", "make a scenario from a feed or a spreadsheet"),
+    "sweep": ("sweep", "find out how many drivers are needed"),
+    "export": ("export", "write a plan as sheets, map data or a report"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. Returns 0 when done, 1 for no complete plan or a faulty one, 2 for bad input."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="relocate", description="Plan the nightly relocation of shared vehicles.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, (module_name, summary) in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        if words[:1] == [name]:
+            module = import_module(f"relocation_core.commands.{module_name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    args = parser.parse_args(words)
+    try:
+        return int(args.run(args))
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

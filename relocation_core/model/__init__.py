@@ -1,0 +1,1 @@
+"""Scenarios, plans, and the replay that judges one against the other."""

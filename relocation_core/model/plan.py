@@ -1,0 +1,96 @@
+"""What the drivers do, and what is proved about it."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Objective = Literal["length", "makespan"]
+
+OPTIMAL_GAP = 1e-4  # a plan this close to its bound is called optimal
+INSTANT = 1e-6  # events this close in time happen together
+
+
+@dataclass(frozen=True)
+class Move:
+    """A drive between two station ids with `load` cars, or a wait if they are the same."""
+
+    origin: str
+    destination: str
+    depart: float
+    arrive: float
+    load: int
+
+    @property
+    def is_wait(self) -> bool:
+        return self.origin == self.destination
+
+
+@dataclass(frozen=True)
+class Tour:
+    """One driver's moves, from the depot at time 0 back to the depot. Drivers count from 1."""
+
+    driver: int
+    moves: tuple[Move, ...]
+
+    @property
+    def finish(self) -> float:
+        return self.moves[-1].arrive if self.moves else 0.0
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A solver's answer.
+
+    `optimal` and `feasible` plans move every car. `infeasible` is proved, `unknown` is not; both carry a `reason`,
+    and may carry partial tours with `unserved`: station id → final stock minus target.
+    `lower_bound` holds for the length of every complete plan, and `finish_bound` for its finish time.
+    `unrepaired` is LiftFlow's schedule before horizon and capacity were mended, where that was needed.
+    `fingerprint` is that of the scenario that was solved.
+    """
+
+    status: Status
+    tours: tuple[Tour, ...] = ()
+    total_length: float = 0.0
+    lower_bound: float | None = None
+    method: str = ""
+    found_by: str = ""
+    objective: Objective = "length"
+    reason: str = ""
+    unserved: Mapping[str, int] = field(default_factory=dict)
+    finish_bound: float | None = None
+    unrepaired: tuple[Tour, ...] = ()
+    notes: tuple[str, ...] = ()
+    seconds: float = 0.0
+    fingerprint: str = ""
+
+    def replace(self, **changes: Any) -> Self:
+        return dataclasses.replace(self, **changes)
+
+    @property
+    def is_complete(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def finish(self) -> float:
+        """When the last driver is back: the makespan."""
+        return max((tour.finish for tour in self.tours), default=0.0)
+
+    @property
+    def drivers_used(self) -> int:
+        return len(self.tours)
+
+    @property
+    def cars_left(self) -> int:
+        """Cars that a partial plan leaves unmoved."""
+        return sum(count for count in self.unserved.values() if count > 0)
+
+    @property
+    def gap(self) -> float | None:
+        """(value − bound) ÷ value for the plan's objective; None without a complete plan and a bound."""
+        by_length = self.objective == "length"
+        value, bound = (self.total_length, self.lower_bound) if by_length else (self.finish, self.finish_bound)
+        if not self.is_complete or bound is None:
+            return None
+        return max(0.0, 1 - bound / value) if value > 0 else 0.0

@@ -1,0 +1,188 @@
+"""Play a plan against a scenario: stock over time, waits and their causes, and violations."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from relocation_core.model import rules
+from relocation_core.model.plan import INSTANT, Move, Plan, Tour
+from relocation_core.model.rules import Levels, Violation
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.stops import Stop, stops_from_tour
+
+
+@dataclass(frozen=True)
+class Cause:
+    """What a driver waits for: another's drop, which brings cars, or pickup, which makes room."""
+
+    driver: int
+    action: Literal["drop", "pickup"]
+    station: str
+    time: float
+    cars: int
+
+
+@dataclass(frozen=True)
+class Wait:
+    """`cause` is None for a wait that no other driver accounts for."""
+
+    driver: int
+    station: str
+    start: float
+    end: float
+    cause: Cause | None
+
+
+@dataclass(frozen=True)
+class Replay:
+    """`stock` maps each station id to its steps `(time, cars)`; the first is the start, before any event at time 0.
+
+    `stops` and `lengths` are by driver. At a station in `handovers`, one driver takes on cars that another left.
+    """
+
+    stock: Mapping[str, Levels]
+    stops: Mapping[int, tuple[Stop, ...]]
+    waits: tuple[Wait, ...]
+    handovers: frozenset[str]
+    violations: tuple[Violation, ...]
+    lengths: Mapping[int, float]
+    length: float
+    empty_length: float
+
+    @property
+    def is_valid(self) -> bool:
+        return not self.violations
+
+
+def replay(scenario: Scenario, plan: Plan) -> Replay:
+    """Judge `plan` by the rules. A partial plan is held to its own `unserved`. The plan may be for another scenario."""
+    return replay_tours(scenario, plan.tours, unserved={} if plan.is_complete else plan.unserved, claims=plan)
+
+
+def replay_tours(
+    scenario: Scenario, tours: Sequence[Tour], *, unserved: Mapping[str, int] | None = None, claims: Plan | None = None
+) -> Replay:
+    """Replay bare tours, such as an unrepaired or a delayed schedule."""
+    lengths, durations = _measure(scenario, tours)
+    stock = _stock_over_time(scenario, tours)
+    stops = {tour.driver: stops_from_tour(tour) for tour in tours}
+    visits: defaultdict[str, list[Stop]] = defaultdict(list)
+    for stop in (stop for of_driver in stops.values() for stop in of_driver):
+        visits[stop.station].append(stop)
+    length = sum(lengths.get(move, 0.0) for tour in tours for move in tour.moves)
+    violations = list(_violations(scenario, tours, durations, stock, unserved or {}))
+    if claims is not None:
+        violations += rules.claims_are_true(claims, length)
+    return Replay(
+        stock=stock,
+        stops=stops,
+        waits=tuple(_wait(stop, own, visits, stock) for own in stops.values() for stop in own if stop.waits),
+        handovers=frozenset(name for name, here in visits.items() if _is_handover(scenario, name, here)),
+        violations=tuple(violations),
+        lengths={tour.driver: sum(lengths.get(move, 0.0) for move in tour.moves) for tour in tours},
+        length=length,
+        empty_length=sum(lengths.get(move, 0.0) for tour in tours for move in tour.moves if move.load == 0),
+    )
+
+
+def _violations(
+    scenario: Scenario,
+    tours: Sequence[Tour],
+    durations: Mapping[Move, float],
+    stock: Mapping[str, Levels],
+    unserved: Mapping[str, int],
+) -> Iterator[Violation]:
+    yield from rules.drivers_are_available(scenario, tours)
+    for tour in tours:
+        yield from rules.tour_is_a_round_trip(scenario, tour)
+        yield from rules.convoy_is_short_enough(scenario, tour)
+        yield from rules.moves_take_their_time(scenario, tour, durations)
+        yield from rules.driver_is_back_in_time(scenario, tour)
+    for station in scenario.stations:
+        yield from rules.stock_stays_in_bounds(scenario, station, stock[station.id])
+        yield from rules.target_is_met(station, stock[station.id], unserved.get(station.id, 0))
+
+
+def _measure(scenario: Scenario, tours: Sequence[Tour]) -> tuple[dict[Move, float], dict[Move, float]]:
+    """The length of each move that can be driven, and the duration of each between known stations."""
+    index = scenario.index
+    moves = [move for tour in tours for move in tour.moves if move.origin in index and move.destination in index]
+    if not moves:
+        return {}, {}
+    origins, destinations = np.array([(index[move.origin], index[move.destination]) for move in moves]).T
+    lengths, durations = scenario.legs(origins, destinations)
+    drivable = {move: length for move, length in zip(moves, lengths.tolist(), strict=True) if math.isfinite(length)}
+    return drivable, dict(zip(moves, durations.tolist(), strict=True))
+
+
+def _stock_over_time(scenario: Scenario, tours: Sequence[Tour]) -> dict[str, Levels]:
+    changes: defaultdict[str, list[tuple[float, int]]] = defaultdict(list)
+    for move in (move for tour in tours for move in tour.moves if not move.is_wait):
+        changes[move.origin].append((move.depart, -move.load))
+        changes[move.destination].append((move.arrive, move.load))
+    return {station.id: _levels(station.start, sorted(changes[station.id])) for station in scenario.stations}
+
+
+def _levels(stock: int, changes: Sequence[tuple[float, int]]) -> Levels:
+    levels = [(0.0, stock)]
+    for i, (time, change) in enumerate(changes):
+        stock += change
+        instant_is_over = i + 1 == len(changes) or changes[i + 1][0] - time > INSTANT
+        if instant_is_over and stock != levels[-1][1]:
+            levels.append((time, stock))
+    return tuple(levels)
+
+
+def _wait(stop: Stop, own: Sequence[Stop], visits: Mapping[str, list[Stop]], stock: Mapping[str, Levels]) -> Wait:
+    drop = _awaited_drop(stop, visits[stop.station])
+    on_arrival = [cars for time, cars in stock.get(stop.station, ()) if time <= stop.arrive + INSTANT][-1:]
+    lacked_cars = drop is not None and sum(on_arrival) < stop.load_out
+    cause = drop if lacked_cars else _awaited_pickup(stop, own, visits) or drop
+    return Wait(stop.driver, stop.station, stop.arrive, stop.depart, cause)
+
+
+def _awaited_drop(stop: Stop, here: Sequence[Stop]) -> Cause | None:
+    """The last cars that another driver brings while this one waits."""
+    during = [o for o in here if o.driver != stop.driver and stop.arrive < o.arrive <= stop.depart + INSTANT]
+    drops = [other for other in during if other.taken < 0 or (other.waits and other.load_in > 0)]
+    if not drops:
+        return None
+    last = max(drops, key=lambda other: other.arrive)
+    return Cause(last.driver, "drop", stop.station, last.arrive, -last.taken if last.taken < 0 else last.load_in)
+
+
+def _awaited_pickup(stop: Stop, own: Sequence[Stop], visits: Mapping[str, list[Stop]]) -> Cause | None:
+    """The pickup further along the tour that this driver would have been too early for, had they not waited."""
+    waited = stop.depart - stop.arrive
+    candidates = [
+        (ahead.arrive - other.depart, ahead.number, other)
+        for ahead in own[stop.number + 1 :]
+        if ahead.taken < 0 or (ahead.waits and ahead.load_in > 0)
+        for other in visits[ahead.station]
+        if other.driver != stop.driver
+        and (other.taken > 0 or (other.waits and other.load_out > 0))
+        and ahead.arrive - waited < other.depart <= ahead.arrive + INSTANT
+    ]
+    if not candidates:
+        return None
+    other = min(candidates, key=lambda candidate: candidate[:2])[2]
+    return Cause(other.driver, "pickup", other.station, other.depart, max(other.taken, 0) or other.load_out)
+
+
+def _is_handover(scenario: Scenario, name: str, here: Sequence[Stop]) -> bool:
+    """Whether one driver takes cars after another left some. A garage that only lends and takes back is none."""
+    if (
+        name == scenario.depot
+        and name in scenario.index
+        and scenario.station(name).start >= sum(stop.taken for stop in here if stop.taken > 0)
+    ):
+        return False
+    return any(
+        drop.taken < 0 < pickup.taken and drop.driver != pickup.driver and drop.arrive <= pickup.depart + INSTANT
+        for drop in here
+        for pickup in here
+    )

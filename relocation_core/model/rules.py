@@ -1,0 +1,120 @@
+"""The rules of a plan, one function each. Every breach is a sentence."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Move, Plan, Tour
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.station import Station
+from relocation_core.model.wording import clock, counted, span
+
+Rule = Literal["drivers", "chain", "load", "travel", "horizon", "capacity", "shortage", "target", "claim"]
+Levels = Sequence[tuple[float, int]]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """`message` is plain text. A breach of stock lasts from `time` to `until`, which is None if it never ends."""
+
+    rule: Rule
+    message: str
+    station: str | None = None
+    driver: int | None = None
+    time: float | None = None
+    until: float | None = None
+
+
+def drivers_are_available(scenario: Scenario, tours: Sequence[Tour]) -> Iterator[Violation]:
+    for driver, count in Counter(tour.driver for tour in tours).items():
+        if count > 1:
+            yield Violation("drivers", f"Driver {driver} has {count} tours, not one.", driver=driver)
+        if not 1 <= driver <= scenario.drivers:
+            crew = counted(scenario.drivers, "driver")
+            yield Violation("drivers", f"Driver {driver} has a tour, but the scenario has {crew}.", driver=driver)
+
+
+def tour_is_a_round_trip(scenario: Scenario, tour: Tour) -> Iterator[Violation]:
+    at, time = scenario.depot, 0.0
+    for number, move in enumerate(tour.moves, 1):
+        who = f"Driver {tour.driver}, move {number}"
+        if move.origin != at:
+            message = f"{who} leaves from {scenario.label(move.origin)}, but the driver is at {scenario.label(at)}."
+            yield Violation("chain", message, move.origin, tour.driver, move.depart)
+        if abs(move.depart - time) > INSTANT:
+            message = f"{who} starts at minute {move.depart:.8g}, but the driver is ready at minute {time:.8g}."
+            yield Violation("chain", message, move.origin, tour.driver, move.depart)
+        at, time = move.destination, move.arrive
+    if at != scenario.depot:
+        message = f"Driver {tour.driver} ends at {scenario.label(at)}, not at the depot."
+        yield Violation("chain", message, at, tour.driver, time)
+
+
+def convoy_is_short_enough(scenario: Scenario, tour: Tour) -> Iterator[Violation]:
+    for move in tour.moves:
+        if not 0 <= move.load <= scenario.convoy_capacity:
+            message = (
+                f"Driver {tour.driver} leads {counted(move.load, 'car')} from {scenario.label(move.origin)} at "
+                f"{clock(scenario, move.depart)}, but a convoy has 0 to {scenario.convoy_capacity}."
+            )
+            yield Violation("load", message, move.origin, tour.driver, move.depart)
+
+
+def moves_take_their_time(scenario: Scenario, tour: Tour, durations: Mapping[Move, float]) -> Iterator[Violation]:
+    """`durations` lacks the moves to or from stations that the scenario does not have."""
+    for move in tour.moves:
+        took = move.arrive - move.depart
+        if move not in durations:
+            unknown = move.destination if move.origin in scenario.index else move.origin
+            cause = f"{unknown} is not a station of this scenario"
+        elif math.isinf(durations[move]):
+            cause = "there is no direct way"
+        elif took < -INSTANT:
+            cause = "it ends before it starts"
+        elif not move.is_wait and abs(took - durations[move]) > INSTANT:
+            cause = f"the plan allows {took:.8g} min, and it takes {durations[move]:.8g}"
+        else:
+            continue
+        way = f"from {scenario.label(move.origin)} to {scenario.label(move.destination)}"
+        yield Violation("travel", f"Driver {tour.driver}, {way}: {cause}.", move.origin, tour.driver, move.depart)
+
+
+def driver_is_back_in_time(scenario: Scenario, tour: Tour) -> Iterator[Violation]:
+    if scenario.horizon is not None and tour.finish > scenario.horizon + INSTANT:
+        message = (
+            f"Driver {tour.driver} is back at {clock(scenario, tour.finish)}, "
+            f"{span(tour.finish - scenario.horizon)} after the horizon."
+        )
+        yield Violation("horizon", message, None, tour.driver, scenario.horizon, tour.finish)
+
+
+def stock_stays_in_bounds(scenario: Scenario, station: Station, levels: Levels) -> Iterator[Violation]:
+    for i, (time, stock) in enumerate(levels):
+        if 0 <= stock <= station.limit:
+            continue
+        until = levels[i + 1][0] if i + 1 < len(levels) else None
+        when = f"from {clock(scenario, time)} " + ("on" if until is None else f"to {clock(scenario, until)}")
+        if stock < 0:
+            message = f"{station.label} lacks {counted(-stock, 'car')} {when}: more have left than were there."
+            yield Violation("shortage", message, station.id, None, time, until)
+        else:
+            message = f"{station.label} holds {counted(stock, 'car')} {when}, but has room for {station.limit:.0f}."
+            yield Violation("capacity", message, station.id, None, time, until)
+
+
+def target_is_met(station: Station, levels: Levels, unserved: int) -> Iterator[Violation]:
+    time, stock = levels[-1]
+    if stock != (wanted := station.target + unserved):
+        message = f"{station.label} ends with {counted(stock, 'car')}, not {wanted}."
+        yield Violation("target", message, station.id, None, time)
+
+
+def claims_are_true(plan: Plan, length: float) -> Iterator[Violation]:
+    if not math.isclose(plan.total_length, length, rel_tol=1e-6, abs_tol=1e-6):
+        yield Violation("claim", f"The plan states length {plan.total_length:.8g}; its moves add up to {length:.8g}.")
+    if plan.is_complete and plan.lower_bound is not None and plan.lower_bound > length * (1 + 1e-6) + 1e-6:
+        yield Violation("claim", f"The lower bound {plan.lower_bound:.8g} is above the plan's length {length:.8g}.")
+    if plan.status == "optimal" and plan.objective == "length" and (plan.gap is None or plan.gap > OPTIMAL_GAP + 1e-9):
+        yield Violation("claim", "The plan is called optimal, but its lower bound does not prove that.")

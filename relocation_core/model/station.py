@@ -1,0 +1,73 @@
+"""A place where cars stand."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_TEXT
+from relocation_core.model.values import is_count, is_number, is_text, shown
+
+
+@dataclass(frozen=True)
+class Station:
+    """`start` is the paper's z0 and `target` its zT. A `capacity` of None is no limit.
+
+    The position is `lat`/`lon` in degrees, or `x`/`y` in a plane, or absent.
+    A `pinned` station keeps its target when targets are proposed.
+    """
+
+    id: str
+    capacity: int | None = None
+    start: int = 0
+    target: int = 0
+    name: str = ""
+    lat: float | None = None
+    lon: float | None = None
+    x: float | None = None
+    y: float | None = None
+    district: str = ""
+    pinned: bool = False
+
+    @property
+    def label(self) -> str:
+        return self.name or self.id
+
+    @property
+    def surplus(self) -> int:
+        """Cars to take away; negative for a shortage."""
+        return self.start - self.target
+
+    @property
+    def limit(self) -> float:
+        """The most cars that may stand here. A station that starts over-full may stay so for a while."""
+        return math.inf if self.capacity is None else max(self.capacity, self.start)
+
+    def problems(self) -> Iterator[str]:
+        """Say what is wrong with this station, without naming it."""
+        if not is_text(self.id) or not self.id:
+            yield f"the id is {shown(self.id)}. Give it text of 1 to {MAX_TEXT} characters, in quotes."
+        for key in ("name", "district"):
+            if not is_text(value := getattr(self, key)):
+                yield f"the {key} is {shown(value)}. Give it text of at most {MAX_TEXT} characters."
+        if not isinstance(self.pinned, bool):
+            yield f"pinned is {shown(self.pinned)}. Use true or false."
+        yield from self._count_problems()
+        yield from self._position_problems()
+
+    def _count_problems(self) -> Iterator[str]:
+        counts = {"start": self.start, "target": self.target, "capacity": 0 if self.capacity is None else self.capacity}
+        wrong = {key: value for key, value in counts.items() if not is_count(value, 0, MAX_CARS_AT_STATION)}
+        for key, value in wrong.items():
+            yield f"{key} is {shown(value)}. Use a whole number from 0 to {MAX_CARS_AT_STATION:,}."
+        if not wrong.keys() - {"start"} and self.capacity is not None and self.target > self.capacity:
+            yield (
+                f"target {self.target} is more than its {self.capacity} places. Lower the target or raise the capacity."
+            )
+
+    def _position_problems(self) -> Iterator[str]:
+        for key, reach in (("lat", 90), ("lon", 180), ("x", MAX_MAGNITUDE), ("y", MAX_MAGNITUDE)):
+            if (value := getattr(self, key)) is not None and not is_number(value, -reach, reach):
+                yield f"{key} is {shown(value)}. Use a number from {-reach:,.0f} to {reach:,.0f}."
+        for first, second in (("lat", "lon"), ("x", "y")):
+            if (getattr(self, first) is None) != (getattr(self, second) is None):
+                yield f"only one of {first} and {second} is given. Give both or neither."

@@ -1,0 +1,60 @@
+"""Numbers and results as a planner reads them. Everything returned is plain text, not markup."""
+
+import math
+
+from relocation_core.model.plan import Plan
+from relocation_core.model.scenario import Draft
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shift_start_minutes(scenario: Draft) -> int:
+    hours, minutes = scenario.shift_start.split(":")
+    return int(hours) * 60 + int(minutes)
+
+
+def clock(scenario: Draft, time: float) -> str:
+    """The time of day `time` minutes into the shift, with the day once a whole one has passed."""
+    hours, minutes = divmod(round(shift_start_minutes(scenario) + time), 60)
+    return f"{hours % 24:02}:{minutes:02}" + (f" (day {hours // 24 + 1})" if time >= 24 * 60 else "")
+
+
+def span(minutes: float) -> str:
+    """A duration: "40 s", "25 min", "3 h 40"."""
+    if 0 < minutes < 1:
+        return f"{max(1, round(minutes * 60))} s"
+    hours, rest = divmod(round(minutes), 60)
+    return f"{hours:,} h {rest:02}" if hours else f"{rest} min"
+
+
+def distance(scenario: Draft, length: float) -> str:
+    """A length, with the scenario's unit if it has one."""
+    digits = 0 if length >= 1000 or length == round(length) else 1
+    return f"{length:,.{digits}f} {scenario.travel.unit}".strip()
+
+
+def headline(scenario: Draft, plan: Plan) -> str:
+    """The plan's answer in a sentence or two."""
+    if plan.is_complete and not plan.tours:
+        return "Every station already has its target: no driver is needed."
+    if not plan.tours:
+        return plan.reason
+    crew = f"{counted(plan.drivers_used, 'driver')} move{'s' if plan.drivers_used == 1 else ''}"
+    length = distance(scenario, plan.total_length)
+    effort = f"in {span(plan.finish)}, {length if scenario.travel.unit else f'length {length}'}"
+    cars = counted(scenario.cars_to_move, "car")
+    if not plan.is_complete:
+        return f"{crew} {scenario.cars_to_move - plan.cars_left:,} of {cars} {effort}. {plan.reason}"
+    return f"{crew} {cars} {effort}{_quality(plan)}."
+
+
+def _quality(plan: Plan) -> str:
+    best = "the shortest possible" if plan.objective == "length" else "the earliest possible finish"
+    if plan.status == "optimal":
+        return f", proved {best}"
+    if plan.gap is None or plan.gap >= 1:
+        return ""
+    excess = plan.gap / (1 - plan.gap)  # "above" is measured from the bound, and rounded up to stay true
+    return f", at most {math.ceil(excess * 1000) / 10:g}% above {best}"

@@ -1,0 +1,1 @@
+"""The solving methods. `solving.solve` is the one way in."""

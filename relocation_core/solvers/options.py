@@ -1,0 +1,61 @@
+"""What a caller tells a solve, and what it hears back meanwhile."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+from relocation_core.model.errors import InputError
+from relocation_core.model.limits import MAX_TIME_LIMIT
+from relocation_core.model.plan import Objective, Plan
+from relocation_core.model.values import is_count, is_number, shown
+
+METHODS = ("auto", "liftflow", "ten", "reopt")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SolveOptions:
+    """`time_limit` is in seconds. `workers` is the number of cores to use; None takes all.
+
+    `start` is an earlier plan to begin from. It may be for other settings or counts: what fits is used.
+    With `steps`, `auto` runs the search alone for that many steps, and the same seed gives the same plan.
+    """
+
+    method: str = "auto"
+    time_limit: float = 10.0
+    objective: Objective = "length"
+    seed: int = 0
+    workers: int | None = None
+    start: Plan | None = None
+    steps: int | None = None
+
+    def __post_init__(self) -> None:
+        checks = (
+            ("method", self.method in METHODS, f"one of {', '.join(METHODS)}"),
+            ("time_limit", is_number(self.time_limit, 1e-3, MAX_TIME_LIMIT), f"0.001 to {MAX_TIME_LIMIT:,} seconds"),
+            ("objective", self.objective in get_args(Objective), "length or makespan"),
+            ("seed", is_count(self.seed, 0, 2**63 - 1), "a whole number, 0 or more"),
+            ("workers", self.workers is None or is_count(self.workers, 1, 1024), "a whole number from 1 to 1,024"),
+            ("steps", self.steps is None or is_count(self.steps, 1, 10**12), "a whole number, 1 or more"),
+        )
+        problems = [
+            f"The {key.replace('_', ' ')} is {shown(getattr(self, key))}. Use {wanted}."
+            for key, holds, wanted in checks
+            if not holds
+        ]
+        if self.objective == "makespan" and self.method in ("liftflow", "reopt"):
+            problems.append(f"The method {self.method} only shortens distance. To finish earliest, use auto or ten.")
+        if problems:
+            raise InputError(*problems)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running solve. `plan` is the best so far, already replayed; it may be partial, or None.
+
+    `value` and `bound` are for the objective in use: a length, or a finish time. `value` needs a complete plan.
+    """
+
+    elapsed: float
+    stage: str
+    value: float | None = None
+    bound: float | None = None
+    plan: Plan | None = None
