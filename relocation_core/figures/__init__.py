@@ -1,0 +1,1 @@
+"""folium and Plotly builders, shared by the screens and the report."""

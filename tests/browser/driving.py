@@ -1,0 +1,104 @@
+"""Start the dashboard and drive it in Chromium, on loopback only."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from playwright.sync_api import Browser, Page, Playwright, Route
+
+ROOT = Path(__file__).resolve().parents[2]
+_QUIET_CHROMIUM = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+_IS_AT_REST = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
+    && document.querySelector('.st-key-navigation') !== null
+    && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')"""
+
+
+class Server:
+    """A dashboard on a free port, with its data in `home` and no street tiles. It can be stopped and started again."""
+
+    def __init__(self, home: Path, env: Mapping[str, str] | None = None) -> None:
+        self.home = home
+        self.env = {"CONVOY_PLANNER_HOME": str(home), "CONVOY_PLANNER_TILES": "off", **(env or {})}
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log = home / "server.log"
+
+    def start(self) -> "Server":
+        self.home.mkdir(parents=True, exist_ok=True)
+        command = [sys.executable, "-m", "streamlit", "run", "app.py", f"--server.port={self.port}"]
+        command += ["--server.headless=true", "--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(command, cwd=ROOT, env=os.environ | self.env, stdout=log, stderr=log)
+        deadline = time.monotonic() + 90
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with suppress(OSError), socket.create_connection(("127.0.0.1", self.port), timeout=1):
+                return self
+            time.sleep(0.1)
+        self.stop()
+        raise RuntimeError(f"The dashboard did not start:\n{self.log.read_text()}")
+
+    def stop(self) -> None:
+        self.process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(10)
+        self.process.kill()
+        self.process.wait()
+
+    def __enter__(self) -> "Server":
+        return self.start()
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+
+def find_chromium() -> str | None:
+    names = (os.environ.get("CONVOY_PLANNER_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright: Playwright) -> Browser:
+    return playwright.chromium.launch(executable_path=find_chromium(), args=_QUIET_CHROMIUM)
+
+
+def new_page(browser: Browser, outside: list[str] | None = None, **options: Any) -> Page:
+    """A new visitor's tab. Requests that would leave this machine are aborted, and noted in `outside`."""
+
+    def refuse(route: Route) -> None:
+        if outside is not None:
+            outside.append(route.request.url)
+        route.abort()
+
+    context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options})
+    context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
+    context.set_default_timeout(60_000)
+    return context.new_page()
+
+
+def settle(page: Page) -> None:
+    """Wait until the screen has been drawn and no script has run for a moment."""
+    page.wait_for_function(_IS_AT_REST)
+    page.wait_for_timeout(150)
+    page.wait_for_function(_IS_AT_REST)
+
+
+def visit(page: Page, screen: str) -> None:
+    """Go to a screen by its link in the sidebar, which keeps the workspace."""
+    page.locator(".st-key-navigation a").filter(has=page.get_by_text(screen, exact=True)).click()
+    page.wait_for_function("title => document.title.startsWith(title)", arg=screen[:4])
+    settle(page)
