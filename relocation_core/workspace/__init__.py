@@ -1,0 +1,1 @@
+"""Background jobs, and the scenarios, runs and sweeps that are saved."""

@@ -1,0 +1,117 @@
+"""The SQLite file behind all workspaces. Each change is one transaction, so a kill leaves the old state or the new."""
+
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from relocation_core.model.errors import InputError
+
+FILE_NAME = "workspaces.sqlite"
+
+# Step n brings the schema from version n to n + 1. Released steps never change: add a new one.
+_MIGRATIONS = (
+    """
+    CREATE TABLE travels (
+        id TEXT PRIMARY KEY, bytes INTEGER NOT NULL, document BLOB NOT NULL, distances BLOB, durations BLOB);
+    CREATE TABLE versions (id TEXT PRIMARY KEY, travel TEXT NOT NULL REFERENCES travels, document BLOB NOT NULL);
+    CREATE TABLE workspaces (id TEXT PRIMARY KEY, created REAL NOT NULL, preferences TEXT NOT NULL DEFAULT '{}');
+    CREATE TABLE scenarios (
+        id TEXT PRIMARY KEY, workspace TEXT NOT NULL REFERENCES workspaces, name TEXT NOT NULL,
+        stations INTEGER NOT NULL, version TEXT NOT NULL REFERENCES versions, changed REAL NOT NULL,
+        opened INTEGER NOT NULL, run TEXT REFERENCES runs ON DELETE SET NULL);
+    CREATE TABLE history (
+        step INTEGER PRIMARY KEY, scenario TEXT NOT NULL REFERENCES scenarios ON DELETE CASCADE,
+        version TEXT NOT NULL REFERENCES versions);
+    CREATE TABLE runs (
+        id TEXT PRIMARY KEY, workspace TEXT NOT NULL REFERENCES workspaces, name TEXT NOT NULL,
+        scenario TEXT REFERENCES scenarios ON DELETE SET NULL, version TEXT NOT NULL REFERENCES versions,
+        changed REAL NOT NULL, summary TEXT NOT NULL, plan BLOB NOT NULL);
+    CREATE TABLE sweeps (
+        id TEXT PRIMARY KEY, workspace TEXT NOT NULL REFERENCES workspaces, name TEXT NOT NULL,
+        scenario TEXT REFERENCES scenarios ON DELETE SET NULL, version TEXT NOT NULL REFERENCES versions,
+        changed REAL NOT NULL, summary TEXT NOT NULL, document BLOB NOT NULL);
+    CREATE TABLE sweep_tours (
+        sweep TEXT NOT NULL REFERENCES sweeps ON DELETE CASCADE, key INTEGER NOT NULL, tours BLOB NOT NULL,
+        PRIMARY KEY (sweep, key));
+    CREATE INDEX scenarios_by_workspace ON scenarios (workspace, opened);
+    CREATE INDEX history_by_scenario ON history (scenario);
+    CREATE INDEX runs_by_workspace ON runs (workspace);
+    CREATE INDEX sweeps_by_workspace ON sweeps (workspace)
+    """,
+)
+SCHEMA_VERSION = len(_MIGRATIONS)
+
+
+class Database:
+    """Opens, creates or upgrades the file in `folder`. Any thread or process may use it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.path = folder / FILE_NAME
+        with self._explained():
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.path.touch(mode=0o600)
+            # While one connection stays open, the others close without folding the log into the file.
+            self._keeper = self._connect()
+            self._keeper.execute("PRAGMA journal_mode = WAL")
+            if _schema_version(self._keeper) != SCHEMA_VERSION:
+                self._migrate()
+
+    def close(self) -> None:
+        self._keeper.close()
+
+    def rows(self, query: str, *values: Any) -> list[Any]:
+        with self._explained(), closing(self._connect()) as connection:
+            return connection.execute(query, values).fetchall()
+
+    @contextmanager
+    def change(self) -> Iterator[sqlite3.Connection]:
+        """A transaction: all of it is saved, or none."""
+        with self._explained(), closing(self._connect()) as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            yield connection
+            connection.execute("COMMIT")
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(self.path, timeout=60, isolation_level=None, check_same_thread=False)
+        connection.executescript("PRAGMA foreign_keys = ON; PRAGMA synchronous = NORMAL; PRAGMA secure_delete = FAST")
+        return connection
+
+    def _migrate(self) -> None:
+        with self.change() as connection:
+            if (found := _schema_version(connection)) > SCHEMA_VERSION:
+                raise InputError(
+                    f"{self.path} was saved by a newer Convoy Planner (schema {found}; this one reads up to "
+                    f"{SCHEMA_VERSION}). Update the program, or set CONVOY_PLANNER_HOME to another folder."
+                )
+            for step in _MIGRATIONS[found:]:
+                for statement in step.split(";"):
+                    connection.execute(statement)
+            connection.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, sqlite3.Error) as error:
+            raise InputError(
+                f"The saved work in {self.path} cannot be read or written ({error}). Check that the disk has room "
+                "and the file is writable, or set CONVOY_PLANNER_HOME to another folder."
+            ) from error
+
+
+def _schema_version(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def pack(document: Any) -> bytes:
+    """JSON data as a compressed blob. NumPy numbers count as numbers."""
+    text = json.dumps(document, separators=(",", ":"), default=lambda value: getattr(value, "tolist", lambda: None)())
+    return zlib.compress(text.encode(), 1)
+
+
+def unpack(blob: bytes) -> Any:
+    return json.loads(zlib.decompress(blob))
