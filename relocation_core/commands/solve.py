@@ -1,0 +1,90 @@
+"""`relocate solve`: plan a scenario."""
+
+import argparse
+import signal
+import sys
+import threading
+from pathlib import Path
+from typing import Any, get_args
+
+from relocation_core.files.plan_json import load_plan, save_plan
+from relocation_core.files.samples import load_sample, sample_paths
+from relocation_core.files.scenario_json import load_scenario
+from relocation_core.model.errors import InputError
+from relocation_core.model.plan import Objective, Plan
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.wording import counted, headline
+from relocation_core.solvers.options import METHODS, Progress, SolveOptions
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_arguments(parser)
+    defaults = SolveOptions()
+    parser.add_argument("--method", choices=METHODS, default=defaults.method)
+    parser.add_argument("--objective", choices=get_args(Objective), default=defaults.objective)
+    parser.add_argument("--time-limit", type=float, default=defaults.time_limit, metavar="S", help="in seconds")
+    parser.add_argument("--seed", type=int, default=defaults.seed, metavar="N")
+    parser.add_argument("--steps", type=int, metavar="N", help="search this many steps, for a repeatable plan")
+    parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
+    parser.add_argument("--start", metavar="PLAN", help="an earlier plan to start from")
+    parser.add_argument("--out", metavar="PLAN", help="where to write the plan")
+    parser.add_argument("--quiet", action="store_true", help="show no progress")
+
+
+def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=f"a file, or a sample: {', '.join(sample_paths())}")
+    parser.add_argument("--drivers", type=int, metavar="K", help="instead of the scenario's")
+    parser.add_argument("--convoy", type=int, metavar="L", help="instead of the scenario's")
+    parser.add_argument("--horizon", type=float, metavar="T", help="instead of the scenario's, in minutes")
+
+
+def scenario_from_name(name: str) -> Scenario:
+    """The scenario in a file or, if there is no such file, the sample of that name."""
+    return load_sample(name) if name in sample_paths() and not Path(name).is_file() else load_scenario(name)
+
+
+def scenario_from_arguments(args: argparse.Namespace) -> Scenario:
+    changes = {"drivers": args.drivers, "convoy_capacity": args.convoy, "horizon": args.horizon}
+    return scenario_from_name(args.scenario).replace(**{k: v for k, v in changes.items() if v is not None})
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario = scenario_from_arguments(args)
+    given = {key: getattr(args, key) for key in ("method", "objective", "time_limit", "seed", "steps", "workers")}
+    options = SolveOptions(**given, start=load_plan(args.start) if args.start else None)
+    if args.out and (Path(args.out).is_dir() or not Path(args.out).parent.is_dir()):
+        raise InputError(f"{args.out}: cannot be written. Name a file in a folder that exists.")
+    plan = _solve_until_interrupted(scenario, options, quiet=args.quiet)
+    if args.out:
+        save_plan(plan, args.out)
+    print(headline(scenario, plan), *plan.notes, sep="\n")
+    if plan.tours and plan.unserved:
+        print(f"{counted(plan.cars_left, 'car')} left over, at {counted(len(plan.unserved), 'station')} off target.")
+    return 0 if plan.is_complete else 1
+
+
+def _solve_until_interrupted(scenario: Scenario, options: SolveOptions, *, quiet: bool) -> Plan:
+    """Ctrl-C ends the solve and keeps the best plan."""
+    from relocation_core.solvers.solving import solve  # slow to import, and `check` shares this module
+
+    interrupted = threading.Event()
+    previous: Any = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        return solve(scenario, options, on_progress=None if quiet else _Ticker(), should_stop=interrupted.is_set)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+class _Ticker:
+    """Prints a line of progress when something has changed, at most once a second."""
+
+    def __init__(self) -> None:
+        self.shown, self.shown_at = "", -1.0
+
+    def __call__(self, progress: Progress) -> None:
+        figures = (("best", progress.value), ("bound", progress.bound))
+        line = "  ".join(f"{name} {'-' if value is None else f'{value:,.2f}':>10}" for name, value in figures)
+        line += f"  {progress.stage}"
+        if abs(progress.elapsed - self.shown_at) >= (1 if line != self.shown else 10):
+            print(f"{progress.elapsed:6.1f} s  {line}", file=sys.stderr, flush=True)
+            self.shown, self.shown_at = line, progress.elapsed

@@ -1,0 +1,154 @@
+"""What the parts of one solve share: the best plan, the bounds and the clock. Every plan passes the replay here."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Sequence
+
+from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Plan, Status, Tour
+from relocation_core.model.replay import replay_tours
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.timing import Route, tours_from_routes
+from relocation_core.solvers.network import Network
+from relocation_core.solvers.options import Progress, SolveOptions
+
+
+class Board:
+    """A method is a function of a Board: it offers plans and proofs until it is done or `is_over()`."""
+
+    def __init__(self, scenario: Scenario, options: SolveOptions) -> None:
+        self.started = time.monotonic()
+        self.scenario, self.options = scenario, options
+        self.network = Network(scenario)
+        self.best: Plan | None = None
+        self.bound = 0.0
+        self.finish_bound = 0.0
+        self.impossible = ""  # why, once it is proved
+        self.declined = ""  # why the method did not try
+        self.notes: list[str] = []
+        self.stage = "Starting"
+        self.hints: deque[Sequence[Route]] = deque(maxlen=4)  # promising routes that break a rule
+        self.halted = threading.Event()
+        self._lock = threading.Lock()
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def remaining(self) -> float:
+        return self.options.time_limit - self.elapsed()
+
+    def is_over(self) -> bool:
+        closed = self.options.objective == "length" and self.is_proved()
+        return closed or self.halted.is_set() or self.remaining() <= 0
+
+    def complete(self) -> Plan | None:
+        """The best plan, if it moves every car."""
+        best = self.best
+        return best if best is not None and best.is_complete else None
+
+    def is_proved(self) -> bool:
+        value, bound = self._standing()
+        return value is not None and bound >= value * (1 - OPTIMAL_GAP)
+
+    def _standing(self) -> tuple[float | None, float]:
+        plan = self.complete()
+        if self.options.objective == "length":
+            return plan.total_length if plan else None, self.bound
+        return plan.finish if plan else None, self.finish_bound
+
+    def offer_routes(self, routes: Sequence[Route], found_by: str, unrepaired: tuple[Tour, ...] = ()) -> bool:
+        """Time the routes and offer them. Returns whether they keep the rules."""
+        tours = tours_from_routes(self.scenario, [route for route in routes if route])
+        return tours is not None and self.offer(tours, found_by, unrepaired)
+
+    def offer(self, tours: tuple[Tour, ...], found_by: str, unrepaired: tuple[Tour, ...] = ()) -> bool:
+        """Keep the tours if they are the best so far. Returns whether they keep the rules; they may be partial."""
+        played = replay_tours(self.scenario, tours)
+        if any(violation.rule != "target" for violation in played.violations):
+            return False
+        ends = {station.id: played.stock[station.id][-1][1] - station.target for station in self.scenario.stations}
+        unserved = {name: cars for name, cars in ends.items() if cars}
+        status: Status = "unknown" if unserved else "feasible"
+        plan = Plan(status, tours, played.length, found_by=found_by, unserved=unserved, unrepaired=unrepaired)
+        with self._lock:
+            if self.best is None or self._is_better(plan, self.best):
+                self.best = plan
+        return True
+
+    def _is_better(self, plan: Plan, other: Plan) -> bool:
+        if plan.cars_left != other.cars_left:
+            return plan.cars_left < other.cars_left
+        if self.options.objective == "makespan" and plan.is_complete and abs(plan.finish - other.finish) > INSTANT:
+            return plan.finish < other.finish
+        if math.isclose(plan.total_length, other.total_length, rel_tol=1e-9):
+            return (plan.drivers_used, plan.finish + INSTANT) < (other.drivers_used, other.finish)
+        return plan.total_length < other.total_length
+
+    def hint(self, routes: Sequence[Route]) -> None:
+        self.hints.append(routes)
+
+    def raise_bound(self, length: float) -> None:
+        """No complete plan is shorter than `length`."""
+        with self._lock:
+            self.bound = max(self.bound, _rounded_up(length, self.network.length_step))
+
+    def raise_finish_bound(self, finish: float) -> None:
+        """No complete plan ends before `finish`."""
+        with self._lock:
+            self.finish_bound = max(self.finish_bound, _rounded_up(finish, self.network.time_step))
+
+    def prove_impossible(self, reason: str) -> None:
+        self.impossible = self.impossible or reason
+
+    def announce(self, stage: str) -> None:
+        self.stage = stage
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def halt(self) -> None:
+        """End the solve: nothing better is left to find, or the user has had enough."""
+        self.halted.set()
+
+    def progress(self) -> Progress:
+        value, bound = self._standing()
+        shown = None if self.impossible else min(bound, math.inf if value is None else value)
+        return Progress(self.elapsed(), self.stage, value, shown, self.result() if self.best else None)
+
+    def result(self) -> Plan:
+        """The best plan with what is proved about it."""
+        with self._lock:
+            needs = {s.id: s.surplus for s in self.scenario.stations if s.surplus}
+            plan = (self.best or Plan("unknown", unserved=needs)).replace(
+                method=self.options.method,
+                objective=self.options.objective,
+                notes=tuple(self.notes),
+                seconds=round(self.elapsed(), 3),
+                fingerprint=self.scenario.fingerprint,
+            )
+            if plan.is_complete:
+                plan = plan.replace(
+                    lower_bound=_at_most(self.bound, plan.total_length),
+                    finish_bound=_at_most(self.finish_bound, plan.finish),
+                )
+                return plan.replace(status="optimal") if plan.gap is not None and plan.gap <= OPTIMAL_GAP else plan
+        if self.impossible:
+            return plan.replace(status="infeasible", reason=self.impossible)
+        reason = self.declined or (
+            "No plan that moves every car was found, but none is proved impossible. "
+            "Allow more solving time, or add drivers or time."
+        )
+        return plan.replace(reason=reason, lower_bound=self.bound, finish_bound=self.finish_bound)
+
+
+def _rounded_up(bound: float, step: float) -> float:
+    if not math.isfinite(bound):
+        return 0.0
+    return max(bound, math.ceil(bound * (1 - 1e-6) / step - 1e-4) * step) if step else bound
+
+
+def _at_most(bound: float, value: float) -> float | None:
+    """A bound a rounding error above the plan is the plan's own value. One far above is numerical trouble."""
+    return min(bound, value) if bound <= value * (1 + 1e-5) + 1e-9 else None

@@ -1,0 +1,1 @@
+"""LiftFlow: the two flows without time, lifted to tours."""

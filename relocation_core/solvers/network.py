@@ -1,0 +1,192 @@
+"""A scenario as the arrays that solvers work on."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csgraph, csr_array
+
+from relocation_core.model.plan import INSTANT
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.timing import Leg, Route
+from relocation_core.model.travel import Edges, Floats, Ints, Matrices
+
+_DENSE_PATHS = 300  # up to this many stations, pass-throughs are sought among all direct ways
+_NEAR_WAYS = 30  # beyond it, among each station's nearest
+
+
+class Network:
+    """`lengths` and `durations` are those of direct moves. `horizon` is infinite where there is none."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.size = len(scenario.stations)
+        self.depot = scenario.index[scenario.depot]
+        self.drivers, self.convoy = scenario.drivers, scenario.convoy_capacity
+        self.horizon = math.inf if scenario.horizon is None else float(scenario.horizon)
+        self.lengths, self.durations = scenario.matrices
+        self.start = np.array([s.start for s in scenario.stations], dtype=np.int64)
+        self.surplus = np.array([s.surplus for s in scenario.stations], dtype=np.int64)
+        fleet = int(self.start.sum())
+        self.limit = np.array([min(s.limit, fleet) for s in scenario.stations], dtype=np.int64)
+        self.visits = -(-np.abs(self.surplus) // self.convoy)  # the fewest calls that each station needs
+        self.is_metric = not isinstance(scenario.travel, Matrices)
+
+    @cached_property
+    def quickest_out(self) -> Floats:
+        """The least time from the depot to each station, by any way."""
+        return self.from_depot(self.durations)
+
+    @cached_property
+    def quickest_back(self) -> Floats:
+        return self.from_depot(self.durations.T)
+
+    def from_depot(self, costs: Floats) -> Floats:
+        """The cheapest way from the depot to each station."""
+        best = costs[self.depot].copy()
+        changed = np.flatnonzero(np.isfinite(best)) if not self.is_metric else np.empty(0, dtype=np.int64)
+        while len(changed):  # Bellman-Ford on the dense matrix, which spares a sparse copy of it
+            before = best.copy()
+            for via in changed:
+                np.minimum(best, best[via] + costs[via], out=best)
+            changed = np.flatnonzero(best < before)
+        return best
+
+    @cached_property
+    def usable(self) -> NDArray[np.bool_]:
+        """The direct moves that some tour could make within the horizon."""
+        round_trip = self.quickest_out[:, None] + self.durations + self.quickest_back[None, :]
+        usable = np.isfinite(round_trip) & (round_trip <= self.horizon + INSTANT)
+        np.fill_diagonal(usable, False)
+        return usable
+
+    def essential_arcs(self, *, mind_stop_time: bool = True) -> NDArray[np.bool_]:
+        """Usable moves of which every other is a chain of the same length and, if minded, the same duration."""
+        travel = self.scenario.travel
+        if not isinstance(travel, Edges) or (mind_stop_time and self.scenario.stop_time > 0):
+            return self.usable
+        tails, heads, weights = travel.links(self.scenario.stations)
+        arcs = np.zeros_like(self.usable)
+        arcs[tails, heads] = weights <= self.lengths[tails, heads] * (1 + 1e-12)
+        return arcs & self.usable if self.scenario.stop_time == 0 else arcs
+
+    @cached_property
+    def length_step(self) -> float:
+        """A number of which every plan's length is a multiple, or 0."""
+        return common_step(self.lengths)
+
+    @cached_property
+    def time_step(self) -> float:
+        """A number of which every move's duration is a multiple, or 0."""
+        return common_step(self.durations)
+
+    @cached_property
+    def ways(self) -> "Ways":
+        """The ways that heuristics drive: the shortest, unless they leave a station out of reach."""
+        ways = Ways(self, by_time=False)
+        round_trip = ways.durations[self.depot] + ways.durations[:, self.depot]
+        too_slow = (round_trip[self.surplus != 0] > self.horizon + INSTANT).any()
+        return Ways(self, by_time=True) if too_slow and not self.is_metric else ways
+
+
+class Ways:
+    """One way between each two stations: the direct move, or a better chain that passes through others."""
+
+    def __init__(self, network: Network, *, by_time: bool) -> None:
+        self.depot = network.depot
+        self.lengths, self.durations = network.lengths, network.durations
+        self.indirect: NDArray[np.bool_] | None = None
+        if network.is_metric or (network.size > 1000 and np.isfinite(self.lengths).all()):
+            return
+        costs = self.durations if by_time else self.lengths
+        cheapest, self.before = csgraph.dijkstra(_graph(costs), return_predecessors=True)
+        lengths, durations = (_sum_along(self.before, matrix) for matrix in (self.lengths, self.durations))
+        self.indirect = cheapest < costs * (1 - 1e-12)
+        if not by_time and math.isfinite(network.horizon):
+            self.indirect &= durations <= self.durations
+        self.lengths = np.where(self.indirect, lengths, self.lengths)
+        self.durations = np.where(self.indirect, durations, self.durations)
+
+    def route(self, legs: Iterable[tuple[int, int]]) -> Route:
+        """Turn (station, load on the way there) pairs into direct moves from the depot."""
+        route: list[Leg] = []
+        at = self.depot
+        for to, load in legs:
+            if to == at:
+                continue
+            path = [to]
+            if self.indirect is not None and self.indirect[at, to]:
+                while (previous := int(self.before[at, path[-1]])) != at:
+                    path.append(previous)
+            route += (Leg(station, load) for station in reversed(path))
+            at = to
+        return route
+
+
+def without_idle_stops(network: Network, route: Route) -> Route:
+    """Drive straight past the stations where nothing happens, where that is neither longer nor slower."""
+    kept: list[Leg] = []
+    for leg in route:
+        if kept and kept[-1].load == leg.load:
+            path = (kept[-2].to if len(kept) > 1 else network.depot, kept[-1].to, leg.to)
+            if all(
+                matrix[path[0], path[2]] <= sum(matrix[step] for step in pairwise(path)) * (1 + 1e-12)
+                for matrix in (network.lengths, network.durations)
+            ):
+                kept.pop()
+                if path[0] == path[2]:
+                    continue
+        kept.append(Leg(leg.to, leg.load))
+    return kept
+
+
+def common_step(matrix: Floats) -> float:
+    """The largest number with up to two decimals that divides every finite cell, or 0."""
+    for cells in (matrix[0], matrix):  # the first row usually settles that there is none
+        hundredths = cells[np.isfinite(cells)] * 100
+        if np.abs(hundredths - hundredths.round()).max() > 1e-7:
+            return 0.0
+    return float(np.gcd.reduce(hundredths.round().astype(np.int64))) / 100
+
+
+def nearest(costs: Floats, count: int) -> Ints:
+    """For each row, the columns of its `count` smallest cells, smallest first."""
+    count = min(count, costs.shape[1])
+    blocks = []
+    for first in range(0, len(costs), 256):
+        block = costs[first : first + 256]
+        columns = np.argpartition(block, count - 1, axis=1)[:, :count]
+        order = np.argsort(np.take_along_axis(block, columns, axis=1), axis=1, kind="stable")
+        blocks.append(np.take_along_axis(columns, order, axis=1))
+    return np.concatenate(blocks)
+
+
+def near_pairs(costs: Floats, count: int) -> NDArray[np.bool_]:
+    """Mark the `count` cheapest cells of each row and of each column."""
+    marked = np.zeros(costs.shape, dtype=bool)
+    np.put_along_axis(marked, nearest(costs, count), True, axis=1)
+    np.put_along_axis(marked.T, nearest(costs.T, count), True, axis=1)
+    return marked
+
+
+def _graph(costs: Floats) -> csr_array:
+    kept = np.isfinite(costs)
+    if len(costs) > _DENSE_PATHS:
+        kept &= near_pairs(costs, _NEAR_WAYS)
+    tails, heads = np.nonzero(kept)
+    return csr_array((costs[tails, heads], (tails, heads)), shape=costs.shape)
+
+
+def _sum_along(before: Ints, costs: Floats) -> Floats:
+    """Add up `costs` along every path of a predecessor matrix, by pointer doubling."""
+    size = len(before)
+    origins, columns = np.arange(size)[:, None], np.arange(size)[None, :]
+    ancestor = np.where(before < 0, origins, before)
+    total = costs[ancestor, columns]
+    while (ancestor != origins).any():
+        total = total + np.take_along_axis(total, ancestor, axis=1)
+        ancestor = np.take_along_axis(ancestor, ancestor, axis=1)
+    return total

@@ -1,0 +1,1 @@
+"""The exact method: coupled flows of drivers and cars in a time-expanded network."""

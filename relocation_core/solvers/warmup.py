@@ -1,0 +1,2 @@
+def start_compiling() -> None:
+    """Nothing needs compiling."""
