@@ -9,10 +9,11 @@ import numpy as np
 
 from relocation_core.files.documents import json_from_bytes, read_bytes, whole, write_whole
 from relocation_core.model.errors import InputError
+from relocation_core.model.limits import TRAFFIC_RANGE
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, Travel
-from relocation_core.model.values import shown
+from relocation_core.model.values import is_number, shown
 
 FORMAT = "relocation-scenario/1"
 _COUNTS = ("capacity", "start", "target")
@@ -85,7 +86,7 @@ def _station_from_dict(row: dict[str, Any]) -> Station:
 
 def _dict_from_travel(travel: Travel) -> dict[str, Any]:
     if isinstance(travel, StraightLine):
-        return dataclasses.asdict(travel)
+        return {key: value for key, value in dataclasses.asdict(travel).items() if (key, value) != ("traffic", 1)}
     if isinstance(travel, Edges):
         return {"edges": [list(edge) for edge in travel.edges]}
     data: dict[str, Any] = {"distances": _rows_from_matrix(travel.distances)}
@@ -102,7 +103,8 @@ def _travel_from_dict(data: Any) -> Travel:
         roads = data["roads"] if isinstance(data.get("roads"), dict) else {}
         return Matrices(_matrix_from_rows(data["distances"], "distances"), durations, data.get("unit", ""), roads)
     if isinstance(data, dict) and "speed_kmh" in data:
-        return StraightLine(data["speed_kmh"], data.get("detour_factor", StraightLine.detour_factor))
+        traffic = data["traffic"] if is_number(data.get("traffic"), *TRAFFIC_RANGE) else 1
+        return StraightLine(data["speed_kmh"], data.get("detour_factor", StraightLine.detour_factor), traffic)
     raise InputError(f'"travel" is {shown(data)}. Give it speed_kmh and detour_factor, a list of edges, or distances.')
 
 

@@ -9,6 +9,7 @@ MAX_EDGES = 500_000
 MAX_MAGNITUDE = 1e9  # of any length, duration or plane coordinate
 MAX_TEXT = 500  # characters in an id or a name
 MAX_TIME_LIMIT = 86_400  # seconds
+TRAFFIC_RANGE = (0.2, 10.0)  # of the factor on driving times
 
 MB = 1_000_000
 MAX_FILE_BYTES = 50 * MB  # a station list, a feed or a download

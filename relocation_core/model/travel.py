@@ -28,10 +28,14 @@ def great_circle_km(lat1: Any, lon1: Any, lat2: Any, lon2: Any) -> Floats:
 
 @dataclass(frozen=True)
 class StraightLine:
-    """Great-circle distance times a detour factor, in km, at one speed. Times are in minutes."""
+    """Great-circle distance times a detour factor, in km, at one speed. Times are in minutes.
+
+    `traffic` only remembers the traffic factor that `speed_kmh` already includes.
+    """
 
     speed_kmh: float = 25
     detour_factor: float = 1.3
+    traffic: float = 1
 
     @property
     def unit(self) -> str:

@@ -1,0 +1,1 @@
+"""Questions about scenarios and plans: targets, sweeps, diagnosis, delays."""

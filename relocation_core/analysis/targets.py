@@ -1,0 +1,146 @@
+"""Rules that propose the targets (zT). Under each, the totals match, capacities hold and pinned stations stay."""
+
+import dataclasses
+from collections.abc import Mapping
+
+import numpy as np
+
+from relocation_core.model.errors import InputError
+from relocation_core.model.limits import MAX_CARS_AT_STATION
+from relocation_core.model.scenario import Draft
+from relocation_core.model.travel import Floats, Ints
+from relocation_core.model.values import is_count, is_number, shown
+from relocation_core.model.wording import counted
+
+DEFAULT_BAND = (0.25, 0.75)
+
+
+class _Stock:
+    """A draft's counts as arrays, with the lowest and highest target that each station may get."""
+
+    def __init__(self, draft: Draft) -> None:
+        for row, station in enumerate(draft.stations, 1):
+            for count in (station.start, station.target, station.capacity or 0):
+                if not is_count(count, 0, MAX_CARS_AT_STATION):
+                    raise InputError(f"Row {row} ({station.label}): {shown(count)} is no count of cars. Mend it first.")
+        self.draft = draft
+        self.start = np.array([s.start for s in draft.stations], dtype=np.int64)
+        self.target = np.array([s.target for s in draft.stations], dtype=np.int64)
+        self.unlimited = np.array([s.capacity is None for s in draft.stations], dtype=bool)
+        self.total = int(self.start.sum())
+        boundless = min(self.total, MAX_CARS_AT_STATION)
+        places = np.array([boundless if s.capacity is None else s.capacity for s in draft.stations], dtype=np.int64)
+        pinned = np.array([s.pinned is True for s in draft.stations], dtype=bool)
+        self.high = np.where(pinned, np.where(self.unlimited, self.target, np.minimum(self.target, places)), places)
+        self.low = self.high * pinned
+        self.is_garage = self.unlimited & np.array([s.id == draft.depot for s in draft.stations], dtype=bool)
+        sizes = places[~self.unlimited & (places > 0)]
+        typical = np.median(sizes) if len(sizes) else 2 * self.total / max(1, (self.unlimited & ~self.is_garage).sum())
+        self.size: Floats = np.where(self.unlimited, typical, places).astype(float)
+        self._check(bool(pinned.any()))
+
+    def _check(self, any_pinned: bool) -> None:
+        cars = counted(self.total, "car")
+        if self.low.sum() > self.total:
+            raise InputError(f"The pinned stations want {self.low.sum():,} of the {cars}. Unpin some, or lower them.")
+        if self.high.sum() < self.total:
+            cure = "Unpin some stations, or raise" if any_pinned else "Raise"
+            raise InputError(
+                f"There is room for {self.high.sum():,} of the {cars}. {cure} a capacity, such as the depot's."
+            )
+
+    def within(self, targets: Ints) -> Ints:
+        return np.clip(targets, self.low, self.high)
+
+    def approach(self, targets: Ints, goal: Ints, weights: Floats | Ints | None = None) -> Ints:
+        """Shift targets towards `goal`, never past it, in the direction and as far as the totals require."""
+        missing = self.total - int(targets.sum())
+        sign = 1 if missing > 0 else -1
+        room = np.maximum(0, sign * (self.within(goal) - targets))
+        return targets + sign * _apportion(abs(missing), room if weights is None else weights, room)
+
+    def settle(self, targets: Ints) -> Draft:
+        """The draft with these targets, and whatever the totals still lack spread over all stations."""
+        for weights in (self.size * ~self.is_garage, np.ones(len(targets))):
+            targets = self.approach(targets, self.high if targets.sum() < self.total else self.low, weights)
+        stations = (
+            s if s.target == target else dataclasses.replace(s, target=target)
+            for s, target in zip(self.draft.stations, targets.tolist(), strict=True)
+        )
+        return self.draft.as_draft().replace(stations=tuple(stations))
+
+
+def match_totals(draft: Draft) -> Draft:
+    """Change the targets by as few cars as possible so that they add up, first where that saves a move."""
+    stock = _Stock(draft)
+    return stock.settle(stock.approach(stock.within(stock.target), stock.start))
+
+
+def proportional_targets(draft: Draft) -> Draft:
+    """Fill every station to the same share of its capacity.
+
+    A station with no limit counts as one of typical size, except the depot, which then keeps its cars.
+    """
+    stock = _Stock(draft)
+    return stock.settle(stock.within(stock.start * stock.is_garage))
+
+
+def band_targets(draft: Draft, low: float, high: float) -> Draft:
+    """Bring every station between `low` and `high` of its capacity, moving the fewest cars.
+
+    If the fleet is too small or too large for the band, stations come as close to it as they can: see `band_miss`.
+    """
+    stock = _Stock(draft)
+    least, most = _band(stock, low, high)
+    targets = np.clip(stock.start, least, most)
+    targets = stock.approach(targets, least if targets.sum() > stock.total else most)
+    return stock.settle(stock.approach(targets, stock.start))
+
+
+def band_miss(draft: Draft, low: float, high: float) -> str:
+    """Why the band cannot hold everywhere; empty if it can."""
+    stock = _Stock(draft)
+    least, most = (int(edge.sum()) for edge in _band(stock, low, high))
+    if least <= stock.total <= most:
+        return ""
+    needs = f"needs at least {least:,}" if stock.total < least else f"holds at most {most:,}"
+    return f"The band {needs} cars and there are {stock.total:,}, so some stations stay outside it."
+
+
+def given_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
+    """Targets by station id, from a column or another snapshot, scaled to tonight's fleet.
+
+    A station that is not listed keeps its cars.
+    """
+    stock = _Stock(draft)
+    listed = np.array([s.id in wanted for s in draft.stations], dtype=bool)
+    if not listed.any():
+        raise InputError("None of these ids belongs to a station of the scenario. Give a file of the same system.")
+    counts = np.array([wanted.get(s.id, s.start) for s in draft.stations], dtype=np.int64)
+    targets = stock.within(counts)
+    goal = stock.high if targets.sum() < stock.total else stock.low
+    return stock.settle(stock.approach(targets, goal, counts * listed))
+
+
+def _band(stock: _Stock, low: float, high: float) -> tuple[Ints, Ints]:
+    """In whole cars. A station too small for the band may round either way; one with no limit is never too full."""
+    if not (is_number(low, 0, 1) and is_number(high, low, 1)):
+        raise InputError(f"The fill band is {low:.0%} to {high:.0%}. Use shares from 0% to 100%, the lower one first.")
+    edges = np.sort([np.ceil(stock.size * low - 1e-9), np.floor(stock.size * high + 1e-9)], axis=0).astype(np.int64)
+    return stock.within(edges[0] * ~stock.is_garage), stock.within(np.where(stock.unlimited, stock.high, edges[1]))
+
+
+def _apportion(amount: int, weights: Floats | Ints, room: Ints) -> Ints:
+    """Share out as much of `amount` as fits, in proportion to `weights`, by largest remainder."""
+    given = np.zeros(len(room), dtype=np.int64)
+    is_open = (room > 0) & (weights > 0)
+    while is_open.any():
+        quota = np.where(is_open, weights, 0) * ((amount - given.sum()) / weights[is_open].sum())
+        if not (full := is_open & (quota >= room)).any():
+            given += np.floor(quota).astype(np.int64)
+            by_remainder = np.argsort(np.where(is_open, -(quota % 1), 1), kind="stable")
+            given[by_remainder[: amount - given.sum()]] += 1
+            break
+        given[full] = room[full]
+        is_open &= ~full
+    return given
