@@ -1,0 +1,73 @@
+"""A run's downloads. A file is built only when its button is pressed."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.widgets.caching import by_identity
+from pages.widgets.impact import saving_remarks
+from pages.widgets.layout import show_problems
+from pages.widgets.text import plain
+from relocation_core.analysis.exporting import FORMATS, export, file_name
+from relocation_core.files.exports.checked import CheckedPlan, UnfitPlanError, checked_plan
+from relocation_core.files.exports.instructions import driver_sheets
+from relocation_core.files.exports.tracks import lack_of_coordinates
+from relocation_core.workspace.store import Run
+
+_checked, _sheets = by_identity(checked_plan), by_identity(driver_sheets)
+
+
+@st.fragment
+def show_downloads(run: Run) -> None:
+    try:
+        checked = _checked(run.scenario, run.plan)
+    except UnfitPlanError as error:
+        show_problems(error.problems)
+        return
+    if checked.warning:
+        st.info(f"{checked.warning} The files hold its tours as they are.", icon=":material/info:")
+    lack = lack_of_coordinates(checked)
+    whole, one = st.columns(2, gap="large")
+    with whole:
+        st.markdown("**The whole plan**")
+        for kind, each in FORMATS.items():
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                _button(run, checked, kind, each.label, disabled=each.needs_coordinates and bool(lack))
+                st.caption(each.purpose)
+        if lack:
+            st.caption(plain(lack))
+    with one:
+        _show_one_driver(run, checked, has_coordinates=not lack)
+
+
+def _show_one_driver(run: Run, checked: CheckedPlan, *, has_coordinates: bool) -> None:
+    sheets = {sheet.driver: sheet for sheet in _sheets(checked)}
+    if not sheets:
+        return
+    st.markdown("**For one driver**")
+    with st.container(horizontal=True):
+        driver = st.selectbox(
+            "Sheet of", list(sheets), format_func="Driver {}".format, label_visibility="collapsed", width=140
+        )
+        _button(run, checked, "sheets", "Their sheet", driver=driver)
+        _button(run, checked, "gpx", "Their route", driver=driver, disabled=not has_coordinates)
+    lines = (f"{step.sentence}. {step.note}".strip() for step in sheets[driver].steps)
+    with st.container(height=275, key="sheet_preview"):
+        st.text("\n".join((sheets[driver].summary, *lines)))
+
+
+def _button(
+    run: Run, checked: CheckedPlan, kind: str, label: str, *, driver: int | None = None, disabled: bool = False
+) -> None:
+    st.download_button(
+        label,
+        partial(export, checked, kind, driver=driver, remarks=saving_remarks(run) if kind == "html" else ()),
+        file_name(checked, kind, driver=driver),
+        FORMATS[kind].media_type,
+        key=f"download_{kind}_{driver}",
+        on_click="ignore",
+        type="primary" if (kind, driver) == ("sheets", None) else "secondary",
+        icon=":material/download:",
+        disabled=disabled,
+        width=150,
+    )

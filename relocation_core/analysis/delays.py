@@ -1,0 +1,190 @@
+"""What a late driver or slow traffic does to a plan, if the drivers keep to their times and if they wait."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from relocation_core.model.errors import InputError
+from relocation_core.model.plan import INSTANT, Move, Plan, Tour
+from relocation_core.model.replay import Replay, Wait, replay_tours
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.station import Station
+from relocation_core.model.stops import Stop, stops_from_tour
+from relocation_core.model.timing import Leg, tours_from_routes
+from relocation_core.model.travel import Edges, Floats, Ints, StraightLine, Travel
+from relocation_core.model.values import is_number, shown
+from relocation_core.model.wording import clock, counted, span
+
+
+@dataclass(frozen=True, kw_only=True)
+class Delay:
+    """`driver` leaves stop number `stop` (0 is the start) `minutes` late. Driving times grow by `slowdown`."""
+
+    driver: int | None = None
+    minutes: float = 0.0
+    stop: int = 0
+    slowdown: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not is_number(self.minutes):
+            raise InputError(f"The delay is {shown(self.minutes)}. Use a number of minutes, 0 or more.")
+        if not is_number(self.slowdown, 1, 10):
+            raise InputError(f"The slowdown is {shown(self.slowdown)}. Use a factor from 1 to 10.")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One way the night may go. It is a forecast to look at, and may break the rules."""
+
+    tours: tuple[Tour, ...]
+    replay: Replay
+
+    @property
+    def finish(self) -> float:
+        return max((tour.finish for tour in self.tours), default=0.0)
+
+
+@dataclass(frozen=True)
+class KnockOn:
+    """A wait that lasts `extra` minutes longer than planned."""
+
+    wait: Wait
+    extra: float
+
+
+@dataclass(frozen=True)
+class DelayEffects:
+    """`scenario` has the slowed traffic. `waiting` is None if no waits were found that keep stock in bounds."""
+
+    scenario: Scenario
+    keeping_times: Outcome
+    waiting: Outcome | None
+    knock_ons: tuple[KnockOn, ...]
+
+
+def delay_effects(scenario: Scenario, plan: Plan, delay: Delay) -> DelayEffects:
+    """Routes and loads stay as planned. Nobody leaves a stop early, and planned waits absorb lateness."""
+    planned = {tour.driver: stops_from_tour(tour) for tour in plan.tours}
+    if delay.driver is not None and not 0 <= delay.stop < len(planned.get(delay.driver, ())) - 1:
+        raise InputError(f"Driver {delay.driver} leaves no stop {delay.stop} in this plan. Choose one who has a tour.")
+    slowed = scenario if delay.slowdown == 1 else scenario.replace(travel=_slowed(scenario.travel, delay.slowdown))
+    routes = [_route(scenario, planned.get(driver, ()), delay) for driver in range(1, max(planned, default=0) + 1)]
+
+    def outcome(tours: tuple[Tour, ...]) -> Outcome:
+        return Outcome(tours, replay_tours(slowed, tours, unserved=plan.unserved))
+
+    keeping = outcome(tuple(_heedless_tour(slowed, n, route) for n, route in enumerate(routes, 1) if route))
+    if not stock_faults(keeping):
+        return DelayEffects(slowed, keeping, keeping, ())
+    retimed = tours_from_routes(slowed, routes)
+    if retimed is None or stock_faults(waiting := outcome(retimed)):
+        return DelayEffects(slowed, keeping, None, ())
+    return DelayEffects(slowed, keeping, waiting, _knock_ons(planned, waiting.replay, delay))
+
+
+def stock_faults(outcome: Outcome) -> list[str]:
+    """Each time that a station lacks cars or room, as a sentence."""
+    return [each.message for each in outcome.replay.violations if each.rule in ("shortage", "capacity")]
+
+
+def holding_stops(scenario: Scenario, played: Replay, driver: int) -> list[Stop]:
+    """The stops at which a driver can be held up: the cars of a waiting convoy need room in the station."""
+    return [
+        stop
+        for stop in played.stops[driver][:-1]
+        if not (held := min(stop.load_in, stop.load_out))
+        or held + max(cars for time, cars in played.stock[stop.station]) <= scenario.station(stop.station).limit
+    ]
+
+
+def critical_driver(played: Replay) -> int:
+    """The driver whose lateness is likeliest to matter: one whom another waits for, else the last one back."""
+    awaited = [wait.cause.driver for wait in played.waits if wait.cause]
+    stops = [stop for own in played.stops.values() for stop in own]
+    handing_over = [stop.driver for stop in stops if stop.station in played.handovers and stop.taken < 0]
+    return [*awaited, *handing_over, max(stops, key=lambda stop: stop.arrive).driver][0]
+
+
+def keeping_times_sentence(plan: Plan, effects: DelayEffects) -> str:
+    stations = {v.station for v in effects.keeping_times.replay.violations if v.rule in ("shortage", "capacity")}
+    verb = "runs" if len(stations) == 1 else "run"
+    broken = f"{counted(len(stations), 'station')} {verb} out of cars or room."
+    ending = _finish(plan, effects, effects.keeping_times)
+    return f"{broken if stations else 'No station runs out of cars or room.'} {ending}"
+
+
+def waiting_sentence(plan: Plan, effects: DelayEffects) -> str:
+    if effects.waiting is None:
+        return "No way of waiting was found that leaves every station enough cars and room. Plan the night again."
+    waits = "Nobody has to wait longer than planned."
+    if effects.knock_ons:
+        drivers = len({each.wait.driver for each in effects.knock_ons})
+        extra = span(sum(each.extra for each in effects.knock_ons))
+        waits = f"{counted(drivers, 'driver')} wait{'s' if drivers == 1 else ''} {extra} longer in all."
+    return f"{waits} {_finish(plan, effects, effects.waiting)}"
+
+
+def _finish(plan: Plan, effects: DelayEffects, outcome: Outcome) -> str:
+    scenario, later = effects.scenario, outcome.finish - plan.finish
+    change = f"{span(later)} later than planned" if later > INSTANT else "as planned"
+    ending = f"The night ends at {clock(scenario, outcome.finish)}, {change}"
+    if scenario.horizon is None:
+        return f"{ending}."
+    over = outcome.finish - scenario.horizon
+    return f"{ending}, {span(over)} past the horizon." if over > INSTANT else f"{ending}, within the horizon."
+
+
+@dataclass(frozen=True)
+class _SlowEdges(Edges):
+    """Edges on which a move takes longer than it is long."""
+
+    slowdown: float = 1.0
+
+    def legs(self, stations: Sequence[Station], origins: Ints, destinations: Ints) -> tuple[Floats, Floats]:
+        lengths, times = super().legs(stations, origins, destinations)
+        return lengths, times * self.slowdown
+
+
+def _slowed(travel: Travel, slowdown: float) -> Travel:
+    if isinstance(travel, StraightLine):
+        return dataclasses.replace(travel, speed_kmh=travel.speed_kmh / slowdown)
+    if isinstance(travel, Edges):
+        return _SlowEdges(travel.edges, slowdown)
+    times = travel.distances if travel.durations is None else travel.durations
+    return dataclasses.replace(travel, durations=times * slowdown)
+
+
+def _imposed(stop: Stop, delay: Delay) -> float:
+    return delay.minutes if (stop.driver, stop.number) == (delay.driver, delay.stop) else 0.0
+
+
+def _route(scenario: Scenario, stops: Sequence[Stop], delay: Delay) -> list[Leg]:
+    return [Leg(scenario.index[b.station], a.load_out, a.depart + _imposed(a, delay)) for a, b in pairwise(stops)]
+
+
+def _heedless_tour(scenario: Scenario, driver: int, route: Sequence[Leg]) -> Tour:
+    """Drive a route by the clock alone, whether or not the cars and the room are there."""
+    places = np.array([scenario.index[scenario.depot], *(leg.to for leg in route)])
+    durations = scenario.legs(places[:-1], places[1:])[1].tolist()
+    moves, here, time, load = [], scenario.depot, 0.0, 0
+    for leg, duration in zip(route, durations, strict=True):
+        if leg.not_before > time + INSTANT / 100:
+            moves.append(Move(here, here, time, leg.not_before, min(load, leg.load)))
+            time = leg.not_before
+        moves.append(Move(here, scenario.stations[leg.to].id, time, time + duration, leg.load))
+        here, time, load = moves[-1].destination, moves[-1].arrive, leg.load
+    return Tour(driver, tuple(moves))
+
+
+def _knock_ons(planned: dict[int, tuple[Stop, ...]], played: Replay, delay: Delay) -> tuple[KnockOn, ...]:
+    waits = {(wait.driver, wait.start): wait for wait in played.waits}
+    found = []
+    for driver, stops in played.stops.items():
+        for before, after in zip(planned[driver], stops, strict=True):
+            extra = after.depart - max(after.arrive, before.depart + _imposed(before, delay))
+            if extra > INSTANT:
+                found.append(KnockOn(waits[driver, after.arrive], extra))
+    return tuple(sorted(found, key=lambda each: each.wait.start))

@@ -1,0 +1,1 @@
+"""A checked plan as instructions, tables and map data."""

@@ -1,0 +1,52 @@
+"""The gate in front of every export."""
+
+from dataclasses import dataclass
+
+from relocation_core.model.errors import InputError
+from relocation_core.model.plan import Plan
+from relocation_core.model.replay import Replay, replay
+from relocation_core.model.scenario import Scenario
+
+_FAULTS_SHOWN = 10
+
+
+class UnfitPlanError(InputError):
+    """The plan was read, but there is nothing in it that drivers could follow."""
+
+
+@dataclass(frozen=True)
+class CheckedPlan:
+    """A complete or partial plan that keeps the rules of its scenario. Made by `checked_plan`."""
+
+    scenario: Scenario
+    plan: Plan
+    replay: Replay
+
+    @property
+    def title(self) -> str:
+        return self.scenario.name or "Relocation plan"
+
+    @property
+    def warning(self) -> str:
+        """What whoever receives a partial plan must know; empty for a complete one."""
+        if self.plan.is_complete:
+            return ""
+        return f"Partial plan. Cars not moved: {self.plan.cars_left:,} of {self.scenario.cars_to_move:,}."
+
+    def final_stock(self, station_id: str) -> int:
+        return self.replay.stock[station_id][-1][1]
+
+
+def checked_plan(scenario: Scenario, plan: Plan) -> CheckedPlan:
+    """Raises UnfitPlanError if the plan breaks a rule, or is a failure with no tours."""
+    if not plan.tours and not plan.is_complete:
+        raise UnfitPlanError(f"The plan has no tours, so there is nothing to hand over. {plan.reason}".strip())
+    played = replay(scenario, plan)
+    if faults := [violation.message for violation in played.violations]:
+        more = [f"… and {len(faults) - _FAULTS_SHOWN:,} more."] if len(faults) > _FAULTS_SHOWN else []
+        raise UnfitPlanError(
+            "The plan breaks the rules of this scenario, so it is not exported. Solve the scenario again.",
+            *faults[:_FAULTS_SHOWN],
+            *more,
+        )
+    return CheckedPlan(scenario, plan, played)

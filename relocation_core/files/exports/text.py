@@ -1,0 +1,18 @@
+"""Keep users' text as text in files that other programs read."""
+
+import re
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
+# A spreadsheet set to another separator splits a cell at ; or a tab, and would run what follows.
+_FORMULA_START = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")
+
+
+def xml_safe(text: str) -> str:
+    """`text` with a space for each character that XML cannot hold."""
+    return _NOT_IN_XML.sub(" ", text)
+
+
+def csv_safe(text: str) -> str:
+    """`text` with an apostrophe wherever a spreadsheet would start a formula."""
+    return text if _NUMBER.fullmatch(text) else _FORMULA_START.sub(r"\1'", xml_safe(text))
