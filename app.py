@@ -1,1 +1,69 @@
-"""Start screen."""
+"""Start: the current scenario on the map, one click from a plan."""
+
+import streamlit as st
+
+from pages.widgets import jobs, layout, solving, state, station_files
+from pages.widgets.maps import show_stations
+from pages.widgets.text import plain, task_sentence
+from relocation_core.files.samples import load_sample
+from relocation_core.model.scenario import Draft
+from relocation_core.model.wording import clock, counted, headline
+from relocation_core.roads.geometry import describe_travel
+from relocation_core.solvers.options import SolveOptions
+
+SAMPLES = {"village": "Village", "clermont-ferrand": "Clermont-Ferrand", "metropolis": "Metropolis"}
+
+
+def open_sample(name: str) -> None:
+    """Go back to the sample if the workspace has it unchanged, rather than save one more copy."""
+    sample, workspace = load_sample(name).as_draft(), state.workspace()
+    for entry in workspace.entries("scenarios"):
+        if entry.name == sample.name and workspace.draft(entry.id) == sample:
+            workspace.open_scenario(entry.id)
+            return
+    state.open_draft(sample)
+
+
+def show_next_step(draft: Draft) -> None:
+    scenario, run = state.scenario(), state.current_run()
+    st.markdown(f"**{plain(draft.name or 'Unnamed scenario')}**")
+    if scenario is None:
+        st.markdown("The stations are not ready to be solved yet.")
+        if st.button("Edit the stations", type="primary", width="stretch"):
+            layout.go_to("Stations")
+    elif run and run.scenario.fingerprint == scenario.fingerprint:
+        st.markdown(plain(headline(scenario, run.plan)))
+        if st.button("Open the plan", type="primary", icon=":material/route:", width="stretch"):
+            layout.go_to("Plan")
+    else:
+        back = "" if draft.horizon is None else f" to {clock(draft, draft.horizon)}"
+        crew = f"{counted(draft.drivers, 'driver')}, convoys of up to {counted(draft.convoy_capacity, 'car')}"
+        st.markdown(f"{crew}, from {clock(draft, 0)}{back}.")
+        if st.button("Plan this night", type="primary", icon=":material/play_arrow:", width="stretch"):
+            jobs.start_solve(scenario, SolveOptions(time_limit=solving.usual_time_limit(draft)))
+            layout.go_to("Plan")
+
+
+layout.page("Start", heading=False)
+draft = state.draft()
+st.title("Get every car where it is needed by morning", anchor=False)
+layout.answer(task_sentence(draft))
+
+left, right = st.columns([5, 2])
+with left:
+    show_stations(draft, key="start_map", height=560)
+    st.caption(plain(describe_travel(draft)))
+with right:
+    with st.container(border=True):
+        show_next_step(draft)
+    with st.container(border=True):
+        st.markdown("**Use your own stations**")
+        if st.button("Import a feed or a spreadsheet", icon=":material/upload_file:", width="stretch"):
+            layout.go_to("Import")
+        if st.button("Draw them on an empty map", icon=":material/add_location_alt:", width="stretch"):
+            station_files.ask_for_place()
+    with st.container(border=True):
+        st.markdown("**Try an invented sample**")
+        for name, label in SAMPLES.items():
+            size = counted(len(load_sample(name).stations), "station")
+            st.button(f"{label} :gray[· {size}]", on_click=open_sample, args=(name,), width="stretch")

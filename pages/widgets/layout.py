@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Literal, NamedTuple, NoReturn
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.widgets import state
 from pages.widgets.text import bullets, plain
 from relocation_core.model.errors import InputError
 from relocation_core.model.wording import counted
+from relocation_core.solvers.warmup import start_compiling
 
 _HERE = Path(__file__).resolve().parent
 
@@ -43,6 +45,7 @@ def page(title: str, *, heading: bool = True) -> None:
         context.on_script_error = _show_error
     st.html(_HERE / "style.css")
     state.enter()
+    start_compiling()
     _show_sidebar()
     if heading:
         st.title(title, anchor=False)
@@ -58,6 +61,13 @@ def link(screen: str, label: str, *, width: Literal["content", "stretch"] = "con
     file, icon, _ = _screen(screen)
     if (_HERE.parents[1] / file).exists():
         st.page_link(file, label=label, icon=f":material/{icon}:", width=width, query_params=state.query_params())
+
+
+def title_bar(title: str) -> DeltaGenerator:
+    """The title, and a container for buttons at its right. For a `page` with no heading."""
+    bar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="title_bar")
+    bar.title(title, anchor=False, width="stretch")
+    return bar
 
 
 def answer(sentence: str) -> None:

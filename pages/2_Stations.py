@@ -1,0 +1,56 @@
+"""Stations: draw, load and edit them, on the map or in a table."""
+
+import streamlit as st
+
+from pages.widgets import layout, state, station_files
+from pages.widgets.station_editing import show_balance, show_editable_map, show_station_panel
+from pages.widgets.station_table import show_station_table
+from pages.widgets.text import plain, task_sentence
+from relocation_core.roads.geometry import describe_travel
+
+layout.page("Stations", heading=False)
+draft = state.draft()
+
+with layout.title_bar("Stations"):
+    st.button("Undo", icon=":material/undo:", on_click=state.undo, disabled=not state.can_undo())
+    if st.button("Open a file", icon=":material/upload:"):
+        station_files.ask_for_file()
+    if st.button("Empty map", icon=":material/add_location_alt:"):
+        station_files.ask_for_place()
+    station_files.show_download(draft)
+    if st.button("Next: solve", type="primary", disabled=state.scenario() is None):
+        layout.go_to("Solve")
+
+layout.answer(task_sentence(draft))
+left, right = st.columns([5, 2])
+with left:
+    show_editable_map(draft, height=480)
+    st.caption(plain(describe_travel(draft)))
+with right:
+    if draft.stations:
+        with st.container(border=True):
+            show_balance(draft)
+        with st.container(border=True):
+            show_station_panel(draft)
+    else:
+        st.info("Your first click places the depot, where the drivers start and end. Each further one adds a station.")
+
+with st.container():
+    if draft.stations and state.scenario() is None:
+        layout.show_problems(draft.problems())
+    station_files.show_upload_report()
+
+table, targets, roads = st.tabs(["Table", "Targets", "Distances"], key="stations_view", on_change="rerun")
+if table.open:
+    with table:
+        show_station_table(draft)
+if targets.open:
+    with targets:
+        from pages.widgets.targets import show_targets
+
+        show_targets()
+if roads.open:
+    with roads:
+        from pages.widgets.roads import show_roads
+
+        show_roads()

@@ -1,0 +1,148 @@
+"""Solve: the crew, the night and the method, then the solve as it runs."""
+
+import dataclasses
+from datetime import time
+from typing import Any
+
+import streamlit as st
+from pages.widgets.diagnosis import show_diagnosis
+
+from pages.widgets import jobs, layout, solving, state
+from pages.widgets.inputs import bound
+from pages.widgets.text import plain, task_sentence
+from relocation_core.model import limits
+from relocation_core.model.scenario import Draft, Scenario
+from relocation_core.model.travel import StraightLine
+from relocation_core.model.wording import clock, headline, shift_start_minutes
+from relocation_core.roads.geometry import describe_travel
+from relocation_core.solvers.options import SolveOptions
+
+AIMS = {"length": "Shortest distance", "makespan": "Finish earliest"}
+METHOD_NOTES = {
+    "auto": "Runs the methods side by side and keeps the best. Right for nearly every night.",
+    "liftflow": "Finds flows of cars and drivers first, then lifts them to timed tours.",
+    "ten": "The exact time-expanded network, for small systems.",
+    "reopt": "A quick baseline with no handovers.",
+}
+
+
+def setting(name: str, value: Any, convert: Any = lambda value: value) -> dict[str, Any]:
+    """Bind an input to a field of the scenario."""
+    return bound(f"solve_{name}", value, lambda new: state.set_draft(state.draft().replace(**{name: convert(new)})))
+
+
+def preference(name: str, default: Any) -> dict[str, Any]:
+    """Bind an input to a choice that the workspace remembers."""
+    value = state.workspace().preferences().get(name, default)
+    return bound(name, value, lambda new: state.workspace().prefer(**{name: new}))
+
+
+def ask_for_night(draft: Draft) -> None:
+    first, second, third = st.columns(3)
+    first.number_input("Drivers (k)", 1, limits.MAX_DRIVERS, **setting("drivers", draft.drivers))
+    second.number_input(
+        "Cars per convoy (L)", 1, limits.MAX_CONVOY, **setting("convoy_capacity", draft.convoy_capacity)
+    )
+    minutes: dict[str, Any] = {"min_value": 0.0, "max_value": limits.MAX_MAGNITUDE, "format": "%g"}
+    third.number_input(
+        "Horizon (T), min",
+        value=None,
+        step=15.0,
+        placeholder="no limit",
+        help="Everyone is back at the depot this long after the shift starts. Leave it empty for no limit.",
+        **minutes,
+        **setting("horizon", None if draft.horizon is None else float(draft.horizon)),
+    )
+    first, second, third = st.columns(3)
+    start = time(*divmod(shift_start_minutes(draft), 60))
+    first.time_input("Shift start", required=True, **setting("shift_start", start, lambda new: f"{new:%H:%M}"))
+    second.number_input(
+        "Stop time, min",
+        step=1.0,
+        help="Added to every move, for parking and coupling.",
+        **minutes,
+        **setting("stop_time", float(draft.stop_time)),
+    )
+    if isinstance(travel := draft.travel, StraightLine):
+        speed = setting("travel", float(travel.speed_kmh), lambda new: dataclasses.replace(travel, speed_kmh=new))
+        third.number_input("Speed, km/h", 0.1, 1000.0, step=1.0, format="%g", **speed)
+    else:
+        third.text_input("Speed", "from the distances", disabled=True)
+    back = "" if draft.horizon is None else f"Everyone is back by {clock(draft, draft.horizon)}. "
+    st.caption(back + plain(describe_travel(draft)))
+
+
+def ask_for_options(draft: Draft) -> SolveOptions:
+    aim = st.segmented_control(
+        "Aim", list(AIMS), required=True, format_func=AIMS.__getitem__, **preference("solve_aim", "length")
+    )
+    left, right = st.columns([2, 1])
+    method = left.selectbox(
+        "Method",
+        list(solving.METHOD_NAMES),
+        format_func=solving.METHOD_NAMES.__getitem__,
+        **preference("solve_method", "auto"),
+    )
+    seconds = right.number_input(
+        "Time limit, s", 1, limits.MAX_TIME_LIMIT, **preference("solve_seconds", solving.usual_time_limit(draft))
+    )
+    st.caption(METHOD_NOTES[method])
+    run, start = state.current_run(), None
+    if run and run.plan.tours and method == "auto":
+        why = "Keeps what still fits of it, so that solving again improves on it."
+        start = (
+            run.plan if st.checkbox("Start from the last plan", help=why, **preference("solve_warm", True)) else None
+        )
+    return SolveOptions(method=method, time_limit=seconds, objective=aim, start=start)
+
+
+def is_declined(scenario: Scenario, options: SolveOptions) -> bool:
+    if options.method != "ten":
+        return False
+    from relocation_core.solvers.ten.size import refusal  # only this method needs the solvers' imports
+
+    reason = refusal(scenario)
+    layout.show_problems([reason] if reason else [])
+    return reason is not None
+
+
+def show_outcome(scenario: Scenario) -> None:
+    run, job = state.current_run(), jobs.last_solve()
+    solving.show_failure()
+    if run is None or run.scenario.fingerprint != scenario.fingerprint:
+        layout.answer(task_sentence(scenario))
+        st.markdown("The scenario has changed since the last plan. Press **Solve**." if run else "Press **Solve**.")
+        show_diagnosis(scenario, None)
+        return
+    layout.answer(headline(scenario, run.plan))
+    if run.plan.tours and st.button("Open the plan", type="primary", icon=":material/route:"):
+        layout.go_to("Plan")
+    if not run.plan.is_complete:
+        show_diagnosis(scenario, run.plan)
+    if job and job.run_id == run.id:
+        solving.show_convergence(job)
+
+
+layout.page("Solve")
+draft, scenario, job = state.draft(), state.scenario(), jobs.active_solve()
+if scenario is None:
+    layout.answer("The stations are not ready to be solved yet.")
+    layout.show_problems(draft.problems())
+    layout.link("Stations", "Go to the stations")
+    st.stop()
+
+settings, outcome = st.columns([9, 10], gap="large")
+with settings:
+    with st.container(border=True):
+        ask_for_night(draft)
+    with st.container(border=True), layout.showing_problems():
+        options = ask_for_options(draft)
+        blocked = is_declined(scenario, options) or job is not None
+        if st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch", disabled=blocked):
+            jobs.start_solve(scenario, options)
+            st.rerun()
+with outcome:
+    if job:
+        solving.show_progress(job)
+    else:
+        show_outcome(scenario)

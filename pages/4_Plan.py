@@ -1,0 +1,153 @@
+"""Plan: the answer in a sentence, then the map, the Gantt chart and the timeline."""
+
+import streamlit as st
+from pages.widgets.diagnosis import show_diagnosis
+
+from pages.widgets import jobs, layout, plan_views, solving, state
+from pages.widgets.exports import show_downloads
+from pages.widgets.text import bullets, gap_text, plain
+from relocation_core.analysis.review import Review
+from relocation_core.figures.palette import driver_colour
+from relocation_core.model.wording import clock, counted, distance, headline, span
+from relocation_core.roads.geometry import describe_travel
+from relocation_core.workspace.store import Run
+
+MOST_DRIVERS_AS_PILLS = 8
+STATUS_WORDS = {
+    "optimal": "optimal (proved)",
+    "feasible": "feasible",
+    "infeasible": "infeasible (proved)",
+    "unknown": "unknown (no complete plan was found in time)",
+}
+
+
+def show_figures(run: Run, seen: Review) -> None:
+    plan, scenario = run.plan, run.scenario
+    by_length = plan.objective == "length"
+    value, bound = (plan.total_length, plan.lower_bound) if by_length else (plan.finish, plan.finish_bound)
+    gap = "none" if plan.status == "optimal" else gap_text(value if plan.is_complete else None, bound)
+    with st.container(horizontal=True, key="figures"):
+        st.metric("Length", plain(distance(scenario, plan.total_length)))
+        st.metric("Gap", gap, help="Proved: the best possible plan is at most this much better.")
+        st.metric("Drivers used", f"{plan.drivers_used} of {scenario.drivers}")
+        st.metric("Finish", clock(seen.scenario, plan.finish))
+        st.metric("Cars moved", f"{scenario.cars_to_move - plan.cars_left:,} of {scenario.cars_to_move:,}")
+        st.metric("Handovers", len(seen.replay.handovers), help="Stations where one driver takes on another's cars.")
+
+
+def show_standing(seen: Review, *, unrepaired: bool) -> None:
+    """Say so whenever what is drawn is not a valid plan for the scenario as it is now."""
+    count = len(seen.replay.violations)
+    found = f"it has {counted(count, 'violation')}, listed on the timeline" if count else "it still keeps every rule"
+    if seen.as_solved:
+        st.warning("**Out of date.** The edited scenario has problems, so this plan is shown as it was solved.")
+        layout.link("Stations", "Mend the stations")
+    elif seen.out_of_date:
+        (st.error if count else st.warning)(f"**Out of date.** Replayed against the edited scenario, {found}.")
+    elif unrepaired:
+        st.error(f"**Not for driving.** This is LiftFlow's schedule before its repair: {found}.")
+    elif count:
+        st.error(f"**Not for driving.** Replayed, {found}.")
+
+
+def ask_for_drivers(run: Run, seen: Review) -> list[int]:
+    drivers = [tour.driver for tour in seen.tours]
+    key = f"plan_drivers_{run.id}_{len(drivers)}"
+    if len(drivers) < 2:
+        return []
+    if len(drivers) > MOST_DRIVERS_AS_PILLS:
+        return st.multiselect(
+            "Drivers",
+            drivers,
+            format_func="Driver {}".format,
+            placeholder=f"All {len(drivers)} drivers",
+            key=key,
+            label_visibility="collapsed",
+            width=420,
+        )
+    return st.pills(
+        "Drivers",
+        drivers,
+        selection_mode="multi",
+        format_func=lambda driver: f':color[●]{{foreground="{driver_colour(driver)}"}} Driver {driver}',
+        key=key,
+        label_visibility="collapsed",
+    )
+
+
+def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
+    names = ["Map", "Gantt chart", "Timeline", "Downloads"]
+    with st.container(key="views"):
+        on_map, gantt, timeline, downloads = st.tabs(names, key="plan_view", on_change="rerun")
+        with st.container(key="driver_filter"):
+            drivers = ask_for_drivers(run, seen)
+    if on_map.open:
+        with on_map:
+            unserved = None if unrepaired else run.plan.unserved
+            plan_views.show_tours(
+                seen.scenario, seen.tours, seen.replay, key="plan_map", height=470, drivers=drivers, unserved=unserved
+            )
+    if gantt.open:
+        with gantt:
+            plan_views.show_gantt(seen.scenario, seen.tours, seen.replay, key="gantt", drivers=drivers)
+    if timeline.open:
+        with timeline:
+            plan_views.show_timeline(seen.scenario, seen.replay, key="timeline")
+    if downloads.open:
+        with downloads:
+            show_downloads(run)
+
+
+def show_details(run: Run, seen: Review) -> None:
+    plan, scenario = run.plan, run.scenario
+    method = solving.METHOD_NAMES.get(plan.method, plan.method)
+    lines = [
+        f"Status: {STATUS_WORDS[plan.status]}.",
+        f"Method: {method}, {plan.seconds:.1f} s" + (f"; found by {plan.found_by}." if plan.found_by else "."),
+        *([f"Lower bound on the length: {distance(scenario, plan.lower_bound)}."] if plan.lower_bound else []),
+        *([f"Lower bound on the night's duration: {span(plan.finish_bound)}."] if plan.finish_bound else []),
+        *([f"Driven without cars: {distance(scenario, seen.replay.empty_length)}."] if plan.tours else []),
+        *plan.notes,
+    ]
+    with st.expander("Details"):
+        st.markdown(bullets(lines, most=30))
+
+
+layout.page("Plan", heading=False)
+run, job, scenario = state.current_run(), jobs.active_solve(), state.scenario()
+bar = layout.title_bar("Plan")
+if job:
+    solving.show_progress(job)
+    st.stop()
+if run is None:
+    solving.show_failure()
+    layout.answer("There is no plan for this scenario yet.")
+    layout.link("Solve", "Solve it")
+    st.stop()
+
+with bar:
+    unrepaired = bool(run.plan.unrepaired or run.plan.method == "liftflow") and st.toggle(
+        "Unrepaired schedule",
+        key=f"unrepaired_{run.id}",
+        disabled=not run.plan.unrepaired,
+        help="LiftFlow's schedule before the horizon and capacities were mended."
+        + ("" if run.plan.unrepaired else " This one needed no repair."),
+    )
+    seen = plan_views.reviewed(run.scenario, run.plan, scenario or state.draft(), unrepaired=unrepaired)
+    if st.button(
+        "Solve again" if seen.out_of_date else "Change settings", type="primary" if seen.out_of_date else "secondary"
+    ):
+        layout.go_to("Solve")
+
+layout.answer(headline(run.scenario, run.plan))
+with st.container(key="standing"):
+    solving.show_failure()
+    if run.plan.tours or seen.out_of_date:
+        show_standing(seen, unrepaired=unrepaired)
+    if scenario and not run.plan.is_complete and not seen.out_of_date:
+        show_diagnosis(scenario, run.plan)
+if seen.tours:
+    show_figures(run, seen)
+    show_views(run, seen, unrepaired=unrepaired)
+st.caption(plain(describe_travel(seen.scenario)))
+show_details(run, seen)

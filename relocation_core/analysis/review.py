@@ -1,0 +1,38 @@
+"""A plan judged against its scenario as that is now, which may not be as it was solved."""
+
+import dataclasses
+from dataclasses import dataclass
+
+from relocation_core.analysis.targets import match_totals
+from relocation_core.model import rules
+from relocation_core.model.errors import InputError
+from relocation_core.model.plan import Plan, Tour
+from relocation_core.model.replay import Replay, replay_tours
+from relocation_core.model.scenario import Draft, Scenario
+
+
+@dataclass(frozen=True)
+class Review:
+    """`replay` is of `tours` in `scenario`: the draft, unless that is too broken to play anything in (`as_solved`)."""
+
+    scenario: Draft
+    tours: tuple[Tour, ...]
+    replay: Replay
+    out_of_date: bool
+    as_solved: bool = False
+
+
+def review(solved: Scenario, plan: Plan, draft: Draft, *, unrepaired: bool = False) -> Review:
+    """Replay the plan's tours, or its unrepaired schedule. Totals that differ in mid-edit do not prevent that."""
+    tours, unserved = (plan.unrepaired, {}) if unrepaired else (plan.tours, plan.unserved)
+    try:
+        playable = draft.as_scenario() if not draft.problems() else match_totals(draft).as_scenario()
+    except InputError:
+        return Review(solved, tours, replay_tours(solved, tours, unserved=unserved), out_of_date=True, as_solved=True)
+    judged = replay_tours(playable, tours, unserved=unserved)
+    if playable.stations == draft.stations:
+        return Review(draft, tours, judged, out_of_date=playable.fingerprint != solved.fingerprint)
+    violations = [violation for violation in judged.violations if violation.rule != "target"]
+    for station in draft.stations:
+        violations += rules.target_is_met(station, judged.stock[station.id], unserved.get(station.id, 0))
+    return Review(draft, tours, dataclasses.replace(judged, violations=tuple(violations)), out_of_date=True)

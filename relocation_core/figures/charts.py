@@ -1,0 +1,89 @@
+"""What the Plotly charts share: a quiet frame, a clock for an axis, and the horizon."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+import plotly.graph_objects as go
+
+from relocation_core.figures import palette
+from relocation_core.model.scenario import Draft
+from relocation_core.model.wording import clock, shift_start_minutes
+
+Part = dict[str, Any]
+
+GRID = palette.faded(palette.NEUTRAL, 0.18)
+_DAY = 24 * 60
+_MIDNIGHT = datetime(2001, 1, 1)  # a date axis needs some date; it is never shown
+
+
+def chart(traces: Sequence[Part], *, height: int, **layout: Any) -> go.Figure:
+    """A figure with a see-through ground, so that it sits on a light or a dark page."""
+    frame = {
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 36, "b": 10},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yanchor": "bottom",
+            "itemclick": False,
+            "itemdoubleclick": False,
+        },
+        "hovermode": "closest",
+        "hoverlabel": {"align": "left"},
+    }
+    return go.Figure(list(traces), frame | layout)
+
+
+@dataclass(frozen=True)
+class ClockAxis:
+    """The first `end` minutes of the shift. Within a day it is a date axis, whose ticks follow a zoom."""
+
+    scenario: Draft
+    end: float
+
+    @classmethod
+    def covering(cls, scenario: Draft, last_event: float) -> "ClockAxis":
+        """Up to the last event and the horizon, unless that is so far off that the night would be a sliver."""
+        horizon = scenario.horizon or 0
+        end = max(last_event, horizon) if horizon <= 4 * last_event or not last_event else last_event
+        return cls(scenario, 1.02 * end or 1)
+
+    def at(self, minutes: float) -> str | float:
+        if self.end > _DAY:
+            return minutes
+        return (_MIDNIGHT + timedelta(minutes=shift_start_minutes(self.scenario) + minutes)).isoformat(
+            " ", "milliseconds"
+        )
+
+    def all_at(self, times: Iterable[float | None]) -> list[str | float | None]:
+        """None stays None, which breaks a line."""
+        return [None if time is None else self.at(time) for time in times]
+
+    def width(self, minutes: float) -> float:
+        return minutes if self.end > _DAY else minutes * 60_000
+
+    def layout(self) -> Part:
+        common = {"range": [self.at(0), self.at(self.end)], "showgrid": True, "gridcolor": GRID, "automargin": True}
+        if self.end <= _DAY:
+            return common | {"type": "date", "tickformat": "%H:%M", "hoverformat": "%H:%M"}
+        ticks = [self.end * i / 6 for i in range(6)]
+        return common | {"tickvals": ticks, "ticktext": [clock(self.scenario, tick) for tick in ticks]}
+
+    def horizon_shapes(self, *, overrun: bool = False) -> list[Part]:
+        """The horizon as a labelled line across the chart; with `overrun`, the time after it in red."""
+        horizon = self.scenario.horizon
+        if horizon is None or horizon > self.end:
+            return []
+        across = {"x0": self.at(horizon), "yref": "paper", "y0": 0, "y1": 1}
+        line = {"color": palette.VIOLATION if overrun else palette.NEUTRAL, "width": 2, "dash": "dash"}
+        name = {"name": f"horizon {clock(self.scenario, horizon)}", "showlegend": True}
+        shapes = [across | name | {"type": "line", "x1": self.at(horizon), "line": line}]
+        if overrun:
+            late = {"fillcolor": palette.faded(palette.VIOLATION, 0.1), "line": {"width": 0}}
+            shapes.append(across | late | {"type": "rect", "x1": self.at(self.end)})
+        return shapes

@@ -1,0 +1,184 @@
+"""What a map shows, as plain data: stations with their marks, tours along their ways, streets and a legend."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from relocation_core.figures import palette, ways
+from relocation_core.figures.escaping import script_json, shortened
+from relocation_core.figures.positions import Kind, Point, Positions, map_positions
+from relocation_core.model.plan import Tour
+from relocation_core.model.replay import Replay
+from relocation_core.model.scenario import Draft
+from relocation_core.model.station import Station
+from relocation_core.model.stops import Stop
+from relocation_core.model.wording import clock, counted, span
+from relocation_core.roads.geometry import estimated_stations
+
+_Mark = dict[str, Any]
+_LegendItem = tuple[str, str, str]  # symbol, colour ("" for the text's own), words
+
+_DRIVERS_IN_LEGEND = 8
+_VISITS_IN_TOOLTIP = 6
+
+
+@dataclass(frozen=True)
+class Scene:
+    """`json` is what `map_view.js` draws. It is safe inside a script."""
+
+    kind: Kind
+    json: str
+
+
+def station_scene(
+    draft: Draft, *, editing: bool = False, selected: str | None = None, frame: str = "", centre: Point | None = None
+) -> Scene:
+    """Surplus and shortage. The view is fitted anew only when `frame` changes; an empty map opens on `centre`."""
+    positions = map_positions(draft)
+    marks = _station_marks(draft, positions)
+    legend = [
+        ("▲", palette.SURPLUS, "surplus"),
+        ("▼", palette.SHORTAGE, "shortage"),
+        ("●", palette.NEUTRAL, "balanced"),
+    ]
+    return _scene(draft, positions, marks, legend, editing=editing, selected=selected, frame=frame, centre=centre)
+
+
+def plan_scene(
+    scenario: Draft,
+    tours: Sequence[Tour],
+    replay: Replay,
+    *,
+    drivers: Collection[int] | None = None,
+    unserved: Mapping[str, int] | None = None,
+) -> Scene:
+    """The tours of `drivers` (default: all), with handovers, violations and what a partial plan leaves `unserved`."""
+    positions = map_positions(scenario)
+    marks = _station_marks(scenario, positions)
+    shown = [tour.driver for tour in tours if not drivers or tour.driver in drivers]
+    stops = {driver: replay.stops[driver] for driver in shown}
+    _note_visits(scenario, marks, stops.values())
+    for name in replay.handovers & marks.keys():
+        _flag(marks[name], "handover", True, "Handover: one driver takes on cars that another left")
+    for name in (unserved or {}).keys() & marks.keys():
+        if left := (unserved or {})[name]:
+            _flag(marks[name], "left", left, f"Ends {counted(abs(left), 'car')} {'over' if left > 0 else 'short'}")
+    for violation in replay.violations:
+        if violation.station in marks and "violated" not in marks[violation.station]:
+            _flag(marks[violation.station], "violated", True, violation.message)
+    legend = [
+        *(("━", palette.driver_colour(d), f"driver {d}") for d in shown if len(shown) <= _DRIVERS_IN_LEGEND),
+        ("╍", "", "no cars"),
+        ("❶", "", "stop order"),
+        ("×2", "", "cars led"),
+        ("▲", "", "surplus"),
+        ("▼", "", "shortage"),
+    ]
+    frame = f"{len(marks)} {positions.points.get(scenario.depot)}"
+    return _scene(scenario, positions, marks, legend, tours=_tours(scenario, positions, stops), frame=frame)
+
+
+def _scene(
+    draft: Draft, positions: Positions, marks: Mapping[str, _Mark], legend: list[_LegendItem], **parts: Any
+) -> Scene:
+    flagged = {
+        "depot": ("⌂", "", "depot"),
+        "handover": ("◇", "", "handover"),
+        "left": ("◎", palette.SURPLUS, "left over"),
+        "violated": ("◯", palette.VIOLATION, "violation"),
+        "estimated": ("◌", "", "estimated"),
+    }
+    legend += [item for flag, item in flagged.items() if any(flag in mark for mark in marks.values())]
+    streets = ways.background(draft, positions)
+    data = {
+        "kind": positions.kind,
+        "stations": list(marks.values()),
+        "tours": [],
+        "streets": streets,
+        "credit": "© OpenStreetMap contributors" if streets and ways.follows_streets(draft) else "",
+        "legend": legend,
+        "convoy": draft.convoy_capacity,
+        "colours": {
+            "surplus": palette.SURPLUS,
+            "shortage": palette.SHORTAGE,
+            "neutral": palette.NEUTRAL,
+            "violation": palette.VIOLATION,
+            "accent": palette.ACCENT,
+        },
+    }
+    return Scene(positions.kind, script_json(data | parts))
+
+
+def _station_marks(draft: Draft, positions: Positions) -> dict[str, _Mark]:
+    marks = {station.id: _station_mark(station, positions.points[station.id]) for station in draft.stations}
+    if draft.depot in marks:
+        _flag(marks[draft.depot], "depot", True, "Depot")
+    for name in estimated_stations(draft):
+        _flag(marks[name], "estimated", True, "Far from a road: its distances are straight-line estimates")
+    for name in positions.guessed:
+        _flag(marks[name], "estimated", True, "No position of its own: drawn near its neighbours")
+    return marks
+
+
+def _station_mark(station: Station, point: Point) -> _Mark:
+    places = "no limit" if station.capacity is None else counted(station.capacity, "place")
+    counts = f"{counted(station.start, 'car')} now, {station.target:,} wanted, {places}"
+    return {
+        "id": station.id,
+        "name": station.label,
+        "short": shortened(station.label, 24),
+        "at": point,
+        "surplus": station.surplus,
+        "tip": [counts + (", pinned" if station.pinned else "")],
+    }
+
+
+def _flag(mark: _Mark, flag: str, value: int, words: str) -> None:
+    mark[flag] = value
+    mark["tip"].append(words)
+
+
+def _note_visits(scenario: Draft, marks: Mapping[str, _Mark], tours: Iterable[Sequence[Stop]]) -> None:
+    visits: defaultdict[str, list[Stop]] = defaultdict(list)
+    for stop in (stop for stops in tours for stop in stops if stop.taken or stop.waits):
+        visits[stop.station].append(stop)
+    for name in visits.keys() & marks.keys():
+        here = sorted(visits[name], key=lambda stop: stop.arrive)
+        marks[name]["tip"] += [_visit(scenario, stop) for stop in here[:_VISITS_IN_TOOLTIP]]
+        if len(here) > _VISITS_IN_TOOLTIP:
+            marks[name]["tip"].append(f"… and {len(here) - _VISITS_IN_TOOLTIP} more")
+
+
+def _visit(scenario: Draft, stop: Stop) -> str:
+    deeds = [f"waits {span(stop.depart - stop.arrive)}"] if stop.waits else []
+    if stop.taken:
+        deeds.append(f"{'takes' if stop.taken > 0 else 'leaves'} {counted(abs(stop.taken), 'car')}")
+    return f"{clock(scenario, stop.arrive)} driver {stop.driver}, stop {stop.number}: {', '.join(deeds)}"
+
+
+def _tours(scenario: Draft, positions: Positions, stops: Mapping[int, Sequence[Stop]]) -> list[dict[str, Any]]:
+    drives = {
+        driver: [(a, b) for a, b in pairwise(own) if a.station in positions.points and b.station in positions.points]
+        for driver, own in stops.items()
+    }
+    paths = ways.paths(scenario, positions, {(a.station, b.station) for own in drives.values() for a, b in own})
+    return [
+        {
+            "driver": driver,
+            "colour": palette.driver_colour(driver),
+            "legs": [
+                {
+                    "from": a.station,
+                    "to": b.station,
+                    "path": paths[a.station, b.station],
+                    "load": a.load_out,
+                    "stop": b.number if b is not stops[driver][-1] else 0,
+                    "tip": f"{clock(scenario, a.depart)} to {clock(scenario, b.arrive)}, {counted(a.load_out, 'car')}",
+                }
+                for a, b in own
+            ],
+        }
+        for driver, own in drives.items()
+    ]

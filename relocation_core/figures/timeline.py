@@ -1,0 +1,220 @@
+"""The state of the system through the night: all stations at a glance, and chosen ones against their capacity."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+import numpy as np
+import plotly.graph_objects as go
+
+from relocation_core.figures import palette
+from relocation_core.figures.charts import GRID, ClockAxis, Part, chart
+from relocation_core.figures.escaping import plotly_text, shortened
+from relocation_core.model.replay import Replay
+from relocation_core.model.rules import Violation
+from relocation_core.model.scenario import Draft
+from relocation_core.model.station import Station
+from relocation_core.model.travel import Ints
+
+Measure = Literal["target", "fill"]
+
+_MOST_NAMED_ROWS = 60  # past this, names thin out until the chart is zoomed
+_CALM = palette.faded(palette.NEUTRAL, 0.1)
+_COLUMNS = 3
+
+
+def timeline(scenario: Draft, replay: Replay, *, measure: Measure = "target") -> go.Figure:
+    """Stations × time, in the order in which they are settled. Colour is cars over or under target, or how full."""
+    axis = _axis(scenario, replay)
+    stations = sorted(scenario.stations, key=lambda station: _row_order(station, replay))
+    names = _row_names(stations)
+    edges = np.linspace(0, axis.end, 241 if len(stations) <= 300 else 101)
+    stock = np.array([_sampled(replay.stock[station.id], edges) for station in stations])
+    heatmap: Part = {
+        "type": "heatmap",
+        "x": axis.all_at(edges.tolist()),
+        "y": list(names.values()),
+        "customdata": stock.astype(np.int16 if np.abs(stock).max() < 2**15 else np.int32),
+        "ygap": 1 if len(stations) <= _MOST_NAMED_ROWS else 0,
+    } | (_against_target(stations, stock) if measure == "target" else _fill(stations, stock))
+    heatmap["colorbar"] |= {
+        "thickness": 10,
+        "len": 220,
+        "lenmode": "pixels",
+        "y": 1,
+        "yanchor": "top",
+        "outlinewidth": 0,
+    }
+    marked = [violation for violation in replay.violations if violation.station in names and violation.time is not None]
+    rows = {"type": "category", "range": [len(stations) - 0.5, -0.5], "showgrid": False, "automargin": True}
+    all_named = len(stations) <= _MOST_NAMED_ROWS
+    return chart(
+        [heatmap, *([_violation_marks(axis, marked, [names[v.station or ""] for v in marked])] if marked else [])],
+        height=max(280, 80 + 14 * len(stations)) if all_named else 600,
+        xaxis=axis.layout() | {"showgrid": False},
+        yaxis=rows | {"tickfont": {"size": 11}} | ({"dtick": 1} if all_named else {"nticks": 36}),
+        shapes=axis.horizon_shapes(overrun=any(violation.rule == "horizon" for violation in replay.violations)),
+        showlegend=True,
+    )
+
+
+def stock_chart(scenario: Draft, replay: Replay, station_ids: Sequence[str]) -> go.Figure:
+    """A step chart for each station: its cars against its capacity and its target."""
+    axis = _axis(scenario, replay)
+    columns = min(_COLUMNS, len(station_ids)) or 1
+    rows = math.ceil(len(station_ids) / columns) or 1
+    traces: list[Part] = []
+    layout: Part = {"annotations": []}
+    for number, name in enumerate(station_ids, 1):
+        suffix = "" if number == 1 else str(number)
+        own = _steps(axis, scenario.station(name), replay)
+        named = {trace["name"] for trace in traces}
+        traces += [
+            t | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "showlegend": t["name"] not in named} for t in own
+        ]
+        layout[f"xaxis{suffix}"] = axis.layout() | {"nticks": 6}
+        highest = max(y for trace in own for y in trace["y"] if y is not None)
+        ticks = {"dtick": 1} if highest < 6 else {"nticks": 6}
+        layout[f"yaxis{suffix}"] = ticks | {"rangemode": "tozero", "gridcolor": GRID, "automargin": True}
+        title = {"text": f"<b>{plotly_text(shortened(scenario.label(name), 40))}</b>", "showarrow": False}
+        corner = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "x": 0, "y": 1}
+        layout["annotations"].append(title | corner | {"xanchor": "left", "yanchor": "bottom"})
+    grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.12, "ygap": 0.35}
+    figure = chart(traces, height=70 + 200 * rows, grid=grid, **layout)
+    return figure.update_layout(margin_t=60, legend={"yref": "container", "y": 1, "yanchor": "top"})
+
+
+def notable_stations(scenario: Draft, replay: Replay, count: int = _COLUMNS) -> list[str]:
+    """The ids most worth a step chart: those with violations, then handovers, then the busiest."""
+    worst = {v.station for v in replay.violations if v.rule in ("capacity", "shortage")}
+    violated = {violation.station for violation in replay.violations}
+
+    def interest(s: Station) -> tuple[bool, bool, bool, int, int]:
+        return s.id in worst, s.id in violated, s.id in replay.handovers, len(replay.stock[s.id]), abs(s.surplus)
+
+    return [station.id for station in sorted(scenario.stations, key=interest, reverse=True)[:count]]
+
+
+def _axis(scenario: Draft, replay: Replay) -> ClockAxis:
+    return ClockAxis.covering(scenario, max((stops[-1].depart for stops in replay.stops.values() if stops), default=0))
+
+
+def _row_order(station: Station, replay: Replay) -> tuple[int, float]:
+    """Surpluses, then shortages, then stations that are only borrowed from, then the untouched."""
+    levels = replay.stock[station.id]
+    group = 0 if station.surplus > 0 else 1 if station.surplus < 0 else 2 if len(levels) > 1 else 3
+    return group, levels[-1][0] if levels[-1][1] == station.target else math.inf
+
+
+def _row_names(stations: Sequence[Station]) -> dict[str, str]:
+    """Station id → its label on the axis. Rows with one label would merge, so twins are numbered."""
+    names: dict[str, str] = {}
+    taken: set[str] = set()
+    twins: Counter[str] = Counter()
+    for station in stations:
+        name = label = plotly_text(shortened(station.label)) or "·"
+        while name in taken:
+            twins[label] += 1
+            name = f"{label} ({twins[label] + 1})"
+        taken.add(name)
+        names[station.id] = name
+    return names
+
+
+def _sampled(levels: Sequence[tuple[float, int]], edges: np.ndarray) -> Ints:
+    """The stock in the middle of each slice of time."""
+    times, cars = zip(*levels, strict=True)
+    return np.array(cars)[np.searchsorted(times, (edges[:-1] + edges[1:]) / 2, side="right") - 1]
+
+
+def _against_target(stations: Sequence[Station], stock: Ints) -> Part:
+    excess = stock - np.array([[station.target] for station in stations])
+    reach = max(2, math.ceil(np.quantile(np.abs(excess).max(axis=1), 0.9)))
+    step = 0.4 / reach  # one car off must already show
+    scale = [
+        [0, palette.SHORTAGE],
+        [0.5 - step, palette.faded(palette.SHORTAGE, 0.35)],
+        [0.5, _CALM],
+        [0.5 + step, palette.faded(palette.SURPLUS, 0.35)],
+        [1, palette.SURPLUS],
+    ]
+    return {
+        "z": excess.astype(np.int16 if np.abs(excess).max() < 2**15 else np.int32),
+        "zmin": -reach,
+        "zmax": reach,
+        "colorscale": scale,
+        "colorbar": {"tickvals": [-reach, 0, reach], "ticktext": [f"−{reach} short", "on target", f"+{reach} over"]},
+        "hovertemplate": "<b>%{y}</b><br>%{x}: %{customdata} cars, %{z:+d} against the target<extra></extra>",
+    }
+
+
+def _fill(stations: Sequence[Station], stock: Ints) -> Part:
+    """A station with no limit is measured against the most it ever holds."""
+    places = [row.max() if s.capacity is None else s.capacity for s, row in zip(stations, stock, strict=True)]
+    return {
+        "z": np.clip(100 * stock / np.maximum(places, 1)[:, None], 0, 999).round().astype(np.int16),
+        "zmin": 0,
+        "zmax": 100,
+        "colorscale": [[0, _CALM], [1, palette.ACCENT]],
+        "colorbar": {"tickvals": [0, 50, 100], "ticktext": ["empty", "half", "full"]},
+        "hovertemplate": "<b>%{y}</b><br>%{x}: %{customdata} cars, %{z}% full<extra></extra>",
+    }
+
+
+def _violation_marks(axis: ClockAxis, violations: Sequence[Violation], levels: Sequence[str | int]) -> Part:
+    """A cross where each violation begins, at its level, and a line for as long as it lasts."""
+    spans = [_span(axis, violation) for violation in violations]
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": "violation",
+        "x": axis.all_at(time for start, end in spans for time in (start, end, None)),
+        "y": [y for level in levels for y in (level, level, None)],
+        "line": {"color": palette.VIOLATION, "width": 4},
+        "marker": {
+            "symbol": "x",
+            "size": [11, 0, 0] * len(violations),
+            "color": palette.VIOLATION,
+            "opacity": 1,
+            "line": {"color": "white", "width": 1},
+        },
+        "hovertext": [text for v in violations for text in (plotly_text(v.message),) * 3],
+        "hoverinfo": "text",
+        "cliponaxis": False,
+    }
+
+
+def _span(axis: ClockAxis, violation: Violation) -> tuple[float, float]:
+    start = violation.time or 0
+    if violation.rule == "target":  # it is at the end of the night that a target is missed
+        return (0.99 * axis.end,) * 2
+    lasts = violation.rule in ("capacity", "shortage")
+    return start, (axis.end if violation.until is None else violation.until) if lasts else start
+
+
+def _steps(axis: ClockAxis, station: Station, replay: Replay) -> list[Part]:
+    levels = replay.stock[station.id]
+    times, cars = zip(*levels, (axis.end, levels[-1][1]), strict=True)
+    line = {"type": "scatter", "mode": "lines"}
+    guides: Mapping[str, tuple[int | None, str]] = {
+        "capacity": (station.capacity, "solid"),
+        "target": (station.target, "dot"),
+    }
+    traces = [
+        line
+        | {"name": name, "x": axis.all_at((0, axis.end)), "y": [level, level], "hoverinfo": "skip"}
+        | {"line": {"color": palette.NEUTRAL, "dash": dash, "width": 1.5}}
+        for name, (level, dash) in guides.items()
+        if level is not None
+    ]
+    traces.append(
+        line
+        | {"name": "cars", "x": axis.all_at(times), "y": cars, "hovertemplate": "%{x}: %{y} cars<extra></extra>"}
+        | {"line": {"shape": "hv", "color": palette.ACCENT, "width": 2.5}}
+        | {"fill": "tozeroy", "fillcolor": palette.faded(palette.ACCENT, 0.12)}
+    )
+    if own := [v for v in replay.violations if v.station == station.id and v.time is not None]:
+        held = [[count for time, count in levels if time <= max(0, violation.time or 0)][-1] for violation in own]
+        traces.append(_violation_marks(axis, own, held))
+    return traces
