@@ -45,7 +45,7 @@ def random_scenario(seed, *, form="edges", size=None):
     room = [4 if capacity is None else capacity for capacity in capacities]
     starts = [rng.randint(0, places) for places in room]
     targets = [0] * size
-    for i in rng.sample([i for i in range(size) for _ in range(room[i])], sum(starts)):
+    for i in rng.sample([j for j in range(size) for _ in range(room[j])], sum(starts)):
         targets[i] += 1
     ids = ["depot"] + [f"s{i}" for i in range(1, size)]
     places = [{"lat": 45 + rng.random() / 60, "lon": 3 + rng.random() / 45} for _ in ids]

@@ -97,7 +97,7 @@ def _time_to_serve(network: Network) -> Floats:
     """For each station, the least finish time that its own need forces.
 
     A station that is short gets a car that a driver first had to fetch from somewhere. Through loans, that can be
-    any station with a car. Likewise a surplus has to be taken to some place with room.
+    any station with a car. Likewise a surplus has to be taken to some station that ends the night with a car.
     """
     out, back = network.quickest_out, network.quickest_back
     times = np.where(network.surplus != 0, out + back, 0.0)
@@ -105,12 +105,12 @@ def _time_to_serve(network: Network) -> Floats:
     if ways is None:
         return times
     has_cars = network.start > 0
-    has_room = network.limit > network.start - network.surplus
+    keeps_cars = network.start - network.surplus > 0
     for station in np.flatnonzero(network.surplus):
         if network.surplus[station] < 0:
             chains, possible = out + ways[:, station] + back[station], has_cars.copy()
         else:
-            chains, possible = out[station] + ways[station] + back, has_room.copy()
+            chains, possible = out[station] + ways[station] + back, keeps_cars.copy()
         possible[station] = False
         times[station] = max(times[station], chains.min(where=possible, initial=np.inf))
     return times

@@ -1,5 +1,6 @@
 """ReOpt, the baseline with no handovers: pair surplus with shortage, route the pairs, then re-pair and re-route."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -114,7 +115,7 @@ class Router:
         ends = np.flatnonzero(self.stops.request < 0)
         return [
             self.network.ways.route(zip(station[first + 1 : last + 1], loads[first:last], strict=True))
-            for first, last in zip(ends[:-1], ends[1:], strict=True)
+            for first, last in pairwise(ends)
         ]
 
     def rework(self, random: np.random.Generator) -> None:
