@@ -5,11 +5,13 @@ from typing import TypeVar
 import streamlit as st
 
 from pages.widgets import state
+from relocation_core.analysis.sweep import SweepRequest
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.workspace import settings
 from relocation_core.workspace.jobs import Job, JobQueue
 from relocation_core.workspace.solve_job import SolveJob
+from relocation_core.workspace.sweep_job import SweepJob
 
 J = TypeVar("J", bound=Job)
 
@@ -57,6 +59,12 @@ def start_side_solve(purpose: str, scenario: Scenario, options: SolveOptions) ->
 def side_solve(purpose: str) -> SolveJob | None:
     """The latest solve for that purpose since the server started, over or not."""
     return next((job for job in reversed(jobs_of(SolveJob)) if job.purpose == purpose), None)
+
+
+def start_sweep(scenario: Scenario, request: SweepRequest) -> None:
+    """Queue a sweep, which the What-if screen then shows."""
+    queue().check_room(state.workspace())  # before the sweep is saved
+    queue().submit(SweepJob(state.workspace(), scenario, request))
 
 
 def waiting_message(job: Job) -> str:

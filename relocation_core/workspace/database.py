@@ -34,8 +34,8 @@ _MIGRATIONS = (
         id TEXT PRIMARY KEY, workspace TEXT NOT NULL REFERENCES workspaces, name TEXT NOT NULL,
         scenario TEXT REFERENCES scenarios ON DELETE SET NULL, version TEXT NOT NULL REFERENCES versions,
         changed REAL NOT NULL, summary TEXT NOT NULL, document BLOB NOT NULL);
-    CREATE TABLE sweep_tours (
-        sweep TEXT NOT NULL REFERENCES sweeps ON DELETE CASCADE, key INTEGER NOT NULL, tours BLOB NOT NULL,
+    CREATE TABLE sweep_plans (
+        sweep TEXT NOT NULL REFERENCES sweeps ON DELETE CASCADE, key INTEGER NOT NULL, plan BLOB NOT NULL,
         PRIMARY KEY (sweep, key));
     CREATE INDEX scenarios_by_workspace ON scenarios (workspace, opened);
     CREATE INDEX history_by_scenario ON history (scenario);

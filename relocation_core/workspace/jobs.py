@@ -10,7 +10,7 @@ import psutil
 
 from relocation_core.model.errors import InputError
 from relocation_core.workspace.store import Workspace, new_id
-from relocation_core.workspace.worker import Worker, WorkerLost
+from relocation_core.workspace.worker import STOP_GRACE, Worker, WorkerLost
 
 MAX_JOBS_PER_WORKSPACE = 8
 _OVERTIME = 180  # seconds past its limit before a job is taken for hung; a first run also compiles the search
@@ -24,6 +24,8 @@ class Job:
 
     `state` ends as "done", also after a stop, or as "failed" with a sentence in `error`.
     """
+
+    stop_grace = STOP_GRACE
 
     def __init__(self, workspace: Workspace, time_limit: float) -> None:
         self.id = new_id()
@@ -63,7 +65,9 @@ class Job:
         raise NotImplementedError
 
     def call(self, worker: Worker, function: str, *arguments: Any) -> Any:
-        return worker.call(function, *arguments, on_progress=self.hear, should_stop=self._should_stop)
+        return worker.call(
+            function, *arguments, on_progress=self.hear, should_stop=self._should_stop, grace=self.stop_grace
+        )
 
     def hear(self, news: Any) -> None:
         """Take in the progress that the call reports."""
@@ -113,16 +117,18 @@ class JobQueue:
 
     def submit(self, *jobs: Job) -> None:
         with self._turn:
-            if sum(job.is_active for job in self.jobs(jobs[0].workspace)) + len(jobs) > MAX_JOBS_PER_WORKSPACE:
-                raise InputError(
-                    f"A workspace can have {MAX_JOBS_PER_WORKSPACE} jobs at once. Wait for one to end, or stop one."
-                )
+            self.check_room(jobs[0].workspace, len(jobs))
             forgotten = [job for job in self._jobs if not job.is_active][:-_REMEMBERED]
             self._jobs = [job for job in self._jobs if job not in forgotten] + list(jobs)
             self._waiting += jobs
             self._renumber()
         for job in jobs:
             threading.Thread(target=self._see_through, args=(job,), daemon=True).start()
+
+    def check_room(self, workspace: Workspace, more: int = 1) -> None:
+        """Keep one workspace from filling the queue."""
+        if sum(job.is_active for job in self.jobs(workspace)) + more > MAX_JOBS_PER_WORKSPACE:
+            raise InputError(f"A workspace can have {MAX_JOBS_PER_WORKSPACE} jobs at once. Wait for one, or stop one.")
 
     def jobs(self, workspace: Workspace) -> list[Job]:
         """The workspace's jobs, oldest first."""

@@ -117,7 +117,7 @@ class Workspace:
                 (copy, name, time.time(), key),
             )
             connection.execute(
-                "INSERT INTO sweep_tours SELECT ?, key, tours FROM sweep_tours WHERE sweep = ?", (copy, key)
+                "INSERT INTO sweep_plans SELECT ?, key, plan FROM sweep_plans WHERE sweep = ?", (copy, key)
             )
         return copy
 

@@ -62,11 +62,12 @@ class Worker:
         *arguments: Any,
         on_progress: Callable[[Any], None] = lambda _: None,
         should_stop: Callable[[], bool] = lambda: False,
+        grace: float = STOP_GRACE,
     ) -> Any:
         """Run "module:function". Raises its InputError, or WorkerLost."""
         self._send((function, arguments))
         stopped = None
-        while stopped is None or time.monotonic() < stopped + STOP_GRACE:
+        while stopped is None or time.monotonic() < stopped + grace:
             if stopped is None and should_stop():
                 stopped = time.monotonic()
                 self._send(None)

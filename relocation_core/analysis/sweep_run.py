@@ -1,0 +1,141 @@
+"""Run a sweep: keep every core on the most useful solve until all is answered, time is up, or Stop is pressed."""
+
+import bisect
+import itertools
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from typing import Protocol
+
+from relocation_core.analysis.sweep import Setting, Sweep, SweepRequest
+from relocation_core.analysis.sweep_agenda import Agenda, Question, starting_plan
+from relocation_core.analysis.sweep_ledger import Ledger
+from relocation_core.model.errors import InputError
+from relocation_core.model.plan import Plan
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.wording import counted
+from relocation_core.solvers.obstacles import find_obstacle
+from relocation_core.solvers.options import SolveOptions
+
+_REPORT_EVERY = 0.5  # seconds
+_TRIES = 2  # of a question whose process is lost
+
+
+class Pool(Protocol):
+    """Solves one scenario under other settings, `size` at a time, from as many threads."""
+
+    size: int
+
+    def solve(self, setting: Setting, options: SolveOptions, should_stop: Callable[[], bool]) -> Plan | None:
+        """None if the process was lost."""
+
+
+def run_sweep(
+    scenario: Scenario,
+    request: SweepRequest,
+    pool: Pool,
+    *,
+    started: float | None = None,
+    on_progress: Callable[[Sweep], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Sweep:
+    """The time limit counts from `started`, a reading of `time.monotonic`; by default from now."""
+    run = _Run(
+        scenario, request, pool, time.monotonic() if started is None else started, should_stop or (lambda: False)
+    )
+    run.rule_out()
+    running: dict[Future[Plan | None], Question] = {}
+    sweep, reported = run.sweep(), -_REPORT_EVERY
+    with ThreadPoolExecutor(pool.size) as threads:
+        try:
+            while True:
+                while len(running) < pool.size and (task := run.next_task(sweep, list(running.values()))):
+                    running[threads.submit(pool.solve, task[0].setting, task[1], run.is_over)] = task[0]
+                if not running:
+                    return run.sweep()
+                if on_progress and run.elapsed > reported + _REPORT_EVERY:
+                    on_progress(sweep := run.sweep())
+                    reported = run.elapsed
+                if done := wait(running, _REPORT_EVERY, FIRST_COMPLETED).done:
+                    for future in done:
+                        run.take(running.pop(future), future)
+                    sweep = run.sweep()
+                    if not run.agenda.weights(sweep):
+                        run.over.set()
+        finally:
+            run.over.set()
+
+
+class _Run:
+    def __init__(
+        self, scenario: Scenario, request: SweepRequest, pool: Pool, started: float, should_stop: Callable[[], bool]
+    ) -> None:
+        self.scenario, self.request, self.cores = scenario, request, pool.size
+        self.started, self.should_stop, self.over = started, should_stop, threading.Event()
+        self.ledger = Ledger(scenario, request)
+        shortest = 0.1 + len(scenario.stations) / 500
+        self.agenda = Agenda(shortest, longest=max(shortest, request.time_limit / 4))
+        self.seeds = itertools.count(request.seed)
+        self.losses: Counter[Question] = Counter()
+        self.ends: dict[Question, float] = {}
+        # Gathering the last results must fit into the limit too.
+        self.limit = request.time_limit - min(request.time_limit * 0.03, 1.0)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def is_over(self) -> bool:
+        return self.over.is_set() or self.should_stop() or self.elapsed >= self.limit
+
+    def sweep(self) -> Sweep:
+        lost = self.losses.total()
+        note = f"{counted(lost, 'solve')} ended with a lost solver process. All other results are kept."
+        return self.ledger.sweep(self.elapsed, (note,) if lost else ())
+
+    def rule_out(self) -> None:
+        """Find, for each L and T, the largest crew that the quick tests reject. They get a fifth of the time."""
+        for horizon, convoy in itertools.product(self.request.horizons[::-1], self.request.convoys[::-1]):
+            if self.should_stop() or self.elapsed > self.limit / 5 + 2:
+                return
+            bisect.bisect_left([Setting(k, convoy, horizon) for k in self.request.drivers], True, key=self._passes)
+
+    def _passes(self, setting: Setting) -> bool:
+        if obstacle := find_obstacle(setting.applied_to(self.scenario)):
+            self.ledger.add_proof(setting, obstacle.message)
+        return obstacle is None
+
+    def next_task(self, sweep: Sweep, running: list[Question]) -> tuple[Question, SolveOptions] | None:
+        left = self.limit - self.elapsed
+        if self.is_over() or (self.ends and left < self.agenda.shortest / 2):
+            return None
+        promised = sum(max(0.0, self.ends[question] - self.elapsed) for question in running)
+        if (chosen := self.agenda.next(sweep, running, left * self.cores - promised)) is None:
+            return None
+        question, seconds = chosen[0], max(1e-3, min(chosen[1], left))
+        self.ends[question] = self.elapsed + seconds
+        return question, SolveOptions(
+            method="liftflow" if question.aim == "proof" else "auto",
+            objective="makespan" if question.aim == "makespan" else "length",
+            time_limit=seconds,
+            seed=next(self.seeds),
+            workers=1,
+            start=starting_plan(sweep, question),
+        )
+
+    def take(self, question: Question, future: Future[Plan | None]) -> None:
+        try:
+            plan = future.result()
+        except InputError:
+            if question.aim != "proof":
+                raise
+            self.agenda.drop(question)  # the flow model declines a scenario of this size
+            return
+        if plan is not None:
+            self.agenda.note(question, self.ledger.add(question.setting, plan))
+        elif not self.is_over():
+            self.losses[question] += 1
+            if self.losses[question] >= _TRIES:
+                self.agenda.drop(question)

@@ -1,0 +1,98 @@
+"""`relocate sweep`: find out how many drivers are needed."""
+
+import argparse
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from relocation_core.analysis.sweep import Setting, Sweep, SweepRequest, counts_from_text, horizons_from_text
+from relocation_core.analysis.sweep_answer import VERDICTS, answer, describe_horizon, main_line, percent, remarks
+from relocation_core.analysis.sweep_files import files_from_sweep
+from relocation_core.files.documents import write_whole
+from relocation_core.files.scenario_json import load_scenario
+from relocation_core.model.errors import InputError
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.wording import distance, span
+from relocation_core.workspace import settings
+from relocation_core.workspace.sweeping import sweep
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenario", metavar="SCENARIO", help="a scenario file")
+    add("--drivers", default="1-10", metavar="K", help="crews to try, such as 1-10 (the default) or 2,4,8")
+    add("--convoy", metavar="L", help="convoy sizes to try, such as 5,10 (default: the scenario's)")
+    add("--horizon", metavar="T", help="horizons to try, such as 180,240,none (default: the scenario's)")
+    add("--time-limit", type=float, default=60.0, metavar="S", help="seconds for the whole sweep (default: 60)")
+    add("--seed", type=int, default=0, metavar="N", help="seed of the search")
+    add("--workers", type=int, metavar="N", help="local processes (default: one per core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster (default: CONVOY_PLANNER_SCHEDULER)")
+    add("--out", required=True, type=Path, metavar="DIR", help="the folder for the plans and summary.csv")
+
+
+def run(args: argparse.Namespace) -> int:
+    """1 if no setting has a complete plan."""
+    scenario = load_scenario(args.scenario)
+    request = SweepRequest(
+        counts_from_text(args.drivers, "--drivers"),
+        (scenario.convoy_capacity,) if args.convoy is None else counts_from_text(args.convoy, "--convoy"),
+        (scenario.horizon,) if args.horizon is None else horizons_from_text(args.horizon, "--horizon"),
+        args.time_limit,
+        args.seed,
+    )
+    _make_folder(args.out / "earliest")
+    said = ""
+
+    def report(results: Sweep) -> None:
+        nonlocal said
+        if (sentence := answer(results, main_line(results, Setting.of(scenario)))) != said:
+            print(f"{results.elapsed:6.1f} s  {(said := sentence)}", file=sys.stderr)
+
+    with _interrupt_as_stop() as stop:
+        scheduler = args.scheduler or settings.scheduler()
+        results = sweep(scenario, request, args.workers, scheduler, on_progress=report, should_stop=stop.is_set)
+    for name, content in files_from_sweep(scenario, results):
+        write_whole(args.out / name, content)
+    line = main_line(results, Setting.of(scenario))
+    print(answer(results, line), *remarks(results, line), *results.notes, "", *_table(scenario, results), sep="\n")
+    return 0 if any(point.verdict == "works" for point in results.points) else 1
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder.parent}: cannot hold the results ({error.strerror}). Choose another.") from error
+
+
+@contextmanager
+def _interrupt_as_stop() -> Iterator[threading.Event]:
+    """Ctrl-C ends the sweep and keeps its results."""
+    stop = threading.Event()
+    before = signal.signal(signal.SIGINT, lambda *_: stop.set())
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+def _table(scenario: Scenario, results: Sweep) -> list[str]:
+    rows = [("k", "L", "T", "result", "cars moved", "distance", "finish", "earliest finish")]
+    rows += [
+        (
+            str(point.setting.drivers),
+            str(point.setting.convoy_capacity),
+            describe_horizon(point.setting.horizon),
+            VERDICTS[point.verdict].lower(),
+            percent(results.share_moved(point)),
+            distance(scenario, point.shortest.length),
+            span(point.shortest.finish),
+            span(point.earliest.finish) if point.earliest else "",
+        )
+        for point in results.points
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.rjust, row, widths)) for row in rows]

@@ -1,0 +1,23 @@
+"""The search for a change that makes a scenario possible, as a background job."""
+
+from relocation_core.analysis.diagnosis import Fix, find_fixes, suggested_time_limit
+from relocation_core.model.plan import Plan
+from relocation_core.model.scenario import Scenario
+from relocation_core.workspace.jobs import Job
+from relocation_core.workspace.store import Workspace
+from relocation_core.workspace.worker import Worker
+
+
+class DiagnosisJob(Job):
+    """`fixes` grows while it runs."""
+
+    def __init__(self, workspace: Workspace, scenario: Scenario, start: Plan | None) -> None:
+        super().__init__(workspace, suggested_time_limit(scenario))
+        self.scenario, self.start = scenario, start
+        self.fixes: list[Fix] = []
+
+    def work(self, worker: Worker, cores: int) -> None:
+        self.fixes = self.call(worker, f"{find_fixes.__module__}:{find_fixes.__name__}", self.scenario, self.start)
+
+    def hear(self, news: list[Fix]) -> None:
+        self.fixes = news
