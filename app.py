@@ -51,7 +51,8 @@ layout.answer(task_sentence(draft))
 
 left, right = st.columns([5, 2])
 with left:
-    show_stations(draft, key="start_map", height=560)
+    with st.container(key="main_map"):
+        show_stations(draft, key="start_map")
     st.caption(plain(describe_travel(draft)))
 with right:
     with st.container(border=True):

@@ -24,7 +24,8 @@ with layout.title_bar("Stations"):
 layout.answer(task_sentence(draft))
 left, right = st.columns([5, 2])
 with left:
-    show_editable_map(draft, height=480)
+    with st.container(key="main_map"):
+        show_editable_map(draft)
     st.caption(plain(describe_travel(draft)))
 with right:
     if draft.stations:

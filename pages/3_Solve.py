@@ -5,15 +5,15 @@ from datetime import time
 from typing import Any
 
 import streamlit as st
-from pages.widgets.diagnosis import show_diagnosis
 
 from pages.widgets import jobs, layout, solving, state
+from pages.widgets.diagnosis import show_diagnosis
 from pages.widgets.inputs import bound
 from pages.widgets.text import plain, task_sentence
 from relocation_core.model import limits
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.travel import StraightLine
-from relocation_core.model.wording import clock, headline, shift_start_minutes
+from relocation_core.model.wording import clock, shift_start_minutes
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.solvers.options import SolveOptions
 
@@ -55,7 +55,7 @@ def ask_for_night(draft: Draft) -> None:
     )
     first, second, third = st.columns(3)
     start = time(*divmod(shift_start_minutes(draft), 60))
-    first.time_input("Shift start", required=True, **setting("shift_start", start, lambda new: f"{new:%H:%M}"))
+    first.time_input("Shift start", **setting("shift_start", start, lambda new: f"{new:%H:%M}"))
     second.number_input(
         "Stop time, min",
         step=1.0,
@@ -114,7 +114,7 @@ def show_outcome(scenario: Scenario) -> None:
         st.markdown("The scenario has changed since the last plan. Press **Solve**." if run else "Press **Solve**.")
         show_diagnosis(scenario, None)
         return
-    layout.answer(headline(scenario, run.plan))
+    solving.show_headline(run)
     if run.plan.tours and st.button("Open the plan", type="primary", icon=":material/route:"):
         layout.go_to("Plan")
     if not run.plan.is_complete:

@@ -1,14 +1,14 @@
 """Plan: the answer in a sentence, then the map, the Gantt chart and the timeline."""
 
 import streamlit as st
-from pages.widgets.diagnosis import show_diagnosis
 
 from pages.widgets import jobs, layout, plan_views, solving, state
+from pages.widgets.diagnosis import show_diagnosis
 from pages.widgets.exports import show_downloads
 from pages.widgets.text import bullets, gap_text, plain
 from relocation_core.analysis.review import Review
 from relocation_core.figures.palette import driver_colour
-from relocation_core.model.wording import clock, counted, distance, headline, span
+from relocation_core.model.wording import clock, counted, distance, span
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.workspace.store import Run
 
@@ -26,13 +26,11 @@ def show_figures(run: Run, seen: Review) -> None:
     by_length = plan.objective == "length"
     value, bound = (plan.total_length, plan.lower_bound) if by_length else (plan.finish, plan.finish_bound)
     gap = "none" if plan.status == "optimal" else gap_text(value if plan.is_complete else None, bound)
-    with st.container(horizontal=True, key="figures"):
-        st.metric("Length", plain(distance(scenario, plan.total_length)))
-        st.metric("Gap", gap, help="Proved: the best possible plan is at most this much better.")
-        st.metric("Drivers used", f"{plan.drivers_used} of {scenario.drivers}")
-        st.metric("Finish", clock(seen.scenario, plan.finish))
-        st.metric("Cars moved", f"{scenario.cars_to_move - plan.cars_left:,} of {scenario.cars_to_move:,}")
-        st.metric("Handovers", len(seen.replay.handovers), help="Stations where one driver takes on another's cars.")
+    left, right = st.container(border=True, key="figures").columns(2)
+    left.metric("Length", plain(distance(scenario, plan.total_length)))
+    right.metric("Gap", gap, help="Proved: this plan is at most this much above the best possible.")
+    left.metric("Drivers used", f"{plan.drivers_used} of {scenario.drivers}")
+    right.metric("Finish", clock(seen.scenario, plan.finish))
 
 
 def show_standing(seen: Review, *, unrepaired: bool) -> None:
@@ -62,6 +60,7 @@ def ask_for_drivers(run: Run, seen: Review) -> list[int]:
             format_func="Driver {}".format,
             placeholder=f"All {len(drivers)} drivers",
             key=key,
+            persist_state="page",
             label_visibility="collapsed",
             width=420,
         )
@@ -71,22 +70,29 @@ def ask_for_drivers(run: Run, seen: Review) -> list[int]:
         selection_mode="multi",
         format_func=lambda driver: f':color[●]{{foreground="{driver_colour(driver)}"}} Driver {driver}',
         key=key,
+        persist_state="page",
         label_visibility="collapsed",
     )
 
 
 def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
-    names = ["Map", "Gantt chart", "Timeline", "Downloads"]
     with st.container(key="views"):
+        names = ["Map", "Gantt chart", "Timeline", "Downloads"]
         on_map, gantt, timeline, downloads = st.tabs(names, key="plan_view", on_change="rerun")
         with st.container(key="driver_filter"):
-            drivers = ask_for_drivers(run, seen)
+            drivers = ask_for_drivers(run, seen) if on_map.open or gantt.open else []
     if on_map.open:
-        with on_map:
+        left, right = on_map.columns([5, 2])
+        with left, st.container(key="main_map"):
             unserved = None if unrepaired else run.plan.unserved
             plan_views.show_tours(
-                seen.scenario, seen.tours, seen.replay, key="plan_map", height=470, drivers=drivers, unserved=unserved
+                seen.scenario, seen.tours, seen.replay, key="plan_map", drivers=drivers, unserved=unserved
             )
+        with right:
+            show_figures(run, seen)
+            plan_views.show_crew(seen.scenario, seen.replay, drivers=drivers)
+            if not drivers and len(seen.scenario.stations) > 60:
+                st.caption("Pick a driver, or zoom in, to see the order of stops and the loads.")
     if gantt.open:
         with gantt:
             plan_views.show_gantt(seen.scenario, seen.tours, seen.replay, key="gantt", drivers=drivers)
@@ -139,7 +145,7 @@ with bar:
     ):
         layout.go_to("Solve")
 
-layout.answer(headline(run.scenario, run.plan))
+solving.show_headline(run)
 with st.container(key="standing"):
     solving.show_failure()
     if run.plan.tours or seen.out_of_date:
@@ -147,7 +153,6 @@ with st.container(key="standing"):
     if scenario and not run.plan.is_complete and not seen.out_of_date:
         show_diagnosis(scenario, run.plan)
 if seen.tours:
-    show_figures(run, seen)
     show_views(run, seen, unrepaired=unrepaired)
 st.caption(plain(describe_travel(seen.scenario)))
 show_details(run, seen)

@@ -15,7 +15,7 @@ from relocation_core.figures.timeline import Measure, notable_stations, stock_ch
 from relocation_core.model.plan import Tour
 from relocation_core.model.replay import Replay, replay
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import counted
+from relocation_core.model.wording import clock, counted, distance
 from relocation_core.workspace.store import Run
 
 _MEASURES: dict[Measure, str] = {"target": "Against target", "fill": "How full"}
@@ -42,6 +42,33 @@ def show_tours(
     unserved: Mapping[str, int] | None = None,
 ) -> None:
     show_map(_scene(scenario, tours, judged, drivers=frozenset(drivers), unserved=unserved), key=key, height=height)
+
+
+def show_crew(scenario: Draft, judged: Replay, *, drivers: Collection[int] = ()) -> None:
+    """A line for each driver; for a single one, a line for each stop."""
+    tours = {driver: stops for driver, stops in judged.stops.items() if stops and (not drivers or driver in drivers)}
+    if len(tours) == 1:
+        [stops] = tours.values()
+        rows = [
+            {
+                "Stop": stop.number,
+                "Time": clock(scenario, stop.arrive),
+                "Cars": f"{stop.taken:+}".replace("-", "−") if stop.taken else "",
+                "Station": scenario.label(stop.station),
+            }
+            for stop in stops
+        ]
+    else:
+        rows = [
+            {
+                "Driver": driver,
+                "Cars": sum(max(0, stop.taken) for stop in stops),
+                "Length": distance(scenario, judged.lengths[driver]),
+                "Back": clock(scenario, stops[-1].arrive),
+            }
+            for driver, stops in tours.items()
+        ]
+    st.dataframe(rows, hide_index=True, row_height=28, height=min(38 + 28 * len(rows), 320))
 
 
 def show_gantt(

@@ -2,14 +2,15 @@
 
 import streamlit as st
 
-from pages.widgets import jobs
+from pages.widgets import jobs, layout
 from pages.widgets.charts import show_chart
 from pages.widgets.text import gap_text, plain
 from relocation_core.figures.convergence import convergence
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import counted, distance, span
+from relocation_core.model.wording import counted, distance, headline, span
 from relocation_core.solvers.options import Progress
 from relocation_core.workspace.solve_job import SolveJob
+from relocation_core.workspace.store import Run
 
 METHOD_NAMES = {"auto": "Automatic", "liftflow": "LiftFlow", "ten": "TEN", "reopt": "ReOpt"}
 
@@ -29,7 +30,7 @@ def show_progress(job: SolveJob) -> None:
         st.subheader(plain(_state_of(job, latest)), anchor=False, width="stretch")
         why = "Stop now and keep the best plan so far."
         st.button("Stop", icon=":material/stop:", on_click=job.stop, disabled=job.stopped, help=why)
-    st.progress(min(1.0, latest.elapsed / job.options.time_limit))
+    st.progress(min(1.0, job.elapsed / job.options.time_limit))
     by_length = job.options.objective == "length"
 
     def shown(value: float | None) -> str:
@@ -39,7 +40,7 @@ def show_progress(job: SolveJob) -> None:
         st.metric("Best length" if by_length else "Shortest night", shown(latest.value))
         st.metric("Bound", shown(latest.bound), help="Proved: no plan can do better than this.")
         st.metric("Gap", gap_text(latest.value, latest.bound))
-        st.metric("Elapsed", f"{latest.elapsed:.0f} of {job.options.time_limit:g} s")
+        st.metric("Elapsed", f"{job.elapsed:.0f} of {job.options.time_limit:g} s")
     show_convergence(job)
 
 
@@ -50,6 +51,14 @@ def show_convergence(job: SolveJob) -> None:
     quantity = "minutes to finish" if job.options.objective == "makespan" else f"length ({unit})" if unit else "length"
     figure = convergence(job.history, quantity=quantity, until=job.options.time_limit if job.is_active else 0)
     show_chart(figure, key="convergence")
+
+
+def show_headline(run: Run) -> None:
+    """The plan's answer, large. Why a plan is partial follows in ordinary type."""
+    partial = run.plan.tours and run.plan.reason
+    layout.answer(headline(run.scenario, run.plan.replace(reason="") if partial else run.plan))
+    if partial:
+        st.markdown(plain(run.plan.reason))
 
 
 def show_failure() -> None:

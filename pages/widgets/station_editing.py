@@ -32,10 +32,10 @@ def edit(change: Callable[..., Draft], *args: Any, **kwargs: Any) -> None:
         st.toast(bullets(error.problems), icon=":material/edit_note:", duration="long")
 
 
-def show_editable_map(draft: Draft, *, height: int) -> None:
+def show_editable_map(draft: Draft) -> None:
     centre = None if draft.stations else st.session_state.get("empty_map_centre")
     scene = _scene(draft, editing=True, selected=_selected(draft), frame=state.scenario_id(), centre=centre)
-    show_map(scene, key="stations_map", height=height, on_event=_on_map)
+    show_map(scene, key="stations_map", on_event=_on_map)
 
 
 def show_balance(draft: Draft) -> None:

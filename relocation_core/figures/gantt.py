@@ -13,7 +13,8 @@ from relocation_core.model.replay import Replay, Wait
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock, counted, span
 
-_MOST_LOADS_WRITTEN = 400  # past this many, the numbers would not fit their bars; the bars' heights still tell
+_MOST_LOADS_WRITTEN = 600  # past this many, numbers make the chart slow; the bars' thickness still tells
+_LOAD_LABELS = {"textposition": "inside", "insidetextanchor": "middle", "textangle": 0, "textfont": {"color": "white"}}
 _WAITING = {"color": "rgba(0,0,0,0)", "pattern": {"shape": "/", "fgcolor": palette.NEUTRAL, "size": 6, "solidity": 0.4}}
 
 
@@ -43,8 +44,8 @@ def gantt(
     }
     traces = [_bars(axis, rows, name, own) for name, own in bars.items() if own]
     traces += [_key(name) for name, own in bars.items() if own]
-    if len(loaded) <= _MOST_LOADS_WRITTEN:
-        traces.append(_loads(axis, rows, loaded))
+    if 0 < len(loaded) <= _MOST_LOADS_WRITTEN:
+        traces[0] |= _LOAD_LABELS | {"text": [str(move.load) for _, move in loaded]}
     if caused := [wait for wait in waits if wait.cause and wait.cause.driver in rows]:
         traces.append(_arrows(axis, rows, caused))
     names = {"tickvals": list(rows.values()), "ticktext": [f"Driver {driver}" for driver in rows]}
@@ -52,6 +53,7 @@ def gantt(
         traces,
         height=90 + len(rows) * (64 if len(rows) <= 6 else 40 if len(rows) <= 14 else 22),
         barmode="overlay",
+        uniformtext={"mode": "hide", "minsize": 11},  # a load is written once a zoom gives it room
         xaxis=axis.layout(),
         yaxis=names | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "zeroline": False, "automargin": True},
         shapes=axis.horizon_shapes(overrun=any(v.rule == "horizon" for v in replay.violations)),
@@ -108,21 +110,6 @@ def _key(name: str) -> Part:
         "type": "bar",
         "orientation": "h",
         "marker": _WAITING if name == "wait" else {"color": palette.NEUTRAL},
-    }
-
-
-def _loads(axis: ClockAxis, rows: Mapping[int, int], drives: Sequence[tuple[int, Move]]) -> Part:
-    roomy = [(driver, m) for driver, m in drives if m.arrive - m.depart > axis.end * len(str(m.load)) / 130]
-    return {
-        "type": "scatter",
-        "mode": "text",
-        "name": "loads",
-        "showlegend": False,
-        "x": axis.all_at((move.depart + move.arrive) / 2 for _, move in roomy),
-        "y": [rows[driver] for driver, _ in roomy],
-        "text": [str(move.load) for _, move in roomy],
-        "textfont": {"color": "white", "size": 12, "weight": 600},
-        "hoverinfo": "skip",
     }
 
 

@@ -107,8 +107,9 @@ window.ConvoyDrawing = (() => {
 
     /* Roughly how many pixels lie between neighbouring stations. Marks and labels thin out as it shrinks. */
     typicalSpacing() {
-      const blocks = new Set(this.stations.map(({ at }) => Math.floor(at.x / 60) * 4096 + Math.floor(at.y / 60)));
-      return this.stations.length ? 60 * Math.sqrt(blocks.size / this.stations.length) * 0.8 : 60;
+      const marks = this.stations.filter(({ station }) => !station.aside);
+      const blocks = new Set(marks.map(({ at }) => Math.floor(at.x / 60) * 4096 + Math.floor(at.y / 60)));
+      return marks.length ? 48 * Math.sqrt(blocks.size / marks.length) : 48;
     }
 
     radius(station) {
@@ -122,14 +123,14 @@ window.ConvoyDrawing = (() => {
       Object.assign(this.ctx, { lineCap: "round", lineJoin: "round", textAlign: "center", textBaseline: "middle" });
       if (!this.view.hasTiles) this.background();
       for (const line of this.legs) this.leg(line);
-      this.ctx.globalAlpha = 1;
       const byImportance = this.stations.toSorted((a, b) => this.importance(b.station) - this.importance(a.station));
       for (const mark of byImportance.toReversed()) this.mark(mark);
+      this.ctx.globalAlpha = 1;
       this.labels(byImportance);
     }
 
     importance(station) {
-      const flagged = [station.id === this.scene.selected, station.depot, station.violated, station.handover, station.left];
+      const flagged = [!station.aside, station.id === this.scene.selected, station.depot, station.violated, station.handover, station.left];
       return flagged.reduce((sum, flag) => 2 * sum + Boolean(flag), 0) * 1000 + Math.min(999, Math.abs(station.surplus));
     }
 
@@ -169,6 +170,7 @@ window.ConvoyDrawing = (() => {
       const colours = this.scene.colours;
       const sign = Math.sign(station.left || station.surplus);
       const quiet = this.scene.tours.length && !station.left;
+      ctx.globalAlpha = station.aside ? 0.3 : 1;
       if (station.handover) {
         polygon(ctx, at, radius + 8, [[0, -1], [1, 0], [0, 1], [-1, 0]]);
         fill(ctx, theme.paper);
@@ -190,7 +192,7 @@ window.ConvoyDrawing = (() => {
         circle(ctx, at, radius + 5 * this.zoom + 1 + 4 * i);
         stroke(ctx, ...style);
       });
-      this.room.take(at.x - radius + 2, at.y - radius + 2, 2 * radius - 4, 2 * radius - 4);
+      if (!station.aside) this.room.take(at.x - radius + 2, at.y - radius + 2, 2 * radius - 4, 2 * radius - 4);
     }
 
     /* Labels are placed in order of importance, and one that finds no room is left out until the map is zoomed. */
@@ -198,7 +200,7 @@ window.ConvoyDrawing = (() => {
       const { theme, scene, spacing } = this;
       const name = (mark) => this.text(mark, mark.station.short, theme.ink, 600);
       const key = ({ station }) => station.depot || station.handover || station.id === scene.selected;
-      marks.filter(key).slice(0, 12).forEach(name);
+      marks.filter((mark) => key(mark) && !mark.station.aside).slice(0, 12).forEach(name);
       for (const mark of marks.slice(0, spacing > 24 ? 400 : 25)) {
         const { left, surplus } = mark.station;
         if (left) this.text(mark, left > 0 ? `${left} left` : `${-left} short`, theme.ink, 700);
@@ -210,8 +212,7 @@ window.ConvoyDrawing = (() => {
         for (const { tour, leg } of lines) if (leg.stop && byId.has(leg.to)) this.badge(byId.get(leg.to), leg.stop, tour.colour);
         for (const line of lines) if (line.leg.load && line.middle.length > 55) this.load(line);
       }
-      const served = new Set(lines.map(({ leg }) => leg.to));
-      const named = marks.filter((mark) => !key(mark) && (!scene.tours.length || served.has(mark.station.id)));
+      const named = marks.filter((mark) => !key(mark) && !mark.station.aside);
       if (named.length <= (scene.tours.length ? 24 : 70)) for (const mark of named) this.text(mark, mark.station.short, theme.soft, 400);
     }
 
@@ -226,7 +227,7 @@ window.ConvoyDrawing = (() => {
     text({ station, at, radius }, text, colour, weight) {
       this.ctx.font = `${weight} 11px ${FONT}`;
       const gap = radius + (station.handover || station.left || station.id === this.scene.selected ? 6 : 1);
-      const centre = this.room.beside(at, gap, this.ctx.measureText(text).width + 2, 13);
+      const centre = this.room.beside(at, gap, this.ctx.measureText(text).width + (weight < 600 ? 8 : 2), weight < 600 ? 17 : 13);
       if (centre) this.write(text, centre, colour);
     }
 

@@ -37,7 +37,7 @@ window.ConvoyView = (() => {
       Object.assign(this, { map, events: [], tooltip: L.tooltip({ direction: "top", offset: [0, -8], opacity: 1 }) });
       map.attributionControl.setPrefix(false);
       this.legend = control(map, "bottomright", element("div", "convoy-legend"));
-      this.button("topleft", "⛶", "Show all stations", () => this.fit());
+      this.button("topleft", "", "Show all stations", () => this.fit()).classList.add("convoy-fit");
       this.keep = this.button("topright", "Keep only the stations in view", "Remove all others. Undo brings them back.", () => {
         const screen = L.bounds([0, 0], map.getSize());
         this.send("keep", { ids: this.painting.stations.filter(({ at }) => screen.contains(at)).map(({ station }) => station.id) });
@@ -95,8 +95,9 @@ window.ConvoyView = (() => {
     fit() {
       const { map, scene } = this;
       const geographic = scene.kind === "geographic";
-      const bounds = L.latLngBounds(scene.stations.map((station) => station.at));
-      const padding = { paddingTopLeft: [45, 30], paddingBottomRight: [45, 50] };
+      const wanted = scene.stations.filter((station) => !station.aside);
+      const bounds = L.latLngBounds(wanted.map((station) => station.at));
+      const padding = { paddingTopLeft: [50, 24], paddingBottomRight: [50, 48] };
       if (!bounds.isValid()) map.setView(scene.centre ?? [25, 10], scene.centre ? 13 : 2, { animate: false });
       else if (bounds.getNorthEast().equals(bounds.getSouthWest())) map.setView(bounds.getCenter(), geographic ? 14 : 3, { animate: false });
       else map.fitBounds(bounds, { ...padding, maxZoom: geographic ? 17 : 24, animate: false });

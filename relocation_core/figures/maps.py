@@ -40,7 +40,7 @@ def base_map(kind: Kind, *, tiles: Tiles | None = None, leaflet_url: str | None 
         location=(0, 0),
         tiles=None,
         crs="EPSG3857" if geographic else "Simple",
-        zoom_snap=0.25,
+        zoom_snap=0.1,
         double_click_zoom=False,
         world_copy_jump=False,
     )

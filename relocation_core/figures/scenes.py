@@ -68,6 +68,9 @@ def plan_scene(
     for violation in replay.violations:
         if violation.station in marks and "violated" not in marks[violation.station]:
             _flag(marks[violation.station], "violated", True, violation.message)
+    visited = {stop.station for own in stops.values() for stop in own}
+    for name in marks.keys() - visited if drivers else ():
+        marks[name]["aside"] = True
     legend = [
         *(("━", palette.driver_colour(d), f"driver {d}") for d in shown if len(shown) <= _DRIVERS_IN_LEGEND),
         ("╍", "", "no cars"),
@@ -76,7 +79,7 @@ def plan_scene(
         ("▲", "", "surplus"),
         ("▼", "", "shortage"),
     ]
-    frame = f"{len(marks)} {positions.points.get(scenario.depot)}"
+    frame = f"{len(marks)} {positions.points.get(scenario.depot)} {sorted(drivers or ())}"
     return _scene(scenario, positions, marks, legend, tours=_tours(scenario, positions, stops), frame=frame)
 
 

@@ -51,7 +51,7 @@ def timeline(scenario: Draft, replay: Replay, *, measure: Measure = "target") ->
     all_named = len(stations) <= _MOST_NAMED_ROWS
     return chart(
         [heatmap, *([_violation_marks(axis, marked, [names[v.station or ""] for v in marked])] if marked else [])],
-        height=max(280, 80 + 14 * len(stations)) if all_named else 600,
+        height=max(280, 80 + 14 * len(stations)) if all_named else 500,
         xaxis=axis.layout() | {"showgrid": False},
         yaxis=rows | {"tickfont": {"size": 11}} | ({"dtick": 1} if all_named else {"nticks": 36}),
         shapes=axis.horizon_shapes(overrun=any(violation.rule == "horizon" for violation in replay.violations)),

@@ -12,7 +12,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Browser, Page, Playwright, Route
+from playwright.sync_api import Browser, Locator, Page, Playwright, Route
+
+from relocation_core.model.plan import Plan
+from relocation_core.model.scenario import Draft
+from relocation_core.workspace.store import Store
 
 ROOT = Path(__file__).resolve().parents[2]
 _QUIET_CHROMIUM = [
@@ -22,9 +26,20 @@ _QUIET_CHROMIUM = [
     "--disable-quic",
     "--no-first-run",
 ]
-_IS_AT_REST = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
-    && document.querySelector('.st-key-navigation') !== null
-    && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')"""
+IS_AT_REST = """() => {
+  const all = (selector) => [...document.querySelectorAll(selector)].filter((element) => element.checkVisibility());
+  return document.querySelector("[data-testid=stApp]")?.dataset.testScriptState === "notRunning"
+    && document.querySelector(".st-key-navigation") !== null
+    && !all("[data-stale=true], [data-testid=stSkeleton]").length
+    && all("iframe[title$=st_folium]").every((frame) => frame.contentWindow.convoyView?.painting)
+    && all("[data-testid=stPlotlyChart]").every((chart) => chart.querySelector(".main-svg"));
+}"""
+_STATION_PIXEL = """(id) => {
+  const frame = document.querySelector("iframe[title$=st_folium]");
+  const { at } = frame.contentWindow.convoyView.painting.stations.find(({ station }) => station.id === id);
+  const { x, y } = frame.getBoundingClientRect();
+  return [x + at.x + 1, y + at.y + 1];
+}"""
 
 
 class Server:
@@ -60,6 +75,13 @@ class Server:
         self.process.kill()
         self.process.wait()
 
+    def url_of(self, draft: Draft, plan: Plan | None = None) -> str:
+        """The address of a new workspace that holds `draft`, with `plan` as its current run."""
+        workspace = Store(self.home).create(draft)
+        if plan is not None:
+            workspace.save_run(draft.as_scenario(), plan, current=True)
+        return f"{self.url}/?w={workspace.id}"
+
     def __enter__(self) -> "Server":
         return self.start()
 
@@ -92,13 +114,22 @@ def new_page(browser: Browser, outside: list[str] | None = None, **options: Any)
 
 def settle(page: Page) -> None:
     """Wait until the screen has been drawn and no script has run for a moment."""
-    page.wait_for_function(_IS_AT_REST)
+    page.wait_for_function(IS_AT_REST)
     page.wait_for_timeout(150)
-    page.wait_for_function(_IS_AT_REST)
+    page.wait_for_function(IS_AT_REST)
 
 
 def visit(page: Page, screen: str) -> None:
     """Go to a screen by its link in the sidebar, which keeps the workspace."""
-    page.locator(".st-key-navigation a").filter(has=page.get_by_text(screen, exact=True)).click()
+    link_to(page, screen).click()
     page.wait_for_function("title => document.title.startsWith(title)", arg=screen[:4])
     settle(page)
+
+
+def link_to(page: Page, screen: str) -> Locator:
+    return page.locator(".st-key-navigation a").filter(has=page.get_by_text(screen, exact=True))
+
+
+def station_pixel(page: Page, station_id: str) -> tuple[float, float]:
+    """Where in the window the first map shows a station."""
+    return tuple(page.evaluate(_STATION_PIXEL, station_id))
