@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.widgets import layout, state
 from pages.widgets.delays import show_delays
-from pages.widgets.exports import show_downloads
+from pages.widgets.exports import as_now_named, show_downloads
 from pages.widgets.impact import show_impact
 from pages.widgets.playback import show_playback
 from relocation_core.model.wording import headline
@@ -22,12 +22,14 @@ if not run.plan.tours:
     layout.link("Solve", "Go to Solve")
     st.stop()
 
-edited = state.scenario()
-if edited is None or edited.fingerprint != run.scenario.fingerprint:
-    st.warning("Out of date: the scenario was edited after this plan was made. All here is for the scenario as solved.")
-
-show_impact(run)
-play, late, hand_over = st.tabs(["Play the night", "What if a driver is late?", "Hand over"], on_change="rerun")
+run = as_now_named(run)
+with st.container():  # whatever comes and goes in here, the player below is not reloaded
+    if run.scenario is not state.scenario():
+        st.warning("**Out of date.** The scenario has been edited since. This plan is shown as it was solved.")
+    show_impact(run)
+play, late, hand_over = st.tabs(
+    ["Play the night", "What if a driver is late?", "Hand over"], key="present_view", on_change="rerun"
+)
 with play:
     show_playback(run)
 if late.open:

@@ -1,9 +1,11 @@
 """A run's downloads. A file is built only when its button is pressed."""
 
+import dataclasses
 from functools import partial
 
 import streamlit as st
 
+from pages.widgets import state
 from pages.widgets.caching import by_identity
 from pages.widgets.impact import saving_remarks
 from pages.widgets.layout import show_problems
@@ -17,8 +19,17 @@ from relocation_core.workspace.store import Run
 _checked, _sheets = by_identity(checked_plan), by_identity(driver_sheets)
 
 
+def as_now_named(run: Run) -> Run:
+    """The run with the names and the shift start of the scenario being edited, if nothing else has changed."""
+    edited = state.scenario()
+    if edited is None or edited.fingerprint != run.scenario.fingerprint:
+        return run
+    return dataclasses.replace(run, scenario=edited)
+
+
 @st.fragment
 def show_downloads(run: Run) -> None:
+    run = as_now_named(run)
     try:
         checked = _checked(run.scenario, run.plan)
     except UnfitPlanError as error:
@@ -26,6 +37,8 @@ def show_downloads(run: Run) -> None:
         return
     if checked.warning:
         st.info(f"{checked.warning} The files hold its tours as they are.", icon=":material/info:")
+    if run.scenario is not state.scenario():
+        st.caption("The files are for the scenario as it was solved, without your later edits.")
     lack = lack_of_coordinates(checked)
     whole, one = st.columns(2, gap="large")
     with whole:

@@ -56,7 +56,7 @@ def saving_remarks(run: Run) -> list[str]:
     baseline = _saved_baseline(run)
     if baseline is None or not baseline.run.plan.is_complete:
         return []
-    lifted = [f"{baseline.misfit} So the comparison allows them any time."] if baseline.misfit else []
+    lifted = [f"{baseline.misfit} The comparison therefore lifts the horizon."] if baseline.misfit else []
     return [saving_sentence(run.scenario, run.plan, baseline.run.plan), *lifted]
 
 

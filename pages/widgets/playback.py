@@ -10,7 +10,7 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.workspace.store import Run
 
-_FILL_THE_WINDOW = "<style>.st-key-playback iframe {height: max(420px, 100vh - 330px); display: block}</style>"
+_FILL_THE_WINDOW = "<style>.st-key-playback iframe {height: max(420px, 100vh - 250px); display: block}</style>"
 
 
 def show_playback(run: Run) -> None:

@@ -24,7 +24,7 @@ class Format(NamedTuple):
 
 FORMATS = {
     "sheets": Format("Driver sheets", "html", "text/html", "A sheet per driver, to print or to read on a phone."),
-    "html": Format("Report", "html", "text/html", "Summary, map, playback, charts and sheets. Opens with no internet."),
+    "html": Format("Report", "html", "text/html", "Summary, map, charts and sheets. Needs no internet."),
     "xlsx": Format(
         "Excel",
         "xlsx",

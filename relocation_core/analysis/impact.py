@@ -106,7 +106,7 @@ def saving_sentence(scenario: Scenario, plan: Plan, baseline: Plan) -> str:
     certain = int(100 * (1 - plan.total_length / baseline.lower_bound)) if baseline.lower_bound else 0
     if certain <= 0:
         return f"{sentence} That is the best plan found for single cars; a shorter one may exist."
-    return f"{sentence} Against the best possible plan for single cars, they save at least {certain}%."
+    return f"{sentence} At least {certain}% is proved."
 
 
 def _census(stations: Sequence[Station], stock: Sequence[int]) -> Census:

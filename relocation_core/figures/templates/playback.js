@@ -91,12 +91,13 @@ function listDrivers() {
   }
 }
 
-/** Speeds around the one at which the night takes about a minute. */
+/** Speeds in minutes of the night per second, around the one at which the night takes about a minute. */
 function listSpeeds() {
-  const exact = night.finish / 60, unit = 10 ** Math.floor(Math.log10(exact));
-  const usual = Math.max(1 / 60, unit * [5, 2, 1].find((digit) => digit * unit <= exact * 1.001));
-  for (const factor of [0.1, 0.25, 0.5, 1, 2, 5]) {
-    byId("speed").add(new Option(`${factor}× speed`, usual * factor, false, factor === 1));
+  const ladder = [1 / 60, 1 / 12, 1 / 6, 0.5, ...[1, 10, 100, 1e3, 1e4, 1e5, 1e6].flatMap((n) => [n, 2 * n, 5 * n])];
+  const usual = Math.max(0, countUpTo(ladder, night.finish / 45) - 1);
+  for (const minutes of ladder.slice(Math.max(0, usual - 3), usual + 4)) {
+    const step = minutes < 1 ? `${Math.round(60 * minutes)} s` : `${minutes.toLocaleString("en")} min`;
+    byId("speed").add(new Option(`${step} a second`, minutes, false, minutes === ladder[usual]));
   }
 }
 

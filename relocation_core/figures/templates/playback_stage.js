@@ -181,10 +181,10 @@ class Stage {
   }
 }
 
-/** The median distance to the nearest neighbour, from a sample of the points. */
+/** The distance to the nearest neighbour that two in three points exceed, from a sample. */
 function typicalSpacing(points) {
   const stride = Math.ceil(points.length / 100);
   const nearest = (point) => points.reduce((least, other) => Math.min(least, point.distanceTo(other) || least), Infinity);
   const gaps = points.filter((_, i) => i % stride === 0).map(nearest);
-  return gaps.sort((a, b) => a - b)[gaps.length >> 1];
+  return gaps.sort((a, b) => a - b)[Math.floor(gaps.length / 3)];
 }

@@ -1,6 +1,6 @@
 """What each driver is told, step by step. All of it is plain text, not markup."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -23,13 +23,15 @@ _Notes = defaultdict[tuple[int, int], list[str]]  # by driver and stop number
 class Step:
     """One line of a sheet. A stop with a wait has several.
 
-    `taken` is negative for cars dropped, `load` is the convoy after the step, and `length` is driven to get here.
+    `place` is the station's name, with its id if another has the same. `taken` is negative for cars dropped,
+    `load` is the convoy after the step, and `length` is driven to get here.
     """
 
     stop: int
     time: float
     clock: str
     station: Station
+    place: str
     action: Action
     words: str
     taken: int
@@ -39,7 +41,7 @@ class Step:
 
     @property
     def sentence(self) -> str:
-        return f"{self.clock} {self.station.label}: {self.words}"
+        return f"{self.clock} {self.place}: {self.words}"
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ def driver_sheets(checked: CheckedPlan) -> list[Sheet]:
     """A sheet for each driver who has a tour, in order."""
     waits = {(wait.driver, wait.start): wait for wait in checked.replay.waits}
     notes = _handover_notes(checked)
+    uses = Counter(station.label for station in checked.scenario.stations)
+    places = {s.id: s.label if uses[s.label] == 1 else f"{s.label} ({s.id})" for s in checked.scenario.stations}
     sheets = []
     for driver, stops in sorted(checked.replay.stops.items()):
         if not stops:
@@ -63,6 +67,7 @@ def driver_sheets(checked: CheckedPlan) -> list[Sheet]:
             for step in _steps(
                 checked.scenario,
                 stop,
+                place=places[stop.station],
                 length=length,
                 wait=waits[driver, stop.arrive] if stop.waits else None,
                 is_last=stop is stops[-1],
@@ -80,7 +85,7 @@ def timing_note(scenario: Scenario) -> str:
     return f"Times include {span(scenario.stop_time)} of work at each stop: have it done by the time shown."
 
 
-def wait_reason(scenario: Scenario, wait: Wait) -> str:
+def _wait_reason(scenario: Scenario, wait: Wait) -> str:
     """Whom a driver waits for and why, to follow the word "wait". Empty if for nobody."""
     cause = wait.cause
     if cause is None:
@@ -108,7 +113,7 @@ def _summary(checked: CheckedPlan, stops: Sequence[Stop]) -> str:
 
 
 def _steps(
-    scenario: Scenario, stop: Stop, *, length: float, wait: Wait | None, is_last: bool, note: str
+    scenario: Scenario, stop: Stop, *, place: str, length: float, wait: Wait | None, is_last: bool, note: str
 ) -> Iterator[Step]:
     """Cars are dropped on arrival and taken on leaving, so a wait comes between the two."""
     cars = counted(abs(stop.taken), "car")
@@ -119,7 +124,7 @@ def _steps(
     elif stop.taken < 0:
         lines.append((stop.arrive, "drop", f"drop {cars}" if wait else f"drop {cars}, {leaving}", stop.taken))
     if wait:
-        reason = wait_reason(scenario, wait) or f"until {clock(scenario, wait.end)}"
+        reason = _wait_reason(scenario, wait) or f"until {clock(scenario, wait.end)}"
         lines.append((stop.arrive, "wait", f"wait {reason}", 0))
     if stop.taken > 0:
         lines.append((stop.depart, "take", f"take {cars}, {leaving}", stop.taken))
@@ -132,7 +137,17 @@ def _steps(
         load += taken
         told = note if taken else ""
         yield Step(
-            stop.number, time, clock(scenario, time), station, action, words, taken, load, 0 if i else length, told
+            stop.number,
+            time,
+            clock(scenario, time),
+            station,
+            place,
+            action,
+            words,
+            taken,
+            load,
+            0 if i else length,
+            told,
         )
 
 

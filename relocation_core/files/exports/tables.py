@@ -43,7 +43,7 @@ def xlsx_from_plan(checked: CheckedPlan, facts: Sequence[tuple[str, str]] = ()) 
     _add_tab(book, "Stations", station_columns, list(_station_rows(checked)))
     for sheet in sheets:
         above = [f"Driver {sheet.driver}: {checked.title}", sheet.summary, timing_note(checked.scenario)]
-        rows = [(s.stop, s.clock, s.station.label, f"{s.words}. {s.note}" if s.note else s.words) for s in sheet.steps]
+        rows = [(s.stop, s.clock, s.place, f"{s.words}. {s.note}" if s.note else s.words) for s in sheet.steps]
         _add_tab(book, f"Driver {sheet.driver}", ("Stop", "Time", "Station", "What to do"), rows, above=above)
     file = io.BytesIO()
     book.save(file)
@@ -80,8 +80,8 @@ def _add_tab(book: Any, name: str, columns: Sequence[str], rows: Sequence[Row], 
     wrapped = Alignment(wrap_text=True, vertical="top")
 
     def cell(value: str | float | None, **style: Any) -> Any:
-        if not isinstance(value, str):
-            return value
+        if not isinstance(value, str) or not value:
+            return None if value == "" else value
         made = WriteOnlyCell(tab, xml_safe(value))
         made.data_type = "s"  # else "=…" is stored as a formula, and "#N/A" as an error
         for key, setting in style.items():

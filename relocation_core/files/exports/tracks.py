@@ -54,7 +54,7 @@ def gpx_from_plan(checked: CheckedPlan, *, driver: int | None = None) -> bytes:
             steps = list(of_stop)
             station = steps[0].station
             words = " ".join(f"{step.sentence}. {step.note}".strip() for step in steps)
-            _describe(_point(route, "rtept", station.lat, station.lon), f"{steps[0].clock} {station.label}", words)
+            _describe(_point(route, "rtept", station.lat, station.lon), f"{steps[0].clock} {steps[0].place}", words)
     for sheet in sheets:
         segment = Xml.SubElement(
             _describe(Xml.SubElement(root, "trk"), f"Driver {sheet.driver}", sheet.summary), "trkseg"

@@ -1,0 +1,83 @@
+import pytest
+
+from relocation_core.analysis.exporting import FORMATS, export, file_name
+from relocation_core.cli import main
+from relocation_core.files.exports.checked import checked_plan
+from relocation_core.files.plan_json import save_plan
+from relocation_core.files.scenario_json import save_scenario
+from relocation_core.model.plan import Plan
+from relocation_core.model.station import Station
+from tests.nights import partial_night, relay_night
+
+
+@pytest.fixture
+def relocate_export(tmp_path):
+    def run(night, name, *flags):
+        scenario, plan, out = tmp_path / "scenario.json", tmp_path / "plan.json", tmp_path / name
+        save_scenario(night[0], scenario)
+        save_plan(night[1], plan)
+        status = main(["export", str(scenario), str(plan), "--out", str(out), *flags])
+        return status, out.read_bytes() if out.exists() else None
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("name", "mark"),
+    [
+        ("a.xlsx", b"xl/workbook.xml"),
+        ("a.CSV", b"driver,stop,time"),
+        ("a.geojson", b"FeatureCollection"),
+        ("a.gpx", b"<rtept"),
+        ("a.html", b"Gantt chart"),
+    ],
+)
+def test_the_ending_picks_the_format(relocate_export, name, mark):
+    status, content = relocate_export(relay_night(), name)
+    assert status == 0
+    assert mark in content
+
+
+def test_one_drivers_sheet_is_small_and_has_no_script(relocate_export):
+    status, content = relocate_export(relay_night(), "a.html", "--only-driver", "2")
+    assert (status, content.count(b"<section"), b"<script" in content) == (0, 1, False)
+    assert b"wait for driver 1" in content
+
+
+def test_a_plan_that_fails_the_replay_is_not_exported(relocate_export, capsys):
+    assert relocate_export(relay_night(), "a.csv", "--horizon", "10") == (1, None)
+    assert "2 min after the horizon" in capsys.readouterr().err
+
+
+def test_a_partial_plan_is_written_and_marked(relocate_export):
+    status, content = relocate_export(partial_night(), "a.html")
+    assert status == 1
+    assert b"Partial plan. Cars not moved: 1 of 2." in content
+    assert b"1 too few" in content
+
+
+@pytest.mark.parametrize(
+    ("night", "arguments", "message"),
+    [
+        (relay_night, ["a.pdf"], "the ending names no format"),
+        (relay_night, ["a.gpx", "--only-driver", "3"], "Drivers with a tour: 1, 2."),
+        (relay_night, ["a.csv", "--only-driver", "1"], "Only sheets and GPX"),
+        (relay_night, ["nowhere/a.csv"], "cannot be written"),
+        (partial_night, ["a.geojson"], "need latitude and longitude"),
+    ],
+)
+def test_bad_input_is_explained(relocate_export, capsys, night, arguments, message):
+    assert relocate_export(night(), *arguments) == (2, None)
+    assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_a_night_with_nothing_to_do_exports(kind):
+    scenario = relay_night()[0]
+    stations = [Station(each.id, lat=each.lat, lon=each.lon) for each in scenario.stations]
+    content = export(checked_plan(scenario.replace(stations=stations), Plan("optimal", lower_bound=0)), kind)
+    assert {"csv": b"driver,stop", "xlsx": b"xl/workbook.xml"}.get(kind, b"no driver is needed") in content
+
+
+def test_a_download_gets_a_harmless_name():
+    assert file_name(checked_plan(*relay_night(name='../Nuit "d\'été"')), "gpx", driver=2) == "nuit-d-été-driver-2.gpx"

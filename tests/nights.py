@@ -1,0 +1,64 @@
+"""Invented plans that keep the rules, for tests of what is done with a plan."""
+
+import dataclasses
+import random
+
+from relocation_core.model.replay import replay_tours
+from relocation_core.model.timing import Leg, tours_from_routes
+from relocation_core.model.travel import Matrices
+from tests.scenarios import line, plan_of, random_scenario, relay
+
+TRICKY_NAMES = (
+    '=HYPERLINK("http://example.invalid","x")',
+    '</script><img src=x onerror="top.ran=1"> ]]> &amp;',
+    "{{7*7}} ${top.ran=1} a{%b `c` %{x}",
+    "**bold** [a](b) :red[c] $x^2$ <!--",
+)
+
+
+def timed(scenario, routes, **fields):
+    """Each route is a list of (station id, load). Returns None if the routes cannot be timed."""
+    legs = [[Leg(scenario.index[name], load) for name, load in route] for route in routes]
+    tours = tours_from_routes(scenario, legs)
+    return tours and plan_of(*tours, length=replay_tours(scenario, tours).length, **fields)
+
+
+def relay_night(names=("Garage", "Abbey", "Harbour", "Bridge"), **changes):
+    """The relay on a map. Driver 1 fetches a car from A by minute 3 and leaves it at H at 6, where driver 2 waits."""
+    bare = relay()
+    stations = [
+        dataclasses.replace(station, name=name, lat=45 + north / 100, lon=3 + east / 100)
+        for station, name, north, east in zip(bare.stations, names, (0, 1, 1, 1), (0, -2, 0, 2), strict=True)
+    ]
+    scenario = bare.replace(**{"stations": stations, "name": "Relay"} | changes)
+    return scenario, timed(scenario, [[("A", 0), ("H", 1), ("depot", 0)], [("H", 0), ("B", 1), ("depot", 0)]])
+
+
+def partial_night():
+    """One of the line's two cars is moved. The stations have no positions."""
+    scenario, left = line(), {"A": 1, "B": -1}
+    return scenario, timed(scenario, [[("A", 0), ("B", 1), ("depot", 0)]], status="unknown", unserved=left)
+
+
+def random_night(seed, form="edges"):
+    """Random drives and loads that happen to work, so with far more handovers and waits than a good plan has."""
+    rng = random.Random(seed)
+    while True:
+        scenario = random_scenario(rng.randrange(10**9), form=form).replace(drivers=3, horizon=None)
+        if isinstance(scenario.travel, Matrices):
+            scenario = scenario.replace(travel=Matrices(scenario.travel.durations))  # every way is open
+        for _ in range(20):
+            plan = timed(scenario, [_random_route(rng, scenario) for _ in range(rng.randint(2, 3))])
+            if plan:
+                return _ending_as(scenario, plan), plan
+
+
+def _random_route(rng, scenario):
+    stops = rng.sample([station.id for station in scenario.stations[1:]], 3)
+    loads = [0, *(rng.randint(0, min(2, scenario.convoy_capacity)) for _ in stops[1:]), 0]
+    return list(zip([*stops, "depot"], loads, strict=True))
+
+
+def _ending_as(scenario, plan):
+    stock = replay_tours(scenario, plan.tours).stock
+    return scenario.replace(stations=[dataclasses.replace(s, target=stock[s.id][-1][1]) for s in scenario.stations])
