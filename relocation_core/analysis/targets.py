@@ -122,6 +122,29 @@ def given_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
     return stock.settle(stock.approach(targets, goal, counts * listed))
 
 
+def scaling_note(draft: Draft, wanted: Mapping[str, int]) -> str:
+    """How the draft's targets differ from those that were wanted; empty if they do not."""
+    changed = sum(s.target != wanted.get(s.id, s.target) for s in draft.stations)
+    if not changed:
+        return ""
+    cars = counted(sum(s.start for s in draft.stations), "car")
+    return f"They add up to {sum(wanted.values()):,} for {cars}; {changed:,} were adjusted to fit."
+
+
+def with_pins(draft: Draft, pins: Mapping[str, int | None]) -> Draft:
+    """Pin stations by id, each to a target, or with None to the one that it has."""
+    stations = list(draft.stations)
+    for station_id, target in pins.items():
+        if station_id not in draft.index:
+            raise InputError(f"{shown(station_id)} is not a station id, so it cannot be pinned. Check the id.")
+        station = draft.station(station_id)
+        station = dataclasses.replace(station, pinned=True, target=station.target if target is None else target)
+        if problems := [f"{station.label}: {problem}" for problem in station.problems()]:
+            raise InputError(*problems)
+        stations[draft.index[station_id]] = station
+    return draft.as_draft().replace(stations=tuple(stations))
+
+
 def _band(stock: _Stock, low: float, high: float) -> tuple[Ints, Ints]:
     """In whole cars. A station too small for the band may round either way; one with no limit is never too full."""
     if not (is_number(low, 0, 1) and is_number(high, low, 1)):

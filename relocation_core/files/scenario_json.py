@@ -9,7 +9,7 @@ import numpy as np
 
 from relocation_core.files.documents import json_from_bytes, read_bytes, whole, write_whole
 from relocation_core.model.errors import InputError
-from relocation_core.model.limits import TRAFFIC_RANGE
+from relocation_core.model.limits import MAX_STATIONS, TRAFFIC_RANGE
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, Travel
@@ -63,6 +63,10 @@ def draft_from_dict(data: Any) -> Draft:
     rows = data.get("stations")
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise InputError('"stations" must be a list of objects, each with id, capacity, start and target.')
+    if len(rows) > MAX_STATIONS:
+        raise InputError(
+            f"{len(rows):,} stations are more than the limit of {MAX_STATIONS:,}. Plan one district at a time."
+        )
     return Draft(
         stations=tuple(_station_from_dict(row) for row in rows),
         depot=data.get("depot", ""),

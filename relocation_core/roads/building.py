@@ -37,7 +37,7 @@ def travel_from_extract(
         np.arange(len(stations)), report=lambda share: report(0.45 + 0.55 * share, "Finding the quickest routes")
     )
     notes = RoadNotes("osm", name[-MAX_TEXT:], network=key, streets=embedded_text(network))
-    return matrices_with_estimates(stations, km, minutes, np.flatnonzero(~router.on_road), notes)
+    return matrices_with_estimates(stations, km.round(3), minutes.round(3), np.flatnonzero(~router.on_road), notes)
 
 
 def travel_from_osrm(stations: Sequence[Station], report: Report = lambda share, text: None) -> Matrices:
@@ -47,7 +47,7 @@ def travel_from_osrm(stations: Sequence[Station], report: Report = lambda share,
     unknown = cut_off(km, np.arange(len(stations)))
     if len(unknown) == len(stations):
         raise InputError("The OSRM server has no roads near these stations. Ask the operator, or use a map extract.")
-    return matrices_with_estimates(stations, km, minutes, unknown, RoadNotes("osrm"))
+    return matrices_with_estimates(stations, km.round(3), minutes.round(3), unknown, RoadNotes("osrm"))
 
 
 def travel_from_plane(stations: Sequence[Station], speed_kmh: float | None = None) -> Matrices:
@@ -69,8 +69,7 @@ def cut_off(distances: Floats, candidates: Ints) -> Ints:
 def matrices_with_estimates(
     stations: Sequence[Station], km: Floats, minutes: Floats, unknown: Ints, notes: RoadNotes
 ) -> Matrices:
-    """Matrices to the metre, in which the `unknown` stations get marked estimates."""
-    km, minutes = km.round(3), minutes.round(3)
+    """Matrices in which the `unknown` stations get marked estimates."""
     fill_estimates(stations, km, minutes, unknown)
     notes = dataclasses.replace(notes, estimated=tuple(stations[i].id for i in unknown))
     return Matrices(km, minutes, "km", notes.as_dict())

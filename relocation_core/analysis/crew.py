@@ -1,0 +1,62 @@
+"""A first crew (k, L, T) for a scenario that came without one."""
+
+import math
+import statistics
+from collections.abc import Iterator
+
+import numpy as np
+
+from relocation_core.model.limits import MAX_DRIVERS, MAX_MAGNITUDE
+from relocation_core.model.scenario import Draft, Scenario
+
+_SHIFT = 360  # minutes
+_CAR_CONVOY, _BIKE_VAN = 5, 20
+_BIKE_STATION = 15  # places; stations for cars are smaller
+
+
+def usual_convoy(draft: Draft) -> int:
+    """A van's load where the stations are as large as those of bikes, else a convoy of cars."""
+    sizes = [station.capacity for station in draft.stations if station.capacity]
+    return _BIKE_VAN if sizes and statistics.median(sizes) >= _BIKE_STATION else _CAR_CONVOY
+
+
+def with_workable_crew(draft: Draft, *, horizon: float | None = None) -> Draft:
+    """Enough drivers, and unless `horizon` is given a long enough shift, for a plain nearest-first plan.
+
+    The solvers need fewer, and spare drivers stay at home. A draft that has problems comes back as it is.
+    """
+    if draft.problems():
+        return draft
+    scenario = draft.as_scenario()
+    times, depot = scenario.matrices[1], scenario.index[scenario.depot]
+    trips = list(_trips(scenario))
+    longest = max((times[depot, first] + inside + times[last, depot] for first, inside, last in trips), default=0)
+    if not longest <= MAX_MAGNITUDE / 2:  # some stations have no direct way between them
+        return draft.replace(horizon=horizon)
+    if horizon is None:
+        horizon = max(_SHIFT, 60 * math.ceil(longest / 60))
+    drivers, clock, at = 1, 0.0, depot
+    for first, inside, last in trips:
+        if clock and clock + times[at, first] + inside + times[last, depot] > horizon:
+            drivers, clock, at = drivers + 1, 0.0, depot
+        clock, at = clock + times[at, first] + inside, last
+    if drivers > MAX_DRIVERS:
+        return draft.replace(drivers=MAX_DRIVERS, horizon=None)
+    return draft.replace(drivers=drivers, horizon=horizon)
+
+
+def _trips(scenario: Scenario) -> Iterator[tuple[int, float, int]]:
+    """First station, duration and last station of trips that begin and end empty, always to the nearest useful stop."""
+    times, at = scenario.matrices[1], scenario.index[scenario.depot]
+    left = np.array([station.surplus for station in scenario.stations])
+    first, inside, load = at, 0.0, 0
+    while load or (left > 0).any():
+        may_take = load < scenario.convoy_capacity and (not load or inside < _SHIFT / 6)
+        useful = np.flatnonzero(((left > 0) & may_take) | ((left < 0) & (load > 0)))
+        stop = int(useful[times[at, useful].argmin()])
+        first, inside = (first, inside + times[at, stop]) if load else (stop, 0.0)
+        change = int(np.clip(left[stop], -load, scenario.convoy_capacity - load))
+        left[stop] -= change
+        at, load = stop, load + change
+        if not load:
+            yield first, inside, at

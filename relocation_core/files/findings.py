@@ -1,0 +1,73 @@
+"""What an import has to tell the planner, and what it has to ask."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from relocation_core.model.errors import InputError
+
+Action = Literal["Skipped", "Derived", "Note"]
+Choices = Mapping[str, str]  # the planner's answers, by `Question.key`; a column's role is a key too
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`reason` is the same for all rows with this trait. With no `place` it is a sentence about the whole file."""
+
+    action: Action
+    reason: str
+    place: str = ""
+    detail: str = ""
+
+
+@dataclass
+class ImportReport:
+    findings: list[Finding] = field(default_factory=list)
+
+    def add(self, action: Action, reason: str, place: str = "", detail: str = "") -> None:
+        self.findings.append(Finding(action, reason, place, detail))
+
+    def note(self, sentence: str) -> None:
+        self.add("Note", sentence)
+
+    def extend(self, findings: Iterable[Finding]) -> None:
+        self.findings.extend(findings)
+
+    def count(self, action: Action) -> int:
+        return sum(finding.action == action for finding in self.findings)
+
+    def lines(self, examples: int = 3) -> list[str]:
+        """A sentence of plain text for each kind of finding, skipped rows first."""
+        groups: dict[tuple[Action, str], list[Finding]] = {}
+        for finding in sorted(self.findings, key=lambda finding: finding.action != "Skipped"):
+            groups.setdefault((finding.action, finding.reason), []).append(finding)
+        return [_line(group, examples) for group in groups.values()]
+
+
+def _line(group: list[Finding], examples: int) -> str:
+    first = group[0]
+    if not first.place:
+        return first.reason
+    named = "; ".join(f"{each.place}: {each.detail}" if each.detail else each.place for each in group[:examples])
+    rest = f"; and {len(group) - examples:,} more" if len(group) > examples else ""
+    what = (
+        f"Skipped {len(group):,}, {first.reason}" if first.action == "Skipped" else f"{first.reason} ({len(group):,})"
+    )
+    return f"{what}: {named}{rest}."
+
+
+@dataclass(frozen=True)
+class Question:
+    """`options` maps each possible answer to its words."""
+
+    key: str
+    text: str
+    options: Mapping[str, str]
+
+
+class Unclear(InputError):
+    """A file that can be read in more than one way. Read it again with the answer among the choices."""
+
+    def __init__(self, source: str, question: Question) -> None:
+        super().__init__(f"{source}: {question.text}")
+        self.question = question
