@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from relocation_core.analysis.crew import usual_convoy, with_workable_crew
-from relocation_core.analysis.targets import match_totals, proportional_targets
+from relocation_core.analysis.targets import given_targets, match_totals, proportional_targets, scaling_note
 from relocation_core.files.findings import ImportReport
 from relocation_core.files.reading.cells import folded
 from relocation_core.files.reading.ids import IdMatcher
@@ -44,13 +44,24 @@ def import_file(data: bytes, name: str) -> Imported:
     if sources.scenario is not None:
         return Imported(sources.scenario, ImportReport())
     imported = import_readings([read_stations(table) for table in sources.tables])
-    draft = imported.draft
-    if not imported.has_targets and imported.has_counts:
+    return ready_to_solve(imported, fit_targets=False)
+
+
+def ready_to_solve(imported: Imported, *, fit_targets: bool = True) -> Imported:
+    """Give a new scenario targets and a crew. Unless `fit_targets`, the file's own targets stay as they are."""
+    draft, report = imported.draft, ImportReport(list(imported.report.findings))
+    if not imported.has_counts:
+        return imported
+    if not imported.has_targets:
         draft = proportional_targets(draft)
-        imported.report.note("The file has no targets, so they are proportional to capacity.")
+        report.note("No targets were given, so they are proportional to capacity.")
+    elif fit_targets:
+        wanted = {station.id: station.target for station in draft.stations}
+        draft = given_targets(draft, wanted)
+        report.note(f"Targets come from the column. {scaling_note(draft, wanted)}".strip())
     draft = with_workable_crew(draft)
-    imported.report.note(crew_sentence(draft))
-    return dataclasses.replace(imported, draft=draft)
+    report.note(crew_sentence(draft))
+    return dataclasses.replace(imported, draft=draft, report=report)
 
 
 def import_readings(readings: Sequence[Reading], *, districts: Collection[str] = (), depot: str = "") -> Imported:
@@ -94,7 +105,7 @@ def import_counts(draft: Draft, readings: Sequence[Reading]) -> Imported:
             detail = f"{counts[station.id]} on {station.capacity}"
             report.add("Note", "Over-full, so the extra cars must leave", station.label, detail)
     had_targets = any(station.target for station in draft.stations)
-    updated = with_counts(draft, counts, report)
+    updated = _with_counts(draft, counts, report)
     changed = sum(abs(new.target - old.target) for new, old in zip(updated.stations, draft.stations, strict=True))
     if changed and had_targets:
         total = sum(station.start for station in updated.stations)
@@ -104,7 +115,7 @@ def import_counts(draft: Draft, readings: Sequence[Reading]) -> Imported:
     return Imported(updated, report, has_targets=had_targets)
 
 
-def with_counts(draft: Draft, counts: Mapping[str, int], report: ImportReport) -> Draft:
+def _with_counts(draft: Draft, counts: Mapping[str, int], report: ImportReport) -> Draft:
     """The draft with new counts by id, and its targets matched to their total."""
     stations = [dataclasses.replace(s, start=counts.get(s.id, s.start)) for s in draft.stations]
     return match_totals(draft.as_draft().replace(stations=_with_room(stations, report)))
@@ -114,12 +125,7 @@ def counts_by_id(
     draft: Draft, readings: Sequence[Reading], report: ImportReport, *, targets: bool = False
 ) -> dict[str, int]:
     """The readings' counts under the draft's ids. With `targets`, a reading's target column if it has one."""
-    if problems := [
-        f"Row {row}: {p}"
-        for row, s in enumerate(draft.stations, 1)
-        for p in dataclasses.replace(s, target=0).problems()
-    ]:
-        raise InputError(*problems)
+    _check_stations(draft)
     counts = {}
     for reading in readings:
         use_targets = targets and reading.has_targets
@@ -130,14 +136,14 @@ def counts_by_id(
     return counts
 
 
-def example_counts(draft: Draft) -> dict[str, int]:
-    """Invented counts, always the same, for trying a station list that has none."""
+def with_invented_counts(draft: Draft) -> Draft:
+    """For trying a station list that has no counts. They are always the same, and the name says what they are."""
+    _check_stations(draft)
     dice = random.Random(0)
-    return {
-        s.id: dice.randint(0, 6 if s.capacity is None else min(s.capacity, 100))
-        for s in draft.stations
-        if s.id != draft.depot
-    }
+    sizes = {s.id: 6 if s.capacity is None else min(s.capacity, 100) for s in draft.stations if s.id != draft.depot}
+    draft = _with_counts(draft, {key: dice.randint(0, size) for key, size in sizes.items()}, ImportReport())
+    name = f"{str(draft.name)[: MAX_TEXT - 20]} (invented counts)"
+    return with_workable_crew(proportional_targets(draft)).replace(name=name)
 
 
 def districts_of(stations: Sequence[Station]) -> dict[str, int]:
@@ -164,6 +170,13 @@ def crew_sentence(draft: Draft) -> str:
     shift = "no time limit" if draft.horizon is None else f"a shift of {span(draft.horizon)} (T = {draft.horizon:g})"
     crew = f"{counted(draft.drivers, 'driver')} (k), convoys of {draft.convoy_capacity} (L)"
     return f"Chose {crew} and {shift}. Change them to your own."
+
+
+def _check_stations(draft: Draft) -> None:
+    """Targets are left aside, since they are about to be fitted."""
+    for row, station in enumerate(draft.stations, 1):
+        if problem := next(dataclasses.replace(station, target=0).problems(), None):
+            raise InputError(f"Row {row} of the scenario: {problem}")
 
 
 def _matched(stations: Sequence[Station], reading: Reading, report: ImportReport) -> dict[int, Station]:

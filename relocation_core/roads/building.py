@@ -60,6 +60,12 @@ def travel_from_plane(stations: Sequence[Station], speed_kmh: float | None = Non
     return Matrices(km.round(3), (km / speed_kmh * 60).round(3), "km", roads)
 
 
+def straight_travel(stations: Sequence[Station], speed_kmh: float, detour_factor: float) -> StraightLine:
+    """Raises InputError unless all stations have a latitude and a longitude."""
+    _places(stations)
+    return StraightLine(speed_kmh, detour_factor)
+
+
 def cut_off(distances: Floats, candidates: Ints) -> Ints:
     """The `candidates` with no round trip to the best connected station."""
     both_ways = np.isfinite(distances) & np.isfinite(distances.T)
@@ -88,6 +94,8 @@ def with_traffic(travel: Travel, factor: float) -> Travel:
     change = factor / traffic_factor(travel)
     if change == 1:
         return travel
+    if isinstance(travel, StraightLine) and (problems := list(travel.problems(()))):
+        raise InputError(*problems)
     if isinstance(travel, Edges):
         raise InputError("On edges a move takes as long as it is long, so traffic cannot apply. Give a time matrix.")
     if isinstance(travel, StraightLine):
@@ -104,7 +112,7 @@ def _places(stations: Sequence[Station]) -> Floats:
     if len(missing := np.flatnonzero(np.isnan(places[:, 0]))):
         others = f" and {len(missing) - 1:,} more" if len(missing) > 1 else ""
         raise InputError(
-            f"Roads need latitude and longitude, which {shown(stations[missing[0]].label)}{others} lack. "
+            f"These distances need latitude and longitude, which {shown(stations[missing[0]].label)}{others} lack. "
             "Add them, or give your own matrices."
         )
     return places

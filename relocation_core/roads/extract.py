@@ -35,24 +35,30 @@ def network_from_extract(data: bytes, name: str, points: Floats, report: Report)
     return network, key
 
 
+def extract_form(data: bytes) -> str:
+    """Either "pbf" or "osm"; empty if this is no OpenStreetMap file."""
+    return "pbf" if b"OSMHeader" in data[:32] else "osm" if b"<osm" in data[:500] else ""
+
+
 def _checked_form(data: bytes, name: str) -> str:
     if len(data) > MAX_ROAD_FILE_BYTES:
         raise InputError(f"{name}: larger than the limit of {MAX_ROAD_FILE_BYTES // MB} MB. {_SMALLER}")
-    if b"OSMHeader" in data[:32]:
-        if sum(_unpacked_sizes(data)) > MAX_ROAD_UNPACKED_BYTES:
-            raise InputError(f"{name}: unpacks to more than {MAX_ROAD_UNPACKED_BYTES // MB:,} MB. {_SMALLER}")
-        return "pbf"
-    if b"<osm" in data[:500]:
-        return "osm"
-    raise InputError(f"{name}: not an OpenStreetMap extract. Give a .osm.pbf file of the city.")
+    if not (form := extract_form(data)):
+        raise InputError(f"{name}: not an OpenStreetMap extract. Give a .osm.pbf file of the city.")
+    if form == "pbf" and sum(_unpacked_sizes(data)) > MAX_ROAD_UNPACKED_BYTES:
+        raise InputError(f"{name}: unpacks to more than {MAX_ROAD_UNPACKED_BYTES // MB:,} MB. {_SMALLER}")
+    return form
 
 
 def _unpacked_sizes(data: bytes) -> Iterator[int]:
     """The size that each block of a PBF file declares. The parser holds the block to it."""
     stream = io.BytesIO(data)
-    while header_size := int.from_bytes(stream.read(4)):
+    for _ in range(100_000):  # far more blocks than a real file of the largest size has
+        if not (header_size := int.from_bytes(stream.read(4))):
+            return
         block_size = min(len(data), _protobuf_numbers(stream.read(header_size)).get(3, 0))
         yield _protobuf_numbers(stream.read(block_size)).get(2, block_size)
+    yield MAX_ROAD_UNPACKED_BYTES
 
 
 def _protobuf_numbers(message: bytes) -> dict[int, int]:

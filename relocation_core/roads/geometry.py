@@ -11,7 +11,7 @@ import numpy as np
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
 from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine
-from relocation_core.model.wording import counted
+from relocation_core.model.wording import counted, span
 from relocation_core.roads import osrm
 from relocation_core.roads.building import traffic_factor
 from relocation_core.roads.estimates import degrees
@@ -90,6 +90,16 @@ def describe_travel(draft: Draft) -> str:
     if estimated := estimated_stations(draft):
         kind += f"; straight-line estimates for {counted(len(estimated), 'station')}"
     return kind + "."
+
+
+def typical_move(travel: Matrices) -> str:
+    """A sentence that shows at once whether a matrix was read in the right units."""
+    times = travel.distances if travel.durations is None else travel.durations
+    known = np.isfinite(travel.distances + times) & (travel.distances > 0)
+    if not known.any():
+        return "No two stations have a way between them."
+    length, minutes = np.median(travel.distances[known]), float(np.median(times[known]))
+    return f"A typical move is {length:,.1f} {travel.unit} and takes {span(minutes)}."
 
 
 def _line(points: Floats) -> Line:

@@ -29,6 +29,8 @@ from relocation_core.files.scenario_json import draft_from_dict
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES
 from relocation_core.model.scenario import Draft
+from relocation_core.roads.extract import extract_form
+from relocation_core.roads.fetching import fetch, linked_url
 
 _KINDS = "Give GBFS, CSV, TSV, XLSX, XLS, GeoJSON or a scenario file."
 _SCENARIO_MARK = b"relocation-scenario/"
@@ -62,8 +64,6 @@ def uploads_from_path(path: str | Path) -> list[Upload]:
 
 def uploads_from_url(url: str) -> list[Upload]:
     """The file at a web address. For a GBFS feed, the station files, found from gbfs.json or from each other."""
-    from relocation_core.roads.fetching import linked_url
-
     url, first = _download(url)
     text = text_from_bytes(first.data, first.name)[0]
     document = json_from_text(text, first.name) if _is_json(text) else None
@@ -124,7 +124,7 @@ def _content(upload: Upload, encoding: str, sheet: str, sources: Sources) -> tup
             return grids[chosen], []
         sources.sheets += grids
         return grids[chosen], [Finding("Note", f'{name}: read the sheet "{chosen}", one of {len(grids)}.')]
-    if b"OSMHeader" in data[:32] or b"<osm" in data[:500]:
+    if extract_form(data):
         raise InputError(f"{name}: this is a road map. Load the stations first, then give it as their roads.")
     text, guess = text_from_bytes(data, name, encoding)
     head = text[:2000].lstrip()
@@ -189,8 +189,6 @@ def _unpacked(upload: Upload) -> Iterator[Upload]:
 
 
 def _download(url: str) -> tuple[str, Upload]:
-    from relocation_core.roads.fetching import fetch
-
     answer = fetch(url)
     parts = urlsplit(answer.url)
     name = PurePosixPath(parts.path).name or parts.hostname or "download"

@@ -53,7 +53,7 @@ def grids_from_workbook(data: bytes, source: str) -> dict[str, Grid]:
         raise
     except Exception as error:  # both libraries raise nearly every kind of error on a damaged file
         raise InputError(
-            f"{source}: not readable as a workbook; it may be damaged or have a password. Save it again as .xlsx or CSV."
+            f"{source}: not readable as a workbook. It may be damaged or have a password. Save it as .xlsx or CSV."
         ) from error
     return {name: grid for name, grid in grids.items() if grid}
 

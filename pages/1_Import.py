@@ -1,0 +1,34 @@
+"""Import: the planner's own stations and counts, then targets and road distances."""
+
+import streamlit as st
+
+from pages.widgets import import_form, layout, maps, state
+from pages.widgets.import_counts import ask_for_counts, lacks_counts
+from pages.widgets.roads import show_roads
+from pages.widgets.targets import show_targets
+
+layout.page("Import", heading=False)
+draft = state.draft()
+
+with layout.title_bar("Import"):
+    st.button("Undo", icon=":material/undo:", on_click=state.undo, disabled=not state.can_undo())
+    is_ready = state.scenario() is not None and not import_form.is_waiting() and not lacks_counts(draft)
+    if st.button("Next: solve", type="primary" if is_ready else "secondary", disabled=not is_ready):
+        layout.go_to("Solve")
+
+if step := st.session_state.pop(import_form.NEXT_STEP, None):
+    st.session_state["import_step"] = step
+files, targets, roads = st.tabs(import_form.STEPS, key="import_step", on_change="rerun")
+with files:  # always drawn, so that uploads survive a look at the other steps
+    import_form.show_import_form(is_open=bool(files.open))
+
+for tab, show in ((targets, show_targets), (roads, show_roads)):
+    if tab.open:
+        with tab:
+            import_form.show_status()
+            if tab is targets and lacks_counts(draft):
+                ask_for_counts(draft)
+            else:
+                show()
+            if draft.stations:
+                maps.show_stations(draft, key="import_map", height=440)
