@@ -8,8 +8,9 @@ from pages.widgets import layout, state
 from pages.widgets.method_race import show_method_race
 from pages.widgets.plan_views import replayed, show_plan_map
 from pages.widgets.saved_lists import finished_runs, when
-from pages.widgets.text import plain
+from pages.widgets.text import gap_text, plain
 from relocation_core.analysis.compare import Row, Side, changes, figures, verdict
+from relocation_core.model.plan import Plan
 from relocation_core.model.wording import counted, headline
 from relocation_core.workspace.store import Entry, Run
 
@@ -22,6 +23,10 @@ def choose(label: str, entries: Sequence[Entry], default: int) -> Run:
         label, [entry.id for entry in entries], default, labels.__getitem__, key=f"{label}_{entries[0].id}"
     )
     return state.workspace().run(key)
+
+
+def proven_gap(plan: Plan) -> str:
+    return gap_text(None if plan.gap is None else 1, 1 - (plan.gap or 0))
 
 
 def show_rows(rows: Sequence[Row], headings: Sequence[str]) -> None:
@@ -50,7 +55,8 @@ def show_pair(entries: Sequence[Entry]) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         st.markdown("**Figures**")
-        show_rows(figures(*sides), ("Figure", "A", "B", "B against A"))
+        gap = Row("Proven gap", *(proven_gap(side.plan) for side in sides))
+        show_rows([*figures(*sides), gap], ("Figure", "A", "B", "B against A"))
     with right:
         if changed := changes(*sides):
             st.markdown(f"**{counted(len(changed), 'change')} in the inputs**")
@@ -59,13 +65,10 @@ def show_pair(entries: Sequence[Entry]) -> None:
             st.markdown("**The inputs are the same.**")
 
 
-layout.page("Compare")
-runs, scenario = finished_runs(), state.scenario()
-with st.expander("The methods, on the current scenario", expanded=True, icon=":material/sports_score:"):
-    if scenario is None:
-        layout.link("Stations", "The scenario has problems. Mend them on the Stations screen")
-    else:
-        show_method_race(scenario)
+layout.page("Compare", heading=False)
+bar, runs = layout.title_bar("Compare"), finished_runs()
+if scenario := state.scenario():
+    show_method_race(scenario, bar)
 if len(runs) >= 2:
     show_pair(runs)
 else:

@@ -1,5 +1,8 @@
 """Why a scenario has no complete plan, and the smallest changes that were checked to give one."""
 
+import copy
+from typing import TYPE_CHECKING
+
 import streamlit as st
 
 from pages.widgets import jobs, layout, state
@@ -10,10 +13,17 @@ from relocation_core.analysis.sweep import Setting
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import distance, span
-from relocation_core.solvers.obstacles import find_obstacle
 from relocation_core.workspace.diagnosis_job import DiagnosisJob
 
-_obstacle = by_identity(find_obstacle)
+if TYPE_CHECKING:
+    from relocation_core.solvers.obstacles import Obstacle
+
+
+@by_identity
+def _obstacle(scenario: Scenario) -> "Obstacle | None":
+    from relocation_core.solvers.obstacles import find_obstacle  # brings in SciPy
+
+    return find_obstacle(copy.copy(scenario))  # the copy's matrices are let go afterwards
 
 
 def show_diagnosis(scenario: Scenario, plan: Plan | None) -> None:

@@ -1,36 +1,41 @@
 """All methods on the current scenario, with the same time and one core each."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets import jobs, layout, state
 from pages.widgets.solving import METHOD_NAMES
-from pages.widgets.text import plain
+from pages.widgets.text import gap_text, plain
 from relocation_core.analysis.compare import STATUSES, race_verdict
-from relocation_core.model.limits import MAX_TIME_LIMIT
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import distance, span
+from relocation_core.model.wording import counted, distance, span
 from relocation_core.solvers.options import METHODS, SolveOptions
 from relocation_core.workspace.solve_job import SolveJob
 from relocation_core.workspace.store import Run
 
+_SECONDS = (2, 10, 30, 120, 600)
 
-def show_method_race(scenario: Scenario) -> None:
-    """The runs of the last comparison are remembered with the workspace, and shown while they fit the scenario."""
+
+def show_method_race(scenario: Scenario, bar: DeltaGenerator) -> None:
+    """The button goes into `bar`. The last comparison is remembered, and shown while it fits the scenario."""
     last = state.workspace().preferences().get("race", {})
     keys = last["runs"] if last.get("fingerprint") == scenario.fingerprint else {}
     own = {job.id: job for job in jobs.jobs_of(SolveJob) if job.id in keys.values()}
     active = any(job.is_active for job in own.values())
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        seconds = st.number_input("Seconds for each method", 1, MAX_TIME_LIMIT, 10, 5, width=190, disabled=active)
-        if st.button("Compare the methods", icon=":material/play_arrow:", type="primary", disabled=active):
-            with layout.showing_problems():
-                _start(scenario, seconds)
-                st.rerun()
-        if active and st.button("Stop and keep results", icon=":material/stop:"):
+    seconds = bar.selectbox(
+        "Time for each method", _SECONDS, 1, "{} s each".format, "race_seconds", label_visibility="collapsed", width=130
+    )
+    if active:
+        if bar.button("Stop and keep results", icon=":material/stop:"):
             for job in own.values():
                 job.stop()
+    elif bar.button("Compare the methods", icon=":material/play_arrow:", type="primary"):
+        with layout.showing_problems():
+            _start(scenario, seconds)
+            st.rerun()
     if keys:
-        st.fragment(_show_results, run_every=1.0 if active else None)(scenario, keys, own, was_active=active)
+        with st.expander("The methods, on the current scenario", expanded=True):
+            st.fragment(_show_results, run_every=1.0 if active else None)(scenario, keys, own, was_active=active)
 
 
 def _start(scenario: Scenario, seconds: int) -> None:
@@ -58,7 +63,7 @@ def _show_results(scenario: Scenario, keys: dict[str, str], own: dict[str, Solve
     columns = ("Method", "Result", "Distance", "Above the best", "Proven gap", "Drivers", "Finish", "Took")
     st.table({column: [plain(row.get(column, "")) for row in rows] for column in columns}, border="horizontal")
     for method, run in runs.items():
-        if not run.plan.is_complete and run.plan.status != "infeasible":
+        if not run.plan.tours and run.plan.status == "unknown":
             st.caption(f"{METHOD_NAMES[method]}: {plain(run.plan.reason)}")
 
 
@@ -74,11 +79,11 @@ def _cells(run: Run | None, job: SolveJob | None, shortest: float) -> dict[str, 
     plan = run.plan
     cells = {"Result": STATUSES[plan.status], "Took": f"{plan.seconds:.1f} s"}
     if not plan.is_complete:
-        return cells
+        return cells | {"Result": f"{cells['Result']}; {counted(plan.cars_left, 'car')} left"} if plan.tours else cells
     return cells | {
         "Distance": distance(run.scenario, plan.total_length),
         "Above the best": f"{plan.total_length / shortest - 1:.1%}" if shortest else "",
-        "Proven gap": "" if plan.gap is None else f"{plan.gap:.1%}",
+        "Proven gap": gap_text(plan.total_length, plan.lower_bound),
         "Drivers": f"{plan.drivers_used:,}",
         "Finish": span(plan.finish),
     }

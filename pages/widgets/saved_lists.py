@@ -48,10 +48,12 @@ def show_entries(kind: Kind, entries: Sequence[Entry]) -> None:
     run = state.current_run() if kind == "runs" else None
     current = (workspace.scenario_id(), shown_sweep(workspace), run.id if run else None)
     for entry in entries[(page - 1) * _PAGE_SIZE : page * _PAGE_SIZE]:
-        with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"saved_{entry.id}"):
-            badge = " :primary-badge[open now]" if entry.id in current else ""
-            about = f"{when(entry)} · {plain(shortened(entry.summary, 220))}"
-            st.markdown(f"**{plain(shortened(entry.name, 120))}**{badge}  \n:small[:gray[{about}]]", width="stretch")
+        row = st.container(border=True, key=f"saved_{entry.id}")
+        words, actions = row.columns([11, 9], vertical_alignment="center")
+        badge = " :primary-badge[open now]" if entry.id in current else ""
+        about = f"{when(entry)} · {plain(shortened(entry.summary, 150))}"
+        words.markdown(f"**{plain(shortened(entry.name, 120))}**{badge}  \n:small[:gray[{about}]]")
+        with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
             _show_actions(workspace, kind, entry)
 
 

@@ -31,9 +31,13 @@ _LEGEND = (
 
 
 def show_results(saved: SavedSweep) -> None:
-    sweep, top = saved.sweep, st.container(gap="xsmall")
-    line = _choose_line(saved)
-    with top:
+    if clicked := st.session_state.pop("sweep_clicked", None):
+        _open(saved, saved.sweep.points[clicked[0]], clicked[1])
+    sweep = saved.sweep
+    words, choices = st.columns([3, 1]) if sweep.points[len(sweep.request.drivers) :] else (st.container(), st.empty())
+    with choices:
+        line = _choose_line(saved)
+    with words.container(gap="xsmall"):
         layout.answer(answer(sweep, line))
         st.markdown(
             plain(" ".join((*remarks(sweep, line), *sweep.notes))) + " :gray[Click any point to open its plan.]"
@@ -66,17 +70,14 @@ def _choose_line(saved: SavedSweep) -> list[Point]:
     _, convoy, horizon = main_line(saved.sweep, Setting.of(saved.scenario))[0].setting
     with st.container(horizontal=True):
         if request.convoys[1:]:
-            convoy = st.selectbox(
-                "Show convoys of (L)", request.convoys, request.convoys.index(convoy), key=f"L_{saved.id}", width=180
-            )
+            convoy = st.selectbox("Show L", request.convoys, request.convoys.index(convoy), key=f"L_{saved.id}")
         if request.horizons[1:]:
             chosen = st.selectbox(
-                "Show horizon (T)",
+                "Show T",
                 range(len(request.horizons)),
                 request.horizons.index(horizon),
                 lambda number: describe_horizon(request.horizons[number]),
                 key=f"T_{saved.id}",
-                width=180,
             )
             horizon = request.horizons[chosen]
     return saved.sweep.line(convoy, horizon)
@@ -90,7 +91,7 @@ def _show_cost(saved: SavedSweep, figures: SweepFigures) -> None:
         heading.markdown("**Cost** is shown once a plan moves every car.")
         return
     heading.markdown(f"**Cost:** cheapest is {money(best.total)}, with {plain(describe_setting(best.point.setting))}.")
-    _show_chart(saved, "cost", figures.cost(here))
+    _show_chart(saved, "cost", figures.cost(here, best))
 
 
 def _ask_for_rates(unit: str) -> Rates:
@@ -139,15 +140,13 @@ def _offer_table(sweep: Sweep) -> None:
 
 
 def _show_chart(saved: SavedSweep, name: str, figure: go.Figure) -> None:
-    # A new key after each click, or the chart would come back with its point still selected.
-    key = f"sweep_{name}_{saved.id}_{st.session_state.get('sweep_clicks', 0)}".replace(" ", "_")
-    event = st.plotly_chart(
-        figure, key=key, on_select="rerun", selection_mode="points", config={"displayModeBar": False}
-    )
-    for clicked in event.selection.points:
-        number, objective = clicked["customdata"]
-        st.session_state["sweep_clicks"] = st.session_state.get("sweep_clicks", 0) + 1
-        _open(saved, saved.sweep.points[number], objective)
+    key = f"sweep_{name}_{saved.id}".replace(" ", "_")
+
+    def note_click() -> None:
+        for point in st.session_state[key].selection.points:
+            st.session_state["sweep_clicked"] = point["customdata"]
+
+    st.plotly_chart(figure, key=key, on_select=note_click, selection_mode="points", config={"displayModeBar": False})
 
 
 def _open(saved: SavedSweep, point: Point, objective: Objective) -> None:

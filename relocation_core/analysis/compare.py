@@ -55,7 +55,9 @@ def figures(first: Side, second: Side) -> list[Row]:
     def row(what: str, value: Callable[[Side], float], text: Callable[[Scenario, Any], str]) -> Row:
         a, b = value(first), value(second)
         size = text(second.scenario, abs(b - a))
-        comparable = abs(b - a) >= 0.05 and (text is not distance or _same_unit(first, second))
+        comparable = abs(b - a) >= (0.5 if text is duration else 0.05) and (
+            text is not distance or _same_unit(first, second)
+        )
         difference = f"{'+' if b > a else '−'}{size}" if comparable else ""
         return Row(what, text(first.scenario, a), text(second.scenario, b), difference)
 
@@ -75,7 +77,6 @@ def figures(first: Side, second: Side) -> list[Row]:
         row("Driver time in all", lambda side: sum(tour.finish for tour in side.plan.tours), duration),
         row("Waiting", lambda side: sum(wait.end - wait.start for wait in side.replay.waits), duration),
         row("Handover stations", lambda side: len(side.replay.handovers), count),
-        Row("Proven gap", *("" if side.plan.gap is None else f"{side.plan.gap:.1%}" for side in (first, second))),
     ]
 
 

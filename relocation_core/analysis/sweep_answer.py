@@ -25,7 +25,8 @@ def describe_setting(setting: Setting) -> str:
 
 
 def _describe_line(setting: Setting) -> str:
-    return f"convoys of {setting.convoy_capacity:,} and {describe_horizon(setting.horizon)}"
+    time = "no time limit" if setting.horizon is None else f"a horizon of {span(setting.horizon)}"
+    return f"convoys of {setting.convoy_capacity:,} and {time}"
 
 
 def percent(share: float) -> str:
@@ -97,15 +98,13 @@ def remarks(sweep: Sweep, line: Sequence[Point]) -> list[str]:
     by_crew = {point.setting.drivers: point for point in line}
     short = line[-1] if fewest is None else by_crew.get(fewest - 1)
     if short and short.earliest:
-        found.append(
-            f"{counted(short.setting.drivers, 'driver')} would do with {span(short.setting_for('makespan').time)}."
-        )
+        crew, horizon = counted(short.setting.drivers, "driver"), short.setting_for("makespan").time
+        found.append(f"With a horizon of {span(horizon)}, {crew} would do.")
     enough, more = (by_crew.get(fewest + extra) if fewest else None for extra in (0, 1))
     if enough and more and enough.earliest and more.earliest and enough.earliest.finish - more.earliest.finish >= 1:
-        found.append(
-            f"{counted(enough.setting.drivers, 'driver')} can finish in {span(enough.earliest.finish)}, "
-            f"and {more.setting.drivers:,} in {span(more.earliest.finish)}."
-        )
+        now, then = span(enough.earliest.finish), span(more.earliest.finish)
+        crew = counted(enough.setting.drivers, "driver")
+        found.append(f"The earliest finish found is {now} with {crew}, and {then} with {more.setting.drivers:,}.")
     working = [point.setting for point in sweep.points if point.verdict == "works"]
     leanest = min(working, key=lambda setting: setting.drivers, default=None)
     if leanest and (fewest is None or leanest.drivers < fewest):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import plotly.graph_objects as go
 
 from relocation_core.analysis.sweep import Point, Sweep
-from relocation_core.analysis.sweep_answer import VERDICTS, Cost, cheapest, describe_setting, money, percent
+from relocation_core.analysis.sweep_answer import VERDICTS, Cost, describe_setting, money, percent
 from relocation_core.figures import sweep_charts
 from relocation_core.figures.sweep_charts import Cell, Mark
 from relocation_core.model.plan import Objective
@@ -45,7 +45,9 @@ class SweepFigures:
         bounds = [(point.setting.drivers, point.finish_bound or 0) for point in self.line]
         return sweep_charts.time_chart(marks, self.crews, self.horizon, bounds)
 
-    def cost(self, priced: Sequence[Cost]) -> go.Figure:
+    def cost(self, priced: Sequence[Cost], best: Cost) -> go.Figure:
+        """`best` is marked if it is on this line."""
+
         def mark(cost: Cost, value: float) -> Mark:
             parts = f"drivers {money(cost.drivers)}, hours {money(cost.hours)}, distance {money(cost.distance)}"
             plain = self._mark(cost.point, value, cost.objective)
@@ -54,8 +56,7 @@ class SweepFigures:
         layers = {
             name: [mark(cost, getattr(cost, name)) for cost in priced] for name in ("drivers", "hours", "distance")
         }
-        best = cheapest(priced)
-        return sweep_charts.cost_chart(layers, self.crews, mark(best, best.total) if best else None)
+        return sweep_charts.cost_chart(layers, self.crews, mark(best, best.total) if best in priced else None)
 
     def _cell_text(self, point: Point) -> str:
         if point.verdict == "works":

@@ -16,7 +16,6 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import counted
-from relocation_core.solvers.obstacles import find_obstacle
 from relocation_core.solvers.options import SolveOptions
 
 _REPORT_EVERY = 0.5  # seconds
@@ -103,6 +102,8 @@ class _Run:
             bisect.bisect_left([Setting(k, convoy, horizon) for k in self.request.drivers], True, key=self._passes)
 
     def _passes(self, setting: Setting) -> bool:
+        from relocation_core.solvers.obstacles import find_obstacle  # brings in SciPy, which screens can do without
+
         if obstacle := find_obstacle(setting.applied_to(self.scenario)):
             self.ledger.add_proof(setting, obstacle.message)
         return obstacle is None

@@ -88,9 +88,9 @@ def _connect(address: str) -> Any:
 
 
 def _load(scenario: Scenario) -> Scenario:
-    from relocation_core.solvers.solving import solve  # heavy, and only the workers need it
+    from relocation_core.workspace.tasks import warm_up  # heavy, and only the workers need it
 
-    solve(scenario, SolveOptions(steps=1, workers=1, time_limit=1))
+    warm_up(scenario)
     return scenario
 
 

@@ -1,6 +1,8 @@
 """The search for a change that makes a scenario possible, as a background job."""
 
-from relocation_core.analysis.diagnosis import Fix, find_fixes, suggested_time_limit
+import copy
+
+from relocation_core.analysis.diagnosis import Fix, suggested_time_limit
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.workspace.jobs import Job
@@ -13,11 +15,13 @@ class DiagnosisJob(Job):
 
     def __init__(self, workspace: Workspace, scenario: Scenario, start: Plan | None) -> None:
         super().__init__(workspace, suggested_time_limit(scenario))
-        self.scenario, self.start = scenario, start
+        self.scenario, self.start = copy.copy(scenario), start
         self.fixes: list[Fix] = []
 
     def work(self, worker: Worker, cores: int) -> None:
-        self.fixes = self.call(worker, f"{find_fixes.__module__}:{find_fixes.__name__}", self.scenario, self.start)
+        self.fixes = self.call(
+            worker, "relocation_core.analysis.diagnosis_search:find_fixes", self.scenario, self.start
+        )
 
     def hear(self, news: list[Fix]) -> None:
         self.fixes = news

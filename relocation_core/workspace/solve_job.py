@@ -1,8 +1,8 @@
 """A solve as a background job. Its best plan is saved as it goes, so that even a killed server loses little."""
 
+import copy
 import dataclasses
 import math
-from collections.abc import Callable
 
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
@@ -23,7 +23,8 @@ class SolveJob(Job):
 
     def __init__(self, workspace: Workspace, scenario: Scenario, options: SolveOptions, *, purpose: str = "") -> None:
         super().__init__(workspace, options.time_limit)
-        self.scenario, self.options, self.purpose = scenario, options, purpose
+        self.scenario = copy.copy(scenario)  # without its cached matrices, since a job is remembered
+        self.options, self.purpose = options, purpose
         self.scenario_id = workspace.scenario_id()
         self.history: tuple[Progress, ...] = ()
         self.best: Plan | None = None
@@ -33,7 +34,7 @@ class SolveJob(Job):
 
     def work(self, worker: Worker, cores: int) -> None:
         options = dataclasses.replace(self.options, workers=min(self.options.workers or cores, cores))
-        self.best = self.call(worker, f"{__name__}:solve_reporting_changes", self.scenario, options)
+        self.best = self.call(worker, f"{__package__}.tasks:solve_reporting_changes", self.scenario, options)
         self._save(self.best, final=True)
 
     def hear(self, news: Progress) -> None:
@@ -65,23 +66,3 @@ class SolveJob(Job):
         )
         if final:
             self.run_id = self.id
-
-
-def solve_reporting_changes(
-    scenario: Scenario,
-    options: SolveOptions,
-    *,
-    on_progress: Callable[[Progress], None],
-    should_stop: Callable[[], bool],
-) -> Plan:
-    """`solve` in a worker. A plan that was reported before is not sent again."""
-    from relocation_core.solvers.solving import solve  # heavy, and only the worker needs it
-
-    sent = None
-
-    def report(progress: Progress) -> None:
-        nonlocal sent
-        on_progress(dataclasses.replace(progress, plan=None) if progress.plan == sent else progress)
-        sent = progress.plan
-
-    return solve(scenario, options, on_progress=report, should_stop=should_stop)

@@ -206,15 +206,13 @@ class Workspace:
     ) -> str:
         """Add a run, or replace the plan of run `key`. It belongs to scenario `of`, by default the current one."""
         key, of, blob = key or new_id(), of or self.scenario_id(), pack(dict_from_plan(plan))
-        aim = ", finish earliest" if plan.objective == "makespan" else ""
-        name = f"{_name(scenario)[:400]}: k {scenario.drivers}, L {scenario.convoy_capacity}, {plan.method}{aim}"
         with self.store.database.change() as connection:
             version = self.store.versions.put(connection, scenario)
             connection.execute(
                 "INSERT INTO runs VALUES (?, ?, ?, (SELECT id FROM scenarios WHERE id = ?), ?, ?, ?, ?) "
                 "ON CONFLICT (id) DO UPDATE SET changed = excluded.changed, summary = excluded.summary, "
                 "plan = excluded.plan WHERE workspace = excluded.workspace",
-                (key, self.id, name, of, version, time.time(), headline(scenario, plan), blob),
+                (key, self.id, _run_name(scenario, plan), of, version, time.time(), headline(scenario, plan), blob),
             )
             if current:
                 connection.execute("UPDATE scenarios SET run = ? WHERE id = ? AND workspace = ?", (key, of, self.id))
@@ -254,6 +252,13 @@ class Workspace:
 
 def _name(draft: Draft) -> str:
     return draft.name if is_text(draft.name) and draft.name.strip() else "Untitled"
+
+
+def _run_name(scenario: Scenario, plan: Plan) -> str:
+    horizon = "" if scenario.horizon is None else f"T {scenario.horizon:g}"
+    aim = "finish earliest" if plan.objective == "makespan" else ""
+    parts = (f"k {scenario.drivers}", f"L {scenario.convoy_capacity}", horizon, plan.method, aim)
+    return f"{_name(scenario)[:400]}: {', '.join(filter(None, parts))}"
 
 
 def _shorten_history(connection: sqlite3.Connection, key: str) -> None:

@@ -1,5 +1,6 @@
 """A sweep as a background job. Its process saves results as they arrive, and screens read them from the store."""
 
+import copy
 from collections.abc import Callable
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from relocation_core.workspace.database import Database
 from relocation_core.workspace.jobs import Job
 from relocation_core.workspace.saved_sweeps import add_sweep, update_sweep
 from relocation_core.workspace.store import Workspace
+from relocation_core.workspace.sweeping import sweep
 from relocation_core.workspace.worker import STOP_GRACE, Worker
 
 
@@ -21,7 +23,7 @@ class SweepJob(Job):
 
     def __init__(self, workspace: Workspace, scenario: Scenario, request: SweepRequest) -> None:
         super().__init__(workspace, request.time_limit)
-        self.scenario, self.request, self.progress = scenario, request, 0.0
+        self.scenario, self.request, self.progress = copy.copy(scenario), request, 0.0
         add_sweep(workspace, self.id, scenario, Ledger(scenario, request).sweep())
 
     def work(self, worker: Worker, cores: int) -> None:
@@ -45,8 +47,6 @@ def _sweep_and_save(
     on_progress: Callable[[float], None],
     should_stop: Callable[[], bool],
 ) -> None:
-    from relocation_core.workspace.sweeping import sweep  # brings in SciPy, which screens can do without
-
     database, saved = Database(folder), None
 
     def save(results: Sweep) -> None:

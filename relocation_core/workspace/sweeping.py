@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
-from typing import Any
 
 from relocation_core.analysis.sweep import Setting, Sweep, SweepRequest
 from relocation_core.analysis.sweep_run import run_sweep
@@ -19,8 +18,6 @@ from relocation_core.workspace.cluster import ClusterPool
 from relocation_core.workspace.worker import Worker, WorkerLost
 
 _USUAL_START = 0.15  # of the time limit. A slower start, as when the search is first compiled, is not counted.
-
-_loaded: list[Scenario] = []  # in a worker: the scenario that it was given
 
 
 def sweep(
@@ -56,7 +53,7 @@ class LocalPool:
     def solve(self, setting: Setting, options: SolveOptions, should_stop: Callable[[], bool]) -> Plan | None:
         if worker := self._idle.get() or self._start(should_stop):
             try:
-                plan = worker.call(f"{__name__}:_solve_loaded", setting, options, should_stop=should_stop)
+                plan = worker.call(f"{__package__}.tasks:solve_kept", setting, options, should_stop=should_stop)
             except WorkerLost:
                 worker.close()
                 worker = plan = None
@@ -73,20 +70,7 @@ class LocalPool:
     def _start(self, should_stop: Callable[[], bool]) -> Worker | None:
         self._all.append(worker := Worker())
         with suppress(WorkerLost):
-            worker.call(f"{__name__}:_load", self.scenario, should_stop=should_stop)
+            worker.call(f"{__package__}.tasks:keep", self.scenario, should_stop=should_stop)
             return worker
         worker.close()
         return None
-
-
-def _load(scenario: Scenario, **_: Any) -> None:
-    from relocation_core.solvers.solving import solve  # heavy, and only workers need it
-
-    _loaded[:] = [scenario]
-    solve(scenario, SolveOptions(steps=1, workers=1, time_limit=1))
-
-
-def _solve_loaded(setting: Setting, options: SolveOptions, *, should_stop: Callable[[], bool], **_: Any) -> Plan:
-    from relocation_core.solvers.solving import solve
-
-    return solve(setting.applied_to(_loaded[0]), options, should_stop=should_stop)

@@ -1,0 +1,46 @@
+"""What runs in a worker process. It brings in the solvers, so the server never imports it."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+from relocation_core.analysis.sweep import Setting
+from relocation_core.model.plan import Plan
+from relocation_core.model.scenario import Scenario
+from relocation_core.solvers.options import Progress, SolveOptions
+from relocation_core.solvers.solving import solve
+
+_kept: list[Scenario] = []
+
+
+def solve_reporting_changes(
+    scenario: Scenario,
+    options: SolveOptions,
+    *,
+    on_progress: Callable[[Progress], None],
+    should_stop: Callable[[], bool],
+) -> Plan:
+    """`solve`, but a plan is sent only when its tours or its bounds are new."""
+    sent = None
+
+    def report(progress: Progress) -> None:
+        nonlocal sent
+        news = progress.plan and progress.plan.replace(seconds=0.0)
+        on_progress(dataclasses.replace(progress, plan=None) if news == sent else progress)
+        sent = news
+
+    return solve(scenario, options, on_progress=report, should_stop=should_stop)
+
+
+def warm_up(scenario: Scenario) -> None:
+    """Load the compiled search, so that a sweep's first short solves are not spent on it."""
+    solve(scenario, SolveOptions(steps=1, workers=1, time_limit=1))
+
+
+def keep(scenario: Scenario, **_: Any) -> None:
+    _kept[:] = [scenario]
+    warm_up(scenario)
+
+
+def solve_kept(setting: Setting, options: SolveOptions, *, should_stop: Callable[[], bool], **_: Any) -> Plan:
+    return solve(setting.applied_to(_kept[0]), options, should_stop=should_stop)

@@ -1,0 +1,58 @@
+import csv
+
+import pytest
+
+from relocation_core.cli import main
+from relocation_core.files.plan_json import load_plan
+from relocation_core.files.scenario_json import save_scenario
+from relocation_core.model.replay import replay
+from tests.scenarios import line
+
+
+@pytest.fixture
+def command(tmp_path):
+    save_scenario(line(), tmp_path / "line.json")
+    return ["sweep", str(tmp_path / "line.json"), "--workers", "1", "--out", str(tmp_path / "out")]
+
+
+def test_a_sweep_writes_a_plan_for_each_point_and_a_summary(command, tmp_path, capsys):
+    assert main([*command, "--drivers", "1-2", "--convoy", "1,2", "--horizon", "10", "--time-limit", "30"]) == 0
+    assert capsys.readouterr().out.startswith("With convoys of 2 and a horizon of 10 min, you need 1 driver.")
+    rows = list(csv.DictReader((tmp_path / "out" / "summary.csv").read_text().splitlines()))
+    assert [(row["file"], row["status"], float(row["total_length"]), float(row["share_moved"])) for row in rows] == [
+        ("k1-L1-T10.json", "infeasible", 10, 0.5),
+        ("k2-L1-T10.json", "optimal", 20, 1),
+        ("k1-L2-T10.json", "optimal", 10, 1),
+        ("k2-L2-T10.json", "optimal", 10, 1),
+    ]
+    for row in rows:
+        scenario = line(drivers=int(row["drivers"]), convoy_capacity=int(row["convoy_capacity"]), horizon=10)
+        assert replay(scenario, load_plan(tmp_path / "out" / row["file"])).is_valid
+        assert load_plan(tmp_path / "out" / row["earliest_file"]).finish == float(row["earliest_finish"])
+
+
+def test_the_status_is_1_if_no_setting_works(command, tmp_path):
+    assert main([*command, "--drivers", "2", "--horizon", "9", "--time-limit", "0.5"]) == 1
+    assert load_plan(tmp_path / "out" / "k2-L3-T9.json").status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--drivers", "5-1"], "--drivers: '5-1' is not"),
+        (["--drivers", "0-3"], "Drivers (k): 0 cannot be used"),
+        (["--drivers", "1-100", "--convoy", "1-100"], "more than the limit of 400"),
+        (["--horizon", "soon"], "--horizon: 'soon' is not"),
+        (["--time-limit", "nan"], "The time limit is nan"),
+        (["--workers", "0"], "The number of workers is 0"),
+    ],
+)
+def test_bad_flags_give_status_2(command, capsys, flags, message):
+    assert main([*command, *flags]) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_a_file_in_the_folders_place_is_found_before_any_solving(command, tmp_path, capsys):
+    (tmp_path / "out").write_text("")
+    assert main(command) == 2
+    assert "cannot hold the results" in capsys.readouterr().err
