@@ -11,7 +11,7 @@ from relocation_core.workspace.saved_sweeps import SavedSweep, load_sweep, shown
 from relocation_core.workspace.sweep_job import SweepJob
 
 
-@st.fragment(run_every=1.0)
+@st.fragment(run_every=2.0)
 def follow(job: SweepJob) -> None:
     """Progress, Stop and the results so far. The whole screen is drawn again when the sweep ends."""
     if not job.is_active or shown_sweep(job.workspace) != job.id:

@@ -45,7 +45,7 @@ def show_diagnosis(scenario: Scenario, plan: Plan | None) -> None:
             return
         with layout.showing_problems():
             job = _job_for(scenario, plan)
-            st.fragment(_show_fixes, run_every=1.0 if job.is_active else None)(job, was_active=job.is_active)
+            st.fragment(_show_fixes, run_every=1.0 if job.is_active else None)(scenario, job, was_active=job.is_active)
 
 
 def _job_for(scenario: Scenario, plan: Plan | None) -> DiagnosisJob:
@@ -62,12 +62,12 @@ def _job_for(scenario: Scenario, plan: Plan | None) -> DiagnosisJob:
     return own
 
 
-def _show_fixes(job: DiagnosisJob, *, was_active: bool) -> None:
+def _show_fixes(scenario: Scenario, job: DiagnosisJob, *, was_active: bool) -> None:
     if job.fixes:
         st.markdown("**Any one of these makes it work.** Each was checked with a full plan.")
         with st.container(horizontal=True):
             for fix in job.fixes:
-                _show_fix(job.scenario, fix, is_smallest=fix is job.fixes[0])
+                _show_fix(scenario, fix, is_smallest=fix is job.fixes[0])
     if job.is_active:
         waiting = f" {jobs.waiting_message(job)}" if job.place else ""
         st.caption(

@@ -9,6 +9,7 @@ from relocation_core.analysis.sweep import SweepRequest
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.workspace import settings
+from relocation_core.workspace.diagnosis_job import DiagnosisJob
 from relocation_core.workspace.jobs import Job, JobQueue
 from relocation_core.workspace.solve_job import SolveJob
 from relocation_core.workspace.sweep_job import SweepJob
@@ -30,6 +31,9 @@ def jobs_of(kind: type[J]) -> list[J]:
 def start_solve(scenario: Scenario, options: SolveOptions) -> SolveJob:
     """Queue a solve, whose result becomes the current run. While one is under way, that one is returned instead."""
     if (job := active_solve()) is None:
+        for unasked in jobs_of(DiagnosisJob):
+            if unasked.is_active:
+                unasked.stop()
         job = SolveJob(state.workspace(), scenario, options)
         queue().submit(job)
     return job

@@ -64,7 +64,7 @@ class SweepFigures:
         return percent(self.sweep.share_moved(point)) if point.shortest.drivers_used else ""
 
     def _marks(self, value: Callable[[Point], float]) -> list[Mark]:
-        known = (point for point in self.line if point.verdict != "untried" or point.shortest.drivers_used)
+        known = (point for point in self.line if point.verdict == "works" or point.shortest.drivers_used)
         return [self._mark(point, value(point)) for point in known]
 
     def _mark(self, point: Point, value: float, objective: Objective = "length") -> Mark:

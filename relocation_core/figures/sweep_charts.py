@@ -22,6 +22,13 @@ _LOOKS = {
     "not_found": ("?", palette.SURPLUS, "diamond-open"),
     "untried": ("…", palette.faded(palette.NEUTRAL, 0.5), "circle-open"),
 }
+# Verdict → a cell's fill, border and ink. Solid fills keep the text readable on a light and on a dark page.
+_CELLS = {
+    "works": (palette.ACCENT, palette.ACCENT, "white"),
+    "impossible": ("#66717f", "#66717f", "white"),
+    "not_found": ("#fdeccd", palette.SURPLUS, "#5c3a00"),
+    "untried": ("rgba(0,0,0,0)", GRID, palette.NEUTRAL),
+}
 
 
 class Mark(NamedTuple):
@@ -45,12 +52,6 @@ def feasibility_map(cells: Sequence[Cell]) -> go.Figure:
     """k across and L down. A cell is a bar, so that it fills its place at any size and can be clicked."""
     rows = list(dict.fromkeys(cell.row for cell in cells))
     crews = sorted({cell.mark.drivers for cell in cells})
-    fills: dict[str, Part] = {
-        "works": {"color": palette.faded(palette.ACCENT, 0.4)},
-        "impossible": {"color": palette.faded(palette.NEUTRAL, 0.3)},
-        "not_found": {"color": palette.faded(palette.SURPLUS, 0.14), "line": {"color": palette.SURPLUS, "width": 2}},
-        "untried": {"color": "rgba(0,0,0,0)", "line": {"color": GRID, "width": 1}},
-    }
     traces = [
         _clickable([cell.mark for cell in own])
         | {
@@ -60,13 +61,14 @@ def feasibility_map(cells: Sequence[Cell]) -> go.Figure:
             "base": [rows.index(cell.row) - 0.44 for cell in own],
             "y": [0.88] * len(own),
             "width": 0.95,
-            "marker": fill,
+            "marker": {"color": fill, "line": {"color": border, "width": 1.5}},
+            "textfont": {"color": ink, "size": 13, "weight": 600},
             "text": [f"{_LOOKS[verdict][0]} {plotly_text(cell.text) if len(crews) <= 14 else ''}" for cell in own],
             "textposition": "inside",
             "insidetextanchor": "middle",
             "textangle": 0,
         }
-        for verdict, fill in fills.items()
+        for verdict, (fill, border, ink) in _CELLS.items()
         if (own := [cell for cell in cells if cell.mark.verdict == verdict])
     ]
     every = math.ceil(len(crews) / 30)

@@ -13,6 +13,8 @@ from relocation_core.workspace.worker import Worker
 class DiagnosisJob(Job):
     """`fixes` grows while it runs."""
 
+    stop_grace = 0.0  # what it has found is reported already
+
     def __init__(self, workspace: Workspace, scenario: Scenario, start: Plan | None) -> None:
         super().__init__(workspace, suggested_time_limit(scenario))
         self.scenario, self.start = copy.copy(scenario), start

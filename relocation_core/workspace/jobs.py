@@ -127,7 +127,7 @@ class JobQueue:
 
     def check_room(self, workspace: Workspace, more: int = 1) -> None:
         """Keep one workspace from filling the queue."""
-        if sum(job.is_active for job in self.jobs(workspace)) + more > MAX_JOBS_PER_WORKSPACE:
+        if sum(job.is_active and not job.stopped for job in self.jobs(workspace)) + more > MAX_JOBS_PER_WORKSPACE:
             raise InputError(f"A workspace can have {MAX_JOBS_PER_WORKSPACE} jobs at once. Wait for one, or stop one.")
 
     def jobs(self, workspace: Workspace) -> list[Job]:

@@ -235,12 +235,12 @@ class Workspace:
     def open_run(self, key: str) -> None:
         """Make a run current, with its scenario as it was solved.
 
-        Other k, L or T are an edit that can be undone. Any other later edit is kept, and a copy is opened instead.
+        Its k, L and T are an edit that can be undone. If other edits put the plan out of date, a copy is opened.
         """
-        solved, [of] = self.run(key).scenario.as_draft(), self.columns("runs", key, "scenario")
+        solved, [of] = self.run(key).scenario, self.columns("runs", key, "scenario")
         crew = {name: getattr(solved, name) for name in ("drivers", "convoy_capacity", "horizon")}
         draft = self.draft(of).replace(**crew) if of else None
-        if draft is not None and draft.replace(name=solved.name) == solved:
+        if draft is not None and not draft.problems() and draft.as_scenario().fingerprint == solved.fingerprint:
             self.set_draft(draft, of)
         else:
             of = self.open_draft(solved.replace(name=f"{solved.name[:400]} (as solved)".strip()) if of else solved)

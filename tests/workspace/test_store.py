@@ -108,7 +108,7 @@ def test_each_scenario_keeps_its_current_run(workspace):
 
 
 def test_opening_a_run_brings_back_its_crew_as_an_edit(workspace):
-    workspace.open_run(workspace.save_run(line(name="Line", drivers=7), PLAN))
+    workspace.open_run(workspace.save_run(line(name="Old name", shift_start="23:00", drivers=7), PLAN))
     assert (workspace.draft().drivers, workspace.can_undo(), len(workspace.entries("scenarios"))) == (7, True, 1)
 
 
