@@ -5,6 +5,8 @@ import streamlit as st
 from pages.widgets import jobs, layout, solving, state, station_files
 from pages.widgets.maps import show_stations
 from pages.widgets.text import plain, task_sentence
+from relocation_core.analysis.editing import check_editable
+from relocation_core.analysis.importing import station_count
 from relocation_core.files.samples import load_sample
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock, counted, headline
@@ -47,6 +49,8 @@ def show_next_step(draft: Draft) -> None:
 layout.page("Start", heading=False)
 draft = state.draft()
 st.title("Get every car where it is needed by morning", anchor=False)
+if state.scenario() is None:
+    check_editable(draft)
 layout.answer(task_sentence(draft))
 
 left, right = st.columns([5, 2])
@@ -66,5 +70,5 @@ with right:
     with st.container(border=True):
         st.markdown("**Try an invented sample**")
         for name, label in SAMPLES.items():
-            size = counted(len(load_sample(name).stations), "station")
+            size = counted(station_count(load_sample(name)), "station")
             st.button(f"{label} :gray[· {size}]", on_click=open_sample, args=(name,), width="stretch")

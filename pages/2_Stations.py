@@ -3,9 +3,12 @@
 import streamlit as st
 
 from pages.widgets import layout, state, station_files
+from pages.widgets.roads import show_roads
 from pages.widgets.station_editing import show_balance, show_editable_map, show_station_panel
 from pages.widgets.station_table import show_station_table
+from pages.widgets.targets import show_targets
 from pages.widgets.text import plain, task_sentence
+from relocation_core.analysis.editing import check_editable, totals
 from relocation_core.roads.geometry import describe_travel
 
 layout.page("Stations", heading=False)
@@ -21,24 +24,26 @@ with layout.title_bar("Stations"):
     if st.button("Next: solve", type="primary", disabled=state.scenario() is None):
         layout.go_to("Solve")
 
+if state.scenario() is None:
+    check_editable(draft)
 layout.answer(task_sentence(draft))
 left, right = st.columns([5, 2])
 with left:
-    with st.container(key="main_map"):
+    with st.container(key="stations_map_frame"):
         show_editable_map(draft)
     st.caption(plain(describe_travel(draft)))
 with right:
     if draft.stations:
-        with st.container(border=True):
-            show_balance(draft)
+        show_balance(draft)
         with st.container(border=True):
             show_station_panel(draft)
+        now, wanted = totals(draft)
+        if state.scenario() is None and len(problems := draft.problems()) > (now != wanted):
+            layout.show_problems(problems, most=3)
     else:
         st.info("Your first click places the depot, where the drivers start and end. Each further one adds a station.")
 
 with st.container():
-    if draft.stations and state.scenario() is None:
-        layout.show_problems(draft.problems())
     station_files.show_upload_report()
 
 table, targets, roads = st.tabs(["Table", "Targets", "Distances"], key="stations_view", on_change="rerun")
@@ -47,11 +52,7 @@ if table.open:
         show_station_table(draft)
 if targets.open:
     with targets:
-        from pages.widgets.targets import show_targets
-
         show_targets()
 if roads.open:
     with roads:
-        from pages.widgets.roads import show_roads
-
         show_roads()

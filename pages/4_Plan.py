@@ -92,7 +92,7 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
             show_figures(run, seen)
             plan_views.show_crew(seen.scenario, seen.replay, drivers=drivers)
             if not drivers and len(seen.scenario.stations) > 60:
-                st.caption("Pick a driver, or zoom in, to see the order of stops and the loads.")
+                st.caption("Pick a driver or zoom in for stop order and loads.")
     if gantt.open:
         with gantt:
             plan_views.show_gantt(seen.scenario, seen.tours, seen.replay, key="gantt", drivers=drivers)

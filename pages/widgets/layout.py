@@ -11,6 +11,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.widgets import state
 from pages.widgets.text import bullets, plain
+from relocation_core.analysis.importing import station_count
+from relocation_core.figures.escaping import shortened
 from relocation_core.model.errors import InputError
 from relocation_core.model.wording import counted
 from relocation_core.solvers.warmup import start_compiling
@@ -52,15 +54,14 @@ def page(title: str, *, heading: bool = True) -> None:
 
 
 def go_to(screen: str) -> NoReturn:
-    """Switch to a screen, named as in SCREENS or by its file. Not for use in a widget's callback."""
-    st.switch_page(_screen(screen).file, query_params=state.query_params())
+    """Switch to a screen, named as in SCREENS. Not for use in a widget's callback."""
+    st.switch_page(SCREENS[screen].file, query_params=state.query_params())
 
 
 def link(screen: str, label: str, *, width: Literal["content", "stretch"] = "content") -> None:
     """A link to a screen that stays in this workspace. `label` is Markdown."""
-    file, icon, _ = _screen(screen)
-    if (_HERE.parents[1] / file).exists():
-        st.page_link(file, label=label, icon=f":material/{icon}:", width=width, query_params=state.query_params())
+    file, icon, _ = SCREENS[screen]
+    st.page_link(file, label=label, icon=f":material/{icon}:", width=width, query_params=state.query_params())
 
 
 def title_bar(title: str) -> DeltaGenerator:
@@ -75,10 +76,10 @@ def answer(sentence: str) -> None:
     st.subheader(plain(sentence), anchor=False)
 
 
-def show_problems(problems: Sequence[str]) -> None:
+def show_problems(problems: Sequence[str], *, most: int = 12) -> None:
     """Plain sentences about input that cannot be used."""
     if problems:
-        st.warning(bullets(problems), icon=":material/edit_note:")
+        st.warning(bullets(problems, most), icon=":material/edit_note:")
 
 
 @contextmanager
@@ -88,11 +89,6 @@ def showing_problems() -> Iterator[None]:
         yield
     except InputError as error:
         show_problems(error.problems)
-
-
-def _screen(name: str) -> Screen:
-    by_file = {screen.file: screen for screen in SCREENS.values()}
-    return by_file.get(name) or SCREENS[name.replace("_", " ").replace("-", " ")]
 
 
 def _show_sidebar() -> None:
@@ -106,7 +102,8 @@ def _show_sidebar() -> None:
                     st.caption(group)
                 link(name, name, width="stretch")
         draft = state.draft()
-        st.caption(f"**{plain(draft.name or 'Unnamed scenario')}**  \n{counted(len(draft.stations), 'station')}")
+        name = shortened(str(draft.name or "Unnamed scenario"), 60)
+        st.caption(f"**{plain(name)}**  \n{counted(station_count(draft), 'station')}")
 
 
 def _show_error(error: Exception) -> bool:

@@ -68,7 +68,7 @@ def show_crew(scenario: Draft, judged: Replay, *, drivers: Collection[int] = ())
             }
             for driver, stops in tours.items()
         ]
-    st.dataframe(rows, hide_index=True, row_height=28, height=min(38 + 28 * len(rows), 320))
+    st.dataframe(rows, hide_index=True, row_height=28, height=min(38 + 28 * len(rows), 290))
 
 
 def show_gantt(

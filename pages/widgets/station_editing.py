@@ -12,6 +12,7 @@ from pages.widgets.inputs import bound
 from pages.widgets.maps import Event, show_map
 from pages.widgets.text import bullets, plain, station_labels
 from relocation_core.analysis import editing
+from relocation_core.analysis.importing import station_count
 from relocation_core.analysis.targets import match_totals
 from relocation_core.figures.positions import map_positions
 from relocation_core.figures.scenes import station_scene
@@ -41,14 +42,17 @@ def show_editable_map(draft: Draft) -> None:
 def show_balance(draft: Draft) -> None:
     """The running totals, with a fix when they differ."""
     now, wanted = editing.totals(draft)
-    with st.container(horizontal=True, vertical_alignment="center", key="balance"):
-        verdict = ":green-badge[:material/check: balanced]"
-        if now != wanted:
-            verdict = f":orange-badge[{abs(now - wanted):,} too {'many' if now > wanted else 'few'}]"
-        st.markdown(f"**{now:,}** cars now, **{wanted:,}** wanted {verdict}", width="stretch")
-        if now != wanted:
-            why = "Changes the targets by as few cars as possible. Pinned stations keep theirs."
-            st.button("Fix the totals", type="primary", help=why, on_click=edit, args=(match_totals,), width="stretch")
+    with st.container(border=True, gap="xsmall", key="balance"):
+        st.markdown(f"**{now:,}** cars now, **{wanted:,}** wanted")
+        with st.container(
+            horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", key="verdict"
+        ):
+            if now == wanted:
+                st.badge("The totals match", icon=":material/check:", color="green")
+            else:
+                st.badge(f"{abs(now - wanted):,} too {'many' if now > wanted else 'few'}", color="orange")
+                why = "Changes the targets by as few cars as possible. Pinned stations keep theirs."
+                st.button("Fix the totals", type="primary", help=why, on_click=edit, args=(match_totals,))
 
 
 def show_station_panel(draft: Draft) -> None:
@@ -86,7 +90,7 @@ def _on_map(event: Event) -> None:
         _select(event["id"])
     elif event["action"] == "keep":
         edit(editing.keep_stations, event["ids"])
-        st.toast(f"Kept {counted(len(state.draft().stations), 'station')} of {len(before.stations):,}.")
+        st.toast(f"Kept {counted(station_count(state.draft()), 'station')} of {station_count(before):,}.")
     elif event["action"] == "move" or (selected and st.session_state.get("moving_station")):
         edit(editing.move_station, event.get("id", selected), tuple(event["at"]))
         _select(selected)

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from relocation_core.analysis.importing import station_count
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import counted
 
@@ -40,8 +41,10 @@ def task_sentence(draft: Draft) -> str:
     """What there is to do tonight, as plain text."""
     if not draft.stations:
         return "There are no stations yet."
+    if not station_count(draft):
+        return "The depot is placed. Now add the stations."
     over, short = (sum(sign * station.surplus > 0 for station in draft.stations) for sign in (1, -1))
-    stations = counted(len(draft.stations), "station")
+    stations = counted(station_count(draft), "station")
     if not over and not short:
         return f"{stations}, and no car to move: set the cars now and the targets."
     if not over or not short:
@@ -54,4 +57,4 @@ def gap_text(value: float | None, bound: float | None) -> str:
     """How far `value` lies above `bound` at most, measured and rounded as in a plan's headline."""
     if value is None or not bound or bound < 0:
         return "–"
-    return f"≤ {math.ceil(max(0, value / bound - 1) * 1000) / 10:g}%"
+    return f"≤ {math.ceil(round(max(0, value / bound - 1) * 1000, 6)) / 10:g}%"

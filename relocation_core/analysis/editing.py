@@ -9,15 +9,34 @@ from typing import Any
 from relocation_core.figures.positions import Point, map_positions
 from relocation_core.files.documents import whole
 from relocation_core.model.errors import InputError
-from relocation_core.model.limits import MAX_STATIONS
+from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_STATIONS
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
+from relocation_core.model.values import is_count, is_number
 from relocation_core.roads.editing import with_stations
 
 Cells = Mapping[str, Any]
 
 _USUAL_CAPACITY = 10
 _WHEN_CLEARED: dict[str, Any] = {"name": "", "district": "", "start": 0, "target": 0, "pinned": False}
+
+
+def check_editable(draft: Draft) -> None:
+    """Raise InputError, with all of a draft's problems, if any is beyond these edits, such as text for a count.
+
+    Totals that differ, targets over capacity, a missing depot and missing positions can be mended here.
+    """
+
+    def mended(s: Station) -> Station:
+        counts = all(is_count(count, 0, MAX_CARS_AT_STATION) for count in (s.start, s.target))
+        numbers = all(part is None or is_number(part, -MAX_MAGNITUDE) for part in (s.lat, s.lon, s.x, s.y))
+        return dataclasses.replace(s, start=0, target=0, lat=0, lon=0, x=None, y=None) if counts and numbers else s
+
+    if not draft.stations:
+        return
+    best = draft.as_draft().replace(stations=tuple(map(mended, draft.stations)), depot=draft.stations[0].id)
+    if not isinstance(draft.depot, str) or best.problems():
+        raise InputError(*draft.problems())
 
 
 def add_station(draft: Draft, point: Point) -> Draft:

@@ -33,6 +33,7 @@ def chart(traces: Sequence[Part], *, height: int, **layout: Any) -> go.Figure:
             "itemclick": False,
             "itemdoubleclick": False,
         },
+        "modebar": {"bgcolor": "rgba(0,0,0,0)", "color": palette.NEUTRAL, "activecolor": palette.ACCENT},
         "hovermode": "closest",
         "hoverlabel": {"align": "left"},
     }

@@ -1,8 +1,10 @@
 """Who drives and who waits, when."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
 import plotly.graph_objects as go
 
 from relocation_core.figures import palette
@@ -13,8 +15,9 @@ from relocation_core.model.replay import Replay, Wait
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock, counted, span
 
-_MOST_LOADS_WRITTEN = 600  # past this many, numbers make the chart slow; the bars' thickness still tells
+_MOST_BARS = 600  # a browser is slow to draw more, and their loads would not fit them
 _LOAD_LABELS = {"textposition": "inside", "insidetextanchor": "middle", "textangle": 0, "textfont": {"color": "white"}}
+_ARROW = "#66727f"
 _WAITING = {"color": "rgba(0,0,0,0)", "pattern": {"shape": "/", "fgcolor": palette.NEUTRAL, "size": 6, "solidity": 0.4}}
 
 
@@ -38,20 +41,21 @@ def gantt(
     waits = [wait for wait in replay.waits if wait.driver in rows]
     fullest = max((move.load for _, move in loaded), default=1)
     bars = {
-        "with cars": [_drive(scenario, driver, move, 0.36 + 0.42 * move.load / fullest) for driver, move in loaded],
+        "with cars": [_drive(scenario, driver, move, 0.32 + 0.36 * move.load / fullest) for driver, move in loaded],
         "empty run": [_drive(scenario, driver, move, 0.1) for driver, move in drives if not move.load],
-        "wait": [_Bar(w.driver, w.start, w.end, 0.5, plotly_text(wait_sentence(scenario, w))) for w in waits],
+        "wait": [_Bar(w.driver, w.start, w.end, 0.32, plotly_text(wait_sentence(scenario, w))) for w in waits],
     }
-    traces = [_bars(axis, rows, name, own) for name, own in bars.items() if own]
-    traces += [_key(name) for name, own in bars.items() if own]
-    if 0 < len(loaded) <= _MOST_LOADS_WRITTEN:
-        traces[0] |= _LOAD_LABELS | {"text": [str(move.load) for _, move in loaded]}
+    traces = [_key(name) for name, own in bars.items() if own]
+    if len(drives) > _MOST_BARS:
+        traces += _outlines(axis, rows, bars.pop("with cars") + bars.pop("empty run"))
+    labels = {"with cars": _LOAD_LABELS | {"text": [str(move.load) for _, move in loaded]}}
+    traces += [_bars(axis, rows, name, own) | labels.get(name, {}) for name, own in bars.items() if own]
     if caused := [wait for wait in waits if wait.cause and wait.cause.driver in rows]:
         traces.append(_arrows(axis, rows, caused))
     names = {"tickvals": list(rows.values()), "ticktext": [f"Driver {driver}" for driver in rows]}
     return chart(
         traces,
-        height=90 + len(rows) * (64 if len(rows) <= 6 else 40 if len(rows) <= 14 else 22),
+        height=90 + len(rows) * (76 if len(rows) <= 5 else 46 if len(rows) <= 14 else 22),
         barmode="overlay",
         uniformtext={"mode": "hide", "minsize": 11},  # a load is written once a zoom gives it room
         xaxis=axis.layout(),
@@ -101,6 +105,28 @@ def _bars(axis: ClockAxis, rows: Mapping[int, int], name: str, bars: Sequence[_B
     }
 
 
+def _outlines(axis: ClockAxis, rows: Mapping[int, int], bars: Sequence[_Bar]) -> Iterator[Part]:
+    """Each driver's bars as a single shape, and one unseen line through them all that carries the tooltips."""
+    lines = {"type": "scatter", "mode": "lines", "line": {"width": 0}, "showlegend": False}
+    for driver, own in groupby(sorted(bars), key=lambda bar: bar.driver):
+        edge: list[tuple[str | float, float]] = []
+        for bar in own:
+            start, end, half = axis.at(bar.start), axis.at(bar.end), round(bar.thickness / 2, 2)
+            if edge and edge[-1][0] != start:  # a wait lies between
+                edge += [(edge[-1][0], 0), (start, 0)]
+            edge += [(start, half), (end, half)]
+        ring = edge + [(x, -half) for x, half in reversed(edge)]
+        shape = {"x": np.array([x for x, _ in ring]), "y": rows[driver] + np.array([half for _, half in ring])}
+        yield lines | shape | {"fill": "toself", "fillcolor": palette.driver_colour(driver), "hoverinfo": "skip"}
+    yield lines | {
+        "x": np.array(axis.all_at((bar.start + bar.end) / 2 for bar in bars)),
+        "y": np.array([rows[bar.driver] for bar in bars]),
+        "hovertext": np.array([bar.tip for bar in bars]),
+        "hoverinfo": "text",
+        "hoverlabel": {"bgcolor": "#1c2733", "font": {"color": "white"}},
+    }
+
+
 def _key(name: str) -> Part:
     """A legend entry in grey, since the bars themselves have their drivers' colours."""
     blank = {"name": name, "x": [None], "y": [None], "showlegend": True}
@@ -119,7 +145,7 @@ def _arrows(axis: ClockAxis, rows: Mapping[int, int], waits: Sequence[Wait]) -> 
     levels: list[float | None] = []
     for wait in waits:
         if cause := wait.cause:
-            short_of_bar = 0.25 if rows[cause.driver] < rows[wait.driver] else -0.25
+            short_of_bar = 0.12 if rows[cause.driver] < rows[wait.driver] else -0.12
             times += [cause.time, wait.end, None]
             levels += [rows[cause.driver], rows[wait.driver] - short_of_bar, None]
     return {
@@ -128,13 +154,13 @@ def _arrows(axis: ClockAxis, rows: Mapping[int, int], waits: Sequence[Wait]) -> 
         "name": "cause of a wait",
         "x": axis.all_at(times),
         "y": levels,
-        "line": {"color": palette.NEUTRAL, "width": 2},
+        "line": {"color": _ARROW, "width": 2.5},
         "marker": {
             "symbol": ["circle", "arrow", "circle"] * len(waits),
-            "size": [9, 14, 0] * len(waits),
+            "size": [10, 18, 0] * len(waits),
             "angleref": "previous",
             "opacity": 1,
-            "color": palette.NEUTRAL,
+            "color": _ARROW,
             "line": {"color": "white", "width": 1},
         },
         "hoverinfo": "skip",

@@ -114,8 +114,9 @@ window.ConvoyDrawing = (() => {
 
     radius(station) {
       if (station.depot) return 8;
-      if (!station.surplus) return Math.max(1.5, 4 * this.zoom);
       const quiet = this.scene.tours.length && !station.left;
+      if (quiet && this.spacing < 10) return 1.1; // in a crowd, the tours matter more
+      if (!station.surplus && !station.left) return Math.max(1.5, 4 * this.zoom);
       return this.zoom * (quiet ? 5.5 : Math.min(11, 5 + 1.6 * Math.sqrt(Math.abs(station.left || station.surplus))));
     }
 
@@ -154,7 +155,7 @@ window.ConvoyDrawing = (() => {
 
     leg({ tour, leg, points, middle: { at, way, length } }) {
       const { ctx } = this;
-      const width = Math.max(1, this.zoom * (leg.load ? 2 + (2.2 * leg.load) / this.scene.convoy : 1.5));
+      const width = Math.max(leg.load ? 1.5 : 1, this.zoom * (leg.load ? 2 + (2.2 * leg.load) / this.scene.convoy : 1.5));
       ctx.globalAlpha = this.inFocus(tour) ? 0.9 : 0.12;
       ctx.beginPath();
       trace(ctx, points);
@@ -179,7 +180,7 @@ window.ConvoyDrawing = (() => {
       if (station.depot) polygon(ctx, at, radius, [[0, -1.2], [1, -0.3], [1, 1], [-1, 1], [-1, -0.3]]);
       else if (sign) polygon(ctx, at, radius, [[0, -1.1 * sign], [1.05, 0.8 * sign], [-1.05, 0.8 * sign]]);
       else circle(ctx, at, radius);
-      stroke(ctx, theme.paper, 3 * this.zoom);
+      if (radius > 2) stroke(ctx, theme.paper, 3 * this.zoom);
       const signed = quiet ? theme.soft : sign > 0 ? colours.surplus : colours.shortage;
       fill(ctx, station.depot ? theme.ink : sign ? signed : colours.neutral);
       const rings = [
@@ -231,11 +232,11 @@ window.ConvoyDrawing = (() => {
       if (centre) this.write(text, centre, colour);
     }
 
-    badge({ at, radius }, number, colour) {
+    badge({ station, at, radius }, number, colour) {
       const { ctx } = this;
       ctx.font = `700 10px ${FONT}`;
       const width = Math.max(16, ctx.measureText(number).width + 6);
-      const centre = this.room.beside(at, radius, width, 16);
+      const centre = this.room.beside(at, radius + (station.handover ? 6 : 0), width, 16);
       if (!centre) return;
       ctx.beginPath();
       ctx.roundRect(centre[0] - width / 2, centre[1] - 8, width, 16, 8);

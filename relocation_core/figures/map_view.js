@@ -34,7 +34,7 @@ window.ConvoyView = (() => {
 
   class View {
     constructor(map) {
-      Object.assign(this, { map, events: [], tooltip: L.tooltip({ direction: "top", offset: [0, -8], opacity: 1 }) });
+      Object.assign(this, { map, events: [], tooltip: element("div", "convoy-tooltip") });
       map.attributionControl.setPrefix(false);
       this.legend = control(map, "bottomright", element("div", "convoy-legend"));
       this.button("topleft", "", "Show all stations", () => this.fit()).classList.add("convoy-fit");
@@ -48,7 +48,8 @@ window.ConvoyView = (() => {
       map.on("click", (event) => this.click(event));
       map.on("dragstart zoomstart", () => (this.isFitted = false));
       map.eachLayer((layer) => layer.once("tileload", () => ((this.hasTiles = true), this.redraw())));
-      new ResizeObserver(() => (map.invalidateSize(), this.isFitted && this.fit())).observe(map.getContainer());
+      map.on("resize", () => this.isFitted && this.fit());
+      new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
       window.addEventListener("message", () => this.isDark !== isDark() && this.redraw());
     }
 
@@ -61,10 +62,10 @@ window.ConvoyView = (() => {
       const before = this.scene;
       this.scene = this.projected(scene);
       if (!before) this.addScale();
-      if (before?.frame !== scene.frame) this.fit();
       if (before?.credit) this.map.attributionControl.removeAttribution(before.credit);
       if (scene.credit) this.map.attributionControl.addAttribution(scene.credit);
       this.showLegend();
+      if (before?.frame !== scene.frame) this.fit();
       this.showHandle(before?.selected !== scene.selected);
       this.redraw();
     }
@@ -86,7 +87,7 @@ window.ConvoyView = (() => {
         scale._updateMetric = (most) => {
           const power = 10 ** Math.floor(Math.log10(most));
           const round = power * [5, 2, 1].find((step) => step * power <= most);
-          scale._updateScale(scale._mScale, `${round.toLocaleString("en")} units`, round / most);
+          scale._updateScale(scale._mScale, round.toLocaleString("en", { maximumSignificantDigits: 1 }), round / most);
         };
       }
       scale.addTo(this.map);
@@ -97,7 +98,7 @@ window.ConvoyView = (() => {
       const geographic = scene.kind === "geographic";
       const wanted = scene.stations.filter((station) => !station.aside);
       const bounds = L.latLngBounds(wanted.map((station) => station.at));
-      const padding = { paddingTopLeft: [50, 24], paddingBottomRight: [50, 48] };
+      const padding = { paddingTopLeft: [50, 24], paddingBottomRight: [50, Math.min(this.legend.offsetHeight, 70) + 30] };
       if (!bounds.isValid()) map.setView(scene.centre ?? [25, 10], scene.centre ? 13 : 2, { animate: false });
       else if (bounds.getNorthEast().equals(bounds.getSouthWest())) map.setView(bounds.getCenter(), geographic ? 14 : 3, { animate: false });
       else map.fitBounds(bounds, { ...padding, maxZoom: geographic ? 17 : 24, animate: false });
@@ -119,7 +120,8 @@ window.ConvoyView = (() => {
       this.painting = new ConvoyDrawing.Painting(ctx, scene, { size: map.getSize(), place, theme, focus: this.focus, hasTiles: this.hasTiles });
       this.painting.paint();
       const { stations, legs } = this.painting;
-      this.keep.hidden = !scene.editing || !stations.length || stations.length === scene.stations.length;
+      const inView = stations.filter(({ station }) => !station.depot).length;
+      this.keep.hidden = !scene.editing || [0, scene.stations.filter(({ depot }) => !depot).length].includes(inView);
       map.getContainer().ariaLabel = `Map with ${stations.length} stations and ${legs.length} moves in view`;
     }
 
@@ -156,11 +158,12 @@ window.ConvoyView = (() => {
       this.map.getContainer().style.cursor = found?.station ? "pointer" : this.scene?.editing ? "crosshair" : "";
       if (!found) return void this.tooltip.remove();
       const [title, ...lines] = found.station ? [found.station.name, ...found.station.tip] : this.legTip(found);
-      const content = element("div", "");
-      content.append(element("b", "", title), ...lines.map((line) => element("div", "", line)));
-      this.tooltip.options.direction = event.containerPoint.y < 130 ? "bottom" : "top";
-      this.tooltip.options.offset = [0, event.containerPoint.y < 130 ? 8 : -8];
-      this.tooltip.setLatLng(found.station?.at ?? event.latlng).setContent(content).addTo(this.map);
+      const { tooltip, map } = this;
+      tooltip.replaceChildren(element("b", "", title), ...lines.map((line) => element("div", "", line)));
+      map.getContainer().append(tooltip);
+      const [{ x, y }, width, height] = [event.containerPoint, tooltip.offsetWidth, tooltip.offsetHeight];
+      tooltip.style.left = `${Math.max(4, Math.min(x - width / 2, map.getSize().x - width - 4))}px`;
+      tooltip.style.top = `${y > height + 18 ? y - height - 14 : y + 18}px`;
     }
 
     legTip({ tour, leg }) {

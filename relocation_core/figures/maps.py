@@ -46,12 +46,11 @@ def base_map(kind: Kind, *, tiles: Tiles | None = None, leaflet_url: str | None 
     )
     chart.options.update(minZoom=1 if geographic else -24, maxZoom=19 if geographic else 24)
     chart.default_js = [("leaflet", f"{leaflet_url}/leaflet.js")] if leaflet_url else []
-    chart.default_css = [("leaflet_css", f"{leaflet_url}/leaflet.css")] if leaflet_url else []
-    header = chart.get_root().header  # type: ignore[attr-defined]
+    chart.default_css = []  # inlined instead: a linked sheet may come after the map has measured itself
+    head = f"<style>{(LEAFLET_FOLDER / 'leaflet.css').read_text('utf-8')}{_own_file('map.css')}</style>"
     if not leaflet_url:
-        for tag, name in (("script", "leaflet.js"), ("style", "leaflet.css")):
-            header.add_child(_Verbatim(f"<{tag}>{(LEAFLET_FOLDER / name).read_text('utf-8')}</{tag}>"))
-    header.add_child(_Verbatim(f"<style>{_own_file('map.css')}</style>"))
+        head += f"<script>{(LEAFLET_FOLDER / 'leaflet.js').read_text('utf-8')}</script>"
+    chart.get_root().header.add_child(_Verbatim(head))  # type: ignore[attr-defined]
     if geographic and tiles:
         folium.TileLayer(tiles.url, attr=tiles.attribution, max_zoom=19, min_zoom=1).add_to(chart)
     code = _own_file("map_drawing.js") + _own_file("map_view.js")

@@ -74,9 +74,11 @@ def stock_chart(scenario: Draft, replay: Replay, station_ids: Sequence[str]) -> 
             t | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "showlegend": t["name"] not in named} for t in own
         ]
         layout[f"xaxis{suffix}"] = axis.layout() | {"nticks": 6}
-        highest = max(y for trace in own for y in trace["y"] if y is not None)
-        ticks = {"dtick": 1} if highest < 6 else {"nticks": 6}
-        layout[f"yaxis{suffix}"] = ticks | {"rangemode": "tozero", "gridcolor": GRID, "automargin": True}
+        levels = [0, 1, *(y for trace in own for y in trace["y"] if y is not None)]
+        low, high = min(levels), max(levels)
+        ticks = {"dtick": 1} if high - low < 6 else {"nticks": 6}
+        reach = [low - 0.04 * (high - low), high + 0.08 * (high - low)]
+        layout[f"yaxis{suffix}"] = ticks | {"range": reach, "gridcolor": GRID, "automargin": True}
         title = {"text": f"<b>{plotly_text(shortened(scenario.label(name), 40))}</b>", "showarrow": False}
         corner = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "x": 0, "y": 1}
         layout["annotations"].append(title | corner | {"xanchor": "left", "yanchor": "bottom"})

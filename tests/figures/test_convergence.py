@@ -1,0 +1,9 @@
+from relocation_core.figures.convergence import convergence
+from relocation_core.solvers.options import Progress
+
+
+def test_each_line_begins_when_it_has_a_value_and_runs_to_the_present():
+    steps = [(0, None, None), (1, None, 5), (2, 9, 5), (3, 9, 5), (4, 8, 5), (5, 8, 5)]
+    best, bound = convergence([Progress(at, "", *rest) for at, *rest in steps], quantity="length", until=10).data
+    assert (best.x, best.y) == ((2, 4, 5), (9, 8, 8))
+    assert (bound.x, bound.y) == ((1, 5), (5, 5))

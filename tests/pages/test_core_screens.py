@@ -1,0 +1,89 @@
+"""What Start, Stations, Solve and Plan say in each state, without a browser."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from relocation_core.analysis.editing import change_station
+from relocation_core.files.samples import dashboard_folder
+from relocation_core.model.errors import InputError
+from relocation_core.model.home import data_folder
+from relocation_core.model.scenario import Draft
+from relocation_core.workspace.store import Store
+from tests.nights import relay_night, timed
+
+PAGES = ["app.py", "pages/2_Stations.py", "pages/3_Solve.py", "pages/4_Plan.py"]
+
+
+@pytest.fixture(autouse=True)
+def no_compiling(monkeypatch):
+    monkeypatch.setattr("pages.widgets.layout.start_compiling", lambda: None)
+
+
+def opened(page, draft, plan=None):
+    workspace = Store(data_folder()).create(draft)
+    if plan:
+        workspace.save_run(draft, plan, current=True)
+    app = AppTest.from_file(str(dashboard_folder() / "app.py"), default_timeout=60)
+    app.query_params["w"] = workspace.id
+    return app.switch_page(page).run(), workspace
+
+
+def said(elements):
+    return " ".join(element.value for element in elements).replace("\\", "")
+
+
+def labelled(elements, label):
+    return next(element for element in elements if element.label.startswith(label))
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_an_empty_scenario_has_an_answer_on_every_screen(page):
+    app, _ = opened(page, Draft())
+    assert app.subheader and not app.exception and "fault of ours" not in said(app.warning)
+
+
+@pytest.mark.parametrize("page", PAGES[:3])
+def test_a_scenario_with_text_for_a_count_is_explained(page):
+    app, _ = opened(page, change_station(relay_night()[0], "A", start="many"))
+    assert "Row 2 (Abbey): start is 'many'" in said(app.warning)
+
+
+@pytest.mark.parametrize(("error", "shown"), [(KeyError("secret"), "fault of ours"), (InputError("Row 1."), "Row 1.")])
+def test_an_error_shows_as_words_and_never_as_a_traceback(monkeypatch, error, shown):
+    def fail(_):
+        raise error
+
+    monkeypatch.setattr("pages.widgets.text.task_sentence", fail)
+    app, _ = opened("app.py", relay_night()[0])
+    assert shown in said(app.warning) and "secret" not in said(app.warning) and not app.exception
+
+
+def test_settings_are_saved_and_the_solve_gets_the_aim_and_the_last_plan(monkeypatch):
+    started = []
+    monkeypatch.setattr("pages.widgets.jobs.start_solve", lambda *given: started.append(given))
+    scenario, plan = relay_night()
+    app, workspace = opened(PAGES[2], scenario, plan)
+    labelled(app.number_input, "Drivers").set_value(3).run()
+    labelled(app.number_input, "Horizon").set_value(None).run()
+    app.segmented_control[0].set_value("makespan").run()
+    labelled(app.button, "Solve").click().run()
+    [(solved, options)] = started
+    assert (solved.drivers, solved.horizon, workspace.draft().drivers) == (3, None, 3)
+    assert (options.method, options.objective, options.start.tours) == ("auto", "makespan", plan.tours)
+
+
+def test_the_unrepaired_schedule_is_one_switch_away_and_its_violation_is_named():
+    scenario, plan = relay_night()
+    alone = timed(scenario, [[("A", 0), ("depot", 1), ("A", 1), ("B", 1), ("depot", 0)]])
+    app, _ = opened(PAGES[3], scenario, plan.replace(method="liftflow", unrepaired=alone.tours))
+    assert not app.error
+    app.toggle[0].set_value(True).run()
+    assert "before its repair: it has 1 violation" in said(app.error)
+
+
+def test_the_plan_s_figures_measure_the_gap_as_its_sentence_does():
+    scenario, plan = relay_night()
+    app, _ = opened(PAGES[3], scenario, plan.replace(lower_bound=12.5))
+    figures = {metric.label: metric.value for metric in app.metric}
+    assert figures == {"Length": "14", "Gap": "≤ 12%", "Drivers used": "2 of 2", "Finish": "22:12"}
+    assert "at most 12% above" in said(app.subheader)
