@@ -48,7 +48,8 @@ function frame(now) {
   }
   lastFrame = playing ? now : null;
   stage.draw(night.seek(time));
-  write(byId("clock"), night.clock(time));
+  write(byId("clock"), night.clock(time).slice(0, 5));
+  write(byId("day"), night.clock(time).slice(5));
   for (const [name, count] of Object.entries(night.census())) write(byId(name), count.toLocaleString("en"));
   for (const driver of night.drivers) write(driver.status, night.doing(driver));
   byId("scrub").value = (1000 * time) / night.finish;

@@ -63,9 +63,9 @@ class Stage {
       layer.scale(ratio, ratio);
     }
     for (const station of this.night.stations) [station.x, station.y] = this.pixel(station.point);
-    this.visible = this.night.stations.filter(
-      ({ x, y }) => x > -30 && y > -30 && x < this.size.x + 30 && y < this.size.y + 30,
-    );
+    this.visible = this.night.stations
+      .filter(({ x, y }) => x > -30 && y > -30 && x < this.size.x + 30 && y < this.size.y + 30)
+      .sort((a, b) => a.depot - b.depot);
     this.paintLabels();
   }
 
@@ -89,10 +89,10 @@ class Stage {
   paintStation({ x, y, cars, target, capacity, room, depot }) {
     const pen = this.stations, { colours } = this, excess = Math.sign(cars - target);
     const r = depot ? Math.max(7, this.radius) : this.radius, w = capacity === 0 ? r : 0.8 * r;
-    const colour = [colours.shortage, colours.neutral, colours.surplus][excess + 1];
+    const bare = depot && capacity === 0, colour = [colours.shortage, colours.neutral, colours.surplus][excess + 1];
     const level = 2 * r * Math.max(0, Math.min(1, cars / room));
     const [left, top, width, height] = [x - w, y - r, 2 * w, 2 * r].map(Math.round);
-    pen.fillStyle = depot && capacity === 0 ? this.ink : this.paper;
+    pen.fillStyle = bare ? this.ink : this.paper;
     pen.fillRect(left, top, width, height);
     pen.fillStyle = colour;
     pen.globalAlpha = r >= 8 ? 0.5 : 0.85;
@@ -107,10 +107,9 @@ class Stage {
       pen.fill();
     }
     pen.lineWidth = depot ? 2 : 1;
-    pen.strokeStyle = depot ? this.ink : colour;
+    pen.strokeStyle = depot ? this.ink : excess || r > 4 ? colour : `${colour}80`;
     pen.strokeRect(left + 0.5, top + 0.5, width - 1, height - 1);
-    if (r >= 8 || (depot && capacity === 0)) {
-      const bare = depot && capacity === 0;
+    if (r >= 8 || bare) {
       Object.assign(pen, { font: `600 ${Math.max(10, r)}px system-ui, sans-serif`, textAlign: "center" });
       Object.assign(pen, { textBaseline: "middle", fillStyle: bare ? this.paper : this.ink });
       pen.fillText(bare ? "D" : cars, left + width / 2, top + height / 2 + 1, width - 2);
