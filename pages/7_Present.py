@@ -12,8 +12,8 @@ from relocation_core.model.wording import headline
 layout.page("Present")
 run = state.current_run()
 if run is None:
-    st.info("There is no plan to present yet. Solve the scenario first.")
-    layout.link("Solve", "Go to Solve")
+    layout.answer("There is no plan to present yet.")
+    layout.link("Solve", "Solve the scenario first")
     st.stop()
 
 layout.answer(headline(run.scenario, run.plan))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from relocation_core.analysis.impact import key_facts
+from relocation_core.analysis.importing import station_count
 from relocation_core.figures.palette import driver_colour
 from relocation_core.figures.sheets import sheets_html
 from relocation_core.files.exports.checked import CheckedPlan
@@ -12,6 +13,7 @@ from relocation_core.files.exports.tables import csv_from_plan, xlsx_from_plan
 from relocation_core.files.exports.tracks import geojson_from_plan, gpx_from_plan
 from relocation_core.model.errors import InputError
 from relocation_core.model.values import shown
+from relocation_core.model.wording import clock, counted, span
 
 
 class Format(NamedTuple):
@@ -48,7 +50,7 @@ def export(checked: CheckedPlan, kind: str, *, driver: int | None = None, remark
         case "html":
             from relocation_core.figures.report import report_html  # Plotly and folium are slow to import
 
-            return report_html(checked, facts, remarks).encode(errors="replace")
+            return report_html(checked, facts, [*remarks, _settings(checked)]).encode(errors="replace")
         case "xlsx":
             return xlsx_from_plan(checked, facts)
         case "csv":
@@ -67,9 +69,19 @@ def file_name(checked: CheckedPlan, kind: str, *, driver: int | None = None) -> 
     return f"{title}-{part}.{FORMATS[kind].suffix}"
 
 
+def _settings(checked: CheckedPlan) -> str:
+    scenario = checked.scenario
+    length = "with no time limit" if scenario.horizon is None else f"and may last {span(scenario.horizon)}"
+    return (
+        f"{counted(station_count(scenario), 'station')}, convoys of up to {counted(scenario.convoy_capacity, 'car')}. "
+        f"The shift starts at {clock(scenario, 0)} from {scenario.label(scenario.depot)}, {length}."
+    )
+
+
 def _check_driver(checked: CheckedPlan, kind: str, driver: int) -> None:
     if kind not in ("sheets", "gpx"):
         raise InputError(f"Only sheets and GPX can be for one driver. Leave the driver out to export {kind}.")
-    if not checked.replay.stops.get(driver):
-        working = ", ".join(str(number) for number, stops in sorted(checked.replay.stops.items()) if stops)
+    drivers = [number for number, stops in sorted(checked.replay.stops.items()) if len(stops) > 1]
+    if driver not in drivers:
+        working = ", ".join(map(str, drivers))
         raise InputError(f"Driver {driver} has no tour in this plan. Drivers with a tour: {working or 'none'}.")

@@ -15,7 +15,7 @@ from relocation_core.figures.templating import render
 from relocation_core.figures.timeline import timeline
 from relocation_core.files.exports.checked import CheckedPlan
 from relocation_core.files.exports.instructions import driver_sheets, timing_note
-from relocation_core.model.wording import clock, counted, headline, span
+from relocation_core.model.wording import headline
 from relocation_core.roads.geometry import describe_travel
 
 
@@ -30,7 +30,7 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
         checked=checked,
         headline=headline(scenario, plan),
         facts=facts,
-        remarks=[*remarks, _settings(checked), describe_travel(scenario), *plan.notes],
+        remarks=[*remarks, describe_travel(scenario), *plan.notes],
         left_over=[(scenario.label(name), cars) for name, cars in plan.unserved.items() if cars],
         map=html_from_scene(plan_scene(scenario, plan.tours, played, unserved=plan.unserved)),
         playback=playback_html(scenario, plan.tours, played) if plan.tours else "",
@@ -38,15 +38,6 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
         plotly_js=get_plotlyjs() if charts else "",
         sheets=driver_sheets(checked),
         timing=timing_note(scenario),
-    )
-
-
-def _settings(checked: CheckedPlan) -> str:
-    scenario = checked.scenario
-    length = "with no time limit" if scenario.horizon is None else f"and may last {span(scenario.horizon)}"
-    return (
-        f"{counted(len(scenario.stations), 'station')}, convoys of up to {counted(scenario.convoy_capacity, 'car')}. "
-        f"The shift starts at {clock(scenario, 0)} from {scenario.label(scenario.depot)}, {length}."
     )
 
 

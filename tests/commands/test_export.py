@@ -3,11 +3,13 @@ import pytest
 from relocation_core.analysis.exporting import FORMATS, export, file_name
 from relocation_core.cli import main
 from relocation_core.files.exports.checked import checked_plan
+from relocation_core.files.exports.instructions import driver_sheets
 from relocation_core.files.plan_json import save_plan
 from relocation_core.files.scenario_json import save_scenario
 from relocation_core.model.plan import Plan
 from relocation_core.model.station import Station
 from tests.nights import partial_night, relay_night
+from tests.scenarios import tour
 
 
 @pytest.fixture
@@ -77,6 +79,15 @@ def test_a_night_with_nothing_to_do_exports(kind):
     stations = [Station(each.id, lat=each.lat, lon=each.lon) for each in scenario.stations]
     content = export(checked_plan(scenario.replace(stations=stations), Plan("optimal", lower_bound=0)), kind)
     assert {"csv": b"driver,stop", "xlsx": b"xl/workbook.xml"}.get(kind, b"no driver is needed") in content
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+def test_drivers_who_stay_at_the_depot_get_no_sheet(kind):
+    scenario, plan = relay_night(drivers=4)
+    idle = (tour(3), tour(4, ("depot", "depot", 0, 5, 0)))
+    checked = checked_plan(scenario, plan.replace(tours=(*plan.tours, *idle)))
+    assert export(checked, kind)
+    assert [sheet.driver for sheet in driver_sheets(checked)] == [1, 2]
 
 
 def test_a_download_gets_a_harmless_name():

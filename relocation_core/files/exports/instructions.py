@@ -52,14 +52,14 @@ class Sheet:
 
 
 def driver_sheets(checked: CheckedPlan) -> list[Sheet]:
-    """A sheet for each driver who has a tour, in order."""
+    """A sheet for each driver who leaves the depot, in order."""
     waits = {(wait.driver, wait.start): wait for wait in checked.replay.waits}
     notes = _handover_notes(checked)
     uses = Counter(station.label for station in checked.scenario.stations)
     places = {s.id: s.label if uses[s.label] == 1 else f"{s.label} ({s.id})" for s in checked.scenario.stations}
     sheets = []
     for driver, stops in sorted(checked.replay.stops.items()):
-        if not stops:
+        if len(stops) < 2:
             continue
         steps = [
             step

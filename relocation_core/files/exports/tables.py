@@ -111,3 +111,4 @@ def _add_tab(book: Any, name: str, columns: Sequence[str], rows: Sequence[Row], 
     tab.append([cell(column, **heading) for column in columns])
     for row in rows:
         tab.append([cell(value) for value in row])
+    tab.close()  # each open tab holds a file, and a large crew would use up a process's share
