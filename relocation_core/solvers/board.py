@@ -4,12 +4,13 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Plan, Status, Tour
 from relocation_core.model.replay import replay_tours
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.timing import Route, tours_from_routes
+from relocation_core.model.timing import Route, route_from_tour, tours_from_routes
 from relocation_core.solvers.network import Network
 from relocation_core.solvers.options import Progress, SolveOptions
 
@@ -18,7 +19,7 @@ class Board:
     """A method is a function of a Board: it offers plans and proofs until it is done or `is_over()`."""
 
     def __init__(self, scenario: Scenario, options: SolveOptions) -> None:
-        self.started = time.monotonic()
+        self.started, self._stopped_at = time.monotonic(), 0.0
         self.scenario, self.options = scenario, options
         self.network = Network(scenario)
         self.best: Plan | None = None
@@ -26,6 +27,7 @@ class Board:
         self.finish_bound = 0.0
         self.impossible = ""  # why, once it is proved
         self.declined = ""  # why the method did not try
+        self.unrepaired: tuple[Tour, ...] = ()  # of LiftFlow's best flow, for when its plan is not the best
         self.notes: list[str] = []
         self.stage = "Starting"
         self.hints: deque[Sequence[Route]] = deque(maxlen=4)  # promising routes that break a rule
@@ -33,7 +35,15 @@ class Board:
         self._lock = threading.Lock()
 
     def elapsed(self) -> float:
-        return time.monotonic() - self.started
+        return (self._stopped_at or time.monotonic()) - self.started
+
+    @contextmanager
+    def clock_stopped(self) -> Iterator[None]:
+        self._stopped_at = time.monotonic()
+        try:
+            yield
+        finally:
+            self.started, self._stopped_at = time.monotonic() - self.elapsed(), 0.0
 
     def remaining(self) -> float:
         return self.options.time_limit - self.elapsed()
@@ -71,10 +81,18 @@ class Board:
         unserved = {name: cars for name, cars in ends.items() if cars}
         status: Status = "unknown" if unserved else "feasible"
         plan = Plan(status, tours, played.length, found_by=found_by, unserved=unserved, unrepaired=unrepaired)
+        self.consider(plan)
+        return True
+
+    def consider(self, plan: Plan) -> None:
+        """Keep a plan that a board has replayed, if it is the best so far."""
         with self._lock:
             if self.best is None or self._is_better(plan, self.best):
                 self.best = plan
-        return True
+
+    def best_routes(self) -> list[Route]:
+        best = self.best
+        return [route_from_tour(self.scenario, tour) for tour in best.tours] if best else []
 
     def _is_better(self, plan: Plan, other: Plan) -> bool:
         if plan.cars_left != other.cars_left:
@@ -82,11 +100,14 @@ class Board:
         if self.options.objective == "makespan" and plan.is_complete and abs(plan.finish - other.finish) > INSTANT:
             return plan.finish < other.finish
         if math.isclose(plan.total_length, other.total_length, rel_tol=1e-9):
-            return (plan.drivers_used, plan.finish + INSTANT) < (other.drivers_used, other.finish)
+            return _fuss(plan) < _fuss(other)
         return plan.total_length < other.total_length
 
     def hint(self, routes: Sequence[Route]) -> None:
         self.hints.append(routes)
+
+    def keep_unrepaired(self, tours: tuple[Tour, ...]) -> None:
+        self.unrepaired = tours
 
     def raise_bound(self, length: float) -> None:
         """No complete plan is shorter than `length`."""
@@ -100,6 +121,9 @@ class Board:
 
     def prove_impossible(self, reason: str) -> None:
         self.impossible = self.impossible or reason
+
+    def decline(self, reason: str) -> None:
+        self.declined = reason
 
     def announce(self, stage: str) -> None:
         self.stage = stage
@@ -128,6 +152,8 @@ class Board:
                 seconds=round(self.elapsed(), 3),
                 fingerprint=self.scenario.fingerprint,
             )
+            if plan.method == "liftflow" and plan.found_by != "liftflow":
+                plan = plan.replace(unrepaired=self.unrepaired)
             if plan.is_complete:
                 plan = plan.replace(
                     lower_bound=_at_most(self.bound, plan.total_length),
@@ -141,6 +167,12 @@ class Board:
             "Allow more solving time, or add drivers or time."
         )
         return plan.replace(reason=reason, lower_bound=self.bound, finish_bound=self.finish_bound)
+
+
+def _fuss(plan: Plan) -> tuple[int, float, int]:
+    """Decides between plans of one length."""
+    loads = sum(move.load for tour in plan.tours for move in tour.moves if not move.is_wait)
+    return plan.drivers_used, round(plan.finish, 5), loads
 
 
 def _rounded_up(bound: float, step: float) -> float:

@@ -63,15 +63,20 @@ class Network:
         np.fill_diagonal(usable, False)
         return usable
 
-    def essential_arcs(self, *, mind_stop_time: bool = True) -> NDArray[np.bool_]:
-        """Usable moves of which every other is a chain of the same length and, if minded, the same duration."""
+    @cached_property
+    def essential(self) -> NDArray[np.bool_]:
+        """Usable moves of which every other is a chain of the same length and duration: the road graph, if any."""
         travel = self.scenario.travel
-        if not isinstance(travel, Edges) or (mind_stop_time and self.scenario.stop_time > 0):
+        if not isinstance(travel, Edges) or self.scenario.stop_time > 0:
             return self.usable
         tails, heads, weights = travel.links(self.scenario.stations)
         arcs = np.zeros_like(self.usable)
         arcs[tails, heads] = weights <= self.lengths[tails, heads] * (1 + 1e-12)
-        return arcs & self.usable if self.scenario.stop_time == 0 else arcs
+        return arcs & self.usable
+
+    @cached_property
+    def is_symmetric(self) -> bool:
+        return self.is_metric or all(np.array_equal(matrix, matrix.T) for matrix in (self.lengths, self.durations))
 
     @cached_property
     def length_step(self) -> float:

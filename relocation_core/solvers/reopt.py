@@ -137,6 +137,26 @@ class Router:
                     left[origin] -= moved
                     left[destination] += moved
 
+    def assign(self, driver: int, parcels: list[tuple[tuple[int, int], tuple[int, int], int]]) -> None:
+        """Give an idle driver parcels (pickup, drop, cars), as many of the first ones as fit in the horizon.
+
+        A pickup or a drop is (place in the tour, station).
+        """
+        idle = self.stops
+        place = np.flatnonzero(idle.request < 0)[driver] + 1
+        for count in range(len(parcels), 0, -1):
+            calls = sorted(
+                (*call, sign * cars, self.requests_made + number)
+                for number, (pickup, drop, cars) in enumerate(parcels[:count], 1)
+                for call, sign in ((pickup, 1), (drop, -1))
+            )
+            added = np.array(calls).T[1:]
+            self.stops = _Stops(*(np.insert(column, place, new) for column, new in zip(idle, added, strict=True)))
+            if self._tour_times().max() <= self.horizon:
+                self.requests_made += count
+                return
+        self.stops = idle
+
     def insert(self, request: Request) -> int:
         """Route as many of the request's cars as fit, and return how many."""
         moved, parcel = 0, self.network.convoy

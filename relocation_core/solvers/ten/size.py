@@ -1,5 +1,111 @@
+"""Choose TEN's time step, or decline a network that would be hopeless."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Scenario
+from relocation_core.solvers.board import Board
+from relocation_core.solvers.network import Network
+from relocation_core.solvers.options import SolveOptions
+from relocation_core.solvers.reopt import reopt
+
+MAX_MOVES = 12_000  # timed moves, each with a driver and a car variable
+_MAX_STEPS = 500
+
+Rounding = Literal["exact", "both", "up"]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Times are multiples of `step`, up to `steps` of them.
+
+    Rounded `up`, the grid's plans fit the real night. Rounded `both` ways, every real plan fits the grid, so its
+    bounds are true. An `exact` grid does both. None proves anything unless it `covers` a best plan's whole night.
+    """
+
+    step: float
+    steps: int
+    rounding: Rounding
+    covers: bool
+
+    @property
+    def proves(self) -> bool:
+        return self.covers and self.rounding != "up"
 
 
 def refusal(scenario: Scenario) -> str | None:
-    return None if len(scenario.stations) < 30 else "Too large for TEN. Use auto or liftflow."
+    """Why TEN would decline the scenario, and what to use instead. None if it would try."""
+    if not scenario.cars_to_move:
+        return None
+    if len(scenario.stations) > _MAX_STEPS:
+        return _too_large(f"{len(scenario.stations):,} stations")
+    board = Board(scenario, SolveOptions())
+    if board.network.essential.sum() <= MAX_MOVES:
+        reopt(board, share=0)
+    return refusal_on(board)
+
+
+def refusal_on(board: Board) -> str | None:
+    if grids(board):
+        return None
+    moves = moves_on(board.network, _grid(board, _coarsest_step(board.network), "both"))
+    return _too_large(f"about {float(f'{moves:.2g}'):,.0f} timed moves, where it can handle {MAX_MOVES:,}")
+
+
+def _too_large(size: str) -> str:
+    return f"This scenario is too large for TEN: {size}. Use auto, which also proves a gap, or LiftFlow."
+
+
+def grids(board: Board) -> list[Grid]:
+    """The grids worth trying, coarsest first."""
+    network = board.network
+
+    def fits(grid: Grid) -> bool:
+        return grid.steps <= _MAX_STEPS and moves_on(network, grid) <= MAX_MOVES
+
+    if network.time_step and fits(exact := _grid(board, network.time_step, "exact")):
+        return [exact]
+    return [grid for halvings in range(5) if fits(grid := _grid(board, _coarsest_step(network) / 2**halvings, "both"))]
+
+
+def moves_on(network: Network, grid: Grid) -> int:
+    tails, heads = np.nonzero(network.essential)
+    needed = network.quickest_out[tails] + network.durations[tails, heads] + network.quickest_back[heads]
+    departures = (grid.steps + 1 - np.floor(needed / grid.step)).clip(min=0).sum()
+    return int(departures) * (2 if grid.rounding == "both" else 1)
+
+
+def _coarsest_step(network: Network) -> float:
+    """A typical move to a neighbour takes one step."""
+    nearest = network.durations.min(axis=1, where=network.essential & (network.durations > 0), initial=math.inf)
+    return float(np.median(nearest[np.isfinite(nearest)])) if np.isfinite(nearest).any() else 1.0
+
+
+def _grid(board: Board, step: float, rounding: Rounding) -> Grid:
+    night, covers = _night(board)
+    return Grid(step, math.floor((night + INSTANT) / step), rounding, covers)
+
+
+def _night(board: Board) -> tuple[float, bool]:
+    """How long a night to model, and whether some best plan is sure to fit in it.
+
+    Waits can be cut until somebody is always driving. So a plan no longer than the best known needs no more time
+    than that length takes at the slowest pace.
+    """
+    network, plan = board.network, board.complete()
+    if plan is None:
+        round_trips = (network.quickest_out + network.quickest_back)[network.surplus != 0]
+        guess = 2 * float(round_trips[np.isfinite(round_trips)].sum())
+        return (network.horizon, True) if math.isfinite(network.horizon) else (guess, False)
+    if board.options.objective == "makespan":
+        return plan.finish, True
+    lengths, durations = network.lengths[network.essential], network.durations[network.essential]
+    with np.errstate(divide="ignore"):
+        pace = float((durations[durations > 0] / lengths[durations > 0]).max(initial=0))
+    sure = min(network.horizon, pace * plan.total_length if math.isfinite(pace) else math.inf)
+    likely = 2.5 * sum(tour.finish for tour in plan.tours)
+    return (sure, True) if sure <= likely else (likely, False)

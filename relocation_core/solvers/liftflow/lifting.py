@@ -1,0 +1,60 @@
+"""From a driver flow to a plan: pre-tours, loads, precedences, waits and repair."""
+
+import numpy as np
+
+from relocation_core.model.plan import Tour
+from relocation_core.model.replay import replay_tours
+from relocation_core.model.timing import Route, tours_from_routes
+from relocation_core.model.travel import Ints
+from relocation_core.solvers.arcs import Arcs
+from relocation_core.solvers.board import Board
+from relocation_core.solvers.liftflow.loads import routes_from_walks
+from relocation_core.solvers.liftflow.precedences import calls_of, cyclic_calls
+from relocation_core.solvers.liftflow.pretours import pretours
+from relocation_core.solvers.liftflow.repair import reroute, split_late_tours
+from relocation_core.solvers.network import Network, without_idle_stops
+
+
+def lift(board: Board, arcs: Arcs, passes: Ints, *, attempts: int) -> None:
+    """Offer plans made from the flow. Where one decomposition breaks a rule another may not, so several are tried."""
+    network, random = board.network, np.random.default_rng(board.options.seed)
+    tried = []
+    for _ in range(attempts):
+        lifted = routes_from_walks(network, pretours(arcs, passes, random))
+        routes = [route for route in (without_idle_stops(network, route) for route in lifted) if route]
+        faults, schedule = _faults(network, routes), _unrepaired(board, routes)
+        if not faults[0] and board.offer_routes(routes, "liftflow", schedule):
+            board.keep_unrepaired(schedule)
+            return
+        tried.append((faults, routes, schedule))
+        if board.is_over():
+            break
+    tried.sort(key=lambda attempt: attempt[0])
+    board.hint(tried[0][1])
+    board.keep_unrepaired(tried[0][2])
+    for _, routes, schedule in tried[:3]:
+        for repair in (split_late_tours, reroute):
+            repaired = [without_idle_stops(network, route) for route in repair(network, routes)]
+            board.offer_routes(repaired, "liftflow", schedule)
+
+
+def _faults(network: Network, routes: list[Route]) -> tuple[int, int, float]:
+    """Cars off target, stops in cyclic precedences, and overtime."""
+    need, overtime = network.surplus.copy(), 0.0
+    for calls in (calls_of(network, route) for route in routes):
+        overtime += max(0.0, calls[-1].time - network.horizon)
+        for call in calls:
+            need[call.station] -= call.taken
+    return int(np.abs(need).sum()), cyclic_calls(network, routes), overtime
+
+
+def _unrepaired(board: Board, routes: list[Route]) -> tuple[Tour, ...]:
+    """The schedule as the paper would give it, minding neither horizon nor room. Empty if it breaks no rule."""
+    scenario = board.scenario
+    tours = tours_from_routes(scenario, routes, mind_room=False)
+    if tours is None:  # cyclic precedences: nobody waits, and the timeline shows the missing cars
+        stocked = [
+            s.__class__(**vars(s) | {"capacity": None, "start": 10**6, "target": 10**6}) for s in scenario.stations
+        ]
+        tours = tours_from_routes(scenario.replace(stations=stocked), routes, mind_room=False) or ()
+    return () if replay_tours(scenario, tours).is_valid else tours

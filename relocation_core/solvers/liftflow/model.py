@@ -1,0 +1,197 @@
+"""The aggregated flows as a SCIP model. Every plan gives a solution of it, so its bound holds on no condition."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, quicksum
+
+from relocation_core.model.plan import INSTANT
+from relocation_core.model.timing import Route
+from relocation_core.model.travel import Floats
+from relocation_core.solvers.arcs import Arcs
+from relocation_core.solvers.liftflow.cuts import Cut, Separator
+from relocation_core.solvers.scip import new_model
+
+
+class FlowModel:
+    """min Σ length·x, with x the drivers' passes of an arc (the paper's F) and m ≤ k the drivers used.
+
+    The car flow f can go wherever the cuts hold, so the model is complete, and its LP far quicker, without it.
+    `for_plans` adds it all the same, and sets SCIP to find flows rather than to raise the bound: its heuristics
+    work on copies of the model that lack the cuts.
+    """
+
+    def __init__(self, arcs: Arcs, cuts: Sequence[Cut], *, seed: int, for_plans: bool) -> None:
+        self.arcs, self.network, self.scip = arcs, arcs.network, new_model(seed)
+        self.separator = Separator(self.network)
+        self.passes = [self.scip.addVar(vtype="I", obj=length) for length in arcs.lengths]
+        self.calls = [self.scip.addVar(vtype="I", lb=least) for least in self.network.visits]
+        self.drivers = self.scip.addVar(vtype="I", lb=1, ub=self.network.drivers)
+        self.cars: list[Any] = []
+        self.clock: list[Any] = []
+        self._conserve_drivers()
+        if for_plans:
+            self._carry_cars()
+        if math.isfinite(self.network.horizon):
+            self._keep_the_clock()
+        for cut in cuts:
+            self.scip.addCons(self.entering(cut) >= cut.drivers, dynamic=True, removable=True)
+        self._configure(for_plans)
+
+    def entering(self, cut: Cut) -> Any:
+        return quicksum(0.5 * self.passes[a] for a in self.arcs.crossing(cut.inside))
+
+    def values(self, solution: Any) -> Floats:
+        return np.array([self.scip.getSolVal(solution, x) for x in self.passes])
+
+    def _net_out(self, flow: Sequence[Any], station: int) -> Any:
+        leaving, entering = self.arcs.leaving(station), self.arcs.entering(station)
+        return quicksum(flow[a] for a in leaving) - quicksum(flow[a] for a in entering)
+
+    def _touching(self, station: int) -> list[int]:
+        return [*self.arcs.leaving(station), *self.arcs.entering(station)]
+
+    def _conserve_drivers(self) -> None:
+        """Every call has a pass in and a pass out. Two-way arcs can then be given directions."""
+        for station, calls in enumerate(self.calls):
+            self.scip.addCons(quicksum(self.passes[a] for a in self._touching(station)) == 2 * calls)
+            if not self.arcs.two_way:
+                self.scip.addCons(self._net_out(self.passes, station) == 0)
+        self.scip.addCons(self.drivers <= self.calls[self.network.depot])
+
+    def _carry_cars(self) -> None:
+        """f leaves each surplus and fills each shortage, on the half of the passes that go its way."""
+        self.cars = [self.scip.addVar(lb=None) for _ in self.passes]
+        for cars, passes in zip(self.cars, self.passes, strict=True):
+            self.scip.addCons(cars <= self.network.convoy / 2 * passes)
+            self.scip.addCons(-cars <= self.network.convoy / 2 * passes)
+        for station, surplus in enumerate(self.network.surplus):
+            self.scip.addCons(self._net_out(self.cars, station) == surplus)
+
+    def _keep_the_clock(self) -> None:
+        """The clock flow sums T − 2t over an arc's passes, with t the time half-way; a pass against it counts minus.
+
+        It falls by the travel time from arc to arc, and its limits make each pass fit between leaving the depot and
+        being back by T. Driving a tour backwards leaves it unchanged, so one variable serves a two-way arc.
+        """
+        network, arcs, horizon = self.network, self.arcs, self.network.horizon + INSTANT
+        unit = horizon / 100
+        spent = [duration / unit * passes for duration, passes in zip(arcs.durations, self.passes, strict=True)]
+        most = (horizon - 2 * network.quickest_out[arcs.tails] - arcs.durations) / unit
+        least = (2 * network.quickest_back[arcs.heads] + arcs.durations - horizon) / unit
+        self.clock = [self.scip.addVar(lb=None) for _ in self.passes]
+        for a, passes in enumerate(self.passes):
+            self.scip.addCons(self.clock[a] <= most[a] * passes)
+            self.scip.addCons(self.clock[a] >= least[a] * passes)
+        for station in range(network.size):
+            if station != network.depot:
+                falls_by = quicksum(spent[a] for a in self._touching(station))
+                self.scip.addCons(self._net_out(self.clock, station) + falls_by == 0)
+        self.scip.addCons(quicksum(spent) <= 100 * self.drivers)
+
+    def _configure(self, for_plans: bool) -> None:
+        scip = self.scip
+        scip.setSeparating(SCIP_PARAMSETTING.OFF)
+        if not for_plans:
+            scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+            scip.setParam("nodeselection/bfs/stdpriority", 1_000_000)
+        scip.chgVarBranchPriority(self.drivers, 100)
+        scip.setParams(
+            {
+                "separating/poolfreq": 1,
+                "separating/maxrounds": 3,
+                "separating/maxstallroundsroot": 30,
+                "separating/gomory/freq": 0,
+                "presolving/maxrestarts": 0,
+                "misc/usesymmetry": 0,
+                "constraints/components/maxprerounds": 0,
+                "branching/relpscost/maxreliable": 1,
+                "branching/relpscost/sbiterquot": 0.1,
+                "branching/relpscost/sbiterofs": 1000,
+            }
+        )
+        import os
+
+        for kv in os.environ.get("SC", "").split():
+            scip.setParam(kv.split("=")[0], eval(kv.split("=")[1]))
+        handler = _CutHandler(self)
+        scip.includeConshdlr(
+            handler, "cuts", "capacity cuts", sepapriority=1000, enfopriority=-10, chckpriority=-(10**7), sepafreq=1
+        )
+        scip.addPyCons(scip.createCons(handler, "cuts", propagate=False))
+
+    def start_from(self, routes: Sequence[Route]) -> None:
+        """Give SCIP a plan as its first solution. It ignores one that does not fit the arcs."""
+        network, arcs = self.network, self.arcs
+        passes, clock = np.zeros(len(arcs)), np.zeros(len(arcs))
+        calls, horizon = np.zeros(network.size), network.horizon + INSTANT
+        for route in arcs.follow(routes):
+            at, time = network.depot, 0.0
+            for leg in route:
+                if (a := arcs.index.get((at, leg.to))) is None:
+                    return
+                passes[a] += 1
+                calls[leg.to] += 1
+                if self.clock:
+                    way = 1 if arcs.tails[a] == at else -1
+                    clock[a] += way * (horizon - 2 * time - arcs.durations[a]) / horizon * 100
+                at, time = leg.to, time + arcs.durations[a]
+        cars = self.separator.cars(arcs.tails, arcs.heads, passes)
+        solution = self.scip.createSol()
+        self.scip.setSolVal(solution, self.drivers, len(routes))
+        for variables, values in ((self.passes, passes), (self.calls, calls), (self.cars, cars), (self.clock, clock)):
+            for variable, value in zip(variables, values, strict=False):
+                self.scip.setSolVal(solution, variable, value)
+        self.scip.addSol(solution)
+
+
+class _CutHandler(Conshdlr):
+    """Separates cuts at every node, and refuses whole-numbered flows that break one."""
+
+    def __init__(self, flows: FlowModel) -> None:
+        self.flows, self.ends = flows, (flows.arcs.tails, flows.arcs.heads)
+
+    def consinitsol(self, constraints: Any) -> None:
+        self.passes = [self.model.getTransformedVar(x) for x in self.flows.passes]
+
+    def conslock(self, constraint: Any, locktype: Any, nlockspos: int, nlocksneg: int) -> None:
+        for passes in self.flows.passes:
+            variable = passes if constraint.isOriginal() else self.model.getTransformedVar(passes)
+            self.model.addVarLocksType(variable, locktype, nlockspos, nlocksneg)
+
+    def _broken(self, solution: Any) -> list[Cut]:
+        return self.flows.separator.overloaded(*self.ends, np.rint(self.flows.values(solution)).clip(min=0))
+
+    def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.INFEASIBLE if self._broken(solution) else SCIP_RESULT.FEASIBLE}
+
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.SOLVELP if self._broken(None) else SCIP_RESULT.FEASIBLE}
+
+    def consenfolp(self, *_: Any) -> dict[str, Any]:
+        return {"result": self._add(self._broken(None)) or SCIP_RESULT.FEASIBLE}
+
+    def conssepalp(self, *_: Any) -> dict[str, Any]:
+        passes = np.array([x.getLPSol() for x in self.passes])
+        most, attempts = (60, 1000) if self.model.getDepth() == 0 else (15, 150)
+        cuts = self.flows.separator.violated(*self.ends, passes, most=most, attempts=attempts, reach=200)
+        return {"result": self._add(cuts) or SCIP_RESULT.DIDNOTFIND}
+
+    def _add(self, cuts: Sequence[Cut]) -> Any:
+        """The outcome for SCIP, or None without cuts."""
+        scip, outcome = self.model, None
+        for cut in cuts:
+            row = scip.createEmptyRowUnspec(lhs=2 * cut.drivers, rhs=None, local=False)
+            scip.cacheRowExtensions(row)
+            for a in self.flows.arcs.crossing(cut.inside).tolist():
+                scip.addVarToRow(row, self.passes[a], 1)
+            scip.flushRowExtensions(row)
+            cannot_hold = scip.addCut(row, forcecut=True)
+            scip.addPoolCut(row)
+            scip.releaseRow(row)
+            if cannot_hold:
+                return SCIP_RESULT.CUTOFF
+            outcome = SCIP_RESULT.SEPARATED
+        return outcome

@@ -1,0 +1,161 @@
+"""What each method does, as parts that run side by side on one Board."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+import psutil
+
+from relocation_core.solvers import warmup
+from relocation_core.solvers.board import Board
+from relocation_core.solvers.isolation import run_isolated
+from relocation_core.solvers.reopt import reopt
+from relocation_core.solvers.ten.size import grids, refusal_on
+
+_TINY = 15  # stations. SCIP runs in a thread up to here, since a process takes longer to start than to solve.
+_LP_IN_THREAD = 400
+
+_log = logging.getLogger(__name__)
+
+
+def run_reopt(board: Board) -> None:
+    reopt(board)
+
+
+def run_ten(board: Board) -> None:
+    reopt(board, share=0.05)
+    if reason := refusal_on(board):
+        board.decline(reason)
+        board.note(f"{reason} This plan is only its start, from ReOpt.")
+    else:
+        _on_scip(board, _ten, board.remaining())
+
+
+def run_liftflow(board: Board) -> None:
+    reopt(board, share=0.1)
+    if not board.impossible:
+        _wait_for_compiler(board)
+        _on_scip(board, _flows_for_plans, board.remaining())
+
+
+def run_auto(board: Board) -> None:
+    """The search on all cores but one, and on that one the proofs, then the search too."""
+    if not warmup.is_compiled():
+        if board.options.steps is None:
+            reopt(board, share=0)  # something to show, and to keep on Stop
+        _wait_for_compiler(board)
+    workers = 1 if board.options.steps else board.options.workers or _cores()
+    opened = threading.Event()
+    lanes = [partial(_search_lane, board, 0, opened, alone=workers == 1)]
+    lanes += [partial(_other_lane, board, lane, opened) for lane in range(1, workers)]
+    threads = [threading.Thread(target=lane, daemon=True) for lane in lanes]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+
+
+def _search_lane(board: Board, lane: int, opened: threading.Event, *, alone: bool) -> None:
+    def search() -> None:
+        from relocation_core.solvers.search.rounds import Rounds
+
+        rounds = Rounds(board, lane)
+        if board.options.steps:
+            rounds.run_steps(board.options.steps)
+            return
+        rounds.open()
+        opened.set()
+        if alone:
+            survive(board, "proof of the gap", partial(_prove_briefly, board))
+        rounds.run()
+
+    has_worked = board.is_over() or survive(board, "search", search)
+    opened.set()
+    if not has_worked and lane == 0:
+        survive(board, "fallback", partial(reopt, board))
+
+
+def _other_lane(board: Board, lane: int, opened: threading.Event) -> None:
+    opened.wait(None if board.network.size <= _LP_IN_THREAD else 0)
+    if lane == 1 and not board.is_over():
+        survive(board, "proof of the gap", partial(_on_scip, board, _prove, board.remaining()))
+    _search_lane(board, lane, opened, alone=False)
+
+
+def _prove_briefly(board: Board) -> None:
+    """With one core, the proofs get the part of the time in which they are likely to get somewhere."""
+    size = board.network.size
+    if size <= _TINY:
+        _prove(board, 0.7 * board.remaining())
+    elif size <= _LP_IN_THREAD and not board.impossible:
+        from relocation_core.solvers.liftflow.method import bound_length, bound_work
+
+        by_length = board.options.objective == "length" and board.complete()
+        (bound_length if by_length else bound_work)(board, 0.2 * board.remaining())
+
+
+def _prove(board: Board, seconds: float) -> None:
+    from relocation_core.solvers.liftflow.method import bound_work, solve_flows
+
+    stop_at = board.elapsed() + seconds
+    by_length = board.options.objective == "length"
+    if not board.impossible and not (by_length and board.complete()):
+        bound_work(board, seconds * (0.3 if by_length else 0.5))
+    is_small = board.network.size <= 2 * _TINY and bool(grids(board))
+    if not board.impossible and not board.is_over() and (by_length or not board.complete()):
+        solve_flows(board, (stop_at - board.elapsed()) * (0.4 if is_small else 1), for_plans=False)
+    if is_small:
+        _ten(board, stop_at - board.elapsed())
+
+
+def _ten(board: Board, seconds: float) -> None:
+    from relocation_core.solvers.ten.method import ten
+
+    ten(board, seconds)
+
+
+def _flows_for_plans(board: Board, seconds: float) -> None:
+    from relocation_core.solvers.liftflow.method import MAX_SCIP_STATIONS, solve_flows
+
+    if board.network.size > MAX_SCIP_STATIONS:
+        board.note(f"Beyond {MAX_SCIP_STATIONS} stations LiftFlow only bounds its start. Use auto for a better plan.")
+    solve_flows(board, seconds, for_plans=True)
+
+
+def _on_scip(board: Board, part: Callable[[Board, float], None], seconds: float) -> None:
+    if board.is_over():
+        return
+    if board.network.size <= _TINY:
+        part(board, seconds)
+    else:
+        run_isolated(partial(part, seconds=seconds), board, seconds)  # type: ignore[call-arg]
+
+
+def _wait_for_compiler(board: Board) -> None:
+    """The first use after installing has to wait, and the time limit does not run meanwhile."""
+    compiler = warmup.start_compiling()
+    with board.clock_stopped():
+        while compiler and compiler.poll() is None and not warmup.is_compiled() and not board.is_over():
+            board.announce("Preparing the solver, about half a minute, on first use only")
+            time.sleep(0.1)
+
+
+def _cores() -> int:
+    process = psutil.Process()
+    return len(process.cpu_affinity()) if hasattr(process, "cpu_affinity") else psutil.cpu_count() or 1
+
+
+def survive(board: Board, name: str, part: Callable[[], None]) -> bool:
+    """Run a part, and turn its failure into a note. Returns whether it worked."""
+    try:
+        part()
+    except Exception as error:
+        _log.debug("The %s failed", name, exc_info=True)
+        board.note(f"The {name} failed ({str(error) or type(error).__name__}). This is the best that the rest found.")
+        return False
+    return True
+
+
+RUNNERS = {"auto": run_auto, "liftflow": run_liftflow, "ten": run_ten, "reopt": run_reopt}

@@ -1,0 +1,151 @@
+"""Move more cars with the stops that there are: a maximum flow along the tours and through shared stations.
+
+One stop can take a car more if another takes one fewer and the legs between them allow it. A station with several
+calls passes the change on to another call, perhaps of another tour.
+"""
+
+from relocation_core.solvers.compiling import inlined, kernel
+from relocation_core.solvers.search.state import Record, Search
+from relocation_core.solvers.search.tours import set_taken, touch
+
+
+@inlined
+def leeway(now: Record, station: Record, taken: int, sign: int) -> int:
+    """How far a stop at `station` that takes `taken` cars may go in the direction of `sign`."""
+    left = station.cars if sign > 0 else station.places
+    return int(max(0, -sign * taken) + max(0, left + (station.limit if now.is_bold else 0)))
+
+
+@inlined
+def wanted(search: Search, station: int, sign: int) -> int:
+    """How many cars the station would welcome in the direction of `sign`."""
+    now = search.now[0]
+    return int(now.convoy if station in (now.hub, now.garage) else max(0, sign * search.stations[station].need))
+
+
+@inlined
+def room_on_leg(now: Record, load: int, change: int) -> int:
+    return int(now.convoy - load if change > 0 else load)
+
+
+@kernel
+def top_up(search: Search, station: int) -> None:
+    """Serve as much of the station's need as the existing stops allow."""
+    record = search.stations[station]
+    while record.need != 0 and record.calls > 0 and _augment(search, station, 1 if record.need > 0 else -1):
+        pass
+
+
+@inlined
+def _augment(search: Search, origin: int, sign: int) -> bool:
+    """Find one path, breadth first, and send cars along it."""
+    now = search.now[0]
+    now.stamp += 1
+    count = _enqueue_calls(search, origin, sign, 0, (-1, -1, abs(search.stations[origin].need)))
+    head = 0
+    while head < count:
+        hop = search.hops[head]
+        stops, size = search.stops[hop.tour], search.tours[hop.tour].size
+        for way in (1, -1):
+            cars, i = hop.cars, hop.first + way
+            while 0 <= i < size:
+                cars = min(cars, room_on_leg(now, stops[i - 1 if way > 0 else i].load, sign * way))
+                if cars == 0:
+                    break
+                station = search.stations[stops[i].station]
+                want = wanted(search, stops[i].station, -sign)
+                if station.seen != now.stamp and (want > 0 or station.calls > 1):
+                    through = min(cars, leeway(now, station, stops[i].taken, -sign))
+                    if through > 0 and want > 0:
+                        _send(search, head, i, sign * min(through, want))
+                        return True
+                    if through > 0:
+                        count = _enqueue_calls(search, stops[i].station, sign, count, (head, i, through))
+                i += way
+        head += 1
+    return False
+
+
+@inlined
+def _enqueue_calls(search: Search, station: int, sign: int, count: int, via: tuple[int, int, int]) -> int:
+    """Queue the station's calls. `via` is the hop that reached it, the stop where, and the cars that get through."""
+    now, record = search.now[0], search.stations[station]
+    record.seen = now.stamp
+    left = record.calls
+    for t in search.active[: now.active]:
+        stops = search.stops[t]
+        for i in range(search.tours[t].size):
+            if stops[i].station == station:
+                cars = min(via[2], leeway(now, record, stops[i].taken, sign))
+                is_entry = via[0] >= 0 and search.hops[via[0]].tour == t and via[1] == i
+                if cars > 0 and not is_entry and count < len(search.hops):
+                    hop = search.hops[count]
+                    hop.tour, hop.first, hop.parent, hop.parent_last, hop.cars = t, i, via[0], via[1], cars
+                    count += 1
+                left -= 1
+                if left == 0:
+                    return count
+    return count
+
+
+@kernel
+def _send(search: Search, index: int, last: int, change: int) -> None:
+    now = search.now[0]
+    if search.stops[search.hops[index].tour, last].station == now.hub:
+        now.hub = -1  # from here on it has a need like any other station
+    while index >= 0:
+        hop = search.hops[index]
+        touch(search, hop.tour)
+        stops = search.stops[hop.tour]
+        set_taken(search, stops[hop.first], stops[hop.first].taken + change)
+        set_taken(search, stops[last], stops[last].taken - change)
+        for i in range(min(hop.first, last), max(hop.first, last)):
+            stops[i].load += change if last > hop.first else -change
+        index, last = hop.parent, hop.parent_last
+
+
+@kernel
+def find_outlets(search: Search, sign: int) -> None:
+    """Estimate for each gap how many cars a new stop could take there, in the direction of `sign`, with no other."""
+    now = search.now[0]
+    now.stamp += 1
+    has_relays = False
+    for t in search.active[: now.active]:
+        has_relays |= _sweep(search, t, sign)
+    if has_relays:
+        for t in search.active[: now.active]:
+            _sweep(search, t, sign)
+
+
+@inlined
+def _sweep(search: Search, t: int, sign: int) -> bool:
+    """Set the tour's outlets. Returns whether a station with several calls can now pass more cars on."""
+    now, stops, size = search.now[0], search.stops[t], search.tours[t].size
+    ahead = 0
+    stops[size - 1].outlet = 0
+    for i in range(size - 2, -1, -1):
+        ahead = min(ahead + _absorbs(search, t, i + 1, sign), room_on_leg(now, stops[i].load, sign))
+        stops[i].outlet = ahead
+    behind, has_relays = 0, False
+    for i in range(size):
+        stop = stops[i]
+        station = search.stations[stop.station]
+        absorbs = _absorbs(search, t, i, sign)
+        if station.calls > 1 and behind + stop.outlet > 0:
+            onward = min(behind + stop.outlet, leeway(now, station, stop.taken, sign))
+            if onward > (station.relay if station.seen == now.stamp else 0):
+                station.seen, station.relay, station.relay_stop = now.stamp, onward, t * len(stops) + i
+                has_relays = True
+        behind = min(behind + absorbs, room_on_leg(now, stop.load, -sign))
+        stop.outlet += behind
+    return has_relays
+
+
+@inlined
+def _absorbs(search: Search, t: int, i: int, sign: int) -> int:
+    now, stop = search.now[0], search.stops[t, i]
+    station = search.stations[stop.station]
+    cars = wanted(search, stop.station, -sign)
+    if station.seen == now.stamp and station.relay_stop != t * search.stops.shape[1] + i:
+        cars += station.relay
+    return min(cars, leeway(now, station, stop.taken, -sign)) if cars else 0

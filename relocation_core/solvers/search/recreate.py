@@ -1,0 +1,263 @@
+"""Serve the open stations: each gets the stop, or the pair of stops, that costs least per car."""
+
+from typing import NamedTuple
+
+from relocation_core.solvers.compiling import inlined, kernel
+from relocation_core.solvers.search.loads import find_outlets, leeway, room_on_leg, top_up, wanted
+from relocation_core.solvers.search.state import FAR, Search, below, uniform
+from relocation_core.solvers.search.tours import insert_stop
+
+_BLINK = 0.01  # the share of gaps overlooked, so that the same ruin does not always end the same way
+_HOPELESS = FAR / 1e4
+
+
+class _Call(NamedTuple):
+    """A station that is looking for a stop."""
+
+    station: int
+    sign: int
+    cars: int
+
+
+class _Choice(NamedTuple):
+    """A stop in `gap`, and unless `partner` is −1, one there in `partner_gap`, ahead (`way` +1) or behind (−1)."""
+
+    score: float
+    tour: int
+    gap: int
+    partner: int
+    partner_gap: int
+    way: int
+
+
+@kernel
+def recreate(search: Search, allowance: float) -> bool:
+    """Gives up, returning False, once the active tours are longer than `allowance`."""
+    now = search.now[0]
+    _order_open(search)
+    for i in range(now.open):
+        if search.open[i] != now.garage and search.open[i] != now.hub:
+            top_up(search, search.open[i])
+    i = 0
+    while i < now.open:  # the list grows when cars are left at a hub
+        if search.open[i] != now.garage and search.open[i] != now.hub and not _serve(search, search.open[i], allowance):
+            return False
+        i += 1
+    now.garage = now.hub = -1
+    return all_served_again(search, allowance)
+
+
+@inlined
+def all_served_again(search: Search, allowance: float) -> bool:
+    """Settle what the hub and the garage were left with."""
+    for i in range(search.now[0].open):
+        if search.stations[search.open[i]].need != 0 and not _serve(search, search.open[i], allowance):
+            return False
+    return True
+
+
+@inlined
+def active_length(search: Search) -> float:
+    length = 0.0
+    for t in search.active[: search.now[0].active]:
+        length += search.tours[t].length
+    return length
+
+
+@kernel
+def _order_open(search: Search) -> None:
+    """Shuffle the open stations, and sometimes put the largest needs or the farthest first."""
+    now, stations = search.now[0], search.open
+    rule = uniform(now)
+    for i in range(1, now.open):
+        j = below(now, i + 1)
+        stations[i], stations[j] = stations[j], stations[i]
+    if rule < search.tune[0]:
+        return
+    for i in range(1, now.open):
+        j = i
+        while j > 0 and _urgency(search, stations[j], rule) > _urgency(search, stations[j - 1], rule):
+            stations[j], stations[j - 1] = stations[j - 1], stations[j]
+            j -= 1
+
+
+@inlined
+def _urgency(search: Search, station: int, rule: float) -> float:
+    if rule < search.tune[1]:
+        return float(abs(search.stations[station].need))
+    return float(search.lengths[search.now[0].depot, station])
+
+
+@kernel
+def _serve(search: Search, station: int, allowance: float) -> bool:
+    now, record = search.now[0], search.stations[station]
+    top_up(search, station)
+    while record.need != 0:
+        before, sign = record.need, 1 if record.need > 0 else -1
+        call = _Call(int(station), sign, min(abs(before), now.convoy, leeway(now, record, 0, sign)))
+        if call.cars == 0:
+            break
+        find_outlets(search, sign)
+        choice = _best_pair(search, call, _best_single(search, call))
+        if choice.tour < 0:
+            break
+        _place(search, call, choice)
+        if active_length(search) > allowance:
+            return False
+        if record.need == before:
+            break
+    return True
+
+
+@inlined
+def _place(search: Search, call: _Call, choice: _Choice) -> None:
+    now, t = search.now[0], choice.tour
+    if choice.partner >= 0 and choice.way > 0:  # the later stop first, so that the earlier gap keeps its number
+        insert_stop(search, t, choice.partner_gap, choice.partner)
+    insert_stop(search, t, choice.gap, call.station)
+    if choice.partner >= 0 and choice.way < 0:
+        insert_stop(search, t, choice.partner_gap, choice.partner)
+    top_up(search, call.station)
+    if choice.partner >= 0 and choice.partner != now.garage and choice.partner != now.hub:
+        top_up(search, choice.partner)
+
+
+@inlined
+def _score(search: Search, cost: float, cars: int) -> float:
+    return float((cost + search.tune[2] * search.now[0].leg) / cars)
+
+
+@inlined
+def _overtime_cost(search: Search, t: int, added: float) -> float:
+    now, time = search.now[0], search.tours[t].time
+    overtime = max(0.0, time + added - now.horizon) - max(0.0, time - now.horizon)
+    if overtime <= 0:
+        return 0.0
+    return FAR if now.overtime_price >= FAR else float(overtime * now.overtime_price)
+
+
+@inlined
+def _added_time(search: Search, t: int, gap: int, first: int, second: int) -> float:
+    """For calling at two stations in a gap, or at one if they are the same."""
+    stop, times = search.stops[t, gap], search.durations
+    to = search.stops[t, gap + 1].station
+    return float(times[stop.station, first] + times[first, second] + times[second, to] - stop.time)
+
+
+@inlined
+def _detour(search: Search, t: int, gap: int, station: int) -> float:
+    stop, to = search.stops[t, gap], search.stops[t, gap + 1].station
+    return float(search.lengths_into[station, stop.station] + search.lengths[station, to] - stop.length)
+
+
+@inlined
+def _best_single(search: Search, call: _Call) -> _Choice:
+    """The best stop that trades with existing ones. Also notes each gap's detour."""
+    now, best = search.now[0], _Choice(_HOPELESS, -1, -1, -1, -1, 0)
+    for t in search.active[: now.active]:
+        for g in range(search.tours[t].size - 1):
+            gap, cars = search.gaps[t, g], min(call.cars, search.stops[t, g].outlet)
+            gap.detour, gap.partner = _detour(search, t, g, call.station), -1
+            if cars > 0 and _score(search, gap.detour, cars) < best.score and uniform(now) > _BLINK:
+                cost = gap.detour + _overtime_cost(search, t, _added_time(search, t, g, call.station, call.station))
+                if _score(search, cost, cars) < best.score and cost < _HOPELESS:
+                    best = _Choice(_score(search, cost, cars), int(t), g, -1, -1, 0)
+    return best
+
+
+@inlined
+def _best_pair(search: Search, call: _Call, best: _Choice) -> _Choice:
+    """Beat `best` with a stop for the call and one for a partner of the opposite need."""
+    now = search.now[0]
+    _list_partners(search, call)
+    if now.partners == 0:
+        return best
+    nearest, nearest_tour, nearest_gap = FAR, -1, -1
+    for t in search.active[: now.active]:
+        for g in range(search.tours[t].size - 1):
+            if search.gaps[t, g].detour < nearest:
+                nearest, nearest_tour, nearest_gap = search.gaps[t, g].detour, int(t), g
+    if nearest_tour < 0 or _score(search, nearest, call.cars) >= best.score:
+        return best
+    best = _pair_from(search, call, nearest_tour, nearest_gap, best)  # a good start prunes the rest
+    for t in search.active[: now.active]:
+        for g in range(search.tours[t].size - 1):
+            is_done = t == nearest_tour and g == nearest_gap
+            if _score(search, search.gaps[t, g].detour, call.cars) < best.score and not is_done:
+                best = _pair_from(search, call, int(t), g, best)
+    return best
+
+
+@inlined
+def _list_partners(search: Search, call: _Call) -> None:
+    now = search.now[0]
+    now.partners = 0
+    for station in search.open[: now.open]:
+        if station != call.station and _partner_cars(search, call, station) > 0:
+            search.partners[now.partners] = station
+            now.partners += 1
+
+
+@inlined
+def _partner_cars(search: Search, call: _Call, partner: int) -> int:
+    want = min(call.cars, wanted(search, partner, -call.sign))
+    return min(want, leeway(search.now[0], search.stations[partner], 0, -call.sign)) if want else 0
+
+
+@kernel
+def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _Choice:
+    """The best pair in which the call's stop is in gap g."""
+    now, stops, detour = search.now[0], search.stops[t], search.gaps[t, g].detour
+    time = _added_time(search, t, g, call.station, call.station)
+    least = detour + _overtime_cost(search, t, time)
+    if least >= _HOPELESS or (best.tour >= 0 and uniform(now) < _BLINK):
+        return best
+    for way in (1, -1):
+        room, other = room_on_leg(now, stops[g].load, call.sign * way), g
+        while 0 <= other < search.tours[t].size - 1:
+            room = min(room, room_on_leg(now, stops[other].load, call.sign * way))
+            if room == 0 or _score(search, least, min(call.cars, stops[g].outlet + room)) >= best.score:
+                break
+            if other == g:
+                best = _pair_in_gap(search, call, _Choice(0.0, t, g, -1, g, way), room, best)
+            else:
+                gap = _with_partner(search, call, t, other)
+                cars = min(call.cars, stops[g].outlet + min(room, _partner_cars(search, call, gap.partner)))
+                cost = detour + now.partner_weight * gap.partner_detour
+                if _score(search, cost, cars) < best.score:
+                    cost += _overtime_cost(search, t, time + _added_time(search, t, other, gap.partner, gap.partner))
+                    if _score(search, cost, cars) < best.score and cost < _HOPELESS:
+                        best = _Choice(_score(search, cost, cars), t, g, int(gap.partner), other, way)
+            other += way
+    return best
+
+
+@inlined
+def _pair_in_gap(search: Search, call: _Call, place: _Choice, room: int, best: _Choice) -> _Choice:
+    now, t, g = search.now[0], place.tour, place.gap
+    stop, to, detour = search.stops[t, g], search.stops[t, g + 1].station, search.gaps[t, g].detour
+    for partner in search.partners[: now.partners]:
+        first, second = (call.station, int(partner)) if place.way > 0 else (int(partner), call.station)
+        both = search.lengths_into[first, stop.station] + search.lengths[first, second] + search.lengths[second, to]
+        cost = detour + now.partner_weight * (both - stop.length - detour)
+        cars = min(call.cars, stop.outlet + min(room, _partner_cars(search, call, partner)))
+        is_swapped = stop.station == second or to == first  # the stops would not come in this order
+        if _score(search, cost, cars) < best.score and not is_swapped:
+            cost += _overtime_cost(search, t, _added_time(search, t, g, first, second))
+            if _score(search, cost, cars) < best.score and cost < _HOPELESS:
+                best = _Choice(_score(search, cost, cars), t, g, int(partner), g, place.way)
+    return best
+
+
+@inlined
+def _with_partner(search: Search, call: _Call, t: int, g: int):  # type: ignore[no-untyped-def]
+    """The gap's record, with the partner that is cheapest there per car."""
+    gap = search.gaps[t, g]
+    if gap.partner < 0:
+        least = 2 * FAR
+        for partner in search.partners[: search.now[0].partners]:
+            detour = _detour(search, t, g, partner)
+            score = _score(search, detour, _partner_cars(search, call, partner))
+            if score < least or gap.partner < 0:
+                least, gap.partner, gap.partner_detour = score, partner, detour
+    return gap

@@ -1,0 +1,214 @@
+"""Change tours, keep the stations' accounts in step, and undo it all."""
+
+from relocation_core.solvers.compiling import inlined, kernel
+from relocation_core.solvers.search.state import Record, Search, uniform
+
+
+@inlined
+def relies_on_timing(station: Record) -> bool:
+    return bool(station.cars < 0 or station.places < 0)
+
+
+@inlined
+def book(now: Record, station: Record, before: int, after: int) -> None:
+    """Record that a stop at `station` takes `after` cars instead of `before`."""
+    now.unserved -= abs(station.need)
+    now.handovers -= relies_on_timing(station)
+    station.need -= after - before
+    station.cars -= max(after, 0) - max(before, 0)
+    station.places -= max(-after, 0) - max(-before, 0)
+    now.unserved += abs(station.need)
+    now.handovers += relies_on_timing(station)
+
+
+@inlined
+def open_station(search: Search, station: int) -> None:
+    if not search.stations[station].is_open:
+        search.stations[station].is_open = True
+        search.open[search.now[0].open] = station
+        search.now[0].open += 1
+
+
+@inlined
+def set_taken(search: Search, stop: Record, taken: int) -> None:
+    book(search.now[0], search.stations[stop.station], stop.taken, taken)
+    stop.taken = taken
+    open_station(search, stop.station)
+
+
+@inlined
+def activate(search: Search, t: int) -> None:
+    if not search.tours[t].is_active:
+        search.tours[t].is_active = True
+        search.active[search.now[0].active] = t
+        search.now[0].active += 1
+
+
+@inlined
+def touch(search: Search, t: int) -> None:
+    """Call before changing a tour, so that the step can be undone."""
+    tour = search.tours[t]
+    if tour.saved_size == 0:
+        activate(search, t)
+        tour.saved_size = tour.size
+        for i in range(tour.size):
+            search.saved[t, i] = search.stops[t, i]
+
+
+@inlined
+def link(search: Search, t: int, i: int) -> None:
+    """Measure the leg that leaves stop i."""
+    stop, to = search.stops[t, i], search.stops[t, i + 1].station
+    stop.length, stop.time = search.lengths[stop.station, to], search.durations[stop.station, to]
+
+
+@inlined
+def add_up(search: Search, t: int) -> None:
+    tour, length, time = search.tours[t], 0.0, 0.0
+    for i in range(tour.size - 1):
+        length += search.stops[t, i].length
+        time += search.stops[t, i].time
+    tour.length, tour.time = length, time
+
+
+@kernel
+def measure(search: Search, t: int) -> None:
+    for i in range(search.tours[t].size - 1):
+        link(search, t, i)
+    add_up(search, t)
+
+
+@kernel
+def insert_stop(search: Search, t: int, gap: int, station: int) -> int:
+    """Make the tour call at `station` in a gap, taking nothing. Returns how many stops that added."""
+    stops, tour = search.stops[t], search.tours[t]
+    if stops[gap].station == station or stops[gap + 1].station == station or tour.size == len(stops):
+        return 0
+    touch(search, t)
+    for i in range(tour.size, gap, -1):
+        stops[i] = stops[i - 1]
+    tour.size += 1
+    stops[gap + 1].station, stops[gap + 1].taken = station, 0
+    search.stations[station].calls += 1
+    link(search, t, gap)
+    link(search, t, gap + 1)
+    add_up(search, t)
+    return 1
+
+
+@kernel
+def remove_stops(search: Search, t: int, first: int, count: int) -> None:
+    """Take a string of stops out. The tour needs `trim` afterwards."""
+    touch(search, t)
+    stops, tour = search.stops[t], search.tours[t]
+    for i in range(first, first + count):
+        set_taken(search, stops[i], 0)
+        search.stations[stops[i].station].calls -= 1
+    tour.size -= count
+    for i in range(first, tour.size):
+        stops[i] = stops[i + count]
+    link(search, t, first - 1)
+
+
+@kernel
+def trim(search: Search, t: int) -> None:
+    """Lower quantities until the loads fit and the convoy ends empty, working from either end."""
+    now, stops, size = search.now[0], search.stops[t], search.tours[t].size
+    way = 1 if uniform(now) < 0.5 else -1
+    first, last = (0, size - 1) if way > 0 else (size - 1, 0)
+    load = 0
+    for i in range(first, last + way, way):
+        wanted = load + way * stops[i].taken
+        fitting = min(max(wanted, 0), now.convoy)
+        if fitting != wanted:
+            set_taken(search, stops[i], way * (fitting - load))
+        load = fitting
+    for i in range(last, first - way, -way):
+        excess = min(load, way * stops[i].taken)
+        if excess > 0:
+            set_taken(search, stops[i], stops[i].taken - way * excess)
+            load -= excess
+    for i in range(size):
+        load += stops[i].taken
+        stops[i].load = load
+    add_up(search, t)
+
+
+@kernel
+def tidy(search: Search, t: int) -> None:
+    """Drop the stops at which nothing happens, and join neighbours at one station."""
+    stops, tour, kept = search.stops[t], search.tours[t], 0
+    for i in range(1, tour.size):
+        stop, is_last = stops[i], i == tour.size - 1
+        while stop.station == stops[kept].station and not (is_last and kept == 0) and (is_last or stop.taken != 0):
+            if kept == 0:
+                _pour(search, stop, stops[0])
+                stops[0].load = stop.load
+                break
+            _pour(search, stops[kept], stop)
+            search.stations[stop.station].calls -= 1
+            kept -= 1
+        if stop.taken == 0 and not is_last:
+            search.stations[stop.station].calls -= 1
+            continue
+        kept += 1
+        if kept != i:
+            stops[kept] = stop
+            link(search, t, kept - 1)
+    tour.size = kept + 1
+    if tour.size == 2:
+        _pour(search, stops[0], stops[1])
+        stops[0].load = 0
+    add_up(search, t)
+
+
+@inlined
+def _pour(search: Search, source: Record, target: Record) -> None:
+    taken = source.taken + target.taken
+    set_taken(search, source, 0)
+    set_taken(search, target, taken)
+
+
+@kernel
+def end_step(search: Search, keep: bool) -> None:
+    """Keep or undo the step's changes, and clear its lists."""
+    now = search.now[0]
+    for t in search.active[: now.active]:
+        tour = search.tours[t]
+        if tour.saved_size and keep:
+            for i in range(tour.size):
+                search.stations[search.stops[t, i].station].tour = t
+        elif tour.saved_size:
+            _restore(search, t)
+        tour.saved_size, tour.is_active = 0, False
+    for station in search.open[: now.open]:
+        search.stations[station].is_open = False
+    now.active = now.open = 0
+
+
+@inlined
+def _restore(search: Search, t: int) -> None:
+    now, tour = search.now[0], search.tours[t]
+    for i in range(tour.size):
+        stop = search.stops[t, i]
+        book(now, search.stations[stop.station], stop.taken, 0)
+        search.stations[stop.station].calls -= 1
+    tour.size = tour.saved_size
+    for i in range(tour.size):
+        stop = search.saved[t, i]
+        search.stops[t, i] = stop
+        book(now, search.stations[stop.station], 0, stop.taken)
+        search.stations[stop.station].calls += 1
+    add_up(search, t)
+
+
+@inlined
+def find_stop(search: Search, t: int, station: int) -> int:
+    """One of the tour's calls at `station` between its ends, at random, or −1."""
+    found, count = -1, 0
+    for i in range(1, search.tours[t].size - 1):
+        if search.stops[t, i].station == station:
+            count += 1
+            if count == 1 or uniform(search.now[0]) * count < 1:
+                found = i
+    return found
