@@ -38,11 +38,13 @@ def show_rows(rows: Sequence[Row], headings: Sequence[str]) -> None:
 
 
 def show_pair(entries: Sequence[Entry]) -> None:
+    current = state.current_run()
+    own = next((number for number, entry in enumerate(entries) if current and entry.id == current.id), 0)
     left, right = st.columns(2, gap="medium")
     with left:
-        first = choose("Run A", entries, 1)
+        first = choose("Run A", entries, 0 if own else 1)
     with right:
-        second = choose("Run B", entries, 0)
+        second = choose("Run B", entries, own)
     sides = [Side(run.scenario, run.plan, replayed(run.scenario, run.plan)) for run in (first, second)]
     layout.answer(verdict(*sides))
     for column, letter, run in zip(st.columns(2, gap="medium"), "AB", (first, second), strict=True):

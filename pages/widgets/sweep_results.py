@@ -90,7 +90,9 @@ def _show_cost(saved: SavedSweep, figures: SweepFigures) -> None:
     if best is None:
         heading.markdown("**Cost** is shown once a plan moves every car.")
         return
-    heading.markdown(f"**Cost:** cheapest is {money(best.total)}, with {plain(describe_setting(best.point.setting))}.")
+    heading.markdown(
+        f"**Lowest cost: {money(best.total)}** at your rates, with {plain(describe_setting(best.point.setting))}."
+    )
     _show_chart(saved, "cost", figures.cost(here, best))
 
 

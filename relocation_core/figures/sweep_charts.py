@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from relocation_core.figures import palette
 from relocation_core.figures.charts import GRID, Part, chart
 from relocation_core.figures.escaping import plotly_text
-from relocation_core.model.wording import span
+from relocation_core.model.wording import counted, span
 
 _HEIGHT = 250
 # Verdict → sign, colour and marker. They differ in shape, so that colour is never needed to tell them apart.
@@ -71,14 +71,15 @@ def feasibility_map(cells: Sequence[Cell]) -> go.Figure:
         for verdict, (fill, border, ink) in _CELLS.items()
         if (own := [cell for cell in cells if cell.mark.verdict == verdict])
     ]
-    every = math.ceil(len(crews) / 30)
-    across = {"tickvals": list(range(len(crews)))[::every], "ticktext": crews[::every], "side": "top"}
+    names = [counted(crew, "driver") if len(crews) <= 12 else f"k {crew}" for crew in crews]
+    every = math.ceil(len(crews) / 20)
+    across = {"tickvals": list(range(len(crews)))[::every], "ticktext": names[::every], "side": "top", "tickangle": 0}
     down = {"tickvals": list(range(len(rows))), "ticktext": list(map(plotly_text, rows)), "showgrid": False}
     return _frame(
         traces,
-        height=52 + len(rows) * (44 if len(rows) <= 6 else 26),
+        height=36 + len(rows) * (44 if len(rows) <= 6 else 26),
         barmode="overlay",
-        xaxis=across | {"range": [-0.5, len(crews) - 0.5], "title": {"text": "Drivers (k)", "standoff": 2}},
+        xaxis=across | {"range": [-0.5, len(crews) - 0.5]},
         yaxis=down | {"range": [len(rows) - 0.5, -0.5]},
     )
 

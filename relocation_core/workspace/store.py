@@ -180,7 +180,7 @@ class Workspace:
 
     def insert_scenario(self, connection: sqlite3.Connection, draft: Draft, *, opened: bool = True) -> str:
         key, version = new_id(), self.store.versions.put(connection, draft)
-        row = (key, self.id, _name(draft), len(draft.stations), version, time.time())
+        row = (key, self.id, *_listing(draft), version, time.time())
         connection.execute("INSERT INTO scenarios VALUES (?, ?, ?, ?, ?, ?, 0, NULL)", row)
         if opened:
             self._mark_opened(connection, key)
@@ -197,7 +197,7 @@ class Workspace:
         version = self.store.versions.put(connection, draft)
         connection.execute(
             "UPDATE scenarios SET name = ?, stations = ?, version = ?, changed = ? WHERE id = ? AND version != ?",
-            (_name(draft), len(draft.stations), version, time.time(), key, version),
+            (*_listing(draft), version, time.time(), key, version),
         )
         return version
 
@@ -254,8 +254,14 @@ def _name(draft: Draft) -> str:
     return draft.name if is_text(draft.name) and draft.name.strip() else "Untitled"
 
 
+def _listing(draft: Draft) -> tuple[str, int]:
+    from relocation_core.analysis.importing import station_count  # brings in the readers, which workers do without
+
+    return _name(draft), station_count(draft)
+
+
 def _run_name(scenario: Scenario, plan: Plan) -> str:
-    horizon = "" if scenario.horizon is None else f"T {scenario.horizon:g}"
+    horizon = "no horizon" if scenario.horizon is None else f"T {scenario.horizon:g}"
     aim = "finish earliest" if plan.objective == "makespan" else ""
     parts = (f"k {scenario.drivers}", f"L {scenario.convoy_capacity}", horizon, plan.method, aim)
     return f"{_name(scenario)[:400]}: {', '.join(filter(None, parts))}"

@@ -56,7 +56,7 @@ def test_a_sweep_and_its_opened_point_are_there_after_a_restart(browser, page, o
     settle(page)
     page.get_by_role("spinbutton", name="Per driver").fill("500")
     page.keyboard.press("Enter")
-    expect(page.get_by_text("cheapest is 1,013, with 2 drivers")).to_be_visible()
+    expect(page.get_by_text("Lowest cost: 1,013 at your rates, with 2 drivers")).to_be_visible()
     settle(page)
     cells = page.get_by_test_id("stPlotlyChart").first.locator(".bars .point")
     expect(cells).to_have_text(["✓ 20", "✓ 20", "✕ 50%"])
@@ -75,7 +75,7 @@ def test_a_sweep_and_its_opened_point_are_there_after_a_restart(browser, page, o
     expect(page.get_by_text("2 drivers move 2 cars in 10 min")).to_be_visible()
     page.goto(f"{own_server.url}/What_if")  # with no id in the address, the browser remembers its workspace
     expect(answer).to_be_visible()
-    expect(page.get_by_text("cheapest is 1,013")).to_be_visible()
+    expect(page.get_by_text("Lowest cost: 1,013")).to_be_visible()
     visit(page, "Saved")
     expect(page.get_by_role("heading", name="1 scenario, 1 run and 1 sweep are saved.")).to_be_visible()
 
