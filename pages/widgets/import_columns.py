@@ -12,7 +12,7 @@ from relocation_core.files.decoding import CODE_PAGES
 from relocation_core.files.reading.columns import PLUS, Guess, guess_columns
 from relocation_core.files.reading.sources import Sources
 from relocation_core.files.reading.tables import Table
-from relocation_core.files.reading.vocabulary import ROLES
+from relocation_core.files.reading.vocabulary import COUNT_ROLES, ROLES
 from relocation_core.model.wording import counted
 
 _USUAL_ROLES = ("id", "name", "start", "capacity", "target", "district")
@@ -73,7 +73,8 @@ def _show_file_options(batch: Batch, sources: Sources) -> None:
 def _preview(table: Table, guess: Guess) -> pd.DataFrame:
     """The columns in use come first, each headed by its role."""
     heads = {name: f"{ROLES[role]} ← {name}" for role in ROLES for name in guess.columns.get(role, ())}
-    names = list(dict.fromkeys([*heads, *table.header]))[:_PREVIEW_COLUMNS]
+    first = [name for role in ("name", *COUNT_ROLES) for name in guess.columns.get(role, ())]
+    names = list(dict.fromkeys([*first, *heads, *table.header]))[:_PREVIEW_COLUMNS]
     rows = table.rows[:_PREVIEW_ROWS]
     return pd.DataFrame(
         {heads.get(name, name): [str(row[table.header.index(name)]) for row in rows] for name in names},

@@ -10,8 +10,9 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.widgets.text import plain
+from relocation_core.analysis.importing import open_files
 from relocation_core.files.findings import Question, Unclear
-from relocation_core.files.reading.sources import Sources, Upload, read_sources
+from relocation_core.files.reading.sources import Sources, Upload
 from relocation_core.files.reading.stations import Reading, read_stations
 from relocation_core.roads.extract import extract_form
 
@@ -59,7 +60,7 @@ class Batch:
         """None while a question is shown."""
         uploads = [upload for upload in self.uploads if upload is not self.road_map]
         try:
-            return self.remember("sources", None, lambda: read_sources(uploads, **self.answers))
+            return self.remember("sources", None, lambda: open_files(uploads, **self.answers))
         except Unclear as unclear:
             ask(unclear.question, self.answers, self.key)
             return None

@@ -1,5 +1,7 @@
 """The first step of an import: files or a feed come in, and a scenario or tonight's counts come out."""
 
+import dataclasses
+
 import streamlit as st
 
 from pages.widgets import layout, state
@@ -15,7 +17,7 @@ from relocation_core.files.findings import ImportReport
 from relocation_core.files.reading.sources import Sources, Upload, uploads_from_url
 from relocation_core.files.reading.stations import OUTLIER, Reading
 from relocation_core.files.template import csv_template
-from relocation_core.model.limits import MAX_FILE_BYTES, MB
+from relocation_core.model.limits import MAX_FILE_BYTES, MAX_TEXT, MB
 from relocation_core.roads.building import travel_from_extract
 
 STEPS = ("1 · Stations and counts", "2 · Targets", "3 · Distances")
@@ -65,7 +67,7 @@ def _uploader_key() -> str:
 
 
 def _ask_for_files() -> tuple[Batch | None, bool]:
-    left, right = st.columns([3, 2])
+    left, right = st.columns(2)
     files = left.file_uploader(
         "Files: the two GBFS station files, or a CSV, TSV, Excel or GeoJSON file",
         accept_multiple_files=True,
@@ -91,7 +93,7 @@ def _ask_for_files() -> tuple[Batch | None, bool]:
         "new": "A new scenario",
         "counts": f"Tonight's counts for **{plain(state.draft().name or 'this scenario')}**",
     }
-    purpose = st.radio(
+    purpose = right.radio(
         "Use them as",
         list(purposes),
         format_func=purposes.__getitem__,
@@ -109,7 +111,8 @@ def _show_help() -> None:
             "and you see the result before anything is changed.\n"
             "- It needs a position and a count for each station. Targets and a depot are proposed for you.\n"
             "- Each night after that, load only the new counts: the depot, targets, roads and settings stay.\n"
-            f"- A station list may be up to {MAX_FILE_BYTES // MB} MB."
+            f"- A station list may be up to {MAX_FILE_BYTES // MB} MB. A scenario file, or a road map (.osm.pbf) "
+            "dropped with the stations, may be larger."
         )
         st.download_button(
             "CSV template", csv_template(), "stations.csv", "text/csv", on_click="ignore", icon=":material/download:"
@@ -124,8 +127,10 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
         st.container(horizontal=True, vertical_alignment="center"),
         st.container(horizontal=True, vertical_alignment="bottom"),
     )
+    is_new = bool(readings) and not counts_only
+    name_place = filters.container(width=300) if is_new else None
     with filters:
-        districts = [] if counts_only or not readings else _ask_for_filters(batch, readings)
+        districts = _ask_for_filters(batch, readings) if is_new else []
     base = sources.scenario or state.draft()
 
     def build() -> Imported:
@@ -138,25 +143,22 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
 
     with st.spinner("Reading the stations"):
         imported = batch.remember("result", (counts_only, districts, base if counts_only else None), build)
-    problems = imported.draft.problems()
-    title = (
-        "The scenario file needs mending."
-        if problems and not readings
-        else importing.summary(imported.draft, has_counts=imported.has_counts)
-    )
+    if name_place:
+        name = name_place.text_input("Name", imported.draft.name, max_chars=MAX_TEXT, key=f"name {batch.key}")
+        imported = dataclasses.replace(imported, draft=imported.draft.replace(name=name or ""))
+    title = importing.summary(imported.draft, has_counts=imported.has_counts)
     is_update = counts_only and sources.scenario is None
     with head:
         with st.container():
             layout.answer(title)
         is_taken = st.button("Update the counts" if is_update else "Use these stations", type="primary")
-    if readings and not counts_only and not any(reading.is_placed for reading in readings):
+    if is_new and not any(reading.is_placed for reading in readings):
         st.info("There are no coordinates here. Add the file that has them, or choose **Tonight's counts** above.")
     elif not readings:
-        layout.show_problems(problems)
+        layout.show_problems(imported.draft.problems())
     show_report(imported.report, key="import_rows")
     if is_taken:
-        with filters:
-            _take(imported, title, batch.road_map, is_update)
+        _take(imported, title, batch.road_map, is_update)
 
 
 def _ask_for_filters(batch: Batch, readings: list[Reading]) -> list[str]:
@@ -170,7 +172,6 @@ def _ask_for_filters(batch: Batch, readings: list[Reading]) -> list[str]:
             format_func=lambda name: f"{name} ({sizes[name]:,})",
             placeholder=f"All {len(sizes):,} districts",
             key=f"districts {batch.key}",
-            label_visibility="collapsed",
             width=420,
         )
     if "outliers" in choices or any(finding.reason == OUTLIER for finding in base.report.findings):
@@ -193,7 +194,7 @@ def _take(imported: Imported, title: str, road_map: Upload | None, is_update: bo
     st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
     st.session_state[_DONE] = (
         state.scenario_id(),
-        f"Imported {title}" if title[0].isdigit() else title,
+        f"Imported {title}",
         imported.report,
     )
     st.session_state[NEXT_STEP] = STEPS[1]

@@ -20,7 +20,7 @@ from relocation_core.model.wording import counted
 from relocation_core.roads import building, osrm
 from relocation_core.roads.editing import with_stations
 from relocation_core.roads.extract import Report
-from relocation_core.roads.geometry import describe_travel, estimated_stations, typical_move
+from relocation_core.roads.geometry import describe_travel, estimated_stations, lacks_streets, typical_move
 
 
 def show_roads() -> None:
@@ -29,6 +29,10 @@ def show_roads() -> None:
         st.info("There are no stations yet. Import or draw some first.")
         return
     st.markdown(f"In use: **{plain(describe_travel(draft))}**")
+    if lacks_streets(draft):
+        st.info(
+            "The distances are saved, but not the streets. To draw them or route new stations, load the extract again."
+        )
     _show_estimated(draft)
     sources = {
         "Map extract": _ask_for_extract,

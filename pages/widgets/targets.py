@@ -38,7 +38,9 @@ def show_targets() -> None:
     except InputError as error:
         layout.show_problems(error.problems)
     else:
-        st.markdown(f"The targets in use move **{counted(draft.cars_to_move, 'car')}**. These rules propose others:")
+        st.markdown(
+            f"The targets in use move **{counted(draft.cars_to_move, 'car')}**. Choose the rule that suits tonight:"
+        )
         first, second, third = st.columns(3, border=True)
         with first:
             st.markdown("**Proportional to capacity**")
@@ -113,8 +115,6 @@ def _choose_column(choices: dict[str, str], name: str) -> None:
 
 
 def _show_pins(draft: Draft) -> None:
-    if not all(isinstance(s.id, str) and isinstance(s.label, str) for s in draft.stations):
-        return
     labels = station_labels(draft)
     pinned = [station for station in draft.stations if station.pinned]
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from relocation_core.analysis.crew import usual_convoy, with_workable_crew
+from relocation_core.analysis.editing import check_editable
 from relocation_core.analysis.targets import given_targets, match_totals, proportional_targets, scaling_note
 from relocation_core.files.findings import ImportReport
 from relocation_core.files.reading.cells import folded
 from relocation_core.files.reading.ids import IdMatcher
-from relocation_core.files.reading.sources import Upload, read_sources
+from relocation_core.files.reading.sources import Sources, Upload, read_sources
 from relocation_core.files.reading.stations import Reading, read_stations
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_STATIONS, MAX_TEXT
@@ -35,12 +36,20 @@ class Imported:
     has_targets: bool = True
 
 
+def open_files(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = "") -> Sources:
+    """`read_sources`, refusing a scenario file whose faults cannot be mended on screen."""
+    sources = read_sources(uploads, encoding=encoding, sheet=sheet)
+    if sources.scenario is not None:
+        check_editable(sources.scenario)
+    return sources
+
+
 def import_file(data: bytes, name: str) -> Imported:
     """One file as a draft, with no questions asked: raises Unclear if it would take one.
 
     Targets in the file stay as they are, even if they do not add up. Without any, they are proportional.
     """
-    sources = read_sources([Upload(name, data)])
+    sources = open_files([Upload(name, data)])
     if sources.scenario is not None:
         return Imported(sources.scenario, ImportReport())
     imported = import_readings([read_stations(table) for table in sources.tables])
@@ -157,9 +166,14 @@ def districts_of(stations: Sequence[Station]) -> dict[str, int]:
     return {name: sizes[name] for _, name in sorted(spelling.items())}
 
 
+def station_count(draft: Draft) -> int:
+    """As a planner counts them: a depot that is only a base is no station."""
+    return sum(s.id != draft.depot or s.capacity != 0 for s in draft.stations)
+
+
 def summary(draft: Draft, *, has_counts: bool = True) -> str:
-    """What was imported, in a sentence. A depot that is only a base is not counted as a station."""
-    stations = counted(sum(s.id != draft.depot or s.capacity != 0 for s in draft.stations), "station")
+    """What was imported, in a sentence."""
+    stations = counted(station_count(draft), "station")
     if not has_counts:
         return f"{stations}, but no counts of cars."
     cars = counted(sum(s.start for s in draft.stations), "car")

@@ -92,9 +92,10 @@ def band_targets(draft: Draft, low: float, high: float) -> Draft:
     """
     stock = _Stock(draft)
     least, most = _band(stock, low, high)
+    if least.sum() > stock.total:
+        return stock.settle(stock.approach(stock.low, least, stock.size))
     targets = np.clip(stock.start, least, most)
-    targets = stock.approach(targets, least if targets.sum() > stock.total else most)
-    return stock.settle(stock.approach(targets, stock.start))
+    return stock.settle(stock.approach(targets, least if targets.sum() > stock.total else most))
 
 
 def band_miss(draft: Draft, low: float, high: float) -> str:

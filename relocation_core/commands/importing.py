@@ -14,7 +14,7 @@ from relocation_core.files.documents import read_bytes
 from relocation_core.files.findings import ImportReport, Unclear
 from relocation_core.files.reading.columns import PLUS, columns_named, guess_columns
 from relocation_core.files.reading.matrices import KM_PER_UNIT, MINUTES_PER_UNIT, travel_from_matrices
-from relocation_core.files.reading.sources import Upload, read_sources, uploads_from_path, uploads_from_url
+from relocation_core.files.reading.sources import Upload, uploads_from_path, uploads_from_url
 from relocation_core.files.reading.stations import Reading, read_stations
 from relocation_core.files.reading.tables import Table
 from relocation_core.files.reading.vocabulary import ROLES
@@ -141,7 +141,7 @@ def _readings(tables: Sequence[Table], args: argparse.Namespace, *, counts_only:
 
 def _imported(args: argparse.Namespace) -> tuple[Imported, bool]:
     """The stations, and whether they make a new scenario."""
-    sources = read_sources(
+    sources = importing.open_files(
         _uploads([*args.files, *filter(None, [args.into])]), encoding=args.encoding, sheet=args.sheet
     )
     if sources.scenario is None:
@@ -173,7 +173,7 @@ def _with_targets(draft: Draft, imported: Imported, is_new: bool, args: argparse
     if rule == "snapshot":
         if not args.snapshot:
             raise InputError("--targets snapshot needs the second snapshot. Give it with --snapshot FILE.")
-        tables = read_sources(_uploads(args.snapshot), encoding=args.encoding, sheet=args.sheet).tables
+        tables = importing.open_files(_uploads(args.snapshot), encoding=args.encoding, sheet=args.sheet).tables
         wanted = importing.counts_by_id(draft, _readings(tables, args, counts_only=True), report, targets=True)
     elif not imported.has_targets:
         raise InputError("The file has no column of targets. Name it with --target-column, or choose another rule.")

@@ -17,9 +17,9 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 
 def read_bytes(path: str | os.PathLike[str], limit: int = limits.MAX_DOCUMENT_BYTES) -> bytes:
     try:
-        check_size(Path(path).stat().st_size, limit, str(path))
+        check_size(size := Path(path).stat().st_size, limit, str(path))
         with Path(path).open("rb") as file:
-            data = file.read(limit + 1)  # a pipe does not tell its size
+            data = file.read((size if Path(path).is_file() else limit) + 1)  # a pipe does not tell its size
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
     check_size(len(data), limit, str(path))

@@ -116,8 +116,10 @@ def _edges_after_edit(travel: Edges, old: Sequence[Station], new: Sequence[Stati
     tails, heads, lengths = travel.links(old)
     for tail, head, length in zip(tails.tolist(), heads.tolist(), lengths.tolist(), strict=True):
         links[tail][head] = length
-    for removed in sorted(set(links) - set(before.tolist()), key=lambda row: len(links[row])):
-        _bridge(links, removed)
+    removed = sorted(set(links) - set(before.tolist()))
+    while removed:  # the least connected first, which adds the fewest links
+        removed.sort(key=lambda row: -len(links[row]))
+        _bridge(links, removed.pop())
 
     now = {int(row): i for i, row in enumerate(before) if row >= 0}
     edges = {(now[a], now[b]): length for a in links for b, length in links[a].items() if now[a] < now[b]}

@@ -25,11 +25,13 @@ def network_from_extract(data: bytes, name: str, points: Floats, report: Report)
     key = cache.key_from(b"streets 1", data, box.tobytes())
     if (packed := cache.recall(key)) and (network := unpack(packed)):
         return network, key
+    from osmium import InvalidLocationError  # slow to import
+
     try:
         network = _read(data, form, name, box, report)
     except InputError:
         raise
-    except (RuntimeError, ValueError, IndexError) as error:
+    except (RuntimeError, ValueError, IndexError, InvalidLocationError) as error:
         raise InputError(f"{name}: this OpenStreetMap file is damaged or cut short. Download it again.") from error
     cache.keep(key, network.pack())
     return network, key
@@ -91,7 +93,7 @@ def _box_around(points: Floats) -> Floats:
 
 
 def _read(data: bytes, form: str, name: str, box: Floats, report: Report) -> Network:
-    import osmium  # slow to import
+    import osmium
 
     highways = osmium.filter.TagFilter(*(("highway", kind) for kind in street_rules.HIGHWAYS))
     reader = osmium.FileProcessor(osmium.io.FileBuffer(data, form), osmium.osm.NODE | osmium.osm.WAY).with_locations()

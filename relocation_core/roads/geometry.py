@@ -62,6 +62,12 @@ def background_streets(scenario: Draft) -> list[Line]:
     return _thinned(network) if network else []
 
 
+def lacks_streets(scenario: Draft) -> bool:
+    """Whether the distances came from an extract whose streets are not on this machine."""
+    notes = notes_from_travel(scenario.travel)
+    return notes.source == "osm" and network_from_notes(notes) is None
+
+
 def estimated_stations(scenario: Draft) -> tuple[str, ...]:
     """The ids of the stations whose distances are straight-line estimates among real ones."""
     marked = set(notes_from_travel(scenario.travel).estimated)

@@ -30,9 +30,10 @@ _NOTHING = {"", "-", "–", "—", "?", "n/a", "na", "n.a.", "nan", "null", "non
 def cell_from_value(value: Any) -> str:
     """Any value of a workbook or a JSON file as tidy text on one line. 12.0 becomes "12"."""
     if isinstance(value, str):
+        value = value[: 4 * MAX_TEXT]
         if not (value.isascii() and value.isprintable()):
-            value = unicodedata.normalize("NFC", _INVISIBLE.sub("", value[: 4 * MAX_TEXT]))
-        text = " ".join(value[: 4 * MAX_TEXT].split())
+            value = unicodedata.normalize("NFC", _INVISIBLE.sub("", value))
+        text = " ".join(value.split())
         return (found[1] if text[:1] == "=" and (found := _EXCEL_TEXT.fullmatch(text)) else text)[:MAX_TEXT]
     if value is None or isinstance(value, dict | list):
         return ""
@@ -62,9 +63,12 @@ def number_from_cell(cell: str, decimal: str = "") -> float | None:
     return value if _PLAIN_NUMBER.fullmatch(text) and math.isfinite(value := float(text)) else None
 
 
-def decimal_mark(source: str, answer: str, numbers: Sequence[str], angles: Sequence[str] = ()) -> str:
+def decimal_mark(
+    source: str, answer: str, numbers: Sequence[str], angles: Sequence[str] = (), *, whole: bool = False
+) -> str:
     """The mark that settles cells such as "1,234": the planner's `answer`, else the one that other cells show.
 
+    Among `whole` numbers written without decimals it can only mark thousands.
     Empty if no cell needs it. Raises Unclear if one does and nothing tells.
     """
     doubtful = next(filter(_is_ambiguous, numbers), None)
@@ -74,6 +78,8 @@ def decimal_mark(source: str, answer: str, numbers: Sequence[str], angles: Seque
     marks = {found[1] for cell in clear if (found := re.search(r"([.,])[0-9]+$", cell)) and cell.count(found[1]) == 1}
     if len(marks) == 1:
         return marks.pop()
+    if whole and not marks and not doubtful.endswith("000") and any(cell.isdecimal() for cell in numbers):
+        return "." if "," in doubtful else ","
     options = {word: f"{number_from_cell(doubtful, mark):g}: a {word} marks decimals" for word, mark in _MARKS.items()}
     raise Unclear(source, Question("decimal", f"Which number is {shown(doubtful)}?", options))
 

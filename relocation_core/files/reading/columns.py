@@ -105,6 +105,8 @@ class _Guesser:
             return self.share(name, lambda cell: folded(cell) in marks | NO) == 1 or any(
                 folded(cell) in DEPOT for cell in self.table.column(name)
             )
+        if role == "open":  # "state" may be a province, and "open" the opening hours
+            return any(folded(cell) in YES | NO for cell in set(self.table.column(name)))
         if role == "name" and roles_named(name)[role].rank:
             return self.share(name, lambda cell: number_from_cell(cell) is None) >= 0.5
         return True

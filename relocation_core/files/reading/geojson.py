@@ -38,7 +38,7 @@ def _longest_list(value: Any) -> list[Any]:
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:
     """One level of nesting opened up: {"position": {"lat": 1}} gives "position lat"."""
-    inner = {f"{key} {k}": v for key, value in record.items() if isinstance(value, dict) for k, v in value.items()}
+    inner = {f"{key[:80]} {k}": v for key, value in record.items() if isinstance(value, dict) for k, v in value.items()}
     return {key: value for key, value in record.items() if not isinstance(value, dict)} | inner
 
 

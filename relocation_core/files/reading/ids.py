@@ -21,4 +21,4 @@ class IdMatcher:
 
 
 def _loose(label: str) -> str:
-    return label.casefold().lstrip("0")
+    return label.casefold().lstrip("0").removesuffix(".0")

@@ -77,8 +77,9 @@ class _Reader:
         self.at = {role: [table.header.index(name) for name in names] for role, names in columns.items()}
         self.is_geographic = bool(columns.keys() & {"lat", "lon", "position"})
         self._check_columns()
-        numbers = self._cells(*COUNT_ROLES, *(() if self.is_geographic else ("x", "y")))
-        self.decimal = cells.decimal_mark(table.source, choices.get("decimal", ""), numbers, self._cells("lat", "lon"))
+        plane = [] if self.is_geographic else self._cells("x", "y")
+        numbers, angles = self._cells(*COUNT_ROLES) + plane, self._cells("lat", "lon")
+        self.decimal = cells.decimal_mark(table.source, choices.get("decimal", ""), numbers, angles, whole=not plane)
         self.has_counts = any(self._count(cell) is not None for cell in self._cells("start"))
         self.has_targets = any(self._count(cell) is not None for cell in self._cells("target"))
         self.has_capacities = not all(map(is_blank, self._cells("capacity")))
@@ -292,7 +293,8 @@ class _Reader:
                 stations[index] = dataclasses.replace(station, lat=station.lon, lon=station.lat)
                 self._tell("Derived", "Latitude and longitude likely swapped, and put right", index)
             elif far[i]:
-                is_kept = self.choices.get("outliers") == "keep" and abs(station.lat or 0) <= 90
+                is_depot = any(station.id == each for _, each in self.depots)
+                is_kept = (is_depot or self.choices.get("outliers") == "keep") and abs(station.lat or 0) <= 90
                 reason = "Kept, though a far outlier" if is_kept else OUTLIER
                 self._tell("Note" if is_kept else "Skipped", reason, index, f"{km[i]:,.0f} km from the others")
                 if not is_kept:

@@ -11,7 +11,7 @@ from relocation_core.files.findings import Finding
 from relocation_core.files.reading.cells import cell_from_value, is_blank, number_from_cell, pair_from_cell
 from relocation_core.files.reading.vocabulary import roles_named
 from relocation_core.model.errors import InputError
-from relocation_core.model.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from relocation_core.model.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
 
 Grid = dict[int, list[str]]  # row number, from 1 → cells, for the rows that are not empty
 
@@ -49,7 +49,7 @@ class Table:
 def grid_from_rows(rows: Iterable[Sequence[Any]], source: str) -> Grid:
     """Tidy the cells and drop empty rows, stopping as soon as a limit is passed."""
     grid: Grid = {}
-    cells = 0
+    cells = characters = 0
     for number, row in enumerate(rows, 1):
         cells += max(1, len(row))
         check_count(cells, MAX_CELLS, "cells", source)
@@ -59,6 +59,8 @@ def grid_from_rows(rows: Iterable[Sequence[Any]], source: str) -> Grid:
         if tidy:
             check_count(len(tidy), MAX_COLUMNS, "columns", source)
             check_count(len(grid), MAX_ROWS, "rows", source)
+            characters += sum(map(len, tidy))  # a workbook can repeat one long text at no cost to its size
+            check_count(characters, MAX_UNPACKED_BYTES, "characters", source)
             grid[number] = tidy
     return grid
 

@@ -76,7 +76,8 @@ _CONCEPTS = {
     "depot": "depot deposito betriebshof",
     "kind": "type kind typ art tipo role",
     "pinned": "pinned pin",
-    "other": "zip postal postcode post plz cp insee altitude elevation year annee jahr ano date fecha datum time phone",
+    "other": "zip postal postcode post plz cp insee altitude elevation year annee jahr ano date fecha datum time phone "
+    "percent pct rate ratio share taux prozent quote porcentaje",
 }
 _CONCEPT_OF = {word: concept for concept, words in _CONCEPTS.items() for word in words.split()}
 
@@ -136,9 +137,10 @@ class Match(NamedTuple):
 @lru_cache(maxsize=4096)
 def concepts(header: str) -> tuple[str, ...]:
     """The concept of each word of a column name, in order; "?" for an unknown word."""
-    words = folded(header[:80]).split()
+    header = header[:80].replace("%", " percent")
+    words = folded(header).split()
     if not all(map(_split, words)):
-        words = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:80])).split()
+        words = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)).split()
     return tuple(concept for word in words for concept in _split(word) or ("?",) if concept != "filler")
 
 

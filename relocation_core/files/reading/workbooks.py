@@ -47,7 +47,7 @@ def grids_from_workbook(data: bytes, source: str) -> dict[str, Grid]:
             ):
                 check_count(number, MAX_FILES, "sheets", source)
                 grids[name] = grid_from_rows(rows, source)
-                cells += sum(map(len, grids[name].values()))
+                cells += sum(len(row) + len("".join(row)) // 25 for row in grids[name].values())  # long ones weigh more
                 check_count(cells, MAX_CELLS, "cells", source)
     except InputError:
         raise
@@ -100,9 +100,25 @@ def _as_shown(cell: Any) -> Any:
     return cell.value
 
 
+def _check_chains(data: bytes) -> None:
+    """xlrd follows a small stream's chain of sectors for ever if damage has bent it into a circle."""
+    from xlrd.compdoc import CompDoc
+
+    container = CompDoc(data, logfile=io.StringIO())
+    steps_left = len(container.SSAT)
+    for entry in container.dirlist:
+        is_small_book = entry.name.lower() in ("workbook", "book") and entry.tot_size < container.min_size_std_stream
+        sector = entry.first_SID if is_small_book else -1
+        while sector >= 0:
+            sector, steps_left = container.SSAT[sector], steps_left - 1
+            if steps_left < 0:
+                raise ValueError("a circular chain")
+
+
 def _old_sheets(data: bytes, source: str) -> Iterator[tuple[str, Iterator[list[Any]]]]:
     import xlrd
 
+    _check_chains(data)
     book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), on_demand=True, ragged_rows=True)
     check_count(book.nsheets, MAX_FILES, "sheets", source)
     for index in range(book.nsheets):

@@ -1,0 +1,96 @@
+import pytest
+
+from relocation_core.cli import main
+from relocation_core.files.scenario_json import load_scenario
+from tests import town
+from tests.planner_files import CLEAN, HEADER, ROWS, as_bytes, feed_of, text_of
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Write `files`, run the command, and give its exit status and all that it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(words, **files):
+        for name, content in files.items():
+            (tmp_path / name).write_bytes(as_bytes(content))
+        status = main(["import", *words.split(), "--out", "night.json"])
+        return status, "".join(capsys.readouterr())
+
+    return run
+
+
+def targets():
+    return [station.target for station in load_scenario("night.json").stations[1:]]
+
+
+def test_a_feed_becomes_a_scenario(run):
+    information, status = feed_of(ROWS)
+    code, said = run("b a --targets proportional", a=information, b=status)
+    assert (code, said.splitlines()[0]) == (0, "4 stations with 18 cars, of which 6 must move.")
+    assert "names no depot" in said
+    assert "1 driver (k), convoys of 5 (L)" in said
+    assert targets() == [5, 4, 6, 3]
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("--band 25-75", [7, 3, 4, 4]),
+        ("--snapshot b", [1, 2, 12, 3]),
+        ("--pin 001=9 --pin A4", [9, 1, 2, 6]),
+        ("--target-column capacity --capacity-column none", [5, 4, 6, 3]),
+    ],
+)
+def test_target_rules(run, flags, expected):
+    assert run(f"a {flags}", a=CLEAN, b="id,cars\n001,1\n002,2\n010,12\nA4,3")[0] == 0
+    assert targets() == expected
+
+
+def test_the_nightly_routine_keeps_the_settings(run):
+    run("a --drivers 4 --convoy 2 --horizon 200 --depot 002 --traffic 1.25", a=CLEAN)
+    before = load_scenario("night.json")
+    assert (before.drivers, before.convoy_capacity, before.horizon, before.travel.speed_kmh) == (4, 2, 200, 20)
+    assert run("b --into night.json", b="id,cars\n001,1\n002,8")[0] == 0
+    after = load_scenario("night.json")
+    assert [(s.start, s.target) for s in after.stations] == [(1, 5), (8, 4), (3, 6), (6, 3)]
+    assert after.replace(stations=before.stations) == before
+
+
+def test_a_list_without_counts_loads_and_gets_targets_with_them(run):
+    code, said = run("a", a=text_of([row[:5] for row in (HEADER, *ROWS)]))
+    assert (code, "no counts" in said, "--into" in said) == (0, True, True)
+    run("b --into night.json", b=CLEAN)
+    assert targets() == [5, 4, 6, 3]
+
+
+def test_roads_name_the_stations_that_they_miss(run, tmp_path):
+    rows = [[s.id, s.id, s.lat, s.lon, s.capacity, s.start] for s in town.draft().stations]
+    code, said = run(f"a --roads {town.pbf(tmp_path).name} --traffic 2", a=text_of([HEADER, *rows]))
+    assert (code, "estimates (1): Far" in said) == (0, True)
+    assert load_scenario("night.json").travel.durations[1, 0] == pytest.approx(9, abs=0.05)
+
+
+def test_own_matrices_need_no_coordinates(run):
+    assert run("a --distances m", a="id,cars\nA,2\nB,0", m=",A,B\nA,0,4\nB,5,0")[0] == 0
+    assert load_scenario("night.json").travel.distances[1, 0] == 5
+
+
+@pytest.mark.parametrize(
+    ("words", "content", "cause"),
+    [
+        ("missing", "", "cannot be read"),
+        ("a", text_of(ROWS), "--start-column 'Column 6'"),
+        ("a", feed_of(ROWS)[1], "station_information.json"),
+        ("a --targets column", CLEAN, "no column of targets"),
+        ("a --into a", CLEAN, "not a scenario file"),
+        ("a --drivers 0", CLEAN, "Drivers (k) is 0"),
+        ("a --band 80-20", CLEAN, "the lower one first"),
+        ("a --roads a", CLEAN, "not an OpenStreetMap extract"),
+        ("a --speed 0", CLEAN, "speed_kmh is 0"),
+    ],
+)
+def test_bad_input_gives_status_2_and_no_file(run, tmp_path, words, content, cause):
+    code, said = run(words, a=content)
+    assert (code, cause in said) == (2, True), said
+    assert not (tmp_path / "night.json").exists()
