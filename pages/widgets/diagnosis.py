@@ -9,7 +9,6 @@ from pages.widgets import jobs, layout, state
 from pages.widgets.caching import by_identity
 from pages.widgets.text import plain
 from relocation_core.analysis.diagnosis import Fix
-from relocation_core.analysis.sweep import Setting
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import distance, span
@@ -90,5 +89,5 @@ def _show_fix(scenario: Scenario, fix: Fix, *, is_smallest: bool) -> None:
             workspace = state.workspace()
             workspace.open_run(workspace.save_run(fix.setting.applied_to(scenario), fix.plan))
             layout.go_to("Plan")
-        least = "; less is proved impossible" if fix.is_least and fix.setting != Setting.of(scenario) else ""
+        least = "; less is proved impossible" if fix.is_least else ""
         st.caption(plain(f"{distance(scenario, fix.plan.total_length)}, done in {span(fix.plan.finish)}{least}"))

@@ -21,7 +21,7 @@ class Fix:
     change: Change
     setting: Setting
     plan: Plan
-    is_least: bool
+    is_least: bool = False
 
     def describe(self, scenario: Scenario) -> str:
         if self.change == "drivers":

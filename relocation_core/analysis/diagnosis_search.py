@@ -100,7 +100,7 @@ class _Search:
         polished = self._solve(setting, self.seconds * 0.2, plan, until_complete=False)
         if not polished.is_complete:
             return None
-        return Fix("nothing" if setting == self.own else change, setting, polished, is_least)
+        return Fix("nothing", setting, polished) if setting == self.own else Fix(change, setting, polished, is_least)
 
     def _solve(
         self,

@@ -20,7 +20,7 @@ _GROWTH = 5  # a solve may take this many times what its question has had
 
 
 class Question(NamedTuple):
-    """A solve worth running. "proof" runs the flow model, for a bound or for a proof of impossibility."""
+    """A solve worth running. "proof" runs the flow model, which may prove the setting impossible."""
 
     setting: Setting
     aim: Literal["length", "makespan", "proof"]
@@ -83,8 +83,6 @@ class Agenda:
                 yield shorter, _LOWEST_OPEN if below is None or below.verdict == "impossible" else _PARTIAL
             elif point.status("length") != "optimal" and (is_own or above is None):
                 yield shorter, _LENGTH
-                if above is None:
-                    yield proof, _PROOF
             if point.status("makespan") != "optimal":
                 is_fewest = point.verdict == "works" and (below is None or below.verdict != "works")
                 sooner = Question(point.setting._replace(horizon=None), "makespan")

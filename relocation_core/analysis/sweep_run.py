@@ -12,7 +12,6 @@ from typing import Protocol
 from relocation_core.analysis.sweep import Setting, Sweep, SweepRequest
 from relocation_core.analysis.sweep_agenda import Agenda, Question, starting_plan
 from relocation_core.analysis.sweep_ledger import Ledger
-from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import counted
@@ -44,25 +43,28 @@ def run_sweep(
     run = _Run(
         scenario, request, pool, time.monotonic() if started is None else started, should_stop or (lambda: False)
     )
-    run.rule_out()
     running: dict[Future[Plan | None], Question] = {}
-    sweep, reported = run.sweep(), -_REPORT_EVERY
     with ThreadPoolExecutor(pool.size) as threads:
+
+        def fill(sweep: Sweep) -> None:
+            while len(running) < pool.size and (task := run.next_task(sweep, list(running.values()))):
+                running[threads.submit(pool.solve, task[0].setting, task[1], run.is_over)] = task[0]
+
         try:
-            while True:
-                while len(running) < pool.size and (task := run.next_task(sweep, list(running.values()))):
-                    running[threads.submit(pool.solve, task[0].setting, task[1], run.is_over)] = task[0]
-                if not running:
-                    return run.sweep()
+            fill(run.sweep())
+            run.rule_out()
+            reported = -_REPORT_EVERY
+            while running:
                 if on_progress and run.elapsed > reported + _REPORT_EVERY:
-                    on_progress(sweep := run.sweep())
+                    on_progress(run.sweep())
                     reported = run.elapsed
                 if done := wait(running, _REPORT_EVERY, FIRST_COMPLETED).done:
                     for future in done:
-                        run.take(running.pop(future), future)
-                    sweep = run.sweep()
+                        run.take(running.pop(future), future.result())
+                    fill(sweep := run.sweep())
                     if not run.agenda.weights(sweep):
                         run.over.set()
+            return run.sweep()
         finally:
             run.over.set()
 
@@ -96,8 +98,9 @@ class _Run:
 
     def rule_out(self) -> None:
         """Find, for each L and T, the largest crew that the quick tests reject. They get a fifth of the time."""
+        deadline = self.elapsed + self.limit / 5
         for horizon, convoy in itertools.product(self.request.horizons[::-1], self.request.convoys[::-1]):
-            if self.should_stop() or self.elapsed > self.limit / 5 + 2:
+            if self.should_stop() or self.elapsed > deadline:
                 return
             bisect.bisect_left([Setting(k, convoy, horizon) for k in self.request.drivers], True, key=self._passes)
 
@@ -126,14 +129,7 @@ class _Run:
             start=starting_plan(sweep, question),
         )
 
-    def take(self, question: Question, future: Future[Plan | None]) -> None:
-        try:
-            plan = future.result()
-        except InputError:
-            if question.aim != "proof":
-                raise
-            self.agenda.drop(question)  # the flow model declines a scenario of this size
-            return
+    def take(self, question: Question, plan: Plan | None) -> None:
         if plan is not None:
             self.agenda.note(question, self.ledger.add(question.setting, plan))
         elif not self.is_over():

@@ -13,11 +13,12 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.values import is_count, shown
 from relocation_core.solvers.options import SolveOptions
+from relocation_core.solvers.warmup import is_compiled
 from relocation_core.workspace import settings
 from relocation_core.workspace.cluster import ClusterPool
 from relocation_core.workspace.worker import Worker, WorkerLost
 
-_USUAL_START = 0.15  # of the time limit. A slower start, as when the search is first compiled, is not counted.
+_MOST_FOR_START = 0.4  # of the time limit. What a start takes beyond it is not counted, nor is a first compiling.
 
 
 def sweep(
@@ -34,8 +35,9 @@ def sweep(
         raise InputError(f"The number of workers is {shown(workers)}. Use a whole number from 1 to 1,024.")
     began, stop = time.monotonic(), should_stop or (lambda: False)
     size = min(workers or settings.cores(), 3 * len(request.settings))
+    charged = request.time_limit * _MOST_FOR_START if scheduler or is_compiled() else 0
     with closing(ClusterPool(scenario, scheduler, stop) if scheduler else LocalPool(scenario, size, stop)) as pool:
-        started = max(began, time.monotonic() - request.time_limit * _USUAL_START)
+        started = max(began, time.monotonic() - charged)
         return run_sweep(scenario, request, pool, started=started, on_progress=on_progress, should_stop=stop)
 
 

@@ -15,13 +15,13 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from pkgutil import resolve_name
 from typing import IO, Any, Self
 
 import psutil
 
 from relocation_core.model.errors import InputError
+from relocation_core.solvers.launching import python_module
 
 STOP_GRACE = 4.0  # seconds that a call has to answer a stop before its process is ended
 _POLL = 0.05
@@ -35,15 +35,7 @@ class Worker:
     """One call at a time. The process stays loaded between calls; `close` ends it and all that it started."""
 
     def __init__(self) -> None:
-        package_root = str(Path(__file__).resolve().parents[2])
-        path = os.pathsep.join(filter(None, (package_root, os.environ.get("PYTHONPATH"))))
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={"OPENBLAS_NUM_THREADS": "1", **os.environ, "PYTHONPATH": path},
-            process_group=0 if os.name == "posix" else None,
-        )
+        self._process = python_module(__name__, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self.pid = self._process.pid
         self._family: set[psutil.Process] = set()
         self._answers: queue.Queue[tuple[str, Any]] = queue.Queue()
@@ -81,7 +73,7 @@ class Worker:
                 raise InputError(*content)
             if kind == "lost":
                 raise WorkerLost(content)
-            if os.name != "posix":
+            if sys.platform == "win32":  # which has no process groups
                 self._note_family()
             on_progress(content)
         self.close()

@@ -2,7 +2,9 @@ import csv
 
 import pytest
 
+from relocation_core.analysis.sweep_ledger import Ledger
 from relocation_core.cli import main
+from relocation_core.commands import sweep as sweep_command
 from relocation_core.files.plan_json import load_plan
 from relocation_core.files.scenario_json import save_scenario
 from relocation_core.model.replay import replay
@@ -31,9 +33,10 @@ def test_a_sweep_writes_a_plan_for_each_point_and_a_summary(command, tmp_path, c
         assert load_plan(tmp_path / "out" / row["earliest_file"]).finish == float(row["earliest_finish"])
 
 
-def test_the_status_is_1_if_no_setting_works(command, tmp_path):
-    assert main([*command, "--drivers", "2", "--horizon", "9", "--time-limit", "0.5"]) == 1
-    assert load_plan(tmp_path / "out" / "k2-L3-T9.json").status == "infeasible"
+def test_the_status_is_1_if_no_setting_works(command, tmp_path, monkeypatch):
+    monkeypatch.setattr(sweep_command, "sweep", lambda scenario, request, *_, **__: Ledger(scenario, request).sweep())
+    assert main([*command, "--drivers", "2"]) == 1
+    assert load_plan(tmp_path / "out" / "k2-L3-T20.json").unserved == {"A": 2, "B": -2}
 
 
 @pytest.mark.parametrize(
