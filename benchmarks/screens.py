@@ -2,8 +2,8 @@
 
     python benchmarks/screens.py sample_data/metropolis.json [MORE.json ...]
 
-A reaction lasts from the click until the script has run and every map and chart is drawn. It is held against
-a budget of 0.5 s up to 200 stations and 2 s above. The exit status is 1 if a median is over its budget.
+A reaction lasts from the click until the script has run and every map and chart is drawn, or for 30 s. It is held
+against a budget of 0.5 s up to 200 stations and 2 s above. The exit status is 1 if a median is over its budget.
 """
 
 import argparse
@@ -28,21 +28,25 @@ from tests.browser import driving
 
 Action = tuple[str, Callable[[], object]]
 
-_START_WATCH = """() => {
-  const app = document.querySelector("[data-testid=stApp]");
-  const frames = [...document.querySelectorAll("iframe[title$=st_folium]")].map((frame) => frame.contentWindow);
-  let [began, ran] = [performance.now(), false];
-  for (const target of [window, ...frames])
-    for (const type of ["pointerup", "keydown"])
-      target.addEventListener(type, () => ran || (began = performance.now()), { capture: true });
-  const observer = new MutationObserver(() => (ran = true));
-  observer.observe(app, { attributeFilter: ["data-test-script-state"] });
-  window.reaction = new Promise((resolve) => {
-    const check = () => (ran && (%s)() ? setTimeout(finish) : requestAnimationFrame(check));
-    const finish = () => (observer.disconnect(), resolve((performance.now() - began) / 1000));
-    check();
-  });
-}"""
+# A quick run never shows as "running", so its end is told from the server's messages and a quiet spell after them.
+_NOTE_EVENTS = """
+for (const type of ["pointerup", "keydown"]) addEventListener(type, () => (top.acted = Date.now()), { capture: true });
+window.WebSocket = class extends WebSocket {
+  constructor(...given) {
+    super(...given);
+    this.addEventListener("message", () => (top.heard = Date.now()));
+  }
+};
+"""
+_REACTION = """() => new Promise((resolve) => {
+  let resting = 0;
+  (function check() {
+    const now = Date.now();
+    resting = heard >= acted && (%s)() ? (resting > heard ? resting : now) : 0;
+    if ((resting && now > resting + 250) || now > acted + 30000) resolve(((resting || now) - acted) / 1000);
+    else requestAnimationFrame(() => setTimeout(check));
+  })();
+})"""
 
 
 def actions(page: Page, scenario: Scenario) -> Iterator[Action]:
@@ -76,6 +80,8 @@ def actions(page: Page, scenario: Scenario) -> Iterator[Action]:
             names = page.get_by_role("tab").all_inner_texts() if screen in ("Plan", "Present") else []
             for name in names[1:] + names[:1]:
                 yield f"{screen}: {name}", tab(name)
+                if (minutes := page.get_by_label("By how many minutes")).is_visible():
+                    yield "Present: a longer delay", enter("By how many minutes", int(minutes.input_value()) + 5)
 
 
 def cpu_seconds() -> float:
@@ -92,11 +98,9 @@ def measure(page: Page, scenario: Scenario, rounds: int) -> dict[str, list[tuple
     times = defaultdict(list)
     for _ in range(rounds):
         for name, act in actions(page, scenario):
-            page.evaluate(_START_WATCH % driving.IS_AT_REST)
             before = cpu_seconds()
             act()
-            times[name].append((page.evaluate("window.reaction"), cpu_seconds() - before))
-            driving.settle(page)
+            times[name].append((page.evaluate(_REACTION % driving.IS_AT_REST), cpu_seconds() - before))
     return times
 
 
@@ -132,6 +136,7 @@ def main() -> int:
             page = browser.new_page(
                 viewport={"width": 1366, "height": 768}
             )  # no routing, which would turn off the cache
+            page.add_init_script(_NOTE_EVENTS)
             page.goto(server.url_of(scenario, plan))
             driving.settle(page)
             verdicts.append(report(scenario, measure(page, scenario, 1 + args.rounds)))

@@ -96,16 +96,6 @@ def ask_for_options(draft: Draft) -> SolveOptions:
     return SolveOptions(method=method, time_limit=seconds, objective=aim, start=start)
 
 
-def is_declined(scenario: Scenario, options: SolveOptions) -> bool:
-    if options.method != "ten":
-        return False
-    from relocation_core.solvers.ten.size import refusal  # only this method needs the solvers' imports
-
-    reason = refusal(scenario)
-    layout.show_problems([reason] if reason else [])
-    return reason is not None
-
-
 def show_outcome(scenario: Scenario) -> None:
     run, job = state.current_run(), jobs.last_solve()
     solving.show_failure()
@@ -137,7 +127,9 @@ with settings:
         ask_for_night(draft)
     with st.container(border=True), layout.showing_problems():
         options = ask_for_options(draft)
-        blocked = is_declined(scenario, options) or job is not None
+        refusal = solving.ten_refusal(scenario) if options.method == "ten" else None
+        layout.show_problems([refusal] if refusal else [])
+        blocked = bool(refusal or job)
         if st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch", disabled=blocked):
             jobs.start_solve(scenario, options)
             st.rerun()

@@ -13,7 +13,7 @@ _KEPT = 8
 
 
 def by_identity(build: Callable[P, R]) -> Callable[P, R]:
-    """Cache the last few results. Text, numbers and frozensets match by value, anything else by identity."""
+    """Cache the last few results. Text, numbers and small collections of them match by value, all else by identity."""
     results: OrderedDict[Hashable, tuple[R, object]] = OrderedDict()
     lock = threading.Lock()
 
@@ -35,4 +35,5 @@ def by_identity(build: Callable[P, R]) -> Callable[P, R]:
 
 
 def _key(value: object) -> Hashable:
-    return value if isinstance(value, str | int | float | frozenset) else (id(value),)
+    names = isinstance(value, tuple) and all(isinstance(item, str) for item in value)
+    return value if names or isinstance(value, str | int | float | frozenset) else (id(value),)

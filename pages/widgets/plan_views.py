@@ -23,6 +23,7 @@ _MOST_LISTED = 6
 
 replayed, reviewed = by_identity(replay), by_identity(review)
 _scene, _gantt, _timeline = by_identity(plan_scene), by_identity(gantt), by_identity(timeline)
+_stock_chart = by_identity(stock_chart)
 
 
 def show_plan_map(run: Run, *, key: str, height: int = 520) -> None:
@@ -111,7 +112,7 @@ def show_timeline(scenario: Draft, judged: Replay, *, key: str) -> None:
         key=f"{key}_stations_{hash(tuple(notable))}",
     )
     if chosen:
-        show_chart(stock_chart(scenario, judged, chosen), key=f"{key}_steps")
+        show_chart(_stock_chart(scenario, judged, tuple(chosen)), key=f"{key}_steps")
 
 
 def _show_list(sentences: Sequence[str], heading: str) -> None:

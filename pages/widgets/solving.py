@@ -3,12 +3,14 @@
 import streamlit as st
 
 from pages.widgets import jobs, layout
+from pages.widgets.caching import by_identity
 from pages.widgets.charts import show_chart
 from pages.widgets.text import gap_text, plain
 from relocation_core.figures.convergence import convergence
-from relocation_core.model.scenario import Draft
+from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.wording import counted, distance, headline, span
 from relocation_core.solvers.options import Progress
+from relocation_core.solvers.warmup import is_compiled
 from relocation_core.workspace.solve_job import SolveJob
 from relocation_core.workspace.store import Run
 
@@ -30,7 +32,7 @@ def show_progress(job: SolveJob) -> None:
         st.subheader(plain(_state_of(job, latest)), anchor=False, width="stretch")
         why = "Stop now and keep the best plan so far."
         st.button("Stop", icon=":material/stop:", on_click=job.stop, disabled=job.stopped, help=why)
-    st.progress(min(1.0, job.elapsed / job.options.time_limit))
+    st.progress(min(1.0, latest.elapsed / job.options.time_limit), plain(latest.stage) or None)
     by_length = job.options.objective == "length"
 
     def shown(value: float | None) -> str:
@@ -40,8 +42,15 @@ def show_progress(job: SolveJob) -> None:
         st.metric("Best length" if by_length else "Shortest night", shown(latest.value))
         st.metric("Bound", shown(latest.bound), help="Proved: no plan can do better than this.")
         st.metric("Gap", gap_text(latest.value, latest.bound))
-        st.metric("Elapsed", f"{job.elapsed:.0f} of {job.options.time_limit:g} s")
+        st.metric("Elapsed", f"{latest.elapsed:.0f} of {job.options.time_limit:g} s")
     show_convergence(job)
+
+
+@by_identity
+def ten_refusal(scenario: Scenario) -> str | None:
+    from relocation_core.solvers.ten.size import refusal  # slow to import, and only this method needs it
+
+    return refusal(scenario)
 
 
 def show_convergence(job: SolveJob) -> None:
@@ -72,6 +81,8 @@ def _state_of(job: SolveJob, latest: Progress) -> str:
         return "Stopping…"
     if job.state == "queued":
         return jobs.waiting_message(job)
+    if job.options.method in ("auto", "liftflow") and not is_compiled():
+        return "Preparing the solver. This takes about half a minute, the first time only."
     if latest.value is not None:
         return "A plan is ready. Looking for a better one…"
     if job.best and job.best.cars_left:

@@ -7,22 +7,18 @@ import streamlit as st
 from pages.widgets import layout, state
 from pages.widgets.places import CITIES, point_from_place
 from pages.widgets.text import bullets, plain
-from relocation_core.analysis.editing import check_editable
 from relocation_core.analysis.importing import import_file
 from relocation_core.files.findings import Unclear
 from relocation_core.files.scenario_json import json_from_scenario
 from relocation_core.files.template import csv_template
 from relocation_core.model.errors import InputError
-from relocation_core.model.limits import MAX_DOCUMENT_BYTES
 from relocation_core.model.scenario import Draft
 
 
 @st.dialog("Open a file")
 def ask_for_file() -> None:
     st.markdown("A table of stations (CSV or Excel), or a scenario file. The scenario you have now stays saved.")
-    upload = st.file_uploader(
-        "Stations or scenario", max_upload_size=MAX_DOCUMENT_BYTES // 10**6, label_visibility="collapsed"
-    )
+    upload = st.file_uploader("Stations or scenario", label_visibility="collapsed")
     st.download_button(
         "Download a CSV template",
         csv_template(),
@@ -36,7 +32,6 @@ def ask_for_file() -> None:
     try:
         with st.spinner("Reading the file"):
             imported = import_file(upload.getvalue(), upload.name)
-            check_editable(imported.draft)
             state.open_draft(imported.draft)
     except InputError as error:
         layout.show_problems(error.problems)

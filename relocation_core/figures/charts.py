@@ -40,6 +40,11 @@ def chart(traces: Sequence[Part], *, height: int, **layout: Any) -> go.Figure:
     return go.Figure(list(traces), frame | layout)
 
 
+def margins(*, left: int, right: int = 20, top: int = 36) -> Part:
+    """Fixed margins, in pixels. A chart that finds its own is drawn several times over."""
+    return {"l": left, "r": right, "t": top, "b": 28, "autoexpand": False}
+
+
 @dataclass(frozen=True)
 class ClockAxis:
     """The first `end` minutes of the shift. Within a day it is a date axis, whose ticks follow a zoom."""
@@ -69,7 +74,7 @@ class ClockAxis:
         return minutes if self.end > _DAY else minutes * 60_000
 
     def layout(self) -> Part:
-        common = {"range": [self.at(0), self.at(self.end)], "showgrid": True, "gridcolor": GRID, "automargin": True}
+        common = {"range": [self.at(0), self.at(self.end)], "showgrid": True, "gridcolor": GRID}
         if self.end <= _DAY:
             return common | {"type": "date", "tickformat": "%H:%M", "hoverformat": "%H:%M"}
         ticks = [self.end * i / 6 for i in range(6)]

@@ -24,8 +24,22 @@ def convergence(history: Sequence[Progress], *, quantity: str, until: float) -> 
         height=270,
         showlegend=True,
         xaxis=seconds | {"gridcolor": GRID, "automargin": True},
-        yaxis={"title": {"text": plotly_text(quantity)}, "gridcolor": GRID, "automargin": True},
+        yaxis={
+            "title": {"text": plotly_text(quantity)},
+            "range": _reach(values["y"], bounds["y"]),
+            "gridcolor": GRID,
+            "automargin": True,
+        },
     )
+
+
+def _reach(values: Sequence[float], bounds: Sequence[float]) -> list[float] | None:
+    """Leave a poor first plan or bound off the chart, rather than flatten the gap that remains."""
+    if not values or not bounds or not values[-1]:
+        return None
+    margin = max(2 * (values[-1] - bounds[-1]), 0.15 * values[-1])
+    low, high = max(bounds[0], bounds[-1] - margin), min(values[0], values[-1] + margin)
+    return [max(0, low - 0.05 * margin), high + 0.05 * margin]
 
 
 def _steps(points: Sequence[tuple[float, float]]) -> Part:

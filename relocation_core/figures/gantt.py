@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from relocation_core.figures import palette
-from relocation_core.figures.charts import ClockAxis, Part, chart
+from relocation_core.figures.charts import ClockAxis, Part, chart, margins
 from relocation_core.figures.escaping import plotly_text, shortened
 from relocation_core.model.plan import Move, Tour
 from relocation_core.model.replay import Replay, Wait
@@ -56,10 +56,11 @@ def gantt(
     return chart(
         traces,
         height=90 + len(rows) * (76 if len(rows) <= 5 else 46 if len(rows) <= 14 else 22),
+        margin=margins(left=72),
         barmode="overlay",
         uniformtext={"mode": "hide", "minsize": 11},  # a load is written once a zoom gives it room
         xaxis=axis.layout(),
-        yaxis=names | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "zeroline": False, "automargin": True},
+        yaxis=names | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "zeroline": False},
         shapes=axis.horizon_shapes(overrun=any(v.rule == "horizon" for v in replay.violations)),
     )
 

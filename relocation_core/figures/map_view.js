@@ -50,7 +50,14 @@ window.ConvoyView = (() => {
       map.eachLayer((layer) => layer.once("tileload", () => ((this.hasTiles = true), this.redraw())));
       map.on("resize", () => this.isFitted && this.fit());
       new ResizeObserver(() => map.invalidateSize()).observe(map.getContainer());
+      if (!window.Streamlit) this.leaveWheelToPage();
       window.addEventListener("message", () => this.isDark !== isDark() && this.redraw());
+    }
+
+    /* In a long document the wheel scrolls past the map, until the map is clicked. */
+    leaveWheelToPage() {
+      const wheel = this.map.scrollWheelZoom.disable();
+      this.map.on({ mousedown: () => wheel.enable(), mouseout: () => wheel.disable() });
     }
 
     button(position, text, title, action) {
@@ -187,8 +194,7 @@ window.ConvoyView = (() => {
     /* Answer as a Streamlit component. Recent events are sent again, since a quick second click replaces the first. */
     send(action, details) {
       this.events = [...this.events.slice(-9), { action, token: Math.random().toString(36), ...details }];
-      const message = { isStreamlitMessage: true, type: "streamlit:setComponentValue", dataType: "json" };
-      window.parent.postMessage({ ...message, value: { events: this.events } }, window.location.origin);
+      window.Streamlit.setComponentValue({ events: this.events });
     }
   }
 

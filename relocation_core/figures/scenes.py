@@ -71,8 +71,9 @@ def plan_scene(
     visited = {stop.station for own in stops.values() for stop in own}
     for name in marks.keys() - visited if drivers else ():
         marks[name]["aside"] = True
+    named = shown if len(shown) <= _DRIVERS_IN_LEGEND else []
     legend = [
-        *(("━", palette.driver_colour(d), f"driver {d}") for d in shown if len(shown) <= _DRIVERS_IN_LEGEND),
+        *(("━", palette.driver_colour(d), f"driver {d}" if d == named[0] else str(d)) for d in named),
         ("╍", "", "no cars"),
         ("❶", "", "stop order"),
         ("×2", "", "cars led"),

@@ -1,5 +1,6 @@
 """The state of the system through the night: all stations at a glance, and chosen ones against their capacity."""
 
+import html
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -9,7 +10,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from relocation_core.figures import palette
-from relocation_core.figures.charts import GRID, ClockAxis, Part, chart
+from relocation_core.figures.charts import GRID, ClockAxis, Part, chart, margins
 from relocation_core.figures.escaping import plotly_text, shortened
 from relocation_core.model.replay import Replay
 from relocation_core.model.rules import Violation
@@ -47,11 +48,12 @@ def timeline(scenario: Draft, replay: Replay, *, measure: Measure = "target") ->
         "outlinewidth": 0,
     }
     marked = [violation for violation in replay.violations if violation.station in names and violation.time is not None]
-    rows = {"type": "category", "range": [len(stations) - 0.5, -0.5], "showgrid": False, "automargin": True}
+    rows = {"type": "category", "range": [len(stations) - 0.5, -0.5], "showgrid": False}
     all_named = len(stations) <= _MOST_NAMED_ROWS
     return chart(
         [heatmap, *([_violation_marks(axis, marked, [names[v.station or ""] for v in marked])] if marked else [])],
         height=max(280, 80 + 14 * len(stations)) if all_named else 500,
+        margin=margins(left=20 + 6 * max(len(html.unescape(name)) for name in names.values()), right=100),
         xaxis=axis.layout() | {"showgrid": False},
         yaxis=rows | {"tickfont": {"size": 11}} | ({"dtick": 1} if all_named else {"nticks": 36}),
         shapes=axis.horizon_shapes(overrun=any(violation.rule == "horizon" for violation in replay.violations)),
@@ -78,13 +80,13 @@ def stock_chart(scenario: Draft, replay: Replay, station_ids: Sequence[str]) -> 
         low, high = min(levels), max(levels)
         ticks = {"dtick": 1} if high - low < 6 else {"nticks": 6}
         reach = [low - 0.04 * (high - low), high + 0.08 * (high - low)]
-        layout[f"yaxis{suffix}"] = ticks | {"range": reach, "gridcolor": GRID, "automargin": True}
+        layout[f"yaxis{suffix}"] = ticks | {"range": reach, "gridcolor": GRID}
         title = {"text": f"<b>{plotly_text(shortened(scenario.label(name), 40))}</b>", "showarrow": False}
         corner = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "x": 0, "y": 1}
         layout["annotations"].append(title | corner | {"xanchor": "left", "yanchor": "bottom"})
     grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.12, "ygap": 0.35}
-    figure = chart(traces, height=70 + 200 * rows, grid=grid, **layout)
-    return figure.update_layout(margin_t=60, legend={"yref": "container", "y": 1, "yanchor": "top"})
+    legend = {"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"}
+    return chart(traces, height=70 + 200 * rows, grid=grid, margin=margins(left=40, top=60), legend=legend, **layout)
 
 
 def notable_stations(scenario: Draft, replay: Replay, count: int = _COLUMNS) -> list[str]:

@@ -7,3 +7,9 @@ def test_each_line_begins_when_it_has_a_value_and_runs_to_the_present():
     best, bound = convergence([Progress(at, "", *rest) for at, *rest in steps], quantity="length", until=10).data
     assert (best.x, best.y) == ((2, 4, 5), (9, 8, 8))
     assert (bound.x, bound.y) == ((1, 5), (5, 5))
+
+
+def test_a_poor_first_plan_does_not_flatten_the_gap():
+    history = [Progress(0, "", 1000, 95), Progress(1, "", 100, 95)]
+    low, high = convergence(history, quantity="length", until=1).layout.yaxis.range
+    assert 90 < low < 95 and 100 < high < 120
