@@ -48,7 +48,7 @@ def show_impact(run: Run) -> None:
     with last:
         remarks = _show_saving(run)
     if remarks:
-        st.caption(plain(" ".join(remarks)))
+        st.container(key="saving_remarks").caption(plain(" ".join(remarks)))
 
 
 def saving_remarks(run: Run) -> list[str]:

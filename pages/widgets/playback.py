@@ -10,7 +10,10 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.workspace.store import Run
 
-_FILL_THE_WINDOW = "<style>.st-key-playback iframe {height: max(420px, 100vh - 250px); display: block}</style>"
+_FILL_THE_WINDOW = """<style>
+.st-key-playback iframe { height: max(420px, 100vh - var(--above, 250px)); display: block; }
+body:has(.st-key-saving_remarks) { --above: 305px; }
+</style>"""
 
 
 def show_playback(run: Run) -> None:

@@ -11,7 +11,7 @@ from relocation_core.model.station import Station
 from relocation_core.model.wording import clock, counted, distance, span
 from relocation_core.solvers.options import METHODS, SolveOptions
 
-_LEAST_SECONDS, _MOST_SECONDS = 3.0, 60.0
+_LEAST_SECONDS, _MOST_SECONDS = 5.0, 60.0
 
 
 @dataclass(frozen=True)
