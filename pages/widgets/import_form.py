@@ -43,7 +43,7 @@ def show_status() -> None:
         name = plain(state.draft().name or "Unnamed scenario")
         st.info(f"Your files are not in use yet: finish step 1 first. What follows is about **{name}**.")
     elif scenario_id == state.scenario_id():
-        with st.expander(f"{plain(title)} See the import report.", icon=":material/check_circle:"):
+        with st.expander(f"Import report: {plain(title)}", icon=":material/check_circle:"):
             show_report(report, key="import_done_rows")
 
 
@@ -89,6 +89,10 @@ def _ask_for_files() -> tuple[Batch | None, bool]:
             state.workspace().prefer(feed_url=url.strip())
             st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
             st.rerun()
+    if fetched := st.session_state.get(_FETCHED):
+        with left.container(horizontal=True, vertical_alignment="center"):
+            st.caption(plain(f"Fetched {', '.join(upload.name for upload in fetched.uploads)}."), width="content")
+            st.button("Discard", type="tertiary", on_click=lambda: st.session_state.pop(_FETCHED, None))
     purposes = {
         "new": "A new scenario",
         "counts": f"Tonight's counts for **{plain(state.draft().name or 'this scenario')}**",
@@ -156,6 +160,8 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
         st.info("There are no coordinates here. Add the file that has them, or choose **Tonight's counts** above.")
     elif not readings:
         layout.show_problems(imported.draft.problems())
+    if batch.road_map:
+        st.markdown(f"Distances will be worked out on the streets of {plain(batch.road_map.name)}.")
     show_report(imported.report, key="import_rows")
     if is_taken:
         _take(imported, title, batch.road_map, is_update)
@@ -194,7 +200,7 @@ def _take(imported: Imported, title: str, road_map: Upload | None, is_update: bo
     st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
     st.session_state[_DONE] = (
         state.scenario_id(),
-        f"Imported {title}",
+        title,
         imported.report,
     )
     st.session_state[NEXT_STEP] = STEPS[1]

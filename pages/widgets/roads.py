@@ -125,7 +125,7 @@ def _ask_for_matrices(draft: Draft) -> None:
         units.append(column.radio(f"{kind} are in", list(choices), horizontal=True, key=f"roads_unit_{kind}"))
     speed = StraightLine.speed_kmh
     if uploads.count(None) == 1:
-        speed = st.number_input("Speed (km/h) for the missing matrix", 1.0, 200.0, float(speed), 1.0, width=260)
+        speed = st.number_input("Speed (km/h) for the missing matrix", 1.0, 200.0, float(speed), 1.0, "%g", width=260)
     if not any(uploads):
         return
     key = _key(repr([upload and (upload.name, len(upload.data)) for upload in uploads]))
@@ -139,7 +139,9 @@ def _ask_for_matrices(draft: Draft) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         is_taken = st.button("Use these matrices", type="primary")
-        st.caption(plain(typical_move(travel)))
+        left_out = len(estimated_stations(draft.replace(travel=travel)))
+        coverage = f"They leave out {counted(left_out, 'station')}." if left_out else "They cover all stations."
+        st.caption(plain(f"{coverage} {typical_move(travel)}"))
     if is_taken:
         _use(draft, travel)
 

@@ -45,7 +45,7 @@ def show_targets() -> None:
         with first:
             st.markdown("**Proportional to capacity**")
             _show_offer(draft, proportional, "proportional")
-            st.caption("Every station ends about equally full. The most even service, and the most work.")
+            st.caption("Every station ends about equally full. The most even service.")
         with second, layout.showing_problems():
             _show_band(draft)
         with third, layout.showing_problems():

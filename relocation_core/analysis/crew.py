@@ -10,6 +10,7 @@ from relocation_core.model.limits import MAX_DRIVERS, MAX_MAGNITUDE
 from relocation_core.model.scenario import Draft, Scenario
 
 _SHIFT = 360  # minutes
+_RESERVE = 1.3  # for roads and traffic that turn out slower, and other targets
 _CAR_CONVOY, _BIKE_VAN = 5, 20
 _BIKE_STATION = 15  # places; stations for cars are smaller
 
@@ -40,6 +41,8 @@ def with_workable_crew(draft: Draft, *, horizon: float | None = None) -> Draft:
         if clock and clock + times[at, first] + inside + times[last, depot] > horizon:
             drivers, clock, at = drivers + 1, 0.0, depot
         clock, at = clock + times[at, first] + inside, last
+    if horizon > 0:
+        drivers = max(drivers, math.ceil((drivers - 1 + min(1, clock / horizon)) * _RESERVE))
     if drivers > MAX_DRIVERS:
         return draft.replace(drivers=MAX_DRIVERS, horizon=None)
     return draft.replace(drivers=drivers, horizon=horizon)

@@ -128,8 +128,11 @@ def scaling_note(draft: Draft, wanted: Mapping[str, int]) -> str:
     changed = sum(s.target != wanted.get(s.id, s.target) for s in draft.stations)
     if not changed:
         return ""
-    cars = counted(sum(s.start for s in draft.stations), "car")
-    return f"They add up to {sum(wanted.values()):,} for {cars}; {changed:,} were adjusted to fit."
+    listed = sum(s.target for s in draft.stations if s.id in wanted)
+    return (
+        f"To fit the fleet and the capacities, {counted(changed, 'target')} had to change: "
+        f"{listed:,} cars in all, where {sum(wanted.values()):,} were asked for."
+    )
 
 
 def with_pins(draft: Draft, pins: Mapping[str, int | None]) -> Draft:

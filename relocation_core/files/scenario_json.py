@@ -21,7 +21,15 @@ _COUNTS = ("capacity", "start", "target")
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     """Read a scenario file. Raises InputError with all its problems."""
-    return draft_from_dict(json_from_bytes(read_bytes(path), str(path))).as_scenario()
+    data = read_bytes(path)
+    check_station_count(data)
+    return draft_from_dict(json_from_bytes(data, str(path))).as_scenario()
+
+
+def check_station_count(data: bytes) -> None:
+    """Refuse a scenario file with far too many stations before it is parsed. Each station has a target."""
+    if (count := data.count(b'"target"')) > 3 * MAX_STATIONS:
+        raise InputError(_too_many(count))
 
 
 def save_scenario(scenario: Draft, path: str | os.PathLike[str]) -> None:
@@ -64,9 +72,7 @@ def draft_from_dict(data: Any) -> Draft:
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise InputError('"stations" must be a list of objects, each with id, capacity, start and target.')
     if len(rows) > MAX_STATIONS:
-        raise InputError(
-            f"{len(rows):,} stations are more than the limit of {MAX_STATIONS:,}. Plan one district at a time."
-        )
+        raise InputError(_too_many(len(rows)))
     return Draft(
         stations=tuple(_station_from_dict(row) for row in rows),
         depot=data.get("depot", ""),
@@ -76,6 +82,10 @@ def draft_from_dict(data: Any) -> Draft:
         travel=_travel_from_dict(data.get("travel")),
         **{key: data[key] for key in ("stop_time", "name", "shift_start") if data.get(key) is not None},
     )
+
+
+def _too_many(count: int) -> str:
+    return f"{count:,} stations are more than the limit of {MAX_STATIONS:,}. Plan one district at a time."
 
 
 def _dict_from_station(station: Station) -> dict[str, Any]:

@@ -38,12 +38,16 @@ def test_a_feed_becomes_a_scenario(run):
     [
         ("--band 25-75", [7, 3, 4, 4]),
         ("--snapshot b", [1, 2, 12, 3]),
+        ("--snapshot c", [2, 7, 3, 6]),
         ("--pin 001=9 --pin A4", [9, 1, 2, 6]),
         ("--target-column capacity --capacity-column none", [5, 4, 6, 3]),
     ],
 )
 def test_target_rules(run, flags, expected):
-    assert run(f"a {flags}", a=CLEAN, b="id,cars\n001,1\n002,2\n010,12\nA4,3")[0] == 0
+    assert (
+        run(f"a {flags}", a=CLEAN, b="id,cars\n001,1\n002,2\n010,12\nA4,3", c="id,cars,target\n001,0,2\n002,0,7")[0]
+        == 0
+    )
     assert targets() == expected
 
 

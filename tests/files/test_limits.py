@@ -114,6 +114,7 @@ def test_too_many_stations_are_refused(tmp_path):
     rows = "".join(f"{i},45.{i:04},3.1,1\n" for i in range(limits.MAX_STATIONS))
     with pytest.raises(InputError, match=r"limit of 6,000\. Choose a district"):
         import_file(f"id,lat,lon,cars\n{rows}".encode(), "all.csv")
-    (tmp_path / "all.json").write_text(json.dumps({"format": "relocation-scenario/1", "stations": [{}] * 6001}))
-    with pytest.raises(InputError, match="limit of 6,000"):
-        load_scenario(tmp_path / "all.json")
+    for text in (json.dumps({"format": "relocation-scenario/1", "stations": [{}] * 6001}), '"target"' * 20_000):
+        (tmp_path / "all.json").write_text(text)
+        with pytest.raises(InputError, match="limit of 6,000"):
+            load_scenario(tmp_path / "all.json")

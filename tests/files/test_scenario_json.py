@@ -1,11 +1,14 @@
 import dataclasses
+import json
+import re
 from pathlib import Path
 
 import pytest
 
-from relocation_core.files.plan_json import load_plan
+from relocation_core.files.plan_json import load_plan, plan_from_dict
 from relocation_core.files.scenario_json import (
     dict_from_scenario,
+    draft_from_dict,
     load_scenario,
     save_scenario,
 )
@@ -35,6 +38,12 @@ def test_files_of_format_1_keep_opening_with_their_streets():
     plan = load_plan(FIXTURES / "plan-1.json")
     assert plan.total_length == pytest.approx(4, abs=0.01)
     assert not replay(scenario, plan).violations
+
+
+def test_the_examples_in_the_manual_keep_the_rules():
+    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    scenario, plan = map(json.loads, re.findall(r"```json(.*?)```", manual, re.DOTALL))
+    assert not replay(draft_from_dict(scenario).as_scenario(), plan_from_dict(plan)).violations
 
 
 @pytest.mark.parametrize("form", ["edges", "matrix", "straight"])

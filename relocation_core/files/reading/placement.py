@@ -1,8 +1,11 @@
 """Positions that are probably wrong: far outliers, and latitude and longitude swapped."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
+from relocation_core.files.findings import Question, Unclear
 from relocation_core.model.travel import Floats, great_circle_km
 
 _FAR_KM = 50
@@ -26,10 +29,19 @@ def centre(points: Floats) -> Floats:
     return np.median(points, axis=0)
 
 
-def looks_swapped(points: Floats) -> bool:
-    """Whether the stations lie where hardly any fleet is, and would not with the coordinates the other way round."""
-    lat, lon = centre(points)
-    return not _is_usual(lat, lon) and _is_usual(lon, lat)
+def axes(points: Sequence[tuple[float, float]], source: str) -> str:
+    """Whether a whole file is "as-given" or "swapped". Raises Unclear if only the other way round is a usual place."""
+    lat, lon = centre(np.array(points or [(0, 0)]))
+    if 90 < abs(lat) <= 180 and abs(lon) <= 90:
+        return "swapped"
+    if _is_usual(lat, lon) or not _is_usual(lon, lat):
+        return "as-given"
+    options = {
+        "swapped": f"Swap them: latitude {lon:.2f}, longitude {lat:.2f}",
+        "as-given": f"Keep them: latitude {lat:.2f}, longitude {lon:.2f}",
+    }
+    text = "Latitude and longitude are likely swapped: few fleets are where they point. Which is right?"
+    raise Unclear(source, Question("axes", text, options))
 
 
 def strays(points: Floats) -> tuple[NDArray[np.bool_], NDArray[np.bool_], Floats]:

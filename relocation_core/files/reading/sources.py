@@ -1,6 +1,8 @@
 """From whatever was uploaded, named or linked to tables. Files are known by their content, not by their names."""
 
+import contextlib
 import dataclasses
+import os
 import re
 import zipfile
 import zlib
@@ -25,7 +27,7 @@ from relocation_core.files.reading.workbooks import (
     open_archive,
     unpacks_too_large,
 )
-from relocation_core.files.scenario_json import draft_from_dict
+from relocation_core.files.scenario_json import check_station_count, draft_from_dict
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES
 from relocation_core.model.scenario import Draft
@@ -33,6 +35,7 @@ from relocation_core.roads.extract import extract_form
 from relocation_core.roads.fetching import fetch, linked_url
 
 _KINDS = "Give GBFS, CSV, TSV, XLSX, XLS, GeoJSON or a scenario file."
+_HEAD_BYTES = 100_000
 _SCENARIO_MARK = b"relocation-scenario/"
 
 
@@ -55,11 +58,10 @@ class Sources:
 def uploads_from_path(path: str | Path) -> list[Upload]:
     """A file, or the files in a folder."""
     paths = [Path(path)]
-    if paths[0].is_dir():
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
         paths = sorted(each for each in paths[0].glob("[!.]*") if each.is_file())
         check_count(len(paths), MAX_FILES, "files", str(path))
-    limits = {".json": MAX_DOCUMENT_BYTES}
-    return [Upload(each.name, read_bytes(each, limits.get(each.suffix.lower(), MAX_FILE_BYTES))) for each in paths]
+    return [Upload(each.name, read_bytes(each, _size_limit(_head(each)))) for each in paths]
 
 
 def uploads_from_url(url: str) -> list[Upload]:
@@ -115,8 +117,9 @@ class _Json:
 
 def _content(upload: Upload, encoding: str, sheet: str, sources: Sources) -> tuple[Grid | _Json, list[Finding]]:
     name, data = upload.name, upload.data
-    is_scenario = len(data) > MAX_FILE_BYTES and _SCENARIO_MARK in data
-    check_size(len(data), MAX_DOCUMENT_BYTES if is_scenario else MAX_FILE_BYTES, name)
+    check_size(len(data), _size_limit(data), name)
+    if _size_limit(data) == MAX_DOCUMENT_BYTES:
+        check_station_count(data)
     if data.startswith((ZIP_MARK, XLS_MARK)):
         grids = grids_from_workbook(data, name)
         chosen = choose_sheet(grids, name, sheet)
@@ -137,6 +140,19 @@ def _content(upload: Upload, encoding: str, sheet: str, sources: Sources) -> tup
     if not _is_json(head):
         check_size(len(data), MAX_FILE_BYTES, name)
     return _Json(json_from_text(text, name)) if _is_json(head) else grid_from_text(text, name), notes if guess else []
+
+
+def _head(path: Path) -> bytes:
+    """Nothing for a pipe, which cannot be read twice, or for a file that `read_bytes` will complain about."""
+    with contextlib.suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(_HEAD_BYTES)
+    return b""
+
+
+def _size_limit(data: bytes) -> int:
+    return MAX_DOCUMENT_BYTES if _SCENARIO_MARK in data[:_HEAD_BYTES] else MAX_FILE_BYTES
 
 
 def _is_json(text: str) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from relocation_core.files.findings import Action, Choices, ImportReport, Question, Unclear
+from relocation_core.files.findings import Action, Choices, ImportReport, Unclear
 from relocation_core.files.reading import cells, placement
 from relocation_core.files.reading.cells import folded, is_blank
 from relocation_core.files.reading.columns import guess_columns
@@ -53,14 +53,14 @@ class _Skip(Exception):
 
 
 def read_stations(table: Table, choices: Choices | None = None, *, counts_only: bool = False) -> Reading:
-    """Raises Unclear where the table can be read in more than one way. With `counts_only`, positions are not read.
+    """Raises Unclear where the table can be read in more than one way. `counts_only` ignores positions and capacities.
 
     Besides roles, `choices` may hold "decimal" (point, comma), "axes" (as-given, swapped),
     "coordinates" (degrees, plane) and "outliers" (skip, keep).
     """
     choices = choices or {}
     guess = guess_columns(table, choices)
-    unused = (*POSITION_ROLES, "coordinates", "capacity", "free", "target") if counts_only else ()
+    unused = (*POSITION_ROLES, "coordinates", "capacity", "free") if counts_only else ()
     for question in guess.questions:
         if question.key not in unused:
             raise Unclear(table.source, question)
@@ -158,19 +158,7 @@ class _Reader:
     def _points(self) -> list[tuple[float, float] | None]:
         """Each row's (lat, lon), with the whole file's axes the right way round."""
         points = [self._point(row) for row in self.table.rows]
-        known = np.array([point for point in points if point and any(point)]).reshape(-1, 2)
-        answer = self.choices.get("axes", "")
-        if len(known) and not answer:
-            lat, lon = placement.centre(known)
-            if 90 < abs(lat) <= 180 and abs(lon) <= 90:
-                answer = "swapped"
-            elif placement.looks_swapped(known):
-                text = "Latitude and longitude are likely swapped: few fleets are where they point. Which is right?"
-                options = {
-                    "swapped": f"Swap them: latitude {lon:.2f}, longitude {lat:.2f}",
-                    "as-given": f"Keep them: latitude {lat:.2f}, longitude {lon:.2f}",
-                }
-                raise Unclear(self.table.source, Question("axes", text, options))
+        answer = self.choices.get("axes") or placement.axes([p for p in points if p and any(p)], self.table.source)
         if answer != "swapped":
             return points
         self.report.add("Derived", "Latitude and longitude were swapped in the whole file, and are put right.")
@@ -227,7 +215,7 @@ class _Reader:
                 raise _Skip("out of service", f"{self.table.header[i]} is {shown(str(row[i]))}")
             if word and word not in YES:
                 self._tell("Note", "Kept, with a status that is not understood", index, shown(str(row[i])))
-        if folded(self._cell("closed", row)) in YES - {"open", "ok"} or folded(self._cell("closed", row)) == "closed":
+        if folded(self._cell("closed", row)) in (YES - {"open", "ok"}) | {"closed"}:
             raise _Skip("out of service")
 
     def _position(self, index: int, row: Sequence[str]) -> dict[str, Any]:
@@ -263,6 +251,8 @@ class _Reader:
         if capacity is not None and start > capacity:
             self._tell("Note", "Over-full, so the extra cars must leave", index, f"{start} on {capacity}")
         target = self._sum("target", row, needed=False)
+        if target is None and self.has_targets and not (self.has_counts or self.at.keys() & set(POSITION_ROLES)):
+            raise _Skip("no usable target")
         if target is None:
             target = start if capacity is None else min(start, capacity)
             if self.has_targets and not is_depot:

@@ -100,6 +100,11 @@ def test_a_file_with_no_counts_loads():
     assert rows_of(reading) == [[*row[:5], 0] for row in ROWS]
 
 
+def test_a_blank_in_a_list_of_targets_is_not_taken_for_zero():
+    reading = read("id,target\nA,3\nB,")
+    assert [(station.id, station.target) for station in reading.stations] == [("A", 3)]
+
+
 def test_a_file_with_no_usable_row_says_why():
     with pytest.raises(InputError, match="Skipped 2, at latitude 0"):
         read("id,lat,lon,cars\nA,0,0,1\nB,0,0,2")
