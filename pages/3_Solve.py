@@ -101,7 +101,10 @@ def show_outcome(scenario: Scenario) -> None:
     solving.show_failure()
     if run is None or run.scenario.fingerprint != scenario.fingerprint:
         layout.answer(task_sentence(scenario))
-        st.markdown("The scenario has changed since the last plan. Press **Solve**." if run else "Press **Solve**.")
+        st.markdown(
+            ("The scenario has changed since the last plan. " if run else "")
+            + "Check the crew and press **Solve**. The plan improves until the time limit, or until you stop it."
+        )
         show_diagnosis(scenario, None)
         return
     solving.show_headline(run)

@@ -137,7 +137,7 @@ with bar:
         key=f"unrepaired_{run.id}",
         disabled=not run.plan.unrepaired,
         help="LiftFlow's schedule before the horizon and capacities were mended."
-        + ("" if run.plan.unrepaired else " This one needed no repair."),
+        + ("" if run.plan.unrepaired else " This solve left none."),
     )
     seen = plan_views.reviewed(run.scenario, run.plan, scenario or state.draft(), unrepaired=unrepaired)
     if st.button(

@@ -14,12 +14,12 @@ from relocation_core.solvers.warmup import is_compiled
 from relocation_core.workspace.solve_job import SolveJob
 from relocation_core.workspace.store import Run
 
-METHOD_NAMES = {"auto": "Automatic", "liftflow": "LiftFlow", "ten": "TEN", "reopt": "ReOpt"}
+METHOD_NAMES = {"auto": "Auto", "liftflow": "LiftFlow", "ten": "TEN", "reopt": "ReOpt"}
 
 
 def usual_time_limit(draft: Draft) -> int:
     """Seconds that give a good plan at this size."""
-    return 5 if len(draft.stations) <= 60 else 10 if len(draft.stations) <= 500 else 30
+    return 10 if len(draft.stations) <= 500 else 30
 
 
 @st.fragment(run_every=0.5)

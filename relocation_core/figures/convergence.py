@@ -12,7 +12,7 @@ from relocation_core.solvers.options import Progress
 
 def convergence(history: Sequence[Progress], *, quantity: str, until: float) -> go.Figure:
     """`quantity` is plain text that names the vertical axis. The time axis reaches at least `until` seconds."""
-    bounds = _steps([(step.elapsed, step.bound) for step in history if step.bound is not None])
+    bounds = _steps([(step.elapsed, step.bound) for step in history if step.bound])
     values = _steps([(step.elapsed, step.value) for step in history if step.value is not None])
     traces = [
         values | {"name": "best plan so far", "line": {"shape": "hv", "color": palette.ACCENT, "width": 3}},

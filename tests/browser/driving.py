@@ -108,7 +108,7 @@ def new_page(browser: Browser, outside: list[str] | None = None, **options: Any)
 
     context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options})
     context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
-    context.set_default_timeout(60_000)
+    context.set_default_timeout(120_000)  # the very first solve waits for the search to be compiled
     return context.new_page()
 
 
@@ -133,3 +133,31 @@ def link_to(page: Page, screen: str) -> Locator:
 def station_pixel(page: Page, station_id: str) -> tuple[float, float]:
     """Where in the window the first map shows a station."""
     return tuple(page.evaluate(_STATION_PIXEL, station_id))
+
+
+def press(page: Page, button: str) -> None:
+    page.get_by_role("button", name=button).click()
+    settle(page)
+
+
+def click(page: Page, x: float, y: float) -> None:
+    page.mouse.click(x, y)
+    settle(page)
+
+
+def enter(page: Page, label: str, value: object) -> None:
+    page.get_by_label(label, exact=True).fill(str(value))
+    page.keyboard.press("Enter")
+    settle(page)
+
+
+def choose(page: Page, label: str, option: str) -> None:
+    page.get_by_role("combobox", name=label).click()
+    page.keyboard.type(option)
+    page.get_by_role("option", name=option).first.click()
+    settle(page)
+
+
+def open_tab(page: Page, name: str) -> None:
+    page.get_by_role("tab", name=name).click()
+    settle(page)

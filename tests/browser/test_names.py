@@ -1,13 +1,9 @@
 """Names that look like markup, templates or formulas stay text."""
 
-import dataclasses
-
 from playwright.sync_api import expect
 
-from relocation_core.model.timing import Leg, tours_from_routes
-from tests.browser.driving import settle, station_pixel, visit
-from tests.browser.test_planning import click, enter, open_tab
-from tests.scenarios import plan_of, relay
+from tests.browser.driving import click, enter, open_tab, settle, station_pixel, visit
+from tests.nights import relay_night
 
 NAMES = [
     "<img src=x onerror=hack()>",
@@ -18,20 +14,12 @@ NAMES = [
 TITLE = ":smile: www.example.invalid a@b.invalid -> :material/home: <i>x</i>"
 
 
-def hostile_night():
-    plain = relay()
-    stations = [dataclasses.replace(s, name=name) for s, name in zip(plain.stations, NAMES, strict=True)]
-    scenario = plain.replace(stations=stations, name=TITLE)
-    tours = tours_from_routes(scenario, [[Leg(1, 0), Leg(2, 1), Leg(0, 0)], [Leg(2, 0), Leg(3, 1), Leg(0, 0)]])
-    return scenario, plan_of(*tours, length=14)
-
-
 def text_of(locator):
     return locator.inner_text().replace("\u2060", "")
 
 
 def test_hostile_names_stay_text_on_every_screen(server, page):
-    scenario, plan = hostile_night()
+    scenario, plan = relay_night(NAMES, name=TITLE)
     hacked, errors = [], []
     page.context.expose_function("hack", lambda: hacked.append(True))
     page.on("pageerror", lambda error: errors.append(error))

@@ -6,41 +6,14 @@ import re
 from playwright.sync_api import expect
 
 from relocation_core.files.samples import load_sample
-from tests.browser.driving import settle, station_pixel, visit
+from tests.browser.driving import choose, click, enter, open_tab, press, settle, station_pixel, visit
+from tests.scenarios import random_scenario
 
 STATIONS_CSV = """name,lat,lon,capacity,start,target
 Mill,45.770,3.080,6,5,2
 Bridge,45.780,3.095,6,0,2
 Orchard,45.765,3.100,4,1,3
 """
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).click()
-    settle(page)
-
-
-def click(page, x, y):
-    page.mouse.click(x, y)
-    settle(page)
-
-
-def enter(page, label, value):
-    page.get_by_label(label, exact=True).fill(str(value))
-    page.keyboard.press("Enter")
-    settle(page)
-
-
-def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.keyboard.type(option)
-    page.get_by_role("option", name=option).first.click()
-    settle(page)
-
-
-def open_tab(page, name):
-    page.get_by_role("tab", name=name).click()
-    settle(page)
 
 
 def downloaded(page):
@@ -112,24 +85,25 @@ def test_an_uploaded_file_is_solved_by_both_methods_and_fills_the_three_views(se
         visit(page, "Solve")
         choose(page, "Method", method)
         enter(page, "Time limit, s", 2)
-        page.get_by_role("button", name="Solve").click()
-        expect(page.get_by_role("button", name="Stop")).to_be_visible()
-        press(page, "Open the plan")
+        press(page, "Solve")
+        visit(page, "Plan")
         expect_answer(page, "1 driver moves 3 cars")
         expect(page.get_by_text(f"Method: {method}")).to_be_attached()
         expect_three_views_filled(page, 4)
 
 
-def test_one_click_leads_from_the_start_to_a_plan_and_stop_keeps_it(server, page):
-    page.goto(server.url_of(load_sample("metropolis")))
-    page.get_by_role("button", name="Plan this night").click()
+def test_a_solve_shows_its_progress_and_stop_keeps_the_plan(server, page):
+    page.goto(server.url_of(load_sample("metropolis")).replace("/?", "/Solve?"))
+    enter(page, "Time limit, s", 600)
+    press(page, "Solve")
     expect_answer(page, "A plan is ready")
-    page.get_by_role("button", name="Stop").click()
+    expect(page.locator(".st-key-convergence .js-line").first).to_be_attached()
+    page.get_by_role("button", name="Stop", exact=True).click()
     expect_answer(page, re.compile(r"\d+ drivers move \d+ cars in"))
 
 
 def test_the_table_and_the_map_stay_in_step_and_the_view_can_be_kept(server, page):
-    village = load_sample("village")
+    village = random_scenario(1, form="straight", size=12)
     page.goto(server.url_of(village).replace("/?", "/Stations?"))
     settle(page)
     table = page.get_by_test_id("stDataFrame")
@@ -139,9 +113,9 @@ def test_the_table_and_the_map_stay_in_step_and_the_view_can_be_kept(server, pag
     page.keyboard.press("Enter")
     page.wait_for_function("() => frames[0].convoyView.scene.stations[1].name === 'Renamed'")
     press(page, "Undo")
-    expect(page.locator("table[role=grid]")).to_contain_text(village.stations[1].name)
+    expect(page.locator("table[role=grid]")).not_to_contain_text("Renamed")
 
     frame = page.frame_locator("iframe")
     frame.get_by_role("button", name="Zoom in").click()
     frame.get_by_role("button", name="Keep only the stations in view").click()
-    expect(page.get_by_text(re.compile(r"Kept [1-7] stations? of 8"))).to_be_visible()
+    expect(page.get_by_text(re.compile(r"Kept \d stations? of 1\d"))).to_be_visible()

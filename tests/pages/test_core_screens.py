@@ -87,3 +87,11 @@ def test_the_plan_s_figures_measure_the_gap_as_its_sentence_does():
     figures = {metric.label: metric.value for metric in app.metric}
     assert figures == {"Length": "14", "Gap": "≤ 12%", "Drivers used": "2 of 2", "Finish": "22:12"}
     assert "at most 12% above" in said(app.subheader)
+
+
+def test_one_click_on_start_solves_by_auto_and_leads_to_the_plan(monkeypatch):
+    started = []
+    monkeypatch.setattr("pages.widgets.jobs.start_solve", lambda *given: started.append(given))
+    app, _ = opened("app.py", relay_night()[0])
+    labelled(app.button, "Plan this night").click().run()
+    assert ([options.method for _, options in started], said(app.title)) == (["auto"], "Plan")

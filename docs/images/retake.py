@@ -1,0 +1,57 @@
+"""Take the guide's screenshots again: `python docs/images/retake.py`."""
+
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+
+from relocation_core.files.samples import load_sample
+from relocation_core.solvers.options import SolveOptions
+from relocation_core.solvers.solving import solve
+from tests.browser import driving
+from tests.browser.driving import click, enter, open_tab, press, station_pixel, visit
+
+SIDEBAR, WIDTH = 220, 1366
+
+
+def keep(page: Page, name: str, *, top: int = 0, height: int = 768, left: int = SIDEBAR) -> None:
+    page.evaluate("document.activeElement.blur()")
+    page.mouse.move(WIDTH - 5, 760)
+    page.wait_for_timeout(1500)
+    path = Path(__file__).with_name(f"{name}.png")
+    page.screenshot(path=path, clip={"x": left, "y": top, "width": WIDTH - left, "height": height})
+
+
+def take_all(page: Page, server: driving.Server) -> None:
+    town, village = load_sample("clermont-ferrand"), load_sample("village")
+    page.goto(server.url_of(town))
+    visit(page, "Stations")
+    click(page, *station_pixel(page, max(town.stations, key=lambda station: station.surplus).id))
+    keep(page, "stations")
+    visit(page, "Solve")
+    press(page, "Solve")
+    page.get_by_role("button", name="Open the plan").wait_for()
+    keep(page, "solve", height=600)
+    press(page, "Open the plan")
+    keep(page, "plan", left=0, height=738)
+
+    page.goto(server.url_of(village, solve(village, SolveOptions())))
+    visit(page, "Plan")
+    open_tab(page, "Gantt chart")
+    keep(page, "gantt", top=70, height=470)
+    visit(page, "Stations")
+    click(page, *station_pixel(page, max(village.stations, key=lambda station: station.surplus).id))
+    enter(page, "Now (z0)", 0)
+    visit(page, "Plan")
+    open_tab(page, "Timeline")
+    keep(page, "timeline", top=70, height=620)
+
+
+if __name__ == "__main__":
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home,
+        driving.Server(Path(home)) as server,
+        sync_playwright() as playwright,
+        driving.launch(playwright) as browser,
+    ):
+        take_all(driving.new_page(browser), server)
