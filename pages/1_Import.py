@@ -10,14 +10,16 @@ from pages.widgets.targets import show_targets
 layout.page("Import", heading=False)
 draft = state.draft()
 
+if step := st.session_state.pop(import_form.NEXT_STEP, None):
+    st.session_state["import_step"] = step
+
 with layout.title_bar("Import"):
     st.button("Undo", icon=":material/undo:", on_click=state.undo, disabled=not state.can_undo())
     is_ready = state.scenario() is not None and not import_form.is_waiting() and not lacks_counts(draft)
-    if st.button("Next: solve", type="primary" if is_ready else "secondary", disabled=not is_ready):
+    is_next = is_ready and st.session_state.get("import_step") in import_form.STEPS[1:]
+    if st.button("Next: solve", type="primary" if is_next else "secondary", disabled=not is_ready):
         layout.go_to("Solve")
 
-if step := st.session_state.pop(import_form.NEXT_STEP, None):
-    st.session_state["import_step"] = step
 files, targets, roads = st.tabs(import_form.STEPS, key="import_step", on_change="rerun")
 with files:  # always drawn, so that uploads survive a look at the other steps
     import_form.show_import_form(is_open=bool(files.open))

@@ -1,6 +1,8 @@
 """GBFS feeds, 1.x to 3.0. Files are known by their content, and joined by station id."""
 
+import re
 from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 from relocation_core.files.documents import check_count
@@ -10,6 +12,7 @@ from relocation_core.files.reading.tables import Table, table_from_records
 from relocation_core.files.reading.vocabulary import ROLES
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_ROWS
+from relocation_core.model.values import is_number
 
 INFORMATION, STATUS, SYSTEM, REGIONS, INDEX = (
     "station_information",
@@ -87,7 +90,9 @@ def table_from_feed(documents: Sequence[tuple[str, Any]]) -> Table:
     has_states = STATUS in data or any(state["num_vehicles_available"] is not None for state in states)
     records, faults, findings = _joined(places, states) if places and has_states else (places or states, {}, [])
     fixed = {"id": "station_id", **(_INFORMATION_COLUMNS if places else {}), **(_STATUS_COLUMNS if has_states else {})}
-    title = _text(data.get(SYSTEM, {}).get("name")) or "GBFS feed"
+    title = _text(data.get(SYSTEM, {}).get("name")) or _dated(
+        max(documents, key=lambda each: feed_kind(each[1]) == STATUS)[1]
+    )
     more = {"fixed": dict.fromkeys(ROLES, "") | fixed, "faults": faults, "findings": findings, "title": title}
     return table_from_records(records, source, "Station", **more)
 
@@ -111,6 +116,15 @@ def _joined(places: list[Record], states: list[Record]) -> tuple[list[Record], d
         if place["station_id"] not in by_id
     }
     return [place | by_id.get(place["station_id"], {}) for place in places], faults, findings
+
+
+def _dated(document: Record) -> str:
+    """A name from the feed's time, which is in seconds before 3.0 and text since."""
+    updated = document.get("last_updated", "")
+    if is_number(updated, 1e9, 4e9):
+        updated = datetime.fromtimestamp(updated, UTC).isoformat()
+    day = re.match(r"\d{4}-\d\d-\d\d", str(updated))
+    return f"Feed of {day[0]}" if day else "GBFS feed"
 
 
 def _records(items: Any) -> list[Record]:

@@ -72,6 +72,12 @@ def test_counts_of_minus_one_are_no_counts():
         assert rows_of(reading) == [[*row[:5], 0] for row in ROWS]
 
 
+@pytest.mark.parametrize("updated", [1_700_000_000, "2023-11-14T23:13:20+01:00"])
+def test_a_feed_with_no_name_is_called_by_its_date(updated):
+    information, status = feed_of(ROWS)
+    assert read(information, status | {"last_updated": updated}).title == "Feed of 2023-11-14"
+
+
 def test_wrong_sets_of_files_are_explained():
     information, _ = feed_of(ROWS)
     with pytest.raises(InputError, match="both a station_information"):
