@@ -4,11 +4,13 @@ A plan serves every setting that it fits. A bound or a proof of impossibility ho
 """
 
 import itertools
+from collections import Counter
+from collections.abc import Sequence
 
 from relocation_core.analysis.sweep import Found, Point, Setting, Sweep, SweepRequest, Verdict
 from relocation_core.analysis.sweep_answer import describe_setting
 from relocation_core.model.plan import INSTANT, Plan, Tour
-from relocation_core.model.replay import replay
+from relocation_core.model.replay import replay, replay_tours
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import span
 
@@ -35,8 +37,7 @@ class Ledger:
         if not scenario.cars_to_move:
             self._length_bounds = dict.fromkeys(self._settings, 0.0)
             self._finish_bounds = dict.fromkeys(self._crews, 0.0)
-        unserved = {station.id: station.surplus for station in scenario.stations if station.surplus}
-        self._offer(Plan("unknown" if unserved else "feasible", method="auto", unserved=unserved))
+        self._offer(self._partial((), ""))
 
     def add(self, setting: Setting, plan: Plan) -> bool:
         """Take in a solver's answer for `setting`. True if its plan is the best so far for any setting."""
@@ -51,7 +52,10 @@ class Ledger:
                 self._length_bounds[smaller] = max(plan.lower_bound, self._length_bounds.get(smaller, 0))
         if plan.finish_bound is not None:
             self._bound_finish(setting, plan.finish_bound)
-        return bool(plan.tours) and self._offer(plan)
+        improved = bool(plan.tours) and self._offer(plan)
+        if improved and plan.is_complete:
+            self._offer_parts(setting, plan)
+        return improved
 
     def add_proof(self, setting: Setting, reason: str) -> None:
         """Note that no complete plan exists for `setting`."""
@@ -69,6 +73,23 @@ class Ledger:
         # A plan either ends by T, and then no earlier than the bound, or after T.
         for crew in (each for each in self._crews if each.within(setting._replace(horizon=None))):
             self._finish_bounds[crew] = max(min(bound, setting.time), self._finish_bounds.get(crew, 0))
+
+    def _offer_parts(self, setting: Setting, plan: Plan) -> None:
+        """The busiest tours of a complete plan are a partial plan for a smaller crew, unless they need the others."""
+        busiest = sorted(plan.tours, key=lambda tour: -sum(map(abs, _net_changes([tour]).values())))
+        for drivers in (count for count in self.request.drivers if count < plan.drivers_used):
+            part = self._partial(tuple(busiest[:drivers]), plan.found_by)
+            found = Found.of(part)
+            if any(found.cars_left < self._shortest[each].cars_left for each in filter(found.fits, self._settings)):
+                played = replay_tours(setting.applied_to(self.scenario), part.tours, unserved=part.unserved)
+                if played.is_valid:
+                    self._offer(part.replace(total_length=played.length))
+
+    def _partial(self, tours: tuple[Tour, ...], found_by: str) -> Plan:
+        """Without its length."""
+        changes = _net_changes(tours)
+        unserved = {s.id: off for s in self.scenario.stations if (off := s.surplus + changes[s.id])}
+        return Plan("unknown" if unserved else "feasible", tours, method="auto", found_by=found_by, unserved=unserved)
 
     def _offer(self, plan: Plan) -> bool:
         found = Found.of(plan, next(self._keys))
@@ -99,6 +120,15 @@ class Ledger:
         return Point(
             setting, verdict, shortest, earliest, lower_bound, finish_bound, _REASONS.get(verdict, proof or "")
         )
+
+
+def _net_changes(tours: Sequence[Tour]) -> Counter[str]:
+    """Station id → cars brought minus cars taken."""
+    changes: Counter[str] = Counter()
+    for move in (move for tour in tours for move in tour.moves):
+        changes[move.origin] -= move.load
+        changes[move.destination] += move.load
+    return changes
 
 
 def _by_length(found: Found) -> tuple[float, ...]:

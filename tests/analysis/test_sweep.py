@@ -9,7 +9,7 @@ from relocation_core.analysis.sweep_figures import SweepFigures
 from relocation_core.analysis.sweep_ledger import Ledger
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
-from tests.scenarios import on_edges, plan_of, tour
+from tests.scenarios import on_edges, plan_of, relay, tour
 
 # Two arms of length 5 from the depot. On each, two cars go one step inwards.
 FORK = on_edges(
@@ -81,6 +81,20 @@ def test_a_plan_serves_every_setting_that_it_fits():
     assert [point.setting for point in ledger.sweep().points if point.verdict == "works"] == [(2, 2, 10), (3, 2, 10)]
     scenario, plan = ledger.sweep().open(FORK, ledger.sweep().points[-2])
     assert (scenario.drivers, [each.driver for each in plan.tours]) == (2, [1, 2])
+
+
+def test_part_of_a_plan_serves_a_smaller_crew():
+    sweep = ledger_of(((3, 2, 12), BOTH)).sweep()
+    plan = sweep.open(FORK, sweep.points[0])[1]
+    assert (plan.status, plan.total_length, plan.unserved) == ("unknown", 10, {"B": 2, "b": -2})
+
+
+def test_tours_that_depend_on_each_other_are_not_parted():
+    fetch = tour(1, ("depot", "A", 0, 3, 0), ("A", "H", 3, 6, 1), ("H", "depot", 6, 7, 0))
+    bring = tour(2, ("depot", "H", 0, 1, 0), ("H", "H", 1, 6, 0), ("H", "B", 6, 9, 1), ("B", "depot", 9, 12, 0))
+    ledger = Ledger(relay(), SweepRequest((1, 2), (3,), (12,)))
+    ledger.add(Setting(2, 3, 12), plan_of(bring, fetch, length=14))
+    assert [point.shortest.drivers_used for point in ledger.sweep().points] == [0, 2]
 
 
 def test_a_plan_that_breaks_a_rule_is_not_taken():

@@ -3,8 +3,6 @@
 import itertools
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from relocation_core.analysis.sweep import SweepRequest
 from relocation_core.analysis.sweep_answer import answer, fewest_drivers
@@ -27,22 +25,21 @@ class OwnProcess:
 
 
 def sweep_until_proved(scenario, request, **pool):
-    """No time goes into partial plans once every verdict and every earliest finish is proved."""
+    """Stop once each point is proved impossible, or works and has its earliest finish proved."""
     seen = []
 
+    def is_settled(point):
+        return point.verdict == "impossible" or (point.verdict, point.status("makespan")) == ("works", "optimal")
+
     def is_proved():
-        return bool(seen) and all(
-            point.verdict in ("works", "impossible") and point.status("makespan") == "optimal"
-            for point in seen[-1].points
-        )
+        return bool(seen) and all(map(is_settled, seen[-1].points))
 
     return run_sweep(scenario, request, OwnProcess(scenario, **pool), on_progress=seen.append, should_stop=is_proved)
 
 
-@settings(derandomize=True, deadline=None, max_examples=4, database=None)
-@given(st.integers(0, 10_000))
+@pytest.mark.parametrize("seed", range(13))
 def test_fewest_drivers_and_earliest_finish_agree_with_ten(seed):
-    scenario = random_scenario(seed, size=4)
+    scenario = random_scenario(seed, size=5).replace(horizon=12)
     sweep = sweep_until_proved(scenario, SweepRequest((1, 2, 3), (scenario.convoy_capacity,), (scenario.horizon,), 60))
     exact = [
         solve(point.setting.applied_to(scenario), SolveOptions(method="ten", objective="makespan", time_limit=60))
@@ -54,8 +51,8 @@ def test_fewest_drivers_and_earliest_finish_agree_with_ten(seed):
     ]
     crews = [drivers for drivers, plan in enumerate(exact, 1) if plan.is_complete]
     assert fewest_drivers(sweep.points) == (min(crews, default=None) if scenario.cars_to_move else 0)
-    for point, plan in zip(sweep.points, exact, strict=True):
-        assert point.earliest.finish == plan.finish if plan.is_complete else point.earliest.finish > scenario.horizon
+    finishes = [point.earliest.finish for point in sweep.points if point.verdict == "works"]
+    assert finishes == [plan.finish for plan in exact if plan.is_complete]
 
 
 def test_more_never_looks_worse_at_any_moment():
