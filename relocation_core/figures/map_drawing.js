@@ -209,7 +209,7 @@ window.ConvoyDrawing = (() => {
       }
       const lines = this.legs.filter(({ tour }) => this.inFocus(tour));
       const byId = new Map(marks.map((mark) => [mark.station.id, mark]));
-      if (lines.length <= 130) {
+      if (lines.length <= (this.view.size.x * this.view.size.y) / 3000) {
         for (const { tour, leg } of lines) if (leg.stop && byId.has(leg.to)) this.badge(byId.get(leg.to), leg.stop, tour.colour);
         for (const line of lines) if (line.leg.load && line.middle.length > 55) this.load(line);
       }

@@ -1,5 +1,7 @@
 """What Start, Stations, Solve and Plan say in each state, without a browser."""
 
+from types import SimpleNamespace
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -8,6 +10,7 @@ from relocation_core.files.samples import dashboard_folder
 from relocation_core.model.errors import InputError
 from relocation_core.model.home import data_folder
 from relocation_core.model.scenario import Draft
+from relocation_core.solvers.options import SolveOptions
 from relocation_core.workspace.store import Store
 from tests.nights import relay_night, timed
 
@@ -95,3 +98,12 @@ def test_one_click_on_start_solves_by_auto_and_leads_to_the_plan(monkeypatch):
     app, _ = opened("app.py", relay_night()[0])
     labelled(app.button, "Plan this night").click().run()
     assert ([options.method for _, options in started], said(app.title)) == (["auto"], "Plan")
+
+
+def test_a_waiting_solve_shows_its_place_in_the_queue(monkeypatch):
+    scenario, _ = relay_night()
+    job = SimpleNamespace(is_active=True, state="queued", place=3, history=(), stopped=False, stop=print)
+    job.scenario, job.options = scenario, SolveOptions()
+    monkeypatch.setattr("pages.widgets.jobs.active_solve", lambda: job)
+    app, _ = opened(PAGES[2], scenario)
+    assert "number 3 in the queue" in said(app.subheader) and labelled(app.button, "Solve").disabled
