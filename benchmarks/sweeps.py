@@ -21,7 +21,7 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.replay import replay
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.solving import solve
-from relocation_core.workspace.tasks import warm_up
+from relocation_core.solvers.warmup import compile_search
 
 CREWS = range(1, 11)
 TOLERANCE = 0.02
@@ -33,7 +33,6 @@ def describe(plan: Plan) -> str:
 
 def measure(path: Path, time_limit: float, solve_seconds: float) -> bool:
     scenario = load_scenario(path)
-    warm_up(scenario)
     settings = [Setting.of(scenario)._replace(drivers=drivers) for drivers in CREWS]
     with tempfile.TemporaryDirectory() as folder:
         flags = ["--drivers", f"{CREWS[0]}-{CREWS[-1]}", "--time-limit", str(time_limit), "--out", folder]
@@ -69,6 +68,7 @@ def main() -> int:
     parser.add_argument("--time-limit", type=float, default=60, metavar="S", help="for each sweep (default: 60)")
     parser.add_argument("--solve-seconds", type=float, default=10, metavar="S", help="for each solve (default: 10)")
     args = parser.parse_args()
+    compile_search()
     met = [measure(path, args.time_limit, args.solve_seconds) for path in args.scenarios]
     return 0 if all(met) else 1
 

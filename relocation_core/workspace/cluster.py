@@ -14,6 +14,7 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.values import shown
 from relocation_core.solvers.options import SolveOptions
+from relocation_core.solvers.warmup import compile_search
 from relocation_core.workspace.store import new_id
 
 _PATIENCE = 10  # seconds, for the scheduler to answer and for a first worker to join
@@ -88,16 +89,14 @@ def _connect(address: str) -> Any:
 
 
 def _load(scenario: Scenario) -> Scenario:
-    from relocation_core.workspace.tasks import warm_up  # heavy, and only the workers need it
-
-    warm_up(scenario)
+    compile_search()
     return scenario
 
 
 def _solve(scenario: Scenario, setting: Setting, options: SolveOptions, stop_name: str) -> Plan:
     from distributed import Event, get_client
 
-    from relocation_core.solvers.solving import solve
+    from relocation_core.solvers.solving import solve  # heavy, and only the workers need it
 
     stop, asked, stopped = Event(stop_name, get_client()), time.monotonic(), False
 

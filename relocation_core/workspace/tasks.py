@@ -9,6 +9,7 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.options import Progress, SolveOptions
 from relocation_core.solvers.solving import solve
+from relocation_core.solvers.warmup import compile_search
 
 _kept: list[Scenario] = []
 
@@ -32,14 +33,10 @@ def solve_reporting_changes(
     return solve(scenario, options, on_progress=report, should_stop=should_stop)
 
 
-def warm_up(scenario: Scenario) -> None:
-    """Load the compiled search, so that a sweep's first short solves are not spent on it."""
-    solve(scenario, SolveOptions(steps=1, workers=1, time_limit=1))
-
-
 def keep(scenario: Scenario, **_: Any) -> None:
+    """Hold a sweep's scenario, and load the search so that the first short solves are not spent on that."""
     _kept[:] = [scenario]
-    warm_up(scenario)
+    compile_search()
 
 
 def solve_kept(setting: Setting, options: SolveOptions, *, should_stop: Callable[[], bool], **_: Any) -> Plan:

@@ -77,11 +77,11 @@ def test_a_sweep_and_its_opened_point_are_there_after_a_restart(browser, page, o
     expect(answer).to_be_visible()
     expect(page.get_by_text("Lowest cost: 1,013")).to_be_visible()
     visit(page, "Saved")
-    expect(page.get_by_role("heading", name="1 scenario, 1 run and 1 sweep are saved.")).to_be_visible()
+    expect(page.get_by_role("heading", name="Saved here: 1 scenario, 1 run, 1 sweep.")).to_be_visible()
 
     stranger = new_page(browser)
     stranger.goto(f"{own_server.url}/Saved?w={'0' * 32}")
-    expect(stranger.get_by_role("heading", name="1 scenario, 0 runs and 0 sweeps are saved.")).to_be_visible()
+    expect(stranger.get_by_role("heading", name="Saved here: 1 scenario.")).to_be_visible()
     assert "0" * 32 not in stranger.url
     stranger.context.close()
 
@@ -101,7 +101,7 @@ def test_methods_and_runs_are_compared(page, server):
     workspace.save_run(earlier, Plan("infeasible", reason="Too far.", unserved={"A": 2, "B": -2}))
     open_screen(page, server, "Compare", workspace)
     press(page, "Compare the methods")
-    expect(page.get_by_text("Automatic, LiftFlow, TEN and ReOpt found the shortest plan here: 20.")).to_be_visible()
+    expect(page.get_by_text("Auto, LiftFlow, TEN and ReOpt found the shortest plan here: 20.")).to_be_visible()
     settle(page)
     page.get_by_role("combobox", name="Run A").click()
     page.get_by_role("option", name=f"1. {NAME}").click()
@@ -133,5 +133,5 @@ def test_a_scenario_is_duplicated_renamed_downloaded_and_deleted(page, server):
     choose("Delete")
     expect(page.get_by_role("dialog")).to_contain_text(f"Delete {TRICKY_NAMES[1]}?")
     press(page, "Delete for good")
-    expect(page.get_by_role("heading", name="1 scenario,")).to_be_visible()
+    expect(page.get_by_role("heading", name="1 scenario.")).to_be_visible()
     assert [entry.name for entry in workspace.entries("scenarios")] == [NAME]
