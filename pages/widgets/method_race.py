@@ -63,8 +63,8 @@ def _show_results(scenario: Scenario, keys: dict[str, str], own: dict[str, Solve
     columns = ("Method", "Result", "Distance", "Above the best", "Proven gap", "Drivers", "Finish", "Took")
     st.table({column: [plain(row.get(column, "")) for row in rows] for column in columns}, border="horizontal")
     for method, run in runs.items():
-        if not run.plan.tours and run.plan.status == "unknown":
-            st.caption(f"{METHOD_NAMES[method]}: {plain(run.plan.reason)}")
+        if remarks := run.plan.notes or (() if run.plan.tours or run.plan.is_complete else (run.plan.reason,)):
+            st.caption(f"{METHOD_NAMES[method]}: {plain(' '.join(remarks))}")
 
 
 def _cells(run: Run | None, job: SolveJob | None, shortest: float) -> dict[str, str]:

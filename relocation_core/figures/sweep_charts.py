@@ -79,6 +79,8 @@ def feasibility_map(cells: Sequence[Cell]) -> go.Figure:
         traces,
         height=36 + len(rows) * (44 if len(rows) <= 6 else 26),
         barmode="overlay",
+        margin={"l": 10, "r": 10, "t": 28, "b": 4},
+        minreducedheight=20,
         xaxis=across | {"range": [-0.5, len(crews) - 0.5]},
         yaxis=down | {"range": [len(rows) - 0.5, -0.5]},
     )

@@ -9,8 +9,9 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.options import Progress, SolveOptions
 from relocation_core.solvers.solving import solve
-from relocation_core.solvers.warmup import compile_search
+from relocation_core.solvers.warmup import compile_search, is_compiled
 
+_SHORT = 10  # seconds. A shorter solve gets the search loaded before its clock starts.
 _kept: list[Scenario] = []
 
 
@@ -22,6 +23,8 @@ def solve_reporting_changes(
     should_stop: Callable[[], bool],
 ) -> Plan:
     """`solve`, but a plan is sent only when its tours or its bounds are new."""
+    if options.time_limit < _SHORT and options.method in ("auto", "liftflow") and is_compiled():
+        compile_search()
     sent = None
 
     def report(progress: Progress) -> None:
