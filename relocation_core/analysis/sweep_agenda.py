@@ -13,8 +13,9 @@ _LOWEST_OPEN = 0.6  # the smallest crew that is not ruled out: a plan for it wou
 _PROOF = 0.6
 _FINISH_AT_EDGE = 0.6
 _FINISH = 0.25
-_PARTIAL_AT_EDGE = 0.4  # its share of cars is part of the answer
+_PARTIAL_AT_EDGE = 0.7  # its share of cars is part of the answer
 _PARTIAL = 0.12
+_PATIENCE = 2  # fruitless solves before a partial plan is left as it is, since no bound ever closes it
 _FIRST_LOOK = 0.2  # of a question's share, so that the whole picture appears early
 _GROWTH = 5  # a solve may take this many times what its question has had
 
@@ -75,7 +76,7 @@ class Agenda:
             at_edge = point.verdict != "works" and (above is None or above.verdict == "works")
             is_own = point.verdict == "works" and (below is None or below.shortest != point.shortest)
             if point.verdict == "impossible":
-                if not self._fruitless[shorter]:
+                if self._fruitless[shorter] < _PATIENCE + at_edge:
                     yield shorter, _PARTIAL_AT_EDGE if at_edge else _PARTIAL
             elif at_edge:
                 yield from ((shorter, _EDGE), (proof, _PROOF))

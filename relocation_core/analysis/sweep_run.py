@@ -81,8 +81,8 @@ class _Run:
         self.seeds = itertools.count(request.seed)
         self.losses: Counter[Question] = Counter()
         self.ends: dict[Question, float] = {}
-        # Gathering the last results must fit into the limit too.
-        self.limit = request.time_limit - min(request.time_limit * 0.03, 1.0)
+        # Gathering and writing the last results must fit into the limit too.
+        self.limit = request.time_limit - min(request.time_limit * 0.06, 2.0)
 
     @property
     def elapsed(self) -> float:
