@@ -50,7 +50,7 @@ def show_entries(kind: Kind, entries: Sequence[Entry]) -> None:
     for entry in entries[(page - 1) * _PAGE_SIZE : page * _PAGE_SIZE]:
         row = st.container(border=True, key=f"saved_{entry.id}")
         words, actions = row.columns([11, 9], vertical_alignment="center")
-        badge = " :primary-badge[open now]" if entry.id in current else ""
+        badge = " :green-badge[open now]" if entry.id in current else ""
         about = f"{when(entry)} · {plain(shortened(entry.summary, 150))}"
         words.markdown(f"**{plain(shortened(entry.name, 120))}**{badge}  \n:small[:gray[{about}]]")
         with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):

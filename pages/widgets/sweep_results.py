@@ -57,7 +57,7 @@ def show_results(saved: SavedSweep) -> None:
         st.markdown("**Earliest finish**")
         st.caption(
             "With the work spread to end as early as possible, which is also the shortest horizon that works. "
-            "Below the dotted line, it is proved impossible."
+            "Below the dotted line is proved impossible; far above it, a longer sweep may find more."
         )
         _show_chart(saved, "earliest", figures.earliest())
     with cheap.container(gap="xsmall"):
