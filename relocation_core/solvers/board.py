@@ -19,7 +19,7 @@ class Board:
     """A method is a function of a Board: it offers plans and proofs until it is done or `is_over()`."""
 
     def __init__(self, scenario: Scenario, options: SolveOptions) -> None:
-        self.started, self._stopped_at = time.monotonic(), 0.0
+        self.set_elapsed(0)
         self.scenario, self.options = scenario, options
         self.network = Network(scenario)
         self.best: Plan | None = None
@@ -30,20 +30,24 @@ class Board:
         self.unrepaired: tuple[Tour, ...] = ()  # of LiftFlow's best flow, for when its plan is not the best
         self.notes: list[str] = []
         self.stage = "Starting"
-        self.hints: deque[Sequence[Route]] = deque(maxlen=4)  # promising routes that break a rule
+        self.hints: deque[Sequence[Route]] = deque(maxlen=8)  # promising routes that break a rule
         self.halted = threading.Event()
         self._lock = threading.Lock()
 
     def elapsed(self) -> float:
-        return (self._stopped_at or time.monotonic()) - self.started
+        started, stopped_at, excused = self._clock
+        return max(stopped_at, time.monotonic() - excused) - started
+
+    def set_elapsed(self, seconds: float) -> None:
+        self._clock = (time.monotonic() - seconds, -math.inf, 0.0)
 
     @contextmanager
-    def clock_stopped(self) -> Iterator[None]:
-        self._stopped_at = time.monotonic()
+    def clock_stopped(self, *, at_most: float) -> Iterator[None]:
+        self._clock = (self._clock[0], time.monotonic(), at_most)
         try:
             yield
         finally:
-            self.started, self._stopped_at = time.monotonic() - self.elapsed(), 0.0
+            self.set_elapsed(self.elapsed())
 
     def remaining(self) -> float:
         return self.options.time_limit - self.elapsed()

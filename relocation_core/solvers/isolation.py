@@ -19,18 +19,11 @@ from relocation_core.solvers.launching import python_module
 
 Part = Callable[[Board], None]
 
-_SHARED = [
-    "announce",
-    "consider",
-    "decline",
-    "halt",
-    "hint",
-    "keep_unrepaired",
-    "note",
-    "prove_impossible",
-    "raise_bound",
-    "raise_finish_bound",
-]
+_SHARED = (
+    *("consider", "hint", "keep_unrepaired"),
+    *("raise_bound", "raise_finish_bound", "prove_impossible"),
+    *("announce", "note", "halt"),
+)
 
 
 def run_isolated(part: Part, board: Board, seconds: float) -> None:
@@ -85,7 +78,7 @@ def _serve() -> None:
     os.dup2(2, 1)  # SCIP prints its errors
     part, scenario, options, started, state = pickle.load(sys.stdin.buffer)
     board = Board(scenario, options)
-    board.started -= time.time() - board.elapsed() - started
+    board.set_elapsed(time.time() - started)
     vars(board).update(state)
     threading.Thread(target=_follow_parent, args=(board.consider,), daemon=True).start()
     for name in _SHARED:

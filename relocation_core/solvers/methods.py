@@ -1,6 +1,7 @@
 """What each method does, as parts that run side by side on one Board."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -16,6 +17,7 @@ from relocation_core.solvers.ten.size import grids, refusal_on
 
 _TINY = 15  # stations. SCIP runs in a thread up to here, since a process takes longer to start than to solve.
 _LP_IN_THREAD = 400
+_LOADING_SECONDS = 1.0  # a process loads the compiled code once, and this much of that is not counted
 
 _log = logging.getLogger(__name__)
 
@@ -36,16 +38,16 @@ def run_ten(board: Board) -> None:
 def run_liftflow(board: Board) -> None:
     reopt(board, share=0.1)
     if not board.impossible:
-        _wait_for_compiler(board)
-        _on_scip(board, _flows_for_plans, board.remaining())
+        _load_kernels(board)
+        _on_scip(board, _liftflow, board.remaining())
 
 
 def run_auto(board: Board) -> None:
     """The search on all cores but one, and on that one the proofs, then the search too."""
-    if not warmup.is_compiled():
-        if board.options.steps is None:
-            reopt(board, share=0)  # something to show, and to keep on Stop
-        _wait_for_compiler(board)
+    is_quick = warmup.is_loaded() or (warmup.is_compiled() and board.network.size > _LP_IN_THREAD)
+    if not is_quick and not board.options.steps:
+        reopt(board, share=0)  # something to show meanwhile, and to keep on Stop
+    survive(board, "compiler", partial(_load_kernels, board))
     workers = 1 if board.options.steps else board.options.workers or _cores()
     opened = threading.Event()
     lanes = [partial(_search_lane, board, 0, opened, alone=workers == 1)]
@@ -61,6 +63,7 @@ def _search_lane(board: Board, lane: int, opened: threading.Event, *, alone: boo
     def search() -> None:
         from relocation_core.solvers.search.rounds import Rounds
 
+        board.announce("Searching for better tours")
         rounds = Rounds(board, lane)
         if board.options.steps:
             rounds.run_steps(board.options.steps)
@@ -97,7 +100,7 @@ def _prove_briefly(board: Board) -> None:
 
 
 def _prove(board: Board, seconds: float) -> None:
-    from relocation_core.solvers.liftflow.method import bound_work, solve_flows
+    from relocation_core.solvers.liftflow.method import bound_work, close_gap
 
     stop_at = board.elapsed() + seconds
     by_length = board.options.objective == "length"
@@ -105,7 +108,7 @@ def _prove(board: Board, seconds: float) -> None:
         bound_work(board, seconds * (0.3 if by_length else 0.5))
     is_small = board.network.size <= 2 * _TINY and bool(grids(board))
     if not board.impossible and not board.is_over() and (by_length or not board.complete()):
-        solve_flows(board, (stop_at - board.elapsed()) * (0.4 if is_small else 1), for_plans=False)
+        close_gap(board, (stop_at - board.elapsed()) * (0.4 if is_small else 1))
     if is_small:
         _ten(board, stop_at - board.elapsed())
 
@@ -116,12 +119,10 @@ def _ten(board: Board, seconds: float) -> None:
     ten(board, seconds)
 
 
-def _flows_for_plans(board: Board, seconds: float) -> None:
-    from relocation_core.solvers.liftflow.method import MAX_SCIP_STATIONS, solve_flows
+def _liftflow(board: Board, seconds: float) -> None:
+    from relocation_core.solvers.liftflow.method import liftflow
 
-    if board.network.size > MAX_SCIP_STATIONS:
-        board.note(f"Beyond {MAX_SCIP_STATIONS} stations LiftFlow only bounds its start. Use auto for a better plan.")
-    solve_flows(board, seconds, for_plans=True)
+    liftflow(board, seconds)
 
 
 def _on_scip(board: Board, part: Callable[[Board, float], None], seconds: float) -> None:
@@ -133,13 +134,16 @@ def _on_scip(board: Board, part: Callable[[Board, float], None], seconds: float)
         run_isolated(partial(part, seconds=seconds), board, seconds)  # type: ignore[call-arg]
 
 
-def _wait_for_compiler(board: Board) -> None:
-    """The first use after installing has to wait, and the time limit does not run meanwhile."""
+def _load_kernels(board: Board) -> None:
+    """The first use after installing waits for the compiler. The time limit does not run meanwhile."""
     compiler = warmup.start_compiling()
-    with board.clock_stopped():
+    with board.clock_stopped(at_most=math.inf):
         while compiler and compiler.poll() is None and not warmup.is_compiled() and not board.is_over():
             board.announce("Preparing the solver, about half a minute, on first use only")
             time.sleep(0.1)
+    if not board.is_over():
+        with board.clock_stopped(at_most=_LOADING_SECONDS if warmup.is_compiled() else math.inf):
+            warmup.load_kernels()
 
 
 def _cores() -> int:

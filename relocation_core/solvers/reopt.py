@@ -44,16 +44,9 @@ def reopt(board: Board, *, share: float = 1.0) -> None:
             break
         router.insert(request)
     board.offer_routes(router.routes(), "reopt")
-    best, stale, offered_at = router.score(), 0, board.elapsed()
-    while requests and stale < min(_PATIENCE, 15 * len(requests)) and board.elapsed() < stop_at and not board.is_over():
-        before = router.stops
-        router.rework(random)
-        score = router.score()
-        stale = 0 if score < (best[0], best[1] * (1 - 1e-9)) else stale + 1
-        if score > best:
-            router.stops = before
-            continue
-        best = score
+    stale, offered_at = 0, board.elapsed()
+    while stale < min(_PATIENCE, 15 * len(requests)) and board.elapsed() < stop_at and not board.is_over():
+        stale = 0 if router.try_rework(random) else stale + 1
         if board.elapsed() > offered_at + 0.5:
             board.offer_routes(router.routes(), "reopt")
             offered_at = board.elapsed()
@@ -118,7 +111,16 @@ class Router:
             for first, last in pairwise(ends)
         ]
 
-    def rework(self, random: np.random.Generator) -> None:
+    def try_rework(self, random: np.random.Generator) -> bool:
+        """Rework a neighbourhood, and undo that if it made things worse. Returns whether it gained."""
+        before, (left, length) = self.stops, self.score()
+        self._rework(random)
+        score = self.score()
+        if score > (left, length):
+            self.stops = before
+        return score < (left, length * (1 - 1e-9))
+
+    def _rework(self, random: np.random.Generator) -> None:
         """Take out the requests near one station, pair their cars anew at random, and insert them again."""
         served = self.stops.request >= 0
         centre = random.choice(np.flatnonzero(self.network.surplus))
@@ -136,26 +138,6 @@ class Router:
                     moved = self.insert(Request(origin, destination, min(left[origin], -left[destination])))
                     left[origin] -= moved
                     left[destination] += moved
-
-    def assign(self, driver: int, parcels: list[tuple[tuple[int, int], tuple[int, int], int]]) -> None:
-        """Give an idle driver parcels (pickup, drop, cars), as many of the first ones as fit in the horizon.
-
-        A pickup or a drop is (place in the tour, station).
-        """
-        idle = self.stops
-        place = np.flatnonzero(idle.request < 0)[driver] + 1
-        for count in range(len(parcels), 0, -1):
-            calls = sorted(
-                (*call, sign * cars, self.requests_made + number)
-                for number, (pickup, drop, cars) in enumerate(parcels[:count], 1)
-                for call, sign in ((pickup, 1), (drop, -1))
-            )
-            added = np.array(calls).T[1:]
-            self.stops = _Stops(*(np.insert(column, place, new) for column, new in zip(idle, added, strict=True)))
-            if self._tour_times().max() <= self.horizon:
-                self.requests_made += count
-                return
-        self.stops = idle
 
     def insert(self, request: Request) -> int:
         """Route as many of the request's cars as fit, and return how many."""

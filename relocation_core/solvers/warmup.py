@@ -45,8 +45,13 @@ def start_compiling() -> subprocess.Popen[bytes] | None:
         return _compiler
 
 
-def compile_search() -> None:
-    """Compile in this process, by taking a few steps on a tiny scenario."""
+def is_loaded() -> bool:
+    return load_kernels.cache_info().currsize > 0
+
+
+@cache
+def load_kernels() -> None:
+    """Load the kernels into this process, compiling them if need be, by using them on a tiny scenario."""
     import numpy as np
 
     from relocation_core.model.scenario import Scenario
@@ -72,4 +77,4 @@ if __name__ == "__main__":
     if "--with-parent" in sys.argv:
         threading.Thread(target=_exit_with_parent, daemon=True).start()
     if not is_compiled():
-        compile_search()
+        load_kernels()

@@ -48,12 +48,6 @@ class Separator:
         stranded = np.isin(np.arange(size), reached)
         return [self.cut_around(stranded != stranded[self.network.depot])] if stranded.any() else []
 
-    def cars(self, tails: Ints, heads: Ints, drivers: Floats) -> Floats:
-        """Net cars from tail to head on each arc, in a flow that fits on half of the drivers' passes."""
-        flow = self._car_flow(tails, heads, drivers)[1][tails, heads] / 2
-        passes = 2 * self._graph(tails, heads, drivers)[tails, heads]
-        return np.asarray(flow * drivers / np.maximum(passes, 1))
-
     def _car_flow(self, tails: Ints, heads: Ints, drivers: Floats) -> tuple[csr_array, csr_array]:
         """Room and maximum flow in half cars, with a source and a sink after the stations."""
         network, links = self.network, self._graph(tails, heads, drivers).tocoo()

@@ -1,5 +1,7 @@
 """From a driver flow to a plan: pre-tours, loads, precedences, waits and repair."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from relocation_core.model.plan import Tour
@@ -11,20 +13,22 @@ from relocation_core.solvers.board import Board
 from relocation_core.solvers.liftflow.loads import routes_from_walks
 from relocation_core.solvers.liftflow.precedences import calls_of, cyclic_calls
 from relocation_core.solvers.liftflow.pretours import pretours
-from relocation_core.solvers.liftflow.repair import reroute, split_late_tours
+from relocation_core.solvers.liftflow.repair import reinsert, split_late_tours
 from relocation_core.solvers.network import Network, without_idle_stops
 
 
-def lift(board: Board, arcs: Arcs, passes: Ints, *, attempts: int) -> None:
+def lift(board: Board, arcs: Arcs, passes: Ints) -> None:
     """Offer plans made from the flow. Where one decomposition breaks a rule another may not, so several are tried."""
     network, random = board.network, np.random.default_rng(board.options.seed)
+    thorough = board.options.method == "liftflow"  # `auto` has a search that makes more of a hint than repair would
     tried = []
-    for _ in range(attempts):
+    for _ in range(6 if thorough else 3):
         lifted = routes_from_walks(network, pretours(arcs, passes, random))
         routes = [route for route in (without_idle_stops(network, route) for route in lifted) if route]
         faults, schedule = _faults(network, routes), _unrepaired(board, routes)
         if not faults[0] and board.offer_routes(routes, "liftflow", schedule):
             board.keep_unrepaired(schedule)
+            board.hint(routes)
             return
         tried.append((faults, routes, schedule))
         if board.is_over():
@@ -32,10 +36,9 @@ def lift(board: Board, arcs: Arcs, passes: Ints, *, attempts: int) -> None:
     tried.sort(key=lambda attempt: attempt[0])
     board.hint(tried[0][1])
     board.keep_unrepaired(tried[0][2])
-    for _, routes, schedule in tried[:3]:
-        for repair in (split_late_tours, reroute):
-            repaired = [without_idle_stops(network, route) for route in repair(network, routes)]
-            board.offer_routes(repaired, "liftflow", schedule)
+    for _, routes, schedule in tried[: 2 if thorough else 0]:
+        for repaired in (split_late_tours(network, routes), reinsert(board, routes)):
+            board.offer_routes([without_idle_stops(network, route) for route in repaired], "liftflow", schedule)
 
 
 def _faults(network: Network, routes: list[Route]) -> tuple[int, int, float]:
@@ -53,8 +56,6 @@ def _unrepaired(board: Board, routes: list[Route]) -> tuple[Tour, ...]:
     scenario = board.scenario
     tours = tours_from_routes(scenario, routes, mind_room=False)
     if tours is None:  # cyclic precedences: nobody waits, and the timeline shows the missing cars
-        stocked = [
-            s.__class__(**vars(s) | {"capacity": None, "start": 10**6, "target": 10**6}) for s in scenario.stations
-        ]
+        stocked = [replace(station, capacity=None, start=10**6, target=10**6) for station in scenario.stations]
         tours = tours_from_routes(scenario.replace(stations=stocked), routes, mind_room=False) or ()
     return () if replay_tours(scenario, tours).is_valid else tours

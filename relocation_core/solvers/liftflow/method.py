@@ -1,96 +1,134 @@
 """LiftFlow as a method of its own, and its flows as the source of `auto`'s bounds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from relocation_core.model.travel import Floats
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.liftflow.cuts import Cut
 from relocation_core.solvers.liftflow.lifting import lift
 from relocation_core.solvers.liftflow.model import FlowModel
 from relocation_core.solvers.liftflow.relaxation import Relaxation
+from relocation_core.solvers.liftflow.rounding import rounded
 from relocation_core.solvers.obstacles import too_little_time
 from relocation_core.solvers.scip import optimize
 
 MAX_LP_STATIONS = 2500
 MAX_SCIP_STATIONS = 400
-_ARCS_PER_STATION = 6
-_FEW_ARCS = 500
+_ARCS_PER_STATION = 12  # counting both directions
+_FEW_ARCS = 1000
 
 
-def solve_flows(board: Board, seconds: float, *, for_plans: bool) -> None:
-    """Raise the bound on the length, and lift the flows found. See FlowModel for `for_plans`."""
-    network, stop_at = board.network, board.elapsed() + seconds
-    if network.size > MAX_LP_STATIONS:
-        return
-    two_way = network.is_symmetric
-    most_arcs = max(_FEW_ARCS, _ARCS_PER_STATION * network.size) * 2
-    chosen, ceiling = network.essential, math.inf
-    cuts: Sequence[Cut] = ()
-    if chosen.sum() > most_arcs or network.size > MAX_SCIP_STATIONS:
-        too_large = network.size > MAX_SCIP_STATIONS
-        relaxation = bound_length(board, seconds * (1 if too_large else 0.3 if for_plans else 0.7))
-        if too_large or board.is_over():
-            return
-        chosen, ceiling = _promising_arcs(board, relaxation, most_arcs)
-        cuts = relaxation.cuts[relaxation.fixed_cuts :]
-    board.announce("Solving the flows with SCIP")
-    arcs = Arcs(network, chosen, two_way=two_way)
-    flows = FlowModel(arcs, cuts, seed=board.options.seed, for_plans=for_plans)
-    if for_plans and board.complete():
-        flows.start_from(board.best_routes())
-
-    def on_solution(solution: Any) -> None:
-        passes, plan = np.rint(flows.values(solution)).astype(np.int64), board.complete()
-        if plan is None or passes @ arcs.lengths < plan.total_length * (1 - 1e-9):
-            lift(board, arcs, passes, attempts=12 if for_plans else 6)
-
-    bound = optimize(
-        flows.scip, board, stop_at - board.elapsed(), on_solution, lambda bound: board.raise_bound(min(bound, ceiling))
-    )
-    if math.isinf(min(bound, ceiling)):
-        board.prove_impossible(
-            "No tours can carry all cars within the horizon, even if handovers took no time. "
-            "Add drivers or time, or allow longer convoys."
-        )
+def liftflow(board: Board, seconds: float) -> None:
+    """The paper's flows first, which mind the horizon least, and then with the clock."""
+    stop_at = board.elapsed() + seconds
+    if board.network.size <= MAX_SCIP_STATIONS:
+        flows = _Flows(board, 0.3 * seconds)
+        flows.solve(0.3 * seconds, with_clock=False, diving=True)
+        flows.solve(stop_at - board.elapsed())
+    elif relaxation := bound_length(board, 0.4 * seconds):
+        board.note(f"Beyond {MAX_SCIP_STATIONS} stations LiftFlow rounds its flow instead of branching.")
+        _round_and_lift(board, *relaxation.flow(), 0.5 * (stop_at - board.elapsed()))
 
 
-def bound_length(board: Board, seconds: float) -> Relaxation:
+def _round_and_lift(board: Board, arcs: Arcs, passes: Floats, seconds: float) -> None:
+    if passes.any() and (whole := rounded(arcs, passes, seconds)) is not None:
+        lift(board, arcs, whole)
+
+
+def close_gap(board: Board, seconds: float) -> None:
+    """Raise the bound on the length as far as the scenario's size allows, and lift the flows met on the way."""
+    stop_at = board.elapsed() + seconds
+    if board.network.size > MAX_SCIP_STATIONS:
+        bound_length(board, seconds)
+    else:
+        _Flows(board, 0.6 * seconds).solve(stop_at - board.elapsed())
+
+
+def bound_length(board: Board, seconds: float) -> Relaxation | None:
     board.announce("Raising the bound")
-    return _relax(board, seconds, Relaxation(board.network, board.network.lengths), board.raise_bound)
+    return _relax(board, seconds, board.network.lengths, board.raise_bound)
 
 
 def bound_work(board: Board, seconds: float) -> None:
     """Bound the drivers' summed time. That bounds the finish, and may prove that they are too few."""
-    network = board.network
-    if network.size > MAX_LP_STATIONS:
-        return
 
     def on_bound(work: float) -> None:
-        board.raise_finish_bound(work / network.drivers)
-        if obstacle := too_little_time(network, work):
+        board.raise_finish_bound(work / board.network.drivers)
+        if obstacle := too_little_time(board.network, work):
             board.prove_impossible(obstacle.message)
 
     board.announce("Bounding the drivers' time")
-    _relax(board, seconds, Relaxation(network, network.durations), on_bound)
+    _relax(board, seconds, board.network.durations, on_bound)
 
 
-def _relax(board: Board, seconds: float, relaxation: Relaxation, on_bound: Any) -> Relaxation:
+def _relax(board: Board, seconds: float, costs: Any, on_bound: Callable[[float], None]) -> Relaxation | None:
+    if board.network.size > MAX_LP_STATIONS:
+        return None
     stop_at = board.elapsed() + seconds
+    relaxation = Relaxation(board.network, costs)
     relaxation.improve(lambda: board.is_over() or board.elapsed() > stop_at or bool(board.impossible), on_bound)
     return relaxation
 
 
-def _promising_arcs(board: Board, relaxation: Relaxation, most: int) -> tuple[Any, float]:
-    """The arcs of least reduced cost and those of the best plan, and a bound on any plan that uses another."""
-    network, plan = board.network, board.complete()
-    costs = np.where(network.essential, relaxation.reduced_costs, np.inf)
-    limit = np.partition(costs.ravel(), min(most, costs.size - 1))[min(most, costs.size - 1)]
-    chosen = costs < min(limit, plan.total_length - relaxation.bound if plan else math.inf)
-    for route in board.best_routes():
-        stations = [network.depot, *(leg.to for leg in route)]
-        chosen[stations[:-1], stations[1:]] = True
-    return chosen & network.usable, relaxation.bound + float(costs.min(where=~chosen, initial=math.inf))
+class _Flows:
+    """The arcs that SCIP gets. Where there are too many, a plan that uses any other is at least `ceiling` long."""
+
+    def __init__(self, board: Board, seconds_for_pricing: float) -> None:
+        self.board, network = board, board.network
+        self.cuts: Sequence[Cut] = ()
+        self.round_at = 0.0
+        chosen, self.ceiling = network.essential, math.inf
+        most = max(_FEW_ARCS, _ARCS_PER_STATION * network.size)
+        if chosen.sum() > most and (relaxation := bound_length(board, seconds_for_pricing)):
+            costs = np.where(chosen, relaxation.reduced_costs, np.inf)
+            chosen = self._promising(costs, relaxation.bound, most)
+            self.ceiling = relaxation.bound + float(costs.min(where=~chosen, initial=math.inf))
+            self.cuts = relaxation.cuts[relaxation.fixed_cuts :]
+            self._lift_now_and_then(*relaxation.flow())
+        self.arcs = Arcs(network, chosen, two_way=network.is_symmetric)
+
+    def _promising(self, reduced_costs: Any, bound: float, most: int) -> Any:
+        """The arcs of least reduced cost that could be in a better plan, and those of the best."""
+        network, plan = self.board.network, self.board.complete()
+        limit = np.partition(reduced_costs.ravel(), most)[most]
+        chosen = reduced_costs < min(limit, plan.total_length - bound if plan else math.inf)
+        for route in self.board.best_routes():
+            stations = [network.depot, *(leg.to for leg in route)]
+            chosen[stations[:-1], stations[1:]] = True
+        return chosen & network.usable
+
+    def _lift_now_and_then(self, arcs: Arcs, passes: Floats) -> None:
+        """Whole-numbered flows are rare in the tree, so a share of the time goes to rounding the others."""
+        board, began = self.board, self.board.elapsed()
+        if began >= self.round_at:
+            _round_and_lift(board, arcs, passes, min(2.0, board.remaining() / 2))
+            share = 0.5 if board.options.method == "liftflow" else 0.06
+            self.round_at = began + (board.elapsed() - began) / share
+
+    def solve(self, seconds: float, *, with_clock: bool = True, diving: bool = False) -> None:
+        board, arcs = self.board, self.arcs
+        if board.is_over() or board.impossible:
+            return
+        board.announce("Solving the flows of drivers and cars")
+        model = FlowModel(arcs, self.cuts, seed=board.options.seed, with_clock=with_clock, diving=diving)
+        model.on_node = partial(self._lift_now_and_then, arcs)
+        if board.complete():
+            model.start_from(board.best_routes())
+
+        def on_solution(solution: Any) -> None:
+            passes, plan = np.rint(model.values(solution)).astype(np.int64), board.complete()
+            if plan is None or passes @ arcs.lengths < plan.total_length * (1 - 1e-9):
+                lift(board, arcs, passes)
+
+        bound = optimize(model.scip, board, seconds, on_solution, lambda low: board.raise_bound(min(low, self.ceiling)))
+        if math.isinf(min(bound, self.ceiling)):
+            board.prove_impossible(
+                "No tours can carry all cars within the horizon, even if handovers took no time. "
+                "Add drivers or time, or allow longer convoys."
+            )

@@ -1,7 +1,7 @@
 """The aggregated flows as a SCIP model. Every plan gives a solution of it, so its bound holds on no condition."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,31 +14,38 @@ from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.liftflow.cuts import Cut, Separator
 from relocation_core.solvers.scip import new_model
 
+_DIVING = {
+    "nodeselection/restartdfs/stdpriority": 1_000_000,
+    "nodeselection/restartdfs/selectbestfreq": 10,
+    "nodeselection/childsel": "u",
+    "branching/pscost/priority": 1_000_000,
+}
+
 
 class FlowModel:
     """min Σ length·x, with x the drivers' passes of an arc (the paper's F) and m ≤ k the drivers used.
 
-    The car flow f can go wherever the cuts hold, so the model is complete, and its LP far quicker, without it.
-    `for_plans` adds it all the same, and sets SCIP to find flows rather than to raise the bound: its heuristics
-    work on copies of the model that lack the cuts.
+    The car flow f, with f ≤ L·x, exists exactly when the cuts hold. So they stand in for it, which makes the LP far
+    quicker, and lifting works f out afterwards. Without `with_clock` the horizon only limits the drivers' summed
+    time. If `diving`, SCIP goes depth first, to find flows rather than to raise the bound.
     """
 
-    def __init__(self, arcs: Arcs, cuts: Sequence[Cut], *, seed: int, for_plans: bool) -> None:
+    def __init__(self, arcs: Arcs, cuts: Sequence[Cut], *, seed: int, with_clock: bool, diving: bool) -> None:
         self.arcs, self.network, self.scip = arcs, arcs.network, new_model(seed)
         self.separator = Separator(self.network)
         self.passes = [self.scip.addVar(vtype="I", obj=length) for length in arcs.lengths]
         self.calls = [self.scip.addVar(vtype="I", lb=least) for least in self.network.visits]
         self.drivers = self.scip.addVar(vtype="I", lb=1, ub=self.network.drivers)
-        self.cars: list[Any] = []
         self.clock: list[Any] = []
+        self.on_node: Callable[[Floats], None] = lambda passes: None  # hears of fractional flows that SCIP branches on
         self._conserve_drivers()
-        if for_plans:
-            self._carry_cars()
         if math.isfinite(self.network.horizon):
-            self._keep_the_clock()
+            self._use_enough_drivers()
+            if with_clock:
+                self._keep_the_clock()
         for cut in cuts:
             self.scip.addCons(self.entering(cut) >= cut.drivers, dynamic=True, removable=True)
-        self._configure(for_plans)
+        self._configure(diving)
 
     def entering(self, cut: Cut) -> Any:
         return quicksum(0.5 * self.passes[a] for a in self.arcs.crossing(cut.inside))
@@ -61,14 +68,11 @@ class FlowModel:
                 self.scip.addCons(self._net_out(self.passes, station) == 0)
         self.scip.addCons(self.drivers <= self.calls[self.network.depot])
 
-    def _carry_cars(self) -> None:
-        """f leaves each surplus and fills each shortage, on the half of the passes that go its way."""
-        self.cars = [self.scip.addVar(lb=None) for _ in self.passes]
-        for cars, passes in zip(self.cars, self.passes, strict=True):
-            self.scip.addCons(cars <= self.network.convoy / 2 * passes)
-            self.scip.addCons(-cars <= self.network.convoy / 2 * passes)
-        for station, surplus in enumerate(self.network.surplus):
-            self.scip.addCons(self._net_out(self.cars, station) == surplus)
+    def _use_enough_drivers(self) -> None:
+        shares = self.arcs.durations / (self.network.horizon + INSTANT) * 100
+        self.scip.addCons(
+            quicksum(share * x for share, x in zip(shares, self.passes, strict=True)) <= 100 * self.drivers
+        )
 
     def _keep_the_clock(self) -> None:
         """The clock flow sums T − 2t over an arc's passes, with t the time half-way; a pass against it counts minus.
@@ -89,14 +93,12 @@ class FlowModel:
             if station != network.depot:
                 falls_by = quicksum(spent[a] for a in self._touching(station))
                 self.scip.addCons(self._net_out(self.clock, station) + falls_by == 0)
-        self.scip.addCons(quicksum(spent) <= 100 * self.drivers)
 
-    def _configure(self, for_plans: bool) -> None:
+    def _configure(self, diving: bool) -> None:
         scip = self.scip
         scip.setSeparating(SCIP_PARAMSETTING.OFF)
-        if not for_plans:
-            scip.setHeuristics(SCIP_PARAMSETTING.OFF)
-            scip.setParam("nodeselection/bfs/stdpriority", 1_000_000)
+        scip.setHeuristics(SCIP_PARAMSETTING.OFF)  # they know nothing of the cuts, and their flows break them
+        scip.setParams(_DIVING if diving else {"nodeselection/bfs/stdpriority": 1_000_000})
         scip.chgVarBranchPriority(self.drivers, 100)
         scip.setParams(
             {
@@ -138,10 +140,9 @@ class FlowModel:
                     way = 1 if arcs.tails[a] == at else -1
                     clock[a] += way * (horizon - 2 * time - arcs.durations[a]) / horizon * 100
                 at, time = leg.to, time + arcs.durations[a]
-        cars = self.separator.cars(arcs.tails, arcs.heads, passes)
         solution = self.scip.createSol()
         self.scip.setSolVal(solution, self.drivers, len(routes))
-        for variables, values in ((self.passes, passes), (self.calls, calls), (self.cars, cars), (self.clock, clock)):
+        for variables, values in ((self.passes, passes), (self.calls, calls), (self.clock, clock)):
             for variable, value in zip(variables, values, strict=False):
                 self.scip.setSolVal(solution, variable, value)
         self.scip.addSol(solution)
@@ -177,6 +178,8 @@ class _CutHandler(Conshdlr):
         passes = np.array([x.getLPSol() for x in self.passes])
         most, attempts = (60, 1000) if self.model.getDepth() == 0 else (15, 150)
         cuts = self.flows.separator.violated(*self.ends, passes, most=most, attempts=attempts, reach=200)
+        if not cuts or self.model.getDepth() > 0 or self.model.getNSepaRounds() > 20:
+            self.flows.on_node(passes)
         return {"result": self._add(cuts) or SCIP_RESULT.DIDNOTFIND}
 
     def _add(self, cuts: Sequence[Cut]) -> Any:

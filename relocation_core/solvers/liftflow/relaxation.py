@@ -9,6 +9,7 @@ from pyscipopt import LP, SCIP_LPPARAM
 from scipy.sparse import csr_array, diags_array, vstack
 
 from relocation_core.model.travel import Floats, Ints
+from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.liftflow.cuts import Cut, Separator
 from relocation_core.solvers.network import Network, near_pairs
 
@@ -34,6 +35,7 @@ class Relaxation:
         self.bound = 0.0
         self.reduced_costs = np.zeros_like(self.costs)
         self.tails = self.heads = self.first_columns = np.empty(0, dtype=np.int64)
+        self.passes = np.empty(0)
         self.in_lp = np.zeros(self.costs.shape, dtype=bool)
         self.cuts: list[Cut] = []
         self.members = csr_array((0, network.size))
@@ -51,7 +53,7 @@ class Relaxation:
         while self._solve(is_over):
             value, duals = self.lp.getObjVal() * self.scale, np.array(self.lp.getDual()) * self.scale
             solution = np.array(self.lp.getPrimal())
-            passes = sum(solution[self.first_columns + kind] for kind in range(len(_CARRIED)))
+            self.passes = solution[self.first_columns[:, None] + np.arange(len(_CARRIED))].sum(axis=1)
             wanted = self._price(value, duals)
             on_bound(self.bound)
             history.append(value)
@@ -61,11 +63,18 @@ class Relaxation:
                 continue
             if has_stalled:
                 return
-            cuts = self._separate(np.asarray(passes))
+            cuts = self._separate(self.passes)
             if not cuts:
                 return
-            self._drop_slack_cuts(duals, np.asarray(passes))
+            self._drop_slack_cuts(self.passes)
             self._add_cuts(cuts)
+
+    def flow(self) -> tuple[Arcs, Floats]:
+        """The last solution."""
+        passes, count = np.zeros_like(self.costs), len(self.passes)
+        passes[self.tails[:count], self.heads[:count]] = self.passes
+        arcs = Arcs(self.network, passes > 1e-6, two_way=self.two_way)
+        return arcs, passes[arcs.tails, arcs.heads]
 
     def _solve(self, is_over: Callable[[], bool]) -> bool:
         self.lp.setIntParam(SCIP_LPPARAM.LPITLIM, _PIVOTS)
@@ -149,7 +158,7 @@ class Relaxation:
         self.cuts += cuts
         self.members = csr_array(vstack([self.members, members]))
 
-    def _drop_slack_cuts(self, duals: Floats, passes: Floats) -> None:
+    def _drop_slack_cuts(self, passes: Floats) -> None:
         entering = _crossings(self.members, self.tails, self.heads) @ passes / 2
         is_slack = entering > np.array([cut.drivers for cut in self.cuts]) + 0.01
         is_slack[: self.fixed_cuts] = False

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from relocation_core.model.timing import Route
+from relocation_core.solvers.board import Board
 from relocation_core.solvers.liftflow.loads import routes_from_walks
-from relocation_core.solvers.liftflow.precedences import Call, calls_of
 from relocation_core.solvers.liftflow.pretours import Walk, share_out
 from relocation_core.solvers.network import Network
-from relocation_core.solvers.reopt import Router, pair
+
+_STEPS, _MOST_STEPS = 20, 20_000
 
 
 def split_late_tours(network: Network, routes: Sequence[Route]) -> list[Route]:
@@ -39,27 +40,14 @@ def _trips(network: Network, route: Route) -> list[Walk]:
     return best[-1][2]
 
 
-def reroute(network: Network, routes: Sequence[Route]) -> list[Route]:
-    """Keep the cars that one driver takes from a surplus to a shortage in time, and insert the rest as ReOpt does."""
-    router, left = Router(network), network.surplus.copy()
-    for driver, route in enumerate(routes):
-        aboard: list[Call] = []
-        parcels = []
-        for call in calls_of(network, route):
-            if call.taken > 0 and left[call.station] > 0:
-                aboard.append(call)
-            to_drop = -call.taken
-            while to_drop > 0 and aboard and left[call.station] < 0:
-                pickup = aboard.pop()
-                cars = int(min(to_drop, pickup.taken, left[pickup.station], -left[call.station]))
-                left[pickup.station] -= cars
-                left[call.station] += cars
-                to_drop -= cars
-                if cars:
-                    parcels.append(((pickup.number, pickup.station), (call.number, call.station), cars))
-                if cars < pickup.taken and left[pickup.station] > 0:
-                    aboard.append(pickup._replace(taken=pickup.taken - cars))
-        router.assign(driver, parcels)
-    for request in pair(network, router.unserved()):
-        router.insert(request)
-    return router.routes()
+def reinsert(board: Board, routes: Sequence[Route]) -> list[Route]:
+    """Trim the loads that cannot be carried, then move stops, as the search does, only until every rule holds."""
+    from relocation_core.solvers.search.searcher import Searcher  # loading it takes a while, and `auto` has its own
+
+    searcher = Searcher(board.network, board.options.seed)
+    searcher.build(routes, strict=False)
+    for _ in range(_MOST_STEPS // _STEPS):
+        if searcher.has_complete_plan() or board.is_over():
+            break
+        searcher.anneal(_STEPS, heat=0.1)
+    return searcher.best_routes()

@@ -16,7 +16,7 @@ from relocation_core.solvers.search.state import FAR
 
 _NEIGHBOURS = 40
 _MAX_STOPS = 4_000_000  # over all tours
-TUNE = [0.5, 0.8, 0.02, 3, 6, 0.0, 10, 0.5, 30, 0.5, 0.5, 60, 0.3, 0.4, 0.15, 8, 0.1, 0.5, 0.9, 0.5, 0.05, 0.5]
+TUNE = [0.5, 0.8, 0.02, 3, 6, 0.0, 10, 0.65, 30, 0.2, 0.4, 60, 0.3, 0.4, 0.15, 8, 0.1, 0.5, 1, 0.6, 0.15, 0.5, 350]
 for item in os.environ.get("TUNE", "").split():
     TUNE[int(item.split("=")[0])] = float(item.split("=")[1])
 
@@ -28,7 +28,7 @@ class Searcher:
         self.now = self.search.now[0]
         self.now["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
         self.now["depot"], self.now["convoy"] = network.depot, network.convoy
-        self.now["bold_share"] = TUNE[21]
+        self.now["bold_share"] = TUNE[21] * np.clip((TUNE[22] - network.visits.sum()) / 200, 0, 1)
         self.random = np.random.default_rng(seed)
         self.set_horizon(network.horizon)
         self.forget_best()
@@ -70,6 +70,9 @@ class Searcher:
     def anneal(self, steps: int, *, heat: float) -> None:
         """Take steps at a temperature of `heat` typical legs."""
         run(self.search, ANNEAL, steps, float(heat * self.now["leg"]))
+
+    def has_complete_plan(self) -> bool:
+        return bool(self.now["best_unserved"] == 0)
 
     def best_routes(self) -> list[Route]:
         routes = []
