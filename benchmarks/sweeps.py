@@ -21,7 +21,7 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.replay import replay
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.solving import solve
-from relocation_core.solvers.warmup import compile_search
+from relocation_core.solvers.warmup import load_kernels
 
 CREWS = range(1, 11)
 TOLERANCE = 0.02
@@ -68,7 +68,7 @@ def main() -> int:
     parser.add_argument("--time-limit", type=float, default=60, metavar="S", help="for each sweep (default: 60)")
     parser.add_argument("--solve-seconds", type=float, default=10, metavar="S", help="for each solve (default: 10)")
     args = parser.parse_args()
-    compile_search()
+    load_kernels()
     met = [measure(path, args.time_limit, args.solve_seconds) for path in args.scenarios]
     return 0 if all(met) else 1
 

@@ -1,1 +1,56 @@
-"""Convoy Planner."""
+"""Convoy Planner: plan the nightly relocation of shared cars and bikes.
+
+The names in `__all__` are the public API. Everything else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from relocation_core.files.plan_json import load_plan, save_plan
+    from relocation_core.files.samples import load_sample
+    from relocation_core.files.scenario_json import load_scenario, save_scenario
+    from relocation_core.model.errors import InputError
+    from relocation_core.model.plan import Move, Plan, Tour
+    from relocation_core.model.replay import Replay, replay
+    from relocation_core.model.scenario import Scenario
+    from relocation_core.model.station import Station
+    from relocation_core.model.travel import Edges, Matrices, StraightLine
+    from relocation_core.solvers.options import Progress, SolveOptions
+    from relocation_core.solvers.solving import solve
+
+__all__ = [
+    "Edges",
+    "InputError",
+    "Matrices",
+    "Move",
+    "Plan",
+    "Progress",
+    "Replay",
+    "Scenario",
+    "SolveOptions",
+    "Station",
+    "StraightLine",
+    "Tour",
+    "load_plan",
+    "load_sample",
+    "load_scenario",
+    "replay",
+    "save_plan",
+    "save_scenario",
+    "solve",
+]
+
+# Searched in this order on first use, so that importing one module of the package does not import the solvers.
+_HOMES = (
+    *(f"model.{name}" for name in ("errors", "station", "travel", "plan", "scenario", "replay")),
+    *(f"files.{name}" for name in ("scenario_json", "plan_json", "samples")),
+    *(f"solvers.{name}" for name in ("options", "solving")),
+)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    modules = (import_module(f"{__name__}.{home}") for home in _HOMES)
+    return next(getattr(module, name) for module in modules if hasattr(module, name))

@@ -1,13 +1,12 @@
 """Users' text on a Streamlit page, where nearly every label and message is read as Markdown."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 
 from relocation_core.analysis.importing import station_count
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import counted
+from relocation_core.model.wording import counted, excess
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes emoji, icons, links and arrows after backslashes are resolved, so these are split invisibly.
@@ -57,4 +56,4 @@ def gap_text(value: float | None, bound: float | None) -> str:
     """How far `value` lies above `bound` at most, measured and rounded as in a plan's headline."""
     if value is None or not bound or bound < 0:
         return "–"
-    return f"≤ {math.ceil(round(max(0, value / bound - 1) * 1000, 6)) / 10:g}%"
+    return f"≤ {excess(value, bound)}"

@@ -14,7 +14,7 @@ from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.obstacles import find_obstacle
 from relocation_core.solvers.options import Progress, SolveOptions
 from relocation_core.solvers.solving import solve
-from relocation_core.solvers.warmup import compile_search
+from relocation_core.solvers.warmup import load_kernels
 
 
 def find_fixes(
@@ -26,7 +26,7 @@ def find_fixes(
     should_stop: Callable[[], bool] | None = None,
 ) -> list[Fix]:
     """At most one fix for each of k, T and L, the smallest in proportion first. `start` is a partial plan."""
-    compile_search()  # or loading it would use up the first short solve
+    load_kernels()  # or loading it would use up the first short solve
     seconds = (time_limit or suggested_time_limit(scenario)) / 3
     search = _Search(scenario, start, seconds, should_stop or (lambda: False))
     fixes: list[Fix] = []

@@ -56,5 +56,9 @@ def _quality(plan: Plan) -> str:
         return f", proved {best}"
     if plan.gap is None or plan.gap >= 1:
         return ""
-    excess = plan.gap / (1 - plan.gap)  # "above" is measured from the bound, and rounded up to stay true
-    return f", at most {math.ceil(excess * 1000) / 10:g}% above {best}"
+    return f", at most {excess(1, 1 - plan.gap)} above {best}"
+
+
+def excess(value: float, bound: float) -> str:
+    """How far `value` lies above a positive `bound`, in percent of the bound, rounded up to stay true."""
+    return f"{math.ceil(round(max(0, value / bound - 1) * 1000, 6)) / 10:g}%"

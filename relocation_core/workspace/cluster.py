@@ -14,7 +14,7 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.values import shown
 from relocation_core.solvers.options import SolveOptions
-from relocation_core.solvers.warmup import compile_search
+from relocation_core.solvers.warmup import load_kernels
 from relocation_core.workspace.store import new_id
 
 _PATIENCE = 10  # seconds, for the scheduler to answer and for a first worker to join
@@ -89,7 +89,7 @@ def _connect(address: str) -> Any:
 
 
 def _load(scenario: Scenario) -> Scenario:
-    compile_search()
+    load_kernels()
     return scenario
 
 

@@ -9,7 +9,7 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.options import Progress, SolveOptions
 from relocation_core.solvers.solving import solve
-from relocation_core.solvers.warmup import compile_search, is_compiled
+from relocation_core.solvers.warmup import load_kernels, is_compiled
 
 _SHORT = 10  # seconds. A shorter solve gets the search loaded before its clock starts.
 _kept: list[Scenario] = []
@@ -24,7 +24,7 @@ def solve_reporting_changes(
 ) -> Plan:
     """`solve`, but a plan is sent only when its tours or its bounds are new."""
     if options.time_limit < _SHORT and options.method in ("auto", "liftflow") and is_compiled():
-        compile_search()
+        load_kernels()
     sent = None
 
     def report(progress: Progress) -> None:
@@ -39,7 +39,7 @@ def solve_reporting_changes(
 def keep(scenario: Scenario, **_: Any) -> None:
     """Hold a sweep's scenario, and load the search so that the first short solves are not spent on that."""
     _kept[:] = [scenario]
-    compile_search()
+    load_kernels()
 
 
 def solve_kept(setting: Setting, options: SolveOptions, *, should_stop: Callable[[], bool], **_: Any) -> Plan:

@@ -10,7 +10,7 @@ from relocation_core.analysis.sweep_run import run_sweep
 from relocation_core.model.station import Station
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.solving import solve
-from relocation_core.solvers.warmup import compile_search
+from relocation_core.solvers.warmup import load_kernels
 from tests.scenarios import line, random_scenario
 
 
@@ -19,7 +19,7 @@ class OwnProcess:
 
     def __init__(self, scenario, lost=0):
         self.scenario, self.lost = scenario, lost
-        compile_search()
+        load_kernels()
 
     def solve(self, setting, options, should_stop):
         self.lost -= 1
