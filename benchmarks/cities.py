@@ -1,7 +1,7 @@
 """Write invented cities of growing size, to see how the solvers scale.
 
-    python -m benchmarks.cities build/cities 200 500 1000 2000
-    python -m benchmarks.solvers build/cities --methods auto:20
+python -m benchmarks.cities build/cities 200 500 1000 2000
+python -m benchmarks.solvers build/cities --methods auto:20
 """
 
 import argparse

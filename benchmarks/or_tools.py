@@ -4,8 +4,6 @@ One node for each car to pick up or drop, a signed load that starts and ends at 
 at a high price, and guided local search. With larger parcels at a node it usually leaves cars behind.
 """
 
-
-
 import numpy as np
 
 from relocation_core import Plan, Scenario, SolveOptions

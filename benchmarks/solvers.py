@@ -102,7 +102,9 @@ def _solve(path: Path, method: str, seed: int) -> Run:
     return Run(plan, took, min(times, default=None))
 
 
-def _summary(runs: Sequence[Run], references: Sequence[float | None], name: str, others: Sequence[Run]) -> Iterable[str]:
+def _summary(
+    runs: Sequence[Run], references: Sequence[float | None], name: str, others: Sequence[Run]
+) -> Iterable[str]:
     plans = [run.plan for run in runs]
     proved = sum(plan.status in ("optimal", "infeasible") for plan in plans)
     yield f"{sum(plan.is_complete for plan in plans)} of {len(plans)} complete, {proved} proved optimal or infeasible"

@@ -1,11 +1,19 @@
 """Small invented scenarios and plans that tests share."""
 
 import random
+from pathlib import Path
 
+from relocation_core.files.scenario_json import load_scenario
 from relocation_core.model.plan import Move, Plan, Tour
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges, Matrices, StraightLine
+
+SMALL_CASES = Path(__file__).parents[1] / "benchmarks" / "scenarios" / "small"
+
+
+def small_case(name):
+    return load_scenario(SMALL_CASES / f"{name}.json")
 
 
 def on_edges(stations, edges, *, drivers=2, convoy=3, horizon=None, stop_time=0):
@@ -22,7 +30,7 @@ def line(**changes):
 
 
 def relay(**changes):
-    """A car goes from A to B, which no driver can do alone in time. Driver 2 waits for it at H."""
+    """A car goes from A to B. If driver 1 leaves it at H, driver 2 waits for it there."""
     stations = {"A": (1, 1, 0), "H": (1, 0, 0), "B": (1, 0, 1)}
     edges = [("depot", "A", 3), ("depot", "H", 1), ("depot", "B", 3), ("A", "H", 3), ("H", "B", 3)]
     return on_edges(stations, edges, horizon=12).replace(**changes)

@@ -135,7 +135,7 @@ class Router:
             noisy = self.lengths[origin, wanting] * random.uniform(1, 3, len(wanting))
             for destination in wanting[np.argsort(noisy)[:8]]:
                 if left[origin] > 0:
-                    moved = self.insert(Request(origin, destination, min(left[origin], -left[destination])))
+                    moved = self.insert(Request(int(origin), destination, min(left[origin], -left[destination])))
                     left[origin] -= moved
                     left[destination] += moved
 
@@ -154,7 +154,7 @@ class Router:
 
     def _tour_times(self) -> Floats:
         station = self.stops.station
-        return np.bincount(self._tour_of_gap(), self.durations[station[:-1], station[1:]])
+        return np.bincount(self._tour_of_gap(), self.durations[station[:-1], station[1:]]).astype(float)
 
     def _insert_parcel(self, parcel: Request) -> bool:
         origin, destination, cars = parcel
@@ -178,7 +178,7 @@ class Router:
             return False
         places = [1 + (earlier[gap] if apart[gap] < together[gap] else gap), 1 + gap]
         self.requests_made += 1
-        added = ([origin, destination], [cars, -cars], self.requests_made)
+        added = ([origin, destination], [cars, -cars], [self.requests_made] * 2)
         self.stops = _Stops(*(np.insert(column, places, new) for column, new in zip(self.stops, added, strict=True)))
         return True
 

@@ -6,7 +6,6 @@ from functools import partial
 
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.timing import Leg
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.bounds import least_total
 from relocation_core.solvers.methods import RUNNERS, survive
@@ -66,7 +65,7 @@ def _take_start(board: Board, plan: Plan) -> None:
     index, network = board.scenario.index, board.network
     routes = [
         network.ways.route(
-            [Leg(index[m.destination], m.load)[:2] for m in tour.moves if m.destination in index and not m.is_wait]
+            [(index[m.destination], m.load) for m in tour.moves if m.destination in index and not m.is_wait]
             + [(network.depot, 0)]
         )
         for tour in plan.tours

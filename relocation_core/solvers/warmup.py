@@ -10,6 +10,7 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from filelock import FileLock
 from platformdirs import user_cache_dir
 
 from relocation_core.solvers.launching import python_module
@@ -76,5 +77,6 @@ def _exit_with_parent() -> None:
 if __name__ == "__main__":
     if "--with-parent" in sys.argv:
         threading.Thread(target=_exit_with_parent, daemon=True).start()
-    if not is_compiled():
-        load_kernels()
+    with FileLock(cache_folder() / "lock"):  # if several processes set out to compile, one does
+        if not is_compiled():
+            load_kernels()

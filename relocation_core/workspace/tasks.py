@@ -9,7 +9,7 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.options import Progress, SolveOptions
 from relocation_core.solvers.solving import solve
-from relocation_core.solvers.warmup import load_kernels, is_compiled
+from relocation_core.solvers.warmup import is_compiled, load_kernels
 
 _SHORT = 10  # seconds. A shorter solve gets the search loaded before its clock starts.
 _kept: list[Scenario] = []

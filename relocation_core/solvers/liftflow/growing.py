@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.compiling import entry_point, inlined
-
-Ints, Floats = NDArray[np.int64], NDArray[np.float64]
 
 
 class Support(NamedTuple):

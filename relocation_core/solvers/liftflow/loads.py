@@ -24,7 +24,7 @@ def routes_from_walks(network: Network, walks: Sequence[Walk]) -> list[Route]:
     each_stop, each_station = eye_array(stops), eye_array(network.size)
     room = np.full(stops, network.convoy)
     room[ends - 1] = 0
-    # Columns: load after a stop, pickup, drop; then by station: pickups beyond its start stock, cars left, cars missing.
+    # Columns: load after a stop, pickup, drop; then by station: pickups beyond its stock, cars left, cars missing.
     equalities = block_array(
         [
             [each_stop - eye_array(stops, k=-1), -each_stop, each_stop, csr_array((stops, network.size)), None, None],

@@ -14,7 +14,7 @@ from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.liftflow.cuts import Cut, Separator
 from relocation_core.solvers.scip import new_model
 
-_DIVING = {
+_DIVING: dict[str, float | str] = {
     "nodeselection/restartdfs/stdpriority": 1_000_000,
     "nodeselection/restartdfs/selectbestfreq": 10,
     "nodeselection/childsel": "u",
@@ -114,10 +114,6 @@ class FlowModel:
                 "branching/relpscost/sbiterofs": 1000,
             }
         )
-        import os
-
-        for kv in os.environ.get("SC", "").split():
-            scip.setParam(kv.split("=")[0], eval(kv.split("=")[1]))
         handler = _CutHandler(self)
         scip.includeConshdlr(
             handler, "cuts", "capacity cuts", sepapriority=1000, enfopriority=-10, chckpriority=-(10**7), sepafreq=1

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from relocation_core.solvers.compiling import inlined, kernel
 from relocation_core.solvers.search.loads import find_outlets, leeway, room_on_leg, top_up, wanted
-from relocation_core.solvers.search.state import FAR, Search, below, uniform
+from relocation_core.solvers.search.state import FAR, Record, Search, below, uniform
 from relocation_core.solvers.search.tours import insert_stop
 
 _BLINK = 0.01  # the share of gaps overlooked, so that the same ruin does not always end the same way
@@ -44,12 +44,11 @@ def recreate(search: Search, allowance: float) -> bool:
             return False
         i += 1
     now.garage = now.hub = -1
-    return all_served_again(search, allowance)
+    return _settle_hub_and_garage(search, allowance)
 
 
 @inlined
-def all_served_again(search: Search, allowance: float) -> bool:
-    """Settle what the hub and the garage were left with."""
+def _settle_hub_and_garage(search: Search, allowance: float) -> bool:
     for i in range(search.now[0].open):
         if search.stations[search.open[i]].need != 0 and not _serve(search, search.open[i], allowance):
             return False
@@ -250,7 +249,7 @@ def _pair_in_gap(search: Search, call: _Call, place: _Choice, room: int, best: _
 
 
 @inlined
-def _with_partner(search: Search, call: _Call, t: int, g: int):  # type: ignore[no-untyped-def]
+def _with_partner(search: Search, call: _Call, t: int, g: int) -> Record:
     """The gap's record, with the partner that is cheapest there per car."""
     gap = search.gaps[t, g]
     if gap.partner < 0:

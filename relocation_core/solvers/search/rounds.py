@@ -110,7 +110,7 @@ class _Annealer:
         self.searcher.set_prices(strict=strict and plan is None)
 
     def cool(self, heat: float, steps: float, seconds: float, meanwhile: Callable[[], None] | None = None) -> None:
-        """Cool from `heat` within `steps` or `seconds`, whichever run out first. Without `seconds`, it is repeatable."""
+        """Cool from `heat` within `steps` or `seconds`, whichever run out first. Untimed, it is repeatable."""
         board, began, done, share = self.board, self.board.elapsed(), 0, 0.0
         is_timed, offer_at = math.isfinite(seconds), 0.0
         while share < 1 and not board.is_over():

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.timing import Route
+from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.network import Network, nearest
 from relocation_core.solvers.search import state
 from relocation_core.solvers.search.annealing import ANNEAL, BUILD, LOAD, run
@@ -75,9 +75,10 @@ class Searcher:
         return bool(self.now["best_unserved"] == 0)
 
     def best_routes(self) -> list[Route]:
+        """No routes, unless some solution has kept the horizon."""
         routes = []
         for stops, size in zip(self.search.best, self.search.tours["best_size"], strict=True):
-            legs = zip(stops["station"][1:size].tolist(), stops["load"][: size - 1].tolist(), strict=True)
+            legs = zip(stops["station"][:size][1:].tolist(), stops["load"][:size][:-1].tolist(), strict=True)
             routes.append(self.network.ways.route(legs))
         return [route for route in routes if route]
 
@@ -128,7 +129,7 @@ def _new_search(network: Network) -> state.Search:
 
 
 @lru_cache(maxsize=1)
-def _geography(network: Network) -> tuple[NDArray[np.float64], ...]:
+def _geography(network: Network) -> tuple[Floats, Floats, Floats, Ints, Ints]:
     """The arrays that never change, which the searches of one solve share."""
     lengths, durations = (
         np.ascontiguousarray(np.minimum(m, FAR)) for m in (network.ways.lengths, network.ways.durations)

@@ -1,0 +1,77 @@
+from itertools import pairwise
+
+import numpy as np
+
+from relocation_core import Edges, SolveOptions, replay, solve
+from relocation_core.model.replay import replay_tours
+from relocation_core.model.timing import Leg
+from relocation_core.solvers.arcs import Arcs
+from relocation_core.solvers.board import Board
+from relocation_core.solvers.liftflow.cuts import Separator
+from relocation_core.solvers.liftflow.lifting import lift
+from relocation_core.solvers.liftflow.precedences import cyclic_calls, precedence_graph
+from relocation_core.solvers.network import Network
+from tests.scenarios import on_edges, relay, small_case
+
+PAIRS = {"A": (1, 1, 0), "B": (1, 0, 1), "C": (1, 1, 0), "D": (1, 0, 1)}
+RING = [("depot", "A", 2), ("A", "B", 1), ("B", "C", 3), ("C", "D", 1), ("D", "depot", 2)]
+
+
+def flow_of(scenario, *walks):
+    network = Network(scenario)
+    arcs = Arcs(network, ~np.eye(network.size, dtype=bool))
+    used = [arcs.index[scenario.index[a], scenario.index[b]] for walk in walks for a, b in pairwise(walk.split())]
+    return arcs, np.bincount(used, minlength=len(arcs))
+
+
+def lifted(scenario, *walks):
+    board = Board(scenario, SolveOptions(method="liftflow", time_limit=60))
+    lift(board, *flow_of(scenario, *walks))
+    assert board.result().is_complete
+    return board.result()
+
+
+def test_a_flow_is_lifted_to_tours_with_loads_and_waits():
+    scenario = relay(
+        travel=Edges((("depot", "A", 3), ("depot", "H", 2), ("depot", "B", 3), ("A", "H", 2), ("H", "B", 2))),
+        horizon=10,
+    )
+    plan = lifted(scenario, "depot A H depot", "depot H B depot")
+    assert (plan.total_length, plan.found_by, plan.unrepaired) == (14, "liftflow", ())
+    assert [wait.station for wait in replay(scenario, plan).waits] == ["H"]
+
+
+def test_an_isolated_cycle_is_cut_off_in_the_model_and_visited_when_lifted():
+    scenario, walks = on_edges(PAIRS, RING), ("depot A B depot", "C D C")
+    arcs, passes = flow_of(scenario, *walks)
+    [cut] = Separator(arcs.network).overloaded(arcs.tails, arcs.heads, passes)
+    assert (np.flatnonzero(cut.inside).tolist(), cut.drivers) == ([3, 4], 1)
+    assert replay(scenario, lifted(scenario, *walks)).is_valid
+
+
+def test_a_flow_with_too_few_convoys_is_cut_off():
+    scenario = on_edges({"A": (4, 4, 0), "B": (4, 0, 4)}, RING[:2], convoy=1)
+    arcs, passes = flow_of(scenario, "depot A B depot")
+    assert [cut.drivers for cut in Separator(arcs.network).overloaded(arcs.tails, arcs.heads, passes)] == [4]
+
+
+def test_a_late_tour_is_split_and_the_unrepaired_schedule_kept():
+    scenario = on_edges(PAIRS, RING, horizon=8)
+    plan = lifted(scenario, "depot A B C D depot")
+    assert (plan.drivers_used, plan.total_length) == (2, 12)
+    assert [violation.rule for violation in replay_tours(scenario, plan.unrepaired).violations] == ["horizon"]
+
+
+def test_a_pickup_follows_the_drop_that_brings_its_car():
+    graph = precedence_graph(Network(relay()), [[Leg(1, 0), Leg(2, 1), Leg(0, 0)], [Leg(2, 0), Leg(3, 1), Leg(0, 0)]])
+    assert [(a.tour, b.tour, b.station) for a, b in graph.edges if a.tour != b.tour] == [(0, 1, 2)]
+
+
+def test_cyclic_precedences_are_found():
+    network = Network(on_edges({"A": (1, 0, 0), "B": (1, 0, 0), "C": (1, 1, 1)}, RING[:3]))
+    assert cyclic_calls(network, [[Leg(1, 0), Leg(2, 1), Leg(0, 0)], [Leg(2, 0), Leg(1, 1), Leg(0, 0)]]) == 4
+
+
+def test_the_plan_comes_from_the_flow_where_the_start_has_none():
+    plan = solve(small_case("handover-needed-1"), SolveOptions(method="liftflow", time_limit=60))
+    assert (plan.status, plan.found_by) == ("optimal", "liftflow")

@@ -1,0 +1,54 @@
+"""Imports point one way, and the public API stays as it was released."""
+
+import ast
+from pathlib import Path
+
+import networkx as nx
+
+import relocation_core
+
+ROOT = Path(__file__).parents[1]
+LAYERS = ["model", "solvers", "roads", "files", "figures", "analysis", "workspace", "commands", "cli", "__main__"]
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in ROOT.glob("relocation_core/**/*.py")
+}
+
+
+def imports(path, *, top_only=False):
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    for node in tree.body if top_only else ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+
+
+def test_imports_point_down_the_layers():
+    upward = [
+        (module, imported)
+        for module, path in MODULES.items()
+        for imported in imports(path)
+        if module != "relocation_core.__init__" and imported.startswith("relocation_core.")
+        if LAYERS.index(imported.split(".")[1]) > LAYERS.index(module.split(".")[1])
+    ]
+    assert upward == []
+
+
+def test_the_core_imports_neither_streamlit_nor_the_screens():
+    outside = {imported.split(".")[0] for path in MODULES.values() for imported in imports(path)}
+    assert not outside & {"streamlit", "streamlit_folium", "pages", "benchmarks", "tests"}
+
+
+def test_modules_load_without_cycles():
+    graph = nx.DiGraph((module, other) for module, path in MODULES.items() for other in imports(path, top_only=True))
+    assert list(nx.simple_cycles(graph)) == []
+
+
+def test_the_released_names_are_public():
+    released = (
+        "Edges InputError Matrices Move Plan Progress Replay Scenario SolveOptions Station StraightLine Tour "
+        "load_plan load_sample load_scenario replay save_plan save_scenario solve"
+    )
+    assert set(released.split()) <= set(relocation_core.__all__)
+    assert all(getattr(relocation_core, name).__name__ == name for name in relocation_core.__all__)
