@@ -17,7 +17,9 @@ from relocation_core.solvers.ten.size import grids, refusal_on
 
 _TINY = 15  # stations. SCIP runs in a thread up to here, since a process takes longer to start than to solve.
 _LP_IN_THREAD = 400
+_MANY_CALLS, _TOURS_PER_CORE = 400, 5
 _LOADING_SECONDS = 1.0  # a process loads the compiled code once, and this much of that is not counted
+_SEARCHING = "Searching for better tours"
 
 _log = logging.getLogger(__name__)
 
@@ -63,7 +65,7 @@ def _search_lane(board: Board, lane: int, opened: threading.Event, *, alone: boo
     def search() -> None:
         from relocation_core.solvers.search.rounds import Rounds
 
-        board.announce("Searching for better tours")
+        board.announce(_SEARCHING)
         rounds = Rounds(board, lane)
         if board.options.steps:
             rounds.run_steps(board.options.steps)
@@ -84,7 +86,19 @@ def _other_lane(board: Board, lane: int, opened: threading.Event) -> None:
     opened.wait(None if board.network.size <= _LP_IN_THREAD else 0)
     if lane == 1 and not board.is_over():
         survive(board, "proof of the gap", partial(_on_scip, board, _prove, board.remaining()))
-    _search_lane(board, lane, opened, alone=False)
+    opened.wait()
+    if _is_worth_splitting(board, lane + 1):
+        board.announce(_SEARCHING)
+        board.lent_cores.append(lane)
+    else:
+        _search_lane(board, lane, opened, alone=False)
+
+
+def _is_worth_splitting(board: Board, cores: int) -> bool:
+    """In a large city one search that shares its tours out gets further than several of their own."""
+    plan, is_large = board.complete(), board.network.visits.sum() >= _MANY_CALLS
+    has_tours = plan is not None and plan.drivers_used >= _TOURS_PER_CORE * cores
+    return bool(is_large and has_tours and board.options.objective == "length")
 
 
 def _prove_briefly(board: Board) -> None:

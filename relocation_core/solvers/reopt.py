@@ -135,7 +135,8 @@ class Router:
             noisy = self.lengths[origin, wanting] * random.uniform(1, 3, len(wanting))
             for destination in wanting[np.argsort(noisy)[:8]]:
                 if left[origin] > 0:
-                    moved = self.insert(Request(int(origin), destination, min(left[origin], -left[destination])))
+                    cars = int(np.minimum(left[origin], -left[destination]))
+                    moved = self.insert(Request(int(origin), destination, cars))
                     left[origin] -= moved
                     left[destination] += moved
 

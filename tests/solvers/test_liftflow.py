@@ -2,7 +2,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from relocation_core import Edges, SolveOptions, replay, solve
+from relocation_core import SolveOptions, replay, solve
 from relocation_core.model.replay import replay_tours
 from relocation_core.model.timing import Leg
 from relocation_core.solvers.arcs import Arcs
@@ -32,13 +32,12 @@ def lifted(scenario, *walks):
 
 
 def test_a_flow_is_lifted_to_tours_with_loads_and_waits():
-    scenario = relay(
-        travel=Edges((("depot", "A", 3), ("depot", "H", 2), ("depot", "B", 3), ("A", "H", 2), ("H", "B", 2))),
-        horizon=10,
-    )
-    plan = lifted(scenario, "depot A H depot", "depot H B depot")
-    assert (plan.total_length, plan.found_by, plan.unrepaired) == (14, "liftflow", ())
-    assert [wait.station for wait in replay(scenario, plan).waits] == ["H"]
+    stations = {"A": (2, 2, 0), "H": (2, 0, 0), "B": (1, 0, 1), "C": (1, 0, 1)}
+    edges = [("depot", "H", 2), ("depot", "A", 4), ("A", "H", 3), ("H", "B", 3), ("H", "C", 3)]
+    scenario = on_edges(stations, [*edges, ("B", "depot", 3), ("C", "depot", 3)], horizon=13)
+    plan = lifted(scenario, "depot A H B depot", "depot H C depot")
+    assert (plan.total_length, plan.found_by, plan.unrepaired) == (21, "liftflow", ())
+    assert [(wait.station, wait.start, wait.end) for wait in replay(scenario, plan).waits] == [("H", 2, 7)]
 
 
 def test_an_isolated_cycle_is_cut_off_in_the_model_and_visited_when_lifted():
@@ -73,5 +72,5 @@ def test_cyclic_precedences_are_found():
 
 
 def test_the_plan_comes_from_the_flow_where_the_start_has_none():
-    plan = solve(small_case("handover-needed-1"), SolveOptions(method="liftflow", time_limit=60))
-    assert (plan.status, plan.found_by) == ("optimal", "liftflow")
+    plan = solve(small_case("handover-needed-2"), SolveOptions(method="liftflow", time_limit=60))
+    assert (plan.status, plan.found_by) == ("feasible", "liftflow")

@@ -22,6 +22,7 @@ MAX_LP_STATIONS = 2500
 MAX_SCIP_STATIONS = 400
 _ARCS_PER_STATION = 12  # counting both directions
 _FEW_ARCS = 1000
+_LARGE_LP_SECONDS, _LARGE_LP_SHARE = 8.0, 0.3  # later cuts gain less than the search does with that core
 
 
 def liftflow(board: Board, seconds: float) -> None:
@@ -45,14 +46,15 @@ def close_gap(board: Board, seconds: float) -> None:
     """Raise the bound on the length as far as the scenario's size allows, and lift the flows met on the way."""
     stop_at = board.elapsed() + seconds
     if board.network.size > MAX_SCIP_STATIONS:
-        bound_length(board, seconds)
+        bound_length(board, seconds, enough=max(_LARGE_LP_SECONDS, _LARGE_LP_SHARE * seconds))
     else:
         _Flows(board, 0.6 * seconds).solve(stop_at - board.elapsed())
 
 
-def bound_length(board: Board, seconds: float) -> Relaxation | None:
+def bound_length(board: Board, seconds: float, *, enough: float = math.inf) -> Relaxation | None:
+    """After `enough` seconds the first bound with cuts will do."""
     board.announce("Raising the bound")
-    return _relax(board, seconds, board.network.lengths, board.raise_bound)
+    return _relax(board, seconds, board.network.lengths, board.raise_bound, enough)
 
 
 def bound_work(board: Board, seconds: float) -> None:
@@ -67,12 +69,19 @@ def bound_work(board: Board, seconds: float) -> None:
     _relax(board, seconds, board.network.durations, on_bound)
 
 
-def _relax(board: Board, seconds: float, costs: Any, on_bound: Callable[[float], None]) -> Relaxation | None:
+def _relax(
+    board: Board, seconds: float, costs: Floats, on_bound: Callable[[float], None], enough: float = math.inf
+) -> Relaxation | None:
     if board.network.size > MAX_LP_STATIONS:
         return None
-    stop_at = board.elapsed() + seconds
+    began = board.elapsed()
     relaxation = Relaxation(board.network, costs)
-    relaxation.improve(lambda: board.is_over() or board.elapsed() > stop_at or bool(board.impossible), on_bound)
+
+    def is_over() -> bool:
+        allowed = min(seconds, enough) if len(relaxation.cuts) > relaxation.fixed_cuts else seconds
+        return board.is_over() or board.elapsed() > began + allowed or bool(board.impossible)
+
+    relaxation.improve(is_over, on_bound)
     return relaxation
 
 

@@ -6,10 +6,18 @@ from relocation_core.solvers.compiling import entry_point, inlined, kernel
 from relocation_core.solvers.search.recreate import active_length, recreate
 from relocation_core.solvers.search.ruin import remove_stations, remove_strings, rewire
 from relocation_core.solvers.search.state import FAR, Record, Search, below, uniform
+from relocation_core.solvers.search.tails import even_out, swap_at_equal_load
 from relocation_core.solvers.search.tours import activate, book, end_step, measure, open_station, tidy, touch, trim
 from relocation_core.solvers.search.waits import time_with_waits
 
 LOAD, BUILD, ANNEAL = 0, 1, 2
+
+# Shares of the steps. Those that neither remove strings or stations nor swap at equal load rewire.
+_STRINGS, _STATIONS, _SWAPS = 0.2, 0.2, 0.15
+_FAR_TOUR, _HUB, _BOLD_HUB = 0.3, 0.2, 0.6
+# A step is given up early once it is too long by this many typical legs, or has left too many stations to serve.
+_REWIRING_SLACK, _RECREATE_SLACK, _MOST_OPEN = 0.2, 0.4, 12
+_ACTIVE_STOPS = 60
 
 
 @entry_point
@@ -22,7 +30,8 @@ def run(search: Search, task: int, steps: int, temperature: float) -> None:
     for i in range(steps):
         now = search.now[0]
         if task == ANNEAL:
-            _step(search, search.needy[below(now, len(search.needy))], temperature)
+            centre = search.needy[below(now, len(search.needy))]
+            _step(search, centre, temperature * search.stations[centre].warmth)
             _adapt_overtime_price(now)
         elif search.stations[search.needy[i]].need != 0:
             _step(search, search.needy[i], -1.0)
@@ -56,17 +65,19 @@ def _step(search: Search, centre: int, temperature: float) -> None:
     is_building = temperature < 0
     threshold = FAR if is_building else _cost(now) - temperature * math.log(1.0 - uniform(now))
     _choose_tours(search, centre, is_building)
-    idle_length = now.length - active_length(search)
-    keep = is_building or _ruin(search, centre)
+    keep = is_building or _ruin(search, centre, threshold - now.length + _REWIRING_SLACK * now.leg)
+    idle_length = _idle_length(search)
     if keep:
         _choose_freedoms(search, centre, is_building)
         if unserved:
             _open_unserved(search, centre)
-        keep = recreate(search, threshold - idle_length + search.tune[10] * now.leg)
+        keep = recreate(search, threshold - idle_length + _RECREATE_SLACK * now.leg)
     if keep:
         _tidy_changed(search)
-        length = idle_length + active_length(search)
-        keep = length + now.unserved * now.car_price < threshold and _evaluate(search)
+        keep = idle_length + active_length(search) + now.unserved * now.car_price < threshold and _evaluate(search)
+        if keep and now.overtime > before[1] + 1e-9 and even_out(search):
+            _tidy_changed(search)
+            keep = _evaluate(search)
         if is_building:
             keep = keep and now.unserved < unserved and now.overtime <= before[1]
         else:
@@ -79,6 +90,14 @@ def _step(search: Search, centre: int, temperature: float) -> None:
 
 
 @inlined
+def _idle_length(search: Search) -> float:
+    length = 0.0
+    for tour in search.tours:
+        length += 0.0 if tour.is_active else tour.length
+    return length
+
+
+@inlined
 def _choose_tours(search: Search, centre: int, take_all: bool) -> None:
     """Activate the tours that call near the centre, an idle driver, and one more at random."""
     now, count = search.now[0], len(search.tours)
@@ -88,50 +107,53 @@ def _choose_tours(search: Search, centre: int, take_all: bool) -> None:
         if not search.tours[t].is_active and search.stations[station].calls:
             activate(search, t)
             stops += search.tours[t].size
-            if stops > search.tune[11] and now.active > 1:
+            if stops > _ACTIVE_STOPS and now.active > 1:
                 break
     idle, other = -1, below(now, count)
     for t in range(count):
         if search.tours[t].size == 2:
             idle = t
-        elif take_all or (t == other and uniform(now) < search.tune[12]):
+        elif take_all or (t == other and uniform(now) < _FAR_TOUR):
             activate(search, t)
     if idle >= 0:
         activate(search, idle)
 
 
 @inlined
-def _ruin(search: Search, centre: int) -> bool:
+def _ruin(search: Search, centre: int, slack: float) -> bool:
+    """False if the step is not worth going on with."""
     now = search.now[0]
     kind = uniform(now)
-    if kind < search.tune[13]:
+    if kind < _STRINGS:
         remove_strings(search, centre)
-    elif kind < search.tune[13] + search.tune[14]:
-        remove_stations(search, centre, 1 + below(now, int(search.tune[15])))
-    elif not rewire(search, centre):
+    elif kind < _STRINGS + _STATIONS:
+        remove_stations(search, centre, 1 + below(now, 6))
+    elif kind < _STRINGS + _STATIONS + _SWAPS:
+        if not swap_at_equal_load(search, centre, slack):
+            return False
+    elif not rewire(search, centre, slack):
         return False
-    elif uniform(now) < search.tune[16]:
+    elif uniform(now) < 0.1:
         remove_stations(search, centre, 1 + below(now, 4))
-    keeps_empty_stops = uniform(now) < search.tune[17]
+    keeps_empty_stops = uniform(now) < 0.5
     for t in search.active[: now.active]:
         if search.tours[t].saved_size:
             trim(search, t)
             if not keeps_empty_stops:
                 tidy(search, t)
-    return True
+    return bool(now.open <= _MOST_OPEN)
 
 
 @inlined
 def _choose_freedoms(search: Search, centre: int, is_building: bool) -> None:
     now, depot = search.now[0], search.stations[search.now[0].depot]
-    now.partner_weight = 1.0 if is_building else search.tune[18] + (1 - search.tune[18]) * uniform(now)
     now.is_bold = not is_building and uniform(now) < now.bold_share
     now.garage = now.hub = -1
     can_lend = min(depot.cars, depot.places)
     if can_lend > 0 and uniform(now) < (0.95 if can_lend >= now.convoy else 0.3):
         now.garage = now.depot
         open_station(search, now.depot)
-    if not is_building and uniform(now) < (search.tune[19] if now.is_bold else search.tune[20]):
+    if not is_building and uniform(now) < (_BOLD_HUB if now.is_bold else _HUB):
         now.hub = search.hubs[centre, below(now, search.hubs.shape[1])]
         open_station(search, now.hub)
 

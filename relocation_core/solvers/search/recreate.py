@@ -9,6 +9,8 @@ from relocation_core.solvers.search.tours import insert_stop
 
 _BLINK = 0.01  # the share of gaps overlooked, so that the same ruin does not always end the same way
 _HOPELESS = FAR / 1e4
+_SHUFFLED, _LARGEST_FIRST = 0.5, 0.3  # shares of the steps; the rest serve the farthest first
+_PRICE_OF_A_STOP = 0.02  # in typical legs, so that among free stops the one that takes most cars wins
 
 
 class _Call(NamedTuple):
@@ -71,7 +73,7 @@ def _order_open(search: Search) -> None:
     for i in range(1, now.open):
         j = below(now, i + 1)
         stations[i], stations[j] = stations[j], stations[i]
-    if rule < search.tune[0]:
+    if rule < _SHUFFLED:
         return
     for i in range(1, now.open):
         j = i
@@ -82,7 +84,7 @@ def _order_open(search: Search) -> None:
 
 @inlined
 def _urgency(search: Search, station: int, rule: float) -> float:
-    if rule < search.tune[1]:
+    if rule < _SHUFFLED + _LARGEST_FIRST:
         return float(abs(search.stations[station].need))
     return float(search.lengths[search.now[0].depot, station])
 
@@ -123,7 +125,7 @@ def _place(search: Search, call: _Call, choice: _Choice) -> None:
 
 @inlined
 def _score(search: Search, cost: float, cars: int) -> float:
-    return float((cost + search.tune[2] * search.now[0].leg) / cars)
+    return float((cost + _PRICE_OF_A_STOP * search.now[0].leg) / cars)
 
 
 @inlined
@@ -222,7 +224,7 @@ def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _C
             else:
                 gap = _with_partner(search, call, t, other)
                 cars = min(call.cars, stops[g].outlet + min(room, _partner_cars(search, call, gap.partner)))
-                cost = detour + now.partner_weight * gap.partner_detour
+                cost = detour + gap.partner_detour
                 if _score(search, cost, cars) < best.score:
                     cost += _overtime_cost(search, t, time + _added_time(search, t, other, gap.partner, gap.partner))
                     if _score(search, cost, cars) < best.score and cost < _HOPELESS:
@@ -234,11 +236,11 @@ def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _C
 @inlined
 def _pair_in_gap(search: Search, call: _Call, place: _Choice, room: int, best: _Choice) -> _Choice:
     now, t, g = search.now[0], place.tour, place.gap
-    stop, to, detour = search.stops[t, g], search.stops[t, g + 1].station, search.gaps[t, g].detour
+    stop, to = search.stops[t, g], search.stops[t, g + 1].station
     for partner in search.partners[: now.partners]:
         first, second = (call.station, int(partner)) if place.way > 0 else (int(partner), call.station)
         both = search.lengths_into[first, stop.station] + search.lengths[first, second] + search.lengths[second, to]
-        cost = detour + now.partner_weight * (both - stop.length - detour)
+        cost = both - stop.length
         cars = min(call.cars, stop.outlet + min(room, _partner_cars(search, call, partner)))
         is_swapped = stop.station == second or to == first  # the stops would not come in this order
         if _score(search, cost, cars) < best.score and not is_swapped:

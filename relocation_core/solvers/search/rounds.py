@@ -1,18 +1,19 @@
 """The search's strategy: rounds of annealing that grow longer, each reheating the best plan that any part has."""
 
 import math
-import os
 from collections.abc import Callable, Sequence
 
 from relocation_core.model.timing import Route
 from relocation_core.solvers.board import Board
+from relocation_core.solvers.search.districts import Districts
 from relocation_core.solvers.search.searcher import Searcher
 
 # Temperatures are in typical legs, and the lengths of rounds in steps for each unbalanced station.
-_HOT, _WARM, _COLD, _LONGEST, _EVERY = eval(os.environ.get("RD", "1,.3,.04,8000,3"))
-_OPENING, _GROWTH = 40, 4
+_HOT, _HOTTEST, _WARM, _COLD = 0.65, 4.0, 0.25, 0.015
+_OPENING, _GROWTH, _LONGEST = 40, 4, 8000
 _MILD, _POLISH = 0.12, 100
 _CHUNK_SECONDS = 0.02
+_SPLIT_UNTIL = 0.95  # of a round; only the whole solution sees when all its tours keep the horizon at once
 _SHORTEN_LAST = 0.15  # of the time, when the objective is the finish
 
 
@@ -25,6 +26,9 @@ class Rounds:
         self.polisher = _Annealer(board, lane, "liftflow+search") if lane == 0 else None
         self.size = max(int((board.network.surplus != 0).sum()), 10)
         self.polishing = 0.0  # seconds so far
+        # The more stops a convoy's load spans, the more it takes to shake the tours out of their shape.
+        span = board.network.convoy * int((board.network.surplus != 0).sum()) / (2 * board.scenario.cars_to_move)
+        self.hot = min(max(_HOT, span / 5), _HOTTEST)
 
     def open(self) -> None:
         """Get a first plan, and a fair one soon after."""
@@ -40,26 +44,21 @@ class Rounds:
             best, seconds = board.best, self._phase_seconds()
             number, steps = number + 1, min(steps * _GROWTH, longest)
             affordable = self.annealer.pace * seconds
-            if steps < longest and affordable < 10 * steps:  # a long round beats two short ones
+            if steps < longest and affordable < 25 * steps:  # a long round beats two short ones
                 steps = min(longest, int(affordable))
             is_last = affordable < 1.6 * steps
             strict = bool(board.impossible) or (not board.complete() and (number % 2 == 0 or is_last))
             if strict and is_last and not board.impossible and seconds > 0.3 * board.options.time_limit:
                 strict, seconds = False, 0.7 * seconds  # try for every car, but leave time for a partial plan
             self.annealer.begin(board.best_routes(), strict=strict)
-            heat = _WARM if number % _EVERY == 0 and steps == longest else _HOT
+            heat = _WARM if number % 3 == 0 and steps == longest else self.hot
             self.annealer.cool(heat, math.inf if is_last else steps, seconds, meanwhile=self._polish)
-            if os.environ.get("DBG"):
-                print(
-                    f"[{self.lane}:{heat} {board.elapsed():.0f}s {self.annealer.searcher.now['best_length']:.0f}]",
-                    end="",
-                )
             stale = stale + 1 if board.best is best else 0
 
     def run_steps(self, steps: int) -> None:
         """One round that no clock steers, so that the same seed gives the same plan."""
         self._begin_from_start()
-        self.annealer.cool(_HOT, steps, math.inf)
+        self.annealer.cool(self.hot, steps, math.inf)
 
     def _begin_from_start(self) -> None:
         board = self.board
@@ -89,8 +88,9 @@ class _Annealer:
     """A Searcher that cools on a schedule, and hands what it finds to the board."""
 
     def __init__(self, board: Board, lane: int, name: str) -> None:
-        self.board, self.name = board, name
+        self.board, self.lane, self.name = board, lane, name
         self.searcher = Searcher(board.network, board.options.seed * 1024 + lane)
+        self.districts = Districts(self.searcher)
         self.pace = 20_000.0  # steps a second
         self.offered = 0
 
@@ -115,7 +115,12 @@ class _Annealer:
         is_timed, offer_at = math.isfinite(seconds), 0.0
         while share < 1 and not board.is_over():
             chunk = int(min(max(20, self.pace * _CHUNK_SECONDS) if is_timed else 500, 20 + done / 10, steps - done))
-            self.searcher.anneal(chunk, heat=heat * (_COLD / heat) ** share)
+            current = (heat**0.5 + share * (_COLD**0.5 - heat**0.5)) ** 2
+            cores = 1 + len(board.lent_cores) if self.lane == 0 and share < _SPLIT_UNTIL else 1
+            if cores > 1 and (taken := self.districts.anneal(cores, heat=current)):
+                chunk = taken
+            else:
+                self.searcher.anneal(chunk, heat=current)
             done, spent = done + chunk, max(board.elapsed() - began, 1e-6)
             self.pace, share = done / spent, max(done / steps, spent / max(seconds, 1e-3))
             if (spent if is_timed else share) > offer_at:

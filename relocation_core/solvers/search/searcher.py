@@ -1,6 +1,5 @@
 """One search, as Python handles it: put routes in, let it run, take the best routes out."""
 
-import os
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -16,9 +15,7 @@ from relocation_core.solvers.search.state import FAR
 
 _NEIGHBOURS = 40
 _MAX_STOPS = 4_000_000  # over all tours
-TUNE = [0.5, 0.8, 0.02, 3, 6, 0.0, 10, 0.65, 30, 0.2, 0.4, 60, 0.3, 0.4, 0.15, 8, 0.1, 0.5, 1, 0.6, 0.15, 0.5, 350]
-for item in os.environ.get("TUNE", "").split():
-    TUNE[int(item.split("=")[0])] = float(item.split("=")[1])
+_BOLD_SHARE, _BOLD_CALLS = 0.5, (150, 350)  # timed handovers cost more than they gain as the calls grow
 
 
 class Searcher:
@@ -28,7 +25,7 @@ class Searcher:
         self.now = self.search.now[0]
         self.now["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
         self.now["depot"], self.now["convoy"] = network.depot, network.convoy
-        self.now["bold_share"] = TUNE[21] * np.clip((TUNE[22] - network.visits.sum()) / 200, 0, 1)
+        self.now["bold_share"] = np.interp(network.visits.sum(), _BOLD_CALLS, (_BOLD_SHARE, 0))
         self.random = np.random.default_rng(seed)
         self.set_horizon(network.horizon)
         self.forget_best()
@@ -84,10 +81,7 @@ class Searcher:
 
     def _load(self, routes: Sequence[Route], *, as_given: bool, in_time: bool = False) -> None:
         """Unless `as_given`, the routes lose their handovers, and if `in_time` their stops beyond the horizon."""
-        network, search, stations = self.network, self.search, self.search.stations
-        stations["need"], stations["calls"], stations["tour"] = network.surplus, 0, 0
-        stations["cars"], stations["places"] = network.start, stations["limit"] - network.start
-        self.now["unserved"], self.now["handovers"] = np.abs(network.surplus).sum(), 0
+        network, search = self.network, self.search
         left = network.surplus.copy()
         longest_first = sorted(routes, key=len, reverse=True)
         for t, stops in enumerate(search.stops):
@@ -101,7 +95,15 @@ class Searcher:
                 left[station] -= taken[i]
             search.tours["size"][t] = len(path)
             stops["station"][: len(path)], stops["taken"][: len(path)] = path, taken
-        run(search, LOAD, 0, 0.0)
+        self.reload()
+
+    def reload(self) -> None:
+        """Work everything else out from the tours' stations and quantities."""
+        network, stations = self.network, self.search.stations
+        stations["need"], stations["calls"], stations["tour"] = network.surplus, 0, 0
+        stations["cars"], stations["places"] = network.start, stations["limit"] - network.start
+        self.now["unserved"], self.now["handovers"] = np.abs(network.surplus).sum(), 0
+        run(self.search, LOAD, 0, 0.0)
 
 
 def _new_search(network: Network) -> state.Search:
@@ -110,6 +112,7 @@ def _new_search(network: Network) -> state.Search:
     shape = (tours, min(3 * calls + 20, _MAX_STOPS // tours))
     stations = np.zeros(network.size, state.STATION)
     stations["start"], stations["limit"] = network.start, np.minimum(network.limit, 2**29)
+    stations["warmth"] = _warmth(network)
     return state.Search(
         *_geography(network),
         needy=np.flatnonzero(network.surplus).astype(np.int64),
@@ -124,8 +127,16 @@ def _new_search(network: Network) -> state.Search:
         open=np.zeros(network.size, np.int64),
         partners=np.zeros(network.size, np.int64),
         now=np.zeros(1, state.NOW),
-        tune=np.array(TUNE, dtype=float),
     )
+
+
+def _warmth(network: Network) -> Floats:
+    lengths, _, _, near, _ = _geography(network)
+    spacing = np.take_along_axis(lengths, near[:, :8], axis=1).mean(axis=1)[network.surplus != 0] + 1e-9
+    spacing = np.minimum(spacing, 20 * np.median(spacing))
+    warmth = np.ones(network.size)
+    warmth[network.surplus != 0] = np.sqrt(spacing / spacing.mean()).clip(min=0.25)
+    return warmth
 
 
 @lru_cache(maxsize=1)

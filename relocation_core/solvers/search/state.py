@@ -55,6 +55,7 @@ STATION = _record(
     relay_stop=np.int64,
     seen=np.int64,
     stock=np.int64,
+    warmth=np.float64,  # a factor on the temperature: where stations lie far apart, so do good and bad tours
 )
 HOP = _record(tour=np.int64, first=np.int64, parent=np.int64, parent_last=np.int64, cars=np.int64)
 NOW = _record(
@@ -88,7 +89,6 @@ NOW = _record(
     garage=np.int64,  # the depot if it may lend, or −1
     is_bold=np.bool_,  # handovers that depend on timing may be made
     bold_share=np.float64,
-    partner_weight=np.float64,
 )
 
 
@@ -110,7 +110,6 @@ class Search(NamedTuple):
     open: NDArray[np.int64]
     partners: NDArray[np.int64]
     now: Records
-    tune: NDArray[np.float64]
 
 
 @inlined

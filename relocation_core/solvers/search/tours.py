@@ -3,6 +3,13 @@
 from relocation_core.solvers.compiling import inlined, kernel
 from relocation_core.solvers.search.state import Record, Search, uniform
 
+Place = tuple[int, int]  # a tour, and the number of a stop in it
+
+
+@inlined
+def way_between(search: Search, origin: Place, destination: Place) -> float:
+    return float(search.lengths[search.stops[origin].station, search.stops[destination].station])
+
 
 @inlined
 def relies_on_timing(station: Record) -> bool:
@@ -107,6 +114,38 @@ def remove_stops(search: Search, t: int, first: int, count: int) -> None:
     tour.size -= count
     for i in range(first, tour.size):
         stops[i] = stops[i + count]
+    link(search, t, first - 1)
+
+
+@kernel
+def reverse(search: Search, t: int, first: int, last: int) -> None:
+    touch(search, t)
+    stops = search.stops[t]
+    for i in range((last - first + 1) // 2):
+        a, b = stops[first + i], stops[last - i]
+        a.station, a.taken, b.station, b.taken = b.station, b.taken, a.station, a.taken
+    for i in range(first - 1, last + 1):
+        link(search, t, i)
+
+
+@kernel
+def move_stops(search: Search, source: Place, count: int, target: Place) -> None:
+    """Move `count` stops, from `source` on, into the gap after `target`. The tours need `trim` afterwards."""
+    (t, first), (u, gap) = source, target
+    touch(search, t)
+    touch(search, u)
+    for k in range(search.tours[u].size - 1, gap, -1):
+        search.stops[u, k + count] = search.stops[u, k]
+    search.tours[u].size += count
+    if t == u and first > gap:
+        first += count
+    for k in range(count):
+        search.stops[u, gap + 1 + k] = search.stops[t, first + k]
+    link(search, u, gap)
+    link(search, u, gap + count)
+    search.tours[t].size -= count
+    for k in range(first, search.tours[t].size):
+        search.stops[t, k] = search.stops[t, k + count]
     link(search, t, first - 1)
 
 

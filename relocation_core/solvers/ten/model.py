@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
-from pyscipopt import quicksum
+from pyscipopt import SCIP_PARAMSETTING, quicksum
 
 from relocation_core.model.timing import Route
 from relocation_core.solvers.arcs import Arcs
@@ -57,6 +57,14 @@ class TimeExpandedModel:
         at_once = nx.DiGraph((arc.tail[0], arc.head[0]) for arc in self.drivers if arc.tail[1] == arc.head[1])
         for spot in nx.strongly_connected_components(at_once):
             self.forbid_ghosts(spot)
+        self._configure()
+
+    def _configure(self) -> None:
+        """Once it is settled how often each move is driven, timing it is easy. SCIP's own cuts only slow that down."""
+        self.scip.setSeparating(SCIP_PARAMSETTING.OFF)
+        self.scip.setParams({"constraints/linear/sepafreq": 1, "branching/pscost/priority": 1_000_000})
+        for total in self.totals.values():
+            self.scip.chgVarBranchPriority(total, 10)
 
     def _steps_of(self, duration: float) -> set[int]:
         down, up = math.floor(duration / self.grid.step + 1e-9), math.ceil(duration / self.grid.step - 1e-9)
