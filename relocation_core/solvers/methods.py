@@ -17,6 +17,7 @@ from relocation_core.solvers.ten.size import grids, refusal_on
 
 _TINY = 15  # stations. SCIP runs in a thread up to here, since a process takes longer to start than to solve.
 _LP_IN_THREAD = 400
+_PROCESS_PAYS = 4.0  # seconds left; with fewer, starting a process for SCIP takes most of them
 _MANY_CALLS, _TOURS_PER_CORE = 400, 5
 _LOADING_SECONDS = 1.0  # a process loads the compiled code once, and this much of that is not counted
 _SEARCHING = "Searching for better tours"
@@ -73,7 +74,7 @@ def _search_lane(board: Board, lane: int, opened: threading.Event, *, alone: boo
         rounds.open()
         opened.set()
         if alone:
-            survive(board, "proof of the gap", partial(_prove_briefly, board))
+            survive(board, "proof of the gap", partial(_prove_briefly, board, 0.2))
         rounds.run()
 
     has_worked = board.is_over() or survive(board, "search", search)
@@ -85,7 +86,9 @@ def _search_lane(board: Board, lane: int, opened: threading.Event, *, alone: boo
 def _other_lane(board: Board, lane: int, opened: threading.Event) -> None:
     opened.wait(None if board.network.size <= _LP_IN_THREAD else 0)
     if lane == 1 and not board.is_over():
-        survive(board, "proof of the gap", partial(_on_scip, board, _prove, board.remaining()))
+        is_brief = board.network.size > _TINY and board.remaining() < _PROCESS_PAYS
+        in_full = partial(_on_scip, board, _prove, board.remaining())
+        survive(board, "proof of the gap", partial(_prove_briefly, board, 0.5) if is_brief else in_full)
     opened.wait()
     if _is_worth_splitting(board, lane + 1):
         board.announce(_SEARCHING)
@@ -101,8 +104,8 @@ def _is_worth_splitting(board: Board, cores: int) -> bool:
     return bool(is_large and has_tours and board.options.objective == "length")
 
 
-def _prove_briefly(board: Board) -> None:
-    """With one core, the proofs get the part of the time in which they are likely to get somewhere."""
+def _prove_briefly(board: Board, share: float) -> None:
+    """With one core or little time, the proofs get only the part of it in which they are likely to get somewhere."""
     size = board.network.size
     if size <= _TINY:
         _prove(board, 0.7 * board.remaining())
@@ -110,7 +113,7 @@ def _prove_briefly(board: Board) -> None:
         from relocation_core.solvers.liftflow.method import bound_length, bound_work
 
         by_length = board.options.objective == "length" and board.complete()
-        (bound_length if by_length else bound_work)(board, 0.2 * board.remaining())
+        (bound_length if by_length else bound_work)(board, share * board.remaining())
 
 
 def _prove(board: Board, seconds: float) -> None:
