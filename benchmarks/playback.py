@@ -1,6 +1,6 @@
 """How smoothly the night plays in Chromium.
 
-    python benchmarks/playback.py sample_data/metropolis.json [MORE.json ...]
+    python -m benchmarks.playback sample_data/metropolis.json [MORE.json ...]
 
 The time between frames is held against that of the same page at rest, which is the screen's own rate.
 The script's share is the player's own work in a frame; the rest is the browser's drawing.

@@ -1,6 +1,6 @@
 """How fast each screen reacts in Chromium, with a scenario and its plan loaded.
 
-    python benchmarks/screens.py sample_data/metropolis.json [MORE.json ...]
+    python -m benchmarks.screens sample_data/metropolis.json [MORE.json ...]
 
 A reaction lasts from the click until the script has run and every map and chart is drawn, or for 30 s. It is held
 against a budget of 0.5 s up to 200 stations and 2 s above. The exit status is 1 if a median is over its budget.

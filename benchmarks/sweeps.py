@@ -1,6 +1,6 @@
 """A sweep of k = 1 to 10 against ten separate solves.
 
-    python benchmarks/sweeps.py sample_data/clermont-ferrand.json --time-limit 20
+    python -m benchmarks.sweeps sample_data/clermont-ferrand.json --time-limit 20
 
 The sweep is timed as a user waits for it: the whole `relocate sweep` command, start-up and files included.
 Each k is then solved on its own, on all cores. Where both leave cars behind, the cars left are compared.

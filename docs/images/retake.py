@@ -1,4 +1,4 @@
-"""Take the guide's screenshots again: `python docs/images/retake.py`."""
+"""Take the guide's screenshots again: `python -m docs.images.retake`."""
 
 import tempfile
 from pathlib import Path
