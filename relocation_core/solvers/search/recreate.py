@@ -19,6 +19,7 @@ class _Call(NamedTuple):
     station: int
     sign: int
     cars: int
+    budget: float  # the length that it may add before the step is given up
 
 
 class _Choice(NamedTuple):
@@ -34,7 +35,7 @@ class _Choice(NamedTuple):
 
 @kernel
 def recreate(search: Search, allowance: float) -> bool:
-    """Gives up, returning False, once the active tours are longer than `allowance`."""
+    """Gives up, returning False, once the active tours would get longer than `allowance`."""
     now = search.now[0]
     _order_open(search)
     for i in range(now.open):
@@ -95,16 +96,15 @@ def _serve(search: Search, station: int, allowance: float) -> bool:
     top_up(search, station)
     while record.need != 0:
         before, sign = record.need, 1 if record.need > 0 else -1
-        call = _Call(int(station), sign, min(abs(before), now.convoy, leeway(now, record, 0, sign)))
+        cars = min(abs(before), now.convoy, leeway(now, record, 0, sign))
+        call = _Call(int(station), sign, cars, allowance - active_length(search))
         if call.cars == 0:
             break
         find_outlets(search, sign)
         choice = _best_pair(search, call, _best_single(search, call))
         if choice.tour < 0:
-            break
+            return bool(now.car_price <= call.budget)
         _place(search, call, choice)
-        if active_length(search) > allowance:
-            return False
         if record.need == before:
             break
     return True
@@ -126,6 +126,12 @@ def _place(search: Search, call: _Call, choice: _Choice) -> None:
 @inlined
 def _score(search: Search, cost: float, cars: int) -> float:
     return float((cost + _PRICE_OF_A_STOP * search.now[0].leg) / cars)
+
+
+@inlined
+def _beats(search: Search, call: _Call, cost: float, cars: int, best: _Choice) -> bool:
+    """Whether the call can afford it, and the score would be better. Asked for every gap, so it does not divide."""
+    return bool(cost <= call.budget and cost + _PRICE_OF_A_STOP * search.now[0].leg < best.score * cars)
 
 
 @inlined
@@ -159,9 +165,9 @@ def _best_single(search: Search, call: _Call) -> _Choice:
         for g in range(search.tours[t].size - 1):
             gap, cars = search.gaps[t, g], min(call.cars, search.stops[t, g].outlet)
             gap.detour, gap.partner = _detour(search, t, g, call.station), -1
-            if cars > 0 and _score(search, gap.detour, cars) < best.score and uniform(now) > _BLINK:
+            if _beats(search, call, gap.detour, cars, best) and cars > 0 and uniform(now) > _BLINK:
                 cost = gap.detour + _overtime_cost(search, t, _added_time(search, t, g, call.station, call.station))
-                if _score(search, cost, cars) < best.score and cost < _HOPELESS:
+                if _beats(search, call, cost, cars, best) and cost < _HOPELESS:
                     best = _Choice(_score(search, cost, cars), int(t), g, -1, -1, 0)
     return best
 
@@ -178,13 +184,13 @@ def _best_pair(search: Search, call: _Call, best: _Choice) -> _Choice:
         for g in range(search.tours[t].size - 1):
             if search.gaps[t, g].detour < nearest:
                 nearest, nearest_tour, nearest_gap = search.gaps[t, g].detour, int(t), g
-    if nearest_tour < 0 or _score(search, nearest, call.cars) >= best.score:
+    if nearest_tour < 0 or not _beats(search, call, nearest, call.cars, best):
         return best
     best = _pair_from(search, call, nearest_tour, nearest_gap, best)  # a good start prunes the rest
     for t in search.active[: now.active]:
         for g in range(search.tours[t].size - 1):
             is_done = t == nearest_tour and g == nearest_gap
-            if _score(search, search.gaps[t, g].detour, call.cars) < best.score and not is_done:
+            if _beats(search, call, search.gaps[t, g].detour, call.cars, best) and not is_done:
                 best = _pair_from(search, call, int(t), g, best)
     return best
 
@@ -217,7 +223,7 @@ def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _C
         room, other = room_on_leg(now, stops[g].load, call.sign * way), g
         while 0 <= other < search.tours[t].size - 1:
             room = min(room, room_on_leg(now, stops[other].load, call.sign * way))
-            if room == 0 or _score(search, least, min(call.cars, stops[g].outlet + room)) >= best.score:
+            if room == 0 or not _beats(search, call, least, min(call.cars, stops[g].outlet + room), best):
                 break
             if other == g:
                 best = _pair_in_gap(search, call, _Choice(0.0, t, g, -1, g, way), room, best)
@@ -225,9 +231,9 @@ def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _C
                 gap = _with_partner(search, call, t, other)
                 cars = min(call.cars, stops[g].outlet + min(room, _partner_cars(search, call, gap.partner)))
                 cost = detour + gap.partner_detour
-                if _score(search, cost, cars) < best.score:
+                if _beats(search, call, cost, cars, best):
                     cost += _overtime_cost(search, t, time + _added_time(search, t, other, gap.partner, gap.partner))
-                    if _score(search, cost, cars) < best.score and cost < _HOPELESS:
+                    if _beats(search, call, cost, cars, best) and cost < _HOPELESS:
                         best = _Choice(_score(search, cost, cars), t, g, int(gap.partner), other, way)
             other += way
     return best
@@ -243,9 +249,9 @@ def _pair_in_gap(search: Search, call: _Call, place: _Choice, room: int, best: _
         cost = both - stop.length
         cars = min(call.cars, stop.outlet + min(room, _partner_cars(search, call, partner)))
         is_swapped = stop.station == second or to == first  # the stops would not come in this order
-        if _score(search, cost, cars) < best.score and not is_swapped:
+        if _beats(search, call, cost, cars, best) and not is_swapped:
             cost += _overtime_cost(search, t, _added_time(search, t, g, first, second))
-            if _score(search, cost, cars) < best.score and cost < _HOPELESS:
+            if _beats(search, call, cost, cars, best) and cost < _HOPELESS:
                 best = _Choice(_score(search, cost, cars), t, g, int(partner), g, place.way)
     return best
 

@@ -9,7 +9,7 @@ from relocation_core.solvers.search.districts import Districts
 from relocation_core.solvers.search.searcher import Searcher
 
 # Temperatures are in typical legs, and the lengths of rounds in steps for each unbalanced station.
-_HOT, _HOTTEST, _WARM, _COLD = 0.65, 4.0, 0.25, 0.015
+_HOT, _HOTTEST, _WARM, _COLD = 0.65, 4.0, 0.25, 0.01
 _OPENING, _GROWTH, _LONGEST = 40, 4, 8000
 _MILD, _POLISH = 0.12, 100
 _CHUNK_SECONDS = 0.02

@@ -1,7 +1,7 @@
 """Let two drivers swap the rest of their tours. Between legs of equal load that changes no pickup and no drop."""
 
 from relocation_core.solvers.compiling import inlined, kernel
-from relocation_core.solvers.search.state import Search, below
+from relocation_core.solvers.search.state import FAR, Search, below
 from relocation_core.solvers.search.tours import Place, find_stop, measure, touch, trim, way_between
 
 
@@ -9,7 +9,8 @@ from relocation_core.solvers.search.tours import Place, find_stop, measure, touc
 def swap_cost(search: Search, one: Place, other: Place) -> float:
     """The length that swapping the tails after two stops adds."""
     (t, i), (u, j) = one, other
-    added = way_between(search, one, (u, j + 1)) + way_between(search, other, (t, i + 1))
+    back = search.lengths_into[search.stops[t, i + 1].station, search.stops[other].station]  # along one row as j grows
+    added = way_between(search, one, (u, j + 1)) + back
     return float(added - search.stops[one].length - search.stops[other].length)
 
 
@@ -76,11 +77,13 @@ def _best_swap(search: Search, t: int, u: int, best: tuple[float, int, int, int]
         for j in range(search.tours[u].size - 1):
             other = search.stops[u, j]
             first, second = head + other_time - other_head - other.time, other_head + time - head - stop.time
-            if stop.load == other.load and max(first, second) < time:
+            may_help = stop.load == other.load and max(first, second) < time
+            added = swap_cost(search, (t, i), (u, j)) if may_help else FAR
+            if may_help and added - overtime * now.overtime_price < best[0]:
                 first += search.durations[stop.station, search.stops[u, j + 1].station]
                 second += search.durations[other.station, search.stops[t, i + 1].station]
                 saved = overtime - max(0.0, first - now.horizon) - max(0.0, second - now.horizon)
-                change = swap_cost(search, (t, i), (u, j)) - saved * now.overtime_price
+                change = added - saved * now.overtime_price
                 if change < best[0] and not _undoes(search, t, i, u, j):
                     best = (change, i, u, j)
             other_head += other.time
