@@ -34,6 +34,9 @@ def take_all(page: Page, server: driving.Server) -> None:
     keep(page, "solve", height=600)
     press(page, "Open the plan")
     keep(page, "plan", left=0, height=738)
+    visit(page, "Present")
+    page.frame_locator("iframe").locator("#scrub").fill("450")
+    keep(page, "present")
 
     page.goto(server.url_of(village, solve(village, SolveOptions())))
     visit(page, "Plan")
