@@ -138,9 +138,9 @@ class Match(NamedTuple):
 def concepts(header: str) -> tuple[str, ...]:
     """The concept of each word of a column name, in order; "?" for an unknown word."""
     header = header[:80].replace("%", " percent")
-    words = folded(header).split()
+    words = _words(header)
     if not all(map(_split, words)):
-        words = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)).split()
+        words = _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
     return tuple(concept for word in words for concept in _split(word) or ("?",) if concept != "filler")
 
 
@@ -154,6 +154,11 @@ def roles_named(header: str) -> dict[str, Match]:
         if roles := {role: Match("?" in found, sets.index(rest)) for role, sets in _SETS.items() if rest in sets}:
             return roles
     return {}
+
+
+def _words(header: str) -> list[str]:
+    """The symbols z0 and zT are one word however they are written: z_0, z(T), Z T."""
+    return re.sub(r"\bz ([0t])\b", r"z\1", folded(header)).split()
 
 
 @lru_cache(maxsize=4096)

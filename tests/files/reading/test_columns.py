@@ -21,6 +21,7 @@ def question(content, **choices):
         "Station ID;Station name;Latitude;Longitude;Total docks;Vehicles available",
         "stationId;stationName;lat;lng;maxCapacity;numBikesAvailable",
         "Code;Label;Lat (WGS84);Long (WGS84);Spaces;z0",
+        "Code;Label;Lat;Lon;Capacity;z_0",
         "Identifiant;Libellé;Latitude;Longitude;Nombre de places;Véhicules disponibles",
         "N° station;Nom de la station;lat;lon;Capacité;Nb de voitures",
         "Stationsnummer;Stationsname;Breitengrad;Längengrad;Stellplätze;Istbestand",
@@ -35,7 +36,8 @@ def test_usual_names_and_values_are_recognised(header):
 
 
 @pytest.mark.parametrize(
-    "name", ["target", "zT", "Cars wanted", "Objectif", "Sollbestand", "Objetivo", "Cars (target)"]
+    "name",
+    ["target", "zT", "Z T", "z_T", "z(T)", "Cars wanted", "Objectif", "Sollbestand", "Objetivo", "Cars (target)"],
 )
 def test_a_target_column_is_recognised(name):
     reading = read(text_of([[*HEADER, name]] + [[*row, 4] for row in ROWS]))
