@@ -45,11 +45,13 @@ def test_the_night_is_played_delayed_and_handed_over_with_names_as_text(page, se
     player.locator("#scrub").fill("333")
     expect(player.locator("#clock")).to_have_text("22:04")
     expect(player.locator(".driver span")).to_have_text([f"1 car to {HARBOUR}", f"waits for driver 1 at {HARBOUR}"])
+    assert player.locator("#road + dt").inner_text() == "car on the road"
     player.get_by_label("Speed").select_option(label="2 min a second")
     sent.clear()
     player.get_by_role("button", name="Play").click()
     expect(player.locator("#clock")).to_have_text("22:12")
     expect(player.locator("#off")).to_have_text("0")
+    assert player.locator("#road + dt").inner_text() == "cars on the road"
     assert sent == []
 
     page.get_by_role("tab", name="What if a driver is late?").click()

@@ -50,7 +50,10 @@ function frame(now) {
   stage.draw(night.seek(time));
   write(byId("clock"), night.clock(time).slice(0, 5));
   write(byId("day"), night.clock(time).slice(5));
-  for (const [name, count] of Object.entries(night.census())) write(byId(name), count.toLocaleString("en"));
+  for (const [name, count] of Object.entries(night.census())) {
+    write(byId(name), count.toLocaleString("en"));
+    byId(name).nextElementSibling.querySelector("span").hidden = count === 1; // the label's plural s
+  }
   for (const driver of night.drivers) write(driver.status, night.doing(driver));
   byId("scrub").value = (1000 * time) / night.finish;
   byId("scrub").ariaValueText = night.clock(time);
