@@ -1,5 +1,7 @@
 """Lower bounds that take no solver, and hold for every plan."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csgraph
@@ -58,9 +60,15 @@ def _cost_of_hauls(network: Network, costs: Floats) -> float:
         if not np.isfinite(block).all():
             return 0.0
         if supply.sum() <= _MAX_MATCHED_CARS:
-            by_car = block.repeat(supply, axis=0).repeat(demand, axis=1)
-            total += by_car[linear_sum_assignment(by_car)].sum()
+            total += _best_matching(block.astype(float).tobytes(), tuple(supply), tuple(demand))
         else:
             to_nearest = block.min(axis=1)
             total += to_nearest @ supply + (block - to_nearest[:, None]).min(axis=0) @ demand
     return total / network.convoy
+
+
+@lru_cache(maxsize=4)  # lengths and durations, there and back
+def _best_matching(costs: bytes, supply: tuple[int, ...], demand: tuple[int, ...]) -> float:
+    """It is the slow part of the quick tests and the same for every k, L and T, so a sweep works it out once."""
+    by_car = np.frombuffer(costs).reshape(len(supply), len(demand)).repeat(supply, axis=0).repeat(demand, axis=1)
+    return float(by_car[linear_sum_assignment(by_car)].sum())
