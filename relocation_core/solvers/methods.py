@@ -156,7 +156,7 @@ def _load_kernels(board: Board) -> None:
     compiler = warmup.start_compiling()
     with board.clock_stopped(at_most=math.inf):
         while compiler and compiler.poll() is None and not warmup.is_compiled() and not board.is_over():
-            board.announce("Preparing the solver, about half a minute, on first use only")
+            board.announce("Preparing the solver, about a minute, on first use only")
             time.sleep(0.1)
     if not board.is_over():
         with board.clock_stopped(at_most=_LOADING_SECONDS if warmup.is_compiled() else math.inf):
