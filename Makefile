@@ -8,7 +8,7 @@ run: .venv/.app
 	$(BIN)/python -m relocation_core app
 
 test: .venv/.dev
-	$(BIN)/python -m relocation_core.solvers.warmup
+	$(BIN)/python -m relocation_core.solvers.runtime.warmup
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: .venv/.dev

@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from pages.widgets import jobs, layout, solving, state, station_files
-from pages.widgets.maps import show_stations
-from pages.widgets.text import plain, task_sentence
-from relocation_core.analysis.editing import check_editable
-from relocation_core.analysis.importing import station_count
-from relocation_core.files.samples import load_sample
+from pages.widgets.common import jobs, layout, state
+from pages.widgets.common.maps import show_stations
+from pages.widgets.common.text import plain, task_sentence
+from pages.widgets.solve import solving
+from pages.widgets.stations import station_files
+from relocation_core.editing.stations import check_editable
+from relocation_core.formats.samples import load_sample
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock, counted, headline
 from relocation_core.roads.geometry import describe_travel
@@ -70,5 +71,5 @@ with right:
     with st.container(border=True):
         st.markdown("**Try an invented sample**")
         for name, label in SAMPLES.items():
-            size = counted(station_count(load_sample(name)), "station")
+            size = counted(load_sample(name).station_count, "station")
             st.button(f"{label} :gray[· {size}]", on_click=open_sample, args=(name,), width="stretch")

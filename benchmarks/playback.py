@@ -14,7 +14,7 @@ import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
 from relocation_core.figures.playback import playback_html
-from relocation_core.files.scenario_json import load_scenario
+from relocation_core.formats.scenario_json import load_scenario
 from relocation_core.model.replay import replay
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.solving import solve

@@ -19,8 +19,8 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import Page, sync_playwright
 
-from pages.widgets.layout import SCREENS
-from relocation_core.files.scenario_json import load_scenario
+from pages.widgets.common.layout import SCREENS
+from relocation_core.formats.scenario_json import load_scenario
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.solving import solve

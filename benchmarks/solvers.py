@@ -22,7 +22,7 @@ import psutil
 
 import relocation_core as core
 from benchmarks.or_tools import solve_with_or_tools
-from relocation_core.solvers.warmup import start_compiling
+from relocation_core.solvers.runtime.warmup import start_compiling
 
 _REFERENCE_COLUMNS = ("optimum", "best_length", "published_length")
 

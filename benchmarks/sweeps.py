@@ -14,14 +14,14 @@ import tempfile
 import time
 from pathlib import Path
 
-from relocation_core.analysis.sweep import Setting
-from relocation_core.files.plan_json import load_plan
-from relocation_core.files.scenario_json import load_scenario
+from relocation_core.formats.plan_json import load_plan
+from relocation_core.formats.scenario_json import load_scenario
 from relocation_core.model.plan import Plan
 from relocation_core.model.replay import replay
 from relocation_core.solvers.options import SolveOptions
+from relocation_core.solvers.runtime.warmup import load_kernels
 from relocation_core.solvers.solving import solve
-from relocation_core.solvers.warmup import load_kernels
+from relocation_core.sweeps.request import Setting
 
 CREWS = range(1, 11)
 TOLERANCE = 0.02

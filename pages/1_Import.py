@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from pages.widgets import import_form, layout, maps, state
-from pages.widgets.import_counts import ask_for_counts, lacks_counts
-from pages.widgets.roads import show_roads
-from pages.widgets.targets import show_targets
+from pages.widgets.common import layout, maps, state
+from pages.widgets.importing import import_form
+from pages.widgets.importing.counts import ask_for_counts, lacks_counts
+from pages.widgets.stations.roads import show_roads
+from pages.widgets.stations.targets import show_targets
 
 layout.page("Import", heading=False)
 draft = state.draft()

@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from pages.widgets import layout, state, station_files
-from pages.widgets.roads import show_roads
-from pages.widgets.station_editing import show_balance, show_editable_map, show_station_panel
-from pages.widgets.station_table import show_station_table
-from pages.widgets.targets import show_targets
-from pages.widgets.text import plain, task_sentence
-from relocation_core.analysis.editing import check_editable, totals
+from pages.widgets.common import layout, state
+from pages.widgets.common.text import plain, task_sentence
+from pages.widgets.stations import station_files
+from pages.widgets.stations.editing import show_balance, show_editable_map, show_station_panel
+from pages.widgets.stations.roads import show_roads
+from pages.widgets.stations.table import show_station_table
+from pages.widgets.stations.targets import show_targets
+from relocation_core.editing.stations import check_editable, totals
 from relocation_core.roads.geometry import describe_travel
 
 layout.page("Stations", heading=False)

@@ -6,10 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from pages.widgets import jobs, layout, solving, state
-from pages.widgets.diagnosis import show_diagnosis
-from pages.widgets.inputs import bound
-from pages.widgets.text import plain, task_sentence
+from pages.widgets.common import jobs, layout, state
+from pages.widgets.common.inputs import bound
+from pages.widgets.common.text import plain, task_sentence
+from pages.widgets.solve import solving
+from pages.widgets.solve.diagnosis import show_diagnosis
 from relocation_core.model import limits
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.travel import StraightLine

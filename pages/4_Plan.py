@@ -2,15 +2,17 @@
 
 import streamlit as st
 
-from pages.widgets import jobs, layout, plan_views, solving, state
-from pages.widgets.diagnosis import show_diagnosis
-from pages.widgets.exports import show_downloads
-from pages.widgets.text import bullets, gap_text, plain
+from pages.widgets.common import jobs, layout, state
+from pages.widgets.common.text import bullets, gap_text, plain
+from pages.widgets.plan import plan_views
+from pages.widgets.present.exports import show_downloads
+from pages.widgets.solve import solving
+from pages.widgets.solve.diagnosis import show_diagnosis
 from relocation_core.analysis.review import Review
 from relocation_core.figures.palette import driver_colour
 from relocation_core.model.wording import clock, counted, distance, span
 from relocation_core.roads.geometry import describe_travel
-from relocation_core.workspace.store import Run
+from relocation_core.storage.store import Run
 
 MOST_DRIVERS_AS_PILLS = 8
 STATUS_WORDS = {

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from pages.widgets import jobs, layout, state
-from pages.widgets.sweep_form import ask_for_sweep
-from pages.widgets.sweep_results import show_results
-from pages.widgets.text import plain
-from relocation_core.analysis.sweep import Setting
-from relocation_core.workspace.saved_sweeps import SavedSweep, load_sweep, shown_sweep
-from relocation_core.workspace.sweep_job import SweepJob
+from pages.widgets.common import jobs, layout, state
+from pages.widgets.common.text import plain
+from pages.widgets.what_if.form import ask_for_sweep
+from pages.widgets.what_if.results import show_results
+from relocation_core.sweeps.job import SweepJob
+from relocation_core.sweeps.request import Setting
+from relocation_core.sweeps.saved import SavedSweep, load_sweep, shown_sweep
 
 
 @st.fragment(run_every=2.0)

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from pages.widgets import layout, state
-from pages.widgets.method_race import show_method_race
-from pages.widgets.plan_views import replayed, show_plan_map
-from pages.widgets.saved_lists import finished_runs, when
-from pages.widgets.text import gap_text, plain
+from pages.widgets.common import layout, state
+from pages.widgets.common.text import gap_text, plain
+from pages.widgets.compare.method_race import show_method_race
+from pages.widgets.plan.plan_views import replayed, show_plan_map
+from pages.widgets.saved.lists import finished_runs, when
 from relocation_core.analysis.compare import Row, Side, changes, figures, verdict
 from relocation_core.model.plan import Plan
 from relocation_core.model.wording import counted, headline
-from relocation_core.workspace.store import Entry, Run
+from relocation_core.storage.store import Entry, Run
 
 MOST_IN_TABLE = 10
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from pages.widgets import layout, state
-from pages.widgets.delays import show_delays
-from pages.widgets.exports import as_now_named, show_downloads
-from pages.widgets.impact import show_impact
-from pages.widgets.playback import show_playback
+from pages.widgets.common import layout, state
+from pages.widgets.present.delays import show_delays
+from pages.widgets.present.exports import as_now_named, show_downloads
+from pages.widgets.present.impact import show_impact
+from pages.widgets.present.playback import show_playback
 from relocation_core.model.wording import headline
 
 layout.page("Present")

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from pages.widgets import layout, state
-from pages.widgets.saved_lists import finished_runs, show_entries
+from pages.widgets.common import layout, state
+from pages.widgets.saved.lists import finished_runs, show_entries
 from relocation_core.model.wording import counted
-from relocation_core.workspace.store import Entry, Kind
+from relocation_core.storage.store import Entry, Kind
 
 NEXT_STEPS = {"runs": ("Solve", "No runs yet. Solve a scenario"), "sweeps": ("What if", "No sweeps yet. Run one")}
 

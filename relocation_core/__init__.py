@@ -7,9 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from relocation_core.files.plan_json import load_plan, save_plan
-    from relocation_core.files.samples import load_sample
-    from relocation_core.files.scenario_json import load_scenario, save_scenario
+    from relocation_core.formats.plan_json import load_plan, save_plan
+    from relocation_core.formats.samples import load_sample
+    from relocation_core.formats.scenario_json import load_scenario, save_scenario
     from relocation_core.model.errors import InputError
     from relocation_core.model.plan import Move, Plan, Tour
     from relocation_core.model.replay import Replay, replay
@@ -44,7 +44,7 @@ __all__ = [
 # Searched in this order on first use, so that importing one module of the package does not import the solvers.
 _HOMES = (
     *(f"model.{name}" for name in ("errors", "station", "travel", "plan", "scenario", "replay")),
-    *(f"files.{name}" for name in ("scenario_json", "plan_json", "samples")),
+    *(f"formats.{name}" for name in ("scenario_json", "plan_json", "samples")),
     *(f"solvers.{name}" for name in ("options", "solving")),
 )
 

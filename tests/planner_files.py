@@ -7,8 +7,8 @@ import json
 import openpyxl
 import xlwt
 
-from relocation_core.files.reading.sources import Upload, read_sources
-from relocation_core.files.reading.stations import read_stations
+from relocation_core.importing.reading.sources import Upload, read_sources
+from relocation_core.importing.reading.stations import read_stations
 
 HEADER = ["id", "name", "lat", "lon", "capacity", "cars"]
 ROWS = [

@@ -3,7 +3,7 @@
 import random
 from pathlib import Path
 
-from relocation_core.files.scenario_json import load_scenario
+from relocation_core.formats.scenario_json import load_scenario
 from relocation_core.model.plan import Move, Plan, Tour
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
-from relocation_core.files.samples import load_sample
+from relocation_core.formats.samples import load_sample
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.solving import solve
 from tests.browser import driving

@@ -1,1 +1,1 @@
-"""Questions about scenarios and plans: targets, sweeps, diagnosis, delays."""
+"""What a plan means: reviews, comparisons, delays and impact."""

@@ -72,11 +72,11 @@ def baseline_options(plan: Plan) -> SolveOptions:
 
 def cannot_fit(single: Scenario) -> str:
     """A sentence if a quick test proves that one car at a time cannot be done within the horizon, else empty."""
-    from relocation_core.solvers.obstacles import fewest_drivers, find_obstacle  # SciPy is slow to import
+    from relocation_core.solvers.bounds.obstacles import driver_bound, find_obstacle  # SciPy is slow to import
 
     if single.horizon is None or find_obstacle(single) is None:
         return ""
-    needed = fewest_drivers(single)
+    needed = driver_bound(single)
     crew = f": that takes at least {counted(needed, 'driver')}" if needed > single.drivers else ""
     return f"One at a time, {counted(single.drivers, 'driver')} cannot finish within {span(single.horizon)}{crew}."
 

@@ -3,7 +3,7 @@
 import dataclasses
 from dataclasses import dataclass
 
-from relocation_core.analysis.targets import match_totals
+from relocation_core.editing.targets import match_totals
 from relocation_core.model import rules
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan, Tour

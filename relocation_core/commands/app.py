@@ -5,7 +5,7 @@ import os
 import subprocess
 import sys
 
-from relocation_core.files.samples import dashboard_folder
+from relocation_core.formats.samples import dashboard_folder
 from relocation_core.model.errors import InputError
 
 

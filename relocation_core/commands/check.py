@@ -3,7 +3,7 @@
 import argparse
 
 from relocation_core.commands.solve import add_scenario_arguments, scenario_from_arguments
-from relocation_core.files.plan_json import load_plan
+from relocation_core.formats.plan_json import load_plan
 from relocation_core.model.replay import replay
 from relocation_core.model.wording import counted, distance
 

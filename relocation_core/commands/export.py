@@ -4,11 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from relocation_core.analysis.exporting import FORMATS, export
 from relocation_core.commands.solve import add_scenario_arguments, scenario_from_arguments
-from relocation_core.files.documents import write_whole
-from relocation_core.files.exports.checked import UnfitPlanError, checked_plan
-from relocation_core.files.plan_json import load_plan
+from relocation_core.exports.checked import UnfitPlanError, checked_plan
+from relocation_core.exports.kinds import FORMATS, export
+from relocation_core.formats.documents import write_whole
+from relocation_core.formats.plan_json import load_plan
 from relocation_core.model.errors import InputError
 
 _BY_SUFFIX = {f".{each.suffix}": each.suffix for each in FORMATS.values()} | {".htm": "html"}

@@ -7,18 +7,19 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from relocation_core.analysis import importing, targets
-from relocation_core.analysis.crew import with_workable_crew
-from relocation_core.analysis.importing import Imported
-from relocation_core.files.documents import read_bytes
-from relocation_core.files.findings import ImportReport, Unclear
-from relocation_core.files.reading.columns import PLUS, columns_named, guess_columns
-from relocation_core.files.reading.matrices import KM_PER_UNIT, MINUTES_PER_UNIT, travel_from_matrices
-from relocation_core.files.reading.sources import Upload, uploads_from_path, uploads_from_url
-from relocation_core.files.reading.stations import Reading, read_stations
-from relocation_core.files.reading.tables import Table
-from relocation_core.files.reading.vocabulary import ROLES
-from relocation_core.files.scenario_json import save_scenario
+from relocation_core.editing import targets
+from relocation_core.formats.documents import read_bytes
+from relocation_core.formats.scenario_json import save_scenario
+from relocation_core.importing import pipeline
+from relocation_core.importing.findings import ImportReport, Unclear
+from relocation_core.importing.first_crew import with_workable_crew
+from relocation_core.importing.pipeline import Imported
+from relocation_core.importing.reading.columns import PLUS, columns_named, guess_columns
+from relocation_core.importing.reading.matrices import KM_PER_UNIT, MINUTES_PER_UNIT, travel_from_matrices
+from relocation_core.importing.reading.sources import Upload, uploads_from_path, uploads_from_url
+from relocation_core.importing.reading.stations import Reading, read_stations
+from relocation_core.importing.reading.tables import Table
+from relocation_core.importing.reading.vocabulary import ROLES
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_ROAD_FILE_BYTES
 from relocation_core.model.scenario import Draft
@@ -98,7 +99,7 @@ def run(args: argparse.Namespace) -> int:
         )
     if (is_new or not imported.has_targets) and args.drivers is None:  # a scenario with no counts had no crew to keep
         draft = with_workable_crew(draft, horizon=args.horizon)
-        report.note(importing.crew_sentence(draft))
+        report.note(pipeline.crew_sentence(draft))
     save_scenario(draft.as_scenario(), args.out)
     _print_result(draft, imported, args)
     return 0
@@ -141,19 +142,19 @@ def _readings(tables: Sequence[Table], args: argparse.Namespace, *, counts_only:
 
 def _imported(args: argparse.Namespace) -> tuple[Imported, bool]:
     """The stations, and whether they make a new scenario."""
-    sources = importing.open_files(
+    sources = pipeline.open_files(
         _uploads([*args.files, *filter(None, [args.into])]), encoding=args.encoding, sheet=args.sheet
     )
     if sources.scenario is None:
         if args.into:
             raise InputError(f"{args.into} is not a scenario file. Give --into one that import has written.")
         readings = _readings(sources.tables, args, counts_only=False)
-        return importing.import_readings(readings, districts=args.district, depot=args.depot or ""), True
+        return pipeline.import_readings(readings, districts=args.district, depot=args.depot or ""), True
     if args.district:
         raise InputError("--district chooses among the stations of a new scenario. Leave it out with an existing one.")
     if not sources.tables:
         return Imported(sources.scenario, ImportReport()), False
-    return importing.import_counts(sources.scenario, _readings(sources.tables, args, counts_only=True)), False
+    return pipeline.import_counts(sources.scenario, _readings(sources.tables, args, counts_only=True)), False
 
 
 def _with_targets(draft: Draft, imported: Imported, is_new: bool, args: argparse.Namespace) -> Draft:
@@ -173,8 +174,8 @@ def _with_targets(draft: Draft, imported: Imported, is_new: bool, args: argparse
     if rule == "snapshot":
         if not args.snapshot:
             raise InputError("--targets snapshot needs the second snapshot. Give it with --snapshot FILE.")
-        tables = importing.open_files(_uploads(args.snapshot), encoding=args.encoding, sheet=args.sheet).tables
-        wanted = importing.counts_by_id(draft, _readings(tables, args, counts_only=True), report, targets=True)
+        tables = pipeline.open_files(_uploads(args.snapshot), encoding=args.encoding, sheet=args.sheet).tables
+        wanted = pipeline.counts_by_id(draft, _readings(tables, args, counts_only=True), report, targets=True)
     elif not imported.has_targets:
         raise InputError("The file has no column of targets. Name it with --target-column, or choose another rule.")
     elif is_new or args.pin:
@@ -234,7 +235,7 @@ def _print_result(draft: Draft, imported: Imported, args: argparse.Namespace) ->
             "Not on the roads or in the matrix, so distances are straight-line estimates",
             draft.label(station_id),
         )
-    print(importing.summary(draft, has_counts=imported.has_counts))
+    print(pipeline.summary(draft, has_counts=imported.has_counts))
     for line in report.lines(len(report.findings) if args.verbose else 3):
         print(f"- {line}")
     print(f"- {describe_travel(draft)}")

@@ -7,9 +7,9 @@ import threading
 from pathlib import Path
 from typing import Any, get_args
 
-from relocation_core.files.plan_json import load_plan, save_plan
-from relocation_core.files.samples import load_sample, sample_paths
-from relocation_core.files.scenario_json import load_scenario
+from relocation_core.formats.plan_json import load_plan, save_plan
+from relocation_core.formats.samples import load_sample, sample_paths
+from relocation_core.formats.scenario_json import load_scenario
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective, Plan
 from relocation_core.model.scenario import Scenario

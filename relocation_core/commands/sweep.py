@@ -8,16 +8,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from relocation_core.analysis.sweep import Setting, Sweep, SweepRequest, counts_from_text, horizons_from_text
-from relocation_core.analysis.sweep_answer import VERDICTS, answer, describe_horizon, main_line, percent, remarks
-from relocation_core.analysis.sweep_files import files_from_sweep
-from relocation_core.files.documents import write_whole
-from relocation_core.files.scenario_json import load_scenario
+from relocation_core.formats.documents import write_whole
+from relocation_core.formats.scenario_json import load_scenario
+from relocation_core.jobs import settings
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import distance, span
-from relocation_core.workspace import settings
-from relocation_core.workspace.sweeping import sweep
+from relocation_core.sweeps.answer import VERDICTS, answer, describe_horizon, main_line, percent, remarks
+from relocation_core.sweeps.files import files_from_sweep
+from relocation_core.sweeps.request import Setting, Sweep, SweepRequest, counts_from_text, horizons_from_text
+from relocation_core.sweeps.sweeping import sweep
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,8 +11,8 @@ from jinja2 import Template
 from xstatic.pkg import leaflet
 
 from relocation_core.figures.escaping import html_text
-from relocation_core.figures.positions import Kind
 from relocation_core.figures.scenes import Scene
+from relocation_core.model.positions import Kind
 
 LEAFLET_FOLDER = Path(leaflet.BASE_DIR)
 _OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -70,7 +70,7 @@ def html_from_scene(scene: Scene, *, tiles: Tiles | None = None) -> str:
 
 
 def _own_file(name: str) -> str:
-    return files(__package__).joinpath(name).read_text("utf-8")
+    return files(__package__).joinpath("templates", name).read_text("utf-8")
 
 
 class _Verbatim(folium.Element):

@@ -6,9 +6,9 @@ from typing import Any
 from relocation_core.figures import palette, ways
 from relocation_core.figures.escaping import script_json, shortened
 from relocation_core.figures.maps import LEAFLET_FOLDER, Tiles
-from relocation_core.figures.positions import Point, map_positions
 from relocation_core.figures.templating import render
 from relocation_core.model.plan import Tour
+from relocation_core.model.positions import Point, map_positions
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
@@ -23,6 +23,7 @@ def playback_html(scenario: Scenario, tours: Sequence[Tour], played: Replay, *, 
     night = night_data(scenario, tours, played)
     night["tiles"] = tiles._asdict() if tiles and night["kind"] == "geographic" else None
     return render(
+        "relocation_core.figures",
         "playback.html",
         night=script_json(night),
         colours=_COLOURS,

@@ -8,8 +8,8 @@ from typing import Any
 
 from relocation_core.figures import palette, ways
 from relocation_core.figures.escaping import script_json, shortened
-from relocation_core.figures.positions import Kind, Point, Positions, map_positions
 from relocation_core.model.plan import Tour
+from relocation_core.model.positions import Kind, Point, Positions, map_positions
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station

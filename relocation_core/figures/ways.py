@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from relocation_core.figures.positions import Point, Positions
+from relocation_core.model.positions import Point, Positions
 from relocation_core.model.scenario import Draft
 from relocation_core.model.travel import Edges, Matrices
 from relocation_core.roads.geometry import background_streets, leg_paths

@@ -68,6 +68,11 @@ class Draft:
         return self.station(station_id).label if station_id in self.index else station_id
 
     @property
+    def station_count(self) -> int:
+        """As a planner counts them: a depot that is only a base is no station."""
+        return sum(s.id != self.depot or s.capacity != 0 for s in self.stations)
+
+    @property
     def cars_to_move(self) -> int:
         return sum(max(0, station.surplus) for station in self.stations)
 

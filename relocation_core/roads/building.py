@@ -13,8 +13,8 @@ from relocation_core.model.values import is_number, shown
 from relocation_core.roads import osrm
 from relocation_core.roads.estimates import crow_flies, degrees, fill_estimates
 from relocation_core.roads.extract import Report, network_from_extract
-from relocation_core.roads.network import embedded_text
 from relocation_core.roads.notes import RoadNotes, notes_from_travel
+from relocation_core.roads.streets import embedded_text
 
 
 def travel_from_extract(

@@ -15,8 +15,8 @@ from relocation_core.model.travel import Edges, Floats, Ints, Matrices, Travel
 from relocation_core.roads import osrm
 from relocation_core.roads.building import cut_off
 from relocation_core.roads.estimates import crow_flies, degrees, fill_estimates, typical_ratio
-from relocation_core.roads.network import network_from_notes
 from relocation_core.roads.notes import RoadNotes, notes_from_travel
+from relocation_core.roads.streets import network_from_notes
 
 _NEW_LINKS = 3  # edges from a new station to its nearest neighbours
 

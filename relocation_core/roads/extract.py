@@ -10,7 +10,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_ROAD_FILE_BYTES, MAX_ROAD_POINTS, MAX_ROAD_UNPACKED_BYTES, MB
 from relocation_core.model.travel import Floats
 from relocation_core.roads import cache, street_rules
-from relocation_core.roads.network import MAX_NETWORK_KM, MICRO, Network, unpack
+from relocation_core.roads.streets import MAX_NETWORK_KM, MICRO, StreetNetwork, unpack
 
 Report = Callable[[float, str], None]  # called with the share of the work that is done, and what is being done
 
@@ -18,7 +18,7 @@ _MARGIN_DEGREES = 0.05  # of latitude: about 5 km around the stations, for detou
 _SMALLER = "Cut the extract down to the city, for instance with `osmium extract`."
 
 
-def network_from_extract(data: bytes, name: str, points: Floats, report: Report) -> tuple[Network, str]:
+def network_from_extract(data: bytes, name: str, points: Floats, report: Report) -> tuple[StreetNetwork, str]:
     """The drivable streets around `points` (lat, lon) in a .osm.pbf or .osm file, and their cache key."""
     form = _checked_form(data, name)
     box = _box_around(points)
@@ -92,7 +92,7 @@ def _box_around(points: Floats) -> Floats:
     return np.array([np.floor((low - margin) * 50), np.ceil((high + margin) * 50)]) / 50
 
 
-def _read(data: bytes, form: str, name: str, box: Floats, report: Report) -> Network:
+def _read(data: bytes, form: str, name: str, box: Floats, report: Report) -> StreetNetwork:
     import osmium
 
     highways = osmium.filter.TagFilter(*(("highway", kind) for kind in street_rules.HIGHWAYS))
@@ -119,7 +119,9 @@ def _read(data: bytes, form: str, name: str, box: Floats, report: Report) -> Net
             raise InputError(f"{name}: its streets have more than the limit of {MAX_ROAD_POINTS:,} points. {_SMALLER}")
     if not ways:
         raise InputError(f"{name}: no drivable street near the stations. Give an extract of the stations' own city.")
-    network = Network(np.rint(np.concatenate(lines)[:, ::-1] * MICRO).astype(np.int32), np.array(ways, dtype=np.int32))
+    network = StreetNetwork(
+        np.rint(np.concatenate(lines)[:, ::-1] * MICRO).astype(np.int32), np.array(ways, dtype=np.int32)
+    )
     if network.steps_km.sum() > MAX_NETWORK_KM:
         raise InputError(f"{name}: more than the limit of {MAX_NETWORK_KM:,} km of streets. {_SMALLER}")
     return network

@@ -15,8 +15,8 @@ from relocation_core.model.wording import counted, span
 from relocation_core.roads import osrm
 from relocation_core.roads.building import traffic_factor
 from relocation_core.roads.estimates import degrees
-from relocation_core.roads.network import MICRO, RANK, SIZE, Network, network_from_notes
 from relocation_core.roads.notes import notes_from_travel
+from relocation_core.roads.streets import MICRO, RANK, SIZE, StreetNetwork, network_from_notes
 
 if TYPE_CHECKING:
     from relocation_core.roads.routing import Router
@@ -113,19 +113,19 @@ def _line(points: Floats) -> Line:
 
 
 @lru_cache(maxsize=4)
-def _router(network: Network, places: bytes) -> "Router":
+def _router(network: StreetNetwork, places: bytes) -> "Router":
     from relocation_core.roads.routing import Router  # SciPy is slow to import
 
     return Router(network, np.frombuffer(places).reshape(-1, 2))
 
 
 @lru_cache(maxsize=20_000)
-def _street_path(network: Network, places: bytes, origin: int, destination: int, minutes: float) -> Floats | None:
+def _street_path(network: StreetNetwork, places: bytes, origin: int, destination: int, minutes: float) -> Floats | None:
     return _router(network, places).path(origin, destination, minutes)
 
 
 @lru_cache(maxsize=4)
-def _thinned(network: Network) -> list[Line]:
+def _thinned(network: StreetNetwork) -> list[Line]:
     """Keep each way's ends and a point every 25 m or so; drop the smallest roads until the rest fits."""
     way = network.way_of_point
     stretch = np.floor((np.cumsum(network.steps_km) - network.steps_km) / 0.025)

@@ -9,7 +9,7 @@ from scipy.sparse import csgraph, csr_array
 from scipy.spatial import KDTree
 
 from relocation_core.model.travel import EARTH_RADIUS_KM, Floats, Ints
-from relocation_core.roads.network import CAN_STOP, MICRO, ONE_WAY, SPEED, Network
+from relocation_core.roads.streets import CAN_STOP, MICRO, ONE_WAY, SPEED, StreetNetwork
 
 MAX_SNAP_KM = 0.25  # a station farther than this from a connected road gets an estimate
 OFF_ROAD_KMH = 15  # between a station and its point on the road
@@ -25,7 +25,7 @@ _UNITS_PER_KM = 10_000
 class Streets:
     """A network's points, with the largest part in which every point can be reached from every other."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: StreetNetwork) -> None:
         pieces = np.maximum(1, np.ceil(network.steps_km / _MAX_STEP_KM)).astype(np.int64)
         source = np.repeat(np.arange(len(pieces)), pieces)
         share = (np.arange(len(source)) - np.repeat(np.cumsum(pieces) - pieces, pieces)) / pieces[source]
@@ -69,7 +69,7 @@ class Streets:
 class Router:
     """Routes between `places` (lat, lon), on a graph of only the junctions and the places' own points."""
 
-    def __init__(self, network: Network, places: Floats) -> None:
+    def __init__(self, network: StreetNetwork, places: Floats) -> None:
         self._streets = streets = _streets_from_network(network)
         points, self._off_road = streets.snap(places)
         self.on_road = points >= 0

@@ -9,10 +9,10 @@ from functools import partial
 
 import psutil
 
-from relocation_core.solvers import warmup
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.isolation import run_isolated
 from relocation_core.solvers.reopt import reopt
+from relocation_core.solvers.runtime import warmup
+from relocation_core.solvers.runtime.isolation import run_isolated
 from relocation_core.solvers.ten.size import grids, refusal_on
 
 _TINY = 15  # stations. SCIP runs in a thread up to here, since a process takes longer to start than to solve.

@@ -36,21 +36,21 @@ def reopt(board: Board, *, share: float = 1.0) -> None:
     board.announce("Pairing and routing")
     stop_at = board.elapsed() + share * board.remaining()
     random = np.random.default_rng(board.options.seed)
-    router = Router(board.network)
+    tours = PairedTours(board.network)
     requests = pair(board.network, board.network.surplus)
-    requests.sort(key=lambda r: -router.lengths[router.depot, r.origin] - router.lengths[r.destination, router.depot])
+    requests.sort(key=lambda r: -tours.lengths[tours.depot, r.origin] - tours.lengths[r.destination, tours.depot])
     for request in requests:
         if board.halted.is_set() or board.remaining() < -1:
             break
-        router.insert(request)
-    board.offer_routes(router.routes(), "reopt")
+        tours.insert(request)
+    board.offer_routes(tours.routes(), "reopt")
     stale, offered_at = 0, board.elapsed()
     while stale < min(_PATIENCE, 15 * len(requests)) and board.elapsed() < stop_at and not board.is_over():
-        stale = 0 if router.try_rework(random) else stale + 1
+        stale = 0 if tours.try_rework(random) else stale + 1
         if board.elapsed() > offered_at + 0.5:
-            board.offer_routes(router.routes(), "reopt")
+            board.offer_routes(tours.routes(), "reopt")
             offered_at = board.elapsed()
-    board.offer_routes(router.routes(), "reopt")
+    board.offer_routes(tours.routes(), "reopt")
 
 
 def pair(network: Network, surplus: Ints) -> list[Request]:
@@ -82,7 +82,7 @@ def _pair_costs(network: Network, spare: Ints, wanting: Ints) -> Floats:
     return np.where(np.isfinite(alone) & (alone <= network.horizon + INSTANT), ways.lengths[block], np.inf)
 
 
-class Router:
+class PairedTours:
     """Tours built by cheapest insertion of requests."""
 
     def __init__(self, network: Network) -> None:

@@ -7,9 +7,9 @@ from functools import partial
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.bounds import least_total
+from relocation_core.solvers.bounds.obstacles import earliest_finish_in, obstacle_in
+from relocation_core.solvers.bounds.quick import least_total
 from relocation_core.solvers.methods import RUNNERS, survive
-from relocation_core.solvers.obstacles import earliest_finish_in, obstacle_in
 from relocation_core.solvers.options import Progress, SolveOptions
 
 _REPORT_EVERY = 0.25  # seconds

@@ -1,5 +1,5 @@
-from relocation_core.analysis.editing import change_station, remove_station
 from relocation_core.analysis.review import review
+from relocation_core.editing.stations import change_station, remove_station
 from tests.scenarios import line, plan_of, tour
 
 SOLVED = line()

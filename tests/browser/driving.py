@@ -16,7 +16,7 @@ from playwright.sync_api import Browser, Locator, Page, Playwright, Route
 
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Draft
-from relocation_core.workspace.store import Store
+from relocation_core.storage.store import Store
 
 ROOT = Path(__file__).resolve().parents[2]
 _QUIET_CHROMIUM = [

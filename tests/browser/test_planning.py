@@ -5,7 +5,7 @@ import re
 
 from playwright.sync_api import expect
 
-from relocation_core.files.samples import load_sample
+from relocation_core.formats.samples import load_sample
 from tests.browser.driving import choose, click, enter, open_tab, press, settle, station_pixel, visit
 from tests.scenarios import random_scenario
 

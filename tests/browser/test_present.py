@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from relocation_core.figures.playback import playback_html
 from relocation_core.model.replay import replay
-from relocation_core.workspace.store import Store
+from relocation_core.storage.store import Store
 from tests.browser.driving import settle
 from tests.nights import TRICKY_NAMES, partial_night, relay_night, timed
 from tests.scenarios import line

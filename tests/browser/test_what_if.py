@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from relocation_core.model.plan import Plan
-from relocation_core.workspace.store import Store
+from relocation_core.storage.store import Store
 from tests.browser.driving import Server, new_page, settle, visit
 from tests.nights import TRICKY_NAMES
 from tests.scenarios import line

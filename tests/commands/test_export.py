@@ -1,11 +1,11 @@
 import pytest
 
-from relocation_core.analysis.exporting import FORMATS, export, file_name
 from relocation_core.cli import main
-from relocation_core.files.exports.checked import checked_plan
-from relocation_core.files.exports.instructions import driver_sheets
-from relocation_core.files.plan_json import save_plan
-from relocation_core.files.scenario_json import save_scenario
+from relocation_core.exports.checked import checked_plan
+from relocation_core.exports.instructions import driver_sheets
+from relocation_core.exports.kinds import FORMATS, export, file_name
+from relocation_core.formats.plan_json import save_plan
+from relocation_core.formats.scenario_json import save_scenario
 from relocation_core.model.plan import Plan
 from relocation_core.model.station import Station
 from tests.nights import partial_night, relay_night

@@ -1,7 +1,7 @@
 import pytest
 
 from relocation_core.cli import main
-from relocation_core.files.scenario_json import load_scenario
+from relocation_core.formats.scenario_json import load_scenario
 from tests import town
 from tests.planner_files import CLEAN, HEADER, ROWS, as_bytes, feed_of, text_of
 

@@ -2,12 +2,12 @@ import csv
 
 import pytest
 
-from relocation_core.analysis.sweep_ledger import Ledger
 from relocation_core.cli import main
 from relocation_core.commands import sweep as sweep_command
-from relocation_core.files.plan_json import load_plan
-from relocation_core.files.scenario_json import save_scenario
+from relocation_core.formats.plan_json import load_plan
+from relocation_core.formats.scenario_json import save_scenario
 from relocation_core.model.replay import replay
+from relocation_core.sweeps.ledger import Ledger
 from tests.scenarios import line
 
 

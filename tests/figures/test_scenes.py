@@ -1,6 +1,6 @@
 import json
 
-from relocation_core.analysis.editing import remove_station
+from relocation_core.editing.stations import remove_station
 from relocation_core.figures.maps import html_from_scene, tile_source
 from relocation_core.figures.palette import driver_colour
 from relocation_core.figures.scenes import plan_scene

@@ -1,4 +1,4 @@
-from relocation_core.analysis.editing import change_station
+from relocation_core.editing.stations import change_station
 from relocation_core.figures.timeline import notable_stations, stock_chart, timeline
 from relocation_core.model.replay import replay_tours
 from tests.scenarios import line, tour

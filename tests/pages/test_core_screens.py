@@ -5,13 +5,13 @@ from types import SimpleNamespace
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from relocation_core.analysis.editing import change_station
-from relocation_core.files.samples import dashboard_folder
+from relocation_core.editing.stations import change_station
+from relocation_core.formats.samples import dashboard_folder
 from relocation_core.model.errors import InputError
 from relocation_core.model.home import data_folder
 from relocation_core.model.scenario import Draft
 from relocation_core.solvers.options import SolveOptions
-from relocation_core.workspace.store import Store
+from relocation_core.storage.store import Store
 from tests.nights import relay_night, timed
 
 PAGES = ["app.py", "pages/2_Stations.py", "pages/3_Solve.py", "pages/4_Plan.py"]
@@ -19,7 +19,7 @@ PAGES = ["app.py", "pages/2_Stations.py", "pages/3_Solve.py", "pages/4_Plan.py"]
 
 @pytest.fixture(autouse=True)
 def no_compiling(monkeypatch):
-    monkeypatch.setattr("pages.widgets.layout.start_compiling", lambda: None)
+    monkeypatch.setattr("pages.widgets.common.layout.start_compiling", lambda: None)
 
 
 def opened(page, draft, plan=None):
@@ -56,14 +56,14 @@ def test_an_error_shows_as_words_and_never_as_a_traceback(monkeypatch, error, sh
     def fail(_):
         raise error
 
-    monkeypatch.setattr("pages.widgets.text.task_sentence", fail)
+    monkeypatch.setattr("pages.widgets.common.text.task_sentence", fail)
     app, _ = opened("app.py", relay_night()[0])
     assert shown in said(app.warning) and "secret" not in said(app.warning) and not app.exception
 
 
 def test_settings_are_saved_and_the_solve_gets_the_aim_and_the_last_plan(monkeypatch):
     started = []
-    monkeypatch.setattr("pages.widgets.jobs.start_solve", lambda *given: started.append(given))
+    monkeypatch.setattr("pages.widgets.common.jobs.start_solve", lambda *given: started.append(given))
     scenario, plan = relay_night()
     app, workspace = opened(PAGES[2], scenario, plan)
     labelled(app.number_input, "Drivers").set_value(3).run()
@@ -94,7 +94,7 @@ def test_the_plan_s_figures_measure_the_gap_as_its_sentence_does():
 
 def test_one_click_on_start_solves_by_auto_and_leads_to_the_plan(monkeypatch):
     started = []
-    monkeypatch.setattr("pages.widgets.jobs.start_solve", lambda *given: started.append(given))
+    monkeypatch.setattr("pages.widgets.common.jobs.start_solve", lambda *given: started.append(given))
     app, _ = opened("app.py", relay_night()[0])
     labelled(app.button, "Plan this night").click().run()
     assert ([options.method for _, options in started], said(app.title)) == (["auto"], "Plan")
@@ -104,6 +104,6 @@ def test_a_waiting_solve_shows_its_place_in_the_queue(monkeypatch):
     scenario, _ = relay_night()
     job = SimpleNamespace(is_active=True, state="queued", place=3, history=(), stopped=False, stop=print)
     job.scenario, job.options = scenario, SolveOptions()
-    monkeypatch.setattr("pages.widgets.jobs.active_solve", lambda: job)
+    monkeypatch.setattr("pages.widgets.common.jobs.active_solve", lambda: job)
     app, _ = opened(PAGES[2], scenario)
     assert "number 3 in the queue" in said(app.subheader) and labelled(app.button, "Solve").disabled

@@ -4,7 +4,8 @@ import pytest
 from relocation_core.model.errors import InputError
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Matrices
-from relocation_core.roads import extract, geometry, network
+from relocation_core.roads import extract, geometry
+from relocation_core.roads import streets as network
 from relocation_core.roads.building import traffic_factor, travel_from_extract, with_traffic
 from tests import town
 from tests.scenarios import line

@@ -7,7 +7,7 @@ from relocation_core.model.replay import replay_tours
 from relocation_core.model.timing import Leg
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.liftflow.cuts import Separator
+from relocation_core.solvers.bounds.cuts import Separator
 from relocation_core.solvers.liftflow.lifting import lift
 from relocation_core.solvers.liftflow.precedences import cyclic_calls, precedence_graph
 from relocation_core.solvers.network import Network

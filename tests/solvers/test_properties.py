@@ -5,8 +5,8 @@ from functools import cache
 import pytest
 
 from relocation_core import SolveOptions, replay, solve
-from relocation_core.solvers import obstacles
 from relocation_core.solvers.board import Board
+from relocation_core.solvers.bounds import obstacles
 from relocation_core.solvers.ten.method import ten
 from tests.scenarios import random_scenario
 
@@ -59,7 +59,7 @@ def test_no_quick_test_rejects_a_plan_that_just_fits(seed, form):
         return
     tight = roomy.replace(horizon=plan.finish, drivers=max(1, plan.drivers_used))
     assert obstacles.find_obstacle(tight) is None
-    assert obstacles.fewest_drivers(tight) <= plan.drivers_used
+    assert obstacles.driver_bound(tight) <= plan.drivers_used
 
 
 @pytest.mark.parametrize("seed", range(6))

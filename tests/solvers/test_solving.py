@@ -7,8 +7,8 @@ from benchmarks.cities import city
 from relocation_core import InputError, Matrices, Scenario, SolveOptions, Station, load_sample, replay, solve
 from relocation_core.solvers import methods
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.isolation import run_isolated
 from relocation_core.solvers.options import METHODS
+from relocation_core.solvers.runtime.isolation import run_isolated
 from relocation_core.solvers.search.districts import Districts
 from relocation_core.solvers.search.searcher import Searcher
 from tests.scenarios import line, on_edges, small_case, tour

@@ -10,13 +10,13 @@ import numpy as np
 from relocation_core.model.travel import Floats
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.liftflow.cuts import Cut
+from relocation_core.solvers.bounds.cuts import Cut
+from relocation_core.solvers.bounds.obstacles import too_little_time
+from relocation_core.solvers.bounds.relaxation import Relaxation
 from relocation_core.solvers.liftflow.lifting import lift
 from relocation_core.solvers.liftflow.model import FlowModel
-from relocation_core.solvers.liftflow.relaxation import Relaxation
 from relocation_core.solvers.liftflow.rounding import rounded
-from relocation_core.solvers.obstacles import too_little_time
-from relocation_core.solvers.scip import optimize
+from relocation_core.solvers.runtime.scip import optimize
 
 MAX_LP_STATIONS = 2500
 MAX_SCIP_STATIONS = 400

@@ -11,8 +11,8 @@ from relocation_core.model.plan import INSTANT
 from relocation_core.model.timing import Route
 from relocation_core.model.travel import Floats
 from relocation_core.solvers.arcs import Arcs
-from relocation_core.solvers.liftflow.cuts import Cut, Separator
-from relocation_core.solvers.scip import new_model
+from relocation_core.solvers.bounds.cuts import Cut, Separator
+from relocation_core.solvers.runtime.scip import new_model
 
 _DIVING: dict[str, float | str] = {
     "nodeselection/restartdfs/stdpriority": 1_000_000,

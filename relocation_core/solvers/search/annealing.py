@@ -2,7 +2,7 @@
 
 import math
 
-from relocation_core.solvers.compiling import entry_point, inlined, kernel
+from relocation_core.solvers.runtime.compiling import entry_point, inlined, kernel
 from relocation_core.solvers.search.recreate import active_length, recreate
 from relocation_core.solvers.search.ruin import remove_stations, remove_strings, rewire
 from relocation_core.solvers.search.state import FAR, Record, Search, below, uniform

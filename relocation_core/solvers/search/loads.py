@@ -4,7 +4,7 @@ One stop can take a car more if another takes one fewer and the legs between the
 calls passes the change on to another call, perhaps of another tour.
 """
 
-from relocation_core.solvers.compiling import inlined, kernel
+from relocation_core.solvers.runtime.compiling import inlined, kernel
 from relocation_core.solvers.search.state import Record, Search
 from relocation_core.solvers.search.tours import set_taken, touch
 

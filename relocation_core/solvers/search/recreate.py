@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from relocation_core.solvers.compiling import inlined, kernel
+from relocation_core.solvers.runtime.compiling import inlined, kernel
 from relocation_core.solvers.search.loads import find_outlets, leeway, room_on_leg, top_up, wanted
 from relocation_core.solvers.search.state import FAR, Record, Search, below, uniform
 from relocation_core.solvers.search.tours import insert_stop

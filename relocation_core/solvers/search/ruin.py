@@ -1,6 +1,6 @@
 """Ways to break a solution up around one station."""
 
-from relocation_core.solvers.compiling import inlined, kernel
+from relocation_core.solvers.runtime.compiling import inlined, kernel
 from relocation_core.solvers.search.state import Search, below, uniform
 from relocation_core.solvers.search.tails import swap_cost, swap_tails
 from relocation_core.solvers.search.tours import Place, find_stop, move_stops, remove_stops, reverse, way_between

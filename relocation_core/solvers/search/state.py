@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relocation_core.solvers.compiling import inlined
+from relocation_core.solvers.runtime.compiling import inlined
 
 FAR = 1e13  # stands for "no way" and "never"
 

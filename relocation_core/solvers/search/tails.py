@@ -1,6 +1,6 @@
 """Let two drivers swap the rest of their tours. Between legs of equal load that changes no pickup and no drop."""
 
-from relocation_core.solvers.compiling import inlined, kernel
+from relocation_core.solvers.runtime.compiling import inlined, kernel
 from relocation_core.solvers.search.state import FAR, Search, below
 from relocation_core.solvers.search.tours import Place, find_stop, measure, touch, trim, way_between
 

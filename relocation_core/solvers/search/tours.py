@@ -1,6 +1,6 @@
 """Change tours, keep the stations' accounts in step, and undo it all."""
 
-from relocation_core.solvers.compiling import inlined, kernel
+from relocation_core.solvers.runtime.compiling import inlined, kernel
 from relocation_core.solvers.search.state import Record, Search, uniform
 
 Place = tuple[int, int]  # a tour, and the number of a stop in it

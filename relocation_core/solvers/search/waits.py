@@ -1,6 +1,6 @@
 """When tours end once drivers wait for each other. A quick, cautious likeness of `model.timing`, which has the say."""
 
-from relocation_core.solvers.compiling import inlined, kernel
+from relocation_core.solvers.runtime.compiling import inlined, kernel
 from relocation_core.solvers.search.state import FAR, Search
 from relocation_core.solvers.search.tours import relies_on_timing
 

@@ -7,7 +7,7 @@ from typing import Literal
 from relocation_core.model.plan import INSTANT
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.scip import optimize
+from relocation_core.solvers.runtime.scip import optimize
 from relocation_core.solvers.ten.model import TimeExpandedModel
 from relocation_core.solvers.ten.size import Grid, grids
 from relocation_core.solvers.ten.tours import ghosts, offer_flows

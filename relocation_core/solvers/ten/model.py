@@ -12,7 +12,7 @@ from pyscipopt import SCIP_PARAMSETTING, quicksum
 
 from relocation_core.model.timing import Route
 from relocation_core.solvers.arcs import Arcs
-from relocation_core.solvers.scip import new_model
+from relocation_core.solvers.runtime.scip import new_model
 from relocation_core.solvers.ten.size import Grid
 
 _ALL_SETS = 10  # up to this many stations, every set of them gets its cut

@@ -1,0 +1,89 @@
+"""All methods on the current scenario, with the same time and one core each."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.widgets.common import jobs, layout, state
+from pages.widgets.common.text import gap_text, plain
+from pages.widgets.solve.solving import METHOD_NAMES
+from relocation_core.analysis.compare import STATUSES, race_verdict
+from relocation_core.jobs.solve_job import SolveJob
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.wording import counted, distance, span
+from relocation_core.solvers.options import METHODS, SolveOptions
+from relocation_core.storage.store import Run
+
+_SECONDS = (2, 10, 30, 120, 600)
+
+
+def show_method_race(scenario: Scenario, bar: DeltaGenerator) -> None:
+    """The button goes into `bar`. The last comparison is remembered, and shown while it fits the scenario."""
+    last = state.workspace().preferences().get("race", {})
+    keys = last["runs"] if last.get("fingerprint") == scenario.fingerprint else {}
+    own = {job.id: job for job in jobs.jobs_of(SolveJob) if job.id in keys.values()}
+    active = any(job.is_active for job in own.values())
+    seconds = bar.selectbox(
+        "Time for each method", _SECONDS, 1, "{} s each".format, "race_seconds", label_visibility="collapsed", width=130
+    )
+    if active:
+        if bar.button("Stop and keep results", icon=":material/stop:"):
+            for job in own.values():
+                job.stop()
+    elif bar.button("Compare the methods", icon=":material/play_arrow:", type="primary"):
+        with layout.showing_problems():
+            _start(scenario, seconds)
+            st.rerun()
+    if keys:
+        with st.expander("The methods, on the current scenario", expanded=True):
+            st.fragment(_show_results, run_every=1.0 if active else None)(scenario, keys, own, was_active=active)
+
+
+def _start(scenario: Scenario, seconds: int) -> None:
+    workspace = state.workspace()
+    options = [SolveOptions(method=method, time_limit=seconds, workers=1) for method in METHODS]
+    race = [SolveJob(workspace, scenario, each, purpose="race") for each in options]
+    jobs.queue().submit(*race)
+    workspace.prefer(race={"fingerprint": scenario.fingerprint, "runs": {job.options.method: job.id for job in race}})
+
+
+def _show_results(scenario: Scenario, keys: dict[str, str], own: dict[str, SolveJob], *, was_active: bool) -> None:
+    running = {key for key, job in own.items() if job.is_active}
+    if was_active and not running:
+        st.rerun()
+    workspace = state.workspace()
+    done = {entry.id for entry in workspace.entries("runs")} - running
+    runs = {method: workspace.run(key) for method, key in keys.items() if key in done}
+    if not running:
+        st.markdown(f"**{plain(race_verdict(scenario, {METHOD_NAMES[m]: run.plan for m, run in runs.items()}))}**")
+    shortest = min((run.plan.total_length for run in runs.values() if run.plan.is_complete), default=0)
+    rows = [
+        {"Method": METHOD_NAMES[method]} | _cells(runs.get(method), own.get(key), shortest)
+        for method, key in keys.items()
+    ]
+    columns = ("Method", "Result", "Distance", "Above the best", "Proven gap", "Drivers", "Finish", "Took")
+    st.table({column: [plain(row.get(column, "")) for row in rows] for column in columns}, border="horizontal")
+    for method, run in runs.items():
+        if remarks := run.plan.notes or (() if run.plan.tours or run.plan.is_complete else (run.plan.reason,)):
+            st.caption(f"{METHOD_NAMES[method]}: {plain(' '.join(remarks))}")
+
+
+def _cells(run: Run | None, job: SolveJob | None, shortest: float) -> dict[str, str]:
+    if run is None:
+        if job is None or not job.is_active:
+            return {"Result": (job.error if job else "") or "No result"}
+        return {
+            "Result": f"Solving, {job.elapsed:.0f} s"
+            if job.state == "running"
+            else f"Number {job.place or 1} in the queue"
+        }
+    plan = run.plan
+    cells = {"Result": STATUSES[plan.status], "Took": f"{plan.seconds:.1f} s"}
+    if not plan.is_complete:
+        return cells | {"Result": f"{cells['Result']}; {counted(plan.cars_left, 'car')} left"} if plan.tours else cells
+    return cells | {
+        "Distance": distance(run.scenario, plan.total_length),
+        "Above the best": f"{plan.total_length / shortest - 1:.1%}" if shortest else "",
+        "Proven gap": gap_text(plan.total_length, plan.lower_bound),
+        "Drivers": f"{plan.drivers_used:,}",
+        "Finish": span(plan.finish),
+    }

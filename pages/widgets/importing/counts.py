@@ -1,0 +1,27 @@
+"""Asking for the counts of a station list that came without any."""
+
+import streamlit as st
+
+from pages.widgets.common import layout, state
+from pages.widgets.importing import import_form
+from relocation_core.importing.pipeline import with_invented_counts
+from relocation_core.model.scenario import Draft
+
+
+def lacks_counts(draft: Draft) -> bool:
+    return bool(draft.stations) and not any(station.start for station in draft.stations)
+
+
+def ask_for_counts(draft: Draft) -> None:
+    layout.answer("How many cars stand at each station?")
+    st.markdown("This scenario has no counts yet, so there is nothing to move. A file needs only an id and a count.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Load counts from a file", type="primary", icon=":material/upload:", on_click=import_form.go_to_counts
+        )
+        is_trying = st.button("Try it with invented counts", icon=":material/casino:")
+        layout.link("Stations", "Type them into the table")
+    if is_trying:
+        with layout.showing_problems():
+            state.set_draft(with_invented_counts(draft))
+            st.rerun()

@@ -1,0 +1,207 @@
+"""The first step of an import: files or a feed come in, and a scenario or tonight's counts come out."""
+
+import dataclasses
+
+import streamlit as st
+
+from pages.widgets.common import layout, state
+from pages.widgets.common.inputs import bound
+from pages.widgets.common.text import plain
+from pages.widgets.importing.columns import show_columns
+from pages.widgets.importing.files import Batch, batch_from_files
+from pages.widgets.importing.report import show_report
+from pages.widgets.stations.roads import progress_bar
+from relocation_core.importing import pipeline
+from relocation_core.importing.findings import ImportReport
+from relocation_core.importing.pipeline import Imported
+from relocation_core.importing.reading.sources import Sources, Upload, uploads_from_url
+from relocation_core.importing.reading.stations import OUTLIER, Reading
+from relocation_core.importing.template import csv_template
+from relocation_core.model.limits import MAX_FILE_BYTES, MAX_TEXT, MB
+from relocation_core.roads.building import travel_from_extract
+
+STEPS = ("1 · Stations and counts", "2 · Targets", "3 · Distances")
+NEXT_STEP = "import_next_step"
+_UPLOADED, _FETCHED, _DONE, _ROUND, _PURPOSE = (
+    f"import_{name}" for name in ("files", "feed", "done", "round", "purpose")
+)
+
+
+def is_waiting() -> bool:
+    """Whether files have been given but not yet taken into a scenario."""
+    return bool(st.session_state.get(_uploader_key()) or st.session_state.get(_FETCHED))
+
+
+def go_to_counts() -> None:
+    st.session_state[NEXT_STEP], st.session_state[_PURPOSE] = STEPS[0], "counts"
+
+
+def show_status() -> None:
+    """For the later steps: which scenario they are about, and how it was read."""
+    scenario_id, title, report = st.session_state.get(_DONE, (None, "", None))
+    if is_waiting():
+        name = plain(state.draft().name or "Unnamed scenario")
+        st.info(f"Your files are not in use yet: finish step 1 first. What follows is about **{name}**.")
+    elif scenario_id == state.scenario_id():
+        with st.expander(f"Import report: {plain(title)}", icon=":material/check_circle:"):
+            show_report(report, key="import_done_rows")
+
+
+def show_import_form(*, is_open: bool) -> None:
+    batch, counts_only = _ask_for_files()
+    if batch is None:
+        _show_help()
+    elif is_open:
+        result, columns = st.container(), st.container()
+        sources = None
+        with result, layout.showing_problems():
+            if sources := batch.sources():
+                _show_result(batch, sources, counts_only)
+        with columns, layout.showing_problems():
+            if sources:
+                show_columns(batch, sources)
+
+
+def _uploader_key() -> str:
+    return f"import_uploader_{st.session_state.get(_ROUND, 0)}"
+
+
+def _ask_for_files() -> tuple[Batch | None, bool]:
+    left, right = st.columns(2)
+    files = left.file_uploader(
+        "Files: the two GBFS station files, or a CSV, TSV, Excel or GeoJSON file",
+        accept_multiple_files=True,
+        key=_uploader_key(),
+        on_change=lambda: st.session_state.pop(_FETCHED, None),
+    )
+    with right, st.form("import_url", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        url = st.text_input(
+            "Or the address of a feed or file",
+            state.workspace().preferences().get("feed_url", ""),
+            max_chars=2000,
+            placeholder="https://…/gbfs.json",
+            key="import_address",
+        )
+        wants_feed = st.form_submit_button("Fetch")
+    if wants_feed and url.strip():
+        with layout.showing_problems(), st.spinner("Fetching"):
+            st.session_state[_FETCHED] = Batch(uploads_from_url(url), url)
+            state.workspace().prefer(feed_url=url.strip())
+            st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
+            st.rerun()
+    if fetched := st.session_state.get(_FETCHED):
+        with left.container(horizontal=True, vertical_alignment="center"):
+            st.caption(plain(f"Fetched {', '.join(upload.name for upload in fetched.uploads)}."), width="content")
+            st.button("Discard", type="tertiary", on_click=lambda: st.session_state.pop(_FETCHED, None))
+    purposes = {
+        "new": "A new scenario",
+        "counts": f"Tonight's counts for **{plain(state.draft().name or 'this scenario')}**",
+    }
+    purpose = right.radio(
+        "Use them as",
+        list(purposes),
+        format_func=purposes.__getitem__,
+        key=_PURPOSE,
+        horizontal=True,
+        label_visibility="collapsed",
+    )
+    return st.session_state.get(_FETCHED) or batch_from_files(_UPLOADED, files), purpose == "counts"
+
+
+def _show_help() -> None:
+    with st.container(border=True):
+        st.markdown(
+            "**Drop your file as it is.** Columns are recognised in English, French, German and Spanish, "
+            "and you see the result before anything is changed.\n"
+            "- It needs a position and a count for each station. Targets and a depot are proposed for you.\n"
+            "- Each night after that, load only the new counts: the depot, targets, roads and settings stay.\n"
+            f"- A station list may be up to {MAX_FILE_BYTES // MB} MB. A scenario file, or a road map (.osm.pbf) "
+            "dropped with the stations, may be larger."
+        )
+        st.download_button(
+            "CSV template", csv_template(), "stations.csv", "text/csv", on_click="ignore", icon=":material/download:"
+        )
+
+
+def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
+    counts_only = bool(sources.tables) and (counts_only or sources.scenario is not None)
+    if (readings := batch.readings(sources, counts_only=counts_only)) is None:
+        return
+    head, filters = (
+        st.container(horizontal=True, vertical_alignment="center"),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    )
+    is_new = bool(readings) and not counts_only
+    name_place = filters.container(width=300) if is_new else None
+    with filters:
+        districts = _ask_for_filters(batch, readings) if is_new else []
+    base = sources.scenario or state.draft()
+
+    def build() -> Imported:
+        if not readings:
+            return Imported(base, ImportReport())
+        if not counts_only:
+            return pipeline.ready_to_solve(pipeline.import_readings(readings, districts=districts))
+        imported = pipeline.import_counts(base, readings)
+        return imported if imported.has_targets else pipeline.ready_to_solve(imported)
+
+    with st.spinner("Reading the stations"):
+        imported = batch.remember("result", (counts_only, districts, base if counts_only else None), build)
+    if name_place:
+        name = name_place.text_input("Name", imported.draft.name, max_chars=MAX_TEXT, key=f"name {batch.key}")
+        imported = dataclasses.replace(imported, draft=imported.draft.replace(name=name or ""))
+    title = pipeline.summary(imported.draft, has_counts=imported.has_counts)
+    is_update = counts_only and sources.scenario is None
+    with head:
+        with st.container():
+            layout.answer(title)
+        is_taken = st.button("Update the counts" if is_update else "Use these stations", type="primary")
+    if is_new and not any(reading.is_placed for reading in readings):
+        st.info("There are no coordinates here. Add the file that has them, or choose **Tonight's counts** above.")
+    elif not readings:
+        layout.show_problems(imported.draft.problems())
+    if batch.road_map:
+        st.markdown(f"Distances will be worked out on the streets of {plain(batch.road_map.name)}.")
+    show_report(imported.report, key="import_rows")
+    if is_taken:
+        _take(imported, title, batch.road_map, is_update)
+
+
+def _ask_for_filters(batch: Batch, readings: list[Reading]) -> list[str]:
+    number, base = max(enumerate(readings), key=lambda each: each[1].is_placed)
+    sizes, choices = pipeline.districts_of(base.stations), batch.choices_for(number)
+    districts: list[str] = []
+    if len(sizes) > 1:
+        districts = st.multiselect(
+            "Districts to keep",
+            list(sizes),
+            format_func=lambda name: f"{name} ({sizes[name]:,})",
+            placeholder=f"All {len(sizes):,} districts",
+            key=f"districts {batch.key}",
+            width=420,
+        )
+    if "outliers" in choices or any(finding.reason == OUTLIER for finding in base.report.findings):
+        keeps = choices.get("outliers") == "keep"
+        st.toggle(
+            "Keep far outliers",
+            **bound(f"outliers {batch.key}", keeps, lambda keep: choices.update(outliers="keep" if keep else "skip")),
+        )
+    return districts
+
+
+def _take(imported: Imported, title: str, road_map: Upload | None, is_update: bool) -> None:
+    draft = imported.draft
+    if road_map:
+        with progress_bar() as report:
+            draft = draft.replace(travel=travel_from_extract(draft.stations, road_map.data, road_map.name, report))
+    (state.set_draft if is_update else state.open_draft)(draft)
+    for key in (_UPLOADED, _FETCHED):
+        st.session_state.pop(key, None)
+    st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
+    st.session_state[_DONE] = (
+        state.scenario_id(),
+        title,
+        imported.report,
+    )
+    st.session_state[NEXT_STEP] = STEPS[1]
+    st.rerun()

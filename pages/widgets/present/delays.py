@@ -1,0 +1,103 @@
+"""What if a driver is late? The planner sets a delay, and sees both ways that the night can go."""
+
+import streamlit as st
+
+from pages.widgets.common.caching import by_identity
+from pages.widgets.common.text import bullets, plain
+from pages.widgets.plan.plan_views import replayed, show_gantt, show_timeline
+from relocation_core.analysis.delays import (
+    Delay,
+    DelayEffects,
+    critical_driver,
+    delay_effects,
+    holding_stops,
+    keeping_times_sentence,
+    waiting_sentence,
+)
+from relocation_core.figures.gantt import wait_sentence
+from relocation_core.model.plan import INSTANT, Plan
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.stops import Stop
+from relocation_core.model.wording import clock, span
+from relocation_core.storage.store import Run
+
+_KEEP, _WAIT = "If the others keep to their times", "If they wait for each other"
+
+
+@st.fragment
+def show_delays(run: Run) -> None:
+    effects = _effects(run.scenario, run.plan, *_ask_for_delay(run))
+    sentences = {_KEEP: keeping_times_sentence(run.plan, effects), _WAIT: waiting_sentence(run.plan, effects)}
+    for column, (title, sentence) in zip(st.columns(2, border=True), sentences.items(), strict=True):
+        column.markdown(f"**{title}**  \n{plain(sentence)}")
+    views = {_KEEP: "What breaks, on the timeline", _WAIT: "Knock-on waits and new finish"}
+    view = st.segmented_control(
+        "Look at",
+        list(views),
+        default=_KEEP,
+        required=True,
+        format_func=views.__getitem__,
+        label_visibility="collapsed",
+    )
+    if view == _KEEP:
+        show_timeline(effects.scenario, effects.keeping_times.replay, key="late_timeline")
+    else:
+        _show_waiting(run.plan, effects)
+
+
+def _ask_for_delay(run: Run) -> tuple[int, float, int, float]:
+    scenario, played = run.scenario, replayed(run.scenario, run.plan)
+    drivers = sorted(driver for driver, stops in played.stops.items() if stops)
+    who, how_long, where, traffic = st.columns([2, 2, 4, 3], gap="medium")
+    driver = who.selectbox(
+        "Who is late", drivers, drivers.index(critical_driver(played)), "Driver {}".format, key=f"late_driver_{run.id}"
+    )
+    minutes = how_long.number_input("By how many minutes", 0, 24 * 60, 15, 5, key="late_minutes")
+    stops = {stop.number: _stop_label(scenario, stop) for stop in holding_stops(scenario, played, driver)}
+    stop = where.selectbox(
+        "Held up at",
+        list(stops),
+        format_func=stops.__getitem__,
+        key=f"late_stop_{run.id}_{driver}",
+        help="The stops that have room for the convoy's cars to stand.",
+    )
+    slower = traffic.slider(
+        "Extra driving time for all",
+        0,
+        100,
+        0,
+        5,
+        "+%d%%",
+        key="late_traffic",
+        help="Slow traffic. Stops take no longer.",
+    )
+    return driver, minutes, stop, 1 + slower / 100
+
+
+def _stop_label(scenario: Scenario, stop: Stop) -> str:
+    where = f"Stop {stop.number}" if stop.number else "The start"
+    return f"{where}: {clock(scenario, stop.depart)} {scenario.label(stop.station)}"
+
+
+@by_identity
+def _effects(scenario: Scenario, plan: Plan, driver: int, minutes: float, stop: int, slowdown: float) -> DelayEffects:
+    return delay_effects(scenario, plan, Delay(driver=driver, minutes=minutes, stop=stop, slowdown=slowdown))
+
+
+def _show_waiting(plan: Plan, effects: DelayEffects) -> None:
+    scenario, waiting = effects.scenario, effects.waiting
+    if waiting is None:
+        st.info("There is no schedule to show. Try a shorter delay, or solve again with a later shift start.")
+        return
+    planned = {tour.driver: tour.finish for tour in plan.tours}
+    later = [
+        f"Driver {tour.driver} is back at {clock(scenario, tour.finish)} instead of "
+        f"{clock(scenario, planned[tour.driver])}, {span(tour.finish - planned[tour.driver])} later."
+        for tour in sorted(waiting.tours, key=lambda tour: -tour.finish)
+        if tour.finish > planned[tour.driver] + INSTANT
+    ]
+    waits = [f"{wait_sentence(scenario, each.wait)} That is {span(each.extra)} extra." for each in effects.knock_ons]
+    left, right = st.columns(2)
+    left.markdown("**Knock-on waits**\n\n" + bullets(waits or ["None."]))
+    right.markdown("**New finish**\n\n" + bullets(later or ["Everyone is back as planned."]))
+    show_gantt(scenario, waiting.tours, waiting.replay, key="late_gantt")

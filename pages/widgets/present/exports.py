@@ -1,0 +1,86 @@
+"""A run's downloads. A file is built only when its button is pressed."""
+
+import dataclasses
+from functools import partial
+
+import streamlit as st
+
+from pages.widgets.common import state
+from pages.widgets.common.caching import by_identity
+from pages.widgets.common.layout import show_problems
+from pages.widgets.common.text import plain
+from pages.widgets.present.impact import saving_remarks
+from relocation_core.exports.checked import CheckedPlan, UnfitPlanError, checked_plan
+from relocation_core.exports.instructions import driver_sheets
+from relocation_core.exports.kinds import FORMATS, export, file_name
+from relocation_core.exports.tracks import lack_of_coordinates
+from relocation_core.storage.store import Run
+
+_checked, _sheets = by_identity(checked_plan), by_identity(driver_sheets)
+
+
+def as_now_named(run: Run) -> Run:
+    """The run with the names and the shift start of the scenario being edited, if nothing else has changed."""
+    edited = state.scenario()
+    if edited is None or edited.fingerprint != run.scenario.fingerprint:
+        return run
+    return dataclasses.replace(run, scenario=edited)
+
+
+@st.fragment
+def show_downloads(run: Run) -> None:
+    run = as_now_named(run)
+    try:
+        checked = _checked(run.scenario, run.plan)
+    except UnfitPlanError as error:
+        show_problems(error.problems)
+        return
+    if checked.warning:
+        st.info(f"{checked.warning} The files hold its tours as they are.", icon=":material/info:")
+    if run.scenario is not state.scenario():
+        st.caption("The files are for the scenario as it was solved, without your later edits.")
+    lack = lack_of_coordinates(checked)
+    whole, one = st.columns(2, gap="large")
+    with whole:
+        st.markdown("**The whole plan**")
+        for kind, each in FORMATS.items():
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                _button(run, checked, kind, each.label, disabled=each.needs_coordinates and bool(lack))
+                st.caption(each.purpose)
+        if lack:
+            st.caption(plain(lack))
+    with one:
+        _show_one_driver(run, checked, has_coordinates=not lack)
+
+
+def _show_one_driver(run: Run, checked: CheckedPlan, *, has_coordinates: bool) -> None:
+    sheets = {sheet.driver: sheet for sheet in _sheets(checked)}
+    if not sheets:
+        return
+    st.markdown("**For one driver**")
+    with st.container(horizontal=True):
+        driver = st.selectbox(
+            "Sheet of", list(sheets), format_func="Driver {}".format, label_visibility="collapsed", width=140
+        )
+        _button(run, checked, "sheets", "Their sheet", driver=driver)
+        _button(run, checked, "gpx", "Their route", driver=driver, disabled=not has_coordinates)
+    lines = (f"{step.sentence}. {step.note}".strip() for step in sheets[driver].steps)
+    with st.container(height=275, key="sheet_preview"):
+        st.text("\n".join((sheets[driver].summary, *lines)))
+
+
+def _button(
+    run: Run, checked: CheckedPlan, kind: str, label: str, *, driver: int | None = None, disabled: bool = False
+) -> None:
+    st.download_button(
+        label,
+        partial(export, checked, kind, driver=driver, remarks=saving_remarks(run) if kind == "html" else ()),
+        file_name(checked, kind, driver=driver),
+        FORMATS[kind].media_type,
+        key=f"download_{kind}_{driver}",
+        on_click="ignore",
+        type="primary" if (kind, driver) == ("sheets", None) else "secondary",
+        icon=":material/download:",
+        disabled=disabled,
+        width=150,
+    )

@@ -1,0 +1,93 @@
+"""Why a scenario has no complete plan, and the smallest changes that were checked to give one."""
+
+import copy
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from pages.widgets.common import jobs, layout, state
+from pages.widgets.common.caching import by_identity
+from pages.widgets.common.text import plain
+from relocation_core.diagnosis.fixes import Fix
+from relocation_core.diagnosis.job import DiagnosisJob
+from relocation_core.model.plan import Plan
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.wording import distance, span
+
+if TYPE_CHECKING:
+    from relocation_core.solvers.bounds.obstacles import Obstacle
+
+
+@by_identity
+def _obstacle(scenario: Scenario) -> "Obstacle | None":
+    from relocation_core.solvers.bounds.obstacles import find_obstacle  # brings in SciPy
+
+    return find_obstacle(copy.copy(scenario))  # the copy's matrices are let go afterwards
+
+
+def show_diagnosis(scenario: Scenario, plan: Plan | None) -> None:
+    """Draws nothing for a complete plan, nor without a plan if the quick tests find no obstacle.
+
+    With a plan, its own reason is taken to be on the screen already.
+    """
+    if plan is not None and plan.is_complete:
+        return
+    obstacle = _obstacle(scenario)
+    if obstacle is None and plan is None:
+        return
+    with st.container(border=True, gap="xsmall", key="diagnosis"):
+        if obstacle is not None and (plan is None or plan.reason != obstacle.message):
+            st.markdown(f":material/block: **Not every car can be moved.** {plain(obstacle.message)}")
+        if obstacle is not None and obstacle.kind == "no_way":
+            st.caption("More drivers, longer convoys or more time cannot help.")
+            layout.link("Stations", "Edit the stations")
+            return
+        with layout.showing_problems():
+            job = _job_for(scenario, plan)
+            st.fragment(_show_fixes, run_every=1.0 if job.is_active else None)(scenario, job, was_active=job.is_active)
+
+
+def _job_for(scenario: Scenario, plan: Plan | None) -> DiagnosisJob:
+    """The search starts by itself. One for settings that have since changed is stopped."""
+    own = None
+    for job in jobs.jobs_of(DiagnosisJob):
+        if job.scenario.fingerprint == scenario.fingerprint and not job.stopped:
+            own = job
+        elif job.is_active:
+            job.stop()
+    if own is None:
+        own = DiagnosisJob(state.workspace(), scenario, plan)
+        jobs.queue().submit(own)
+    return own
+
+
+def _show_fixes(scenario: Scenario, job: DiagnosisJob, *, was_active: bool) -> None:
+    if job.fixes:
+        st.markdown("**Any one of these makes it work.** Each was checked with a full plan.")
+        with st.container(horizontal=True):
+            for fix in job.fixes:
+                _show_fix(scenario, fix, is_smallest=fix is job.fixes[0])
+    if job.is_active:
+        waiting = f" {jobs.waiting_message(job)}" if job.place else ""
+        st.caption(
+            f":material/hourglass_top: Looking for the smallest change of drivers, time or convoy size…{waiting}"
+        )
+    elif was_active:
+        st.rerun()  # ends the polling
+    elif job.error or not job.fixes:
+        st.caption(plain(job.error or "No single change of drivers, time or convoy size was found to work."))
+        if st.button("Look again", key="diagnose_again"):
+            job.stop()
+            st.rerun()
+
+
+def _show_fix(scenario: Scenario, fix: Fix, *, is_smallest: bool) -> None:
+    with st.container(width="content", gap="xsmall"):
+        if st.button(
+            plain(fix.describe(scenario)), key=f"fix_{fix.change}", type="primary" if is_smallest else "secondary"
+        ):
+            workspace = state.workspace()
+            workspace.open_run(workspace.save_run(fix.setting.applied_to(scenario), fix.plan))
+            layout.go_to("Plan")
+        least = "; less is proved impossible" if fix.is_least else ""
+        st.caption(plain(f"{distance(scenario, fix.plan.total_length)}, done in {span(fix.plan.finish)}{least}"))

@@ -1,0 +1,90 @@
+"""Starting a solve and watching it."""
+
+import streamlit as st
+
+from pages.widgets.common import jobs, layout
+from pages.widgets.common.caching import by_identity
+from pages.widgets.common.charts import show_chart
+from pages.widgets.common.text import gap_text, plain
+from relocation_core.figures.convergence import convergence
+from relocation_core.jobs.solve_job import SolveJob
+from relocation_core.model.scenario import Draft, Scenario
+from relocation_core.model.wording import counted, distance, headline, span
+from relocation_core.solvers.options import Progress
+from relocation_core.solvers.runtime.warmup import is_compiled
+from relocation_core.storage.store import Run
+
+METHOD_NAMES = {"auto": "Auto", "liftflow": "LiftFlow", "ten": "TEN", "reopt": "ReOpt"}
+
+
+def usual_time_limit(draft: Draft) -> int:
+    """Seconds that give a good plan at this size."""
+    return 10 if len(draft.stations) <= 500 else 30
+
+
+@st.fragment(run_every=0.5)
+def show_progress(job: SolveJob) -> None:
+    """Live figures and a Stop button. The whole page is drawn again once the solve is over."""
+    if not job.is_active:
+        st.rerun()
+    latest = job.history[-1] if job.history else Progress(0, "")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(plain(_state_of(job, latest)), anchor=False, width="stretch")
+        why = "Stop now and keep the best plan so far."
+        st.button("Stop", icon=":material/stop:", on_click=job.stop, disabled=job.stopped, help=why)
+    st.progress(min(1.0, latest.elapsed / job.options.time_limit), plain(latest.stage) or None)
+    by_length = job.options.objective == "length"
+
+    def shown(value: float | None) -> str:
+        return "–" if value is None else plain(distance(job.scenario, value) if by_length else span(value))
+
+    with st.container(horizontal=True):
+        st.metric("Best length" if by_length else "Shortest night", shown(latest.value))
+        st.metric("Bound", shown(latest.bound), help="Proved: no plan can do better than this.")
+        st.metric("Gap", gap_text(latest.value, latest.bound))
+        st.metric("Elapsed", f"{latest.elapsed:.0f} of {job.options.time_limit:g} s")
+    show_convergence(job)
+
+
+@by_identity
+def ten_refusal(scenario: Scenario) -> str | None:
+    from relocation_core.solvers.ten.size import refusal  # slow to import, and only this method needs it
+
+    return refusal(scenario)
+
+
+def show_convergence(job: SolveJob) -> None:
+    if not any(step.value is not None or step.bound is not None for step in job.history):
+        return
+    unit = job.scenario.travel.unit
+    quantity = "minutes to finish" if job.options.objective == "makespan" else f"length ({unit})" if unit else "length"
+    figure = convergence(job.history, quantity=quantity, until=job.options.time_limit if job.is_active else 0)
+    show_chart(figure, key="convergence")
+
+
+def show_headline(run: Run) -> None:
+    """The plan's answer, large. Why a plan is partial follows in ordinary type."""
+    partial = run.plan.tours and run.plan.reason
+    layout.answer(headline(run.scenario, run.plan.replace(reason="") if partial else run.plan))
+    if partial:
+        st.markdown(plain(run.plan.reason))
+
+
+def show_failure() -> None:
+    """Why the latest solve ended early, if it did."""
+    if (job := jobs.last_solve()) and job.error:
+        st.warning(plain(job.error), icon=":material/report:")
+
+
+def _state_of(job: SolveJob, latest: Progress) -> str:
+    if job.stopped:
+        return "Stopping…"
+    if job.state == "queued":
+        return jobs.waiting_message(job)
+    if job.options.method in ("auto", "liftflow") and not is_compiled():
+        return "Preparing the solver. This takes about a minute, the first time only."
+    if latest.value is not None:
+        return "A plan is ready. Looking for a better one…"
+    if job.best and job.best.cars_left:
+        return f"Looking for a way to move the last {counted(job.best.cars_left, 'car')}…"
+    return "Looking for a first plan…"

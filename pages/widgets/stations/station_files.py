@@ -1,0 +1,82 @@
+"""Ways into and out of a scenario: a file, an empty map, a download."""
+
+import re
+
+import streamlit as st
+
+from pages.widgets.common import layout, state
+from pages.widgets.common.text import bullets, plain
+from pages.widgets.stations.places import CITIES, point_from_place
+from relocation_core.formats.scenario_json import json_from_scenario
+from relocation_core.importing.findings import Unclear
+from relocation_core.importing.pipeline import import_file
+from relocation_core.importing.template import csv_template
+from relocation_core.model.errors import InputError
+from relocation_core.model.scenario import Draft
+
+
+@st.dialog("Open a file")
+def ask_for_file() -> None:
+    st.markdown("A table of stations (CSV or Excel), or a scenario file. The scenario you have now stays saved.")
+    upload = st.file_uploader("Stations or scenario", label_visibility="collapsed")
+    st.download_button(
+        "Download a CSV template",
+        csv_template(),
+        "stations.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+    if upload is None:
+        return
+    try:
+        with st.spinner("Reading the file"):
+            imported = import_file(upload.getvalue(), upload.name)
+            state.open_draft(imported.draft)
+    except InputError as error:
+        layout.show_problems(error.problems)
+        if isinstance(error, Unclear):
+            layout.link("Import", "Choose the columns on the Import screen")
+        return
+    st.session_state["upload_report"] = (state.scenario_id(), upload.name, imported.report.lines())
+    st.rerun()
+
+
+def show_upload_report() -> None:
+    """What reading the current scenario's file skipped or derived."""
+    of, name, lines = st.session_state.get("upload_report", (None, "", ()))
+    if of == state.scenario_id() and lines:
+        with st.expander(f"How {plain(name)} was read", icon=":material/fact_check:"):
+            st.markdown(bullets(lines, most=40))
+
+
+@st.dialog("Start from an empty map")
+def ask_for_place() -> None:
+    place = st.selectbox(
+        "Where?",
+        list(CITIES),
+        index=None,
+        accept_new_options=True,
+        placeholder="A city, or latitude, longitude",
+        help="Leave it empty to start from the whole world, and zoom in.",
+    )
+    st.caption("The scenario you have now stays saved.")
+    if st.button("Open the map", type="primary"):
+        with layout.showing_problems():
+            st.session_state["empty_map_centre"] = point_from_place(place) if place else None
+            state.open_draft(Draft(name=place if place in CITIES else "New scenario", horizon=240, stop_time=2))
+            layout.go_to("Stations")
+
+
+def show_download(draft: Draft) -> None:
+    name = re.sub(r"\W+", "-", draft.name.lower()).strip("-")[:60] or "scenario"
+    st.download_button(
+        "Download",
+        lambda: json_from_scenario(draft),
+        f"{name}.json",
+        "application/json",
+        on_click="ignore",
+        icon=":material/download:",
+        help="The scenario as a file, with its settings and distances.",
+        disabled=not draft.stations,
+    )

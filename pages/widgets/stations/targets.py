@@ -1,0 +1,146 @@
+"""Proposing targets: each rule with the number of cars it would move, and the pinned stations."""
+
+import dataclasses
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from pages.widgets.common import layout, state
+from pages.widgets.common.caching import by_identity
+from pages.widgets.common.inputs import bound
+from pages.widgets.common.text import plain, station_labels
+from pages.widgets.importing.files import batch_from_files
+from pages.widgets.importing.report import show_report
+from relocation_core.editing import targets
+from relocation_core.figures.escaping import shortened
+from relocation_core.importing.findings import ImportReport
+from relocation_core.importing.pipeline import counts_by_id
+from relocation_core.model.errors import InputError
+from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_FILE_BYTES, MB
+from relocation_core.model.scenario import Draft
+from relocation_core.model.values import is_count
+from relocation_core.model.wording import counted
+
+_PINS_SHOWN = 12
+
+_proportional = by_identity(targets.proportional_targets)
+_band = by_identity(targets.band_targets)
+
+
+def show_targets() -> None:
+    draft = state.draft()
+    if not draft.stations:
+        st.info("There are no stations yet. Import or draw some first.")
+        return
+    try:
+        proportional = _proportional(draft)
+    except InputError as error:
+        layout.show_problems(error.problems)
+    else:
+        st.markdown(
+            f"The targets in use move **{counted(draft.cars_to_move, 'car')}**. Choose the rule that suits tonight:"
+        )
+        first, second, third = st.columns(3, border=True)
+        with first:
+            st.markdown("**Proportional to capacity**")
+            _show_offer(draft, proportional, "proportional")
+            st.caption("Every station ends about equally full. The most even service.")
+        with second, layout.showing_problems():
+            _show_band(draft)
+        with third, layout.showing_problems():
+            _show_from_file(draft)
+    _show_pins(draft)
+
+
+def _show_offer(draft: Draft, proposal: Draft, key: str) -> None:
+    is_in_use = proposal.stations == draft.stations
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(f"{counted(proposal.cars_to_move, 'car')} to move", anchor=False, width="stretch")
+        label, icon = ("In use", ":material/check:") if is_in_use else ("Use", None)
+        if st.button(label, icon=icon, key=f"targets_{key}", disabled=is_in_use):
+            state.set_draft(proposal)
+            st.rerun()
+
+
+def _show_band(draft: Draft) -> None:
+    st.markdown("**Within a fill band**")
+    offer, workspace = st.container(), state.workspace()
+    saved = tuple(workspace.preferences().get("fill_band", [round(100 * edge) for edge in targets.DEFAULT_BAND]))
+    band = bound("fill_band", saved, lambda chosen: workspace.prefer(fill_band=chosen))
+    st.slider("Only the moves needed to be this full", 0, 100, step=5, format="%d%%", **band)
+    low, high = saved
+    with offer:
+        _show_offer(draft, _band(draft, low / 100, high / 100), "band")
+    if miss := targets.band_miss(draft, low / 100, high / 100):
+        st.caption(plain(miss))
+
+
+def _show_from_file(draft: Draft) -> None:
+    st.markdown("**From a column or a second snapshot**")
+    offer = st.container()
+    files = st.file_uploader(
+        "A file with ids and targets, or a good morning's counts",
+        accept_multiple_files=True,
+        key=f"targets_files_{state.scenario_id()}",
+        max_upload_size=MAX_FILE_BYTES // MB,
+    )
+    if not (batch := batch_from_files("targets_batch", files)) or not (sources := batch.sources()):
+        return
+    if not sources.tables:
+        raise InputError("This is a scenario file. Give a table or a GBFS status file with ids and counts.")
+    if not sources.tables[0].fixed.get("id"):
+        choices = batch.choices_for(0)
+        st.selectbox(
+            "Column",
+            ["", *sources.tables[0].header],
+            format_func=lambda name: name or "As recognised",
+            **bound(f"targets column {batch.key}", choices.get("target", ""), partial(_choose_column, choices)),
+        )
+    if not (readings := batch.readings(sources, counts_only=True)):
+        return
+    report = ImportReport([finding for reading in readings for finding in reading.report.findings])
+    wanted = counts_by_id(draft, readings, report, targets=True)
+    proposal = targets.given_targets(draft, wanted)
+    with offer:
+        _show_offer(draft, proposal, "file")
+    st.caption(plain(f"Targets for {counted(len(wanted), 'station')}. {targets.scaling_note(proposal, wanted)}"))
+    show_report(report, key="targets_rows")
+
+
+def _choose_column(choices: dict[str, str], name: str) -> None:
+    choices.clear()
+    if name:
+        choices.update(target=name, start="")
+
+
+def _show_pins(draft: Draft) -> None:
+    labels = station_labels(draft)
+    pinned = [station for station in draft.stations if station.pinned]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.multiselect(
+            "Pinned stations keep their target under every rule",
+            list(labels),
+            format_func=labels.__getitem__,
+            placeholder="Choose stations to pin",
+            select_all=False,
+            width=520,
+            **bound("targets_pinned", [station.id for station in pinned], _pin),
+        )
+        for station in pinned[:_PINS_SHOWN]:
+            if is_count(station.target, 0, MAX_CARS_AT_STATION):
+                label = f"Target of {plain(shortened(station.label, 18))}"
+                save = bound(f"pinned target {station.id}", station.target, _target_setter(station.id))
+                st.number_input(label, 0, MAX_CARS_AT_STATION, width=190, **save)
+    if len(pinned) > _PINS_SHOWN:
+        st.caption("The targets of the other pinned stations are in the table of stations.")
+
+
+def _pin(ids: list[str]) -> None:
+    draft, chosen = state.draft(), set(ids)
+    state.set_draft(draft.replace(stations=[dataclasses.replace(s, pinned=s.id in chosen) for s in draft.stations]))
+
+
+def _target_setter(station_id: str) -> Callable[[int], None]:
+    """The other stations make up the difference, so that the totals still match."""
+    return lambda target: state.set_draft(targets.match_totals(targets.with_pins(state.draft(), {station_id: target})))

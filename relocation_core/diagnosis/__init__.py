@@ -1,0 +1,1 @@
+"""For a night with no complete plan: the smallest change that gives one."""

@@ -1,0 +1,46 @@
+"""The whole plan as one HTML file that needs no internet. Leaflet and Plotly are copied in from their packages."""
+
+import json
+from collections.abc import Sequence
+
+from plotly.graph_objects import Figure
+from plotly.offline import get_plotlyjs
+
+from relocation_core.exports.checked import CheckedPlan
+from relocation_core.exports.instructions import driver_sheets, timing_note
+from relocation_core.figures.escaping import script_json
+from relocation_core.figures.gantt import gantt
+from relocation_core.figures.maps import html_from_scene
+from relocation_core.figures.playback import playback_html
+from relocation_core.figures.scenes import plan_scene
+from relocation_core.figures.templating import render
+from relocation_core.figures.timeline import timeline
+from relocation_core.model.wording import headline
+from relocation_core.roads.geometry import describe_travel
+
+
+def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks: Sequence[str] = ()) -> str:
+    """`facts` (label, value) and `remarks` are plain text for the summary."""
+    scenario, plan, played = checked.scenario, checked.plan, checked.replay
+    charts = (
+        {"gantt": gantt(scenario, plan.tours, played), "timeline": timeline(scenario, played)} if plan.tours else {}
+    )
+    return render(
+        "relocation_core.exports",
+        "report.html",
+        checked=checked,
+        headline=headline(scenario, plan),
+        facts=facts,
+        remarks=[*remarks, describe_travel(scenario), *plan.notes],
+        left_over=[(scenario.label(name), cars) for name, cars in plan.unserved.items() if cars],
+        map=html_from_scene(plan_scene(scenario, plan.tours, played, unserved=plan.unserved)),
+        playback=playback_html(scenario, plan.tours, played) if plan.tours else "",
+        charts={name: _chart_json(chart) for name, chart in charts.items()},
+        plotly_js=get_plotlyjs() if charts else "",
+        sheets=driver_sheets(checked),
+        timing=timing_note(scenario),
+    )
+
+
+def _chart_json(chart: Figure) -> str:
+    return script_json(json.loads(chart.update_layout(template="plotly_white").to_json()))

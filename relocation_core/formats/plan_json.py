@@ -1,0 +1,115 @@
+"""The plan file, `relocation-plan/1`."""
+
+import json
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, get_args
+
+from relocation_core.formats.documents import json_from_bytes, read_bytes, whole, write_whole
+from relocation_core.model.errors import InputError
+from relocation_core.model.plan import Move, Objective, Plan, Status, Tour
+from relocation_core.model.values import is_count, is_number, is_text, shown
+
+FORMAT = "relocation-plan/1"
+
+_Kind = tuple[Callable[[Any], bool], str]
+_TEXT: _Kind = (lambda value: isinstance(value, str), "text")
+_ID: _Kind = (is_text, "a station id in quotes")
+_NUMBER: _Kind = (lambda value: is_number(value, -1e18, 1e18), "a number")
+_WHOLE: _Kind = (lambda value: is_count(value, -(10**9), 10**9), "a whole number")
+_LIST: _Kind = (lambda value: isinstance(value, list), "a list")
+_OBJECT: _Kind = (lambda value: isinstance(value, dict), "an object")
+_REQUIRED = object()
+
+
+def load_plan(path: str | os.PathLike[str]) -> Plan:
+    """Read a plan file. Only its shape is checked here; `replay` judges it."""
+    return plan_from_dict(json_from_bytes(read_bytes(path), str(path)))
+
+
+def save_plan(plan: Plan, path: str | os.PathLike[str]) -> None:
+    write_whole(path, json_from_plan(plan).encode())
+
+
+def json_from_plan(plan: Plan) -> str:
+    return json.dumps(dict_from_plan(plan), ensure_ascii=False, indent=1) + "\n"
+
+
+def dict_from_plan(plan: Plan) -> dict[str, Any]:
+    optional = {
+        "reason": plan.reason,
+        "unserved": dict(plan.unserved),
+        "notes": list(plan.notes),
+        "seconds": plan.seconds,
+        "fingerprint": plan.fingerprint,
+        "unrepaired": _list_from_tours(plan.unrepaired),
+    }
+    return {
+        "format": FORMAT,
+        "status": plan.status,
+        "method": plan.method,
+        "found_by": plan.found_by,
+        "objective": plan.objective,
+        "total_length": plan.total_length,
+        "lower_bound": plan.lower_bound,
+        "finish_bound": plan.finish_bound,
+        "tours": _list_from_tours(plan.tours),
+    } | {key: value for key, value in optional.items() if value}
+
+
+def plan_from_dict(data: Any) -> Plan:
+    if not isinstance(data, dict) or data.get("format", FORMAT) != FORMAT:
+        raise InputError(f'The file\'s "format" is not "{FORMAT}". Give a plan file, as `relocate solve` writes it.')
+    unserved = _field(data, "unserved", _OBJECT, "Plan", {})
+    return Plan(
+        status=_field(data, "status", _one_of(get_args(Status)), "Plan"),
+        objective=_field(data, "objective", _one_of(get_args(Objective)), "Plan", "length"),
+        tours=_tours_from_list(_field(data, "tours", _LIST, "Plan", [])),
+        unrepaired=_tours_from_list(_field(data, "unrepaired", _LIST, "Plan", [])),
+        unserved={name: _field(unserved, name, _WHOLE, "Unserved") for name in unserved},
+        notes=tuple(map(str, _field(data, "notes", _LIST, "Plan", []))),
+        **{key: _field(data, key, _NUMBER, "Plan", 0.0) for key in ("total_length", "seconds")},
+        **{key: _field(data, key, _NUMBER, "Plan", None) for key in ("lower_bound", "finish_bound")},
+        **{key: _field(data, key, _TEXT, "Plan", "") for key in ("method", "found_by", "reason", "fingerprint")},
+    )
+
+
+def _one_of(choices: Sequence[str]) -> _Kind:
+    return (lambda value: value in choices, f"one of {', '.join(choices)}")
+
+
+def _field(data: Any, key: str, kind: _Kind, place: str, default: Any = _REQUIRED) -> Any:
+    if not isinstance(data, dict):
+        raise InputError(f"{place} is {shown(data)}. Use an object.")
+    value = whole(data.get(key)) if kind is _WHOLE else data.get(key)
+    if value is None and default is not _REQUIRED:
+        return default
+    if not kind[0](value):
+        raise InputError(f"{place}: {shown(key)} is {shown(value)}. Use {kind[1]}.")
+    return value
+
+
+def _list_from_tours(tours: Sequence[Tour]) -> list[dict[str, Any]]:
+    return [
+        {
+            "driver": tour.driver,
+            "moves": [
+                {"from": m.origin, "to": m.destination, "depart": m.depart, "arrive": m.arrive, "load": m.load}
+                for m in tour.moves
+            ],
+        }
+        for tour in tours
+    ]
+
+
+def _tours_from_list(items: list[Any]) -> tuple[Tour, ...]:
+    return tuple(_tour_from_dict(item, f"Tour {number}") for number, item in enumerate(items, 1))
+
+
+def _tour_from_dict(data: Any, place: str) -> Tour:
+    keys = (("from", _ID), ("to", _ID), ("depart", _NUMBER), ("arrive", _NUMBER), ("load", _WHOLE))
+    moves = tuple(
+        Move(*(_field(move, key, kind, f"{place}, move {number}") for key, kind in keys))
+        for number, move in enumerate(_field(data, "moves", _LIST, place), 1)
+    )
+    return Tour(_field(data, "driver", _WHOLE, place), moves)

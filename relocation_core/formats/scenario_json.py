@@ -1,0 +1,143 @@
+"""The scenario file, `relocation-scenario/1`."""
+
+import dataclasses
+import json
+import os
+from typing import Any
+
+import numpy as np
+
+from relocation_core.formats.documents import json_from_bytes, read_bytes, whole, write_whole
+from relocation_core.model.errors import InputError
+from relocation_core.model.limits import MAX_STATIONS, TRAFFIC_RANGE
+from relocation_core.model.scenario import Draft, Scenario
+from relocation_core.model.station import Station
+from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, Travel
+from relocation_core.model.values import is_number, shown
+
+FORMAT = "relocation-scenario/1"
+_COUNTS = ("capacity", "start", "target")
+
+
+def load_scenario(path: str | os.PathLike[str]) -> Scenario:
+    """Read a scenario file. Raises InputError with all its problems."""
+    data = read_bytes(path)
+    check_station_count(data)
+    return draft_from_dict(json_from_bytes(data, str(path))).as_scenario()
+
+
+def check_station_count(data: bytes) -> None:
+    """Refuse a scenario file with far too many stations before it is parsed. Each station has a target."""
+    if (count := data.count(b'"target"')) > 3 * MAX_STATIONS:
+        raise InputError(_too_many(count))
+
+
+def save_scenario(scenario: Draft, path: str | os.PathLike[str]) -> None:
+    write_whole(path, json_from_scenario(scenario).encode())
+
+
+def json_from_scenario(scenario: Draft) -> str:
+    """The file's text, with one station a line."""
+    data = dict_from_scenario(scenario)
+    stations = ",\n".join(f"  {json.dumps(station, ensure_ascii=False)}" for station in data["stations"])
+    parts = {key: json.dumps(value, ensure_ascii=False, separators=(",", ":")) for key, value in data.items()}
+    parts["stations"] = f"[\n{stations}\n ]"
+    return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in parts.items()) + "\n}\n"
+
+
+def dict_from_scenario(scenario: Draft) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "name": scenario.name,
+        "depot": scenario.depot,
+        "drivers": scenario.drivers,
+        "convoy_capacity": scenario.convoy_capacity,
+        "horizon": scenario.horizon,
+        "stop_time": scenario.stop_time,
+        "shift_start": scenario.shift_start,
+        "stations": [_dict_from_station(station) for station in scenario.stations],
+        "travel": _dict_from_travel(scenario.travel),
+    }
+
+
+def draft_from_dict(data: Any) -> Draft:
+    """Take the file's shape apart. Values are judged by `Draft.problems`, so that all are reported at once."""
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        found = data.get("format") if isinstance(data, dict) else None
+        raise InputError(
+            f'The file\'s "format" is {shown(found)}, not "{FORMAT}". '
+            "Give a scenario file; station lists and feeds go through import."
+        )
+    rows = data.get("stations")
+    if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+        raise InputError('"stations" must be a list of objects, each with id, capacity, start and target.')
+    if len(rows) > MAX_STATIONS:
+        raise InputError(_too_many(len(rows)))
+    return Draft(
+        stations=tuple(_station_from_dict(row) for row in rows),
+        depot=data.get("depot", ""),
+        drivers=whole(data.get("drivers")),
+        convoy_capacity=whole(data.get("convoy_capacity")),
+        horizon=data.get("horizon"),
+        travel=_travel_from_dict(data.get("travel")),
+        **{key: data[key] for key in ("stop_time", "name", "shift_start") if data.get(key) is not None},
+    )
+
+
+def _too_many(count: int) -> str:
+    return f"{count:,} stations are more than the limit of {MAX_STATIONS:,}. Plan one district at a time."
+
+
+def _dict_from_station(station: Station) -> dict[str, Any]:
+    values = {each.name: (getattr(station, each.name), each.default) for each in dataclasses.fields(station)}
+    return {key: value for key, (value, default) in values.items() if key in _COUNTS or value != default}
+
+
+def _station_from_dict(row: dict[str, Any]) -> Station:
+    given = {each.name: row[each.name] for each in dataclasses.fields(Station) if row.get(each.name) is not None}
+    return Station(**{"id": "", **given, **{key: whole(row.get(key)) for key in _COUNTS}})
+
+
+def _dict_from_travel(travel: Travel) -> dict[str, Any]:
+    if isinstance(travel, StraightLine):
+        return {key: value for key, value in dataclasses.asdict(travel).items() if (key, value) != ("traffic", 1)}
+    if isinstance(travel, Edges):
+        return {"edges": [list(edge) for edge in travel.edges]}
+    data: dict[str, Any] = {"distances": _rows_from_matrix(travel.distances)}
+    if travel.durations is not None:
+        data["durations"] = _rows_from_matrix(travel.durations)
+    return data | {key: value for key, value in (("unit", travel.unit), ("roads", dict(travel.roads))) if value}
+
+
+def _travel_from_dict(data: Any) -> Travel:
+    if isinstance(data, dict) and isinstance(data.get("edges"), list):
+        return Edges(tuple(tuple(edge) if isinstance(edge, list) else edge for edge in data["edges"]))
+    if isinstance(data, dict) and "distances" in data:
+        durations = None if data.get("durations") is None else _matrix_from_rows(data["durations"], "durations")
+        roads = data["roads"] if isinstance(data.get("roads"), dict) else {}
+        return Matrices(_matrix_from_rows(data["distances"], "distances"), durations, data.get("unit", ""), roads)
+    if isinstance(data, dict) and "speed_kmh" in data:
+        traffic = data["traffic"] if is_number(data.get("traffic"), *TRAFFIC_RANGE) else 1
+        return StraightLine(data["speed_kmh"], data.get("detour_factor", StraightLine.detour_factor), traffic)
+    raise InputError(f'"travel" is {shown(data)}. Give it speed_kmh and detour_factor, a list of edges, or distances.')
+
+
+def _rows_from_matrix(matrix: Floats) -> list[list[float | None]]:
+    rows = matrix.tolist()
+    for i, j in np.argwhere(np.isinf(matrix)):
+        rows[i][j] = None
+    return rows
+
+
+def _matrix_from_rows(rows: Any, key: str) -> Floats:
+    if not isinstance(rows, list):
+        raise InputError(f"Travel: {key} is {shown(rows)}. Give a list of rows, one per station.")
+    for number, row in enumerate(rows, 1):
+        if not isinstance(row, list) or len(row) != len(rows):
+            raise InputError(f"Travel: {key} row {number} does not have {len(rows)} cells. Give one per station.")
+        if not set(map(type, row)) <= {int, float, type(None)}:
+            raise InputError(f"Travel: {key} row {number} holds more than numbers. Use null for no direct way.")
+    try:
+        return np.array(rows, dtype=float).reshape(len(rows), len(rows))
+    except OverflowError as error:
+        raise InputError(f"Travel: {key} holds a number that is far too large. Use null for no direct way.") from error

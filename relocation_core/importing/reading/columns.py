@@ -1,0 +1,261 @@
+"""Which column holds what, from the names and the values. What stays ambiguous becomes a question."""
+
+import statistics
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from relocation_core.importing.findings import Choices, Question
+from relocation_core.importing.reading.cells import angle_from_cell, folded, number_from_cell, pair_from_cell
+from relocation_core.importing.reading.tables import Table
+from relocation_core.importing.reading.vocabulary import (
+    COUNT_ROLES,
+    DEPOT,
+    NO,
+    POSITION_ROLES,
+    ROLES,
+    YES,
+    concepts,
+    roles_named,
+)
+from relocation_core.model.errors import InputError
+from relocation_core.model.values import shown
+
+PLUS = " + "  # joins columns that are added up
+NONE = "none"  # the answer that a file has no such column
+FREE_ONLY = "cars+free"  # the answer that the capacity is the cars plus the free places
+_MEANING = {
+    "start": "the cars that stand at a station now",
+    "capacity": "a station's capacity",
+    "free": "the free places",
+    "target": "the target",
+    "lat": "the latitude",
+    "lon": "the longitude",
+}
+_WIDEST = 200  # columns looked at
+
+
+@dataclass
+class Guess:
+    """Role → column names. It is final once there are no `questions`."""
+
+    columns: dict[str, list[str]] = field(default_factory=dict)
+    questions: list[Question] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def columns_named(table: Table, choice: str) -> list[str] | None:
+    """The columns that a choice names, in any letter case, or by number from 1. None if it names none."""
+    if choice in table.header:
+        return [choice]
+    if choice.lower() in ("", NONE, FREE_ONLY):
+        return []
+    known = {str(i): name for i, name in enumerate(table.header, 1)} | {folded(name): name for name in table.header}
+    parts = [part if part in table.header else known.get(folded(part)) for part in choice.split(PLUS)]
+    return None if None in parts else [part for part in parts if part]
+
+
+def guess_columns(table: Table, choices: Choices) -> Guess:
+    """The planner's `choices` come first, then what the format fixes, then names, then values."""
+    guesser = _Guesser(table, choices)
+    guesser.place()
+    for role in ("target", "start", "capacity", "free", "broken", "open", "closed", "depot", "pinned", "district"):
+        guesser.by_name(role)
+    guesser.read_places()
+    guesser.identify()
+    guesser.ask_for_counts()
+    guesser.guess.columns = {role: names for role, names in guesser.guess.columns.items() if names}
+    return guesser.guess
+
+
+class _Guesser:
+    def __init__(self, table: Table, choices: Choices) -> None:
+        self.table, self.choices, self.guess = table, choices, Guess()
+        self.columns = self.guess.columns
+        self.sample = cache(table.sample)
+        for role in ROLES:
+            if role in choices:
+                if (names := columns_named(table, choices[role])) is None:
+                    listed = ", ".join(table.header[:30])
+                    raise InputError(
+                        f"{table.source}: there is no column {shown(choices[role])}. Choose from: {listed}."
+                    )
+                self.columns[role] = names if role in COUNT_ROLES else names[:1]
+        for role, choice in table.fixed.items():
+            names = [name for name in choice.split(PLUS) if name in self.unused()]
+            self.columns.setdefault(role, names)
+
+    def unused(self) -> list[str]:
+        used = {name for names in self.columns.values() for name in names}
+        header = self.table.header
+        return [name for name in (*header[:_WIDEST], *header[_WIDEST:][-2:]) if name not in used and self.sample(name)]
+
+    def share(self, name: str, test: Callable[[str], object]) -> float:
+        return statistics.fmean(bool(test(cell)) for cell in self.sample(name))
+
+    def fits(self, role: str, name: str) -> bool:
+        if role in (*COUNT_ROLES, "places", "x", "y"):
+            return self.share(name, lambda cell: number_from_cell(cell) is not None) >= 0.5
+        if role in ("lat", "lon"):
+            return self.share(name, lambda cell: angle_from_cell(cell) is not None) > 0
+        if role == "position":
+            return self.share(name, pair_from_cell) >= 0.5
+        if role == "depot":
+            marks = DEPOT | YES if "depot" in concepts(name) else DEPOT
+            return self.share(name, lambda cell: folded(cell) in marks | NO) == 1 or any(
+                folded(cell) in DEPOT for cell in self.table.column(name)
+            )
+        if role == "open":  # "state" may be a province, and "open" the opening hours
+            return any(folded(cell) in YES | NO for cell in set(self.table.column(name)))
+        if role == "name" and roles_named(name)[role].rank:
+            return self.share(name, lambda cell: number_from_cell(cell) is None) >= 0.5
+        return True
+
+    def named(self, role: str, *, loose: bool) -> list[str]:
+        """Unused columns with that name and fitting values, best first."""
+        matches = {name: match for name in self.unused() if (match := roles_named(name).get(role))}
+        found = [name for name, match in matches.items() if match.loose == loose and self.fits(role, name)]
+        return sorted(found, key=lambda name: matches[name].rank)
+
+    def by_name(self, role: str) -> None:
+        if role in self.columns:
+            return
+        may_be_loose = role in (*POSITION_ROLES, "capacity", "target", "district")
+        found = self.named(role, loose=False) or (self.named(role, loose=True) if may_be_loose else [])
+        if role in _MEANING and len({tuple(self.table.column(name)) for name in found}) > 1:
+            self.ask(role, found)
+        elif found:
+            self.columns[role] = found if role in ("broken", "open") else found[:1]
+
+    def ask(self, role: str, names: Sequence[str], *, sums: bool = False) -> None:
+        options = {name: f"{name} ({', '.join(self.sample(name)[:3])}, …)" for name in names[:12]}
+        if sums and len(names) > 1:
+            options[PLUS.join(names)] = f"The sum of {' and '.join(names)}"
+        text = f"Which column holds {_MEANING[role]}?"
+        self.guess.questions.append(Question(role, text, options | {NONE: "None of these"}))
+        self.columns[role] = []
+
+    def place(self) -> None:
+        """Two columns of degrees, else one, else x and y, else whatever looks like degrees."""
+        for roles in (("lat", "lon"), ("position",), ("x", "y")):
+            if any(self.columns.get(role) for role in POSITION_ROLES if role not in roles) and not any(
+                map(self.columns.get, roles)
+            ):
+                continue
+            for role in roles:
+                self.by_name(role)
+        if self.guess.questions or self.columns.get("lat") or self.columns.get("lon") or self.columns.get("position"):
+            return
+        if self.columns.get("x") and self.columns.get("y") and self._read_x_and_y():
+            return
+        pairs = [name for name in self.unused() if self.fits("position", name)]
+        angles = [name for name in self.unused() if self._looks_like_degrees(name)]
+        if pairs and "position" not in self.columns:
+            self._by_values("position", pairs[0])
+        elif len(angles) >= 2 and not self.columns.keys() & {"lat", "lon"}:
+            if len(angles) == 2:
+                self._by_values("lat", angles[0])
+                self._by_values("lon", angles[1])
+            else:
+                self.ask("lat", angles)
+                self.ask("lon", angles)
+
+    def _by_values(self, role: str, name: str) -> None:
+        self.columns[role] = [name]
+        self.guess.notes.append(f'"{name}" was taken as {ROLES[role].lower()}, from its values.')
+
+    def _looks_like_degrees(self, name: str, decimals: int = 3) -> bool:
+        """Fine fractions that lie close together, as the positions in a city do."""
+        values = sorted(v for cell in self.sample(name) if (v := angle_from_cell(cell)) is not None)
+        if len(values) < 0.6 * len(self.sample(name)):
+            return False
+        low, high = values[len(values) // 4], values[-1 - len(values) // 4]
+        is_fine = sum(round(value, decimals - 1) != value for value in values) >= len(values) / 2
+        return is_fine and low >= -180 and high <= 180 and high - low < 3
+
+    def _read_x_and_y(self) -> bool:
+        """Make x and y longitude and latitude if they hold degrees. False if other columns may still do so."""
+        (x,), (y,) = self.columns["x"], self.columns["y"]
+        answer = self.choices.get("coordinates") or ("plane" if "x" in self.choices else "")
+        if not answer and self._looks_like_degrees(x) and self._looks_like_degrees(y):
+            answer = "degrees"
+            self.guess.notes.append(f'"{x}" and "{y}" were taken as longitude and latitude, from their values.')
+        elif not answer and self._looks_like_degrees(x, 2) and self._looks_like_degrees(y, 2):
+            options = {"degrees": "Longitude and latitude", "plane": "Positions on a flat plan"}
+            self.guess.questions.append(Question("coordinates", f'What do "{x}" and "{y}" hold?', options))
+            return True
+        if answer == "degrees":
+            self.columns["lon"], self.columns["lat"] = self.columns.pop("x"), self.columns.pop("y")
+        return bool(answer)
+
+    def read_places(self) -> None:
+        """A name such as "slots" means capacity to some and free places to others."""
+        found = self.named("places", loose=False)
+        roles = [role for role in ("capacity", "free") if role not in self.columns]
+        if found and roles == ["free"] and not self.columns["capacity"] and self.choices.get("capacity") == FREE_ONLY:
+            self.columns["free"] = found[:1]
+        if not found or "capacity" not in roles:
+            return
+        name, start = found[0], self.columns.get("start")
+        over = self._share_above(start[0], name) if start and "free" in roles else 0
+        if over <= 0.05:
+            self.columns["capacity"] = [name]
+        elif over >= 0.25 and over * len(self.table.rows) >= 2.5:
+            self.columns["free"] = [name]
+            self.guess.notes.append(f'"{name}" was taken as free places, since many stations hold more cars than that.')
+        else:
+            options = {name: "All places of the station", FREE_ONLY: "Only the free places"}
+            self.guess.questions.append(Question("capacity", f'What does "{name}" count?', options))
+
+    def _share_above(self, first: str, second: str) -> float:
+        pairs = zip(self.table.column(first), self.table.column(second), strict=True)
+        numbers = [(number_from_cell(a), number_from_cell(b)) for a, b in pairs]
+        return statistics.fmean([a > b for a, b in numbers if a is not None and b is not None] or [0])
+
+    def identify(self) -> None:
+        """An id is a column named so whose values mostly differ; a name may be any text that does."""
+        if "id" not in self.columns:
+            found = self.named("id", loose=False) + self.named("id", loose=True)
+            found = [name for name in found if self._variety(name) > (0.9 if roles_named(name)["id"].loose else 0.3)]
+            first = self.table.header[0]
+            is_free = not roles_named(first).keys() & {*COUNT_ROLES, "places"} and first not in self.named(
+                "name", loose=False
+            )
+            if not found and first in self.unused() and self._variety(first) == 1 and is_free:
+                found = [first]
+            self.columns["id"] = found[:1]
+        if "name" not in self.columns:
+            strict, loose = self.named("name", loose=False), self.named("name", loose=True)
+            found = sorted(strict + loose, key=lambda name: (roles_named(name)["name"].rank, self._variety(name) < 0.9))
+            texts = [name for name in self.unused() if self.share(name, lambda cell: cell[:1].isalpha()) > 0.8]
+            self.columns["name"] = (found or [name for name in texts if self._variety(name) > 0.9])[:1]
+
+    def _variety(self, name: str) -> float:
+        return len(set(self.sample(name))) / len(self.sample(name))
+
+    def ask_for_counts(self) -> None:
+        """Where the cars or the capacity are still missing, ask about the columns that could hold them."""
+        if "start" not in self.columns:
+            loose, capacity = self.named("start", loose=True), self.columns.get("capacity")
+            likely = [n for n in self._unknown_counts() if not capacity or self._share_above(n, capacity[0]) <= 0.2]
+            if loose or likely:
+                self.ask("start", loose or likely, sums=bool(loose))
+        if not self.columns.keys() & {"capacity", "free"} and not any(
+            q.key == "capacity" for q in self.guess.questions
+        ):
+            start = self.columns.get("start")
+            named = self.named("places", loose=True) + self._unknown_counts()
+            if likely := [n for n in dict.fromkeys(named) if not start or self._share_above(start[0], n) <= 0.2]:
+                self.ask("capacity", likely)
+            elif free := self.named("free", loose=True):
+                self.ask("free", free, sums=True)
+
+    def _unknown_counts(self) -> list[str]:
+        def is_small_count(cell: str) -> bool:
+            return cell.isascii() and cell.isdecimal() and len(cell) <= 3
+
+        return [
+            name
+            for name in self.unused()
+            if set(concepts(name)) <= {"?", "total", "station"} and self.share(name, is_small_count) >= 0.8
+        ]

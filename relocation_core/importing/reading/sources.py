@@ -1,0 +1,232 @@
+"""From whatever was uploaded, named or linked to tables. Files are known by their content, not by their names."""
+
+import contextlib
+import dataclasses
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+from typing import Any
+from urllib.parse import urlsplit
+
+from relocation_core.formats.decoding import text_from_bytes
+from relocation_core.formats.documents import check_count, check_size, json_from_text, read_bytes
+from relocation_core.formats.scenario_json import check_station_count, draft_from_dict
+from relocation_core.importing.findings import Finding
+from relocation_core.importing.reading import gbfs
+from relocation_core.importing.reading.delimited import grid_from_text
+from relocation_core.importing.reading.geojson import table_from_json
+from relocation_core.importing.reading.tables import Grid, Table, table_from_grid
+from relocation_core.importing.reading.workbooks import (
+    XLS_MARK,
+    ZIP_MARK,
+    choose_sheet,
+    grids_from_workbook,
+    open_archive,
+    unpacks_too_large,
+)
+from relocation_core.model.errors import InputError
+from relocation_core.model.limits import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES
+from relocation_core.model.scenario import Draft
+from relocation_core.roads.extract import extract_form
+from relocation_core.roads.fetching import fetch, linked_url
+
+_KINDS = "Give GBFS, CSV, TSV, XLSX, XLS, GeoJSON or a scenario file."
+_HEAD_BYTES = 100_000
+_SCENARIO_MARK = b"relocation-scenario/"
+
+
+@dataclass(frozen=True)
+class Upload:
+    name: str
+    data: bytes = field(repr=False)
+
+
+@dataclass
+class Sources:
+    """What a set of files holds. `sheets` lists the other choices in workbooks."""
+
+    tables: list[Table] = field(default_factory=list)
+    scenario: Draft | None = None
+    sheets: list[str] = field(default_factory=list)
+    guessed_encoding: bool = False
+
+
+def uploads_from_path(path: str | Path) -> list[Upload]:
+    """A file, or the files in a folder."""
+    paths = [Path(path)]
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
+        paths = sorted(each for each in paths[0].glob("[!.]*") if each.is_file())
+        check_count(len(paths), MAX_FILES, "files", str(path))
+    return [Upload(each.name, read_bytes(each, _size_limit(_head(each)))) for each in paths]
+
+
+def uploads_from_url(url: str) -> list[Upload]:
+    """The file at a web address. For a GBFS feed, the station files, found from gbfs.json or from each other."""
+    url, first = _download(url)
+    text = text_from_bytes(first.data, first.name)[0]
+    document = json_from_text(text, first.name) if _is_json(text) else None
+    kind = gbfs.feed_kind(document)
+    if document and kind == gbfs.INDEX:
+        urls = gbfs.feed_urls(document)
+        if gbfs.INFORMATION not in urls:
+            raise InputError(f"{first.name}: this feed has no {gbfs.INFORMATION}, so no stations. Give one that has.")
+        needed = [_download(linked_url(url, urls[name]))[1] for name in (gbfs.INFORMATION, gbfs.STATUS) if name in urls]
+        return needed + _optional([linked_url(url, urls[name]) for name in (gbfs.SYSTEM, gbfs.REGIONS) if name in urls])
+    other = {gbfs.INFORMATION: gbfs.STATUS, gbfs.STATUS: gbfs.INFORMATION}.get(kind or "")
+    return [first, *_optional([url.replace(kind, other)] if kind and other and kind in url else [])]
+
+
+def read_sources(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = "") -> Sources:
+    """Raises Unclear if a workbook has several likely sheets and `sheet` names none of them."""
+    sources, feed, feed_notes = Sources(), [], []
+    for upload in _all_unpacked(uploads):
+        content, notes = _content(upload, encoding, sheet, sources)
+        if not isinstance(content, _Json):
+            sources.tables.append(table_from_grid(content, upload.name, notes))
+        elif isinstance(content.value, dict) and str(content.value.get("format")).startswith("relocation-"):
+            if sources.scenario is not None:
+                raise InputError(f"{upload.name}: this is a second scenario file. Give one at a time.")
+            sources.scenario = draft_from_dict(content.value)
+        elif gbfs.feed_kind(content.value):
+            feed.append((upload.name, content.value))
+            feed_notes += notes
+        else:
+            sources.tables.append(dataclasses.replace(table_from_json(content.value, upload.name), findings=notes))
+    if feed:
+        table = gbfs.table_from_feed(feed)
+        sources.tables.insert(0, dataclasses.replace(table, findings=[*feed_notes, *table.findings]))
+    return sources
+
+
+def read_grid(upload: Upload) -> Grid:
+    """The bare cells of a text file or a workbook."""
+    content, _ = _content(upload, "", "", Sources())
+    if isinstance(content, _Json):
+        raise InputError(f"{upload.name}: this is JSON. Give a table, as CSV or a workbook.")
+    return content
+
+
+@dataclass(frozen=True)
+class _Json:
+    value: Any
+
+
+def _content(upload: Upload, encoding: str, sheet: str, sources: Sources) -> tuple[Grid | _Json, list[Finding]]:
+    name, data = upload.name, upload.data
+    check_size(len(data), _size_limit(data), name)
+    if _size_limit(data) == MAX_DOCUMENT_BYTES:
+        check_station_count(data)
+    if data.startswith((ZIP_MARK, XLS_MARK)):
+        grids = grids_from_workbook(data, name)
+        chosen = choose_sheet(grids, name, sheet)
+        if len(grids) == 1:
+            return grids[chosen], []
+        sources.sheets += grids
+        return grids[chosen], [Finding("Note", f'{name}: read the sheet "{chosen}", one of {len(grids)}.')]
+    if extract_form(data):
+        raise InputError(f"{name}: this is a road map. Load the stations first, then give it as their roads.")
+    text, guess = text_from_bytes(data, name, encoding)
+    head = text[:2000].lstrip()
+    if head.startswith("<"):
+        raise InputError(f"{name}: this is a web page or XML, not a list of stations. {_KINDS}")
+    if head.startswith("%PDF") or len(re.findall(r"[\x01-\x08\x0e-\x1a\ufffd]", head)) > 2 + len(head) / 30:
+        raise InputError(f"{name}: this is not a kind of file that can be read. {_KINDS}")
+    sources.guessed_encoding |= bool(guess)
+    notes = [Finding("Note", f"{name} is not UTF-8 and was read as {guess}. If names look wrong, choose the encoding.")]
+    if not _is_json(head):
+        check_size(len(data), MAX_FILE_BYTES, name)
+    return _Json(json_from_text(text, name)) if _is_json(head) else grid_from_text(text, name), notes if guess else []
+
+
+def _head(path: Path) -> bytes:
+    """Nothing for a pipe, which cannot be read twice, or for a file that `read_bytes` will complain about."""
+    with contextlib.suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(_HEAD_BYTES)
+    return b""
+
+
+def _size_limit(data: bytes) -> int:
+    return MAX_DOCUMENT_BYTES if _SCENARIO_MARK in data[:_HEAD_BYTES] else MAX_FILE_BYTES
+
+
+def _is_json(text: str) -> bool:
+    """A comment or a fence before it still counts, so that the message is about JSON."""
+    return bool(re.match(r'\s*(?:(?://|```)[^\n]*\n\s*)?(?:\{|\[\s*(?:[\[\]{"0-9]|$))', text[:2000]))
+
+
+def _all_unpacked(uploads: Sequence[Upload]) -> list[Upload]:
+    check_count(len(uploads), MAX_FILES, "files", "The import")
+    files: list[Upload] = []
+    growth = 0
+    for upload in uploads:
+        unpacked = list(_unpacked(upload))
+        growth += sum(len(each.data) for each in unpacked if each is not upload)
+        if growth > MAX_UNPACKED_BYTES:
+            raise unpacks_too_large(upload.name)
+        files += unpacked
+        check_count(len(files), MAX_FILES, "files", upload.name)
+    if not files:
+        raise InputError(f"There is no file to read. {_KINDS}")
+    return files
+
+
+def _unpacked(upload: Upload) -> Iterator[Upload]:
+    """The files in a .zip or .gz archive; any other file as it is."""
+    try:
+        if upload.data.startswith(b"\x1f\x8b"):
+            stream = zlib.decompressobj(wbits=31)
+            data = stream.decompress(upload.data, MAX_FILE_BYTES + 1)
+            check_size(len(data), MAX_FILE_BYTES, f"{upload.name}, unpacked")
+            if not stream.eof:
+                raise EOFError
+            yield Upload(upload.name.removesuffix(".gz"), data)
+        elif not upload.data.startswith(ZIP_MARK) or b"[Content_Types].xml" in upload.data:
+            yield upload
+        elif b"opendocument" in upload.data[:100]:
+            raise InputError(f"{upload.name}: OpenDocument files cannot be read. Save it as .xlsx or CSV.")
+        else:
+            check_size(len(upload.data), MAX_FILE_BYTES, upload.name)
+            archive = open_archive(upload.data, upload.name)
+            for member in archive.infolist():
+                name = PurePosixPath(member.filename).name
+                if member.file_size and not name.startswith("."):
+                    with archive.open(member) as file:
+                        yield Upload(name, file.read(member.file_size))
+    except InputError:
+        raise
+    except (zlib.error, zipfile.BadZipFile, EOFError, RuntimeError, ValueError) as error:
+        raise InputError(f"{upload.name}: the archive is damaged or has a password. Give the files inside.") from error
+
+
+def _download(url: str) -> tuple[str, Upload]:
+    answer = fetch(url)
+    parts = urlsplit(answer.url)
+    name = PurePosixPath(parts.path).name or parts.hostname or "download"
+    if answer.status != 200:
+        cure = (
+            "It needs a login: download the files and give those"
+            if answer.status in (401, 403)
+            else "Check the address"
+        )
+        raise InputError(f"{parts.hostname} answered {answer.status} for {name}. {cure}.")
+    upload = Upload(name, answer.body)
+    return answer.url, next(_unpacked(upload)) if answer.body.startswith(b"\x1f\x8b") else upload
+
+
+def _optional(urls: Sequence[str]) -> list[Upload]:
+    """Those of the addresses that give a part of a GBFS feed."""
+    found = []
+    for url in urls:
+        try:
+            upload = _download(url)[1]
+            if gbfs.feed_kind(json_from_text(text_from_bytes(upload.data, url)[0], url)):
+                found.append(upload)
+        except InputError:
+            continue
+    return found

@@ -1,0 +1,175 @@
+"""The words of column names and cell values in English, French, German and Spanish, as `cells.folded` spells them."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from relocation_core.importing.reading.cells import folded
+
+# A column's role → its words on screen.
+ROLES = {
+    "id": "Id",
+    "name": "Name",
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "position": "Both coordinates",
+    "x": "Plane x",
+    "y": "Plane y",
+    "start": "Cars now (z0)",
+    "capacity": "Capacity",
+    "free": "Free places",
+    "broken": "Unusable places",
+    "target": "Target (zT)",
+    "open": "In service",
+    "closed": "Out of service",
+    "district": "District",
+    "depot": "Depot",
+    "pinned": "Pinned",
+}
+COUNT_ROLES = ("start", "capacity", "free", "broken", "target")
+POSITION_ROLES = ("lat", "lon", "position", "x", "y")
+
+_CONCEPTS = {
+    "filler": "of the at in is to de du des la le les l d en a au del el los las der die von im an properties",
+    "station": "station stations estacion estaciones standort site stop parada",
+    "number": "number num no nr n nummer numero",
+    "count": "count counts nb nbre qty quantity quantite anzahl anz zahl menge cantidad",
+    "nombre": "nombre",
+    "total": "total totale totales tot all gesamt summe",
+    "id": "id ids identifier identifiant identificador kennung uid uuid",
+    "code": "code codigo cod ref reference referencia key schlussel",
+    "serial": "fid objectid gid index",
+    "name": "name nom libelle label title titre bezeichnung denominacion denomination intitule",
+    "address": "address adresse adress anschrift direccion street rue strasse calle",
+    "lat": "lat latitude latitud breite breitengrad",
+    "lon": "lon lng long longitude longitud lange laenge langengrad laengengrad",
+    "x": "x easting rechtswert",
+    "y": "y northing hochwert",
+    "position": "position posicion location localisation ubicacion lage coordinates coordinate coords coord "
+    "coordonnees coordonnee koordinaten koordinate coordenadas coordenada geo point punto gps geom geometry wkt "
+    "geographiques geographique geografische geographische geograficas geolocation wgs wgs84 2d deg degrees",
+    "vehicle": "car cars vehicle vehicles bike bikes bicycles scooters voiture voitures vehicule vehicules velo velos "
+    "fahrzeug fahrzeuge auto autos wagen pkw rader raeder fahrrader fahrraeder coche coches vehiculo vehiculos "
+    "carros bici bicis bicicletas",
+    "place": "slot slots place places dock docks space spaces spots stands racks bays bornes bornettes emplacements "
+    "plaza plazas anclajes bases espacios puestos huecos platze plaetze stellplatze stellplaetze parkplatze "
+    "parkplaetze",
+    "parking": "parking stationnement aparcamiento",
+    "capacity": "capacity capacite kapazitat kapazitaet capacidad cap max maximum maximal maximale maximo size",
+    "free": "free empty vacant libre libres vides frei freie leere vacios vacias",
+    "available": "available avail disponible disponibles dispo verfugbar verfugbare verfuegbar verfuegbare",
+    "now": "now current currently present start initial z0 parked occupied actuel actuels actuelles actuellement "
+    "presents presentes occupees ist aktuell aktuelle aktueller anfang belegt belegte vorhanden vorhandene "
+    "actual actuales ahora inicial inicio ocupadas",
+    "stock": "stock inventory bestand belegung existencias ocupacion occupation occupancy",
+    "target": "target targets wanted desired goal zt final cible objectif souhaite souhaites souhaitees voulu "
+    "ziel soll gewunscht objetivo meta deseado deseados",
+    "broken": "disabled broken defekt defekte averiados averiadas panne",
+    "status": "status state statut etat zustand estado",
+    "open": "open active installed operational service ouvert ouverte actif fonctionnement aktiv betrieb "
+    "geoffnet activo activa abierta abierto servicio operativa",
+    "closed": "closed inactive ferme fermee geschlossen inaktiv cerrada cerrado",
+    "out": "out hors ausser fuera",
+    "district": "district arrondissement bezirk stadtbezirk distrito borough zone zona sector secteur gebiet area",
+    "quarter": "quartier neighbourhood neighborhood stadtteil ortsteil viertel barrio ward",
+    "town": "city town ville commune communes stadt ort gemeinde ciudad municipio municipality localidad region",
+    "depot": "depot deposito betriebshof",
+    "kind": "type kind typ art tipo role",
+    "pinned": "pinned pin",
+    "other": "zip postal postcode post plz cp insee altitude elevation year annee jahr ano date fecha datum time phone "
+    "percent pct rate ratio share taux prozent quote porcentaje",
+}
+_CONCEPT_OF = {word: concept for concept, words in _CONCEPTS.items() for word in words.split()}
+
+# Role → the sets of concepts that name it, best first. "places" is capacity or free places, as its values show.
+_NAMES = {
+    "id": "id, id number, code, code id, number, serial",
+    "name": "name, nombre, station, address",
+    "lat": "lat, lat position, lat y",
+    "lon": "lon, lon position, lon x",
+    "x": "x, x position",
+    "y": "y, y position",
+    "position": "position, lat lon, lat lon position, station",
+    "start": "now, vehicle, stock, now stock, vehicle now, vehicle stock, vehicle available, vehicle free, "
+    "vehicle available now, available, place now, count, nombre",
+    "capacity": "capacity, capacity vehicle, capacity place, place total",
+    "free": "free, place free, place available, place free available",
+    "places": "place",
+    "broken": "broken, vehicle broken, place broken",
+    "target": "target, target vehicle, target stock",
+    "open": "open, status, status open",
+    "closed": "closed, out open",
+    "district": "district, district name, quarter, quarter name, town, town name, district id, town id",
+    "depot": "depot, kind",
+    "pinned": "pinned",
+}
+_SETS = {role: [set(name.split()) for name in names.split(",")] for role, names in _NAMES.items()}
+_QUALIFIERS = ("station", "parking", "number", "count", "nombre", "total")  # they say nothing beside other words
+
+
+def _phrases(text: str) -> set[str]:
+    return {word.replace("_", " ") for word in text.split()}
+
+
+YES = _phrases(
+    "1 true yes y x ok oui o vrai ja j wahr si verdadero open opn active operational operative installed in_service "
+    "ouvert ouverte actif en_service "
+    "aktiv offen geoffnet in_betrieb activo activa abierta abierto operativa en_servicio"
+)
+NO = _phrases(
+    "0 false no n non faux nein falsch falso closed cls close inactive scheduled planned future broken removed "
+    "maintenance disabled offline decommissioned out_of_service not_in_service not_installed end_of_life ferme fermee "
+    "inactif prevue travaux hs hors_service en_travaux en_maintenance geschlossen inaktiv geplant gesperrt wartung "
+    "ausser_betrieb cerrada cerrado inactivo inactiva prevista mantenimiento baja fuera_de_servicio"
+)
+DEPOT = _phrases(_CONCEPTS["depot"])
+UNLIMITED = _phrases("unlimited inf infinity no_limit illimite illimitee unbegrenzt ilimitado ilimitada")
+TOTAL = re.compile(r"(grand |sub ?|sous |zwischen)?(totals?|totaux|totales|sum|summe|somme|suma|(ins)?gesamt\w*)\b")
+
+
+class Match(NamedTuple):
+    """Lower is better. A loose match has further words, which may change the meaning ("charge slots")."""
+
+    loose: bool
+    rank: int
+
+
+@lru_cache(maxsize=4096)
+def concepts(header: str) -> tuple[str, ...]:
+    """The concept of each word of a column name, in order; "?" for an unknown word."""
+    header = header[:80].replace("%", " percent")
+    words = _words(header)
+    if not all(map(_split, words)):
+        words = _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+    return tuple(concept for word in words for concept in _split(word) or ("?",) if concept != "filler")
+
+
+@lru_cache(maxsize=4096)
+def roles_named(header: str) -> dict[str, Match]:
+    """The roles that a column of this name may have."""
+    found = set(concepts(header))
+    known = found - {"?"}
+    for dropped in (0, 2, len(_QUALIFIERS) - 1, len(_QUALIFIERS)):
+        rest = known - set(_QUALIFIERS[:dropped])
+        if roles := {role: Match("?" in found, sets.index(rest)) for role, sets in _SETS.items() if rest in sets}:
+            return roles
+    return {}
+
+
+def _words(header: str) -> list[str]:
+    """The symbols z0 and zT are one word however they are written: z_0, z(T), Z T."""
+    return re.sub(r"\bz ([0t])\b", r"z\1", folded(header)).split()
+
+
+@lru_cache(maxsize=4096)
+def _split(word: str) -> tuple[str, ...]:
+    """The concepts of a word or a compound such as "sollbestand" or "stationsname"; empty if it is unknown."""
+    if word in _CONCEPT_OF:
+        return (_CONCEPT_OF[word],)
+    if word.startswith(("capacit", "kapacit", "kapasit")):
+        return ("capacity",)
+    for cut in range(len(word) - 2, 2, -1):
+        head = _CONCEPT_OF.get(word[:cut]) or _CONCEPT_OF.get(word[:cut].removesuffix("s"))
+        if head and head != "filler" and (tail := _split(word[cut:])) and "filler" not in tail:
+            return (head, *tail)
+    return ()

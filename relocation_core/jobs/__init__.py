@@ -1,0 +1,1 @@
+"""Background work for the dashboard: the queue, and a solve as a job."""

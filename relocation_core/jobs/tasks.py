@@ -1,0 +1,33 @@
+"""What runs in a worker process. It brings in the solvers, so the server never imports it."""
+
+import dataclasses
+from collections.abc import Callable
+
+from relocation_core.model.plan import Plan
+from relocation_core.model.scenario import Scenario
+from relocation_core.solvers.options import Progress, SolveOptions
+from relocation_core.solvers.runtime.warmup import is_compiled, load_kernels
+from relocation_core.solvers.solving import solve
+
+_SHORT = 10  # seconds. A shorter solve gets the search loaded before its clock starts.
+
+
+def solve_reporting_changes(
+    scenario: Scenario,
+    options: SolveOptions,
+    *,
+    on_progress: Callable[[Progress], None],
+    should_stop: Callable[[], bool],
+) -> Plan:
+    """`solve`, but a plan is sent only when its tours or its bounds are new."""
+    if options.time_limit < _SHORT and options.method in ("auto", "liftflow") and is_compiled():
+        load_kernels()
+    sent = None
+
+    def report(progress: Progress) -> None:
+        nonlocal sent
+        news = progress.plan and progress.plan.replace(seconds=0.0)
+        on_progress(dataclasses.replace(progress, plan=None) if news == sent else progress)
+        sent = news
+
+    return solve(scenario, options, on_progress=report, should_stop=should_stop)

@@ -1,0 +1,1 @@
+"""What can be proved about every plan: quick tests, cuts and the linear relaxation."""

@@ -1,0 +1,1 @@
+"""Workspaces in SQLite: scenarios with their history, and runs."""

@@ -1,0 +1,143 @@
+"""Drafts stored by content. Travel is stored apart, so that editing a count never rewrites a matrix."""
+
+import dataclasses
+import hashlib
+import io
+import sqlite3
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, Generic, TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from relocation_core.model.errors import InputError
+from relocation_core.model.scenario import Draft, Scenario
+from relocation_core.model.station import Station
+from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, Travel
+from relocation_core.storage.database import Database, pack, unpack
+
+T = TypeVar("T")
+_SETTINGS = [each.name for each in dataclasses.fields(Draft) if each.name not in ("stations", "travel")]
+_COLUMNS = [each.name for each in dataclasses.fields(Station)]
+
+
+class Recent(Generic[T]):
+    """The last few values used. Unlike `lru_cache`, it can be given a value that is already at hand."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._lock = size, threading.Lock()
+        self._values: OrderedDict[Hashable, T] = OrderedDict()
+
+    def get(self, key: Hashable, make: Callable[[], T]) -> T:
+        with self._lock:
+            if key in self._values:
+                self._values.move_to_end(key)
+                return self._values[key]
+        made = make()
+        with self._lock:
+            value = self._values.setdefault(key, made)
+            if len(self._values) > self._size:
+                self._values.popitem(last=False)
+            return value
+
+
+class Versions:
+    """A version's id is a hash of the draft. Reading one twice gives the same object, so that its caches hold."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._drafts: Recent[Draft] = Recent(16)
+        self._scenarios: Recent[Scenario | None] = Recent(16)
+        self._travels: Recent[Travel] = Recent(8)
+        self._travel_ids: WeakKeyDictionary[Matrices, str] = WeakKeyDictionary()
+
+    def put(self, connection: sqlite3.Connection, draft: Draft) -> str:
+        travel = self._put_travel(connection, draft.travel)
+        columns = {key: [getattr(station, key) for station in draft.stations] for key in _COLUMNS}
+        document = pack({key: getattr(draft, key) for key in _SETTINGS} | {"stations": columns})
+        version = hashlib.sha256(travel.encode() + document).hexdigest()
+        connection.execute("INSERT OR IGNORE INTO versions VALUES (?, ?, ?)", (version, travel, document))
+        self._drafts.get(version, draft.as_draft)
+        if isinstance(draft, Scenario):
+            self._scenarios.get(version, lambda: draft)
+        return version
+
+    def draft(self, version: str) -> Draft:
+        return self._drafts.get(version, lambda: self._read_draft(version))
+
+    def scenario(self, version: str) -> Scenario | None:
+        """None if the draft breaks the rules."""
+
+        def validated() -> Scenario | None:
+            draft = self.draft(version)
+            try:
+                return draft.as_scenario()
+            except InputError:
+                return None
+
+        return self._scenarios.get(version, validated)
+
+    def _read_draft(self, version: str) -> Draft:
+        found = self._database.rows("SELECT travel, document FROM versions WHERE id = ?", version)
+        if not found:
+            raise InputError("That scenario was deleted meanwhile. Reload the page.")
+        travel, settings = found[0][0], unpack(found[0][1])
+        columns = settings.pop("stations")
+        stations = (Station(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True))
+        return Draft(tuple(stations), travel=self._travels.get(travel, lambda: self._read_travel(travel)), **settings)
+
+    def _put_travel(self, connection: sqlite3.Connection, travel: Travel) -> str:
+        document = None
+        key = self._travel_ids.get(travel) if isinstance(travel, Matrices) else None
+        if key is None:
+            document = _document_from_travel(travel)
+            key = hashlib.sha256(
+                document + (travel.digest if isinstance(travel, Matrices) else "").encode()
+            ).hexdigest()
+        if connection.execute("SELECT 1 FROM travels WHERE id = ?", (key,)).fetchone() is None:
+            matrices = (travel.distances, travel.durations) if isinstance(travel, Matrices) else (None, None)
+            blobs = [document or _document_from_travel(travel), *map(_blob_from_matrix, matrices)]
+            size = sum(len(blob) for blob in blobs if blob is not None)
+            connection.execute("INSERT INTO travels VALUES (?, ?, ?, ?, ?)", (key, size, *blobs))
+        if isinstance(travel, Matrices):
+            self._travel_ids[travel] = key
+        self._travels.get(key, lambda: travel)
+        return key
+
+    def _read_travel(self, key: str) -> Travel:
+        [(document, *blobs)] = self._database.rows(
+            "SELECT document, distances, durations FROM travels WHERE id = ?", key
+        )
+        data = unpack(document)
+        if "edges" in data:
+            return Edges(tuple(tuple(edge) if isinstance(edge, list) else edge for edge in data["edges"]))
+        if blobs[0] is None:
+            return StraightLine(**data)
+        distances, durations = np.load(io.BytesIO(blobs[0])), blobs[1] and np.load(io.BytesIO(blobs[1]))
+        travel = Matrices(distances, durations, **data)
+        self._travel_ids[travel] = key
+        return travel
+
+
+def drop_unused(connection: sqlite3.Connection) -> None:
+    """Delete the versions and travels that nothing refers to any more."""
+    connection.execute(
+        "DELETE FROM versions WHERE id NOT IN (SELECT version FROM scenarios UNION SELECT version FROM history "
+        "UNION SELECT version FROM runs UNION SELECT version FROM sweeps)"
+    )
+    connection.execute("DELETE FROM travels WHERE id NOT IN (SELECT travel FROM versions)")
+
+
+def _document_from_travel(travel: Travel) -> bytes:
+    fields: dict[str, Any] = {each.name: getattr(travel, each.name) for each in dataclasses.fields(travel)}
+    return pack({"unit": travel.unit, "roads": dict(travel.roads)} if isinstance(travel, Matrices) else fields)
+
+
+def _blob_from_matrix(matrix: Floats | None) -> bytes | memoryview | None:
+    if matrix is None:
+        return None
+    buffer = io.BytesIO()
+    np.save(buffer, matrix)
+    return buffer.getbuffer()

@@ -1,0 +1,104 @@
+"""Where a sweep spends its time. Each open goal has a weight, and gets that share of the core-seconds."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from typing import Literal, NamedTuple
+
+from relocation_core.model.plan import Plan
+from relocation_core.sweeps.request import Point, Setting, Sweep
+
+_EDGE = 1.5  # the largest crew without a full plan: it decides the answer
+_LENGTH = 1.2  # a plan that no smaller crew can drive, or the largest crew's, which may beat them all
+_LOWEST_OPEN = 0.6  # the smallest crew that is not ruled out: a plan for it would serve all the others
+_PROOF = 0.6
+_FINISH_AT_EDGE = 0.6
+_FINISH = 0.25
+_PARTIAL_AT_EDGE = 0.7  # its share of cars is part of the answer
+_PARTIAL = 0.12
+_PATIENCE = 2  # fruitless solves before a partial plan is left as it is, since no bound ever closes it
+_FIRST_LOOK = 0.2  # of a goal's share, so that the whole picture appears early
+_GROWTH = 5  # a solve may take this many times what its goal has had
+
+
+class Goal(NamedTuple):
+    """A solve worth running. "proof" runs the flow model, which may prove the setting impossible."""
+
+    setting: Setting
+    aim: Literal["length", "makespan", "proof"]
+
+
+class Agenda:
+    """`shortest` and `longest` bound the seconds that one solve may get."""
+
+    def __init__(self, shortest: float, longest: float) -> None:
+        self.shortest, self.longest = shortest, longest
+        self._spent: defaultdict[Goal, float] = defaultdict(float)
+        self._fruitless: Counter[Goal] = Counter()
+        self._dropped: set[Goal] = set()
+
+    def next(self, sweep: Sweep, running: Collection[Goal], budget: float) -> tuple[Goal, float] | None:
+        """The most neglected goal and its seconds, out of `budget` core-seconds. None if all is answered."""
+        weights = self.weights(sweep)
+        total = (budget + sum(self._spent[goal] for goal in weights)) / (sum(weights.values()) or 1)
+        free = [goal for goal in weights if goal not in running]
+        # With cores to spare, a search runs twice, from different seeds.
+        free = free or [goal for goal in weights if goal.aim != "proof" and self._spent[goal]]
+        if not free:
+            return None
+        owed = {goal: total * weights[goal] - self._spent[goal] for goal in free}
+        fresh = [goal for goal in free if not self._spent[goal] and goal.aim != "proof"]
+        goal = max(fresh or free, key=owed.__getitem__)
+        if fresh:
+            seconds = min(owed[goal] * _FIRST_LOOK, self.shortest * _GROWTH)
+        else:
+            seconds = min(owed[goal], max(self._spent[goal], self.shortest * _GROWTH) * _GROWTH)
+        seconds = min(max(seconds, self.shortest), self.longest)
+        self._spent[goal] += seconds
+        return goal, seconds
+
+    def note(self, goal: Goal, improved: bool) -> None:
+        self._fruitless[goal] = 0 if improved else self._fruitless[goal] + 1
+
+    def drop(self, goal: Goal) -> None:
+        self._dropped.add(goal)
+
+    def weights(self, sweep: Sweep) -> dict[Goal, float]:
+        weights: dict[Goal, float] = {}
+        for horizon in sweep.request.horizons:
+            for convoy in sweep.request.convoys:
+                for goal, weight in self._open_goals(sweep.line(convoy, horizon)):
+                    weights[goal] = max(weight, weights.get(goal, 0))
+        return {goal: weight for goal, weight in weights.items() if goal not in self._dropped}
+
+    def _open_goals(self, line: Sequence[Point]) -> Iterator[tuple[Goal, float]]:
+        for below, point, above in zip([None, *line[:-1]], line, [*line[1:], None], strict=True):
+            shorter, proof = Goal(point.setting, "length"), Goal(point.setting, "proof")
+            at_edge = point.verdict != "works" and (above is None or above.verdict == "works")
+            is_own = point.verdict == "works" and (below is None or below.shortest != point.shortest)
+            if point.verdict == "impossible":
+                if self._fruitless[shorter] < _PATIENCE + at_edge:
+                    yield shorter, _PARTIAL_AT_EDGE if at_edge else _PARTIAL
+            elif at_edge:
+                yield from ((shorter, _EDGE), (proof, _PROOF))
+            elif point.verdict != "works":
+                yield shorter, _LOWEST_OPEN if below is None or below.verdict == "impossible" else _PARTIAL
+            elif point.status("length") != "optimal" and (is_own or above is None):
+                yield shorter, _LENGTH
+            if point.status("makespan") != "optimal":
+                is_fewest = point.verdict == "works" and (below is None or below.verdict != "works")
+                sooner = Goal(point.setting._replace(horizon=None), "makespan")
+                yield sooner, _FINISH_AT_EDGE if at_edge or is_fewest else _FINISH
+
+
+def starting_plan(sweep: Sweep, goal: Goal) -> Plan | None:
+    """The best plan that fits. A setting that was not tried yet borrows from the nearest larger one that works."""
+    setting = goal.setting
+    if goal.aim == "makespan":
+        point = next(each for each in reversed(sweep.points) if each.setting[:2] == setting[:2])
+    else:
+        point = next(each for each in sweep.points if each.setting == setting)
+    found = (point.earliest if goal.aim == "makespan" else None) or point.shortest
+    if point.verdict == "untried" or not found.drivers_used:
+        larger = [each for each in sweep.points if each.verdict == "works" and point.setting.within(each.setting)]
+        found = larger[0].shortest if larger and found.cars_left else found
+    return sweep.plans[found.key] if found.drivers_used else None

@@ -1,0 +1,109 @@
+"""A Dask cluster as a sweep's pool. Dask itself moves the work of a lost worker to another."""
+
+import logging
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any
+
+from relocation_core.model.errors import InputError
+from relocation_core.model.plan import Plan
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.values import shown
+from relocation_core.solvers.options import SolveOptions
+from relocation_core.solvers.runtime.warmup import load_kernels
+from relocation_core.storage.store import new_id
+from relocation_core.sweeps.request import Setting
+
+_PATIENCE = 10  # seconds, for the scheduler to answer and for a first worker to join
+_STOP_GRACE = 2.0
+_POLL = 0.25
+
+
+class ClusterPool:
+    """One solve at a time for each of the cluster's threads."""
+
+    def __init__(self, scenario: Scenario, address: str, should_stop: Callable[[], bool]) -> None:
+        self._client = _connect(address)
+        try:
+            self.size = self._count_threads(address)
+            with warnings.catch_warnings(action="ignore"):  # about the size of road matrices
+                # A task, unlike scattered data, is made again when the worker that held it is lost.
+                self._scenario = self._client.submit(_load, scenario, key=f"scenario-{new_id()}")
+            self._stop_name = f"stop-{new_id()}"
+            self._await_load(should_stop)
+        except BaseException:
+            self._client.close()
+            raise
+
+    def solve(self, setting: Setting, options: SolveOptions, should_stop: Callable[[], bool]) -> Plan | None:
+        from distributed import Event
+
+        try:
+            future = self._client.submit(_solve, self._scenario, setting, options, self._stop_name, pure=False)
+            while not should_stop():
+                with suppress(TimeoutError):
+                    return future.result(_POLL)
+            Event(self._stop_name, self._client).set()
+            return future.result(_STOP_GRACE)
+        except InputError:
+            raise
+        except (Exception, CancelledError) as error:  # whatever a remote task or a lost scheduler raises
+            logging.getLogger(__name__).warning("A solve on the cluster was lost: %r", error)
+            return None
+
+    def close(self) -> None:
+        self._client.close(_STOP_GRACE * 2)
+
+    def _count_threads(self, address: str) -> int:
+        with suppress(TimeoutError):
+            self._client.wait_for_workers(1, timeout=_PATIENCE)
+        if threads := sum(self._client.nthreads().values()):
+            return int(threads)
+        raise InputError(f"The Dask cluster at {shown(address)} has no workers. Start some with `dask worker`.")
+
+    def _await_load(self, should_stop: Callable[[], bool]) -> None:
+        while not should_stop() and not self._scenario.done():
+            time.sleep(0.05)
+        if self._scenario.status == "error":
+            raise InputError(
+                f"The Dask workers cannot run the solver ({shown(self._scenario.exception())}). "
+                "Install this version of Convoy Planner on each of them."
+            )
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError('Sweeps on a cluster need Dask. Install the extra with pip install ".[dask]".') from error
+    try:
+        return Client(address, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {shown(address)}. Check the address, such as tcp://HOST:8786, "
+            "or leave it out to use this machine."
+        ) from error
+
+
+def _load(scenario: Scenario) -> Scenario:
+    load_kernels()
+    return scenario
+
+
+def _solve(scenario: Scenario, setting: Setting, options: SolveOptions, stop_name: str) -> Plan:
+    from distributed import Event, get_client
+
+    from relocation_core.solvers.solving import solve  # heavy, and only the workers need it
+
+    stop, asked, stopped = Event(stop_name, get_client()), time.monotonic(), False
+
+    def should_stop() -> bool:
+        nonlocal asked, stopped
+        if not stopped and time.monotonic() > asked + _POLL:
+            asked, stopped = time.monotonic(), stop.is_set()
+        return stopped
+
+    return solve(setting.applied_to(scenario), options, should_stop=should_stop)

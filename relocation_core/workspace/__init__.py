@@ -1,1 +1,0 @@
-"""Background jobs, and the scenarios, runs and sweeps that are saved."""

@@ -1,0 +1,34 @@
+import pytest
+
+from relocation_core.diagnosis.finding import find_fixes
+from relocation_core.model.replay import replay
+from tests.scenarios import line, on_edges
+
+
+def shuttle(**changes):
+    """Six cars go from A to B. A tour with n convoys takes 4 + 6n minutes."""
+    scenario = on_edges({"A": (6, 6, 0), "B": (6, 0, 6)}, [("depot", "A", 2), ("A", "B", 3)], drivers=1, convoy=2)
+    return scenario.replace(**changes)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "described"),
+    [
+        (shuttle(horizon=16), ["22 min instead of 16 min", "Convoys of 3 instead of 2", "2 drivers instead of 1"]),
+        (line(horizon=9), ["10 min instead of 9 min"]),
+        (shuttle(horizon=22), ["No change: a further search found a full plan"]),
+        (on_edges({"A": (1, 1, 0), "B": (1, 0, 1)}, [("depot", "A", 1)], horizon=9), []),
+    ],
+    ids=["too little time", "out of reach", "possible after all", "no way"],
+)
+def test_the_smallest_changes_come_with_plans_that_keep_the_rules(scenario, described):
+    fixes = find_fixes(scenario, time_limit=1.5)
+    assert [fix.describe(scenario) for fix in fixes] == described
+    for fix in fixes:
+        assert fix.plan.is_complete
+        assert replay(fix.setting.applied_to(scenario), fix.plan).is_valid
+
+
+def test_a_change_is_called_least_only_with_a_proof():
+    assert [fix.is_least for fix in find_fixes(line(horizon=9), time_limit=1.5)] == [True]
+    assert not any(fix.is_least for fix in find_fixes(shuttle(horizon=22), time_limit=1.5))

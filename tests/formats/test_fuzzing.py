@@ -1,0 +1,176 @@
+"""Whatever comes in, the result is a usable draft or an InputError."""
+
+import contextlib
+import copy
+import json
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from relocation_core.formats.documents import json_from_bytes
+from relocation_core.formats.plan_json import plan_from_dict
+from relocation_core.formats.scenario_json import draft_from_dict, json_from_scenario
+from relocation_core.importing.pipeline import import_file, import_readings, ready_to_solve
+from relocation_core.importing.reading.matrices import travel_from_matrices
+from relocation_core.importing.reading.vocabulary import ROLES
+from relocation_core.model.errors import InputError
+from relocation_core.model.replay import replay
+from relocation_core.roads import geometry
+from relocation_core.roads.building import travel_from_extract
+from relocation_core.roads.editing import with_stations
+from tests import town
+from tests.planner_files import (
+    CLEAN,
+    HEADER,
+    ROWS,
+    as_bytes,
+    feed_of,
+    geojson_of,
+    read,
+    text_of,
+    uploads_of,
+    xls_of,
+    xlsx_of,
+)
+
+FIXTURES = Path(__file__).parent / "fixtures"
+SCENARIO, PLAN = (json.loads((FIXTURES / f"{name}-1.json").read_bytes()) for name in ("scenario", "plan"))
+
+fuzzing = settings(
+    derandomize=True,
+    max_examples=int(os.environ.get("CONVOY_PLANNER_FUZZ_EXAMPLES", "60")),
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+ODD = ["", "0", "-1", "7", "1e400", "nan", "1,234", "1.000", "45.7781", "3,1002", "91", "179.5", "999999", "45.7, 3.1"]
+ODD += ["Total", "depot", "closed", "yes", '"', "a + b", "²", "9" * 5000, "x" * 600, "\x00", "POINT(1 2)", "45°N"]
+cells = st.sampled_from(ODD) | st.text(max_size=5)
+names = st.sampled_from([*ROLES, *HEADER, "slots", "status", "type", "electric cars", "station", ""])
+values = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | cells | st.sampled_from([10**400, "\ud800"]),
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(names, inner, max_size=3),
+    max_leaves=5,
+)
+
+
+@st.composite
+def damaged_bytes(draw, data):
+    data = bytearray(data)
+    for _ in range(draw(st.integers(1, 4))):
+        at, size = draw(st.integers(0, len(data) - 1)), draw(st.integers(0, 3))
+        data[at : at + size] = draw(st.binary(min_size=size, max_size=size) | st.binary(max_size=3))
+    return bytes(data)
+
+
+@st.composite
+def damaged_json(draw, document):
+    """The document with a few of its values, at any depth, replaced."""
+    document = copy.deepcopy(document)
+
+    def places(value):
+        for key in value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ():
+            yield value, key
+            yield from places(value[key])
+
+    for _ in range(draw(st.integers(1, 3))):
+        everywhere = list(places(document))
+        holder, key = everywhere[draw(st.integers(0, len(everywhere) - 1))]
+        holder[key] = draw(values)
+    return document
+
+
+@st.composite
+def odd_tables(draw):
+    table = [list(row) for row in (HEADER, *ROWS)]
+    for _ in range(draw(st.integers(0, 2))):
+        for row, cell in zip(table, [draw(names)] + [draw(cells) for _ in ROWS], strict=True):
+            row.append(cell)
+    for _ in range(draw(st.integers(0, 5))):
+        row = draw(st.integers(0, len(ROWS)))
+        table[row][draw(st.integers(0, 5))] = draw(cells if row else names)
+    return text_of(table[: draw(st.integers(2, 5))], draw(st.sampled_from(",;\t")))
+
+
+def use(draft):
+    """What screens do with any draft."""
+    again = draft_from_dict(json_from_bytes(json_from_scenario(draft).encode(errors="backslashreplace"), "saved"))
+    assert again.stations == draft.stations
+    assert geometry.describe_travel(draft)
+    geometry.background_streets(draft)
+    geometry.leg_paths(draft, [(draft.stations[0].id, draft.stations[-1].id)])
+    with_stations(draft, [*draft.stations[1:], town.draft().stations[1]]).problems()
+
+
+def imports_or_refuses(content):
+    with contextlib.suppress(InputError):
+        use(import_file(as_bytes(content), "file").draft)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [CLEAN.encode(), CLEAN.encode("utf-16"), xlsx_of(S=[HEADER, *ROWS]), xls_of([HEADER, *ROWS]), as_bytes(SCENARIO)],
+    ids=["csv", "utf-16", "xlsx", "xls", "scenario"],
+)
+@fuzzing
+@given(draw=st.data())
+def test_damaged_files(data, draw):
+    imports_or_refuses(draw.draw(damaged_bytes(data) | st.binary(max_size=60)))
+
+
+@fuzzing
+@given(damaged_json(geojson_of(ROWS)) | damaged_json(SCENARIO) | values)
+def test_odd_json(document):
+    imports_or_refuses(document)
+
+
+@fuzzing
+@given(
+    odd_tables().map(lambda text: [text]) | damaged_json(feed_of(ROWS)),
+    st.dictionaries(st.sampled_from(list(ROLES)), st.sampled_from(["", "1", "3", "5 + 6"]), max_size=2),
+)
+def test_what_is_read_from_odd_tables_and_feeds_is_a_valid_scenario(contents, choices):
+    try:
+        reading = read(*contents, **choices, axes="as-given", decimal="point")
+        draft = ready_to_solve(import_readings([reading])).draft
+    except InputError:
+        return
+    if reading.is_placed and reading.has_counts:
+        assert [problem for problem in draft.problems() if "cars to move" not in problem] == []
+    use(draft)
+
+
+@fuzzing
+@given(damaged_json(SCENARIO), damaged_json(PLAN))
+def test_odd_scenarios_and_plans(scenario, plan):
+    with contextlib.suppress(InputError):
+        assert draft_from_dict(scenario).as_scenario().fingerprint
+    with contextlib.suppress(InputError):
+        replay(draft_from_dict(SCENARIO).as_scenario(), plan_from_dict(plan))
+
+
+@fuzzing
+@given(
+    st.lists(st.lists(cells | st.sampled_from(["A", "B", "depot"]), max_size=4), max_size=4).map(text_of)
+    | damaged_bytes(b",A,B\nA,0,2\nB,3,0\n")
+)
+def test_odd_matrices(content):
+    draft = town.draft()
+    with contextlib.suppress(InputError):
+        use(draft.replace(travel=travel_from_matrices(draft.stations, *uploads_of(content), None)))
+
+
+@pytest.fixture(scope="module")
+def extracts(tmp_path_factory):
+    return town.osm(), town.pbf(tmp_path_factory.mktemp("town")).read_bytes()
+
+
+@fuzzing
+@given(draw=st.data())
+def test_damaged_extracts(extracts, draw):
+    draft, data = town.draft(), draw.draw(st.sampled_from(extracts).flatmap(damaged_bytes))
+    with contextlib.suppress(InputError):
+        use(draft.replace(travel=travel_from_extract(draft.stations, data, "town")).as_scenario())

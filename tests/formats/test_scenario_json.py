@@ -1,0 +1,60 @@
+import dataclasses
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+from relocation_core.formats.plan_json import load_plan, plan_from_dict
+from relocation_core.formats.scenario_json import (
+    dict_from_scenario,
+    draft_from_dict,
+    load_scenario,
+    save_scenario,
+)
+from relocation_core.model.replay import replay
+from relocation_core.model.travel import StraightLine
+from relocation_core.roads import geometry
+from relocation_core.roads.building import traffic_factor, with_traffic
+from tests import town
+from tests.scenarios import random_scenario
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def test_files_of_format_1_keep_opening_with_their_streets():
+    scenario = load_scenario(FIXTURES / "scenario-1.json")
+    assert (scenario.name, scenario.shift_start, scenario.horizon, scenario.stop_time) == (
+        "Invented town",
+        "23:30",
+        90,
+        2,
+    )
+    assert dataclasses.astuple(scenario.station("A"))[:5] == ("A", 4, 3, 1, "Pont Neuf")
+    assert (scenario.station("A").district, scenario.station("A").pinned) == ("South", True)
+    assert (traffic_factor(scenario.travel), geometry.estimated_stations(scenario)) == (2, ("Far",))
+    corner = pytest.approx(tuple(town.at(0, 1).values()), abs=1e-5)
+    assert corner in geometry.leg_paths(scenario, [("B", "depot")])["B", "depot"]
+    plan = load_plan(FIXTURES / "plan-1.json")
+    assert plan.total_length == pytest.approx(4, abs=0.01)
+    assert not replay(scenario, plan).violations
+
+
+def test_the_examples_in_the_manual_keep_the_rules():
+    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    scenario, plan = map(json.loads, re.findall(r"```json(.*?)```", manual, re.DOTALL))
+    assert not replay(draft_from_dict(scenario).as_scenario(), plan_from_dict(plan)).violations
+
+
+@pytest.mark.parametrize("form", ["edges", "matrix", "straight"])
+def test_a_saved_scenario_opens_unchanged(tmp_path, form):
+    scenario = random_scenario(1, form=form)
+    if form != "edges":
+        scenario = scenario.replace(travel=with_traffic(scenario.travel, 1.25))
+    save_scenario(scenario, tmp_path / "night.json")
+    assert load_scenario(tmp_path / "night.json") == scenario
+
+
+def test_traffic_is_in_the_stored_speed():
+    travel = dict_from_scenario(town.draft().replace(travel=with_traffic(StraightLine(30, 1.3), 1.5)))["travel"]
+    assert travel == {"speed_kmh": 20, "detour_factor": 1.3, "traffic": 1.5}
