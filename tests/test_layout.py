@@ -15,9 +15,9 @@ MODULES = {
 }
 
 
-def imports(path, *, top_only=False):
+def imports(path):
     tree = ast.parse(path.read_text(encoding="utf-8"))
-    for node in tree.body if top_only else ast.walk(tree):
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -41,8 +41,8 @@ def test_the_core_imports_neither_streamlit_nor_the_screens():
     assert not outside & {"streamlit", "streamlit_folium", "pages", "benchmarks", "tests"}
 
 
-def test_modules_load_without_cycles():
-    graph = nx.DiGraph((module, other) for module, path in MODULES.items() for other in imports(path, top_only=True))
+def test_no_imports_form_a_circle_even_inside_functions():
+    graph = nx.DiGraph((module, other) for module, path in MODULES.items() for other in imports(path))
     assert list(nx.simple_cycles(graph)) == []
 
 

@@ -1,11 +1,13 @@
 """How kernels are compiled. They allocate nothing, so Numba's reference counting is switched off."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import InTreeCacheLocator
 
-from relocation_core.solvers.runtime.warmup import cache_folder
+from relocation_core.solvers.runtime.kernel_cache import folder_for
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -25,8 +27,20 @@ def inlined(function: _Function) -> _Function:
 def entry_point(function: _Function) -> _Function:
     """Compile a function that Python calls. It is cached on disk, and runs without the interpreter lock."""
     config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
+    usual, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, f"{__name__}.{_Locator.__name__}"
     try:
         return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     finally:
-        config.CACHE_DIR = usual
+        config.CACHE_LOCATOR_CLASSES = usual
+
+
+class _Locator(InTreeCacheLocator):
+    def get_cache_path(self) -> str:
+        return str(folder_for(Path(self._py_file)))
+
+    def get_source_stamp(self) -> int:
+        return 0  # the folder's name says it all
+
+    def ensure_cache_path(self) -> None:
+        """Unlike Numba's, this accepts a folder that is filled and read-only."""
+        Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)

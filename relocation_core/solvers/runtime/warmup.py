@@ -1,40 +1,19 @@
 """Compile the search ahead of time, once per installation. Running this module does it."""
 
-import hashlib
 import os
 import subprocess
 import sys
-import tempfile
 import threading
+from contextlib import ExitStack
 from functools import cache
-from importlib.metadata import version
-from pathlib import Path
 
 from filelock import FileLock
-from platformdirs import user_cache_dir
 
 from relocation_core.processes.launching import python_module
+from relocation_core.solvers.runtime.kernel_cache import folders, is_compiled
 
 _lock = threading.Lock()
 _compiler: subprocess.Popen[bytes] | None = None
-
-
-@cache
-def cache_folder() -> Path:
-    """Where compiled code is kept. Numba misses a change in a kernel's callees, so each state of them has a folder."""
-    sources = sorted(path for path in Path(__file__).parent.rglob("*.py") if b"solvers.compiling" in path.read_bytes())
-    state = [sys.version, version("numba"), *((str(path), path.stat().st_mtime) for path in sources)]
-    name = hashlib.sha256(repr(state).encode()).hexdigest()[:16]
-    folder = Path(os.environ.get("CONVOY_PLANNER_CACHE") or user_cache_dir("convoy-planner")) / name
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return Path(tempfile.mkdtemp(prefix="convoy-planner-"))
-    return folder
-
-
-def is_compiled() -> bool:
-    return (cache_folder() / "ready").exists()
 
 
 def start_compiling() -> subprocess.Popen[bytes] | None:
@@ -66,7 +45,9 @@ def load_kernels() -> None:
     network = Network(scenario)
     Searcher(network, seed=0).build([])
     Separator(network).violated(np.array([0]), np.array([1]), np.ones(1), most=1, attempts=1, reach=1)
-    (cache_folder() / "ready").touch()
+    for folder in folders():
+        if not (folder / "ready").exists():
+            (folder / "ready").touch()
 
 
 def _exit_with_parent() -> None:
@@ -77,6 +58,9 @@ def _exit_with_parent() -> None:
 if __name__ == "__main__":
     if "--with-parent" in sys.argv:
         threading.Thread(target=_exit_with_parent, daemon=True).start()
-    with FileLock(cache_folder() / "lock"):  # if several processes set out to compile, one does
+    with ExitStack() as locks:  # if several processes set out to compile, one does
+        for folder in folders():
+            if not (folder / "ready").exists():
+                locks.enter_context(FileLock(folder / "lock"))
         if not is_compiled():
             load_kernels()

@@ -1,0 +1,57 @@
+"""Where compiled code is kept: a folder for each module with an entry point, named after all that the code depends on.
+
+Numba's own cache goes by the file's path, and misses a change in a kernel's callees or constants.
+"""
+
+import hashlib
+import os
+import re
+import sys
+import tempfile
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from platformdirs import user_cache_dir
+
+_PACKAGE = Path(__file__).parents[2]
+
+
+@cache
+def folder_for(source: Path) -> Path:
+    from llvmlite import binding as llvm
+
+    processor = [llvm.get_process_triple(), llvm.get_host_cpu_name()]
+    with suppress(RuntimeError):  # not every system tells them
+        processor.append(llvm.get_host_cpu_features().flatten())
+    settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
+    texts = sorted(_with_imports(source, {}).values())
+    key = hashlib.sha256(repr([sys.version, version("numba"), processor, settings, texts]).encode()).hexdigest()[:16]
+    folder = Path(os.environ.get("CONVOY_PLANNER_CACHE") or user_cache_dir("convoy-planner")) / f"{source.stem}-{key}"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    if os.access(folder, os.W_OK) or os.access(folder / "ready", os.R_OK):
+        return folder
+    os.environ["CONVOY_PLANNER_CACHE"] = tempfile.mkdtemp(prefix="convoy-planner-")  # for child processes too
+    return folder_for(source)
+
+
+def _with_imports(source: Path, texts: dict[Path, str]) -> dict[Path, str]:
+    if source not in texts and source != Path(__file__):
+        texts[source] = source.read_text(encoding="utf-8")
+        for module in re.findall(r"(?:from|import) relocation_core\.([\w.]+)", texts[source]):
+            path = _PACKAGE.joinpath(*module.split("."))
+            for other in path.glob("*.py") if path.is_dir() else [path.with_suffix(".py")]:
+                _with_imports(other, texts)
+    return texts
+
+
+@cache
+def folders() -> list[Path]:
+    sources = sorted(_PACKAGE.glob("solvers/**/*.py"))
+    return [folder_for(source) for source in sources if b"\n@entry_point" in source.read_bytes()]
+
+
+def is_compiled() -> bool:
+    return all((folder / "ready").exists() for folder in folders())
