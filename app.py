@@ -18,13 +18,7 @@ SAMPLES = {"village": "Village", "clermont-ferrand": "Clermont-Ferrand", "metrop
 
 
 def open_sample(name: str) -> None:
-    """Go back to the sample if the workspace has it unchanged, rather than save one more copy."""
-    sample, workspace = load_sample(name).as_draft(), state.workspace()
-    for entry in workspace.entries("scenarios"):
-        if entry.name == sample.name and workspace.draft(entry.id) == sample:
-            workspace.open_scenario(entry.id)
-            return
-    state.open_draft(sample)
+    state.workspace().open_once(load_sample(name).as_draft())
 
 
 def show_next_step(draft: Draft) -> None:
@@ -52,7 +46,7 @@ draft = state.draft()
 st.title("Get every car where it is needed by morning", anchor=False)
 if state.scenario() is None:
     check_editable(draft)
-layout.answer(task_sentence(draft))
+layout.show_answer(task_sentence(draft))
 
 left, right = st.columns([5, 2])
 with left:

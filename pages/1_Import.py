@@ -4,9 +4,10 @@ import streamlit as st
 
 from pages.widgets.common import layout, maps, state
 from pages.widgets.importing import import_form
-from pages.widgets.importing.counts import ask_for_counts, lacks_counts
+from pages.widgets.importing.counts import ask_for_counts
 from pages.widgets.stations.roads import show_roads
 from pages.widgets.stations.targets import show_targets
+from relocation_core.importing.counts import lacks_counts
 
 layout.page("Import", heading=False)
 draft = state.draft()

@@ -27,7 +27,7 @@ with layout.title_bar("Stations"):
 
 if state.scenario() is None:
     check_editable(draft)
-layout.answer(task_sentence(draft))
+layout.show_answer(task_sentence(draft))
 left, right = st.columns([5, 2])
 with left:
     with st.container(key="stations_map_frame"):

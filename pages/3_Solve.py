@@ -101,7 +101,7 @@ def show_outcome(scenario: Scenario) -> None:
     run, job = state.current_run(), jobs.last_solve()
     solving.show_failure()
     if run is None or run.scenario.fingerprint != scenario.fingerprint:
-        layout.answer(task_sentence(scenario))
+        layout.show_answer(task_sentence(scenario))
         st.markdown(
             ("The scenario has changed since the last plan. " if run else "")
             + "Check the crew and press **Solve**. The plan improves until the time limit, or until you stop it."
@@ -120,7 +120,7 @@ def show_outcome(scenario: Scenario) -> None:
 layout.page("Solve")
 draft, scenario, job = state.draft(), state.scenario(), jobs.active_solve()
 if scenario is None:
-    layout.answer("The stations are not ready to be solved yet.")
+    layout.show_answer("The stations are not ready to be solved yet.")
     layout.show_problems(draft.problems())
     layout.link("Stations", "Go to the stations")
     st.stop()

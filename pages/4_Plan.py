@@ -129,7 +129,7 @@ if job:
     st.stop()
 if run is None:
     solving.show_failure()
-    layout.answer("There is no plan for this scenario yet.")
+    layout.show_answer("There is no plan for this scenario yet.")
     layout.link("Solve", "Solve it")
     st.stop()
 

@@ -57,7 +57,7 @@ if saved is not None:
     show_caveats(saved, job)
     show_results(saved)
 elif scenario is not None:
-    layout.answer("How many drivers do you need?")
+    layout.show_answer("How many drivers do you need?")
     st.markdown(
         "Press **Run sweep** to plan this night for each crew size. You will see the fewest drivers that move every "
         "car, how much sooner a larger crew finishes, and what each costs. To try other convoy sizes or horizons as "

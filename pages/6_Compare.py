@@ -46,7 +46,7 @@ def show_pair(entries: Sequence[Entry]) -> None:
     with right:
         second = choose("Run B", entries, own)
     sides = [Side(run.scenario, run.plan, replayed(run.scenario, run.plan)) for run in (first, second)]
-    layout.answer(verdict(*sides))
+    layout.show_answer(verdict(*sides))
     for column, letter, run in zip(st.columns(2, gap="medium"), "AB", (first, second), strict=True):
         with column.container(gap="xsmall"):
             show_plan_map(run, key=f"map_{letter}", height=380)
@@ -74,7 +74,7 @@ if scenario := state.scenario():
 if len(runs) >= 2:
     show_pair(runs)
 else:
-    layout.answer(f"Comparing takes two runs, and you have {'one' if runs else 'none'}.")
+    layout.show_answer(f"Comparing takes two runs, and you have {'one' if runs else 'none'}.")
     st.markdown("Compare the methods above, solve again with other settings, or open points of a sweep.")
     with st.container(horizontal=True):
         layout.link("Solve", "Solve")

@@ -4,7 +4,7 @@ import streamlit as st
 
 from pages.widgets.common import layout, state
 from pages.widgets.present.delays import show_delays
-from pages.widgets.present.exports import as_now_named, show_downloads
+from pages.widgets.present.exports import show_downloads
 from pages.widgets.present.impact import show_impact
 from pages.widgets.present.playback import show_playback
 from relocation_core.model.wording import headline
@@ -12,17 +12,17 @@ from relocation_core.model.wording import headline
 layout.page("Present")
 run = state.current_run()
 if run is None:
-    layout.answer("There is no plan to present yet.")
+    layout.show_answer("There is no plan to present yet.")
     layout.link("Solve", "Solve the scenario first")
     st.stop()
 
-layout.answer(headline(run.scenario, run.plan))
+layout.show_answer(headline(run.scenario, run.plan))
 if not run.plan.tours:
     st.info("This run has no tours to play or to hand over. Change the scenario, and solve it again.")
     layout.link("Solve", "Go to Solve")
     st.stop()
 
-run = as_now_named(run)
+run = run.named_as(state.scenario())
 with st.container():  # whatever comes and goes in here, the player below is not reloaded
     if run.scenario is not state.scenario():
         st.warning("**Out of date.** The scenario has been edited since. This plan is shown as it was solved.")

@@ -16,7 +16,7 @@ entries: dict[Kind, list[Entry]] = {
     "runs": finished_runs(),
     "sweeps": workspace.entries("sweeps"),
 }
-layout.answer(f"Saved here: {', '.join(counted(len(own), kind[:-1]) for kind, own in entries.items() if own)}.")
+layout.show_answer(f"Saved here: {', '.join(counted(len(own), kind[:-1]) for kind, own in entries.items() if own)}.")
 st.caption(
     "Everything is saved as it changes. This page's address is the key to your workspace: bookmark it, "
     "and give it only to people who may see and change all of this."

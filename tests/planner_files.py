@@ -7,6 +7,8 @@ import json
 import openpyxl
 import xlwt
 
+from relocation_core.importing.options import ImportOptions
+from relocation_core.importing.pipeline import import_sources, open_files
 from relocation_core.importing.reading.sources import Upload, read_sources
 from relocation_core.importing.reading.stations import read_stations
 
@@ -97,3 +99,7 @@ def rows_of(reading):
 
 def told(result):
     return "\n".join(result.report.lines())
+
+
+def import_file(data, name, **options):
+    return import_sources(open_files([Upload(name, data)], {}), ImportOptions(may_be_unfinished=True, **options))

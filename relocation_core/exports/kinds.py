@@ -1,6 +1,5 @@
 """Every kind of file that a plan can be handed over as. The dashboard and the command line share this list."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ from relocation_core.analysis.impact import key_facts
 from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.sheets import sheets_html
 from relocation_core.exports.tables import csv_from_plan, xlsx_from_plan
+from relocation_core.exports.text import file_stem
 from relocation_core.exports.tracks import geojson_from_plan, gpx_from_plan
 from relocation_core.figures.palette import driver_colour
 from relocation_core.model.errors import InputError
@@ -62,8 +62,7 @@ def export(checked: CheckedPlan, kind: str, *, driver: int | None = None, remark
 
 
 def file_name(checked: CheckedPlan, kind: str, *, driver: int | None = None) -> str:
-    """A name that every file system takes."""
-    title = "-".join(re.findall(r"[^\W_]+", checked.title.lower()))[:50].rstrip("-") or "plan"
+    title = file_stem(checked.title.lower()) or "plan"
     part = f"driver-{driver}" if driver is not None else {"sheets": "driver-sheets", "html": "report"}.get(kind, "plan")
     return f"{title}-{part}.{FORMATS[kind].suffix}"
 

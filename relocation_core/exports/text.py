@@ -16,3 +16,8 @@ def xml_safe(text: str) -> str:
 def csv_safe(text: str) -> str:
     """`text` with an apostrophe wherever a spreadsheet would start a formula."""
     return text if _NUMBER.fullmatch(text) else _FORMULA_START.sub(r"\1'", xml_safe(text))
+
+
+def file_stem(title: str) -> str:
+    """The words of a title, as every file system takes them. It may be empty."""
+    return "-".join(re.findall(r"[^\W_]+", title))[:50].rstrip("-")

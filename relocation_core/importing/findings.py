@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from relocation_core.model.errors import InputError
+from relocation_core.model.scenario import Draft
 
 Action = Literal["Skipped", "Derived", "Note"]
 Choices = Mapping[str, str]  # the planner's answers, by `Question.key`; a column's role is a key too
@@ -54,6 +55,14 @@ def _line(group: list[Finding], examples: int) -> str:
         f"Skipped {len(group):,}, {first.reason}" if first.action == "Skipped" else f"{first.reason} ({len(group):,})"
     )
     return f"{what}: {named}{rest}."
+
+
+@dataclass(frozen=True)
+class Imported:
+    draft: Draft
+    report: ImportReport
+    has_counts: bool = True
+    has_targets: bool = True
 
 
 @dataclass(frozen=True)

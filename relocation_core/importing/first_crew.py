@@ -9,10 +9,15 @@ import numpy as np
 from relocation_core.model.limits import MAX_DRIVERS, MAX_MAGNITUDE
 from relocation_core.model.scenario import Draft, Scenario
 
-_SHIFT = 360  # minutes
+_SHIFT, _STOP_TIME = 360, 3  # minutes
 _RESERVE = 1.3  # for roads and traffic that turn out slower, and other targets
 _CAR_CONVOY, _BIKE_VAN = 5, 20
 _BIKE_STATION = 15  # places; stations for cars are smaller
+
+
+def new_draft(name: str) -> Draft:
+    """What every new scenario begins as, imported or drawn."""
+    return Draft(name=name, horizon=_SHIFT, stop_time=_STOP_TIME)
 
 
 def usual_convoy(draft: Draft) -> int:

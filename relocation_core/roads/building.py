@@ -7,6 +7,7 @@ import numpy as np
 
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_STATIONS, MAX_TEXT, TRAFFIC_RANGE
+from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges, Floats, Ints, Matrices, StraightLine, Travel
 from relocation_core.model.values import is_number, shown
@@ -83,6 +84,11 @@ def matrices_with_estimates(
 
 def traffic_factor(travel: Travel) -> float:
     return travel.traffic if isinstance(travel, StraightLine) else notes_from_travel(travel).traffic
+
+
+def with_travel(draft: Draft, travel: Travel, *, traffic: float | None = None) -> Draft:
+    """The draft on other distances. Unless a traffic factor is given, the draft's carries over."""
+    return draft.replace(travel=with_traffic(travel, traffic_factor(draft.travel) if traffic is None else traffic))
 
 
 def with_traffic(travel: Travel, factor: float) -> Travel:

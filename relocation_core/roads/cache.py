@@ -26,7 +26,7 @@ def recall(key: str, *, max_age: float = math.inf) -> bytes | None:
         return None
 
 
-def keep(key: str, data: bytes) -> None:
+def remember(key: str, data: bytes) -> None:
     with contextlib.suppress(OSError):
         path = _path(key)
         path.parent.mkdir(exist_ok=True)

@@ -10,7 +10,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_ROAD_FILE_BYTES, MAX_ROAD_POINTS, MAX_ROAD_UNPACKED_BYTES, MB
 from relocation_core.model.travel import Floats
 from relocation_core.roads import cache, street_rules
-from relocation_core.roads.streets import MAX_NETWORK_KM, MICRO, StreetNetwork, unpack
+from relocation_core.roads.streets import MAX_NETWORK_KM, MICRO, StreetNetwork, streets_from_bytes
 
 Report = Callable[[float, str], None]  # called with the share of the work that is done, and what is being done
 
@@ -23,7 +23,7 @@ def network_from_extract(data: bytes, name: str, points: Floats, report: Report)
     form = _checked_form(data, name)
     box = _box_around(points)
     key = cache.key_from(b"streets 1", data, box.tobytes())
-    if (packed := cache.recall(key)) and (network := unpack(packed)):
+    if (packed := cache.recall(key)) and (network := streets_from_bytes(packed)):
         return network, key
     from osmium import InvalidLocationError  # slow to import
 
@@ -33,7 +33,7 @@ def network_from_extract(data: bytes, name: str, points: Floats, report: Report)
         raise
     except (RuntimeError, ValueError, IndexError, InvalidLocationError) as error:
         raise InputError(f"{name}: this OpenStreetMap file is damaged or cut short. Download it again.") from error
-    cache.keep(key, network.pack())
+    cache.remember(key, network.pack())
     return network, key
 
 

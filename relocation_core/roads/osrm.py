@@ -46,7 +46,7 @@ def table(
         for done, (rows, columns) in enumerate(blocks):
             report(done / len(blocks))
             cells[:, rows[:, None], columns] = _table_block(origins[rows], destinations[columns])
-        cache.keep(key, cells.tobytes())
+        cache.remember(key, cells.tobytes())
     return cells[0] / 1000, cells[1] / 60
 
 

@@ -51,7 +51,7 @@ class StreetNetwork:
         return zlib.compress(unsigned.view(np.uint8).reshape(-1, 4).T.tobytes())
 
 
-def unpack(packed: bytes) -> StreetNetwork | None:
+def streets_from_bytes(packed: bytes) -> StreetNetwork | None:
     """None if `packed` is damaged or past the limits."""
     try:
         raw = zlib.decompressobj().decompress(packed, 18 * MAX_ROAD_POINTS)
@@ -93,6 +93,6 @@ def _load(streets: str, key: str) -> StreetNetwork:
         packed = base64.b64decode(streets) if streets else cache.recall(key)
     except ValueError:
         packed = None
-    if not packed or (network := unpack(packed)) is None:
+    if not packed or (network := streets_from_bytes(packed)) is None:
         raise LookupError(key)
     return network

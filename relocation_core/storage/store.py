@@ -4,7 +4,7 @@ import json
 import secrets
 import sqlite3
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -32,6 +32,12 @@ class Run:
     name: str
     scenario: Scenario
     plan: Plan
+
+    def named_as(self, edited: Scenario | None) -> "Run":
+        """With the names and the shift start of the edited scenario, if nothing else has changed."""
+        if edited is None or edited.fingerprint != self.scenario.fingerprint:
+            return self
+        return replace(self, scenario=edited)
 
 
 @dataclass(frozen=True)
@@ -173,6 +179,14 @@ class Workspace:
         """Save `draft` as a new scenario and make it the current one."""
         with self.store.database.change() as connection:
             return self.insert_scenario(connection, draft)
+
+    def open_once(self, draft: Draft) -> None:
+        """Go back to a saved scenario that equals `draft`, such as an unchanged sample, rather than save a copy."""
+        for entry in self.entries("scenarios"):
+            if entry.name == draft.name and self.draft(entry.id) == draft:
+                self.open_scenario(entry.id)
+                return
+        self.open_draft(draft)
 
     def open_scenario(self, key: str) -> None:
         with self.store.database.change() as connection:

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from relocation_core.formats.documents import json_from_bytes
 from relocation_core.formats.plan_json import plan_from_dict
 from relocation_core.formats.scenario_json import draft_from_dict, json_from_scenario
-from relocation_core.importing.pipeline import import_file, import_readings, ready_to_solve
+from relocation_core.importing.options import ImportOptions
+from relocation_core.importing.pipeline import import_readings
 from relocation_core.importing.reading.matrices import travel_from_matrices
 from relocation_core.importing.reading.vocabulary import ROLES
 from relocation_core.model.errors import InputError
@@ -29,6 +30,7 @@ from tests.planner_files import (
     as_bytes,
     feed_of,
     geojson_of,
+    import_file,
     read,
     text_of,
     uploads_of,
@@ -107,7 +109,7 @@ def use(draft):
 
 def imports_or_refuses(content):
     with contextlib.suppress(InputError):
-        use(import_file(as_bytes(content), "file").draft)
+        use(import_file(as_bytes(content), "file", fit_targets=False).draft)
 
 
 @pytest.mark.parametrize(
@@ -135,7 +137,7 @@ def test_odd_json(document):
 def test_what_is_read_from_odd_tables_and_feeds_is_a_valid_scenario(contents, choices):
     try:
         reading = read(*contents, **choices, axes="as-given", decimal="point")
-        draft = ready_to_solve(import_readings([reading])).draft
+        draft = import_readings([reading], ImportOptions(may_be_unfinished=True)).draft
     except InputError:
         return
     if reading.is_placed and reading.has_counts:

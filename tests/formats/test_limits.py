@@ -11,14 +11,13 @@ import pytest
 from relocation_core.formats import documents
 from relocation_core.formats.plan_json import load_plan
 from relocation_core.formats.scenario_json import load_scenario
-from relocation_core.importing.pipeline import import_file
 from relocation_core.importing.reading import workbooks
 from relocation_core.importing.reading.sources import read_sources
 from relocation_core.model import limits
 from relocation_core.model.errors import InputError
 from relocation_core.roads.building import travel_from_extract
 from tests import town
-from tests.planner_files import CLEAN, HEADER, ROWS, read, uploads_of, xls_of, xlsx_of
+from tests.planner_files import CLEAN, HEADER, ROWS, import_file, read, uploads_of, xls_of, xlsx_of
 
 
 @pytest.mark.parametrize("load", [load_scenario, load_plan])

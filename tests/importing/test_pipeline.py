@@ -2,10 +2,12 @@ import random
 
 import pytest
 
+from relocation_core.cli import main
 from relocation_core.editing.targets import proportional_targets
-from relocation_core.formats.scenario_json import dict_from_scenario
-from relocation_core.importing.first_crew import with_workable_crew
-from relocation_core.importing.pipeline import import_counts, import_file, import_readings, with_invented_counts
+from relocation_core.formats.scenario_json import dict_from_scenario, load_scenario
+from relocation_core.importing.counts import import_counts, with_invented_counts
+from relocation_core.importing.first_crew import new_draft, with_workable_crew
+from relocation_core.importing.new_scenario import draft_from_readings
 from relocation_core.importing.template import csv_template
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
@@ -13,7 +15,7 @@ from relocation_core.model.station import Station
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.solving import solve
 from tests import town
-from tests.planner_files import CLEAN, HEADER, ROWS, as_bytes, feed_of, read, text_of, told
+from tests.planner_files import CLEAN, HEADER, ROWS, as_bytes, feed_of, import_file, read, text_of, told
 
 NO_COUNTS = text_of([row[:5] for row in (HEADER, *ROWS)])
 
@@ -29,7 +31,22 @@ def test_a_plain_list_gets_a_depot_targets_and_a_crew_and_says_so():
 
 def test_the_template_is_a_scenario_and_its_targets_are_taken_as_given():
     assert import_file(csv_template(), "t.csv").draft.as_scenario().cars_to_move == 5
-    assert import_file(csv_template().replace(b"12,1,6", b"12,1,9"), "t.csv").draft.station("B").target == 9
+    too_many = csv_template().replace(b"12,1,6", b"12,1,9")
+    assert import_file(too_many, "t.csv", fit_targets=False).draft.station("B").target == 9
+    assert not import_file(too_many, "t.csv").draft.problems()
+
+
+def test_the_screens_and_the_command_share_their_defaults(tmp_path):
+    (tmp_path / "night.csv").write_bytes(CLEAN.encode())
+    assert main(["import", str(tmp_path / "night.csv"), "--out", str(tmp_path / "night.json")]) == 0
+    written, drawn = load_scenario(tmp_path / "night.json"), new_draft("")
+    assert import_file(CLEAN.encode(), "night.csv").draft.as_scenario() == written
+    assert (drawn.horizon, drawn.stop_time) == (written.horizon, written.stop_time) == (360, 3)
+
+
+def test_on_screen_a_list_without_counts_keeps_its_targets():
+    draft = import_file(b"id,lat,lon,capacity,target\nA,45.77,3.08,9,4\nB,45.78,3.09,9,2", "list.csv").draft
+    assert [station.target for station in draft.stations] == [0, 4, 2]
 
 
 def test_a_scenario_file_opens_for_mending_only_if_the_screens_can_mend_it():
@@ -53,13 +70,13 @@ def test_plane_positions_give_distances(scale, length, unit):
 def test_districts_are_chosen_in_any_spelling():
     districts = ["Côte", "cote", "Plaine", ""]
     reading = read(text_of([[*HEADER, "Quartier"], *([*row, d] for row, d in zip(ROWS, districts, strict=True))]))
-    assert list(import_readings([reading], districts=["COTE"]).draft.index) == ["depot", "001", "002"]
+    assert list(draft_from_readings([reading], districts=["COTE"]).draft.index) == ["depot", "001", "002"]
     with pytest.raises(InputError, match="Choose from: Côte, Plaine"):
-        import_readings([reading], districts=["Mont"])
+        draft_from_readings([reading], districts=["Mont"])
 
 
 def test_a_second_table_adds_the_counts():
-    imported = import_readings([read("id,cars\n1,3\n2,0\n10,5\nZ,1"), read(NO_COUNTS)])
+    imported = draft_from_readings([read("id,cars\n1,3\n2,0\n10,5\nZ,1"), read(NO_COUNTS)])
     assert {s.id: s.start for s in imported.draft.stations} == {"depot": 0, "001": 3, "002": 0, "010": 5}
     assert "no count in file1: Brücke Süd" in told(imported)
 

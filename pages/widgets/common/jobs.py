@@ -7,10 +7,12 @@ import streamlit as st
 from pages.widgets.common import state
 from relocation_core.diagnosis.job import DiagnosisJob
 from relocation_core.jobs import settings
+from relocation_core.jobs.baseline import Baseline
 from relocation_core.jobs.queue import Job, JobQueue
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.options import SolveOptions
+from relocation_core.storage.store import Run
 from relocation_core.sweeps.job import SweepJob
 from relocation_core.sweeps.request import SweepRequest
 
@@ -52,17 +54,8 @@ def active_solve() -> SolveJob | None:
     return job if job is not None and job.is_active else None
 
 
-def start_side_solve(purpose: str, scenario: Scenario, options: SolveOptions) -> SolveJob:
-    """Queue a solve that is saved as a run but does not become the current one."""
-    if (job := side_solve(purpose)) is None or not job.is_active:
-        job = SolveJob(state.workspace(), scenario, options, purpose=purpose)
-        queue().submit(job)
-    return job
-
-
-def side_solve(purpose: str) -> SolveJob | None:
-    """The latest solve for that purpose since the server started, over or not."""
-    return next((job for job in reversed(jobs_of(SolveJob)) if job.purpose == purpose), None)
+def baseline(run: Run) -> Baseline:
+    return Baseline(queue(), state.workspace(), run)
 
 
 def start_sweep(scenario: Scenario, request: SweepRequest) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal, NamedTuple, NoReturn
+from typing import Any, Literal, NamedTuple, NoReturn
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -63,6 +63,11 @@ def link(screen: str, label: str, *, width: Literal["content", "stretch"] = "con
     st.page_link(file, label=label, icon=f":material/{icon}:", width=width, query_params=state.query_params())
 
 
+def download(label: str, data: Any, file_name: str, **options: Any) -> None:
+    """A button that saves a file and draws nothing anew. `data` may be a function, which is called on the click."""
+    st.download_button(label, data, file_name, on_click="ignore", icon=":material/download:", **options)
+
+
 def title_bar(title: str) -> DeltaGenerator:
     """The title, and a container for buttons at its right. For a `page` with no heading."""
     bar = st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="title_bar")
@@ -70,7 +75,7 @@ def title_bar(title: str) -> DeltaGenerator:
     return bar
 
 
-def answer(sentence: str) -> None:
+def show_answer(sentence: str) -> None:
     """A screen's answer, from plain text, set large."""
     st.subheader(plain(sentence), anchor=False)
 

@@ -4,16 +4,12 @@ import streamlit as st
 
 from pages.widgets.common import layout, state
 from pages.widgets.importing import import_form
-from relocation_core.importing.pipeline import with_invented_counts
+from relocation_core.importing.counts import with_invented_counts
 from relocation_core.model.scenario import Draft
 
 
-def lacks_counts(draft: Draft) -> bool:
-    return bool(draft.stations) and not any(station.start for station in draft.stations)
-
-
 def ask_for_counts(draft: Draft) -> None:
-    layout.answer("How many cars stand at each station?")
+    layout.show_answer("How many cars stand at each station?")
     st.markdown("This scenario has no counts yet, so there is nothing to move. A file needs only an id and a count.")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(

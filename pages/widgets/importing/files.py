@@ -60,7 +60,7 @@ class Batch:
         """None while a question is shown."""
         uploads = [upload for upload in self.uploads if upload is not self.road_map]
         try:
-            return self.remember("sources", None, lambda: open_files(uploads, **self.answers))
+            return self.remember("sources", None, lambda: open_files(uploads, self.answers))
         except Unclear as unclear:
             ask(unclear.question, self.answers, self.key)
             return None

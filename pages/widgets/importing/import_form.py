@@ -1,6 +1,7 @@
 """The first step of an import: files or a feed come in, and a scenario or tonight's counts come out."""
 
 import dataclasses
+from functools import partial
 
 import streamlit as st
 
@@ -12,13 +13,13 @@ from pages.widgets.importing.files import Batch, batch_from_files
 from pages.widgets.importing.report import show_report
 from pages.widgets.stations.roads import progress_bar
 from relocation_core.importing import pipeline
-from relocation_core.importing.findings import ImportReport
-from relocation_core.importing.pipeline import Imported
-from relocation_core.importing.reading.sources import Sources, Upload, uploads_from_url
+from relocation_core.importing.findings import Imported
+from relocation_core.importing.new_scenario import districts_of, main_reading
+from relocation_core.importing.options import ImportOptions
+from relocation_core.importing.reading.sources import Sources, uploads_from_url
 from relocation_core.importing.reading.stations import OUTLIER, Reading
 from relocation_core.importing.template import csv_template
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_TEXT, MB
-from relocation_core.roads.building import travel_from_extract
 
 STEPS = ("1 · Stations and counts", "2 · Targets", "3 · Distances")
 NEXT_STEP = "import_next_step"
@@ -118,9 +119,7 @@ def _show_help() -> None:
             f"- A station list may be up to {MAX_FILE_BYTES // MB} MB. A scenario file, or a road map (.osm.pbf) "
             "dropped with the stations, may be larger."
         )
-        st.download_button(
-            "CSV template", csv_template(), "stations.csv", "text/csv", on_click="ignore", icon=":material/download:"
-        )
+        layout.download("CSV template", csv_template(), "stations.csv", mime="text/csv")
 
 
 def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
@@ -135,26 +134,18 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
     name_place = filters.container(width=300) if is_new else None
     with filters:
         districts = _ask_for_filters(batch, readings) if is_new else []
-    base = sources.scenario or state.draft()
-
-    def build() -> Imported:
-        if not readings:
-            return Imported(base, ImportReport())
-        if not counts_only:
-            return pipeline.ready_to_solve(pipeline.import_readings(readings, districts=districts))
-        imported = pipeline.import_counts(base, readings)
-        return imported if imported.has_targets else pipeline.ready_to_solve(imported)
-
+    into = None if is_new else sources.scenario or state.draft()
+    options = ImportOptions(districts=districts, may_be_unfinished=True)
+    run_import = partial(pipeline.import_readings, readings, into=into)
     with st.spinner("Reading the stations"):
-        imported = batch.remember("result", (counts_only, districts, base if counts_only else None), build)
+        imported = batch.remember("result", (options, into), partial(run_import, options))
     if name_place:
         name = name_place.text_input("Name", imported.draft.name, max_chars=MAX_TEXT, key=f"name {batch.key}")
-        imported = dataclasses.replace(imported, draft=imported.draft.replace(name=name or ""))
-    title = pipeline.summary(imported.draft, has_counts=imported.has_counts)
+        options = dataclasses.replace(options, settings={"name": name or ""})
     is_update = counts_only and sources.scenario is None
     with head:
         with st.container():
-            layout.answer(title)
+            layout.show_answer(pipeline.summary(imported))
         is_taken = st.button("Update the counts" if is_update else "Use these stations", type="primary")
     if is_new and not any(reading.is_placed for reading in readings):
         st.info("There are no coordinates here. Add the file that has them, or choose **Tonight's counts** above.")
@@ -164,12 +155,15 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
         st.markdown(f"Distances will be worked out on the streets of {plain(batch.road_map.name)}.")
     show_report(imported.report, key="import_rows")
     if is_taken:
-        _take(imported, title, batch.road_map, is_update)
+        with progress_bar() as progress:  # the roads take too long for a preview
+            imported = run_import(dataclasses.replace(options, roads=batch.road_map), progress)
+        _take(imported, is_update)
 
 
 def _ask_for_filters(batch: Batch, readings: list[Reading]) -> list[str]:
-    number, base = max(enumerate(readings), key=lambda each: each[1].is_placed)
-    sizes, choices = pipeline.districts_of(base.stations), batch.choices_for(number)
+    number = main_reading(readings)
+    base = readings[number]
+    sizes, choices = districts_of(base.stations), batch.choices_for(number)
     districts: list[str] = []
     if len(sizes) > 1:
         districts = st.multiselect(
@@ -189,19 +183,11 @@ def _ask_for_filters(batch: Batch, readings: list[Reading]) -> list[str]:
     return districts
 
 
-def _take(imported: Imported, title: str, road_map: Upload | None, is_update: bool) -> None:
-    draft = imported.draft
-    if road_map:
-        with progress_bar() as report:
-            draft = draft.replace(travel=travel_from_extract(draft.stations, road_map.data, road_map.name, report))
-    (state.set_draft if is_update else state.open_draft)(draft)
+def _take(imported: Imported, is_update: bool) -> None:
+    (state.set_draft if is_update else state.open_draft)(imported.draft)
     for key in (_UPLOADED, _FETCHED):
         st.session_state.pop(key, None)
     st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
-    st.session_state[_DONE] = (
-        state.scenario_id(),
-        title,
-        imported.report,
-    )
+    st.session_state[_DONE] = (state.scenario_id(), pipeline.summary(imported), imported.report)
     st.session_state[NEXT_STEP] = STEPS[1]
     st.rerun()

@@ -1,15 +1,12 @@
 """A run's downloads. A file is built only when its button is pressed."""
 
-import dataclasses
 from functools import partial
 
 import streamlit as st
 
-from pages.widgets.common import state
+from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.caching import by_identity
-from pages.widgets.common.layout import show_problems
 from pages.widgets.common.text import plain
-from pages.widgets.present.impact import saving_remarks
 from relocation_core.exports.checked import CheckedPlan, UnfitPlanError, checked_plan
 from relocation_core.exports.instructions import driver_sheets
 from relocation_core.exports.kinds import FORMATS, export, file_name
@@ -19,21 +16,13 @@ from relocation_core.storage.store import Run
 _checked, _sheets = by_identity(checked_plan), by_identity(driver_sheets)
 
 
-def as_now_named(run: Run) -> Run:
-    """The run with the names and the shift start of the scenario being edited, if nothing else has changed."""
-    edited = state.scenario()
-    if edited is None or edited.fingerprint != run.scenario.fingerprint:
-        return run
-    return dataclasses.replace(run, scenario=edited)
-
-
 @st.fragment
 def show_downloads(run: Run) -> None:
-    run = as_now_named(run)
+    run = run.named_as(state.scenario())
     try:
         checked = _checked(run.scenario, run.plan)
     except UnfitPlanError as error:
-        show_problems(error.problems)
+        layout.show_problems(error.problems)
         return
     if checked.warning:
         st.info(f"{checked.warning} The files hold its tours as they are.", icon=":material/info:")
@@ -72,15 +61,13 @@ def _show_one_driver(run: Run, checked: CheckedPlan, *, has_coordinates: bool) -
 def _button(
     run: Run, checked: CheckedPlan, kind: str, label: str, *, driver: int | None = None, disabled: bool = False
 ) -> None:
-    st.download_button(
+    layout.download(
         label,
-        partial(export, checked, kind, driver=driver, remarks=saving_remarks(run) if kind == "html" else ()),
+        partial(export, checked, kind, driver=driver, remarks=jobs.baseline(run).remarks if kind == "html" else ()),
         file_name(checked, kind, driver=driver),
-        FORMATS[kind].media_type,
+        mime=FORMATS[kind].media_type,
         key=f"download_{kind}_{driver}",
-        on_click="ignore",
         type="primary" if (kind, driver) == ("sheets", None) else "secondary",
-        icon=":material/download:",
         disabled=disabled,
         width=150,
     )

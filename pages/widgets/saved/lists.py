@@ -1,6 +1,5 @@
 """Lists of saved scenarios, runs and sweeps, and what can be done with each."""
 
-import re
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta, timezone
 
@@ -8,6 +7,7 @@ import streamlit as st
 
 from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.text import plain
+from relocation_core.exports.text import file_stem
 from relocation_core.figures.escaping import shortened
 from relocation_core.formats.plan_json import json_from_plan
 from relocation_core.formats.scenario_json import json_from_scenario
@@ -63,11 +63,9 @@ def _show_actions(workspace: Workspace, kind: Kind, entry: Entry) -> None:
             workspace, entry.id
         )
         layout.go_to({"scenarios": "Stations", "runs": "Plan", "sweeps": "What if"}[kind])
-    stem = re.sub(r"\W+", "-", entry.name).strip("-")[:60] or "saved"
+    stem = file_stem(entry.name) or "saved"
     for label, (ending, make) in _downloads(workspace, kind, entry.id).items():
-        st.download_button(
-            label, make, stem + ending, key=f"{label}_{entry.id}", on_click="ignore", icon=":material/download:"
-        )
+        layout.download(label, make, stem + ending, key=f"{label}_{entry.id}")
     action = st.menu_button("More", ["Rename", "Duplicate", "Delete"], key=f"more_{entry.id}")
     if action == "Rename":
         _rename(workspace, kind, entry)

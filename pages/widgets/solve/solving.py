@@ -65,7 +65,7 @@ def show_convergence(job: SolveJob) -> None:
 def show_headline(run: Run) -> None:
     """The plan's answer, large. Why a plan is partial follows in ordinary type."""
     partial = run.plan.tours and run.plan.reason
-    layout.answer(headline(run.scenario, run.plan.replace(reason="") if partial else run.plan))
+    layout.show_answer(headline(run.scenario, run.plan.replace(reason="") if partial else run.plan))
     if partial:
         st.markdown(plain(run.plan.reason))
 

@@ -9,6 +9,7 @@ from pages.widgets.common import layout, state
 from pages.widgets.common.inputs import bound
 from pages.widgets.common.text import plain
 from pages.widgets.importing.files import ask
+from relocation_core.editing.stations import keep_stations
 from relocation_core.editing.targets import match_totals
 from relocation_core.importing.findings import Unclear
 from relocation_core.importing.reading.matrices import KM_PER_UNIT, MINUTES_PER_UNIT, travel_from_matrices
@@ -18,7 +19,6 @@ from relocation_core.model.scenario import Draft
 from relocation_core.model.travel import Edges, StraightLine, Travel
 from relocation_core.model.wording import counted
 from relocation_core.roads import building, osrm
-from relocation_core.roads.editing import with_stations
 from relocation_core.roads.extract import Report
 from relocation_core.roads.geometry import describe_travel, estimated_stations, lacks_streets, typical_move
 
@@ -69,8 +69,7 @@ def progress_bar() -> Iterator[Report]:
 
 
 def _use(draft: Draft, travel: Travel) -> None:
-    """The traffic factor carries over to the new distances."""
-    state.set_draft(draft.replace(travel=building.with_traffic(travel, building.traffic_factor(draft.travel))))
+    state.set_draft(building.with_travel(draft, travel))
     st.session_state["roads_round"] = st.session_state.get("roads_round", 0) + 1
     st.rerun()
 
@@ -87,10 +86,9 @@ def _show_estimated(draft: Draft) -> None:
     with st.expander(title, icon=":material/wrong_location:"):
         st.markdown("Their distances are straight-line estimates, and the map marks them with a dotted ring.")
         st.caption(" · ".join(plain(str(draft.label(each))) for each in ids))
-        dropped = set(ids) - {draft.depot}
-        if dropped and st.button("Leave them out of the scenario"):
+        if set(ids) - {draft.depot} and st.button("Leave them out of the scenario"):
             with layout.showing_problems():
-                state.set_draft(match_totals(with_stations(draft, [s for s in draft.stations if s.id not in dropped])))
+                state.set_draft(match_totals(keep_stations(draft, draft.index.keys() - set(ids))))
                 st.rerun()
 
 
@@ -164,7 +162,7 @@ def _ask_for_straight_lines(draft: Draft) -> None:
 def _ask_for_traffic(draft: Draft) -> None:
     def save(factor: float) -> None:
         current = state.draft()
-        state.set_draft(current.replace(travel=building.with_traffic(current.travel, round(factor, 4))))
+        state.set_draft(building.with_travel(current, current.travel, traffic=round(factor, 4)))
 
     is_fixed = isinstance(draft.travel, Edges)
     st.number_input(

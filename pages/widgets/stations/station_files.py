@@ -1,37 +1,34 @@
 """Ways into and out of a scenario: a file, an empty map, a download."""
 
-import re
-
 import streamlit as st
 
 from pages.widgets.common import layout, state
 from pages.widgets.common.text import bullets, plain
-from pages.widgets.stations.places import CITIES, point_from_place
+from relocation_core.editing.places import CITIES, point_from_place
+from relocation_core.exports.text import file_stem
 from relocation_core.formats.scenario_json import json_from_scenario
 from relocation_core.importing.findings import Unclear
-from relocation_core.importing.pipeline import import_file
+from relocation_core.importing.first_crew import new_draft
+from relocation_core.importing.options import ImportOptions
+from relocation_core.importing.pipeline import import_sources, open_files
+from relocation_core.importing.reading.sources import Upload
 from relocation_core.importing.template import csv_template
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
+
+_FOR_EDITING = ImportOptions(may_be_unfinished=True, fit_targets=False)
 
 
 @st.dialog("Open a file")
 def ask_for_file() -> None:
     st.markdown("A table of stations (CSV or Excel), or a scenario file. The scenario you have now stays saved.")
     upload = st.file_uploader("Stations or scenario", label_visibility="collapsed")
-    st.download_button(
-        "Download a CSV template",
-        csv_template(),
-        "stations.csv",
-        "text/csv",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    layout.download("Download a CSV template", csv_template(), "stations.csv", mime="text/csv")
     if upload is None:
         return
     try:
         with st.spinner("Reading the file"):
-            imported = import_file(upload.getvalue(), upload.name)
+            imported = import_sources(open_files([Upload(upload.name, upload.getvalue())], {}), _FOR_EDITING)
             state.open_draft(imported.draft)
     except InputError as error:
         layout.show_problems(error.problems)
@@ -64,19 +61,11 @@ def ask_for_place() -> None:
     if st.button("Open the map", type="primary"):
         with layout.showing_problems():
             st.session_state["empty_map_centre"] = point_from_place(place) if place else None
-            state.open_draft(Draft(name=place if place in CITIES else "New scenario", horizon=240, stop_time=2))
+            state.open_draft(new_draft(place if place in CITIES else "New scenario"))
             layout.go_to("Stations")
 
 
 def show_download(draft: Draft) -> None:
-    name = re.sub(r"\W+", "-", draft.name.lower()).strip("-")[:60] or "scenario"
-    st.download_button(
-        "Download",
-        lambda: json_from_scenario(draft),
-        f"{name}.json",
-        "application/json",
-        on_click="ignore",
-        icon=":material/download:",
-        help="The scenario as a file, with its settings and distances.",
-        disabled=not draft.stations,
-    )
+    why = "The scenario as a file, with its settings and distances."
+    name = f"{file_stem(draft.name.lower()) or 'scenario'}.json"
+    layout.download("Download", lambda: json_from_scenario(draft), name, help=why, disabled=not draft.stations)

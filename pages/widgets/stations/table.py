@@ -35,7 +35,7 @@ _POSITION_COLUMNS = {"geographic": {"lat", "lon"}, "plane": {"x", "y"}, "layout"
 
 
 @dataclass
-class _Table:
+class _Editor:
     """The editor holds its edits against the rows it began with, and keeps its scroll and focus while those stay.
 
     So it begins anew, under another `number`, only when the stations were changed from elsewhere.
@@ -53,7 +53,7 @@ class _Table:
 def show_station_table(draft: Draft) -> None:
     table = st.session_state.get("station_table")
     if table is None or table.key not in st.session_state or table.led_to.stations != draft.stations:
-        table = st.session_state["station_table"] = _Table(table.number + 1 if table else 0, draft, draft)
+        table = st.session_state["station_table"] = _Editor(table.number + 1 if table else 0, draft, draft)
     st.data_editor(
         _rows(table.began_with),
         key=table.key,
@@ -81,7 +81,7 @@ def _rows(draft: Draft) -> pd.DataFrame:
     )
 
 
-def _save(table: _Table) -> None:
+def _save(table: _Editor) -> None:
     changes = st.session_state[table.key]
     editable = _COLUMNS.keys() - {"id"}
     edit(

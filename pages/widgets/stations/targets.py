@@ -14,8 +14,8 @@ from pages.widgets.importing.files import batch_from_files
 from pages.widgets.importing.report import show_report
 from relocation_core.editing import targets
 from relocation_core.figures.escaping import shortened
-from relocation_core.importing.findings import ImportReport
-from relocation_core.importing.pipeline import counts_by_id
+from relocation_core.importing.counts import counts_by_id
+from relocation_core.importing.reading.stations import joint_report
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_FILE_BYTES, MB
 from relocation_core.model.scenario import Draft
@@ -99,7 +99,7 @@ def _show_from_file(draft: Draft) -> None:
         )
     if not (readings := batch.readings(sources, counts_only=True)):
         return
-    report = ImportReport([finding for reading in readings for finding in reading.report.findings])
+    report = joint_report(readings)
     wanted = counts_by_id(draft, readings, report, targets=True)
     proposal = targets.given_targets(draft, wanted)
     with offer:

@@ -38,7 +38,7 @@ def show_results(saved: SavedSweep) -> None:
     with choices:
         line = _choose_line(saved)
     with words.container(gap="xsmall"):
-        layout.answer(answer(sweep, line))
+        layout.show_answer(answer(sweep, line))
         st.markdown(
             plain(" ".join((*remarks(sweep, line), *sweep.notes))) + " :gray[Click any point to open its plan.]"
         )

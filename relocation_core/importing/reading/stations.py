@@ -48,6 +48,10 @@ class Reading:
         return any(s.lat is not None or s.x is not None for s in self.stations)
 
 
+def joint_report(readings: Sequence[Reading]) -> ImportReport:
+    return ImportReport([finding for reading in readings for finding in reading.report.findings])
+
+
 class _Skip(Exception):
     """Its arguments are the reason, and perhaps a detail."""
 

@@ -1,6 +1,6 @@
 import pytest
 
-from pages.widgets.stations.places import point_from_place
+from relocation_core.editing.places import point_from_place
 from relocation_core.model.errors import InputError
 
 

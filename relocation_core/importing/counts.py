@@ -1,0 +1,104 @@
+"""Counts of cars, matched by id to the stations of a scenario."""
+
+import dataclasses
+import random
+from collections.abc import Mapping, Sequence
+
+from relocation_core.editing.targets import match_totals, proportional_targets
+from relocation_core.importing.findings import Imported, ImportReport
+from relocation_core.importing.first_crew import with_workable_crew
+from relocation_core.importing.reading.ids import IdMatcher
+from relocation_core.importing.reading.stations import Reading, joint_report
+from relocation_core.model.errors import InputError
+from relocation_core.model.limits import MAX_TEXT
+from relocation_core.model.scenario import Draft
+from relocation_core.model.station import Station
+from relocation_core.model.values import shown
+from relocation_core.model.wording import counted
+
+
+def import_counts(draft: Draft, readings: Sequence[Reading]) -> Imported:
+    """Tonight's counts in an existing scenario. Targets change only as far as the new total requires."""
+    report = joint_report(readings)
+    counts = counts_by_id(draft, readings, report)
+    for station in draft.stations:
+        if station.id not in counts and station.id != draft.depot:
+            report.add("Note", "No new count, so the old one stays", station.label)
+        elif station.capacity is not None and counts.get(station.id, 0) > station.capacity:
+            detail = f"{counts[station.id]} on {station.capacity}"
+            report.add("Note", "Over-full, so the extra cars must leave", station.label, detail)
+    had_targets = any(station.target for station in draft.stations)
+    updated = _with_counts(draft, counts, report)
+    changed = sum(abs(new.target - old.target) for new, old in zip(updated.stations, draft.stations, strict=True))
+    if changed and had_targets:
+        total = sum(station.start for station in updated.stations)
+        report.note(
+            f"The fleet is now {counted(total, 'car')}, so the targets were changed by {changed:,} in all to match."
+        )
+    return Imported(updated, report, has_targets=had_targets)
+
+
+def counts_by_id(
+    draft: Draft, readings: Sequence[Reading], report: ImportReport, *, targets: bool = False
+) -> dict[str, int]:
+    """The readings' counts under the draft's ids. With `targets`, a reading's target column if it has one."""
+    _check_stations(draft)
+    counts = {}
+    for reading in readings:
+        use_targets = targets and reading.has_targets
+        if not (reading.has_counts or use_targets):
+            raise InputError(f"{reading.source} has no counts. Give a file with each station's id and its cars.")
+        for row, station in matched_rows(draft.stations, reading, report).items():
+            counts[draft.stations[row].id] = station.target if use_targets else station.start
+    return counts
+
+
+def lacks_counts(draft: Draft) -> bool:
+    return bool(draft.stations) and not any(station.start for station in draft.stations)
+
+
+def with_invented_counts(draft: Draft) -> Draft:
+    """For trying a station list that has no counts. They are always the same, and the name says what they are."""
+    _check_stations(draft)
+    dice = random.Random(0)
+    sizes = {s.id: 6 if s.capacity is None else min(s.capacity, 100) for s in draft.stations if s.id != draft.depot}
+    draft = _with_counts(draft, {key: dice.randint(0, size) for key, size in sizes.items()}, ImportReport())
+    name = f"{str(draft.name)[: MAX_TEXT - 20]} (invented counts)"
+    return with_workable_crew(proportional_targets(draft)).replace(name=name)
+
+
+def matched_rows(stations: Sequence[Station], reading: Reading, report: ImportReport) -> dict[int, Station]:
+    matcher, found = IdMatcher(stations), dict[int, Station]()
+    for station in reading.stations:
+        row = matcher.find(station.id)
+        if row is None or (row in found and stations[row].id != station.id):
+            report.add("Skipped", f"id only in {reading.source}", station.label)
+        else:
+            found[row] = station
+    if not found:
+        raise InputError(
+            f"{reading.source}: none of its ids, such as {shown(reading.stations[0].id)}, belongs to a known station. "
+            "Check the id column, and that the file is of the same system."
+        )
+    return found
+
+
+def with_room(stations: Sequence[Station], report: ImportReport) -> tuple[Station, ...]:
+    """If the fleet does not fit into the stations at all, the capacities of the over-full ones must be too low."""
+    if any(s.capacity is None for s in stations) or sum((s.capacity or 0) - s.start for s in stations) >= 0:
+        return tuple(stations)
+    report.note("There are more cars than places in all, so each over-full station's capacity was raised to its count.")
+    return tuple(dataclasses.replace(s, capacity=max(s.capacity or 0, s.start)) for s in stations)
+
+
+def _with_counts(draft: Draft, counts: Mapping[str, int], report: ImportReport) -> Draft:
+    """The draft with new counts by id, and its targets matched to their total."""
+    stations = [dataclasses.replace(s, start=counts.get(s.id, s.start)) for s in draft.stations]
+    return match_totals(draft.as_draft().replace(stations=with_room(stations, report)))
+
+
+def _check_stations(draft: Draft) -> None:
+    """Targets are left aside, since they are about to be fitted."""
+    for row, station in enumerate(draft.stations, 1):
+        if problem := next(dataclasses.replace(station, target=0).problems(), None):
+            raise InputError(f"Row {row} of the scenario: {problem}")

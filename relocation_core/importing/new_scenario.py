@@ -1,0 +1,124 @@
+"""The stations, depot and first travel of a new scenario."""
+
+import dataclasses
+import statistics
+from collections.abc import Collection, Sequence
+from pathlib import PurePath
+
+from relocation_core.importing.counts import matched_rows, with_room
+from relocation_core.importing.findings import Imported, ImportReport
+from relocation_core.importing.first_crew import new_draft, usual_convoy
+from relocation_core.importing.reading.cells import folded
+from relocation_core.importing.reading.stations import Reading, joint_report
+from relocation_core.model.errors import InputError
+from relocation_core.model.limits import MAX_STATIONS, MAX_TEXT
+from relocation_core.model.scenario import Draft
+from relocation_core.model.station import Station
+from relocation_core.model.travel import StraightLine
+from relocation_core.model.values import shown
+from relocation_core.model.wording import counted
+from relocation_core.roads.building import travel_from_plane
+
+_METRES_FROM = 10_000  # plane coordinates this large are a map projection
+
+
+def draft_from_readings(readings: Sequence[Reading], *, districts: Collection[str] = (), depot: str = "") -> Imported:
+    """A draft with a depot and travel. The reading with positions gives the stations; others add counts and targets."""
+    base = readings[main_reading(readings)]
+    report = joint_report(readings)
+    stations, has_counts, has_targets = list(base.stations), base.has_counts, base.has_targets
+    if depot and depot not in {station.id for station in stations}:
+        raise InputError(f"The depot {shown(depot)} is not the id of a usable station. Name one that is.")
+    depot = depot or base.depot
+    for other in (reading for reading in readings if reading is not base):
+        stations = _joined(stations, other, report, keep=depot if not has_counts else None)
+        has_counts, has_targets = has_counts or other.has_counts, has_targets or other.has_targets
+    stations = _in_districts(stations, districts, depot, report)
+    if len(stations) + (not depot) > MAX_STATIONS:
+        raise InputError(
+            f"{base.source}: {len(stations):,} stations and the depot are past the limit of {MAX_STATIONS:,}. "
+            "Choose a district."
+        )
+    if not depot:
+        stations, depot = _with_depot(stations, report)
+    if not has_counts:
+        report.note(
+            f"The {'feed' if ' + ' in base.source else 'file'} has no counts of the cars at each station. "
+            "All start at 0 until you add tonight's counts."
+        )
+    name = (base.title or PurePath(base.source.split(" + ")[0]).stem)[:MAX_TEXT]
+    draft = new_draft(name).replace(stations=with_room(stations, report), depot=depot)
+    draft = _with_first_travel(draft, report)
+    return Imported(draft.replace(convoy_capacity=usual_convoy(draft)), report, has_counts, has_targets)
+
+
+def main_reading(readings: Sequence[Reading]) -> int:
+    """The index of the reading that gives the stations: the first with positions."""
+    return max(range(len(readings)), key=lambda number: readings[number].is_placed)
+
+
+def districts_of(stations: Sequence[Station]) -> dict[str, int]:
+    """District → number of stations, in alphabetical order. Spellings that differ only in case or accents are one."""
+    spelling: dict[str, str] = {}
+    sizes: dict[str, int] = {}
+    for station in stations:
+        if station.district:
+            name = spelling.setdefault(folded(station.district), station.district)
+            sizes[name] = sizes.get(name, 0) + 1
+    return {name: sizes[name] for _, name in sorted(spelling.items())}
+
+
+def _joined(stations: list[Station], other: Reading, report: ImportReport, keep: str | None) -> list[Station]:
+    """Add another table's counts by id. If they are the only counts (`keep` is the depot), the rest are dropped."""
+    found, result = matched_rows(stations, other, report), []
+    for row, station in enumerate(stations):
+        if (match := found.get(row)) is not None:
+            capacity = match.capacity if station.capacity is None else station.capacity
+            start = match.start if other.has_counts else station.start
+            target = match.target if other.has_targets else station.target
+            result.append(dataclasses.replace(station, capacity=capacity, start=start, target=target))
+        elif other.has_counts and keep not in (None, station.id):
+            report.add("Skipped", f"no count in {other.source}", station.label)
+        else:
+            result.append(station)
+    return result
+
+
+def _in_districts(
+    stations: list[Station], districts: Collection[str], depot: str, report: ImportReport
+) -> list[Station]:
+    if not districts:
+        return stations
+    known, wanted = districts_of(stations), set(map(folded, districts))
+    if unknown := [name for name in districts if folded(name) not in set(map(folded, known))]:
+        cure = f"Choose from: {', '.join(list(known)[:40])}" if known else "Choose a district column first"
+        raise InputError(f"No station is in the district {shown(unknown[0])}. {cure}.")
+    kept = [s for s in stations if folded(s.district) in wanted or s.id == depot]
+    report.note(f"Left out {counted(len(stations) - len(kept), 'station')} of other districts.")
+    return kept
+
+
+def _with_depot(stations: list[Station], report: ImportReport) -> tuple[list[Station], str]:
+    axes = [axis for axis in ("lat", "lon", "x", "y") if getattr(stations[0], axis) is not None]
+    if not axes:
+        report.note(f"The file names no depot, so the first station, {stations[0].label}, is the depot.")
+        return stations, stations[0].id
+    middle = {axis: round(statistics.median(getattr(s, axis) for s in stations), 6) for axis in axes}
+    report.note(
+        'The file names no depot, so one was added amid the stations: id "depot", capacity 0. Move it to yours.'
+    )
+    return [Station("depot", capacity=0, name="Depot", **middle), *stations], "depot"
+
+
+def _with_first_travel(draft: Draft, report: ImportReport) -> Draft:
+    first = draft.stations[0]
+    if first.lat is not None:
+        return draft
+    if first.x is None:
+        report.note("The file has no coordinates. Add them, or give a matrix of distances.")
+        return draft
+    if statistics.median(max(abs(s.x or 0), abs(s.y or 0)) for s in draft.stations) >= _METRES_FROM:
+        report.note("The x and y positions were taken as metres.")
+        return draft.replace(travel=travel_from_plane(draft.stations, StraightLine.speed_kmh))
+    report.note("The x and y positions have no unit: driving one unit takes one minute.")
+    return draft.replace(travel=travel_from_plane(draft.stations), stop_time=0)

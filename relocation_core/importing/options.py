@@ -1,0 +1,35 @@
+"""All that a planner can choose about an import. A screen or a command fills it in, and the pipeline does the rest."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from relocation_core.importing.findings import Choices
+from relocation_core.importing.reading.sources import Upload
+
+TargetRule = Literal["proportional", "band", "column", "snapshot"]
+SETTINGS = ("name", "depot", "drivers", "convoy_capacity", "horizon", "stop_time")
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """Whatever is left out is taken from the files, kept from the scenario that is updated, or chosen."""
+
+    answers: Choices = field(default_factory=dict)  # for all files: columns by role, and questions by key
+    districts: Collection[str] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)  # fields of the scenario, by the names in SETTINGS
+    may_be_unfinished: bool = False  # for a screen: a list with no counts gets its targets and crew once they come
+
+    targets: TargetRule | None = None
+    band: tuple[float, float] | None = None  # shares of the capacity
+    snapshot: Sequence[Upload] = ()
+    pins: Mapping[str, int | None] = field(default_factory=dict)
+    fit_targets: bool = True  # else a column of targets stays as it is, even if it does not add up
+
+    roads: Upload | Literal["osrm"] | None = None
+    distances: Upload | None = None
+    durations: Upload | None = None
+    distance_unit: str = "km"
+    time_unit: str = "min"
+    speed_kmh: float | None = None
+    traffic: float | None = None
