@@ -22,7 +22,7 @@ import psutil
 
 import relocation_core as core
 from benchmarks.or_tools import solve_with_or_tools
-from relocation_core.solvers.runtime.warmup import start_compiling
+from relocation_core.solvers.runtime.warmup import await_compiler
 
 _REFERENCE_COLUMNS = ("optimum", "best_length", "published_length")
 
@@ -48,8 +48,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--out", type=Path, help="a folder to keep the plans in")
     args = parser.parse_args()
-    if compiler := start_compiling():
-        compiler.wait()
+    await_compiler()
     paths = [path for given in args.scenarios for path in (sorted(given.glob("*.json")) if given.is_dir() else [given])]
     references = [_reference(path) for path in paths]
     runs: dict[str, list[Run]] = {method: [] for method in args.methods}

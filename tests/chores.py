@@ -62,3 +62,7 @@ class Lingering(Job):
 
     def hear(self, news):
         self.pids = news
+
+
+def read_input(**_):
+    return sys.stdin.read()

@@ -1,9 +1,10 @@
 """A plain subprocess that runs calls for its parent, and ends when the parent does, however that ends.
 
-Both sides send pickles: the parent down the child's standard input, the child up its standard output.
-A called function takes the keywords `on_progress` and `should_stop`, as `solve` does.
+Unlike one from `multiprocessing`, it does not run the parent's script again. Both sides send pickles down a pipe.
+Threads do all reading and writing, so that a frozen child never blocks the caller.
 """
 
+import math
 import os
 import pickle
 import queue
@@ -12,19 +13,17 @@ import subprocess
 import sys
 import threading
 import time
-import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from pkgutil import resolve_name
+from pathlib import Path
 from typing import IO, Any, Self
 
 import psutil
 
 from relocation_core.model.errors import InputError
-from relocation_core.processes.launching import python_module
 
 STOP_GRACE = 4.0  # seconds that a call has to answer a stop before its process is ended
-_POLL = 0.05
+_POLL = 0.02
 
 
 class WorkerLost(RuntimeError):
@@ -32,15 +31,28 @@ class WorkerLost(RuntimeError):
 
 
 class Worker:
-    """One call at a time. The process stays loaded between calls; `close` ends it and all that it started."""
+    """One call at a time. The process stays loaded between calls; `close` ends it and all that it started.
 
-    def __init__(self) -> None:
-        self._process = python_module(__name__, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        self.pid = self._process.pid
-        self._family: set[psutil.Process] = set()
-        self._answers: queue.Queue[tuple[str, Any]] = queue.Queue()
-        self._closed = False
-        threading.Thread(target=self._listen, daemon=True).start()
+    It finds this very copy of the package, keeps to one core, and does not hear the terminal's Ctrl-C.
+    """
+
+    def __init__(self, *, quiet: bool = False) -> None:
+        paths = [str(Path(__file__).parents[2]), *filter(None, [os.environ.get("PYTHONPATH")])]
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__package__}.child import serve; serve()"],
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "OPENBLAS_NUM_THREADS": "1"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL if quiet else None,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
+        )
+        self.pid, self._closed = self._process.pid, False
+        self._orders: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._answers: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._listener = threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True)
+        self._listener.start()
+        threading.Thread(target=self._speak, args=(self._process.stdin,), daemon=True).start()
 
     def __enter__(self) -> Self:
         return self
@@ -56,111 +68,61 @@ class Worker:
         should_stop: Callable[[], bool] = lambda: False,
         grace: float = STOP_GRACE,
     ) -> Any:
-        """Run "module:function". Raises its InputError, or WorkerLost."""
-        self._send((function, arguments))
-        stopped = None
-        while stopped is None or time.monotonic() < stopped + grace:
-            if stopped is None and should_stop():
-                stopped = time.monotonic()
-                self._send(None)
+        """Run "module:function", which takes the same two callbacks. Raises its InputError, or WorkerLost."""
+        self._send("call", (function, arguments))
+        deadline, loss = math.inf, "ended unexpectedly, perhaps for lack of memory"
+        while True:
+            if deadline == math.inf and should_stop():
+                deadline = time.monotonic() + grace
+                self._send("stop", None)
+            if time.monotonic() >= deadline:
+                loss = "did not answer in time and was ended"
+                self.close()
+            is_gone = self._closed or not self._listener.is_alive()  # what it has sent is still heard
             try:
-                kind, content = self._answers.get(timeout=_POLL)
+                kind, content = self._answers.get(block=not is_gone, timeout=_POLL)
             except queue.Empty:
+                if is_gone:
+                    raise WorkerLost(loss) from None
                 continue
             if kind == "result":
                 return content
-            if kind == "refused":
-                raise InputError(*content)
-            if kind == "lost":
-                raise WorkerLost(content)
-            if sys.platform == "win32":  # which has no process groups
-                self._note_family()
+            if kind != "news":
+                raise InputError(*content) if kind == "refused" else WorkerLost(content)
             on_progress(content)
-        self.close()
-        raise WorkerLost("did not answer in time and was ended")
+
+    def tell(self, news: Any) -> None:
+        """Put something in `child.inbox`, for the running call to read."""
+        self._send("news", news)
 
     def close(self) -> None:
         if self._closed:
             return
-        self._closed = True
-        self._note_family()
+        self._closed, family = True, []
+        with suppress(psutil.Error):
+            family = psutil.Process(self.pid).children(recursive=True)
         if sys.platform != "win32":
             with suppress(OSError):
                 os.killpg(self.pid, signal.SIGKILL)  # reaches the children of a worker that is already dead
         self._process.kill()
-        for relative in self._family:
+        for relative in family:
             with suppress(psutil.Error):
                 relative.kill()
-        self._process.wait()
-        with suppress(OSError):
-            _pipe(self._process.stdin).close()
+        self._orders.put(b"")
+        with suppress(subprocess.TimeoutExpired):
+            self._listener.join(STOP_GRACE)
+            self._process.wait(STOP_GRACE)
 
-    def _note_family(self) -> None:
-        with suppress(psutil.Error):
-            self._family.update(psutil.Process(self.pid).children(recursive=True))
+    def _send(self, kind: str, content: Any) -> None:
+        self._orders.put(pickle.dumps((kind, content), pickle.HIGHEST_PROTOCOL))
 
-    def _send(self, message: Any) -> None:
-        with suppress(OSError, ValueError):  # the listener reports a dead process
-            _write(_pipe(self._process.stdin), message)
+    def _speak(self, pipe: IO[bytes]) -> None:
+        with suppress(OSError), pipe:
+            while order := self._orders.get():
+                pipe.write(order)
+                pipe.flush()
 
-    def _listen(self) -> None:
-        with _pipe(self._process.stdout) as answers, suppress(EOFError, OSError, pickle.UnpicklingError):
+    def _listen(self, pipe: IO[bytes]) -> None:
+        with pipe, suppress(EOFError, OSError, pickle.UnpicklingError):  # killed, perhaps in mid-sentence
             while True:
-                self._answers.put(pickle.load(answers))
-        self._answers.put(("lost", "was ended from outside, perhaps for lack of memory"))
-
-
-def _pipe(pipe: IO[bytes] | None) -> IO[bytes]:
-    assert pipe is not None
-    return pipe
-
-
-def _write(pipe: IO[bytes], message: Any) -> None:
-    pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
-    pipe.flush()
-
-
-def _serve() -> None:
-    # The pipes move to descriptors that no child inherits, and that no library prints to.
-    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
-    calls: queue.Queue[tuple[str, tuple[Any, ...], threading.Event]] = queue.Queue()
-    lock = threading.Lock()
-
-    def answer(kind: str, content: Any) -> None:
-        with lock, suppress(OSError):  # with the parent gone, the other thread is about to end the process
-            _write(answers, (kind, content))
-
-    threading.Thread(target=_take_orders, args=(orders, calls), daemon=True).start()
-    while True:
-        function, arguments, stop = calls.get()
-        try:
-            call = resolve_name(function)
-            answer("result", call(*arguments, on_progress=lambda news: answer("news", news), should_stop=stop.is_set))
-        except InputError as error:
-            answer("refused", error.problems)
-        except Exception as error:
-            traceback.print_exc()
-            answer("lost", "ran out of memory" if isinstance(error, MemoryError) else "failed (see the server's log)")
-
-
-def _take_orders(orders: IO[bytes], calls: queue.Queue[tuple[str, tuple[Any, ...], threading.Event]]) -> None:
-    """The pipe closes when the parent ends, even if it is killed."""
-    stop = threading.Event()
-    try:
-        while True:
-            if (order := pickle.load(orders)) is None:
-                stop.set()
-            else:
-                stop = threading.Event()
-                calls.put((order[0], order[1], stop))
-    finally:
-        for child in psutil.Process().children(recursive=True):
-            with suppress(psutil.Error):
-                child.kill()
-        os._exit(0)
-
-
-if __name__ == "__main__":
-    _serve()
+                self._answers.put(pickle.load(pipe))

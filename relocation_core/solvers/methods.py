@@ -1,9 +1,7 @@
 """What each method does, as parts that run side by side on one Board."""
 
 import logging
-import math
 import threading
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -40,8 +38,7 @@ def run_ten(board: Board) -> None:
 
 def run_liftflow(board: Board) -> None:
     reopt(board, share=0.1)
-    if not board.impossible:
-        _load_kernels(board)
+    if not board.impossible and survive(board, "compiler", partial(_load_kernels, board)):
         _on_scip(board, _liftflow, board.remaining())
 
 
@@ -50,7 +47,9 @@ def run_auto(board: Board) -> None:
     is_quick = warmup.is_loaded() or (warmup.is_compiled() and board.network.size > _LP_IN_THREAD)
     if not is_quick and not board.options.steps:
         reopt(board, share=0)  # something to show meanwhile, and to keep on Stop
-    survive(board, "compiler", partial(_load_kernels, board))
+    if not survive(board, "compiler", partial(_load_kernels, board)):
+        reopt(board)
+        return
     workers = 1 if board.options.steps else board.options.workers or _cores()
     opened = threading.Event()
     lanes = [partial(_search_lane, board, 0, opened, alone=workers == 1)]
@@ -153,13 +152,13 @@ def _on_scip(board: Board, part: Callable[[Board, float], None], seconds: float)
 
 def _load_kernels(board: Board) -> None:
     """The first use after installing waits for the compiler. The time limit does not run meanwhile."""
-    compiler = warmup.start_compiling()
-    with board.clock_stopped(at_most=math.inf):
-        while compiler and compiler.poll() is None and not warmup.is_compiled() and not board.is_over():
+    with board.clock_stopped(at_most=warmup.LONGEST_COMPILE):
+        if not warmup.is_compiled():
             board.announce("Preparing the solver, about a minute, on first use only")
-            time.sleep(0.1)
+        if not warmup.await_compiler(board.is_over):
+            raise RuntimeError("it stood still, and the next solve will start it again")
     if not board.is_over():
-        with board.clock_stopped(at_most=_LOADING_SECONDS if warmup.is_compiled() else math.inf):
+        with board.clock_stopped(at_most=_LOADING_SECONDS if warmup.is_compiled() else warmup.LONGEST_COMPILE):
             warmup.load_kernels()
 
 

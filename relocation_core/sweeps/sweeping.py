@@ -13,11 +13,12 @@ from relocation_core.model.scenario import Scenario
 from relocation_core.model.values import is_count, shown
 from relocation_core.processes.worker import Worker, WorkerLost
 from relocation_core.solvers.options import SolveOptions
-from relocation_core.solvers.runtime.warmup import is_compiled
+from relocation_core.solvers.runtime.warmup import LONGEST_COMPILE, await_compiler, is_compiled
 from relocation_core.sweeps.cluster import ClusterPool
 from relocation_core.sweeps.request import Setting, Sweep, SweepRequest
 from relocation_core.sweeps.running import run_sweep
 
+_PATIENCE = 60  # seconds, for a process to start and load the compiled search
 _MOST_FOR_START = 0.4  # of the time limit. What a start takes beyond it is not counted, nor is a first compiling.
 
 
@@ -48,6 +49,7 @@ class LocalPool:
         self.scenario, self.size = scenario, size
         self._all: list[Worker] = []
         self._idle: queue.SimpleQueue[Worker | None] = queue.SimpleQueue()
+        await_compiler(should_stop)
         with ThreadPoolExecutor(size) as threads:
             for worker in threads.map(self._start, [should_stop] * size):
                 self._idle.put(worker)
@@ -71,8 +73,10 @@ class LocalPool:
 
     def _start(self, should_stop: Callable[[], bool]) -> Worker | None:
         self._all.append(worker := Worker())
+        deadline = time.monotonic() + (_PATIENCE if is_compiled() else LONGEST_COMPILE)
         with suppress(WorkerLost):
-            worker.call(f"{__package__}.tasks:keep", self.scenario, should_stop=should_stop)
+            keep = f"{__package__}.tasks:keep"
+            worker.call(keep, self.scenario, should_stop=lambda: should_stop() or time.monotonic() > deadline)
             return worker
         worker.close()
         return None

@@ -1,28 +1,60 @@
 """Compile the search ahead of time, once per installation. Running this module does it."""
 
-import os
-import subprocess
-import sys
 import threading
-from contextlib import ExitStack
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache
+from typing import Any
 
 from filelock import FileLock
 
-from relocation_core.processes.launching import python_module
+from relocation_core.processes.worker import Worker, WorkerLost
 from relocation_core.solvers.runtime.kernel_cache import folders, is_compiled
 
+LONGEST_COMPILE = 900.0  # seconds
+_PATIENCE = 10.0  # seconds without a sign of work
+
+
+class _Compiler(threading.Thread):
+    """Sees a compiling process through, and ends it if the work stands still."""
+
+    stalled = False
+
+    def run(self) -> None:
+        self._pulse: list[bytes] = []
+        self._began = self._changed = time.monotonic()
+        with suppress(WorkerLost, OSError), Worker() as worker:
+            worker.call("relocation_core.solvers.runtime.warmup:_compile", should_stop=self._is_stalled, grace=0)
+
+    def _is_stalled(self) -> bool:
+        pulse, now = [path.read_bytes() for folder in folders() for path in folder.glob("pulse")], time.monotonic()
+        if pulse != self._pulse:
+            self._pulse, self._changed = pulse, now
+        self.stalled = now > min(self._changed + _PATIENCE, self._began + LONGEST_COMPILE)
+        return self.stalled
+
+
 _lock = threading.Lock()
-_compiler: subprocess.Popen[bytes] | None = None
+_compiler: _Compiler | None = None
 
 
-def start_compiling() -> subprocess.Popen[bytes] | None:
-    """Compile in the background unless that is done or under way. Returns the compiling process, if any."""
+def start_compiling() -> _Compiler | None:
+    """Compile in the background unless that is done or under way."""
     global _compiler
     with _lock:
-        if _compiler is None and not is_compiled():
-            _compiler = python_module(__name__, "--with-parent", stdin=subprocess.PIPE)
+        if (_compiler is None or _compiler.stalled) and not is_compiled():
+            _compiler = _Compiler(daemon=True)
+            _compiler.start()
         return _compiler
+
+
+def await_compiler(should_stop: Callable[[], bool] = lambda: False) -> bool:
+    """False if the compiler stalled. If it merely failed, `load_kernels` compiles in this process."""
+    compiler = start_compiling()
+    while compiler and compiler.is_alive() and not is_compiled() and not should_stop():
+        compiler.join(0.1)
+    return is_compiled() or not (compiler and compiler.stalled)
 
 
 def is_loaded() -> bool:
@@ -50,17 +82,25 @@ def load_kernels() -> None:
             (folder / "ready").touch()
 
 
-def _exit_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(1)
+def _compile(**_: Any) -> None:
+    """If several processes set out to compile, one does. Its `pulse` files show all of them that it is at work."""
+    missing = [folder for folder in folders() if not (folder / "ready").exists()]
+
+    def beat() -> None:
+        while True:
+            worked = time.process_time()
+            time.sleep(0.5)
+            for folder in missing if time.process_time() > worked + 0.005 else ():
+                with suppress(OSError):
+                    (folder / "pulse").write_text(str(worked), encoding="ascii")
+
+    with ExitStack() as locks:
+        for folder in missing:
+            locks.enter_context(FileLock(folder / "lock"))
+        if not is_compiled():
+            threading.Thread(target=beat, daemon=True).start()
+            load_kernels()
 
 
 if __name__ == "__main__":
-    if "--with-parent" in sys.argv:
-        threading.Thread(target=_exit_with_parent, daemon=True).start()
-    with ExitStack() as locks:  # if several processes set out to compile, one does
-        for folder in folders():
-            if not (folder / "ready").exists():
-                locks.enter_context(FileLock(folder / "lock"))
-        if not is_compiled():
-            load_kernels()
+    _compile()
