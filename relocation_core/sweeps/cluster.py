@@ -1,5 +1,6 @@
 """A Dask cluster as a sweep's pool. Dask itself moves the work of a lost worker to another."""
 
+import copy
 import logging
 import time
 import warnings
@@ -13,11 +14,12 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.values import shown
 from relocation_core.solvers.options import SolveOptions
-from relocation_core.solvers.runtime.warmup import load_kernels
+from relocation_core.solvers.runtime.warmup import LONGEST_COMPILE, load_kernels
 from relocation_core.storage.store import new_id
 from relocation_core.sweeps.request import Setting
 
 _PATIENCE = 10  # seconds, for the scheduler to answer and for a first worker to join
+_DOWNLOAD = 30  # seconds, for a finished plan to arrive
 _STOP_GRACE = 2.0
 _POLL = 0.25
 
@@ -31,11 +33,14 @@ class ClusterPool:
             self.size = self._count_threads(address)
             with warnings.catch_warnings(action="ignore"):  # about the size of road matrices
                 # A task, unlike scattered data, is made again when the worker that held it is lost.
-                self._scenario = self._client.submit(_load, scenario, key=f"scenario-{new_id()}")
+                self._scenario = self._client.submit(copy.copy, scenario, key=f"scenario-{new_id()}")
             self._stop_name = f"stop-{new_id()}"
-            self._await_load(should_stop)
+            self._load_everywhere(should_stop)
+        except OSError as error:
+            self.close()
+            raise InputError(f"The Dask scheduler at {shown(address)} stopped answering. Start it again.") from error
         except BaseException:
-            self._client.close()
+            self.close()
             raise
 
     def solve(self, setting: Setting, options: SolveOptions, should_stop: Callable[[], bool]) -> Plan | None:
@@ -43,11 +48,10 @@ class ClusterPool:
 
         try:
             future = self._client.submit(_solve, self._scenario, setting, options, self._stop_name, pure=False)
-            while not should_stop():
-                with suppress(TimeoutError):
-                    return future.result(_POLL)
-            Event(self._stop_name, self._client).set()
-            return future.result(_STOP_GRACE)
+            if not _await(future.done, should_stop):  # `result` with a short timeout would cancel a slow download
+                self._client.sync(Event(self._stop_name, self._client).set, callback_timeout=_STOP_GRACE)
+                _await(future.done, _after(_STOP_GRACE))
+            return future.result(_DOWNLOAD) if future.done() else None
         except InputError:
             raise
         except (Exception, CancelledError) as error:  # whatever a remote task or a lost scheduler raises
@@ -55,23 +59,42 @@ class ClusterPool:
             return None
 
     def close(self) -> None:
-        self._client.close(_STOP_GRACE * 2)
+        with suppress(OSError):
+            self._client.close(_STOP_GRACE * 2)
 
     def _count_threads(self, address: str) -> int:
         with suppress(TimeoutError):
             self._client.wait_for_workers(1, timeout=_PATIENCE)
-        if threads := sum(self._client.nthreads().values()):
+        if threads := sum(self._workers().values()):
             return int(threads)
         raise InputError(f"The Dask cluster at {shown(address)} has no workers. Start some with `dask worker`.")
 
-    def _await_load(self, should_stop: Callable[[], bool]) -> None:
-        while not should_stop() and not self._scenario.done():
-            time.sleep(0.05)
-        if self._scenario.status == "error":
+    def _workers(self) -> dict[str, int]:
+        return self._client.nthreads(callback_timeout=_PATIENCE)
+
+    def _load_everywhere(self, should_stop: Callable[[], bool]) -> None:
+        """Give each worker the scenario and the compiled search, or its first solves would be spent on that."""
+        loads = {at: self._client.submit(_load, self._scenario, workers=[at], pure=False) for at in self._workers()}
+        is_late = _after(LONGEST_COMPILE)
+        _await(
+            lambda: all(loads[at].done() for at in self._workers() if at in loads), lambda: should_stop() or is_late()
+        )
+        if failed := [load for load in loads.values() if load.status == "error"]:
             raise InputError(
-                f"The Dask workers cannot run the solver ({shown(self._scenario.exception())}). "
+                f"The Dask workers cannot run the solver ({shown(failed[0].exception(_PATIENCE))}). "
                 "Install this version of Convoy Planner on each of them."
             )
+
+
+def _after(seconds: float) -> Callable[[], bool]:
+    deadline = time.monotonic() + seconds
+    return lambda: time.monotonic() > deadline
+
+
+def _await(is_done: Callable[[], bool], should_stop: Callable[[], bool]) -> bool:
+    while not (done := is_done()) and not should_stop():
+        time.sleep(0.02)
+    return done
 
 
 def _connect(address: str) -> Any:
@@ -88,9 +111,8 @@ def _connect(address: str) -> Any:
         ) from error
 
 
-def _load(scenario: Scenario) -> Scenario:
+def _load(_: Scenario) -> None:
     load_kernels()
-    return scenario
 
 
 def _solve(scenario: Scenario, setting: Setting, options: SolveOptions, stop_name: str) -> Plan:
@@ -103,7 +125,7 @@ def _solve(scenario: Scenario, setting: Setting, options: SolveOptions, stop_nam
     def should_stop() -> bool:
         nonlocal asked, stopped
         if not stopped and time.monotonic() > asked + _POLL:
-            asked, stopped = time.monotonic(), stop.is_set()
+            stopped, asked = stop.is_set(), time.monotonic()
         return stopped
 
     return solve(setting.applied_to(scenario), options, should_stop=should_stop)
