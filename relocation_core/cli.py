@@ -1,6 +1,7 @@
 """The `relocate` command."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -21,6 +22,8 @@ _COMMANDS = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0 when done, 1 for no complete plan or a faulty one, 2 for bad input."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows is cp1252, which cannot spell every name
+        sys.stdout.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog="relocate", description="Plan the nightly relocation of shared vehicles.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

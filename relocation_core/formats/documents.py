@@ -2,7 +2,9 @@
 
 import json
 import os
-import tempfile
+import shutil
+import uuid
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -85,12 +87,19 @@ def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
         if target.exists() and not target.is_file():  # a device or a pipe cannot be swapped
             target.write_bytes(data)
             return
-        with tempfile.TemporaryDirectory(dir=target.resolve().parent) as folder:
-            fresh = Path(folder) / "new"
-            fresh.write_bytes(data)
-            fresh.replace(target.resolve())
+        target = target.resolve()
+        fresh = target.with_name(f".{uuid.uuid4().hex}")  # in a temporary folder, Windows would make it private
+        try:
+            with fresh.open("xb") as file:
+                with suppress(OSError):  # a new file, or a file system without modes
+                    shutil.copymode(target, fresh)
+                file.write(data)
+            fresh.replace(target)
+        finally:
+            fresh.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from error
+        cure = "Choose another place, or close it if another program has it open."
+        raise InputError(f"{path}: cannot be written ({error.strerror}). {cure}") from error
 
 
 def whole(value: Any) -> Any:

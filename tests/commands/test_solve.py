@@ -1,8 +1,9 @@
+import io
 import json
 
 import pytest
 
-from relocation_core import load_plan, save_scenario
+from relocation_core import Edges, Scenario, Station, load_plan, save_scenario
 from relocation_core.cli import main
 from relocation_core.commands.app import streamlit_command
 from tests.scenarios import line
@@ -60,3 +61,24 @@ def test_a_malformed_plan_is_bad_input_and_its_place_is_named(files, tmp_path, c
 
 def test_the_dashboard_binds_loopback_and_reports_to_nobody():
     assert {"--server.address=127.0.0.1", "--browser.gatherUsageStats=false"} <= set(streamlit_command())
+
+
+def test_a_name_that_the_output_cannot_spell_is_escaped(files, monkeypatch):
+    stations = (Station("Łódź", start=1), Station("b", target=1))
+    night = Scenario(stations, "b", travel=Edges((("Łódź", "b", 5),)), horizon=20)
+    save_scenario(night, files[0])
+    assert main(["solve", files[0], "--method", "reopt", "--out", files[1]]) == 0
+    save_scenario(night.replace(stations=(Station("Łódź", start=2), Station("b", target=2))), files[0])
+    for command in (["solve", files[0], "--method", "reopt", "--horizon", "1"], ["check", *files]):
+        monkeypatch.setattr("sys.stdout", output := io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
+        assert main(command) == 1
+        assert "\\u0141ód\\u017a" in output.buffer.getvalue().decode("cp1252")
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_an_overwritten_file_keeps_its_mode(tmp_path, mode):
+    (path := tmp_path / "night.json").touch()
+    path.chmod(mode)
+    before = path.stat().st_mode
+    save_scenario(line(), path)
+    assert (path.stat().st_mode, list(tmp_path.iterdir())) == (before, [path])
