@@ -1,7 +1,6 @@
 """`relocate import`: a scenario from a feed or a spreadsheet."""
 
 import argparse
-import io
 import shlex
 import sys
 from collections.abc import Sequence
@@ -71,8 +70,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # names may not fit the console's encoding
     try:
         imported = _imported(args)
     except Unclear as unclear:
