@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,6 +14,10 @@ from relocation_core.model.scenario import Scenario
 from relocation_core.model.timing import Route, route_from_tour, tours_from_routes
 from relocation_core.solvers.network import Network
 from relocation_core.solvers.options import Progress, SolveOptions
+
+
+class FalseProofWarning(RuntimeWarning):
+    """A plan that keeps the rules contradicts a bound, or a proof that there is none. That is a fault in a solver."""
 
 
 class Board:
@@ -64,7 +69,7 @@ class Board:
 
     def is_proved(self) -> bool:
         value, bound = self._standing()
-        return value is not None and bound >= value * (1 - OPTIMAL_GAP)
+        return value is not None and bound >= value * (1 - OPTIMAL_GAP) and _at_most(bound, value) is not None
 
     def _standing(self) -> tuple[float | None, float]:
         plan = self.complete()
@@ -143,7 +148,7 @@ class Board:
 
     def progress(self) -> Progress:
         value, bound = self._standing()
-        shown = None if self.impossible else min(bound, math.inf if value is None else value)
+        shown = None if self.impossible else _at_most(bound, math.inf if value is None else value)
         return Progress(self.elapsed(), self.stage, value, shown, self.result() if self.best else None)
 
     def result(self) -> Plan:
@@ -159,12 +164,8 @@ class Board:
             )
             if plan.method == "liftflow" and plan.found_by != "liftflow":
                 plan = plan.replace(unrepaired=self.unrepaired)
-            if plan.is_complete:
-                plan = plan.replace(
-                    lower_bound=_at_most(self.bound, plan.total_length),
-                    finish_bound=_at_most(self.finish_bound, plan.finish),
-                )
-                return plan.replace(status="optimal") if plan.gap is not None and plan.gap <= OPTIMAL_GAP else plan
+        if plan.is_complete:
+            return self._with_bounds(plan)
         if self.impossible:
             return plan.replace(status="infeasible", reason=self.impossible)
         reason = self.declined or (
@@ -172,6 +173,25 @@ class Board:
             "Allow more solving time, or add drivers or time."
         )
         return plan.replace(reason=reason, lower_bound=self.bound, finish_bound=self.finish_bound)
+
+    def _with_bounds(self, plan: Plan) -> Plan:
+        """Every proof ends up here, a child process's too. One that the complete plan refutes is left out, loudly."""
+        plan = plan.replace(
+            lower_bound=_at_most(self.bound, plan.total_length), finish_bound=_at_most(self.finish_bound, plan.finish)
+        )
+        claims = (
+            (plan.lower_bound is None, f"no plan is shorter than {self.bound:.8g}"),
+            (plan.finish_bound is None, f"no plan ends before minute {self.finish_bound:.8g}"),
+            (bool(self.impossible), "no complete plan exists"),
+        )
+        for claim in (claim for is_refuted, claim in claims if is_refuted):
+            note = (
+                f"The solver concluded that {claim}, which this plan disproves. The plan is valid, and that "
+                "conclusion is left out. This is a fault in the program: please report it with the scenario."
+            )
+            warnings.warn(note, FalseProofWarning, stacklevel=2)
+            plan = plan.replace(notes=(*plan.notes, note))
+        return plan.replace(status="optimal") if plan.gap is not None and plan.gap <= OPTIMAL_GAP else plan
 
 
 def _fuss(plan: Plan) -> tuple[int, float, int]:
@@ -187,5 +207,5 @@ def _rounded_up(bound: float, step: float) -> float:
 
 
 def _at_most(bound: float, value: float) -> float | None:
-    """A bound a rounding error above the plan is the plan's own value. One far above is numerical trouble."""
+    """A bound a rounding error above the plan is the plan's own value. One far above is false."""
     return min(bound, value) if bound <= value * (1 + 1e-5) + 1e-9 else None
