@@ -26,12 +26,10 @@ def show_next_step(draft: Draft) -> None:
     st.markdown(f"**{plain(draft.name or 'Unnamed scenario')}**")
     if scenario is None:
         st.markdown("The stations are not ready to be solved yet.")
-        if st.button("Edit the stations", type="primary", width="stretch"):
-            layout.go_to("Stations")
+        layout.button_to("Stations", "Edit the stations", type="primary", width="stretch")
     elif run and run.scenario.fingerprint == scenario.fingerprint:
         st.markdown(plain(headline(scenario, run.plan)))
-        if st.button("Open the plan", type="primary", icon=":material/route:", width="stretch"):
-            layout.go_to("Plan")
+        layout.button_to("Plan", "Open the plan", type="primary", icon=":material/route:", width="stretch")
     else:
         back = "" if draft.horizon is None else f" to {clock(draft, draft.horizon)}"
         crew = f"{counted(draft.drivers, 'driver')}, convoys of up to {counted(draft.convoy_capacity, 'car')}"
@@ -58,8 +56,7 @@ with right:
         show_next_step(draft)
     with st.container(border=True):
         st.markdown("**Use your own stations**")
-        if st.button("Import a feed or a spreadsheet", icon=":material/upload_file:", width="stretch"):
-            layout.go_to("Import")
+        layout.button_to("Import", "Import a feed or a spreadsheet", icon=":material/upload_file:", width="stretch")
         if st.button("Draw them on an empty map", icon=":material/add_location_alt:", width="stretch"):
             station_files.ask_for_place()
     with st.container(border=True):

@@ -16,11 +16,10 @@ if step := st.session_state.pop(import_form.NEXT_STEP, None):
     st.session_state["import_step"] = step
 
 with layout.title_bar("Import"):
-    st.button("Undo", icon=":material/undo:", on_click=state.undo, disabled=not state.can_undo())
+    layout.undo_button()
     is_ready = state.scenario() is not None and not import_form.is_waiting() and not lacks_counts(draft)
     is_next = is_ready and st.session_state.get("import_step") in import_form.STEPS[1:]
-    if st.button("Next: solve", type="primary" if is_next else "secondary", disabled=not is_ready):
-        layout.go_to("Solve")
+    layout.button_to("Solve", "Next: solve", type="primary" if is_next else "secondary", disabled=not is_ready)
 
 files, targets, roads = st.tabs(import_form.STEPS, key="import_step", on_change="rerun")
 with files:  # always drawn, so that uploads survive a look at the other steps

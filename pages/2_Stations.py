@@ -16,14 +16,13 @@ layout.page("Stations", heading=False)
 draft = state.draft()
 
 with layout.title_bar("Stations"):
-    st.button("Undo", icon=":material/undo:", on_click=state.undo, disabled=not state.can_undo())
+    layout.undo_button()
     if st.button("Open a file", icon=":material/upload:"):
         station_files.ask_for_file()
     if st.button("Empty map", icon=":material/add_location_alt:"):
         station_files.ask_for_place()
     station_files.show_download(draft)
-    if st.button("Next: solve", type="primary", disabled=state.scenario() is None):
-        layout.go_to("Solve")
+    layout.button_to("Solve", "Next: solve", type="primary", disabled=state.scenario() is None)
 
 if state.scenario() is None:
     check_editable(draft)

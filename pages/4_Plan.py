@@ -3,11 +3,12 @@
 import streamlit as st
 
 from pages.widgets.common import jobs, layout, state
-from pages.widgets.common.text import bullets, gap_text, plain
+from pages.widgets.common.text import bullets, plain
 from pages.widgets.plan import plan_views
 from pages.widgets.present.exports import show_downloads
 from pages.widgets.solve import solving
 from pages.widgets.solve.diagnosis import show_diagnosis
+from relocation_core.analysis.compare import proven_gap
 from relocation_core.analysis.review import Review
 from relocation_core.figures.palette import driver_colour
 from relocation_core.model.wording import clock, counted, distance, span
@@ -25,9 +26,7 @@ STATUS_WORDS = {
 
 def show_figures(run: Run, seen: Review) -> None:
     plan, scenario = run.plan, run.scenario
-    by_length = plan.objective == "length"
-    value, bound = (plan.total_length, plan.lower_bound) if by_length else (plan.finish, plan.finish_bound)
-    gap = "none" if plan.status == "optimal" else gap_text(value if plan.is_complete else None, bound)
+    gap = "none" if plan.status == "optimal" else proven_gap(plan)
     left, right = st.container(border=True, key="figures").columns(2)
     left.metric("Length", plain(distance(scenario, plan.total_length)))
     right.metric("Gap", gap, help="Proved: this plan is at most this much above the best possible.")
@@ -142,10 +141,8 @@ with bar:
         + ("" if run.plan.unrepaired else " This solve left none."),
     )
     seen = plan_views.reviewed(run.scenario, run.plan, scenario or state.draft(), unrepaired=unrepaired)
-    if st.button(
-        "Solve again" if seen.out_of_date else "Change settings", type="primary" if seen.out_of_date else "secondary"
-    ):
-        layout.go_to("Solve")
+    label, kind = ("Solve again", "primary") if seen.out_of_date else ("Change settings", "secondary")
+    layout.button_to("Solve", label, type=kind)
 
 solving.show_headline(run)
 with st.container(key="standing"):

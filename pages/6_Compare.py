@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import streamlit as st
 
 from pages.widgets.common import layout, state
-from pages.widgets.common.text import gap_text, plain
+from pages.widgets.common.text import plain
 from pages.widgets.compare.method_race import show_method_race
 from pages.widgets.plan.plan_views import replayed, show_plan_map
 from pages.widgets.saved.lists import finished_runs, when
 from relocation_core.analysis.compare import Row, Side, changes, figures, verdict
-from relocation_core.model.plan import Plan
 from relocation_core.model.wording import counted, headline
 from relocation_core.storage.store import Entry, Run
 
@@ -23,10 +22,6 @@ def choose(label: str, entries: Sequence[Entry], default: int) -> Run:
         label, [entry.id for entry in entries], default, labels.__getitem__, key=f"{label}_{entries[0].id}"
     )
     return state.workspace().run(key)
-
-
-def proven_gap(plan: Plan) -> str:
-    return gap_text(None if plan.gap is None else 1, 1 - (plan.gap or 0))
 
 
 def show_rows(rows: Sequence[Row], headings: Sequence[str]) -> None:
@@ -52,13 +47,12 @@ def show_pair(entries: Sequence[Entry]) -> None:
             show_plan_map(run, key=f"map_{letter}", height=380)
             st.markdown(f"**{letter}:** {plain(headline(run.scenario, run.plan))}")
             if st.button(f"Open {letter}", icon=":material/route:"):
-                state.open_run(run.id)
+                state.workspace().open_run(run.id)
                 layout.go_to("Plan")
     left, right = st.columns(2, gap="medium")
     with left:
         st.markdown("**Figures**")
-        gap = Row("Proven gap", *(proven_gap(side.plan) for side in sides))
-        show_rows([*figures(*sides), gap], ("Figure", "A", "B", "B against A"))
+        show_rows(figures(*sides), ("Figure", "A", "B", "B against A"))
     with right:
         if changed := changes(*sides):
             st.markdown(f"**{counted(len(changed), 'change')} in the inputs**")

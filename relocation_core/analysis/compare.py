@@ -10,7 +10,7 @@ from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges, Matrices, StraightLine, Travel
-from relocation_core.model.wording import counted, distance, span
+from relocation_core.model.wording import counted, distance, excess, span
 
 STATUSES = {
     "optimal": "Proved best",
@@ -77,7 +77,19 @@ def figures(first: Side, second: Side) -> list[Row]:
         row("Driver time in all", lambda side: sum(tour.finish for tour in side.plan.tours), duration),
         row("Waiting", lambda side: sum(wait.end - wait.start for wait in side.replay.waits), duration),
         row("Handover stations", lambda side: len(side.replay.handovers), count),
+        Row("Proven gap", proven_gap(first.plan), proven_gap(second.plan)),
     ]
+
+
+def gap_text(value: float | None, bound: float | None) -> str:
+    """How far `value` lies above `bound` at most, measured and rounded as in a plan's headline."""
+    if value is None or not bound or bound < 0:
+        return "–"
+    return f"≤ {excess(value, bound)}"
+
+
+def proven_gap(plan: Plan) -> str:
+    return "–" if plan.gap is None else gap_text(1, 1 - plan.gap)
 
 
 def _moved(side: Side) -> int:

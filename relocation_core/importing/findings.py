@@ -1,6 +1,6 @@
 """What an import has to tell the planner, and what it has to ask."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -30,12 +30,6 @@ class ImportReport:
 
     def note(self, sentence: str) -> None:
         self.add("Note", sentence)
-
-    def extend(self, findings: Iterable[Finding]) -> None:
-        self.findings.extend(findings)
-
-    def count(self, action: Action) -> int:
-        return sum(finding.action == action for finding in self.findings)
 
     def lines(self, examples: int = 3) -> list[str]:
         """A sentence of plain text for each kind of finding, skipped rows first."""

@@ -57,6 +57,16 @@ def go_to(screen: str) -> NoReturn:
     st.switch_page(SCREENS[screen].file, query_params=state.query_params())
 
 
+def button_to(screen: str, label: str, **options: Any) -> None:
+    if st.button(label, **options):
+        go_to(screen)
+
+
+def undo_button() -> None:
+    workspace = state.workspace()
+    st.button("Undo", icon=":material/undo:", on_click=workspace.undo, disabled=not workspace.can_undo())
+
+
 def link(screen: str, label: str, *, width: Literal["content", "stretch"] = "content") -> None:
     """A link to a screen that stays in this workspace. `label` is Markdown."""
     file, icon, _ = SCREENS[screen]

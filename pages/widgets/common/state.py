@@ -72,14 +72,6 @@ def open_draft(draft: Draft) -> None:
     workspace().open_draft(draft)
 
 
-def undo() -> None:
-    workspace().undo()
-
-
-def can_undo() -> bool:
-    return workspace().can_undo()
-
-
 def scenario_id() -> str:
     """Changes when another scenario is opened, but not with an edit."""
     return workspace().scenario_id()
@@ -92,7 +84,3 @@ def scenario() -> Scenario | None:
 
 def current_run() -> Run | None:
     return workspace().current_run()
-
-
-def open_run(run_id: str) -> None:
-    workspace().open_run(run_id)

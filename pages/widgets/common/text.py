@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import counted, excess
+from relocation_core.model.wording import counted
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes emoji, icons, links and arrows after backslashes are resolved, so these are split invisibly.
@@ -49,10 +49,3 @@ def task_sentence(draft: Draft) -> str:
         return f"{stations}: {over:,} with a surplus, {short:,} with a shortage."
     cars = counted(draft.cars_to_move, "car")
     return f"{stations}: {cars} to move, from {over:,} with a surplus to {short:,} with a shortage."
-
-
-def gap_text(value: float | None, bound: float | None) -> str:
-    """How far `value` lies above `bound` at most, measured and rounded as in a plan's headline."""
-    if value is None or not bound or bound < 0:
-        return "–"
-    return f"≤ {excess(value, bound)}"

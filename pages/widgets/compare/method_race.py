@@ -4,9 +4,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets.common import jobs, layout, state
-from pages.widgets.common.text import gap_text, plain
+from pages.widgets.common.text import plain
 from pages.widgets.solve.solving import METHOD_NAMES
-from relocation_core.analysis.compare import STATUSES, race_verdict
+from relocation_core.analysis.compare import STATUSES, proven_gap, race_verdict
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import counted, distance, span
@@ -83,7 +83,7 @@ def _cells(run: Run | None, job: SolveJob | None, shortest: float) -> dict[str, 
     return cells | {
         "Distance": distance(run.scenario, plan.total_length),
         "Above the best": f"{plan.total_length / shortest - 1:.1%}" if shortest else "",
-        "Proven gap": gap_text(plan.total_length, plan.lower_bound),
+        "Proven gap": proven_gap(plan),
         "Drivers": f"{plan.drivers_used:,}",
         "Finish": span(plan.finish),
     }

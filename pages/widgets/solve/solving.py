@@ -5,7 +5,8 @@ import streamlit as st
 from pages.widgets.common import jobs, layout
 from pages.widgets.common.caching import by_identity
 from pages.widgets.common.charts import show_chart
-from pages.widgets.common.text import gap_text, plain
+from pages.widgets.common.text import plain
+from relocation_core.analysis.compare import gap_text
 from relocation_core.figures.convergence import convergence
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Draft, Scenario
