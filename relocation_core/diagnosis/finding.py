@@ -28,7 +28,7 @@ def find_fixes(
     """At most one fix for each of k, T and L, the smallest in proportion first. `start` is a partial plan."""
     load_kernels()  # or loading it would use up the first short solve
     seconds = (time_limit or suggested_time_limit(scenario)) / 3
-    search = _Search(scenario, start, seconds, should_stop or (lambda: False))
+    search = _FixFinder(scenario, start, seconds, should_stop or (lambda: False))
     fixes: list[Fix] = []
     for attempt in (search.more_time, search.more_drivers, search.longer_convoys):
         if not search.should_stop() and (fix := attempt()):
@@ -40,7 +40,7 @@ def find_fixes(
     return fixes
 
 
-class _Search:
+class _FixFinder:
     """Each of the three searches gets `seconds`."""
 
     def __init__(self, scenario: Scenario, start: Plan | None, seconds: float, should_stop: Callable[[], bool]) -> None:

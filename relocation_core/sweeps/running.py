@@ -40,7 +40,7 @@ def run_sweep(
     should_stop: Callable[[], bool] | None = None,
 ) -> Sweep:
     """The time limit counts from `started`, a reading of `time.monotonic`; by default from now."""
-    run = _Run(
+    run = _Sweeper(
         scenario, request, pool, time.monotonic() if started is None else started, should_stop or (lambda: False)
     )
     running: dict[Future[Plan | None], Goal] = {}
@@ -69,7 +69,7 @@ def run_sweep(
             run.over.set()
 
 
-class _Run:
+class _Sweeper:
     def __init__(
         self, scenario: Scenario, request: SweepRequest, pool: Pool, started: float, should_stop: Callable[[], bool]
     ) -> None:

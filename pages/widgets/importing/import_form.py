@@ -152,7 +152,9 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
     elif not readings:
         layout.show_problems(imported.draft.problems())
     if batch.road_map:
-        st.markdown(f"Distances will be worked out on the streets of {plain(batch.road_map.name)}.")
+        st.markdown(
+            f"Distances will be worked out on the streets of {plain(batch.road_map.name)}, which may change the crew."
+        )
     show_report(imported.report, key="import_rows")
     if is_taken:
         with progress_bar() as progress:  # the roads take too long for a preview
