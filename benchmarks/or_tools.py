@@ -8,6 +8,7 @@ import numpy as np
 
 from relocation_core import Plan, Scenario, SolveOptions
 from relocation_core.solvers.board import Board
+from relocation_core.solvers.network import numbered
 
 _MAX_NODES = 3000
 
@@ -52,5 +53,5 @@ def solve_with_or_tools(scenario: Scenario, seconds: float) -> Plan:
             index = solution.Value(routing.NextVar(index))
             legs.append((int(station[manager.IndexToNode(index)]), load))
         routes.append(network.ways.route(legs))
-    board.offer_routes(routes, "or-tools")
+    board.offer_routes(numbered(routes), "or-tools")
     return board.result()

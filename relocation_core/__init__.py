@@ -12,14 +12,17 @@ if TYPE_CHECKING:
     from relocation_core.formats.scenario_json import load_scenario, save_scenario
     from relocation_core.model.errors import InputError
     from relocation_core.model.plan import Move, Plan, Tour
-    from relocation_core.model.replay import Replay, replay
+    from relocation_core.model.replay import Cause, Replay, Wait, replay
+    from relocation_core.model.rules import Violation
     from relocation_core.model.scenario import Scenario
     from relocation_core.model.station import Station
+    from relocation_core.model.stops import Stop
     from relocation_core.model.travel import Edges, Matrices, StraightLine
     from relocation_core.solvers.options import Progress, SolveOptions
     from relocation_core.solvers.solving import solve
 
 __all__ = [
+    "Cause",
     "Edges",
     "InputError",
     "Matrices",
@@ -30,8 +33,11 @@ __all__ = [
     "Scenario",
     "SolveOptions",
     "Station",
+    "Stop",
     "StraightLine",
     "Tour",
+    "Violation",
+    "Wait",
     "load_plan",
     "load_sample",
     "load_scenario",

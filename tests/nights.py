@@ -19,7 +19,7 @@ TRICKY_NAMES = (
 def timed(scenario, routes, **fields):
     """Each route is a list of (station id, load). Returns None if the routes cannot be timed."""
     legs = [[Leg(scenario.index[name], load) for name, load in route] for route in routes]
-    tours = tours_from_routes(scenario, legs)
+    tours = tours_from_routes(scenario, dict(enumerate(legs, 1)))
     return tours and plan_of(*tours, length=replay_tours(scenario, tours).length, **fields)
 
 

@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
-
 from relocation_core.model.errors import InputError
-from relocation_core.model.plan import INSTANT, Move, Plan, Tour
+from relocation_core.model.plan import INSTANT, Plan, Tour
 from relocation_core.model.replay import Replay, Wait, replay_tours
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
@@ -71,12 +69,12 @@ def delay_effects(scenario: Scenario, plan: Plan, delay: Delay) -> DelayEffects:
     if delay.driver is not None and not 0 <= delay.stop < len(planned.get(delay.driver, ())) - 1:
         raise InputError(f"Driver {delay.driver} leaves no stop {delay.stop} in this plan. Choose one who has a tour.")
     slowed = scenario if delay.slowdown == 1 else scenario.replace(travel=_slowed(scenario.travel, delay.slowdown))
-    routes = [_route(scenario, planned.get(driver, ()), delay) for driver in range(1, max(planned, default=0) + 1)]
+    routes = {driver: _route(scenario, stops, delay) for driver, stops in planned.items()}
 
     def outcome(tours: tuple[Tour, ...]) -> Outcome:
         return Outcome(tours, replay_tours(slowed, tours, unserved=plan.unserved))
 
-    keeping = outcome(tuple(_heedless_tour(slowed, n, route) for n, route in enumerate(routes, 1) if route))
+    keeping = outcome(tours_from_routes(slowed, routes, wait_for="nothing") or ())
     if not stock_faults(keeping):
         return DelayEffects(slowed, keeping, keeping, ())
     retimed = tours_from_routes(slowed, routes)
@@ -163,20 +161,6 @@ def _imposed(stop: Stop, delay: Delay) -> float:
 
 def _route(scenario: Scenario, stops: Sequence[Stop], delay: Delay) -> list[Leg]:
     return [Leg(scenario.index[b.station], a.load_out, a.depart + _imposed(a, delay)) for a, b in pairwise(stops)]
-
-
-def _heedless_tour(scenario: Scenario, driver: int, route: Sequence[Leg]) -> Tour:
-    """Drive a route by the clock alone, whether or not the cars and the room are there."""
-    places = np.array([scenario.index[scenario.depot], *(leg.to for leg in route)])
-    durations = scenario.legs(places[:-1], places[1:])[1].tolist()
-    moves, here, time, load = [], scenario.depot, 0.0, 0
-    for leg, duration in zip(route, durations, strict=True):
-        if leg.not_before > time + INSTANT / 100:
-            moves.append(Move(here, here, time, leg.not_before, min(load, leg.load)))
-            time = leg.not_before
-        moves.append(Move(here, scenario.stations[leg.to].id, time, time + duration, leg.load))
-        here, time, load = moves[-1].destination, moves[-1].arrive, leg.load
-    return Tour(driver, tuple(moves))
 
 
 def _knock_ons(planned: dict[int, tuple[Stop, ...]], played: Replay, delay: Delay) -> tuple[KnockOn, ...]:

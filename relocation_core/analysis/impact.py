@@ -114,7 +114,7 @@ def _census(stations: Sequence[Station], stock: Sequence[int]) -> Census:
     return Census(
         empty=sum(cars == 0 for station, cars in counts if station.capacity != 0),
         full=sum(cars >= station.capacity for station, cars in counts if station.capacity),
-        off_target=sum(cars != station.target for station, cars in counts),
+        off_target=sum(station.need(cars) != 0 for station, cars in counts),
     )
 
 

@@ -66,7 +66,7 @@ def _station_rows(checked: CheckedPlan) -> Iterator[Row]:
         levels = checked.replay.stock[s.id]
         time, end = levels[-1]
         last_change = clock(checked.scenario, time) if len(levels) > 1 else None
-        yield (s.id, s.label, s.lat, s.lon, s.capacity, s.start, s.target, end, end - s.target, last_change)
+        yield (s.id, s.label, s.lat, s.lon, s.capacity, s.start, s.target, end, s.need(end), last_change)
 
 
 def _add_tab(book: Any, name: str, columns: Sequence[str], rows: Sequence[Row], above: Sequence[str] = ()) -> None:

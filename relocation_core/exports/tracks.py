@@ -81,7 +81,7 @@ def _station_features(checked: CheckedPlan) -> Iterator[dict[str, Any]]:
         properties = {
             "kind": "depot" if station.id == checked.scenario.depot else "station",
             **{"id": station.id, "name": station.label, "capacity": station.capacity, "start": station.start},
-            **{"target": station.target, "end": end, "unserved": end - station.target},
+            **{"target": station.target, "end": end, "unserved": station.need(end)},
             "handover": station.id in checked.replay.handovers,
         }
         point = None if station.lat is None else {"type": "Point", "coordinates": [station.lon, station.lat]}

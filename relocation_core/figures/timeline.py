@@ -108,7 +108,7 @@ def _row_order(station: Station, replay: Replay) -> tuple[int, float]:
     """Surpluses, then shortages, then stations that are only borrowed from, then the untouched."""
     levels = replay.stock[station.id]
     group = 0 if station.surplus > 0 else 1 if station.surplus < 0 else 2 if len(levels) > 1 else 3
-    return group, levels[-1][0] if levels[-1][1] == station.target else math.inf
+    return group, math.inf if station.need(levels[-1][1]) else levels[-1][0]
 
 
 def _row_names(stations: Sequence[Station]) -> dict[str, str]:

@@ -13,6 +13,7 @@ from relocation_core.model.plan import INSTANT, Move, Plan, Tour
 from relocation_core.model.rules import Levels, Violation
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import Stop, stops_from_tour
+from relocation_core.model.timing import measure_drives
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ def _measure(scenario: Scenario, tours: Sequence[Tour]) -> tuple[dict[Move, floa
     if not moves:
         return {}, {}
     origins, destinations = np.array([(index[move.origin], index[move.destination]) for move in moves]).T
-    lengths, durations = scenario.legs(origins, destinations)
+    lengths, durations = measure_drives(scenario, origins, destinations)
     drivable = {move: length for move, length in zip(moves, lengths.tolist(), strict=True) if math.isfinite(length)}
     return drivable, dict(zip(moves, durations.tolist(), strict=True))
 

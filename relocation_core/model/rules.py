@@ -37,9 +37,10 @@ def drivers_are_available(scenario: Scenario, tours: Sequence[Tour]) -> Iterator
 
 
 def tour_is_a_round_trip(scenario: Scenario, tour: Tour) -> Iterator[Violation]:
-    at, time = scenario.depot, 0.0
+    driver = scenario.driver(tour.driver)
+    at, time = driver.start_at, driver.begins
     for number, move in enumerate(tour.moves, 1):
-        who = f"Driver {tour.driver}, move {number}"
+        who = f"{driver.name}, move {number}"
         if move.origin != at:
             message = f"{who} leaves from {scenario.label(move.origin)}, but the driver is at {scenario.label(at)}."
             yield Violation("chain", message, move.origin, tour.driver, move.depart)
@@ -47,17 +48,18 @@ def tour_is_a_round_trip(scenario: Scenario, tour: Tour) -> Iterator[Violation]:
             message = f"{who} starts at minute {move.depart:.8g}, but the driver is ready at minute {time:.8g}."
             yield Violation("chain", message, move.origin, tour.driver, move.depart)
         at, time = move.destination, move.arrive
-    if at != scenario.depot:
-        message = f"Driver {tour.driver} ends at {scenario.label(at)}, not at the depot."
+    if at != driver.end_at:
+        message = f"{driver.name} ends at {scenario.label(at)}, not at the depot."
         yield Violation("chain", message, at, tour.driver, time)
 
 
 def convoy_is_short_enough(scenario: Scenario, tour: Tour) -> Iterator[Violation]:
+    driver = scenario.driver(tour.driver)
     for move in tour.moves:
-        if not 0 <= move.load <= scenario.convoy_capacity:
+        if not 0 <= move.load <= driver.convoy_capacity:
             message = (
-                f"Driver {tour.driver} leads {counted(move.load, 'car')} from {scenario.label(move.origin)} at "
-                f"{clock(scenario, move.depart)}, but a convoy has 0 to {scenario.convoy_capacity}."
+                f"{driver.name} leads {counted(move.load, 'car')} from {scenario.label(move.origin)} at "
+                f"{clock(scenario, move.depart)}, but a convoy has 0 to {driver.convoy_capacity}."
             )
             yield Violation("load", message, move.origin, tour.driver, move.depart)
 
@@ -82,12 +84,10 @@ def moves_take_their_time(scenario: Scenario, tour: Tour, durations: Mapping[Mov
 
 
 def driver_is_back_in_time(scenario: Scenario, tour: Tour) -> Iterator[Violation]:
-    if scenario.horizon is not None and tour.finish > scenario.horizon + INSTANT:
-        message = (
-            f"Driver {tour.driver} is back at {clock(scenario, tour.finish)}, "
-            f"{span(tour.finish - scenario.horizon)} after the horizon."
-        )
-        yield Violation("horizon", message, None, tour.driver, scenario.horizon, tour.finish)
+    driver = scenario.driver(tour.driver)
+    if (late := tour.finish - driver.until) > INSTANT:
+        message = f"{driver.name} is back at {clock(scenario, tour.finish)}, {span(late)} after the horizon."
+        yield Violation("horizon", message, None, tour.driver, driver.until, tour.finish)
 
 
 def stock_stays_in_bounds(scenario: Scenario, station: Station, levels: Levels) -> Iterator[Violation]:
@@ -106,8 +106,8 @@ def stock_stays_in_bounds(scenario: Scenario, station: Station, levels: Levels) 
 
 def target_is_met(station: Station, levels: Levels, unserved: int) -> Iterator[Violation]:
     time, stock = levels[-1]
-    if stock != (wanted := station.target + unserved):
-        message = f"{station.label} ends with {counted(stock, 'car')}, not {wanted}."
+    if station.need(stock) != unserved:
+        message = f"{station.label} ends with {counted(stock, 'car')}, not {station.target + unserved}."
         yield Violation("target", message, station.id, None, time)
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from relocation_core.model import limits
+from relocation_core.model.driver import Driver
 from relocation_core.model.errors import InputError
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Floats, Ints, StraightLine, Travel
@@ -66,6 +68,11 @@ class Draft:
     def label(self, station_id: str) -> str:
         """A station's name for people; the id itself if there is no such station."""
         return self.station(station_id).label if station_id in self.index else station_id
+
+    def driver(self, number: int) -> Driver:
+        """The terms of driver `number`, counting from 1."""
+        until = math.inf if self.horizon is None else float(self.horizon)
+        return Driver(number, f"Driver {number}", self.depot, self.depot, self.convoy_capacity, 0.0, until)
 
     @property
     def station_count(self) -> int:
@@ -151,6 +158,8 @@ class Scenario(Draft):
 
     def legs(self, origins: Ints, destinations: Ints) -> tuple[Floats, Floats]:
         """Length and duration, stop time included, of direct moves between station indices. Infinite if no way."""
+        if "matrices" in vars(self):
+            return self.matrices[0][origins, destinations], self.matrices[1][origins, destinations]
         lengths, driving = self.travel.legs(self.stations, origins, destinations)
         return lengths, driving + self.stop_time * (origins != destinations)
 

@@ -32,10 +32,14 @@ class Station:
     def label(self) -> str:
         return self.name or self.id
 
+    def need(self, stock: int) -> int:
+        """The cars still to take away while it holds `stock`; negative if some are missing."""
+        return stock - self.target
+
     @property
     def surplus(self) -> int:
-        """Cars to take away; negative for a shortage."""
-        return self.start - self.target
+        """Its need as the night begins."""
+        return self.need(self.start)
 
     @property
     def limit(self) -> float:

@@ -1,15 +1,16 @@
-"""Give untimed routes their times, with no more waiting than cars and room demand."""
+"""How long drives take, and the times of routes. `solvers/search/timing.py` is the compiled twin."""
 
 import heapq
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from relocation_core.model.plan import INSTANT, Move, Tour
 from relocation_core.model.scenario import Scenario
+from relocation_core.model.travel import Floats, Ints
 
 _MAX_POSTPONEMENTS = 60
 
@@ -22,26 +23,41 @@ class Leg(NamedTuple):
     not_before: float = 0.0
 
 
-Route = Sequence[Leg]  # sets out from the depot; no leg goes to where the driver already is
+Route = Sequence[Leg]  # sets out from its driver's start; no leg goes to where the driver already is
+Routes = Mapping[int, Route]  # by the driver's number
 
 
-def route_from_tour(scenario: Scenario, tour: Tour) -> list[Leg]:
-    return [Leg(scenario.index[move.destination], move.load) for move in tour.moves if not move.is_wait]
+def measure_drives(scenario: Scenario, origins: Ints, destinations: Ints) -> tuple[Floats, Floats]:
+    """The length and the whole duration of drives between station indices."""
+    return scenario.legs(origins, destinations)
+
+
+def path_of(scenario: Scenario, driver: int, route: Route) -> list[int]:
+    return [scenario.index[scenario.driver(driver).start_at], *(leg.to for leg in route)]
+
+
+def drive_times(scenario: Scenario, driver: int, route: Route) -> list[float]:
+    path = np.array(path_of(scenario, driver, route))
+    return list(measure_drives(scenario, path[:-1], path[1:])[1].tolist()) if route else []
+
+
+def routes_from_tours(scenario: Scenario, tours: Sequence[Tour]) -> dict[int, Route]:
+    return {t.driver: [Leg(scenario.index[m.destination], m.load) for m in t.moves if not m.is_wait] for t in tours}
 
 
 def tours_from_routes(
-    scenario: Scenario, routes: Sequence[Route], *, mind_room: bool = True
+    scenario: Scenario, routes: Routes, *, wait_for: Literal["nothing", "cars", "cars and room"] = "cars and room"
 ) -> tuple[Tour, ...] | None:
-    """Time the routes; route i goes to driver i + 1, and an empty one gives no tour. The horizon is not minded.
+    """Time the routes, with no more waiting than `wait_for` demands. An empty one gives no tour. Shifts may overrun.
 
     A pickup waits until enough cars are there. A drop waits for room, at the last stop where its cars can stand.
     Returns None if the drivers wait for each other in a circle, or no waiting makes room.
     """
-    night = _Night(scenario, routes)
+    night = _Night(scenario, {n: routes[n] for n in sorted(routes) if routes[n]}, minds_cars=wait_for != "nothing")
     for _ in range(_MAX_POSTPONEMENTS + len(routes)):
         if not night.simulate():
             return None
-        if not mind_room or not night.overflows:
+        if wait_for != "cars and room" or not night.overflows:
             return night.tours()
         if not night.postpone():
             return None
@@ -61,29 +77,25 @@ class _Overflow:
 class _Night:
     """An event simulation in which only missing cars hold a driver up; a lack of room is noted for `postpone`."""
 
-    def __init__(self, scenario: Scenario, routes: Sequence[Route]) -> None:
-        self.scenario, self.routes = scenario, routes
-        depot = scenario.index[scenario.depot]
-        self.places = [[depot, *(leg.to for leg in route)] for route in routes]
-        self.release = [[leg.not_before for leg in route] for route in routes]
-        origins = np.array([place for places in self.places for place in places[:-1]], dtype=np.int64)
-        destinations = np.array([leg.to for route in routes for leg in route], dtype=np.int64)
-        durations = iter(scenario.legs(origins, destinations)[1].tolist() if len(origins) else ())
-        self.durations = [[next(durations) for _ in route] for route in routes]
+    def __init__(self, scenario: Scenario, routes: Routes, *, minds_cars: bool) -> None:
+        self.scenario, self.routes, self.minds_cars = scenario, routes, minds_cars
+        self.places = {driver: path_of(scenario, driver, route) for driver, route in routes.items()}
+        self.release = {driver: [leg.not_before for leg in route] for driver, route in routes.items()}
+        self.durations = {driver: drive_times(scenario, driver, route) for driver, route in routes.items()}
 
     def simulate(self) -> bool:
         """Run the night once. False if some driver never gets their cars."""
         self.stock = [station.start for station in self.scenario.stations]
-        self.departures: list[list[float]] = [[] for _ in self.routes]
+        self.departures: dict[int, list[float]] = {driver: [] for driver in self.routes}
         self.present: defaultdict[int, list[int]] = defaultdict(list)
         self.overflows: list[_Overflow] = []
         self.open: dict[int, _Overflow] = {}
         self.last_bringer: dict[int, tuple[int, int]] = {}
         # An event is (time, driver, arrives): an arrival, or else the end of an imposed wait.
-        self.events = [(0.0, driver, True) for driver, route in enumerate(self.routes) if route]
+        self.events = sorted((self.scenario.driver(driver).begins, driver, True) for driver in self.routes)
         while self.events:
             self._play_instant(self.events[0][0])
-        return all(len(done) == len(route) for done, route in zip(self.departures, self.routes, strict=True))
+        return all(len(self.departures[driver]) == len(route) for driver, route in self.routes.items())
 
     def _play_instant(self, now: float) -> None:
         takers: defaultdict[int, set[tuple[int, int]]] = defaultdict(set)
@@ -125,7 +137,7 @@ class _Night:
         for driver, own in held.items():
             leg = len(self.departures[driver])
             load = self.routes[driver][leg].load
-            if load - own <= free and self.release[driver][leg] <= time:
+            if (load - own <= free or not self.minds_cars) and self.release[driver][leg] <= time:
                 free -= load - own
                 self.stock[place] -= load
                 self.present[place].remove(driver)
@@ -155,8 +167,8 @@ class _Night:
     def tours(self) -> tuple[Tour, ...]:
         ids = [station.id for station in self.scenario.stations]
         tours = []
-        for driver, route in enumerate(self.routes):
-            moves, time = [], 0.0
+        for driver, route in self.routes.items():
+            moves, time = [], self.scenario.driver(driver).begins
             for i, leg in enumerate(route):
                 here, depart = ids[self.places[driver][i]], self.departures[driver][i]
                 if depart > time + INSTANT / 100:
@@ -164,6 +176,5 @@ class _Night:
                     time = depart
                 moves.append(Move(here, ids[leg.to], time, time + self.durations[driver][i], leg.load))
                 time = moves[-1].arrive
-            if moves:
-                tours.append(Tour(driver + 1, tuple(moves)))
+            tours.append(Tour(driver, tuple(moves)))
         return tuple(tours)

@@ -1,6 +1,6 @@
 """The moves that a model has variables for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -38,7 +38,7 @@ class Arcs:
     def crossing(self, inside: NDArray[np.bool_]) -> Ints:
         return np.flatnonzero(inside[self.tails] != inside[self.heads])
 
-    def follow(self, routes: Sequence[Route]) -> list[Route]:
+    def follow(self, routes: Iterable[Route]) -> list[Route]:
         """The routes with each move that is no arc replaced by the shortest chain of arcs, if there is one."""
         graph = csr_array((self.lengths, (self.tails, self.heads)), shape=self.network.lengths.shape)
         followed: list[Route] = []

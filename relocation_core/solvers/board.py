@@ -5,13 +5,13 @@ import threading
 import time
 import warnings
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Plan, Status, Tour
 from relocation_core.model.replay import replay_tours
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.timing import Route, route_from_tour, tours_from_routes
+from relocation_core.model.timing import Routes, routes_from_tours, tours_from_routes
 from relocation_core.solvers.network import Network
 from relocation_core.solvers.options import Progress, SolveOptions
 
@@ -35,7 +35,7 @@ class Board:
         self.unrepaired: tuple[Tour, ...] = ()  # of LiftFlow's best flow, for when its plan is not the best
         self.notes: list[str] = []
         self.stage = "Starting"
-        self.hints: deque[Sequence[Route]] = deque(maxlen=8)  # promising routes that break a rule
+        self.hints: deque[Routes] = deque(maxlen=8)  # promising routes that break a rule
         self.lent_cores: list[int] = []  # lanes that leave their core to the first lane's search
         self.halted = threading.Event()
         self._lock = threading.Lock()
@@ -77,9 +77,9 @@ class Board:
             return plan.total_length if plan else None, self.bound
         return plan.finish if plan else None, self.finish_bound
 
-    def offer_routes(self, routes: Sequence[Route], found_by: str, unrepaired: tuple[Tour, ...] = ()) -> bool:
+    def offer_routes(self, routes: Routes, found_by: str, unrepaired: tuple[Tour, ...] = ()) -> bool:
         """Time the routes and offer them. Returns whether they keep the rules."""
-        tours = tours_from_routes(self.scenario, [route for route in routes if route])
+        tours = tours_from_routes(self.scenario, routes)
         return tours is not None and self.offer(tours, found_by, unrepaired)
 
     def offer(self, tours: tuple[Tour, ...], found_by: str, unrepaired: tuple[Tour, ...] = ()) -> bool:
@@ -87,7 +87,7 @@ class Board:
         played = replay_tours(self.scenario, tours)
         if any(violation.rule != "target" for violation in played.violations):
             return False
-        ends = {station.id: played.stock[station.id][-1][1] - station.target for station in self.scenario.stations}
+        ends = {station.id: station.need(played.stock[station.id][-1][1]) for station in self.scenario.stations}
         unserved = {name: cars for name, cars in ends.items() if cars}
         status: Status = "unknown" if unserved else "feasible"
         plan = Plan(status, tours, played.length, found_by=found_by, unserved=unserved, unrepaired=unrepaired)
@@ -100,9 +100,9 @@ class Board:
             if self.best is None or self._is_better(plan, self.best):
                 self.best = plan
 
-    def best_routes(self) -> list[Route]:
+    def best_routes(self) -> Routes:
         best = self.best
-        return [route_from_tour(self.scenario, tour) for tour in best.tours] if best else []
+        return routes_from_tours(self.scenario, best.tours if best else ())
 
     def _is_better(self, plan: Plan, other: Plan) -> bool:
         if plan.cars_left != other.cars_left:
@@ -113,7 +113,7 @@ class Board:
             return _fuss(plan) < _fuss(other)
         return plan.total_length < other.total_length
 
-    def hint(self, routes: Sequence[Route]) -> None:
+    def hint(self, routes: Routes) -> None:
         self.hints.append(routes)
 
     def keep_unrepaired(self, tours: tuple[Tour, ...]) -> None:

@@ -8,10 +8,10 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
 from relocation_core.model.plan import INSTANT
-from relocation_core.model.timing import Route
+from relocation_core.model.timing import Routes
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.network import Network, near_pairs
+from relocation_core.solvers.network import Network, near_pairs, numbered
 
 _FAR = 1e13  # stands for "no way", and keeps sums finite
 _PATIENCE = 400  # rounds without gain before it stops
@@ -103,13 +103,13 @@ class PairedTours:
             return self.network.scenario.cars_to_move + 1, _FAR
         return int(self.unserved().clip(min=0).sum()), float(self.lengths[station[:-1], station[1:]].sum())
 
-    def routes(self) -> list[Route]:
+    def routes(self) -> Routes:
         station, loads = self.stops.station.tolist(), self.stops.taken.cumsum().tolist()
         ends = np.flatnonzero(self.stops.request < 0)
-        return [
+        return numbered(
             self.network.ways.route(zip(station[first + 1 : last + 1], loads[first:last], strict=True))
             for first, last in pairwise(ends)
-        ]
+        )
 
     def try_rework(self, random: np.random.Generator) -> bool:
         """Rework a neighbourhood, and undo that if it made things worse. Returns whether it gained."""

@@ -10,6 +10,7 @@ from relocation_core.solvers.board import Board
 from relocation_core.solvers.bounds.obstacles import earliest_finish_in, obstacle_in
 from relocation_core.solvers.bounds.quick import least_total
 from relocation_core.solvers.methods import RUNNERS, survive
+from relocation_core.solvers.network import numbered
 from relocation_core.solvers.options import Progress, SolveOptions
 
 _REPORT_EVERY = 0.25  # seconds
@@ -63,13 +64,13 @@ def _work(board: Board) -> None:
 def _take_start(board: Board, plan: Plan) -> None:
     """Offer an earlier plan as it is or re-timed, and failing that pass what is left of it to the search."""
     index, network = board.scenario.index, board.network
-    routes = [
+    routes = numbered(
         network.ways.route(
             [(index[m.destination], m.load) for m in tour.moves if m.destination in index and not m.is_wait]
             + [(network.depot, 0)]
         )
         for tour in plan.tours
-    ]
+    )
     found_by = plan.found_by or "start"
     if not (board.offer(plan.tours, found_by) or board.offer_routes(routes, found_by)) or not board.complete():
         board.hint(routes)

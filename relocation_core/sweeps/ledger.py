@@ -88,7 +88,7 @@ class Ledger:
     def _partial(self, tours: tuple[Tour, ...], found_by: str) -> Plan:
         """Without its length."""
         changes = _net_changes(tours)
-        unserved = {s.id: off for s in self.scenario.stations if (off := s.surplus + changes[s.id])}
+        unserved = {s.id: off for s in self.scenario.stations if (off := s.need(s.start + changes[s.id]))}
         return Plan("unknown" if unserved else "feasible", tours, method="auto", found_by=found_by, unserved=unserved)
 
     def _offer(self, plan: Plan) -> bool:

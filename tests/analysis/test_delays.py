@@ -13,6 +13,7 @@ from relocation_core.analysis.delays import (
 )
 from relocation_core.model.errors import InputError
 from relocation_core.model.replay import replay
+from relocation_core.model.timing import tours_from_routes
 from tests.nights import partial_night, random_night, relay_night, timed
 from tests.scenarios import on_edges, plan_of, tour
 
@@ -69,8 +70,9 @@ def test_cars_for_a_meeting_with_no_room_wait_where_they_can_stand():
 
 
 def test_it_is_said_when_no_way_of_waiting_is_found(monkeypatch):
-    monkeypatch.setattr("relocation_core.analysis.delays.tours_from_routes", lambda *_: None)
     scenario, plan = relay_night()
+    only_by_the_clock = lambda *args, **how: tours_from_routes(*args, **how) if how else None  # noqa: E731
+    monkeypatch.setattr("relocation_core.analysis.delays.tours_from_routes", only_by_the_clock)
     effects = delay_effects(scenario, plan, Delay(driver=1, minutes=4))
     assert waiting_sentence(plan, effects).startswith("No way of waiting was found")
 

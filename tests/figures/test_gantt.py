@@ -40,7 +40,7 @@ def test_the_driver_filter_leaves_one_row_and_no_arrow_from_nowhere():
 
 def test_a_long_night_is_one_shape_per_driver_with_a_tooltip_for_every_move():
     scenario = line(horizon=None)
-    tours = tours_from_routes(scenario, [[Leg(1, 0), Leg(0, 0)] * 200] * 2)
+    tours = tours_from_routes(scenario, dict.fromkeys((1, 2), [Leg(1, 0), Leg(0, 0)] * 200))
     figure, _ = drawn(scenario, tours)
     assert [trace.fillcolor for trace in figure.data if trace.fill] == [driver_colour(1), driver_colour(2)]
     assert len(figure.data[-1].hovertext) == 800

@@ -9,7 +9,7 @@ from relocation_core.model.timing import Leg, tours_from_routes
 from tests.scenarios import line, relay, tour
 
 RELAY = relay()
-TOURS = tours_from_routes(RELAY, [[Leg(1, 0), Leg(2, 1), Leg(0, 0)], [Leg(2, 0), Leg(3, 1), Leg(0, 0)]])
+TOURS = tours_from_routes(RELAY, {1: [Leg(1, 0), Leg(2, 1), Leg(0, 0)], 2: [Leg(2, 0), Leg(3, 1), Leg(0, 0)]})
 
 
 def drawn(scenario, tours, **options):

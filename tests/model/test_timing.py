@@ -1,10 +1,10 @@
 from relocation_core.model.replay import Cause, replay_tours
-from relocation_core.model.timing import Leg, route_from_tour, tours_from_routes
+from relocation_core.model.timing import Leg, routes_from_tours, tours_from_routes
 from tests.scenarios import on_edges, relay
 
 
 def routes_in(scenario, *routes):
-    return [[Leg(scenario.index[name], load) for name, load in route] for route in routes]
+    return {n: [Leg(scenario.index[name], load) for name, load in route] for n, route in enumerate(routes, 1)}
 
 
 def test_a_pickup_waits_until_its_cars_are_there_and_no_longer():
@@ -12,7 +12,7 @@ def test_a_pickup_waits_until_its_cars_are_there_and_no_longer():
     routes = routes_in(scenario, [("A", 0), ("H", 1), ("depot", 0)], [("H", 0), ("B", 1), ("depot", 0)])
     tours = tours_from_routes(scenario, routes)
     assert [(wait.driver, wait.start, wait.end) for wait in replay_tours(scenario, tours).waits] == [(2, 1, 6)]
-    assert [route_from_tour(scenario, tour) for tour in tours] == routes
+    assert routes_from_tours(scenario, tours) == routes
 
 
 def test_a_pickup_does_not_wait_for_drops_that_it_has_no_need_of():
@@ -29,7 +29,7 @@ def test_a_drop_waits_for_room_where_its_cars_can_stand():
     assert played.is_valid
     [wait] = played.waits
     assert (wait.driver, wait.station, wait.end, wait.cause) == (1, "A", 4, Cause(2, "pickup", "H", 5, 1))
-    unrepaired = replay_tours(scenario, tours_from_routes(scenario, routes, mind_room=False))
+    unrepaired = replay_tours(scenario, tours_from_routes(scenario, routes, wait_for="cars"))
     assert [violation.rule for violation in unrepaired.violations] == ["capacity"]
 
 

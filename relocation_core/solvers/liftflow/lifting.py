@@ -1,12 +1,10 @@
 """From a driver flow to a plan: pre-tours, loads, precedences, waits and repair."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from relocation_core.model.plan import Tour
 from relocation_core.model.replay import replay_tours
-from relocation_core.model.timing import Route, tours_from_routes
+from relocation_core.model.timing import Routes, tours_from_routes
 from relocation_core.model.travel import Ints
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
@@ -14,7 +12,7 @@ from relocation_core.solvers.liftflow.loads import routes_from_walks
 from relocation_core.solvers.liftflow.precedences import calls_of, cyclic_calls
 from relocation_core.solvers.liftflow.pretours import pretours
 from relocation_core.solvers.liftflow.repair import reinsert, split_late_tours
-from relocation_core.solvers.network import Network, without_idle_stops
+from relocation_core.solvers.network import Network, numbered, without_idle_stops
 
 
 def lift(board: Board, arcs: Arcs, passes: Ints) -> None:
@@ -24,7 +22,7 @@ def lift(board: Board, arcs: Arcs, passes: Ints) -> None:
     tried = []
     for _ in range(6 if thorough else 3):
         lifted = routes_from_walks(network, pretours(arcs, passes, random))
-        routes = [route for route in (without_idle_stops(network, route) for route in lifted) if route]
+        routes = numbered(without_idle_stops(network, route) for route in lifted)
         faults, schedule = _faults(network, routes), _unrepaired(board, routes)
         if not faults[0] and board.offer_routes(routes, "liftflow", schedule):
             board.keep_unrepaired(schedule)
@@ -38,24 +36,24 @@ def lift(board: Board, arcs: Arcs, passes: Ints) -> None:
     board.keep_unrepaired(tried[0][2])
     for _, routes, schedule in tried[: 2 if thorough else 0]:
         for repaired in (split_late_tours(network, routes), reinsert(board, routes)):
-            board.offer_routes([without_idle_stops(network, route) for route in repaired], "liftflow", schedule)
+            board.offer_routes(numbered(without_idle_stops(network, route) for route in repaired), "liftflow", schedule)
 
 
-def _faults(network: Network, routes: list[Route]) -> tuple[int, int, float]:
+def _faults(network: Network, routes: Routes) -> tuple[int, int, float]:
     """Cars off target, stops in cyclic precedences, and overtime."""
     need, overtime = network.surplus.copy(), 0.0
-    for calls in (calls_of(network, route) for route in routes):
+    for calls in (calls_of(network, *each) for each in routes.items()):
         overtime += max(0.0, calls[-1].time - network.horizon)
         for call in calls:
             need[call.station] -= call.taken
     return int(np.abs(need).sum()), cyclic_calls(network, routes), overtime
 
 
-def _unrepaired(board: Board, routes: list[Route]) -> tuple[Tour, ...]:
+def _unrepaired(board: Board, routes: Routes) -> tuple[Tour, ...]:
     """The schedule as the paper would give it, minding neither horizon nor room. Empty if it breaks no rule."""
     scenario = board.scenario
-    tours = tours_from_routes(scenario, routes, mind_room=False)
-    if tours is None:  # cyclic precedences: nobody waits, and the timeline shows the missing cars
-        stocked = [replace(station, capacity=None, start=10**6, target=10**6) for station in scenario.stations]
-        tours = tours_from_routes(scenario.replace(stations=stocked), routes, mind_room=False) or ()
-    return () if replay_tours(scenario, tours).is_valid else tours
+    # With cyclic precedences nobody waits, and the timeline shows the missing cars.
+    tours = tours_from_routes(scenario, routes, wait_for="cars") or tours_from_routes(
+        scenario, routes, wait_for="nothing"
+    )
+    return tours if tours and not replay_tours(scenario, tours).is_valid else ()

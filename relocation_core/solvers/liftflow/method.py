@@ -107,7 +107,7 @@ class _Flows:
         network, plan = self.board.network, self.board.complete()
         limit = np.partition(reduced_costs.ravel(), most)[most]
         chosen = reduced_costs < min(limit, plan.total_length - bound if plan else math.inf)
-        for route in self.board.best_routes():
+        for route in self.board.best_routes().values():
             stations = [network.depot, *(leg.to for leg in route)]
             chosen[stations[:-1], stations[1:]] = True
         return chosen & network.usable

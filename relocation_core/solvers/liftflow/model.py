@@ -8,7 +8,7 @@ import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, quicksum
 
 from relocation_core.model.plan import INSTANT
-from relocation_core.model.timing import Route
+from relocation_core.model.timing import Routes
 from relocation_core.model.travel import Floats
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.bounds.cuts import Cut, Separator
@@ -120,12 +120,12 @@ class FlowModel:
         )
         scip.addPyCons(scip.createCons(handler, "cuts", propagate=False))
 
-    def start_from(self, routes: Sequence[Route]) -> None:
+    def start_from(self, routes: Routes) -> None:
         """Give SCIP a plan as its first solution. It ignores one that does not fit the arcs."""
         network, arcs = self.network, self.arcs
         passes, clock = np.zeros(len(arcs)), np.zeros(len(arcs))
         calls, horizon = np.zeros(network.size), network.horizon + INSTANT
-        for route in arcs.follow(routes):
+        for route in arcs.follow(routes.values()):
             at, time = network.depot, 0.0
             for leg in route:
                 if (a := arcs.index.get((at, leg.to))) is None:

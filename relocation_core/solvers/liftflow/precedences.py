@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import networkx as nx
 
-from relocation_core.model.timing import Route
+from relocation_core.model.timing import Route, Routes, drive_times, path_of
 from relocation_core.solvers.network import Network
 
 
@@ -20,21 +21,21 @@ class Call(NamedTuple):
     taken: int
 
 
-def calls_of(network: Network, route: Route, tour: int = 0) -> list[Call]:
-    calls, at, time, load = [], network.depot, 0.0, 0
-    for number, leg in enumerate(route):
-        calls.append(Call(time, tour, number, at, leg.load - load))
-        at, time, load = leg.to, time + network.durations[at, leg.to], leg.load
-    return [*calls, Call(time, tour, len(route), at, -load)]
+def calls_of(network: Network, driver: int, route: Route) -> list[Call]:
+    scenario = network.scenario
+    times = accumulate(drive_times(scenario, driver, route), initial=scenario.driver(driver).begins)
+    taken = (after - before for before, after in pairwise([0, *(leg.load for leg in route), 0]))
+    stops = zip(times, path_of(scenario, driver, route), taken, strict=True)
+    return [Call(time, driver, number, station, cars) for number, (time, station, cars) in enumerate(stops)]
 
 
-def precedence_graph(network: Network, routes: Sequence[Route]) -> nx.DiGraph:
+def precedence_graph(network: Network, routes: Routes) -> nx.DiGraph:
     """Each stop follows the one before it in its tour. A pickup also follows the earliest drops that bring it enough
     cars, and a drop the earliest pickups that make enough room."""
     graph = nx.DiGraph()
     by_station: defaultdict[int, list[Call]] = defaultdict(list)
-    for tour, route in enumerate(routes):
-        calls = calls_of(network, route, tour)
+    for tour, route in routes.items():
+        calls = calls_of(network, tour, route)
         nx.add_path(graph, calls)
         for call in calls:
             by_station[call.station].append(call)
@@ -45,7 +46,7 @@ def precedence_graph(network: Network, routes: Sequence[Route]) -> nx.DiGraph:
     return graph
 
 
-def cyclic_calls(network: Network, routes: Sequence[Route]) -> int:
+def cyclic_calls(network: Network, routes: Routes) -> int:
     """How many stops wait for each other in circles."""
     circles = nx.strongly_connected_components(precedence_graph(network, routes))
     return sum(len(circle) for circle in circles if len(circle) > 1)

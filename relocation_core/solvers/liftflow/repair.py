@@ -1,8 +1,7 @@
 """Mend lifted routes that overrun the horizon, overfill a station or wait in a circle."""
 
-from collections.abc import Sequence
 
-from relocation_core.model.timing import Route
+from relocation_core.model.timing import Route, Routes
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.liftflow.loads import routes_from_walks
 from relocation_core.solvers.liftflow.pretours import Walk, share_out
@@ -11,9 +10,9 @@ from relocation_core.solvers.network import Network
 _STEPS, _MOST_STEPS = 20, 20_000
 
 
-def split_late_tours(network: Network, routes: Sequence[Route]) -> list[Route]:
+def split_late_tours(network: Network, routes: Routes) -> list[Route]:
     """Cut tours where the convoy is empty, so that idle drivers can take the parts. Handovers are kept."""
-    trips = [trip for route in routes for trip in _trips(network, route)]
+    trips = [trip for route in routes.values() for trip in _trips(network, route)]
     return routes_from_walks(network, share_out(network, trips)) if trips else []
 
 
@@ -40,14 +39,17 @@ def _trips(network: Network, route: Route) -> list[Walk]:
     return best[-1][2]
 
 
-def reinsert(board: Board, routes: Sequence[Route]) -> list[Route]:
+def reinsert(board: Board, routes: Routes) -> list[Route]:
     """Trim the loads that cannot be carried, then move stops, as the search does, only until every rule holds."""
-    from relocation_core.solvers.search.searcher import Searcher  # loading it takes a while, and `auto` has its own
+    from relocation_core.solvers.search.searcher import (
+        Searcher,
+        Shifts,
+    )  # loading it takes a while, and `auto` has its own
 
     searcher = Searcher(board.network, board.options.seed)
-    searcher.build(routes, strict=False)
+    searcher.build(routes, Shifts.LENIENT)
     for _ in range(_MOST_STEPS // _STEPS):
         if searcher.has_complete_plan() or board.is_over():
             break
         searcher.anneal(_STEPS, heat=0.1)
-    return searcher.best_routes()
+    return list(searcher.best_routes().values())

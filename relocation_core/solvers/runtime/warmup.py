@@ -75,7 +75,7 @@ def load_kernels() -> None:
 
     scenario = Scenario((Station("a", start=1), Station("b", target=1)), "a", travel=Edges((("a", "b", 1),)))
     network = Network(scenario)
-    Searcher(network, seed=0).build([])
+    Searcher(network, seed=0).build({})
     Separator(network).violated(np.array([0]), np.array([1]), np.ones(1), most=1, attempts=1, reach=1)
     for folder in folders():
         if not (folder / "ready").exists():

@@ -5,41 +5,30 @@ import math
 from relocation_core.solvers.runtime.compiling import entry_point, inlined, kernel
 from relocation_core.solvers.search.recreate import active_length, recreate
 from relocation_core.solvers.search.ruin import remove_stations, remove_strings, rewire
-from relocation_core.solvers.search.state import FAR, Record, Search, below, uniform
+from relocation_core.solvers.search.state import FAR, Search, Task, below, overtime_of, uniform
 from relocation_core.solvers.search.tails import even_out, swap_at_equal_load
+from relocation_core.solvers.search.timing import time_with_waits
 from relocation_core.solvers.search.tours import activate, book, end_step, measure, open_station, tidy, touch, trim
-from relocation_core.solvers.search.waits import time_with_waits
-
-LOAD, BUILD, ANNEAL = 0, 1, 2
-
-# Shares of the steps. Those that neither remove strings or stations nor swap at equal load rewire.
-_STRINGS, _STATIONS, _SWAPS = 0.2, 0.2, 0.15
-_FAR_TOUR, _HUB, _BOLD_HUB = 0.3, 0.2, 0.6
-# A step is given up early once it is too long by this many typical legs, or has left too many stations to serve.
-_REWIRING_SLACK, _RECREATE_SLACK, _MOST_OPEN = 0.2, 0.4, 12
-_ACTIVE_STOPS = 60
 
 
 @entry_point
-def run(search: Search, task: int, steps: int, temperature: float) -> None:
-    """LOAD takes in the stops that Python wrote. BUILD serves `needy[:steps]` greedily. ANNEAL takes `steps` steps."""
-    if task == LOAD:
+def run(search: Search, task: Task, steps: int) -> None:
+    """A step of BUILD serves the next of `needy`. One of ANNEAL has its centre there at random."""
+    if task == Task.LOAD:
         _load(search)
     _evaluate(search)
     _keep_if_best(search)
     for i in range(steps):
-        now = search.now[0]
-        if task == ANNEAL:
-            centre = search.needy[below(now, len(search.needy))]
-            _step(search, centre, temperature * search.stations[centre].warmth)
-            _adapt_overtime_price(now)
-        elif search.stations[search.needy[i]].need != 0:
-            _step(search, search.needy[i], -1.0)
+        is_building = task == Task.BUILD
+        centre = search.needy[i if is_building else below(search.step, len(search.needy))]
+        if not is_building or search.stations[centre].need != 0:
+            _step(search, centre, is_building)
+            _adapt_overtime_price(search)
 
 
 @kernel
 def _load(search: Search) -> None:
-    now = search.now[0]
+    now = search.now
     for t in range(len(search.tours)):
         for stop in search.stops[t, : search.tours[t].size]:
             book(now, search.stations[stop.station], 0, stop.taken)
@@ -53,38 +42,37 @@ def _load(search: Search) -> None:
 
 
 @inlined
-def _cost(now: Record) -> float:
-    return float(now.length + now.overtime * now.overtime_price + now.unserved * now.car_price)
+def _cost(search: Search) -> float:
+    now, prices = search.now, search.prices
+    return float(now.length + (0.0 if prices.is_strict else now.overtime * prices.overtime) + now.unserved * prices.car)
 
 
 @kernel
-def _step(search: Search, centre: int, temperature: float) -> None:
-    """With a negative temperature nothing is ruined, and any step that serves more cars is kept."""
-    now = search.now[0]
-    before, unserved = (now.length, now.overtime, now.finish), now.unserved
-    is_building = temperature < 0
-    threshold = FAR if is_building else _cost(now) - temperature * math.log(1.0 - uniform(now))
+def _step(search: Search, centre: int, is_building: bool) -> None:
+    """While building nothing is ruined, and any step that serves more cars is kept."""
+    now, prices, tuning = search.now, search.prices, search.tuning
+    before, unserved = (now.length, now.overtime, now.finish, now.is_timed), now.unserved
+    temperature = prices.temperature * search.sites[centre].heat_factor
+    threshold = FAR if is_building else _cost(search) - temperature * math.log(1.0 - uniform(search.step))
     _choose_tours(search, centre, is_building)
-    keep = is_building or _ruin(search, centre, threshold - now.length + _REWIRING_SLACK * now.leg)
+    keep = is_building or _ruin(search, centre, threshold - now.length + tuning.rewiring_slack * prices.leg)
     idle_length = _idle_length(search)
     if keep:
         _choose_freedoms(search, centre, is_building)
         if unserved:
             _open_unserved(search, centre)
-        keep = recreate(search, threshold - idle_length + _RECREATE_SLACK * now.leg)
+        keep = recreate(search, threshold - idle_length + tuning.recreate_slack * prices.leg)
     if keep:
         _tidy_changed(search)
-        keep = idle_length + active_length(search) + now.unserved * now.car_price < threshold and _evaluate(search)
+        keep = idle_length + active_length(search) + now.unserved * prices.car < threshold and _evaluate(search)
         if keep and now.overtime > before[1] + 1e-9 and even_out(search):
             _tidy_changed(search)
             keep = _evaluate(search)
-        if is_building:
-            keep = keep and now.unserved < unserved and now.overtime <= before[1]
-        else:
-            keep = keep and _cost(now) < threshold and (now.overtime_price < FAR or now.overtime <= before[1])
+        keep = keep and (now.unserved < unserved if is_building else _cost(search) < threshold)
+        keep = keep and (now.overtime <= before[1] or not prices.is_strict)
     end_step(search, keep)
     if not keep:
-        now.length, now.overtime, now.finish = before
+        now.length, now.overtime, now.finish, now.is_timed = before
     elif not is_building:
         _keep_if_best(search)
 
@@ -100,20 +88,20 @@ def _idle_length(search: Search) -> float:
 @inlined
 def _choose_tours(search: Search, centre: int, take_all: bool) -> None:
     """Activate the tours that call near the centre, an idle driver, and one more at random."""
-    now, count = search.now[0], len(search.tours)
+    count = len(search.tours)
     stops = 0
     for station in search.near[centre]:
         t = search.stations[station].tour
         if not search.tours[t].is_active and search.stations[station].calls:
             activate(search, t)
             stops += search.tours[t].size
-            if stops > _ACTIVE_STOPS and now.active > 1:
+            if stops > search.tuning.active_stops and search.step.active > 1:
                 break
-    idle, other = -1, below(now, count)
+    idle, other = -1, below(search.step, count)
     for t in range(count):
         if search.tours[t].size == 2:
             idle = t
-        elif take_all or (t == other and uniform(now) < _FAR_TOUR):
+        elif take_all or (t == other and uniform(search.step) < search.tuning.far_tour_share):
             activate(search, t)
     if idle >= 0:
         activate(search, idle)
@@ -122,46 +110,46 @@ def _choose_tours(search: Search, centre: int, take_all: bool) -> None:
 @inlined
 def _ruin(search: Search, centre: int, slack: float) -> bool:
     """False if the step is not worth going on with."""
-    now = search.now[0]
-    kind = uniform(now)
-    if kind < _STRINGS:
+    kind = uniform(search.step)
+    if kind < search.tuning.string_share:
         remove_strings(search, centre)
-    elif kind < _STRINGS + _STATIONS:
-        remove_stations(search, centre, 1 + below(now, 6))
-    elif kind < _STRINGS + _STATIONS + _SWAPS:
+    elif kind < search.tuning.string_share + search.tuning.station_share:
+        remove_stations(search, centre, 1 + below(search.step, search.tuning.most_stations_removed))
+    elif kind < search.tuning.string_share + search.tuning.station_share + search.tuning.swap_share:
         if not swap_at_equal_load(search, centre, slack):
             return False
     elif not rewire(search, centre, slack):
         return False
-    elif uniform(now) < 0.1:
-        remove_stations(search, centre, 1 + below(now, 4))
-    keeps_empty_stops = uniform(now) < 0.5
-    for t in search.active[: now.active]:
+    elif uniform(search.step) < 0.1:
+        remove_stations(search, centre, 1 + below(search.step, 4))
+    keeps_empty_stops = uniform(search.step) < 0.5
+    for t in search.active[: search.step.active]:
         if search.tours[t].saved_size:
             trim(search, t)
             if not keeps_empty_stops:
                 tidy(search, t)
-    return bool(now.open <= _MOST_OPEN)
+    return bool(search.step.open <= search.tuning.most_open)
 
 
 @inlined
 def _choose_freedoms(search: Search, centre: int, is_building: bool) -> None:
-    now, depot = search.now[0], search.stations[search.now[0].depot]
-    now.is_bold = not is_building and uniform(now) < now.bold_share
-    now.garage = now.hub = -1
+    depot = search.stations[search.depot]
+    search.step.may_wait = not is_building and uniform(search.step) < search.prices.waiting_share
+    search.step.garage = search.step.transfer = -1
     can_lend = min(depot.cars, depot.places)
-    if can_lend > 0 and uniform(now) < (0.95 if can_lend >= now.convoy else 0.3):
-        now.garage = now.depot
-        open_station(search, now.depot)
-    if not is_building and uniform(now) < (_BOLD_HUB if now.is_bold else _HUB):
-        now.hub = search.hubs[centre, below(now, search.hubs.shape[1])]
-        open_station(search, now.hub)
+    if can_lend > 0 and uniform(search.step) < (0.95 if can_lend >= search.drivers[0].convoy else 0.3):
+        search.step.garage = search.depot
+        open_station(search, search.depot)
+    if not is_building and uniform(search.step) < (
+        search.tuning.waiting_transfer_share if search.step.may_wait else search.tuning.transfer_share
+    ):
+        search.step.transfer = search.transfers[centre, below(search.step, search.transfers.shape[1])]
+        open_station(search, search.step.transfer)
 
 
 @inlined
 def _open_unserved(search: Search, centre: int) -> None:
     """Open the centre, and for each kind of need a few stations near it, or else anywhere."""
-    now = search.now[0]
     open_station(search, centre)
     for sign in (1, -1):
         left = 3
@@ -172,7 +160,7 @@ def _open_unserved(search: Search, centre: int) -> None:
         nearest, least = -1, 2 * FAR
         for station in range(len(search.stations) if left == 3 else 0):
             if sign * search.stations[station].need > 0 and not search.stations[station].is_open:
-                distance = search.lengths[centre, station] * (1 + uniform(now))
+                distance = search.lengths[centre, station] * (1 + uniform(search.step))
                 if distance < least:
                     nearest, least = station, distance
         if nearest >= 0:
@@ -181,7 +169,7 @@ def _open_unserved(search: Search, centre: int) -> None:
 
 @inlined
 def _tidy_changed(search: Search) -> None:
-    for t in search.active[: search.now[0].active]:
+    for t in search.active[: search.step.active]:
         if search.tours[t].saved_size:
             tidy(search, t)
 
@@ -189,24 +177,24 @@ def _tidy_changed(search: Search) -> None:
 @kernel
 def _evaluate(search: Search) -> bool:
     """Total the solution up. False if its handovers cannot be timed."""
-    now = search.now[0]
-    can_be_timed = now.handovers == 0 or time_with_waits(search)
+    now = search.now
+    now.is_timed = now.handovers == 0 or time_with_waits(search)
     now.length = now.overtime = now.finish = 0.0
-    for tour in search.tours:
-        finish = tour.clock if now.handovers else tour.time
-        now.length += tour.length
-        now.overtime += max(0.0, finish - now.horizon)
+    for t in range(len(search.tours)):
+        finish = search.clocks[t].time if now.handovers else search.tours[t].time
+        now.length += search.tours[t].length
+        now.overtime += overtime_of(search, t, finish)
         now.finish = max(now.finish, finish)
-    if not can_be_timed:
-        now.overtime = now.finish = FAR
-    return can_be_timed
+    return bool(now.is_timed)
 
 
 @kernel
 def _keep_if_best(search: Search) -> None:
-    now = search.now[0]
-    is_shorter = now.length < now.best_length * (1 - 1e-12) or (now.squeeze > 0 and now.unserved == 0)
-    if now.overtime > 0 or now.unserved > now.best_unserved or (now.unserved == now.best_unserved and not is_shorter):
+    now = search.now
+    hurries = search.prices.hurry > 0 and now.unserved == 0
+    is_shorter = hurries or now.length < now.best_length * (1 - 1e-12)
+    is_better = now.unserved < now.best_unserved or (now.unserved == now.best_unserved and is_shorter)
+    if now.overtime > 0 or not now.is_timed or not is_better:
         return
     now.best_unserved, now.best_length = now.unserved, now.length
     now.best_count += 1
@@ -214,14 +202,14 @@ def _keep_if_best(search: Search) -> None:
         search.tours[t].best_size = search.tours[t].size
         for i in range(search.tours[t].size):
             search.best[t, i] = search.stops[t, i]
-    if now.squeeze > 0 and now.unserved == 0:
-        now.horizon = now.finish - now.squeeze
+    if hurries:
+        search.prices.deadline = now.finish - search.prices.hurry
         _evaluate(search)
 
 
 @inlined
-def _adapt_overtime_price(now: Record) -> None:
+def _adapt_overtime_price(search: Search) -> None:
     """Keep the search near the horizon, now within it and now beyond."""
-    if now.overtime_price < FAR:
-        price = now.overtime_price * (1.001 if now.overtime > 0 else 0.999)
-        now.overtime_price = min(max(price, now.least_overtime_price), now.most_overtime_price)
+    prices, change = search.prices, search.tuning.overtime_price_step
+    price = prices.overtime * (1 + change if search.now.overtime > 0 else 1 - change)
+    prices.overtime = min(max(price, prices.least_overtime), prices.most_overtime)

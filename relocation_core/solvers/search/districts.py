@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from relocation_core.model.travel import Ints
-from relocation_core.solvers.search.annealing import ANNEAL, LOAD, run
+from relocation_core.solvers.search.annealing import run
 from relocation_core.solvers.search.searcher import Searcher
-from relocation_core.solvers.search.state import Search
+from relocation_core.solvers.search.state import Search, Task
 
 _TOURS_PER_DISTRICT = 4  # at least
 _SECONDS, _STEPS = 0.15, 100
@@ -21,20 +21,21 @@ class Districts:
 
     def anneal(self, cores: int, *, heat: float) -> int:
         """Returns the steps taken: none if the solution cannot be split, since its tours depend on each other."""
-        whole = self.whole
+        whole, prices = self.whole, self.whole.prices
         count = min(cores, int((whole.search.tours["size"] > 2).sum()) // _TOURS_PER_DISTRICT)
-        if count < 2 or any(whole.now[key] for key in ("unserved", "handovers", "bold_share", "squeeze")):
+        if count < 2 or whole.now["unserved"] or whole.now["handovers"] or prices["waiting_share"] or prices["hurry"]:
             return 0
         while len(self.spares) < count:
-            self.spares.append(Searcher(whole.network, int(whole.random.integers(2**62))))
+            self.spares.append(Searcher(whole.network, int(whole.random.integers(2**62)), whole.tuning))
+        prices["temperature"] = heat * prices["leg"]
         districts = self._divide(count)
         parts = [self._part(spare.search, tours, count) for spare, tours in zip(self.spares, districts, strict=False)]
-        temperature, until = float(heat * whole.now["leg"]), time.monotonic() + _SECONDS
+        until = time.monotonic() + _SECONDS
         with ThreadPoolExecutor(count) as pool:
-            steps = sum(pool.map(lambda part: _anneal_until(part, temperature, until), parts))
+            steps = sum(pool.map(lambda part: _anneal_until(part, until), parts))
         for part, tours in zip(parts, districts, strict=True):
             _copy_tours(part, np.arange(len(tours)), whole.search, tours)
-        whole.now["overtime_price"] = max(part.now[0]["overtime_price"] for part in parts)
+        prices["overtime"] = max(part.prices["overtime"] for part in parts)
         whole.reload()
         return steps
 
@@ -60,19 +61,19 @@ class Districts:
         stations["need"], stations["calls"], stations["tour"] = picked - dropped, 0, 0
         stations["cars"] = picked + whole.stations["cars"] // count
         stations["places"] = dropped + whole.stations["places"] // count
-        stream = now["random"].copy()
-        now[:] = whole.now
-        now["random"], now["unserved"], now["best_unserved"] = stream, np.abs(stations["need"]).sum(), -1
+        now["unserved"], now["handovers"], now["best_unserved"] = np.abs(stations["need"]).sum(), 0, -1
+        drivers = whole.drivers[tours]
+        drivers.flags.writeable = False
         needy = np.unique(stops["station"][stops["taken"] != 0]) if stops["taken"].any() else whole.needy
-        part = spare._replace(tours=spare.tours[:size], needy=needy)
-        run(part, LOAD, 0, 0.0)
+        part = spare._replace(tours=spare.tours[:size], drivers=drivers, needy=needy, prices=whole.prices.copy())
+        run(part, Task.LOAD, 0)
         return part
 
 
-def _anneal_until(part: Search, temperature: float, until: float) -> int:
+def _anneal_until(part: Search, until: float) -> int:
     steps = 0
     while not steps or time.monotonic() < until:
-        run(part, ANNEAL, _STEPS, temperature)
+        run(part, Task.ANNEAL, _STEPS)
         steps += _STEPS
     return steps
 

@@ -5,27 +5,27 @@ calls passes the change on to another call, perhaps of another tour.
 """
 
 from relocation_core.solvers.runtime.compiling import inlined, kernel
-from relocation_core.solvers.search.state import Record, Search
+from relocation_core.solvers.search.state import Search
 from relocation_core.solvers.search.tours import set_taken, touch
 
 
 @inlined
-def leeway(now: Record, station: Record, taken: int, sign: int) -> int:
+def leeway(search: Search, station: int, taken: int, sign: int) -> int:
     """How far a stop at `station` that takes `taken` cars may go in the direction of `sign`."""
-    left = station.cars if sign > 0 else station.places
-    return int(max(0, -sign * taken) + max(0, left + (station.limit if now.is_bold else 0)))
+    left = search.stations[station].cars if sign > 0 else search.stations[station].places
+    return int(max(0, -sign * taken) + max(0, left + (search.sites[station].limit if search.step.may_wait else 0)))
 
 
 @inlined
 def wanted(search: Search, station: int, sign: int) -> int:
     """How many cars the station would welcome in the direction of `sign`."""
-    now = search.now[0]
-    return int(now.convoy if station in (now.hub, now.garage) else max(0, sign * search.stations[station].need))
+    is_free = station in (search.step.transfer, search.step.garage)
+    return int(search.drivers[0].convoy if is_free else max(0, sign * search.stations[station].need))
 
 
 @inlined
-def room_on_leg(now: Record, load: int, change: int) -> int:
-    return int(now.convoy - load if change > 0 else load)
+def room_on_leg(search: Search, t: int, load: int, change: int) -> int:
+    return int(search.drivers[t].convoy - load if change > 0 else load)
 
 
 @kernel
@@ -38,9 +38,8 @@ def top_up(search: Search, station: int) -> None:
 
 @inlined
 def _augment(search: Search, origin: int, sign: int) -> bool:
-    """Find one path, breadth first, and send cars along it."""
-    now = search.now[0]
-    now.stamp += 1
+    """Find one path, breadth first, and send cars along it. A hop is the part of a path that lies on one tour."""
+    search.step.stamp += 1
     count = _enqueue_calls(search, origin, sign, 0, (-1, -1, abs(search.stations[origin].need)))
     head = 0
     while head < count:
@@ -49,13 +48,13 @@ def _augment(search: Search, origin: int, sign: int) -> bool:
         for way in (1, -1):
             cars, i = hop.cars, hop.first + way
             while 0 <= i < size:
-                cars = min(cars, room_on_leg(now, stops[i - 1 if way > 0 else i].load, sign * way))
+                cars = min(cars, room_on_leg(search, hop.tour, stops[i - 1 if way > 0 else i].load, sign * way))
                 if cars == 0:
                     break
                 station = search.stations[stops[i].station]
                 want = wanted(search, stops[i].station, -sign)
-                if station.seen != now.stamp and (want > 0 or station.calls > 1):
-                    through = min(cars, leeway(now, station, stops[i].taken, -sign))
+                if station.seen != search.step.stamp and (want > 0 or station.calls > 1):
+                    through = min(cars, leeway(search, stops[i].station, stops[i].taken, -sign))
                     if through > 0 and want > 0:
                         _send(search, head, i, sign * min(through, want))
                         return True
@@ -69,14 +68,14 @@ def _augment(search: Search, origin: int, sign: int) -> bool:
 @inlined
 def _enqueue_calls(search: Search, station: int, sign: int, count: int, via: tuple[int, int, int]) -> int:
     """Queue the station's calls. `via` is the hop that reached it, the stop where, and the cars that get through."""
-    now, record = search.now[0], search.stations[station]
-    record.seen = now.stamp
+    record = search.stations[station]
+    record.seen = search.step.stamp
     left = record.calls
-    for t in search.active[: now.active]:
+    for t in search.active[: search.step.active]:
         stops = search.stops[t]
         for i in range(search.tours[t].size):
             if stops[i].station == station:
-                cars = min(via[2], leeway(now, record, stops[i].taken, sign))
+                cars = min(via[2], leeway(search, station, stops[i].taken, sign))
                 is_entry = via[0] >= 0 and search.hops[via[0]].tour == t and via[1] == i
                 if cars > 0 and not is_entry and count < len(search.hops):
                     hop = search.hops[count]
@@ -90,9 +89,8 @@ def _enqueue_calls(search: Search, station: int, sign: int, count: int, via: tup
 
 @kernel
 def _send(search: Search, index: int, last: int, change: int) -> None:
-    now = search.now[0]
-    if search.stops[search.hops[index].tour, last].station == now.hub:
-        now.hub = -1  # from here on it has a need like any other station
+    if search.stops[search.hops[index].tour, last].station == search.step.transfer:
+        search.step.transfer = -1  # from here on it has a need like any other station
     while index >= 0:
         hop = search.hops[index]
         touch(search, hop.tour)
@@ -105,47 +103,46 @@ def _send(search: Search, index: int, last: int, change: int) -> None:
 
 
 @kernel
-def find_outlets(search: Search, sign: int) -> None:
+def find_tradable(search: Search, sign: int) -> None:
     """Estimate for each gap how many cars a new stop could take there, in the direction of `sign`, with no other."""
-    now = search.now[0]
-    now.stamp += 1
+    search.step.stamp += 1
     has_relays = False
-    for t in search.active[: now.active]:
+    for t in search.active[: search.step.active]:
         has_relays |= _sweep(search, t, sign)
     if has_relays:
-        for t in search.active[: now.active]:
+        for t in search.active[: search.step.active]:
             _sweep(search, t, sign)
 
 
 @inlined
 def _sweep(search: Search, t: int, sign: int) -> bool:
-    """Set the tour's outlets. Returns whether a station with several calls can now pass more cars on."""
-    now, stops, size = search.now[0], search.stops[t], search.tours[t].size
+    """Set the tour's `tradable`. Returns whether a station with several calls can now pass more cars on."""
+    stops, size = search.stops[t], search.tours[t].size
     ahead = 0
-    stops[size - 1].outlet = 0
+    stops[size - 1].tradable = 0
     for i in range(size - 2, -1, -1):
-        ahead = min(ahead + _absorbs(search, t, i + 1, sign), room_on_leg(now, stops[i].load, sign))
-        stops[i].outlet = ahead
+        ahead = min(ahead + _absorbs(search, t, i + 1, sign), room_on_leg(search, t, stops[i].load, sign))
+        stops[i].tradable = ahead
     behind, has_relays = 0, False
     for i in range(size):
         stop = stops[i]
         station = search.stations[stop.station]
         absorbs = _absorbs(search, t, i, sign)
-        if station.calls > 1 and behind + stop.outlet > 0:
-            onward = min(behind + stop.outlet, leeway(now, station, stop.taken, sign))
-            if onward > (station.relay if station.seen == now.stamp else 0):
-                station.seen, station.relay, station.relay_stop = now.stamp, onward, t * len(stops) + i
+        if station.calls > 1 and behind + stop.tradable > 0:
+            onward = min(behind + stop.tradable, leeway(search, stop.station, stop.taken, sign))
+            if onward > (station.relay if station.seen == search.step.stamp else 0):
+                station.seen, station.relay, station.relay_stop = search.step.stamp, onward, t * len(stops) + i
                 has_relays = True
-        behind = min(behind + absorbs, room_on_leg(now, stop.load, -sign))
-        stop.outlet += behind
+        behind = min(behind + absorbs, room_on_leg(search, t, stop.load, -sign))
+        stop.tradable += behind
     return has_relays
 
 
 @inlined
 def _absorbs(search: Search, t: int, i: int, sign: int) -> int:
-    now, stop = search.now[0], search.stops[t, i]
+    stop = search.stops[t, i]
     station = search.stations[stop.station]
     cars = wanted(search, stop.station, -sign)
-    if station.seen == now.stamp and station.relay_stop != t * search.stops.shape[1] + i:
+    if station.seen == search.step.stamp and station.relay_stop != t * search.stops.shape[1] + i:
         cars += station.relay
-    return min(cars, leeway(now, station, stop.taken, -sign)) if cars else 0
+    return min(cars, leeway(search, stop.station, stop.taken, -sign)) if cars else 0

@@ -3,14 +3,11 @@
 from typing import NamedTuple
 
 from relocation_core.solvers.runtime.compiling import inlined, kernel
-from relocation_core.solvers.search.loads import find_outlets, leeway, room_on_leg, top_up, wanted
-from relocation_core.solvers.search.state import FAR, Record, Search, below, uniform
+from relocation_core.solvers.search.loads import find_tradable, leeway, room_on_leg, top_up, wanted
+from relocation_core.solvers.search.state import FAR, Record, Search, below, overtime_of, uniform
 from relocation_core.solvers.search.tours import insert_stop
 
-_BLINK = 0.01  # the share of gaps overlooked, so that the same ruin does not always end the same way
 _HOPELESS = FAR / 1e4
-_SHUFFLED, _LARGEST_FIRST = 0.5, 0.3  # shares of the steps; the rest serve the farthest first
-_PRICE_OF_A_STOP = 0.02  # in typical legs, so that among free stops the one that takes most cars wins
 
 
 class _Call(NamedTuple):
@@ -36,23 +33,26 @@ class _Choice(NamedTuple):
 @kernel
 def recreate(search: Search, allowance: float) -> bool:
     """Gives up, returning False, once the active tours would get longer than `allowance`."""
-    now = search.now[0]
     _order_open(search)
-    for i in range(now.open):
-        if search.open[i] != now.garage and search.open[i] != now.hub:
+    for i in range(search.step.open):
+        if search.open[i] != search.step.garage and search.open[i] != search.step.transfer:
             top_up(search, search.open[i])
     i = 0
-    while i < now.open:  # the list grows when cars are left at a hub
-        if search.open[i] != now.garage and search.open[i] != now.hub and not _serve(search, search.open[i], allowance):
+    while i < search.step.open:  # the list grows when cars are left at a transfer
+        if (
+            search.open[i] != search.step.garage
+            and search.open[i] != search.step.transfer
+            and not _serve(search, search.open[i], allowance)
+        ):
             return False
         i += 1
-    now.garage = now.hub = -1
-    return _settle_hub_and_garage(search, allowance)
+    search.step.garage = search.step.transfer = -1
+    return _settle_transfer_and_garage(search, allowance)
 
 
 @inlined
-def _settle_hub_and_garage(search: Search, allowance: float) -> bool:
-    for i in range(search.now[0].open):
+def _settle_transfer_and_garage(search: Search, allowance: float) -> bool:
+    for i in range(search.step.open):
         if search.stations[search.open[i]].need != 0 and not _serve(search, search.open[i], allowance):
             return False
     return True
@@ -61,7 +61,7 @@ def _settle_hub_and_garage(search: Search, allowance: float) -> bool:
 @inlined
 def active_length(search: Search) -> float:
     length = 0.0
-    for t in search.active[: search.now[0].active]:
+    for t in search.active[: search.step.active]:
         length += search.tours[t].length
     return length
 
@@ -69,14 +69,14 @@ def active_length(search: Search) -> float:
 @kernel
 def _order_open(search: Search) -> None:
     """Shuffle the open stations, and sometimes put the largest needs or the farthest first."""
-    now, stations = search.now[0], search.open
-    rule = uniform(now)
-    for i in range(1, now.open):
-        j = below(now, i + 1)
+    stations = search.open
+    rule = uniform(search.step)
+    for i in range(1, search.step.open):
+        j = below(search.step, i + 1)
         stations[i], stations[j] = stations[j], stations[i]
-    if rule < _SHUFFLED:
+    if rule < search.tuning.shuffled_share:
         return
-    for i in range(1, now.open):
+    for i in range(1, search.step.open):
         j = i
         while j > 0 and _urgency(search, stations[j], rule) > _urgency(search, stations[j - 1], rule):
             stations[j], stations[j - 1] = stations[j - 1], stations[j]
@@ -85,25 +85,25 @@ def _order_open(search: Search) -> None:
 
 @inlined
 def _urgency(search: Search, station: int, rule: float) -> float:
-    if rule < _SHUFFLED + _LARGEST_FIRST:
+    if rule < search.tuning.shuffled_share + search.tuning.largest_first_share:
         return float(abs(search.stations[station].need))
-    return float(search.lengths[search.now[0].depot, station])
+    return float(search.lengths[search.depot, station])
 
 
 @kernel
 def _serve(search: Search, station: int, allowance: float) -> bool:
-    now, record = search.now[0], search.stations[station]
+    record = search.stations[station]
     top_up(search, station)
     while record.need != 0:
         before, sign = record.need, 1 if record.need > 0 else -1
-        cars = min(abs(before), now.convoy, leeway(now, record, 0, sign))
+        cars = min(abs(before), search.drivers[0].convoy, leeway(search, station, 0, sign))
         call = _Call(int(station), sign, cars, allowance - active_length(search))
         if call.cars == 0:
             break
-        find_outlets(search, sign)
+        find_tradable(search, sign)
         choice = _best_pair(search, call, _best_single(search, call))
         if choice.tour < 0:
-            return bool(now.car_price <= call.budget)
+            return bool(search.prices.car <= call.budget)
         _place(search, call, choice)
         if record.need == before:
             break
@@ -112,35 +112,35 @@ def _serve(search: Search, station: int, allowance: float) -> bool:
 
 @inlined
 def _place(search: Search, call: _Call, choice: _Choice) -> None:
-    now, t = search.now[0], choice.tour
+    t = choice.tour
     if choice.partner >= 0 and choice.way > 0:  # the later stop first, so that the earlier gap keeps its number
         insert_stop(search, t, choice.partner_gap, choice.partner)
     insert_stop(search, t, choice.gap, call.station)
     if choice.partner >= 0 and choice.way < 0:
         insert_stop(search, t, choice.partner_gap, choice.partner)
     top_up(search, call.station)
-    if choice.partner >= 0 and choice.partner != now.garage and choice.partner != now.hub:
+    if choice.partner >= 0 and choice.partner != search.step.garage and choice.partner != search.step.transfer:
         top_up(search, choice.partner)
 
 
 @inlined
 def _score(search: Search, cost: float, cars: int) -> float:
-    return float((cost + _PRICE_OF_A_STOP * search.now[0].leg) / cars)
+    return float((cost + search.tuning.stop_price * search.prices.leg) / cars)
 
 
 @inlined
 def _beats(search: Search, call: _Call, cost: float, cars: int, best: _Choice) -> bool:
     """Whether the call can afford it, and the score would be better. Asked for every gap, so it does not divide."""
-    return bool(cost <= call.budget and cost + _PRICE_OF_A_STOP * search.now[0].leg < best.score * cars)
+    return bool(cost <= call.budget and cost + search.tuning.stop_price * search.prices.leg < best.score * cars)
 
 
 @inlined
 def _overtime_cost(search: Search, t: int, added: float) -> float:
-    now, time = search.now[0], search.tours[t].time
-    overtime = max(0.0, time + added - now.horizon) - max(0.0, time - now.horizon)
+    time = search.tours[t].time
+    overtime = overtime_of(search, t, time + added) - overtime_of(search, t, time)
     if overtime <= 0:
         return 0.0
-    return FAR if now.overtime_price >= FAR else float(overtime * now.overtime_price)
+    return FAR if search.prices.is_strict else float(overtime * search.prices.overtime)
 
 
 @inlined
@@ -160,12 +160,16 @@ def _detour(search: Search, t: int, gap: int, station: int) -> float:
 @inlined
 def _best_single(search: Search, call: _Call) -> _Choice:
     """The best stop that trades with existing ones. Also notes each gap's detour."""
-    now, best = search.now[0], _Choice(_HOPELESS, -1, -1, -1, -1, 0)
-    for t in search.active[: now.active]:
+    best = _Choice(_HOPELESS, -1, -1, -1, -1, 0)
+    for t in search.active[: search.step.active]:
         for g in range(search.tours[t].size - 1):
-            gap, cars = search.gaps[t, g], min(call.cars, search.stops[t, g].outlet)
+            gap, cars = search.gaps[t, g], min(call.cars, search.stops[t, g].tradable)
             gap.detour, gap.partner = _detour(search, t, g, call.station), -1
-            if _beats(search, call, gap.detour, cars, best) and cars > 0 and uniform(now) > _BLINK:
+            if (
+                _beats(search, call, gap.detour, cars, best)
+                and cars > 0
+                and uniform(search.step) > search.tuning.blink_share
+            ):
                 cost = gap.detour + _overtime_cost(search, t, _added_time(search, t, g, call.station, call.station))
                 if _beats(search, call, cost, cars, best) and cost < _HOPELESS:
                     best = _Choice(_score(search, cost, cars), int(t), g, -1, -1, 0)
@@ -175,19 +179,18 @@ def _best_single(search: Search, call: _Call) -> _Choice:
 @inlined
 def _best_pair(search: Search, call: _Call, best: _Choice) -> _Choice:
     """Beat `best` with a stop for the call and one for a partner of the opposite need."""
-    now = search.now[0]
     _list_partners(search, call)
-    if now.partners == 0:
+    if search.step.partners == 0:
         return best
     nearest, nearest_tour, nearest_gap = FAR, -1, -1
-    for t in search.active[: now.active]:
+    for t in search.active[: search.step.active]:
         for g in range(search.tours[t].size - 1):
             if search.gaps[t, g].detour < nearest:
                 nearest, nearest_tour, nearest_gap = search.gaps[t, g].detour, int(t), g
     if nearest_tour < 0 or not _beats(search, call, nearest, call.cars, best):
         return best
     best = _pair_from(search, call, nearest_tour, nearest_gap, best)  # a good start prunes the rest
-    for t in search.active[: now.active]:
+    for t in search.active[: search.step.active]:
         for g in range(search.tours[t].size - 1):
             is_done = t == nearest_tour and g == nearest_gap
             if _beats(search, call, search.gaps[t, g].detour, call.cars, best) and not is_done:
@@ -197,39 +200,38 @@ def _best_pair(search: Search, call: _Call, best: _Choice) -> _Choice:
 
 @inlined
 def _list_partners(search: Search, call: _Call) -> None:
-    now = search.now[0]
-    now.partners = 0
-    for station in search.open[: now.open]:
+    search.step.partners = 0
+    for station in search.open[: search.step.open]:
         if station != call.station and _partner_cars(search, call, station) > 0:
-            search.partners[now.partners] = station
-            now.partners += 1
+            search.partners[search.step.partners] = station
+            search.step.partners += 1
 
 
 @inlined
 def _partner_cars(search: Search, call: _Call, partner: int) -> int:
     want = min(call.cars, wanted(search, partner, -call.sign))
-    return min(want, leeway(search.now[0], search.stations[partner], 0, -call.sign)) if want else 0
+    return min(want, leeway(search, partner, 0, -call.sign)) if want else 0
 
 
 @kernel
 def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _Choice:
     """The best pair in which the call's stop is in gap g."""
-    now, stops, detour = search.now[0], search.stops[t], search.gaps[t, g].detour
+    stops, detour = search.stops[t], search.gaps[t, g].detour
     time = _added_time(search, t, g, call.station, call.station)
     least = detour + _overtime_cost(search, t, time)
-    if least >= _HOPELESS or (best.tour >= 0 and uniform(now) < _BLINK):
+    if least >= _HOPELESS or (best.tour >= 0 and uniform(search.step) < search.tuning.blink_share):
         return best
     for way in (1, -1):
-        room, other = room_on_leg(now, stops[g].load, call.sign * way), g
+        room, other = room_on_leg(search, t, stops[g].load, call.sign * way), g
         while 0 <= other < search.tours[t].size - 1:
-            room = min(room, room_on_leg(now, stops[other].load, call.sign * way))
-            if room == 0 or not _beats(search, call, least, min(call.cars, stops[g].outlet + room), best):
+            room = min(room, room_on_leg(search, t, stops[other].load, call.sign * way))
+            if room == 0 or not _beats(search, call, least, min(call.cars, stops[g].tradable + room), best):
                 break
             if other == g:
                 best = _pair_in_gap(search, call, _Choice(0.0, t, g, -1, g, way), room, best)
             else:
                 gap = _with_partner(search, call, t, other)
-                cars = min(call.cars, stops[g].outlet + min(room, _partner_cars(search, call, gap.partner)))
+                cars = min(call.cars, stops[g].tradable + min(room, _partner_cars(search, call, gap.partner)))
                 cost = detour + gap.partner_detour
                 if _beats(search, call, cost, cars, best):
                     cost += _overtime_cost(search, t, time + _added_time(search, t, other, gap.partner, gap.partner))
@@ -241,13 +243,13 @@ def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _C
 
 @inlined
 def _pair_in_gap(search: Search, call: _Call, place: _Choice, room: int, best: _Choice) -> _Choice:
-    now, t, g = search.now[0], place.tour, place.gap
+    t, g = place.tour, place.gap
     stop, to = search.stops[t, g], search.stops[t, g + 1].station
-    for partner in search.partners[: now.partners]:
+    for partner in search.partners[: search.step.partners]:
         first, second = (call.station, int(partner)) if place.way > 0 else (int(partner), call.station)
         both = search.lengths_into[first, stop.station] + search.lengths[first, second] + search.lengths[second, to]
         cost = both - stop.length
-        cars = min(call.cars, stop.outlet + min(room, _partner_cars(search, call, partner)))
+        cars = min(call.cars, stop.tradable + min(room, _partner_cars(search, call, partner)))
         is_swapped = stop.station == second or to == first  # the stops would not come in this order
         if _beats(search, call, cost, cars, best) and not is_swapped:
             cost += _overtime_cost(search, t, _added_time(search, t, g, first, second))
@@ -262,7 +264,7 @@ def _with_partner(search: Search, call: _Call, t: int, g: int) -> Record:
     gap = search.gaps[t, g]
     if gap.partner < 0:
         least = 2 * FAR
-        for partner in search.partners[: search.now[0].partners]:
+        for partner in search.partners[: search.step.partners]:
             detour = _detour(search, t, g, partner)
             score = _score(search, detour, _partner_cars(search, call, partner))
             if score < least or gap.partner < 0:

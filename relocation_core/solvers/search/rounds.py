@@ -1,48 +1,44 @@
 """The search's strategy: rounds of annealing that grow longer, each reheating the best plan that any part has."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-from relocation_core.model.timing import Route
+from relocation_core.model.timing import Routes
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.search.districts import Districts
-from relocation_core.solvers.search.searcher import Searcher
+from relocation_core.solvers.search.searcher import Searcher, Shifts
+from relocation_core.solvers.search.tuning import Tuning
 
-# Temperatures are in typical legs, and the lengths of rounds in steps for each unbalanced station.
-_HOT, _HOTTEST, _WARM, _COLD = 0.65, 4.0, 0.25, 0.01
-_OPENING, _GROWTH, _LONGEST = 40, 4, 8000
-_MILD, _POLISH = 0.12, 100
 _CHUNK_SECONDS = 0.02
-_SPLIT_UNTIL = 0.95  # of a round; only the whole solution sees when all its tours keep the horizon at once
-_SHORTEN_LAST = 0.15  # of the time, when the objective is the finish
+_TUNING = Tuning()
 
 
 class Rounds:
-    """One lane of the search."""
+    """The search on one core."""
 
-    def __init__(self, board: Board, lane: int) -> None:
-        self.board, self.lane = board, lane
-        self.annealer = _Annealer(board, lane, "search")
-        self.polisher = _Annealer(board, lane, "liftflow+search") if lane == 0 else None
+    def __init__(self, board: Board, core: int) -> None:
+        self.board, self.core = board, core
+        self.annealer = _Annealer(board, core, "search")
+        self.polisher = _Annealer(board, core, "liftflow+search") if core == 0 else None
         self.size = max(int((board.network.surplus != 0).sum()), 10)
         self.polishing = 0.0  # seconds so far
         # The more stops a convoy's load spans, the more it takes to shake the tours out of their shape.
         span = board.network.convoy * int((board.network.surplus != 0).sum()) / (2 * board.scenario.cars_to_move)
-        self.hot = min(max(_HOT, span / 5), _HOTTEST)
+        self.hot = min(max(_TUNING.hot, span / 5), _TUNING.hottest)
 
     def open(self) -> None:
         """Get a first plan, and a fair one soon after."""
-        if self.lane == 0:
+        if self.core == 0:
             self._begin_from_start()
-            self.annealer.cool(_WARM, _OPENING * self.size, 0.04 * self.board.remaining())
+            self.annealer.cool(_TUNING.warm, _TUNING.first_round * self.size, 0.04 * self.board.remaining())
 
     def run(self) -> None:
         """Until the board is over, or rounds stop helping where there is no gap left to close."""
-        board, steps, number, stale = self.board, _OPENING * self.size, self.lane, 0
-        longest = _LONGEST * self.size
+        board, steps, number, stale = self.board, _TUNING.first_round * self.size, self.core, 0
+        longest = _TUNING.longest_round * self.size
         while not board.is_over() and not (stale >= 2 and (board.impossible or board.is_proved())):
             best, seconds = board.best, self._phase_seconds()
-            number, steps = number + 1, min(steps * _GROWTH, longest)
+            number, steps = number + 1, min(steps * _TUNING.round_growth, longest)
             affordable = self.annealer.pace * seconds
             if steps < longest and affordable < 25 * steps:  # a long round beats two short ones
                 steps = min(longest, int(affordable))
@@ -51,7 +47,7 @@ class Rounds:
             if strict and is_last and not board.impossible and seconds > 0.3 * board.options.time_limit:
                 strict, seconds = False, 0.7 * seconds  # try for every car, but leave time for a partial plan
             self.annealer.begin(board.best_routes(), strict=strict)
-            heat = _WARM if number % 3 == 0 and steps == longest else self.hot
+            heat = _TUNING.warm if number % 3 == 0 and steps == longest else self.hot
             self.annealer.cool(heat, math.inf if is_last else steps, seconds, meanwhile=self._polish)
             stale = stale + 1 if board.best is best else 0
 
@@ -66,7 +62,7 @@ class Rounds:
         self.annealer.aim(strict=bool(board.impossible))
 
     def _phase_seconds(self) -> float:
-        kept_back = _SHORTEN_LAST * self.board.options.time_limit if _hurries(self.board) else 0
+        kept_back = _TUNING.shortening_share * self.board.options.time_limit if _hurries(self.board) else 0
         return self.board.remaining() - kept_back
 
     def _polish(self) -> None:
@@ -74,30 +70,30 @@ class Rounds:
         board, began = self.board, self.board.elapsed()
         if self.polisher and board.hints and self.polishing <= 0.06 * began:
             self.polisher.begin(board.hints.pop(), strict=bool(board.impossible))
-            self.polisher.cool(_MILD, _POLISH * self.size, 0.04 * board.remaining())
+            self.polisher.cool(_TUNING.mild, _TUNING.polishing_round * self.size, 0.04 * board.remaining())
             self.polishing += board.elapsed() - began
 
 
 def _hurries(board: Board) -> bool:
     """Whether the goal is still an earlier finish."""
-    has_time = board.remaining() > (_SHORTEN_LAST + 0.01) * board.options.time_limit or board.options.steps
+    has_time = board.remaining() > (_TUNING.shortening_share + 0.01) * board.options.time_limit or board.options.steps
     return bool(board.options.objective == "makespan" and has_time and not board.is_proved())
 
 
 class _Annealer:
     """A Searcher that cools on a schedule, and hands what it finds to the board."""
 
-    def __init__(self, board: Board, lane: int, name: str) -> None:
-        self.board, self.lane, self.name = board, lane, name
-        self.searcher = Searcher(board.network, board.options.seed * 1024 + lane)
+    def __init__(self, board: Board, core: int, name: str) -> None:
+        self.board, self.core, self.name = board, core, name
+        self.searcher = Searcher(board.network, board.options.seed * 1024 + core, _TUNING)
         self.districts = Districts(self.searcher)
         self.pace = 20_000.0  # steps a second
         self.offered = 0
 
-    def begin(self, routes: Sequence[Route], *, strict: bool) -> None:
-        self.searcher.set_horizon(self.board.network.horizon)
+    def begin(self, routes: Routes, *, strict: bool) -> None:
+        self.searcher.set_deadline(math.inf)
         self.searcher.forget_best()
-        self.searcher.build(routes, strict=strict)
+        self.searcher.build(routes, Shifts.STRICT if strict else Shifts.LENIENT)
         self._offer()
         self.aim(strict=strict)
 
@@ -105,9 +101,9 @@ class _Annealer:
         board, plan = self.board, self.board.complete()
         if board.options.objective == "makespan":
             finish = plan.finish if plan else board.finish_bound
-            squeeze = max(board.network.time_step, 1e-3 * finish, 1e-5) if _hurries(board) else 0.0
-            self.searcher.set_horizon(finish - squeeze if plan else board.network.horizon, squeeze=squeeze)
-        self.searcher.set_prices(strict=strict and plan is None)
+            hurry = max(board.network.time_step, 1e-3 * finish, 1e-5) if _hurries(board) else 0.0
+            self.searcher.set_deadline(finish - hurry if plan else math.inf, hurry=hurry)
+        self.searcher.set_prices(Shifts.STRICT if strict and plan is None else Shifts.LENIENT)
 
     def cool(self, heat: float, steps: float, seconds: float, meanwhile: Callable[[], None] | None = None) -> None:
         """Cool from `heat` within `steps` or `seconds`, whichever run out first. Untimed, it is repeatable."""
@@ -115,8 +111,8 @@ class _Annealer:
         is_timed, offer_at = math.isfinite(seconds), 0.0
         while share < 1 and not board.is_over():
             chunk = int(min(max(20, self.pace * _CHUNK_SECONDS) if is_timed else 500, 20 + done / 10, steps - done))
-            current = (heat**0.5 + share * (_COLD**0.5 - heat**0.5)) ** 2
-            cores = 1 + len(board.lent_cores) if self.lane == 0 and share < _SPLIT_UNTIL else 1
+            current = (heat**0.5 + share * (_TUNING.cold**0.5 - heat**0.5)) ** 2
+            cores = 1 + len(board.lent_cores) if self.core == 0 and share < _TUNING.split_share else 1
             if cores > 1 and (taken := self.districts.anneal(cores, heat=current)):
                 chunk = taken
             else:

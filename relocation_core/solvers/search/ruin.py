@@ -5,24 +5,19 @@ from relocation_core.solvers.search.state import Search, below, uniform
 from relocation_core.solvers.search.tails import swap_cost, swap_tails
 from relocation_core.solvers.search.tours import Place, find_stop, move_stops, remove_stops, reverse, way_between
 
-_STRINGS, _STOPS_REMOVED, _STOPS_MOVED = 2, 5, 60  # at most; stops are for each string
-_TRIES, _NEIGHBOURS = 5, 15
-_STRING_SHARE = 0.65  # of rewirings; the others reverse a stretch or swap tails
-
 
 @kernel
 def remove_strings(search: Search, centre: int) -> None:
     """Take a few strings of stops out, each through a station near the centre."""
-    now = search.now[0]
-    strings = 1 + below(now, _STRINGS)
+    strings = 1 + below(search.step, search.tuning.most_strings)
     for station in search.near[centre]:
         t = search.stations[station].tour
         at = -1 if search.stations[station].is_open else find_stop(search, t, station)
         if at < 0:
             continue
         inner = search.tours[t].size - 2
-        count = 1 + below(now, min(inner, _STOPS_REMOVED))
-        remove_stops(search, t, min(max(1, at - below(now, count)), inner + 1 - count), count)
+        count = 1 + below(search.step, min(inner, search.tuning.most_stops_removed))
+        remove_stops(search, t, min(max(1, at - below(search.step, count)), inner + 1 - count), count)
         strings -= 1
         if strings == 0:
             break
@@ -31,9 +26,8 @@ def remove_strings(search: Search, centre: int) -> None:
 @kernel
 def remove_stations(search: Search, centre: int, count: int) -> None:
     """Take out the active tours' calls at the `count` stations nearest the centre."""
-    now = search.now[0]
     for station in search.near[centre, :count]:
-        for t in search.active[: now.active]:
+        for t in search.active[: search.step.active]:
             for i in range(search.tours[t].size - 2, 0, -1):
                 if search.stops[t, i].station == station:
                     remove_stops(search, t, i, 1)
@@ -44,7 +38,7 @@ def rewire(search: Search, centre: int, slack: float) -> bool:
     """Reorder stops so that the centre comes next to a neighbour, adding at most `slack`. Returns whether it did."""
     t = search.stations[centre].tour
     i = find_stop(search, t, centre)
-    tries = _TRIES if i >= 0 else 0
+    tries = search.tuning.rewiring_tries if i >= 0 else 0
     while tries and not _try_rewiring(search, t, i, slack):
         tries -= 1
     return tries > 0
@@ -52,22 +46,22 @@ def rewire(search: Search, centre: int, slack: float) -> bool:
 
 @inlined
 def _try_rewiring(search: Search, t: int, i: int, slack: float) -> bool:
-    now, centre = search.now[0], search.stops[t, i].station
-    if uniform(now) < 0.1:  # the neighbour is the depot
-        u = search.active[below(now, now.active)]
-        j = 0 if uniform(now) < 0.5 else search.tours[u].size - 1
+    centre = search.stops[t, i].station
+    if uniform(search.step) < 0.1:  # the neighbour is the depot
+        u = search.active[below(search.step, search.step.active)]
+        j = 0 if uniform(search.step) < 0.5 else search.tours[u].size - 1
     else:
-        other = search.near[centre, below(now, min(search.near.shape[1], _NEIGHBOURS))]
-        u = search.stations[other].tour if other != centre else search.active[below(now, now.active)]
+        other = search.near[centre, below(search.step, min(search.near.shape[1], search.tuning.rewiring_neighbours))]
+        u = search.stations[other].tour if other != centre else search.active[below(search.step, search.step.active)]
         j = find_stop(search, u, other)
     if j < 0 or (t == u and i == j):
         return False
-    side = below(now, 2)
+    side = below(search.step, 2)
     last_gap = search.tours[u].size - 2
     gap, same_side, other_side = i - side, min(max(j - side, 0), last_gap), min(max(j - 1 + side, 0), last_gap)
-    if uniform(now) < _STRING_SHARE:
+    if uniform(search.step) < search.tuning.move_share:
         return _move_string(search, (t, i), (u, other_side), side == 1, slack)
-    if t != u and uniform(now) < 0.5:
+    if t != u and uniform(search.step) < 0.5:
         return swap_cost(search, (t, gap), (u, other_side)) <= slack and swap_tails(search, (t, gap), (u, other_side))
     added = way_between(search, (t, gap), (u, same_side)) + way_between(search, (t, gap + 1), (u, same_side + 1))
     if added - search.stops[t, gap].length - search.stops[u, same_side].length > slack:
@@ -84,7 +78,7 @@ def _try_rewiring(search: Search, t: int, i: int, slack: float) -> bool:
 def _move_string(search: Search, source: Place, target: Place, starts_there: bool, slack: float) -> bool:
     """Move a string with an end at the `source` stop into the `target` gap. That end comes first if `starts_there`."""
     (t, i), (u, gap) = source, target
-    way = 1 if uniform(search.now[0]) < 0.5 else -1
+    way = 1 if uniform(search.step) < 0.5 else -1
     count = _string_size(search, t, i, way)
     first = i if way > 0 else i - count + 1
     if (t == u and first - 1 <= gap < first + count) or search.tours[u].size + count > search.stops.shape[1]:
@@ -105,12 +99,11 @@ def _move_string(search: Search, source: Place, target: Place, starts_there: boo
 @inlined
 def _string_size(search: Search, t: int, i: int, way: int) -> int:
     """How many stops to take from stop i on. Strings that drop about as many cars as they pick up move best."""
-    now = search.now[0]
-    most = min(i if way < 0 else search.tours[t].size - 1 - i, _STOPS_MOVED)
+    most = min(i if way < 0 else search.tours[t].size - 1 - i, search.tuning.most_stops_moved)
     net, size, least = 0, 1, 1e9
     for count in range(1, most + 1):
         net += search.stops[t, i + way * (count - 1)].taken
-        badness = (abs(net) + 0.2) * uniform(now)
+        badness = (abs(net) + 0.2) * uniform(search.step)
         if badness < least:
             size, least = count, badness
     return size

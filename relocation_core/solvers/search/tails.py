@@ -1,7 +1,7 @@
 """Let two drivers swap the rest of their tours. Between legs of equal load that changes no pickup and no drop."""
 
 from relocation_core.solvers.runtime.compiling import inlined, kernel
-from relocation_core.solvers.search.state import FAR, Search, below
+from relocation_core.solvers.search.state import FAR, Search, below, overtime_of
 from relocation_core.solvers.search.tours import Place, find_stop, measure, touch, trim, way_between
 
 
@@ -35,9 +35,9 @@ def swap_tails(search: Search, one: Place, other: Place) -> bool:
 @kernel
 def swap_at_equal_load(search: Search, centre: int, slack: float) -> bool:
     """Swap with a tour that passes near the centre with the same load, adding at most `slack`."""
-    now, t = search.now[0], search.stations[centre].tour
-    side, count = below(now, 2), search.near.shape[1]
-    i, first = find_stop(search, t, centre) - side, below(now, count)
+    t = search.stations[centre].tour
+    side, count = below(search.step, 2), search.near.shape[1]
+    i, first = find_stop(search, t, centre) - side, below(search.step, count)
     for k in range(count if i >= 0 else 0):
         other = search.near[centre, (first + k) % count]
         u = search.stations[other].tour
@@ -50,13 +50,13 @@ def swap_at_equal_load(search: Search, centre: int, slack: float) -> bool:
 @kernel
 def even_out(search: Search) -> bool:
     """If the longest active tour is late, make the swap at equal load that pays best. Returns whether any did."""
-    now, t = search.now[0], search.active[0]
-    for u in search.active[: now.active]:
+    t = search.active[0]
+    for u in search.active[: search.step.active]:
         t = u if search.tours[u].time > search.tours[t].time else t
-    if search.tours[t].time <= now.horizon:
+    if overtime_of(search, t, search.tours[t].time) == 0:
         return False
     best = (-1e-9, 0, -1, 0)
-    for u in search.active[: now.active]:
+    for u in search.active[: search.step.active]:
         if u != t:
             best = _best_swap(search, t, u, best)
     _, i, u, j = best
@@ -70,8 +70,9 @@ def even_out(search: Search) -> bool:
 @inlined
 def _best_swap(search: Search, t: int, u: int, best: tuple[float, int, int, int]) -> tuple[float, int, int, int]:
     """`best` is (change in cost, stop in t, other tour, stop in that)."""
-    now, time, other_time = search.now[0], search.tours[t].time, search.tours[u].time
-    overtime, head = time - now.horizon + max(0.0, other_time - now.horizon), 0.0
+    time, other_time = search.tours[t].time, search.tours[u].time
+    overtime, head = overtime_of(search, t, time) + overtime_of(search, u, other_time), 0.0
+    price = FAR if search.prices.is_strict else search.prices.overtime
     for i in range(search.tours[t].size - 1):
         stop, other_head = search.stops[t, i], 0.0
         for j in range(search.tours[u].size - 1):
@@ -79,11 +80,11 @@ def _best_swap(search: Search, t: int, u: int, best: tuple[float, int, int, int]
             first, second = head + other_time - other_head - other.time, other_head + time - head - stop.time
             may_help = stop.load == other.load and max(first, second) < time
             added = swap_cost(search, (t, i), (u, j)) if may_help else FAR
-            if may_help and added - overtime * now.overtime_price < best[0]:
+            if may_help and added - overtime * price < best[0]:
                 first += search.durations[stop.station, search.stops[u, j + 1].station]
                 second += search.durations[other.station, search.stops[t, i + 1].station]
-                saved = overtime - max(0.0, first - now.horizon) - max(0.0, second - now.horizon)
-                change = added - saved * now.overtime_price
+                saved = overtime - overtime_of(search, t, first) - overtime_of(search, u, second)
+                change = added - saved * price
                 if change < best[0] and not _undoes(search, t, i, u, j):
                     best = (change, i, u, j)
             other_head += other.time

@@ -32,13 +32,13 @@ def book(now: Record, station: Record, before: int, after: int) -> None:
 def open_station(search: Search, station: int) -> None:
     if not search.stations[station].is_open:
         search.stations[station].is_open = True
-        search.open[search.now[0].open] = station
-        search.now[0].open += 1
+        search.open[search.step.open] = station
+        search.step.open += 1
 
 
 @inlined
 def set_taken(search: Search, stop: Record, taken: int) -> None:
-    book(search.now[0], search.stations[stop.station], stop.taken, taken)
+    book(search.now, search.stations[stop.station], stop.taken, taken)
     stop.taken = taken
     open_station(search, stop.station)
 
@@ -47,8 +47,8 @@ def set_taken(search: Search, stop: Record, taken: int) -> None:
 def activate(search: Search, t: int) -> None:
     if not search.tours[t].is_active:
         search.tours[t].is_active = True
-        search.active[search.now[0].active] = t
-        search.now[0].active += 1
+        search.active[search.step.active] = t
+        search.step.active += 1
 
 
 @inlined
@@ -152,13 +152,13 @@ def move_stops(search: Search, source: Place, count: int, target: Place) -> None
 @kernel
 def trim(search: Search, t: int) -> None:
     """Lower quantities until the loads fit and the convoy ends empty, working from either end."""
-    now, stops, size = search.now[0], search.stops[t], search.tours[t].size
-    way = 1 if uniform(now) < 0.5 else -1
+    stops, size = search.stops[t], search.tours[t].size
+    way = 1 if uniform(search.step) < 0.5 else -1
     first, last = (0, size - 1) if way > 0 else (size - 1, 0)
     load = 0
     for i in range(first, last + way, way):
         wanted = load + way * stops[i].taken
-        fitting = min(max(wanted, 0), now.convoy)
+        fitting = min(max(wanted, 0), search.drivers[t].convoy)
         if fitting != wanted:
             set_taken(search, stops[i], way * (fitting - load))
         load = fitting
@@ -211,8 +211,7 @@ def _pour(search: Search, source: Record, target: Record) -> None:
 @kernel
 def end_step(search: Search, keep: bool) -> None:
     """Keep or undo the step's changes, and clear its lists."""
-    now = search.now[0]
-    for t in search.active[: now.active]:
+    for t in search.active[: search.step.active]:
         tour = search.tours[t]
         if tour.saved_size and keep:
             for i in range(tour.size):
@@ -220,14 +219,14 @@ def end_step(search: Search, keep: bool) -> None:
         elif tour.saved_size:
             _restore(search, t)
         tour.saved_size, tour.is_active = 0, False
-    for station in search.open[: now.open]:
+    for station in search.open[: search.step.open]:
         search.stations[station].is_open = False
-    now.active = now.open = 0
+    search.step.active = search.step.open = 0
 
 
 @inlined
 def _restore(search: Search, t: int) -> None:
-    now, tour = search.now[0], search.tours[t]
+    now, tour = search.now, search.tours[t]
     for i in range(tour.size):
         stop = search.stops[t, i]
         book(now, search.stations[stop.station], stop.taken, 0)
@@ -248,6 +247,6 @@ def find_stop(search: Search, t: int, station: int) -> int:
     for i in range(1, search.tours[t].size - 1):
         if search.stops[t, i].station == station:
             count += 1
-            if count == 1 or uniform(search.now[0]) * count < 1:
+            if count == 1 or uniform(search.step) * count < 1:
                 found = i
     return found

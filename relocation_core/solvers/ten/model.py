@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, quicksum
 
-from relocation_core.model.timing import Route
+from relocation_core.model.timing import Routes
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.runtime.scip import new_model
 from relocation_core.solvers.ten.size import Grid
@@ -144,13 +144,13 @@ class TimeExpandedModel:
             there += sum(self._supplies(node)[0] for node in nodes)
             self.scip.addCons(quicksum(self.drivers[arc] for arc in arriving if arc.tail in nodes) <= most * there)
 
-    def start_from(self, routes: Sequence[Route]) -> None:
+    def start_from(self, routes: Routes) -> None:
         """Give SCIP routes that need no waits as its first solution. It ignores them if they do not fit the grid."""
         network, values = self.network, defaultdict[Any, int](int)
         standing = np.zeros((network.size, self.grid.steps + 1, 2), dtype=np.int64)  # changes in drivers and cars
         standing[:, 0] = [self._supplies((station, 0)) for station in range(network.size)]
         solution = self.scip.createSol()
-        for route in self.arcs.follow(routes):
+        for route in self.arcs.follow(routes.values()):
             at, time = (network.depot, 0), 0.0
             for leg in route:
                 time += network.durations[at[0], leg.to]

@@ -4,10 +4,9 @@ import random
 
 import networkx as nx
 
-from relocation_core.model.plan import INSTANT, Move, Tour
-from relocation_core.model.timing import Leg
+from relocation_core.model.timing import Leg, tours_from_routes
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.network import Network, without_idle_stops
+from relocation_core.solvers.network import Network, numbered, without_idle_stops
 from relocation_core.solvers.ten.model import Flows
 from relocation_core.solvers.ten.size import Grid
 
@@ -25,8 +24,8 @@ def offer_flows(board: Board, grid: Grid, flows: Flows) -> None:
         timed = _timed_routes(network, grid, flows, random.Random(attempt))
         untimed = [[Leg(leg.to, leg.load) for leg in route] for route in timed]
         versions = ([without_idle_stops(network, route) for route in untimed], untimed, timed)
-        if not any(board.offer_routes(routes, "ten") for routes in versions):
-            board.offer(tuple(_tour(network, driver, route) for driver, route in enumerate(timed, 1)), "ten")
+        if not any(board.offer_routes(numbered(routes), "ten") for routes in versions):
+            board.offer(tours_from_routes(board.scenario, numbered(timed), wait_for="nothing") or (), "ten")
 
 
 def _timed_routes(network: Network, grid: Grid, flows: Flows, shuffler: random.Random) -> list[list[Leg]]:
@@ -43,16 +42,3 @@ def _timed_routes(network: Network, grid: Grid, flows: Flows, shuffler: random.R
         elif tail[0] != head[0]:
             routes[-1].append(Leg(head[0], graph.edges[tail, head, key]["load"], tail[1] * grid.step))
     return [route for route in routes if route]
-
-
-def _tour(network: Network, driver: int, route: list[Leg]) -> Tour:
-    """Each leg leaves at its time. A waiting driver leads no cars, so that others are free to take them."""
-    ids = [station.id for station in network.scenario.stations]
-    moves, at, time = [], network.depot, 0.0
-    for leg in route:
-        if leg.not_before > time + INSTANT / 100:
-            moves.append(Move(ids[at], ids[at], time, leg.not_before, 0))
-            time = leg.not_before
-        moves.append(Move(ids[at], ids[leg.to], time, time + float(network.durations[at, leg.to]), leg.load))
-        at, time = leg.to, moves[-1].arrive
-    return Tour(driver, tuple(moves))

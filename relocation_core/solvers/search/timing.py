@@ -1,0 +1,106 @@
+"""When tours end once drivers wait for each other: the compiled twin of `model.timing`, quicker and more cautious."""
+
+from enum import IntEnum
+
+from relocation_core.solvers.runtime.compiling import inlined, kernel
+from relocation_core.solvers.search.state import FAR, Search
+from relocation_core.solvers.search.tours import relies_on_timing
+
+
+class _Outcome(IntEnum):
+    DONE, STUCK, POSTPONED = 0, 1, 2
+
+
+@kernel
+def time_with_waits(search: Search) -> bool:
+    """Leave each tour's finish in its clock. False if the drivers would wait for ever."""
+    for t in range(len(search.tours)):
+        for i in range(search.tours[t].size):
+            search.gaps[t, i].delay = 0.0
+    for _ in range(4):
+        outcome = _simulate(search)
+        if outcome != _Outcome.POSTPONED:
+            return outcome == _Outcome.DONE
+    return False
+
+
+@inlined
+def _simulate(search: Search) -> _Outcome:
+    for t in range(len(search.tours)):
+        clock = search.clocks[t]
+        clock.position, clock.time, clock.is_blocked, clock.blocked_since = 0, 0.0, False, FAR
+        for i in range(search.tours[t].size):
+            station = search.stops[t, i].station
+            search.stock[station] = search.sites[station].start
+        _drive_on(search, t)
+    while True:
+        t = _next_tour(search)
+        if t < 0:
+            break
+        clock = search.clocks[t]
+        stop = search.stops[t, clock.position]
+        site = search.sites[stop.station]
+        if not 0 <= search.stock[stop.station] - stop.taken <= site.limit:
+            clock.is_blocked, clock.blocked_since = True, min(clock.blocked_since, clock.time)
+            continue
+        cannot_stand = stop.taken < 0 or site.start + stop.load - stop.taken > site.limit
+        if clock.time > clock.blocked_since + 1e-9 and cannot_stand and stop.load != stop.taken:
+            _postpone(search, t)
+            return _Outcome.POSTPONED
+        search.stock[stop.station] -= stop.taken
+        _wake(search, stop.station, clock.time)
+        clock.blocked_since = FAR
+        _leave(search, t)
+        _drive_on(search, t)
+    for t in range(len(search.tours)):
+        if search.clocks[t].is_blocked:
+            return _Outcome.STUCK
+    return _Outcome.DONE
+
+
+@inlined
+def _leave(search: Search, t: int) -> None:
+    clock = search.clocks[t]
+    if clock.position < search.tours[t].size - 1:
+        clock.time += search.stops[t, clock.position].time
+    clock.position += 1
+
+
+@inlined
+def _drive_on(search: Search, t: int) -> None:
+    """Go to the next stop at which the order of calls matters."""
+    clock = search.clocks[t]
+    while clock.position < search.tours[t].size:
+        stop = search.stops[t, clock.position]
+        clock.time += search.gaps[t, clock.position].delay
+        if stop.taken != 0 and relies_on_timing(search.stations[stop.station]):
+            return
+        _leave(search, t)
+
+
+@inlined
+def _next_tour(search: Search) -> int:
+    first, when = -1, 2 * FAR
+    for t in range(len(search.tours)):
+        clock = search.clocks[t]
+        if clock.position < search.tours[t].size and not clock.is_blocked and clock.time < when:
+            first, when = t, clock.time
+    return first
+
+
+@inlined
+def _wake(search: Search, station: int, time: float) -> None:
+    for t in range(len(search.tours)):
+        clock = search.clocks[t]
+        if clock.is_blocked and search.stops[t, clock.position].station == station:
+            clock.is_blocked, clock.time = False, time
+
+
+@inlined
+def _postpone(search: Search, t: int) -> None:
+    """Move the tour's wait back to the last stop that it reached with no cars."""
+    clock = search.clocks[t]
+    i = clock.position
+    while search.stops[t, i].load != search.stops[t, i].taken:
+        i -= 1
+    search.gaps[t, i].delay += clock.time - clock.blocked_since

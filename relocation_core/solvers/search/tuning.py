@@ -1,0 +1,68 @@
+"""Every number that steers the search."""
+
+from dataclasses import astuple, dataclass, fields
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """Lengths and temperatures are in typical legs, the mean length of a drive in the solution. Shares are 0 to 1."""
+
+    # Ruin. A step removes strings of stops, removes stations, swaps tails at equal load, or else rewires.
+    string_share: float = 0.2
+    station_share: float = 0.2
+    swap_share: float = 0.15
+    most_strings: int = 2
+    most_stops_removed: int = 5  # in one string
+    most_stations_removed: int = 6
+    # Rewiring moves a string next to a neighbour, or else reverses a stretch or swaps two tails.
+    move_share: float = 0.65
+    most_stops_moved: int = 60
+    rewiring_tries: int = 5
+    rewiring_neighbours: int = 15
+    # A step works on the tours near one station, and sometimes on one more.
+    neighbours: int = 40
+    active_stops: int = 60  # no further near tour is taken in once they have this many stops
+    far_tour_share: float = 0.3
+    # Recreate serves the stations in random order, or the largest needs first, or else the farthest first.
+    shuffled_share: float = 0.5
+    largest_first_share: float = 0.3
+    blink_share: float = 0.01  # of the gaps are overlooked, so that the same ruin does not always end the same way
+    stop_price: float = 0.02  # so that among free stops the one that takes most cars wins
+    # A step is given up early once it is too long by this much, or has left too many stations to serve.
+    rewiring_slack: float = 0.2
+    recreate_slack: float = 0.4
+    most_open: int = 12
+    # Handovers: the steps that may make a driver wait, and those with a transfer station, without and with waits.
+    waiting_share: float = 0.5
+    waiting_fades_from: int = 150  # stops in the night, since timing grows dear
+    waiting_ends_at: int = 350
+    transfer_share: float = 0.2
+    waiting_transfer_share: float = 0.6
+    transfer_neighbours: int = 12
+    # The price of an unserved car while tours keep the horizon, and while they may be late.
+    strict_car_price: float = 2.0
+    lenient_car_price: float = 50.0
+    # The price of overtime, against the mean length driven in a minute. Each step moves it by a share.
+    least_overtime_price: float = 0.1
+    most_overtime_price: float = 30.0
+    overtime_price_step: float = 0.001
+    # Temperatures at which a round begins: usually, with very long convoys, for variety, for a lifted flow.
+    hot: float = 0.65
+    hottest: float = 4.0
+    warm: float = 0.25
+    mild: float = 0.12
+    cold: float = 0.01  # and at which every round ends
+    # The lengths of rounds, in steps for each unbalanced station.
+    first_round: int = 40
+    round_growth: int = 4
+    longest_round: int = 8000
+    polishing_round: int = 100
+    split_share: float = 0.95  # of a round may run in districts; only the whole sees that all tours keep the horizon
+    shortening_share: float = 0.15  # of the time goes to the length, when the objective is the finish
+
+    def as_record(self) -> Any:
+        """The form in which kernels read it."""
+        return np.array([astuple(self)], [(each.name, each.type) for each in fields(self)])[0]
