@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Driver:
-    """Driver `number` sets out from `start_at` at minute `begins`, and is at `end_at` by `until`, which may be infinite."""
+    """Sets out from `start_at` at minute `begins`, and is at `end_at` by `until`, which may be infinite."""
 
     number: int
     name: str

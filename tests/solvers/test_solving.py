@@ -3,14 +3,11 @@ import os
 import psutil
 import pytest
 
-from benchmarks.cities import city
 from relocation_core import InputError, Matrices, Scenario, SolveOptions, Station, load_sample, replay, solve
 from relocation_core.solvers import methods
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.options import METHODS
 from relocation_core.solvers.runtime.isolation import run_isolated
-from relocation_core.solvers.search.districts import Districts
-from relocation_core.solvers.search.searcher import Searcher
 from tests.scenarios import line, on_edges, small_case, tour
 
 TOWN = load_sample("clermont-ferrand")
@@ -109,17 +106,6 @@ def test_stopping_keeps_the_best_plan_and_leaves_no_process():
     assert plan.is_complete
     assert plan.total_length == min(progress.value for progress in seen if progress.value)
     assert set(psutil.Process().children()) <= before
-
-
-def test_districts_annealed_side_by_side_make_a_better_whole():
-    board = Board(city(600), SolveOptions())
-    searcher = Searcher(board.network, seed=0)
-    searcher.build([])
-    before, districts = float(searcher.now["length"]), Districts(searcher)
-    assert all(districts.anneal(2, heat=0.01) for _ in range(3))
-    searcher.anneal(5000, heat=0.01)
-    assert board.offer_routes(searcher.best_routes(), "search")
-    assert board.complete().total_length < before
 
 
 def fail(*_, **__):

@@ -1,6 +1,5 @@
 """Mend lifted routes that overrun the horizon, overfill a station or wait in a circle."""
 
-
 from relocation_core.model.timing import Route, Routes
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.liftflow.loads import routes_from_walks

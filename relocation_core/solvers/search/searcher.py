@@ -78,8 +78,15 @@ class Searcher:
 
     def best_routes(self) -> Routes:
         """No routes, unless some solution has kept the horizon."""
+        return self._routes(self.search.best, self.search.tours["best_size"])
+
+    def routes(self) -> Routes:
+        """The solution as it is now, which may be late."""
+        return self._routes(self.search.stops, self.search.tours["size"])
+
+    def _routes(self, rows: Records, sizes: Ints) -> Routes:
         routes = []
-        for stops, size in zip(self.search.best, self.search.tours["best_size"], strict=True):
+        for stops, size in zip(rows, sizes, strict=True):
             legs = zip(stops["station"][:size][1:].tolist(), stops["load"][:size][:-1].tolist(), strict=True)
             routes.append(self.network.ways.route(legs))
         return numbered(routes)

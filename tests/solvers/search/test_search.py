@@ -1,0 +1,120 @@
+"""The search alone, with no other method to cover for it."""
+
+import numpy as np
+import pytest
+
+from benchmarks.cities import city
+from relocation_core import load_sample
+from relocation_core.model.replay import replay_tours
+from relocation_core.model.timing import tours_from_routes
+from relocation_core.solvers.network import Network
+from relocation_core.solvers.search.districts import Districts
+from relocation_core.solvers.search.searcher import Searcher, Shifts
+from relocation_core.solvers.search.tuning import Tuning
+from tests.scenarios import random_scenario, small_case
+
+ONLY = {"string_share": 0, "station_share": 0, "swap_share": 0}
+KINDS = {
+    "strings": Tuning(**ONLY | {"string_share": 1}),
+    "stations": Tuning(**ONLY | {"station_share": 1}),
+    "swaps at equal load": Tuning(**ONLY | {"swap_share": 1}),
+    "moved strings": Tuning(**ONLY, move_share=1),
+    "reversals and tails": Tuning(**ONLY, move_share=0),
+    "handovers": Tuning(waiting_share=1, waiting_transfer_share=1),
+}
+NIGHTS = [load_sample("clermont-ferrand"), *(random_scenario(seed, size=9) for seed in range(4))]
+
+
+def started(scenario, tuning, shifts=Shifts.LENIENT):
+    searcher = Searcher(Network(scenario), seed=0, tuning=tuning)
+    searcher.build({})
+    searcher.set_prices(shifts)
+    return searcher
+
+
+def tours_of(searcher):
+    search = searcher.search
+    return [
+        row[["station", "taken"]][:size].tolist() for row, size in zip(search.stops, search.tours["size"], strict=True)
+    ]
+
+
+def assert_sound(searcher):
+    """Every account that the search keeps is what the bare stops give."""
+    search, network = searcher.search, searcher.network
+    picked, dropped, calls = np.zeros((3, network.size), dtype=int)
+    for row, tour in zip(search.stops, search.tours, strict=True):
+        stops = row[: tour["size"]]
+        path, loads = stops["station"], stops["taken"].cumsum()
+        assert (path[0], path[-1], loads[-1]) == (network.depot, network.depot, 0)
+        assert (stops["load"][:-1] == loads[:-1]).all()
+        assert 0 <= loads.min() <= loads.max() <= network.convoy
+        assert tour["length"] == pytest.approx(network.ways.lengths[path[:-1], path[1:]].sum())
+        assert tour["time"] == pytest.approx(network.ways.durations[path[:-1], path[1:]].sum())
+        assert not tour["is_active"]
+        np.add.at(picked, path, stops["taken"].clip(min=0))
+        np.add.at(dropped, path, (-stops["taken"]).clip(min=0))
+        np.add.at(calls, path, 1)
+    stations, need = search.stations, network.surplus - picked + dropped
+    assert (stations["need"] == need).all()
+    assert (stations["calls"] == calls).all()
+    assert (stations["cars"] == network.start - picked).all()
+    assert (stations["places"] == network.limit - network.start - dropped).all()
+    assert not stations["is_open"].any()
+    assert searcher.now["unserved"] == np.abs(need).sum()
+    assert searcher.now["handovers"] == ((stations["cars"] < 0) | (stations["places"] < 0)).sum()
+    assert searcher.now["length"] == pytest.approx(search.tours["length"].sum())
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_kind_of_step_keeps_the_accounts(kind):
+    changes = 0
+    for scenario in NIGHTS:
+        searcher = started(scenario, KINDS[kind])
+        for _ in range(40):
+            before = tours_of(searcher)
+            searcher.anneal(1, heat=50)
+            assert_sound(searcher)
+            changes += tours_of(searcher) != before
+    assert changes >= 10
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_step_that_is_turned_down_leaves_no_trace(kind):
+    """Below zero degrees every step is turned down, and with endless slack none is given up before it is complete."""
+    patient = Tuning(**vars(KINDS[kind]) | {"rewiring_slack": 1e11, "recreate_slack": 1e11})
+    for scenario in NIGHTS:
+        searcher = started(scenario, patient)
+        before = tours_of(searcher), searcher.now.item()
+        searcher.anneal(100, heat=-1e9)
+        assert_sound(searcher)
+        assert (tours_of(searcher), searcher.now.item()) == before
+
+
+def test_the_compiled_timing_agrees_with_the_python_one():
+    with_waits = 0
+    for scenario in [*(small_case(f"handover-needed-{n}") for n in range(1, 5)), load_sample("village"), *NIGHTS[1:]]:
+        searcher = started(scenario, KINDS["handovers"])
+        for _ in range(40):
+            searcher.anneal(50, heat=1)
+            tours = tours_from_routes(scenario, searcher.routes())
+            played = replay_tours(scenario, tours)
+            assert {violation.rule for violation in played.violations} <= {"horizon", "target"}
+            finish = max((tour.finish for tour in tours), default=0)
+            assert finish <= searcher.now["finish"] + 1e-9
+            assert searcher.now["handovers"] or finish == pytest.approx(searcher.now["finish"])
+            with_waits += bool(played.waits) and finish == pytest.approx(searcher.now["finish"])
+    assert with_waits >= 10
+
+
+def test_districts_alone_shorten_the_whole():
+    searcher = started(city(600), Tuning())
+    before, districts = float(searcher.now["length"]), Districts(searcher)
+    steps = 0
+    while steps < 10_000:
+        taken = districts.anneal(2, heat=0.01)
+        assert taken
+        steps += taken
+    assert_sound(searcher)
+    assert searcher.now["unserved"] == 0
+    assert searcher.now["length"] <= 0.9 * before
