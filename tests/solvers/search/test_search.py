@@ -95,7 +95,7 @@ def test_the_compiled_timing_agrees_with_the_python_one():
     with_waits = 0
     for scenario in [*(small_case(f"handover-needed-{n}") for n in range(1, 5)), load_sample("village"), *NIGHTS[1:]]:
         searcher = started(scenario, KINDS["handovers"])
-        for _ in range(40):
+        for _ in range(120):
             searcher.anneal(50, heat=1)
             tours = tours_from_routes(scenario, searcher.routes())
             played = replay_tours(scenario, tours)
