@@ -36,7 +36,7 @@ class Board:
         self.notes: list[str] = []
         self.stage = "Starting"
         self.hints: deque[Routes] = deque(maxlen=8)  # promising routes that break a rule
-        self.lent_cores: list[int] = []  # lanes that leave their core to the first lane's search
+        self.lent_cores: list[int] = []  # those left to the first core's search
         self.halted = threading.Event()
         self._lock = threading.Lock()
 

@@ -52,21 +52,21 @@ def run_auto(board: Board) -> None:
         return
     workers = 1 if board.options.steps else board.options.workers or _cores()
     opened = threading.Event()
-    lanes = [partial(_search_lane, board, 0, opened, alone=workers == 1)]
-    lanes += [partial(_other_lane, board, lane, opened) for lane in range(1, workers)]
-    threads = [threading.Thread(target=lane, daemon=True) for lane in lanes]
+    parts = [partial(_search, board, 0, opened, alone=workers == 1)]
+    parts += [partial(_prove_then_search, board, core, opened) for core in range(1, workers)]
+    threads = [threading.Thread(target=part, daemon=True) for part in parts]
     for thread in threads:
         thread.start()
     for thread in threads:
         thread.join()
 
 
-def _search_lane(board: Board, lane: int, opened: threading.Event, *, alone: bool) -> None:
+def _search(board: Board, core: int, opened: threading.Event, *, alone: bool) -> None:
     def search() -> None:
         from relocation_core.solvers.search.rounds import Rounds
 
         board.announce(_SEARCHING)
-        rounds = Rounds(board, lane)
+        rounds = Rounds(board, core)
         if board.options.steps:
             rounds.run_steps(board.options.steps)
             return
@@ -78,22 +78,22 @@ def _search_lane(board: Board, lane: int, opened: threading.Event, *, alone: boo
 
     has_worked = board.is_over() or survive(board, "search", search)
     opened.set()
-    if not has_worked and lane == 0:
+    if not has_worked and core == 0:
         survive(board, "fallback", partial(reopt, board))
 
 
-def _other_lane(board: Board, lane: int, opened: threading.Event) -> None:
+def _prove_then_search(board: Board, core: int, opened: threading.Event) -> None:
     opened.wait(None if board.network.size <= _LP_IN_THREAD else 0)
-    if lane == 1 and not board.is_over():
+    if core == 1 and not board.is_over():
         is_brief = board.network.size > _TINY and board.remaining() < _PROCESS_PAYS
         in_full = partial(_on_scip, board, _prove, board.remaining())
         survive(board, "proof of the gap", partial(_prove_briefly, board, 0.5) if is_brief else in_full)
     opened.wait()
-    if _is_worth_splitting(board, lane + 1):
+    if _is_worth_splitting(board, core + 1):
         board.announce(_SEARCHING)
-        board.lent_cores.append(lane)
+        board.lent_cores.append(core)
     else:
-        _search_lane(board, lane, opened, alone=False)
+        _search(board, core, opened, alone=False)
 
 
 def _is_worth_splitting(board: Board, cores: int) -> bool:

@@ -63,7 +63,7 @@ def touch(search: Search, t: int) -> None:
 
 
 @inlined
-def link(search: Search, t: int, i: int) -> None:
+def measure_leg(search: Search, t: int, i: int) -> None:
     """Measure the leg that leaves stop i."""
     stop, to = search.stops[t, i], search.stops[t, i + 1].station
     stop.length, stop.time = search.lengths[stop.station, to], search.durations[stop.station, to]
@@ -81,7 +81,7 @@ def add_up(search: Search, t: int) -> None:
 @kernel
 def measure(search: Search, t: int) -> None:
     for i in range(search.tours[t].size - 1):
-        link(search, t, i)
+        measure_leg(search, t, i)
     add_up(search, t)
 
 
@@ -97,8 +97,8 @@ def insert_stop(search: Search, t: int, gap: int, station: int) -> int:
     tour.size += 1
     stops[gap + 1].station, stops[gap + 1].taken = station, 0
     search.stations[station].calls += 1
-    link(search, t, gap)
-    link(search, t, gap + 1)
+    measure_leg(search, t, gap)
+    measure_leg(search, t, gap + 1)
     add_up(search, t)
     return 1
 
@@ -114,7 +114,7 @@ def remove_stops(search: Search, t: int, first: int, count: int) -> None:
     tour.size -= count
     for i in range(first, tour.size):
         stops[i] = stops[i + count]
-    link(search, t, first - 1)
+    measure_leg(search, t, first - 1)
 
 
 @kernel
@@ -125,7 +125,7 @@ def reverse(search: Search, t: int, first: int, last: int) -> None:
         a, b = stops[first + i], stops[last - i]
         a.station, a.taken, b.station, b.taken = b.station, b.taken, a.station, a.taken
     for i in range(first - 1, last + 1):
-        link(search, t, i)
+        measure_leg(search, t, i)
 
 
 @kernel
@@ -141,12 +141,12 @@ def move_stops(search: Search, source: Place, count: int, target: Place) -> None
         first += count
     for k in range(count):
         search.stops[u, gap + 1 + k] = search.stops[t, first + k]
-    link(search, u, gap)
-    link(search, u, gap + count)
+    measure_leg(search, u, gap)
+    measure_leg(search, u, gap + count)
     search.tours[t].size -= count
     for k in range(first, search.tours[t].size):
         search.stops[t, k] = search.stops[t, k + count]
-    link(search, t, first - 1)
+    measure_leg(search, t, first - 1)
 
 
 @kernel
@@ -193,7 +193,7 @@ def tidy(search: Search, t: int) -> None:
         kept += 1
         if kept != i:
             stops[kept] = stop
-            link(search, t, kept - 1)
+            measure_leg(search, t, kept - 1)
     tour.size = kept + 1
     if tour.size == 2:
         _pour(search, stops[0], stops[1])
