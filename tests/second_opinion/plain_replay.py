@@ -42,8 +42,8 @@ def play(night, plan):
             changes.get(drive["from"], []).append((drive["depart"], -drive["load"]))
             changes.get(drive["to"], []).append((drive["arrive"], drive["load"]))
         if drives:
-            wages += terms.per_driver + terms.per_hour * (drives[-1]["arrive"] - shift.begin) / 60
-            finish = max(finish, drives[-1]["arrive"])
+            wages += terms.per_driver + terms.per_hour * (moves[-1]["arrive"] - shift.begin) / 60
+            finish = max(finish, moves[-1]["arrive"])
 
     unserved = {}
     for name, place in terms.places.items():
