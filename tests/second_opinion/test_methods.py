@@ -10,10 +10,11 @@ from tests.second_opinion.tiny_nights import cases, night_of
 
 EXACT = [("auto", "length"), ("ten", "length"), ("auto", "makespan"), ("ten", "makespan")]
 HEURISTIC = [("liftflow", "length"), ("reopt", "length")]
+SLOW_IS_SHORT = ["158", "182"]  # the shortest plan takes far longer than the first one found
 
 
 @pytest.mark.parametrize(("method", "objective"), EXACT + HEURISTIC)
-@pytest.mark.parametrize("case", cases(24))
+@pytest.mark.parametrize("case", dict.fromkeys(cases(24) + SLOW_IS_SHORT))
 def test_a_method_keeps_the_rules_and_claims_nothing_false(case, method, objective):
     night, goal = night_of(case), "finish" if objective == "makespan" else objective
     must_prove = (method, objective) in EXACT and night["horizon"] is not None

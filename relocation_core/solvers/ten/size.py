@@ -15,6 +15,7 @@ from relocation_core.solvers.reopt import reopt
 
 MAX_MOVES = 12_000  # timed moves, each with a driver and a car variable
 _MAX_STEPS = 500
+_FEW_MOVES = 1000  # a night of so few timed moves is modelled whole, however short the best plan's tours are
 
 Rounding = Literal["exact", "both", "up"]
 
@@ -108,4 +109,5 @@ def _night(board: Board) -> tuple[float, bool]:
         pace = float((durations[durations > 0] / lengths[durations > 0]).max(initial=0))
     sure = min(network.horizon, pace * plan.total_length if math.isfinite(pace) else math.inf)
     likely = 2.5 * sum(tour.finish for tour in plan.tours)
-    return (sure, True) if sure <= likely else (likely, False)
+    is_cheap = network.time_step > 0 and network.essential.sum() * sure <= _FEW_MOVES * network.time_step
+    return (sure, True) if sure <= likely or is_cheap else (likely, False)
