@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from relocation_core.formats.plan_json import load_plan, save_plan
     from relocation_core.formats.samples import load_sample
     from relocation_core.formats.scenario_json import load_scenario, save_scenario
+    from relocation_core.model.cost import Effort, Rates
+    from relocation_core.model.driver import CrewMember
     from relocation_core.model.errors import InputError
     from relocation_core.model.plan import Move, Plan, Tour
     from relocation_core.model.replay import Cause, Replay, Wait, replay
@@ -23,12 +25,15 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Cause",
+    "CrewMember",
     "Edges",
+    "Effort",
     "InputError",
     "Matrices",
     "Move",
     "Plan",
     "Progress",
+    "Rates",
     "Replay",
     "Scenario",
     "SolveOptions",

@@ -65,7 +65,7 @@ class DelayEffects:
 
 def delay_effects(scenario: Scenario, plan: Plan, delay: Delay) -> DelayEffects:
     """Routes and loads stay as planned. Nobody leaves a stop early, and planned waits absorb lateness."""
-    planned = {tour.driver: stops_from_tour(tour) for tour in plan.tours}
+    planned = {tour.driver: stops_from_tour(scenario, tour) for tour in plan.tours}
     if delay.driver is not None and not 0 <= delay.stop < len(planned.get(delay.driver, ())) - 1:
         raise InputError(f"Driver {delay.driver} leaves no stop {delay.stop} in this plan. Choose one who has a tour.")
     slowed = scenario if delay.slowdown == 1 else scenario.replace(travel=_slowed(scenario.travel, delay.slowdown))

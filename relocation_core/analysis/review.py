@@ -34,5 +34,5 @@ def review(solved: Scenario, plan: Plan, draft: Draft, *, unrepaired: bool = Fal
         return Review(draft, tours, judged, out_of_date=playable.fingerprint != solved.fingerprint)
     violations = [violation for violation in judged.violations if violation.rule != "target"]
     for station in draft.stations:
-        violations += rules.target_is_met(station, judged.stock[station.id], unserved.get(station.id, 0))
+        violations += rules.target_is_met(draft, station, judged.stock[station.id], unserved.get(station.id, 0))
     return Review(draft, tours, dataclasses.replace(judged, violations=tuple(violations)), out_of_date=True)

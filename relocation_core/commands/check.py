@@ -22,6 +22,10 @@ def run(args: argparse.Namespace) -> int:
     for violation in played.violations:
         print(violation.message)
     if played.is_valid:
-        partial = "" if plan.is_complete else f" It is partial, and leaves {counted(plan.cars_left, 'car')} unmoved."
+        partial = (
+            ""
+            if plan.is_complete
+            else f" It is partial, and leaves {counted(plan.cars_left, scenario.vehicle)} unmoved."
+        )
         print(f"The plan keeps every rule. Its length is {distance(scenario, played.length)}.{partial}")
     return 0 if played.is_valid else 1

@@ -21,7 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
     defaults = SolveOptions()
     parser.add_argument("--method", choices=METHODS, default=defaults.method)
-    parser.add_argument("--objective", choices=get_args(Objective), default=defaults.objective)
+    parser.add_argument(
+        "--objective", choices=get_args(Objective), help="default: cost if there are rates, else length"
+    )
     parser.add_argument("--time-limit", type=float, default=defaults.time_limit, metavar="S", help="in seconds")
     parser.add_argument("--seed", type=int, default=defaults.seed, metavar="N")
     parser.add_argument("--steps", type=int, metavar="N", help="search this many steps, for a repeatable plan")
@@ -50,8 +52,12 @@ def scenario_from_arguments(args: argparse.Namespace) -> Scenario:
 
 def run(args: argparse.Namespace) -> int:
     scenario = scenario_from_arguments(args)
-    given = {key: getattr(args, key) for key in ("method", "objective", "time_limit", "seed", "steps", "workers")}
-    options = SolveOptions(**given, start=load_plan(args.start) if args.start else None)
+    given = {key: getattr(args, key) for key in ("method", "time_limit", "seed", "steps", "workers")}
+    options = SolveOptions(
+        **given,
+        objective=args.objective or scenario.usual_objective,
+        start=load_plan(args.start) if args.start else None,
+    )
     if args.out and (Path(args.out).is_dir() or not Path(args.out).parent.is_dir()):
         raise InputError(f"{args.out}: cannot be written. Name a file in a folder that exists.")
     plan = _solve_until_interrupted(scenario, options, quiet=args.quiet)
@@ -59,7 +65,9 @@ def run(args: argparse.Namespace) -> int:
         save_plan(plan, args.out)
     print(headline(scenario, plan), *plan.notes, sep="\n")
     if plan.tours and plan.unserved:
-        print(f"{counted(plan.cars_left, 'car')} left over, at {counted(len(plan.unserved), 'station')} off target.")
+        print(
+            f"{counted(plan.cars_left, scenario.vehicle)} left over, at {counted(len(plan.unserved), 'station')} off target."
+        )
     return 0 if plan.is_complete else 1
 
 

@@ -1,4 +1,4 @@
-"""The plan file, `relocation-plan/1`."""
+"""The plan file: `relocation-plan/1`, or `/2` for a scenario of format 2."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Move, Objective, Plan, Status, Tour
 from relocation_core.model.values import is_count, is_number, is_text, shown
 
-FORMAT = "relocation-plan/1"
+FORMATS = ("relocation-plan/1", "relocation-plan/2")
 
 _Kind = tuple[Callable[[Any], bool], str]
 _TEXT: _Kind = (lambda value: isinstance(value, str), "text")
@@ -39,13 +39,14 @@ def dict_from_plan(plan: Plan) -> dict[str, Any]:
     optional = {
         "reason": plan.reason,
         "unserved": dict(plan.unserved),
+        "cars_left_bound": plan.cars_left_bound,
         "notes": list(plan.notes),
         "seconds": plan.seconds,
         "fingerprint": plan.fingerprint,
         "unrepaired": _list_from_tours(plan.unrepaired),
     }
     return {
-        "format": FORMAT,
+        "format": FORMATS[plan.format_version - 1],
         "status": plan.status,
         "method": plan.method,
         "found_by": plan.found_by,
@@ -53,13 +54,16 @@ def dict_from_plan(plan: Plan) -> dict[str, Any]:
         "total_length": plan.total_length,
         "lower_bound": plan.lower_bound,
         "finish_bound": plan.finish_bound,
+        **({} if plan.total_cost is None else {"total_cost": plan.total_cost, "cost_bound": plan.cost_bound}),
         "tours": _list_from_tours(plan.tours),
     } | {key: value for key, value in optional.items() if value}
 
 
 def plan_from_dict(data: Any) -> Plan:
-    if not isinstance(data, dict) or data.get("format", FORMAT) != FORMAT:
-        raise InputError(f'The file\'s "format" is not "{FORMAT}". Give a plan file, as `relocate solve` writes it.')
+    if not isinstance(data, dict) or data.get("format", FORMATS[0]) not in FORMATS:
+        raise InputError(
+            f'The file\'s "format" is not "{FORMATS[0]}" or "/2". Give a plan file, as `relocate solve` writes it.'
+        )
     unserved = _field(data, "unserved", _OBJECT, "Plan", {})
     return Plan(
         status=_field(data, "status", _one_of(get_args(Status)), "Plan"),
@@ -67,9 +71,14 @@ def plan_from_dict(data: Any) -> Plan:
         tours=_tours_from_list(_field(data, "tours", _LIST, "Plan", [])),
         unrepaired=_tours_from_list(_field(data, "unrepaired", _LIST, "Plan", [])),
         unserved={name: _field(unserved, name, _WHOLE, "Unserved") for name in unserved},
+        cars_left_bound=_field(data, "cars_left_bound", _WHOLE, "Plan", 0),
+        format_version=FORMATS.index(data.get("format", FORMATS[0])) + 1,
         notes=tuple(map(str, _field(data, "notes", _LIST, "Plan", []))),
         **{key: _field(data, key, _NUMBER, "Plan", 0.0) for key in ("total_length", "seconds")},
-        **{key: _field(data, key, _NUMBER, "Plan", None) for key in ("lower_bound", "finish_bound")},
+        **{
+            key: _field(data, key, _NUMBER, "Plan", None)
+            for key in ("lower_bound", "finish_bound", "total_cost", "cost_bound")
+        },
         **{key: _field(data, key, _TEXT, "Plan", "") for key in ("method", "found_by", "reason", "fingerprint")},
     )
 

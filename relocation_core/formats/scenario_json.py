@@ -1,4 +1,4 @@
-"""The scenario file, `relocation-scenario/1`."""
+"""The scenario file: `relocation-scenario/1`, or `/2` if it uses any key beyond the paper's night."""
 
 import dataclasses
 import json
@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from relocation_core.formats.documents import json_from_bytes, read_bytes, whole, write_whole
+from relocation_core.model.cost import Rates
+from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_STATIONS, TRAFFIC_RANGE
 from relocation_core.model.scenario import Draft, Scenario
@@ -15,7 +17,10 @@ from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, Travel
 from relocation_core.model.values import is_number, shown
 
-FORMAT = "relocation-scenario/1"
+FORMATS = ("relocation-scenario/1", "relocation-scenario/2")
+_SECOND_KEYS = ("vehicles", "handling_time", "rates", "crew")
+_SECOND_STATION_KEYS = ("target_min", "target_max", "priority")
+_CREW_KEYS = {each.name: "from" if each.name == "begins" else each.name for each in dataclasses.fields(CrewMember)}
 _COUNTS = ("capacity", "start", "target")
 
 
@@ -47,7 +52,7 @@ def json_from_scenario(scenario: Draft) -> str:
 
 def dict_from_scenario(scenario: Draft) -> dict[str, Any]:
     return {
-        "format": FORMAT,
+        "format": FORMATS[scenario.format_version - 1],
         "name": scenario.name,
         "depot": scenario.depot,
         "drivers": scenario.drivers,
@@ -55,17 +60,43 @@ def dict_from_scenario(scenario: Draft) -> dict[str, Any]:
         "horizon": scenario.horizon,
         "stop_time": scenario.stop_time,
         "shift_start": scenario.shift_start,
+        **operator_terms(scenario),
         "stations": [_dict_from_station(station) for station in scenario.stations],
         "travel": _dict_from_travel(scenario.travel),
     }
 
 
+def operator_terms(scenario: Draft) -> dict[str, Any]:
+    """The top-level keys of format 2 that the scenario uses."""
+    terms = {
+        "vehicles": scenario.vehicles != "cars" and scenario.vehicles,
+        "handling_time": scenario.handling_time,
+        "rates": scenario.rates and dataclasses.asdict(scenario.rates),
+        "crew": [_dict_from_member(member) for member in scenario.crew],
+    }
+    return {key: value for key, value in terms.items() if value}
+
+
+def fields_from_terms(data: dict[str, Any]) -> dict[str, Any]:
+    """The other way: the Draft's fields for those keys."""
+    given = {key: data[key] for key in _SECOND_KEYS if data.get(key) is not None}
+    rates, crew = given.get("rates"), given.get("crew", [])
+    if rates is not None:
+        known = [each.name for each in dataclasses.fields(Rates)]
+        if not isinstance(rates, dict) or (rates and not rates.keys() & set(known)):
+            raise InputError(f'"rates" is {shown(rates)}. Give an object with per_driver, per_hour and per_km.')
+        given["rates"] = Rates(**{key: rates[key] for key in known if rates.get(key) is not None})
+    if not isinstance(crew, list) or not all(isinstance(row, dict) for row in crew):
+        raise InputError(f'"crew" is {shown(crew)}. Give a list with an object for each driver.')
+    return given | {"crew": tuple(map(_member_from_dict, crew))}
+
+
 def draft_from_dict(data: Any) -> Draft:
     """Take the file's shape apart. Values are judged by `Draft.problems`, so that all are reported at once."""
-    if not isinstance(data, dict) or data.get("format") != FORMAT:
+    if not isinstance(data, dict) or data.get("format") not in FORMATS:
         found = data.get("format") if isinstance(data, dict) else None
         raise InputError(
-            f'The file\'s "format" is {shown(found)}, not "{FORMAT}". '
+            f'The file\'s "format" is {shown(found)}, not "{FORMATS[0]}" or "/2". '
             "Give a scenario file; station lists and feeds go through import."
         )
     rows = data.get("stations")
@@ -73,14 +104,16 @@ def draft_from_dict(data: Any) -> Draft:
         raise InputError('"stations" must be a list of objects, each with id, capacity, start and target.')
     if len(rows) > MAX_STATIONS:
         raise InputError(_too_many(len(rows)))
+    is_second = data["format"] == FORMATS[1]
     return Draft(
-        stations=tuple(_station_from_dict(row) for row in rows),
+        stations=tuple(_station_from_dict(row, () if is_second else _SECOND_STATION_KEYS) for row in rows),
         depot=data.get("depot", ""),
         drivers=whole(data.get("drivers")),
         convoy_capacity=whole(data.get("convoy_capacity")),
         horizon=data.get("horizon"),
         travel=_travel_from_dict(data.get("travel")),
         **{key: data[key] for key in ("stop_time", "name", "shift_start") if data.get(key) is not None},
+        **(fields_from_terms(data) if is_second else {}),
     )
 
 
@@ -90,12 +123,27 @@ def _too_many(count: int) -> str:
 
 def _dict_from_station(station: Station) -> dict[str, Any]:
     values = {each.name: (getattr(station, each.name), each.default) for each in dataclasses.fields(station)}
+    values |= {"target_min": (station.least, station.target), "target_max": (station.most, station.target)}
     return {key: value for key, (value, default) in values.items() if key in _COUNTS or value != default}
 
 
-def _station_from_dict(row: dict[str, Any]) -> Station:
-    given = {each.name: row[each.name] for each in dataclasses.fields(Station) if row.get(each.name) is not None}
-    return Station(**{"id": "", **given, **{key: whole(row.get(key)) for key in _COUNTS}})
+def _station_from_dict(row: dict[str, Any], ignored: tuple[str, ...]) -> Station:
+    keys = [each.name for each in dataclasses.fields(Station) if each.name not in ignored]
+    given = {key: row[key] for key in keys if row.get(key) is not None}
+    counts = {key: whole(given.get(key)) for key in (*_COUNTS, "target_min", "target_max")}
+    return Station(**{"id": "", **given, **counts})
+
+
+def _dict_from_member(member: CrewMember) -> dict[str, Any]:
+    usual = CrewMember()
+    return {
+        key: getattr(member, name) for name, key in _CREW_KEYS.items() if getattr(member, name) != getattr(usual, name)
+    }
+
+
+def _member_from_dict(row: dict[str, Any]) -> CrewMember:
+    given = {name: row[key] for name, key in _CREW_KEYS.items() if row.get(key) is not None}
+    return CrewMember(**given | {key: whole(given[key]) for key in ("convoy_capacity", "load") if key in given})
 
 
 def _dict_from_travel(travel: Travel) -> dict[str, Any]:

@@ -1,6 +1,49 @@
-"""One driver's terms for the night."""
+"""Drivers: the terms that a scenario gives one of its crew, and a driver's terms with the defaults filled in."""
 
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
+
+from relocation_core.model.limits import MAX_CONVOY, MAX_MAGNITUDE, MAX_TEXT
+from relocation_core.model.values import is_count, is_number, is_text, shown
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrewMember:
+    """One driver's own terms. What is None is as for the rest: the depot, the scenario's convoy size, its horizon.
+
+    `start_at` and `end_at` are station ids. The shift `begins` (the file's "from") and lasts `until`, in minutes.
+    A driver who is `underway` must get to `end_at`, work or no work, and may have a `load` of vehicles aboard.
+    """
+
+    name: str = ""
+    start_at: str | None = None
+    end_at: str | None = None
+    convoy_capacity: int | None = None
+    begins: float = 0
+    until: float | None = None
+    underway: bool = False
+    load: int = 0
+
+    def problems(self, station_ids: Container[str]) -> Iterator[str]:
+        """Say what is wrong with these terms, without naming the driver."""
+        if not is_text(self.name):
+            yield f"the name is {shown(self.name)}. Give it text of at most {MAX_TEXT} characters."
+        for key, place in (("start_at", self.start_at), ("end_at", self.end_at)):
+            if place is not None and not (isinstance(place, str) and place in station_ids):
+                yield f"{key} is {shown(place)}, which is not a station id. Name a station, or leave it out for the depot."
+        if self.convoy_capacity is not None and not is_count(self.convoy_capacity, 1, MAX_CONVOY):
+            yield f"convoy_capacity is {shown(self.convoy_capacity)}. Use a whole number from 1 to {MAX_CONVOY:,}."
+        for key, time in (("from", self.begins), ("until", 0 if self.until is None else self.until)):
+            if not is_number(time):
+                yield f"{key} is {shown(time)}. Use a number of minutes from 0 to {MAX_MAGNITUDE:,.0f}."
+        if is_number(self.begins) and self.until is not None and is_number(self.until) and self.until < self.begins:
+            yield f"the shift ends (until {self.until:g}) before it begins (from {self.begins:g}). Change one of them."
+        if not isinstance(self.underway, bool):
+            yield f"underway is {shown(self.underway)}. Use true or false."
+        if not is_count(self.load, 0, MAX_CONVOY):
+            yield f"load is {shown(self.load)}. Use a whole number from 0 to {MAX_CONVOY:,}."
+        elif self.load and not self.underway:
+            yield f"load is {self.load}, but only a driver who is underway has vehicles aboard. Set underway, or load 0."
 
 
 @dataclass(frozen=True)
@@ -14,3 +57,14 @@ class Driver:
     convoy_capacity: int
     begins: float
     until: float
+    underway: bool = False
+    load: int = 0
+
+    @property
+    def must_drive(self) -> bool:
+        return self.underway and self.start_at != self.end_at
+
+    @property
+    def terms(self) -> tuple[object, ...]:
+        """Drivers of equal terms can take each other's tours."""
+        return self.start_at, self.end_at, self.convoy_capacity, self.begins, self.until, self.underway, self.load

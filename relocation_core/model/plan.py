@@ -6,10 +6,15 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-Objective = Literal["length", "makespan"]
+Objective = Literal["length", "makespan", "cost"]
 
 OPTIMAL_GAP = 1e-4  # a plan this close to its bound is called optimal
 INSTANT = 1e-6  # events this close in time happen together
+
+
+def cars_among(needs: Mapping[str, int]) -> int:
+    """The fewest cars that must move to meet the needs. Where surplus and shortage differ, ranges take up the rest."""
+    return max(sum(max(0, sign * need) for need in needs.values()) for sign in (1, -1))
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Move:
 
 @dataclass(frozen=True)
 class Tour:
-    """One driver's moves, from the depot at time 0 back to the depot. Drivers count from 1."""
+    """One driver's moves, from where and when they start to where they end. Drivers count from 1."""
 
     driver: int
     moves: tuple[Move, ...]
@@ -44,10 +49,12 @@ class Plan:
     """A solver's answer.
 
     `optimal` and `feasible` plans move every car. `infeasible` is proved, `unknown` is not; both carry a `reason`,
-    and may carry partial tours with `unserved`: station id → final stock minus target.
+    and may carry partial tours with `unserved`: station id → final stock minus the nearest end of its range.
     `lower_bound` holds for the length of every complete plan, and `finish_bound` for its finish time.
     `unrepaired` is LiftFlow's schedule before horizon and capacity were mended, where that was needed.
-    `fingerprint` is that of the scenario that was solved.
+    `total_cost` is at the scenario's rates, if it has any, and `cost_bound` holds for that of every complete plan.
+    No plan leaves fewer cars unmoved than `cars_left_bound`.
+    `fingerprint` and `format_version` are those of the scenario that was solved.
     """
 
     status: Status
@@ -64,6 +71,10 @@ class Plan:
     notes: tuple[str, ...] = ()
     seconds: float = 0.0
     fingerprint: str = ""
+    total_cost: float | None = None
+    cost_bound: float | None = None
+    cars_left_bound: int = 0
+    format_version: int = 1
 
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)
@@ -84,13 +95,22 @@ class Plan:
     @property
     def cars_left(self) -> int:
         """Cars that a partial plan leaves unmoved."""
-        return sum(count for count in self.unserved.values() if count > 0)
+        return cars_among(self.unserved)
+
+    @property
+    def value(self) -> float:
+        """Its length, finish or cost: whichever is the objective."""
+        return {"length": self.total_length, "makespan": self.finish, "cost": self.total_cost or 0.0}[self.objective]
+
+    @property
+    def bound(self) -> float | None:
+        """No complete plan has a lower `value`."""
+        return {"length": self.lower_bound, "makespan": self.finish_bound, "cost": self.cost_bound}[self.objective]
 
     @property
     def gap(self) -> float | None:
         """(value − bound) ÷ value for the plan's objective; None without a complete plan and a bound."""
-        by_length = self.objective == "length"
-        value, bound = (self.total_length, self.lower_bound) if by_length else (self.finish, self.finish_bound)
+        value, bound = self.value, self.bound
         if not self.is_complete or bound is None:
             return None
         return max(0.0, 1 - bound / value) if value > 0 else 0.0

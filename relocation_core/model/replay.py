@@ -3,17 +3,18 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from relocation_core.model import rules
+from relocation_core.model.cost import Effort
 from relocation_core.model.plan import INSTANT, Move, Plan, Tour
 from relocation_core.model.rules import Levels, Violation
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import Stop, stops_from_tour
-from relocation_core.model.timing import measure_drives
+from relocation_core.model.timing import handled, measure_drives, taken_along
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class Wait:
 class Replay:
     """`stock` maps each station id to its steps `(time, cars)`; the first is the start, before any event at time 0.
 
-    `stops` and `lengths` are by driver. At a station in `handovers`, one driver takes on cars that another left.
+    `stops`, `lengths` and `efforts` are by driver.
+    At a station in `handovers`, one driver takes on cars that another left.
     """
 
     stock: Mapping[str, Levels]
@@ -53,6 +55,12 @@ class Replay:
     lengths: Mapping[int, float]
     length: float
     empty_length: float
+    efforts: Mapping[int, Effort] = field(default_factory=dict)
+
+    @property
+    def effort(self) -> Effort:
+        """Of all drivers together."""
+        return Effort(*map(sum, zip(*self.efforts.values(), strict=True)))
 
     @property
     def is_valid(self) -> bool:
@@ -70,58 +78,79 @@ def replay_tours(
     """Replay bare tours, such as an unrepaired or a delayed schedule."""
     lengths, durations = _measure(scenario, tours)
     stock = _stock_over_time(scenario, tours)
-    stops = {tour.driver: stops_from_tour(tour) for tour in tours}
+    stops = {tour.driver: stops_from_tour(scenario, tour) for tour in tours}
     visits: defaultdict[str, list[Stop]] = defaultdict(list)
     for stop in (stop for of_driver in stops.values() for stop in of_driver):
         visits[stop.station].append(stop)
-    length = sum(lengths.get(move, 0.0) for tour in tours for move in tour.moves)
-    violations = list(_violations(scenario, tours, durations, stock, unserved or {}))
-    if claims is not None:
-        violations += rules.claims_are_true(claims, length)
-    return Replay(
+    by_driver = {tour.driver: sum(lengths.get(move, 0.0) for move in tour.moves) for tour in tours}
+    played = Replay(
         stock=stock,
         stops=stops,
         waits=tuple(_wait(stop, own, visits, stock) for own in stops.values() for stop in own if stop.waits),
         handovers=frozenset(name for name, here in visits.items() if _is_handover(scenario, name, here)),
-        violations=tuple(violations),
-        lengths={tour.driver: sum(lengths.get(move, 0.0) for move in tour.moves) for tour in tours},
-        length=length,
+        violations=tuple(_violations(scenario, tours, durations, stock, unserved or {})),
+        lengths=by_driver,
+        length=sum(lengths.get(move, 0.0) for tour in tours for move in tour.moves),
         empty_length=sum(lengths.get(move, 0.0) for tour in tours for move in tour.moves if move.load == 0),
+        efforts={t.driver: _effort(scenario, t, stops[t.driver], by_driver[t.driver]) for t in tours},
     )
+    false_claims = () if claims is None else rules.claims_are_true(scenario, claims, played.length, played.effort)
+    return replace(played, violations=(*played.violations, *false_claims))
 
 
 def _violations(
     scenario: Scenario,
     tours: Sequence[Tour],
-    durations: Mapping[Move, float],
+    durations: Sequence[Mapping[int, float]],
     stock: Mapping[str, Levels],
     unserved: Mapping[str, int],
 ) -> Iterator[Violation]:
     yield from rules.drivers_are_available(scenario, tours)
-    for tour in tours:
-        yield from rules.tour_is_a_round_trip(scenario, tour)
+    yield from rules.drivers_underway_get_home(scenario, tours)
+    for tour, own_durations in zip(tours, durations, strict=True):
+        yield from rules.tour_runs_from_start_to_end(scenario, tour)
         yield from rules.convoy_is_short_enough(scenario, tour)
-        yield from rules.moves_take_their_time(scenario, tour, durations)
+        yield from rules.moves_take_their_time(scenario, tour, own_durations)
         yield from rules.driver_is_back_in_time(scenario, tour)
     for station in scenario.stations:
         yield from rules.stock_stays_in_bounds(scenario, station, stock[station.id])
-        yield from rules.target_is_met(station, stock[station.id], unserved.get(station.id, 0))
+        yield from rules.target_is_met(scenario, station, stock[station.id], unserved.get(station.id, 0))
 
 
-def _measure(scenario: Scenario, tours: Sequence[Tour]) -> tuple[dict[Move, float], dict[Move, float]]:
-    """The length of each move that can be driven, and the duration of each between known stations."""
-    index = scenario.index
-    moves = [move for tour in tours for move in tour.moves if move.origin in index and move.destination in index]
-    if not moves:
-        return {}, {}
-    origins, destinations = np.array([(index[move.origin], index[move.destination]) for move in moves]).T
-    lengths, durations = measure_drives(scenario, origins, destinations)
-    drivable = {move: length for move, length in zip(moves, lengths.tolist(), strict=True) if math.isfinite(length)}
-    return drivable, dict(zip(moves, durations.tolist(), strict=True))
+def _measure(scenario: Scenario, tours: Sequence[Tour]) -> tuple[dict[Move, float], list[dict[int, float]]]:
+    """The length of each move that can be driven, and for each tour the duration of move i if its stations exist."""
+    index, rows = scenario.index, []
+    for t, tour in enumerate(tours):
+        drives = {i: move.load for i, move in enumerate(tour.moves) if not move.is_wait}
+        counts = handled(taken_along(scenario.driver(tour.driver).load, list(drives.values())))
+        count_of = dict(zip(drives, counts.tolist(), strict=True))
+        rows += [
+            (t, i, index[move.origin], index[move.destination], count_of.get(i, 0))
+            for i, move in enumerate(tour.moves)
+            if move.origin in index and move.destination in index
+        ]
+    lengths, durations = {}, [dict[int, float]() for _ in tours]
+    measured = measure_drives(scenario, *np.array(rows).T[2:]) if rows else (np.empty(0), np.empty(0))
+    for (t, i, *_), length, duration in zip(rows, *(each.tolist() for each in measured), strict=True):
+        durations[t][i] = duration
+        if math.isfinite(length):
+            lengths[tours[t].moves[i]] = length
+    return lengths, durations
+
+
+def _effort(scenario: Scenario, tour: Tour, stops: Sequence[Stop], length: float) -> Effort:
+    drives = [move.arrive - move.depart for move in tour.moves if not move.is_wait]
+    if not drives:
+        return Effort()
+    stopping, handling = scenario.stop_time * len(drives), sum(s.handling_before + s.handling_after for s in stops)
+    waiting = sum(move.arrive - move.depart for move in tour.moves if move.is_wait)
+    return Effort(1, length, sum(drives) - stopping - handling, stopping, handling, waiting)
 
 
 def _stock_over_time(scenario: Scenario, tours: Sequence[Tour]) -> dict[str, Levels]:
     changes: defaultdict[str, list[tuple[float, int]]] = defaultdict(list)
+    for driver in (driver for driver in scenario.on_duty if driver.load):
+        changes[driver.start_at].append((driver.begins, driver.load))
     for move in (move for tour in tours for move in tour.moves if not move.is_wait):
         changes[move.origin].append((move.depart, -move.load))
         changes[move.destination].append((move.arrive, move.load))

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Move, Plan, Tour
-from relocation_core.model.scenario import Scenario
+from relocation_core.model.cost import Effort
+from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Plan, Tour
+from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.wording import clock, counted, span
 
@@ -36,7 +37,17 @@ def drivers_are_available(scenario: Scenario, tours: Sequence[Tour]) -> Iterator
             yield Violation("drivers", f"Driver {driver} has a tour, but the scenario has {crew}.", driver=driver)
 
 
-def tour_is_a_round_trip(scenario: Scenario, tour: Tour) -> Iterator[Violation]:
+def drivers_underway_get_home(scenario: Scenario, tours: Sequence[Tour]) -> Iterator[Violation]:
+    out = {tour.driver for tour in tours if tour.moves}
+    for driver in scenario.on_duty:
+        if driver.must_drive and driver.number not in out:
+            way = f"from {scenario.label(driver.start_at)} to {scenario.label(driver.end_at)}"
+            yield Violation(
+                "chain", f"{driver.name} is underway, but has no tour {way}.", driver.start_at, driver.number
+            )
+
+
+def tour_runs_from_start_to_end(scenario: Scenario, tour: Tour) -> Iterator[Violation]:
     driver = scenario.driver(tour.driver)
     at, time = driver.start_at, driver.begins
     for number, move in enumerate(tour.moves, 1):
@@ -48,8 +59,9 @@ def tour_is_a_round_trip(scenario: Scenario, tour: Tour) -> Iterator[Violation]:
             message = f"{who} starts at minute {move.depart:.8g}, but the driver is ready at minute {time:.8g}."
             yield Violation("chain", message, move.origin, tour.driver, move.depart)
         at, time = move.destination, move.arrive
-    if at != driver.end_at:
-        message = f"{driver.name} ends at {scenario.label(at)}, not at the depot."
+    if tour.moves and at != driver.end_at:
+        end = "the depot" if driver.end_at == scenario.depot else scenario.label(driver.end_at)
+        message = f"{driver.name} ends at {scenario.label(at)}, not at {end}."
         yield Violation("chain", message, at, tour.driver, time)
 
 
@@ -58,35 +70,38 @@ def convoy_is_short_enough(scenario: Scenario, tour: Tour) -> Iterator[Violation
     for move in tour.moves:
         if not 0 <= move.load <= driver.convoy_capacity:
             message = (
-                f"{driver.name} leads {counted(move.load, 'car')} from {scenario.label(move.origin)} at "
-                f"{clock(scenario, move.depart)}, but a convoy has 0 to {driver.convoy_capacity}."
+                f"{driver.name} leads {counted(move.load, scenario.vehicle)} from {scenario.label(move.origin)} at "
+                f"{clock(scenario, move.depart)}, but a {scenario.carrier} has 0 to {driver.convoy_capacity}."
             )
             yield Violation("load", message, move.origin, tour.driver, move.depart)
 
 
-def moves_take_their_time(scenario: Scenario, tour: Tour, durations: Mapping[Move, float]) -> Iterator[Violation]:
-    """`durations` lacks the moves to or from stations that the scenario does not have."""
-    for move in tour.moves:
+def moves_take_their_time(scenario: Scenario, tour: Tour, durations: Mapping[int, float]) -> Iterator[Violation]:
+    """`durations` is by the move's index, and lacks those to or from stations that the scenario does not have."""
+    for i, move in enumerate(tour.moves):
         took = move.arrive - move.depart
-        if move not in durations:
+        if i not in durations:
             unknown = move.destination if move.origin in scenario.index else move.origin
             cause = f"{unknown} is not a station of this scenario"
-        elif math.isinf(durations[move]):
+        elif math.isinf(durations[i]):
             cause = "there is no direct way"
         elif took < -INSTANT:
             cause = "it ends before it starts"
-        elif not move.is_wait and abs(took - durations[move]) > INSTANT:
-            cause = f"the plan allows {took:.8g} min, and it takes {durations[move]:.8g}"
+        elif not move.is_wait and abs(took - durations[i]) > INSTANT:
+            cause = f"the plan allows {took:.8g} min, and it takes {durations[i]:.8g}"
         else:
             continue
         way = f"from {scenario.label(move.origin)} to {scenario.label(move.destination)}"
-        yield Violation("travel", f"Driver {tour.driver}, {way}: {cause}.", move.origin, tour.driver, move.depart)
+        yield Violation(
+            "travel", f"{scenario.driver(tour.driver).name}, {way}: {cause}.", move.origin, tour.driver, move.depart
+        )
 
 
 def driver_is_back_in_time(scenario: Scenario, tour: Tour) -> Iterator[Violation]:
     driver = scenario.driver(tour.driver)
-    if (late := tour.finish - driver.until) > INSTANT:
-        message = f"{driver.name} is back at {clock(scenario, tour.finish)}, {span(late)} after the horizon."
+    if tour.moves and (late := tour.finish - driver.until) > INSTANT:
+        end = "the horizon" if driver.until == scenario.horizon else "the end of their shift"
+        message = f"{driver.name} is back at {clock(scenario, tour.finish)}, {span(late)} after {end}."
         yield Violation("horizon", message, None, tour.driver, driver.until, tour.finish)
 
 
@@ -97,24 +112,39 @@ def stock_stays_in_bounds(scenario: Scenario, station: Station, levels: Levels) 
         until = levels[i + 1][0] if i + 1 < len(levels) else None
         when = f"from {clock(scenario, time)} " + ("on" if until is None else f"to {clock(scenario, until)}")
         if stock < 0:
-            message = f"{station.label} lacks {counted(-stock, 'car')} {when}: more have left than were there."
+            message = (
+                f"{station.label} lacks {counted(-stock, scenario.vehicle)} {when}: more have left than were there."
+            )
             yield Violation("shortage", message, station.id, None, time, until)
         else:
-            message = f"{station.label} holds {counted(stock, 'car')} {when}, but has room for {station.limit:.0f}."
+            message = f"{station.label} holds {counted(stock, scenario.vehicle)} {when}, but has room for {station.limit:.0f}."
             yield Violation("capacity", message, station.id, None, time, until)
 
 
-def target_is_met(station: Station, levels: Levels, unserved: int) -> Iterator[Violation]:
+def target_is_met(scenario: Draft, station: Station, levels: Levels, unserved: int) -> Iterator[Violation]:
     time, stock = levels[-1]
     if station.need(stock) != unserved:
-        message = f"{station.label} ends with {counted(stock, 'car')}, not {station.target + unserved}."
+        ends = (station.least, station.most) if not unserved else ((station.most if unserved > 0 else station.least),)
+        wanted = " to ".join(dict.fromkeys(str(end + unserved) for end in ends))
+        message = f"{station.label} ends with {counted(stock, scenario.vehicle)}, not {wanted}."
         yield Violation("target", message, station.id, None, time)
 
 
-def claims_are_true(plan: Plan, length: float) -> Iterator[Violation]:
-    if not math.isclose(plan.total_length, length, rel_tol=1e-6, abs_tol=1e-6):
-        yield Violation("claim", f"The plan states length {plan.total_length:.8g}; its moves add up to {length:.8g}.")
-    if plan.is_complete and plan.lower_bound is not None and plan.lower_bound > length * (1 + 1e-6) + 1e-6:
-        yield Violation("claim", f"The lower bound {plan.lower_bound:.8g} is above the plan's length {length:.8g}.")
-    if plan.status == "optimal" and plan.objective == "length" and (plan.gap is None or plan.gap > OPTIMAL_GAP + 1e-9):
+def claims_are_true(scenario: Scenario, plan: Plan, length: float, effort: Effort) -> Iterator[Violation]:
+    figures = [("length", "lower bound", plan.total_length, plan.lower_bound, length)]
+    if plan.objective == "cost" or (scenario.rates and plan.total_cost is not None):
+        cost = scenario.rates.cost_of(effort).total if scenario.rates else 0.0
+        figures.append(("cost", "cost bound", plan.total_cost or 0.0, plan.cost_bound, cost))
+    for name, bound_name, stated, bound, true in figures:
+        if not math.isclose(stated, true, rel_tol=1e-6, abs_tol=1e-6):
+            yield Violation("claim", f"The plan states {name} {stated:.8g}; its moves add up to {true:.8g}.")
+        if plan.is_complete and bound is not None and bound > true * (1 + 1e-6) + 1e-6:
+            yield Violation("claim", f"The {bound_name} {bound:.8g} is above the plan's {name} {true:.8g}.")
+    if plan.cars_left_bound > plan.cars_left:
+        yield Violation("claim", f"The plan leaves fewer unmoved than its own bound of {plan.cars_left_bound:,}.")
+    if (
+        plan.status == "optimal"
+        and plan.objective != "makespan"
+        and (plan.gap is None or plan.gap > OPTIMAL_GAP + 1e-9)
+    ):
         yield Violation("claim", "The plan is called optimal, but its lower bound does not prove that.")

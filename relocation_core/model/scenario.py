@@ -7,16 +7,20 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 
 from relocation_core.model import limits
-from relocation_core.model.driver import Driver
+from relocation_core.model.cost import Rates
+from relocation_core.model.driver import CrewMember, Driver
 from relocation_core.model.errors import InputError
+from relocation_core.model.plan import Objective, cars_among
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Floats, Ints, StraightLine, Travel
 from relocation_core.model.values import is_count, is_number, is_text, shown
+
+Vehicles = Literal["cars", "bikes"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,10 @@ class Draft:
 
     `drivers` is the paper's k, `convoy_capacity` its L and `horizon` its T (None for no limit).
     `horizon` and `stop_time` are in the travel's unit of time, which screens show as minutes after `shift_start`.
+
+    The rest is optional. Taking or dropping a vehicle costs `handling_time`. Item n of `crew` has driver n's own
+    terms: drivers past its end have the usual ones, and items past `drivers` are off duty. `rates` give a plan its
+    cost. `vehicles` only chooses the words.
     """
 
     stations: tuple[Station, ...] = ()
@@ -36,9 +44,14 @@ class Draft:
     stop_time: float = 0
     name: str = ""
     shift_start: str = "22:00"
+    vehicles: Vehicles = "cars"
+    handling_time: float = 0
+    crew: tuple[CrewMember, ...] = ()
+    rates: Rates | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stations", tuple(self.stations))
+        object.__setattr__(self, "crew", tuple(self.crew))
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed. A Scenario's copy is validated; a Draft's is not."""
@@ -71,8 +84,59 @@ class Draft:
 
     def driver(self, number: int) -> Driver:
         """The terms of driver `number`, counting from 1."""
-        until = math.inf if self.horizon is None else float(self.horizon)
-        return Driver(number, f"Driver {number}", self.depot, self.depot, self.convoy_capacity, 0.0, until)
+        own = self.crew[number - 1] if 1 <= number <= len(self.crew) else CrewMember()
+        until = min(math.inf if end is None else float(end) for end in (own.until, self.horizon))
+        places = (own.start_at or self.depot, own.end_at or self.depot)
+        convoy = own.convoy_capacity or self.convoy_capacity
+        return Driver(
+            number, own.name or f"Driver {number}", *places, convoy, float(own.begins), until, own.underway, own.load
+        )
+
+    @cached_property
+    def on_duty(self) -> tuple[Driver, ...]:
+        return tuple(self.driver(number) for number in range(1, self.drivers + 1))
+
+    @cached_property
+    def evening_stock(self) -> dict[str, int]:
+        """Each station's `start`, and the vehicles aboard the drivers who set out from it."""
+        stock = {station.id: station.start for station in self.stations}
+        for member in self.crew[: self.drivers]:
+            if member.load and (place := member.start_at or self.depot) in stock:
+                stock[place] += member.load
+        return stock
+
+    @cached_property
+    def needs(self) -> dict[str, int]:
+        """What the stations that are out of range need, if nobody drives."""
+        return {s.id: need for s in self.stations if (need := s.need(self.evening_stock[s.id]))}
+
+    @property
+    def vehicle(self) -> str:
+        """The word for one: "car" or "bike"."""
+        return "bike" if self.vehicles == "bikes" else "car"
+
+    @property
+    def carrier(self) -> str:
+        """The word for what a driver moves them with: a "convoy" or a "truck"."""
+        return "truck" if self.vehicles == "bikes" else "convoy"
+
+    @property
+    def has_ranges(self) -> bool:
+        return any(station.least != station.most for station in self.stations)
+
+    @cached_property
+    def format_version(self) -> int:
+        """1 for the paper's night, 2 if it uses anything beyond."""
+        is_plain = (self.vehicles, self.handling_time, self.crew, self.rates) == ("cars", 0, (), None)
+        return (
+            1
+            if is_plain and all((s.least, s.most, s.priority) == (s.target, s.target, 1) for s in self.stations)
+            else 2
+        )
+
+    @property
+    def usual_objective(self) -> Objective:
+        return "cost" if self.rates else "length"
 
     @property
     def station_count(self) -> int:
@@ -81,7 +145,8 @@ class Draft:
 
     @property
     def cars_to_move(self) -> int:
-        return sum(max(0, station.surplus) for station in self.stations)
+        """The fewest that any complete plan moves."""
+        return cars_among(self.needs)
 
     def problems(self) -> list[str]:
         """Everything that keeps this from being a Scenario, a sentence each."""
@@ -95,7 +160,8 @@ class Draft:
         return [
             *self._setting_problems(),
             *self._station_problems(),
-            *self._total_problems(),
+            *(crew_problems := list(self._crew_problems())),
+            *(() if crew_problems else self._total_problems()),
             *self.travel.problems(self.stations),
         ]
 
@@ -114,6 +180,17 @@ class Draft:
             yield f"Horizon (T) is {shown(self.horizon)}. Use a number from 0 to 1,000,000,000, or null for no limit."
         if not is_number(self.stop_time):
             yield f"Stop time (stop_time) is {shown(self.stop_time)}. Use a number from 0 to 1,000,000,000."
+        if not is_number(self.handling_time, 0, limits.MAX_HANDLING_TIME):
+            yield (
+                f"Handling time (handling_time) is {shown(self.handling_time)}. "
+                f"Use the minutes for one vehicle, from 0 to {limits.MAX_HANDLING_TIME:,}."
+            )
+        if not isinstance(self.vehicles, str) or self.vehicles not in get_args(Vehicles):
+            yield f'The vehicles are {shown(self.vehicles)}. Use "cars" or "bikes".'
+        if isinstance(self.rates, Rates):
+            yield from self.rates.problems()
+        elif self.rates is not None:
+            yield f"The rates are {shown(self.rates)}. Give per_driver, per_hour and per_km, or leave them out."
         if not is_text(self.name):
             yield f"The name is {shown(self.name)}. Use text of at most {limits.MAX_TEXT} characters."
         if not isinstance(self.shift_start, str) or not re.fullmatch(
@@ -130,19 +207,43 @@ class Draft:
             for problem in problems:
                 yield f"Row {row} ({station.label if is_text(station.label) else shown(station.label)}): {problem}"
 
-    def _total_problems(self) -> Iterator[str]:
-        if not all(is_count(n, 0, limits.MAX_CARS_AT_STATION) for s in self.stations for n in (s.start, s.target)):
+    def _crew_problems(self) -> Iterator[str]:
+        if len(self.crew) > limits.MAX_DRIVERS:
+            yield f"The crew lists {len(self.crew):,} drivers, more than the limit of {limits.MAX_DRIVERS:,}. List fewer."
             return
-        start, target = sum(s.start for s in self.stations), sum(s.target for s in self.stations)
-        if start != target:
-            cure = "Raise" if start > target else "Lower"
+        ids = {station.id for station in self.stations if isinstance(station.id, str)}
+        for row, member in enumerate(self.crew, 1):
+            if not isinstance(member, CrewMember):
+                yield f"Crew row {row} is {shown(member)}. Give that driver's terms, such as a name and a shift."
+                continue
+            problems, convoy = list(member.problems(ids)), member.convoy_capacity or self.convoy_capacity
+            if not problems and is_count(convoy, 1, limits.MAX_CONVOY) and member.load > convoy:
+                problems.append(f"load {member.load} is more than the convoy size of {convoy}. Change one of them.")
+            name = f" ({member.name})" if member.name and is_text(member.name) else ""
+            yield from (f"Crew row {row}{name}: {problem}" for problem in problems)
+
+    def _total_problems(self) -> Iterator[str]:
+        counts = (n for s in self.stations for n in (s.start, s.target, s.least, s.most))
+        if not all(is_count(n, 0, limits.MAX_CARS_AT_STATION) for n in counts):
+            return
+        on_duty = self.crew[: self.drivers] if is_count(self.drivers, 1, limits.MAX_DRIVERS) else self.crew
+        aboard = sum(member.load for member in on_duty)
+        fleet = aboard + sum(s.start for s in self.stations)
+        least, most = sum(s.least for s in self.stations), sum(s.most for s in self.stations)
+        if off := fleet - min(max(fleet, least), most):
+            hold = f"The stations {'and the drivers underway ' if aboard else ''}hold {fleet:,} {self.vehicle}s"
+            what = "targets" if least == most else f"ranges' {'upper' if off > 0 else 'lower'} ends"
             yield (
-                f"The stations hold {start:,} cars, but the targets add up to {target:,}. "
-                f"{cure} the targets by {abs(start - target):,} in all."
+                f"{hold}, but the {what} add up to {fleet - off:,}. "
+                f"{'Raise' if off > 0 else 'Lower'} the {what} by {abs(off):,} in all."
             )
+        if not all(isinstance(text, str) for text in (self.depot, *(s.id for s in self.stations))) or not is_count(
+            self.drivers, 1, limits.MAX_DRIVERS
+        ):
+            return
         if self.cars_to_move > limits.MAX_CARS_TO_MOVE:
             yield (
-                f"{self.cars_to_move:,} cars to move are more than the limit of {limits.MAX_CARS_TO_MOVE:,}. "
+                f"{self.cars_to_move:,} {self.vehicle}s to move are more than the limit of {limits.MAX_CARS_TO_MOVE:,}. "
                 "Bring the targets closer to the counts."
             )
 
@@ -171,10 +272,15 @@ class Scenario(Draft):
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes with anything that bears on a plan's validity or length; names and the shift start do not."""
+        """Changes with anything that bears on a plan's validity or cost; not with stations' names or the shift start."""
         placed = isinstance(self.travel, StraightLine)
         numbers = [(s.capacity, s.start, s.target, *((s.lat, s.lon) if placed else ())) for s in self.stations]
         settings = [self.drivers, self.convoy_capacity, self.horizon, self.stop_time]
         digest = hashlib.sha256(repr((list(self.index), self.depot, self.travel.digest)).encode())
         digest.update(np.array(numbers, dtype=float).tobytes() + np.array(settings, dtype=float).tobytes())
+        if self.format_version > 1:
+            digest.update(np.array([(s.least, s.most, s.priority) for s in self.stations], dtype=float).tobytes())
+            terms = (self.vehicles, self.handling_time, *(dataclasses.astuple(self.rates) if self.rates else ()))
+            for part in (terms, *map(dataclasses.astuple, self.crew)):
+                digest.update(repr([float(value) if is_number(value) else value for value in part]).encode())
         return digest.hexdigest()[:16]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_TEXT
+from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_TEXT, PRIORITY_RANGE
 from relocation_core.model.values import is_count, is_number, is_text, shown
 
 
@@ -14,6 +14,8 @@ class Station:
 
     The position is `lat`/`lon` in degrees, or `x`/`y` in a plane, or absent.
     A `pinned` station keeps its target when targets are proposed.
+    It may end the night with `target_min` to `target_max` vehicles; each is `target` unless given.
+    When not everything fits, each vehicle by which it misses that range counts `priority` times.
     """
 
     id: str
@@ -27,14 +29,25 @@ class Station:
     y: float | None = None
     district: str = ""
     pinned: bool = False
+    target_min: int | None = None
+    target_max: int | None = None
+    priority: float = 1
 
     @property
     def label(self) -> str:
         return self.name or self.id
 
+    @property
+    def least(self) -> int:
+        return self.target if self.target_min is None else self.target_min
+
+    @property
+    def most(self) -> int:
+        return self.target if self.target_max is None else self.target_max
+
     def need(self, stock: int) -> int:
-        """The cars still to take away while it holds `stock`; negative if some are missing."""
-        return stock - self.target
+        """The cars still to take away while it holds `stock`; negative if some are missing, 0 within its range."""
+        return stock - min(max(stock, self.least), self.most)
 
     @property
     def surplus(self) -> int:
@@ -55,15 +68,27 @@ class Station:
                 yield f"the {key} is {shown(value)}. Give it text of at most {MAX_TEXT} characters."
         if not isinstance(self.pinned, bool):
             yield f"pinned is {shown(self.pinned)}. Use true or false."
+        if not is_number(self.priority, *PRIORITY_RANGE):
+            yield f"priority is {shown(self.priority)}. Use a number from {PRIORITY_RANGE[0]} to {PRIORITY_RANGE[1]:,}."
         yield from self._count_problems()
         yield from self._position_problems()
 
     def _count_problems(self) -> Iterator[str]:
         counts = {"start": self.start, "target": self.target, "capacity": 0 if self.capacity is None else self.capacity}
+        counts |= {key: end for key in ("target_min", "target_max") if (end := getattr(self, key)) is not None}
         wrong = {key: value for key, value in counts.items() if not is_count(value, 0, MAX_CARS_AT_STATION)}
         for key, value in wrong.items():
             yield f"{key} is {shown(value)}. Use a whole number from 0 to {MAX_CARS_AT_STATION:,}."
-        if not wrong.keys() - {"start"} and self.capacity is not None and self.target > self.capacity:
+        if wrong.keys() - {"start"}:
+            return
+        if not self.least <= self.target <= self.most:
+            yield (
+                f"target {self.target} is not within its range of {self.least} to {self.most} "
+                "(target_min to target_max). Change the target or the range."
+            )
+        elif self.capacity is not None and self.most > self.capacity >= self.target:
+            yield f"target_max {self.most} is more than its {self.capacity} places. Lower it or raise the capacity."
+        if self.capacity is not None and self.target > self.capacity:
             yield (
                 f"target {self.target} is more than its {self.capacity} places. Lower the target or raise the capacity."
             )

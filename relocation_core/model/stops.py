@@ -3,11 +3,16 @@
 from dataclasses import dataclass
 
 from relocation_core.model.plan import INSTANT, Tour
+from relocation_core.model.scenario import Draft
 
 
 @dataclass(frozen=True)
 class Stop:
-    """One stay at a station. `number` is 0 for setting out from the depot."""
+    """One stay at a station. `number` is 0 for setting out.
+
+    The stock changes at `arrive` and `depart`. The `handling_before` minutes before the one go to unloading, and the
+    `handling_after` minutes after the other to loading, so the driver is there from `reaches` until `leaves`.
+    """
 
     driver: int
     number: int
@@ -16,6 +21,16 @@ class Stop:
     depart: float
     load_in: int
     load_out: int
+    handling_before: float = 0.0
+    handling_after: float = 0.0
+
+    @property
+    def reaches(self) -> float:
+        return self.arrive - self.handling_before
+
+    @property
+    def leaves(self) -> float:
+        return self.depart + self.handling_after
 
     @property
     def taken(self) -> int:
@@ -27,13 +42,20 @@ class Stop:
         return self.depart - self.arrive > INSTANT
 
 
-def stops_from_tour(tour: Tour) -> tuple[Stop, ...]:
+def stops_from_tour(scenario: Draft, tour: Tour) -> tuple[Stop, ...]:
     if not tour.moves:
         return ()
-    stops: list[Stop] = []
-    arrived, load = 0.0, 0
+    driver, stops = scenario.driver(tour.driver), list[Stop]()
+    arrived, load = min(driver.begins, tour.moves[0].depart), driver.load
+
+    def add(station: str, depart: float, load_out: int) -> None:
+        minutes = abs(load_out - load) * scenario.handling_time
+        before, after = (minutes, 0.0) if load_out < load and stops else (0.0, minutes)
+        stops.append(Stop(tour.driver, len(stops), station, arrived, depart, load, load_out, before, after))
+
     for move in tour.moves:
         if not move.is_wait:
-            stops.append(Stop(tour.driver, len(stops), move.origin, arrived, move.depart, load, move.load))
+            add(move.origin, move.depart, move.load)
             arrived, load = move.arrive, move.load
-    return (*stops, Stop(tour.driver, len(stops), tour.moves[-1].destination, arrived, arrived, load, 0))
+    add(tour.moves[-1].destination, arrived, 0)
+    return tuple(stops)

@@ -27,9 +27,25 @@ Route = Sequence[Leg]  # sets out from its driver's start; no leg goes to where 
 Routes = Mapping[int, Route]  # by the driver's number
 
 
-def measure_drives(scenario: Scenario, origins: Ints, destinations: Ints) -> tuple[Floats, Floats]:
-    """The length and the whole duration of drives between station indices."""
-    return scenario.legs(origins, destinations)
+def handled(taken: Ints) -> Ints:
+    """For each drive between stops that take `taken` cars (negative: drop), the cars whose handling is part of it.
+
+    A drive pays for loading at its origin and unloading at its destination; the first also for what it leaves behind.
+    """
+    counts: Ints = taken[:-1].clip(min=0) - taken[1:].clip(max=0)
+    counts[:1] -= taken[:1].clip(max=0)
+    return counts
+
+
+def taken_along(aboard: int, loads: Sequence[int]) -> Ints:
+    """What a driver takes at each stop, given the loads of the drives between them."""
+    return np.diff(np.array([aboard, *loads, 0], dtype=np.int64))
+
+
+def measure_drives(scenario: Scenario, origins: Ints, destinations: Ints, counts: Ints) -> tuple[Floats, Floats]:
+    """The length and the whole duration of drives between station indices, in which `counts` cars are handled."""
+    lengths, durations = scenario.legs(origins, destinations)
+    return lengths, durations + scenario.handling_time * counts
 
 
 def path_of(scenario: Scenario, driver: int, route: Route) -> list[int]:
@@ -38,7 +54,8 @@ def path_of(scenario: Scenario, driver: int, route: Route) -> list[int]:
 
 def drive_times(scenario: Scenario, driver: int, route: Route) -> list[float]:
     path = np.array(path_of(scenario, driver, route))
-    return list(measure_drives(scenario, path[:-1], path[1:])[1].tolist()) if route else []
+    counts = handled(taken_along(scenario.driver(driver).load, [leg.load for leg in route]))
+    return list(measure_drives(scenario, path[:-1], path[1:], counts)[1].tolist()) if route else []
 
 
 def routes_from_tours(scenario: Scenario, tours: Sequence[Tour]) -> dict[int, Route]:
@@ -53,7 +70,9 @@ def tours_from_routes(
     A pickup waits until enough cars are there. A drop waits for room, at the last stop where its cars can stand.
     Returns None if the drivers wait for each other in a circle, or no waiting makes room.
     """
-    night = _Night(scenario, {n: routes[n] for n in sorted(routes) if routes[n]}, minds_cars=wait_for != "nothing")
+    loaded = {driver.number for driver in scenario.on_duty if driver.load}  # their cars arrive, route or no route
+    driven = {n: routes.get(n, ()) for n in sorted({*routes, *loaded}) if routes.get(n) or n in loaded}
+    night = _Night(scenario, driven, minds_cars=wait_for != "nothing")
     for _ in range(_MAX_POSTPONEMENTS + len(routes)):
         if not night.simulate():
             return None
@@ -116,7 +135,7 @@ class _Night:
             self._note_overflow(place, now, left)
 
     def _load_in(self, driver: int, leg: int) -> int:
-        return self.routes[driver][leg - 1].load if leg else 0
+        return self.routes[driver][leg - 1].load if leg else self.scenario.driver(driver).load
 
     def _arrive(self, driver: int, leg: int, time: float) -> None:
         place = self.places[driver][leg]
@@ -159,7 +178,7 @@ class _Night:
         """Make the driver behind the first overflow arrive when there is room. False if that cannot help."""
         first = self.overflows[0]
         only_by_coming_back = all(driver == first.driver and leg > first.leg + 1 for driver, leg in first.relief)
-        if first.end is None or only_by_coming_back:
+        if first.end is None or first.leg < 0 or only_by_coming_back:
             return False
         self.release[first.driver][first.leg] = first.end - self.durations[first.driver][first.leg]
         return True
@@ -177,4 +196,4 @@ class _Night:
                 moves.append(Move(here, ids[leg.to], time, time + self.durations[driver][i], leg.load))
                 time = moves[-1].arrive
             tours.append(Tour(driver, tuple(moves)))
-        return tuple(tours)
+        return tuple(tour for tour in tours if tour.moves)

@@ -10,6 +10,16 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def vehicles(scenario: Draft, count: int) -> str:
+    """A count in the scenario's words: "1 car", "692 bikes"."""
+    return counted(count, scenario.vehicle)
+
+
+def money(amount: float) -> str:
+    """In whatever currency the rates are in."""
+    return f"{amount:,.0f}" if amount >= 100 or amount == round(amount) else f"{amount:,.2f}"
+
+
 def shift_start_minutes(scenario: Draft) -> int:
     hours, minutes = scenario.shift_start.split(":")
     return int(hours) * 60 + int(minutes)

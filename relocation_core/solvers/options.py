@@ -31,7 +31,7 @@ class SolveOptions:
         checks = (
             ("method", self.method in METHODS, f"one of {', '.join(METHODS)}"),
             ("time_limit", is_number(self.time_limit, 1e-3, MAX_TIME_LIMIT), f"0.001 to {MAX_TIME_LIMIT:,} seconds"),
-            ("objective", self.objective in get_args(Objective), "length or makespan"),
+            ("objective", self.objective in get_args(Objective), "length, makespan or cost"),
             ("seed", is_count(self.seed, 0, 2**63 - 1), "a whole number, 0 or more"),
             ("workers", self.workers is None or is_count(self.workers, 1, 1024), "a whole number from 1 to 1,024"),
             ("steps", self.steps is None or is_count(self.steps, 1, 10**12), "a whole number, 1 or more"),
@@ -42,7 +42,9 @@ class SolveOptions:
             if not holds
         ]
         if self.objective == "makespan" and self.method in ("liftflow", "reopt"):
-            problems.append(f"The method {self.method} only shortens distance. To finish earliest, use auto or ten.")
+            problems.append(
+                f"The method {self.method} only lowers distance or cost. To finish earliest, use auto or ten."
+            )
         if problems:
             raise InputError(*problems)
 
@@ -51,7 +53,8 @@ class SolveOptions:
 class Progress:
     """The state of a running solve. `plan` is the best so far, already replayed; it may be partial, or None.
 
-    `value` and `bound` are for the objective in use: a length, or a finish time. `value` needs a complete plan.
+    `value` and `bound` are for the objective in use: a length, a finish time or a cost.
+    `value` needs a complete plan.
     """
 
     elapsed: float

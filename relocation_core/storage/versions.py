@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from relocation_core.formats.scenario_json import fields_from_terms, operator_terms
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
@@ -19,8 +20,9 @@ from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, 
 from relocation_core.storage.database import Database, pack, unpack
 
 T = TypeVar("T")
-_SETTINGS = [each.name for each in dataclasses.fields(Draft) if each.name not in ("stations", "travel")]
+_SETTINGS = ("depot", "drivers", "convoy_capacity", "horizon", "stop_time", "name", "shift_start")
 _COLUMNS = [each.name for each in dataclasses.fields(Station)]
+_IF_USED = ("target_min", "target_max", "priority")  # so that a draft without them keeps the id it has always had
 
 
 class Recent(Generic[T]):
@@ -56,7 +58,9 @@ class Versions:
     def put(self, connection: sqlite3.Connection, draft: Draft) -> str:
         travel = self._put_travel(connection, draft.travel)
         columns = {key: [getattr(station, key) for station in draft.stations] for key in _COLUMNS}
-        document = pack({key: getattr(draft, key) for key in _SETTINGS} | {"stations": columns})
+        for key in (key for key in _IF_USED if all(value == getattr(Station, key) for value in columns[key])):
+            del columns[key]
+        document = pack({key: getattr(draft, key) for key in _SETTINGS} | operator_terms(draft) | {"stations": columns})
         version = hashlib.sha256(travel.encode() + document).hexdigest()
         connection.execute("INSERT OR IGNORE INTO versions VALUES (?, ?, ?)", (version, travel, document))
         self._drafts.get(version, draft.as_draft)
@@ -85,6 +89,7 @@ class Versions:
             raise InputError("That scenario was deleted meanwhile. Reload the page.")
         travel, settings = found[0][0], unpack(found[0][1])
         columns = settings.pop("stations")
+        settings |= fields_from_terms(settings)
         stations = (Station(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True))
         return Draft(tuple(stations), travel=self._travels.get(travel, lambda: self._read_travel(travel)), **settings)
 
