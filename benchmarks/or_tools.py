@@ -52,6 +52,6 @@ def solve_with_or_tools(scenario: Scenario, seconds: float) -> Plan:
             load += int(taken[manager.IndexToNode(index)])
             index = solution.Value(routing.NextVar(index))
             legs.append((int(station[manager.IndexToNode(index)]), load))
-        routes.append(network.ways.route(legs))
+        routes.append(network.ways.route(network.depot, legs))
     board.offer_routes(numbered(routes), "or-tools")
     return board.result()

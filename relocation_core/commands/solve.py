@@ -13,7 +13,7 @@ from relocation_core.formats.scenario_json import load_scenario
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective, Plan
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import counted, headline
+from relocation_core.model.wording import counted, headline, vehicles
 from relocation_core.solvers.options import METHODS, Progress, SolveOptions
 
 
@@ -65,9 +65,8 @@ def run(args: argparse.Namespace) -> int:
         save_plan(plan, args.out)
     print(headline(scenario, plan), *plan.notes, sep="\n")
     if plan.tours and plan.unserved:
-        print(
-            f"{counted(plan.cars_left, scenario.vehicle)} left over, at {counted(len(plan.unserved), 'station')} off target."
-        )
+        left = vehicles(scenario, plan.cars_left)
+        print(f"{left} left over, at {counted(len(plan.unserved), 'station')} off target.")
     return 0 if plan.is_complete else 1
 
 

@@ -30,7 +30,7 @@ class CrewMember:
             yield f"the name is {shown(self.name)}. Give it text of at most {MAX_TEXT} characters."
         for key, place in (("start_at", self.start_at), ("end_at", self.end_at)):
             if place is not None and not (isinstance(place, str) and place in station_ids):
-                yield f"{key} is {shown(place)}, which is not a station id. Name a station, or leave it out for the depot."
+                yield f"{key} is {shown(place)}, which is not a station id. Name one, or leave it out for the depot."
         if self.convoy_capacity is not None and not is_count(self.convoy_capacity, 1, MAX_CONVOY):
             yield f"convoy_capacity is {shown(self.convoy_capacity)}. Use a whole number from 1 to {MAX_CONVOY:,}."
         for key, time in (("from", self.begins), ("until", 0 if self.until is None else self.until)):
@@ -43,7 +43,7 @@ class CrewMember:
         if not is_count(self.load, 0, MAX_CONVOY):
             yield f"load is {shown(self.load)}. Use a whole number from 0 to {MAX_CONVOY:,}."
         elif self.load and not self.underway:
-            yield f"load is {self.load}, but only a driver who is underway has vehicles aboard. Set underway, or load 0."
+            yield f"load is {self.load}, but only a driver underway has vehicles aboard. Set underway, or load 0."
 
 
 @dataclass(frozen=True)

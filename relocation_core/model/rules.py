@@ -117,7 +117,8 @@ def stock_stays_in_bounds(scenario: Scenario, station: Station, levels: Levels) 
             )
             yield Violation("shortage", message, station.id, None, time, until)
         else:
-            message = f"{station.label} holds {counted(stock, scenario.vehicle)} {when}, but has room for {station.limit:.0f}."
+            held = counted(stock, scenario.vehicle)
+            message = f"{station.label} holds {held} {when}, but has room for {station.limit:.0f}."
             yield Violation("capacity", message, station.id, None, time, until)
 
 

@@ -209,7 +209,7 @@ class Draft:
 
     def _crew_problems(self) -> Iterator[str]:
         if len(self.crew) > limits.MAX_DRIVERS:
-            yield f"The crew lists {len(self.crew):,} drivers, more than the limit of {limits.MAX_DRIVERS:,}. List fewer."
+            yield f"The crew lists {len(self.crew):,} drivers. List at most {limits.MAX_DRIVERS:,}."
             return
         ids = {station.id for station in self.stations if isinstance(station.id, str)}
         for row, member in enumerate(self.crew, 1):
@@ -226,8 +226,8 @@ class Draft:
         counts = (n for s in self.stations for n in (s.start, s.target, s.least, s.most))
         if not all(is_count(n, 0, limits.MAX_CARS_AT_STATION) for n in counts):
             return
-        on_duty = self.crew[: self.drivers] if is_count(self.drivers, 1, limits.MAX_DRIVERS) else self.crew
-        aboard = sum(member.load for member in on_duty)
+        has_drivers = is_count(self.drivers, 1, limits.MAX_DRIVERS)
+        aboard = sum(member.load for member in self.crew[: self.drivers if has_drivers else None])
         fleet = aboard + sum(s.start for s in self.stations)
         least, most = sum(s.least for s in self.stations), sum(s.most for s in self.stations)
         if off := fleet - min(max(fleet, least), most):
@@ -237,14 +237,11 @@ class Draft:
                 f"{hold}, but the {what} add up to {fleet - off:,}. "
                 f"{'Raise' if off > 0 else 'Lower'} the {what} by {abs(off):,} in all."
             )
-        if not all(isinstance(text, str) for text in (self.depot, *(s.id for s in self.stations))) or not is_count(
-            self.drivers, 1, limits.MAX_DRIVERS
-        ):
-            return
-        if self.cars_to_move > limits.MAX_CARS_TO_MOVE:
+        is_named = all(isinstance(text, str) for text in (self.depot, *(s.id for s in self.stations)))
+        if is_named and has_drivers and self.cars_to_move > limits.MAX_CARS_TO_MOVE:
             yield (
-                f"{self.cars_to_move:,} {self.vehicle}s to move are more than the limit of {limits.MAX_CARS_TO_MOVE:,}. "
-                "Bring the targets closer to the counts."
+                f"{self.cars_to_move:,} {self.vehicle}s to move are more than the limit of "
+                f"{limits.MAX_CARS_TO_MOVE:,}. Bring the targets closer to the counts."
             )
 
 
@@ -272,7 +269,7 @@ class Scenario(Draft):
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes with anything that bears on a plan's validity or cost; not with stations' names or the shift start."""
+        """Changes with anything that bears on a plan, but not with stations' names or the shift start."""
         placed = isinstance(self.travel, StraightLine)
         numbers = [(s.capacity, s.start, s.target, *((s.lat, s.lon) if placed else ())) for s in self.stations]
         settings = [self.drivers, self.convoy_capacity, self.horizon, self.stop_time]

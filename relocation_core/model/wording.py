@@ -1,9 +1,12 @@
 """Numbers and results as a planner reads them. Everything returned is plain text, not markup."""
 
 import math
+from collections import Counter
 
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Draft
+
+_BEST = {"length": "the shortest possible", "makespan": "the earliest possible finish", "cost": "the lowest possible"}
 
 
 def counted(count: int, noun: str) -> str:
@@ -17,7 +20,7 @@ def vehicles(scenario: Draft, count: int) -> str:
 
 def money(amount: float) -> str:
     """In whatever currency the rates are in."""
-    return f"{amount:,.0f}" if amount >= 100 or amount == round(amount) else f"{amount:,.2f}"
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:,.2f}"
 
 
 def shift_start_minutes(scenario: Draft) -> int:
@@ -45,23 +48,48 @@ def distance(scenario: Draft, length: float) -> str:
     return f"{length:,.{digits}f} {scenario.travel.unit}".strip()
 
 
+def cars_moved(scenario: Draft, plan: Plan) -> int:
+    """Ranges may let a complete plan move more than it must. A partial one counts what it does of the necessary."""
+    if not plan.is_complete:
+        return max(0, scenario.cars_to_move - plan.cars_left)
+    gains: Counter[str] = Counter()
+    for move in (move for tour in plan.tours for move in tour.moves):
+        gains[move.origin] -= move.load
+        gains[move.destination] += move.load
+    return sum(gain for gain in gains.values() if gain > 0)
+
+
 def headline(scenario: Draft, plan: Plan) -> str:
     """The plan's answer in a sentence or two."""
     if plan.is_complete and not plan.tours:
-        return "Every station already has its target: no driver is needed."
+        wanted = "is already within its range" if scenario.has_ranges else "already has its target"
+        return f"Every station {wanted}: no driver is needed."
     if not plan.tours:
         return plan.reason
     crew = f"{counted(plan.drivers_used, 'driver')} move{'s' if plan.drivers_used == 1 else ''}"
     length = distance(scenario, plan.total_length)
     effort = f"in {span(plan.finish)}, {length if scenario.travel.unit else f'length {length}'}"
-    cars = counted(scenario.cars_to_move, "car")
-    if not plan.is_complete:
-        return f"{crew} {scenario.cars_to_move - plan.cars_left:,} of {cars} {effort}. {plan.reason}"
-    return f"{crew} {cars} {effort}{_quality(plan)}."
+    effort += "" if plan.total_cost is None else f", at a cost of {money(plan.total_cost)}"
+    if plan.is_complete:
+        return f"{crew} {vehicles(scenario, cars_moved(scenario, plan))} {effort}{_quality(plan)}."
+    moved = f"{cars_moved(scenario, plan):,} of {vehicles(scenario, scenario.cars_to_move)}"
+    return " ".join(filter(None, (f"{crew} {moved} {effort}.", most_movable(scenario, plan), plan.reason)))
+
+
+def most_movable(scenario: Draft, plan: Plan) -> str:
+    """What is proved about partial plans, as a sentence, or nothing. The share is rounded up to stay true."""
+    if not plan.cars_left_bound or not scenario.cars_to_move:
+        return ""
+    most = scenario.cars_to_move - plan.cars_left_bound
+    percent = -(-100 * most // scenario.cars_to_move)
+    share = (
+        "" if plan.cars_left == plan.cars_left_bound else f" than {percent}%" if percent < 100 else f" than {most:,}"
+    )
+    return f"No plan with {counted(scenario.drivers, 'driver')} moves more{share}."
 
 
 def _quality(plan: Plan) -> str:
-    best = "the shortest possible" if plan.objective == "length" else "the earliest possible finish"
+    best = _BEST[plan.objective]
     if plan.status == "optimal":
         return f", proved {best}"
     if plan.gap is None or plan.gap >= 1:

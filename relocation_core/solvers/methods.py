@@ -100,7 +100,7 @@ def _is_worth_splitting(board: Board, cores: int) -> bool:
     """In a large city one search that shares its tours out gets further than several of their own."""
     plan, is_large = board.complete(), board.network.visits.sum() >= _MANY_CALLS
     has_tours = plan is not None and plan.drivers_used >= _TOURS_PER_CORE * cores
-    return bool(is_large and has_tours and board.options.objective == "length")
+    return bool(is_large and has_tours and board.options.objective != "makespan")
 
 
 def _prove_briefly(board: Board, share: float) -> None:
@@ -111,7 +111,7 @@ def _prove_briefly(board: Board, share: float) -> None:
     elif size <= _LP_IN_THREAD and not board.impossible:
         from relocation_core.solvers.liftflow.method import bound_length, bound_work
 
-        by_length = board.options.objective == "length" and board.complete()
+        by_length = board.options.objective != "makespan" and board.complete()
         (bound_length if by_length else bound_work)(board, share * board.remaining())
 
 
@@ -119,7 +119,7 @@ def _prove(board: Board, seconds: float) -> None:
     from relocation_core.solvers.liftflow.method import bound_work, close_gap
 
     stop_at = board.elapsed() + seconds
-    by_length = board.options.objective == "length"
+    by_length = board.options.objective != "makespan"
     if not board.impossible and not (by_length and board.complete()):
         bound_work(board, seconds * (0.3 if by_length else 0.5))
     is_small = board.network.size <= 2 * _TINY and bool(grids(board))

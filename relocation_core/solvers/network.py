@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
+from relocation_core.model.cost import Rates
+from relocation_core.model.driver import Driver
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.timing import Leg, Route, Routes
@@ -16,37 +19,96 @@ from relocation_core.model.travel import Edges, Floats, Ints, Matrices
 
 _DENSE_PATHS = 300  # up to this many stations, pass-throughs are sought among all direct ways
 _NEAR_WAYS = 30  # beyond it, among each station's nearest
+BY_LENGTH = Rates(per_km=1)
+
+
+class Team(NamedTuple):
+    """The drivers, by their `numbers`, who have the same terms. `start` and `end` are station indices."""
+
+    numbers: tuple[int, ...]
+    start: int
+    end: int
+    convoy: int
+    begins: float
+    until: float
+    load: int
+    must_drive: bool
 
 
 class Network:
-    """`lengths` and `durations` are those of direct moves. `horizon` is infinite where there is none."""
+    """`lengths` and `durations` are those of direct moves, without handling. `horizon` may be infinite.
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    A plan's *price* is its cost at `rates`. Those are the scenario's if cost is the objective, and else the price is
+    the length. `stock` is `start` and what is aboard the drivers who set out from a station. On balance a station
+    gives from `must_give` to `may_give` cars, negative if it gets some; `surplus` is the end of that range nearer 0.
+    """
+
+    def __init__(self, scenario: Scenario, rates: Rates = BY_LENGTH) -> None:
+        self.scenario, self.rates = scenario, rates
         self.size = len(scenario.stations)
         self.depot = scenario.index[scenario.depot]
-        self.drivers, self.convoy = scenario.drivers, scenario.convoy_capacity
-        self.horizon = math.inf if scenario.horizon is None else float(scenario.horizon)
         self.lengths, self.durations = scenario.matrices
-        self.start = np.array([s.start for s in scenario.stations], dtype=np.int64)
-        self.surplus = np.array([s.surplus for s in scenario.stations], dtype=np.int64)
-        fleet = int(self.start.sum())
-        self.limit = np.array([min(s.limit, fleet) for s in scenario.stations], dtype=np.int64)
-        self.visits = -(-np.abs(self.surplus) // self.convoy)  # the fewest calls that each station needs
+        self.handling = float(scenario.handling_time)
         self.is_metric = not isinstance(scenario.travel, Matrices)
+        rows = [(s.start, scenario.evening_stock[s.id], s.least, s.most) for s in scenario.stations]
+        self.start, self.stock, self.least, self.most = np.array(rows, dtype=np.int64).T.copy()
+        self.must_give, self.may_give = self.stock - self.most, self.stock - self.least
+        self.surplus = np.clip(0, self.must_give, self.may_give)
+        self.priority = np.array([s.priority for s in scenario.stations], dtype=float)
+        fleet = int(self.stock.sum())
+        self.limit = np.array([min(s.limit, fleet) for s in scenario.stations], dtype=np.int64)
+        self.teams = self._teams()
+        self.team_of = {number: team for team in self.teams for number in team.numbers}
+        self.drivers = len(self.team_of)
+        self.convoy = max((team.convoy for team in self.teams), default=1)  # the largest
+        self.horizon = max((team.until for team in self.teams), default=0.0)  # the latest
+        self.visits = -(-np.abs(self.surplus) // self.convoy)  # the fewest calls that each station needs
+
+    def _teams(self) -> list[Team]:
+        """Drivers who cannot even get to their end in time are left out, unless they must."""
+        alike: dict[object, list[Driver]] = {}
+        for driver in self.scenario.on_duty:
+            alike.setdefault(driver.terms, []).append(driver)
+        teams = []
+        for drivers in alike.values():
+            one, numbers = drivers[0], tuple(driver.number for driver in drivers)
+            start, end = self.scenario.index[one.start_at], self.scenario.index[one.end_at]
+            way = 0.0 if start == end else self.cheapest_from(start, self.durations)[end]
+            if one.must_drive or (math.isfinite(way) and one.begins + way <= one.until + INSTANT):
+                teams.append(
+                    Team(numbers, start, end, one.convoy_capacity, one.begins, one.until, one.load, one.must_drive)
+                )
+        return teams
+
+    @cached_property
+    def prices(self) -> Floats:
+        """Of direct moves: their length and duration at `rates`."""
+        return self.priced(self.lengths, self.durations)
+
+    def priced(self, lengths: Floats, durations: Floats) -> Floats:
+        if self.rates == BY_LENGTH:
+            return lengths
+        with np.errstate(invalid="ignore"):
+            return np.where(np.isinf(lengths), np.inf, self.rates.per_km * lengths + self.rates.per_minute * durations)
 
     @cached_property
     def quickest_out(self) -> Floats:
-        """The least time from the depot to each station, by any way."""
-        return self.from_depot(self.durations)
+        """The earliest time at which a driver can be at each station, by any way."""
+        times = {(team.start, team.begins) for team in self.teams}
+        return self._least(begins + self.cheapest_from(start, self.durations) for start, begins in times)
 
     @cached_property
     def quickest_back(self) -> Floats:
-        return self.from_depot(self.durations.T)
+        """How long before the `horizon` a driver has to leave each station, at the least."""
+        times = {(team.end, self.horizon - team.until if math.isfinite(self.horizon) else 0.0) for team in self.teams}
+        return self._least(early + self.cheapest_from(end, self.durations.T) for end, early in times)
 
-    def from_depot(self, costs: Floats) -> Floats:
-        """The cheapest way from the depot to each station."""
-        best = costs[self.depot].copy()
+    def _least(self, times: Iterable[Floats]) -> Floats:
+        return reduce(np.minimum, times, np.full(self.size, np.inf))
+
+    def cheapest_from(self, origin: int, costs: Floats) -> Floats:
+        """The cheapest way from one station to each."""
+        best = costs[origin].copy()
         changed = np.flatnonzero(np.isfinite(best)) if not self.is_metric else np.empty(0, dtype=np.int64)
         while len(changed):  # Bellman-Ford on the dense matrix, which spares a sparse copy of it
             before = best.copy()
@@ -85,15 +147,19 @@ class Network:
 
     @cached_property
     def time_step(self) -> float:
-        """A number of which every move's duration is a multiple, or 0."""
-        return common_step(self.durations)
+        """A number of which every move's duration, the handling time and every driver's start are multiples, or 0."""
+        step = common_step(self.durations)
+        begins = (driver.begins for driver in self.scenario.on_duty)
+        return step and common_step(np.array([[step, self.handling, *begins]]))
 
     @cached_property
     def ways(self) -> "Ways":
         """The ways that heuristics drive: the shortest, unless they leave a station out of reach."""
         ways = Ways(self, by_time=False)
-        round_trip = ways.durations[self.depot] + ways.durations[:, self.depot]
-        too_slow = (round_trip[self.surplus != 0] > self.horizon + INSTANT).any()
+        times = (t.begins + ways.durations[t.start] + ways.durations[:, t.end] for t in self.teams)
+        finishes = zip(times, self.teams, strict=True)
+        fits = self._least(np.where(finish <= team.until + INSTANT, 0.0, np.inf) for finish, team in finishes) == 0
+        too_slow = not fits[[*np.flatnonzero(self.surplus), *(t.start for t in self.teams if t.must_drive)]].all()
         return Ways(self, by_time=True) if too_slow and not self.is_metric else ways
 
 
@@ -101,7 +167,6 @@ class Ways:
     """One way between each two stations: the direct move, or a better chain that passes through others."""
 
     def __init__(self, network: Network, *, by_time: bool) -> None:
-        self.depot = network.depot
         self.lengths, self.durations = network.lengths, network.durations
         self.indirect: NDArray[np.bool_] | None = None
         if network.is_metric or (network.size > 1000 and np.isfinite(self.lengths).all()):
@@ -115,10 +180,10 @@ class Ways:
         self.lengths = np.where(self.indirect, lengths, self.lengths)
         self.durations = np.where(self.indirect, durations, self.durations)
 
-    def route(self, legs: Iterable[tuple[int, int]]) -> Route:
-        """Turn (station, load on the way there) pairs into direct moves from the depot."""
+    def route(self, start: int, legs: Iterable[tuple[int, int]]) -> Route:
+        """Turn (station, load on the way there) pairs into direct moves from `start`."""
         route: list[Leg] = []
-        at = self.depot
+        at = start
         for to, load in legs:
             if to == at:
                 continue
@@ -131,12 +196,12 @@ class Ways:
         return route
 
 
-def without_idle_stops(network: Network, route: Route) -> Route:
+def without_idle_stops(network: Network, start: int, route: Route) -> Route:
     """Drive straight past the stations where nothing happens, where that is neither longer nor slower."""
     kept: list[Leg] = []
     for leg in route:
         if kept and kept[-1].load == leg.load:
-            path = (kept[-2].to if len(kept) > 1 else network.depot, kept[-1].to, leg.to)
+            path = (kept[-2].to if len(kept) > 1 else start, kept[-1].to, leg.to)
             if all(
                 matrix[path[0], path[2]] <= sum(matrix[step] for step in pairwise(path)) * (1 + 1e-12)
                 for matrix in (network.lengths, network.durations)

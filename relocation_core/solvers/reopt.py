@@ -107,7 +107,7 @@ class PairedTours:
         station, loads = self.stops.station.tolist(), self.stops.taken.cumsum().tolist()
         ends = np.flatnonzero(self.stops.request < 0)
         return numbered(
-            self.network.ways.route(zip(station[first + 1 : last + 1], loads[first:last], strict=True))
+            self.network.ways.route(self.depot, zip(station[first + 1 : last + 1], loads[first:last], strict=True))
             for first, last in pairwise(ends)
         )
 

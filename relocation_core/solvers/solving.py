@@ -10,7 +10,6 @@ from relocation_core.solvers.board import Board
 from relocation_core.solvers.bounds.obstacles import earliest_finish_in, obstacle_in
 from relocation_core.solvers.bounds.quick import least_total
 from relocation_core.solvers.methods import RUNNERS, survive
-from relocation_core.solvers.network import numbered
 from relocation_core.solvers.options import Progress, SolveOptions
 
 _REPORT_EVERY = 0.25  # seconds
@@ -52,6 +51,7 @@ def solve(
 
 def _work(board: Board) -> None:
     network = board.network
+    board.offer_routes({}, board.options.method)  # drivers who are underway go home
     if obstacle := obstacle_in(network):
         board.prove_impossible(obstacle.message)
     if board.options.start:
@@ -63,14 +63,14 @@ def _work(board: Board) -> None:
 
 def _take_start(board: Board, plan: Plan) -> None:
     """Offer an earlier plan as it is or re-timed, and failing that pass what is left of it to the search."""
-    index, network = board.scenario.index, board.network
-    routes = numbered(
-        network.ways.route(
-            [(index[m.destination], m.load) for m in tour.moves if m.destination in index and not m.is_wait]
-            + [(network.depot, 0)]
-        )
-        for tour in plan.tours
-    )
+    index, network, drivers = board.scenario.index, board.network, {tour.driver for tour in plan.tours}
+    routes = {}
+    for tour in plan.tours:
+        free = [number for number in network.team_of if number not in routes and number not in drivers]
+        if number := tour.driver if tour.driver in network.team_of else next(iter(free), 0):
+            team = network.team_of[number]
+            legs = [(index[m.destination], m.load) for m in tour.moves if m.destination in index and not m.is_wait]
+            routes[number] = network.ways.route(team.start, [*legs, (team.end, 0)])
     found_by = plan.found_by or "start"
     if not (board.offer(plan.tours, found_by) or board.offer_routes(routes, found_by)) or not board.complete():
         board.hint(routes)

@@ -34,11 +34,6 @@ def percent(share: float) -> str:
     return f"{math.floor(share * 100 + 1e-9)}%"
 
 
-def money(amount: float) -> str:
-    """In whatever currency the rates are in."""
-    return f"{amount:,.0f}" if amount >= 100 else f"{amount:,.2f}"
-
-
 def main_line(sweep: Sweep, own: Setting) -> list[Point]:
     """The points with the scenario's own L and T where they were swept, else with the largest."""
     convoys, horizons = sweep.request.convoys, sweep.request.horizons

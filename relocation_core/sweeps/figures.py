@@ -6,9 +6,9 @@ import plotly.graph_objects as go
 
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import counted, distance, span
+from relocation_core.model.wording import counted, distance, money, span
 from relocation_core.sweeps import charts
-from relocation_core.sweeps.answer import VERDICTS, Cost, describe_setting, money, percent
+from relocation_core.sweeps.answer import VERDICTS, Cost, describe_setting, percent
 from relocation_core.sweeps.charts import Cell, Mark
 from relocation_core.sweeps.request import Point, Sweep
 

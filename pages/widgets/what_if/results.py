@@ -8,6 +8,7 @@ import streamlit as st
 from pages.widgets.common import layout, state
 from pages.widgets.common.text import plain
 from relocation_core.model.plan import Objective
+from relocation_core.model.wording import money
 from relocation_core.sweeps.answer import (
     Rates,
     answer,
@@ -16,7 +17,6 @@ from relocation_core.sweeps.answer import (
     describe_horizon,
     describe_setting,
     main_line,
-    money,
     remarks,
 )
 from relocation_core.sweeps.figures import SweepFigures

@@ -25,7 +25,9 @@ def least_total(network: Network, costs: Floats) -> float:
     needy = np.flatnonzero(network.surplus)
     if not len(needy):
         return 0.0
-    farthest = (network.from_depot(costs) + network.from_depot(costs.T))[needy].max()
+    farthest = (network.cheapest_from(network.depot, costs) + network.cheapest_from(network.depot, costs.T))[
+        needy
+    ].max()
     return float(max(farthest, _cost_of_calls(network, costs), _cost_of_hauls(network, costs)))
 
 

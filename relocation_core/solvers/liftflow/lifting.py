@@ -22,7 +22,7 @@ def lift(board: Board, arcs: Arcs, passes: Ints) -> None:
     tried = []
     for _ in range(6 if thorough else 3):
         lifted = routes_from_walks(network, pretours(arcs, passes, random))
-        routes = numbered(without_idle_stops(network, route) for route in lifted)
+        routes = numbered(without_idle_stops(network, network.depot, route) for route in lifted)
         faults, schedule = _faults(network, routes), _unrepaired(board, routes)
         if not faults[0] and board.offer_routes(routes, "liftflow", schedule):
             board.keep_unrepaired(schedule)
@@ -36,7 +36,9 @@ def lift(board: Board, arcs: Arcs, passes: Ints) -> None:
     board.keep_unrepaired(tried[0][2])
     for _, routes, schedule in tried[: 2 if thorough else 0]:
         for repaired in (split_late_tours(network, routes), reinsert(board, routes)):
-            board.offer_routes(numbered(without_idle_stops(network, route) for route in repaired), "liftflow", schedule)
+            board.offer_routes(
+                numbered(without_idle_stops(network, network.depot, route) for route in repaired), "liftflow", schedule
+            )
 
 
 def _faults(network: Network, routes: Routes) -> tuple[int, int, float]:

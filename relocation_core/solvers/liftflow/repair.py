@@ -30,7 +30,10 @@ def _trips(network: Network, route: Route) -> list[Walk]:
         choices = []
         for first in range(max(0, last - 30), last):
             stations = [*(station for stretch in stretches[first:last] for station in stretch), network.depot]
-            trip = [network.depot, *(leg.to for leg in network.ways.route((station, 0) for station in stations))]
+            trip = [
+                network.depot,
+                *(leg.to for leg in network.ways.route(network.depot, ((station, 0) for station in stations))),
+            ]
             length, time = (matrix[trip[:-1], trip[1:]].sum() for matrix in (network.lengths, network.durations))
             late, total, trips = best[first]
             choices.append((late + max(0.0, time - network.horizon), total + length, [*trips, trip]))

@@ -17,7 +17,7 @@ Part = Callable[[Board], None]
 
 _SHARED = (
     *("consider", "hint", "keep_unrepaired"),
-    *("raise_bound", "raise_finish_bound", "prove_impossible"),
+    *("raise_bound", "raise_finish_bound", "raise_cost_bound", "raise_cars_left_bound", "prove_impossible"),
     *("announce", "note", "halt"),
 )
 
@@ -25,7 +25,7 @@ _SHARED = (
 def run_isolated(part: Part, board: Board, seconds: float) -> None:
     """`part` must be picklable. It is ended after `seconds`, or when the board is over."""
     stop_at, told = board.elapsed() + seconds, board.best
-    state = {key: getattr(board, key) for key in ("bound", "finish_bound", "impossible")} | {"best": told}
+    state = {key: getattr(board, key) for key in ("bound", "finish_bound", "cost_bound", "impossible")} | {"best": told}
     arguments = (part, board.scenario, board.options, time.time() - board.elapsed(), state)
 
     def is_over() -> bool:

@@ -88,7 +88,7 @@ class Searcher:
         routes = []
         for stops, size in zip(rows, sizes, strict=True):
             legs = zip(stops["station"][:size][1:].tolist(), stops["load"][:size][:-1].tolist(), strict=True)
-            routes.append(self.network.ways.route(legs))
+            routes.append(self.network.ways.route(self.network.depot, legs))
         return numbered(routes)
 
     def _load(self, routes: Routes, *, as_given: bool, in_time: bool) -> None:

@@ -23,7 +23,7 @@ def offer_flows(board: Board, grid: Grid, flows: Flows) -> None:
     for attempt in range(4):  # drivers who meet can go on in each other's place, which changes who waits
         timed = _timed_routes(network, grid, flows, random.Random(attempt))
         untimed = [[Leg(leg.to, leg.load) for leg in route] for route in timed]
-        versions = ([without_idle_stops(network, route) for route in untimed], untimed, timed)
+        versions = ([without_idle_stops(network, network.depot, route) for route in untimed], untimed, timed)
         if not any(board.offer_routes(numbered(routes), "ten") for routes in versions):
             board.offer(tours_from_routes(board.scenario, numbered(timed), wait_for="nothing") or (), "ten")
 
