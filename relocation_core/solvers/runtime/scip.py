@@ -28,7 +28,7 @@ def optimize(
 ) -> float:
     """Solve until done, `seconds` have passed or the board is over. Returns the bound, infinite if infeasible.
 
-    With `on_bound`, the objective is a length: SCIP then looks only for what beats the board's best plan.
+    With `on_bound`, the objective is the price: SCIP then looks only for what beats the board's best plan.
     """
     if seconds <= 0 or board.is_over():
         return 0.0
@@ -64,9 +64,9 @@ class _Watcher(Eventhdlr):
 
     def tighten(self) -> None:
         plan = self.board.complete()
-        if self.on_bound and plan and plan.total_length < self.cutoff:
-            self.cutoff = plan.total_length
-            self.model.setObjlimit(self.cutoff * (1 + 1e-7) + 1e-6)  # a start of just that length stays welcome
+        if self.on_bound and plan and self.board.price(plan) < self.cutoff:
+            self.cutoff = self.board.price(plan)
+            self.model.setObjlimit(self.cutoff * (1 + 1e-7) + 1e-6)  # a start of just that price stays welcome
 
     def eventexec(self, event: Any) -> None:
         if not self.is_listening:
