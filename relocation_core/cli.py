@@ -4,10 +4,13 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
+from typing import Any
 
-from relocation_core.model.errors import InputError
+from relocation_core.model.errors import InputError, InputWarning
 
 # Command → (module in `commands`, help). A module is imported only when its command runs.
 _COMMANDS = {
@@ -35,7 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.set_defaults(run=module.run)
     args = parser.parse_args(words)
     try:
-        return int(args.run(args))
+        with _printing_notices():
+            return int(args.run(args))
     except InputError as error:
         print(error, file=sys.stderr)
         return 2
@@ -44,3 +48,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+
+
+@contextmanager
+def _printing_notices() -> Iterator[None]:
+    """A warning about the input is a plain sentence on standard error, without Python's file and line."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+        if category is InputWarning:
+            print(message, file=sys.stderr)
+        else:
+            usual(message, category, *where)
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield

@@ -1,8 +1,12 @@
 """The scenario file: `relocation-scenario/1`, or `/2` if it uses any key beyond the paper's night."""
 
 import dataclasses
+import difflib
 import json
 import os
+import warnings
+from collections.abc import Collection, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,8 +14,8 @@ import numpy as np
 from relocation_core.formats.documents import json_from_bytes, read_bytes, whole, write_whole
 from relocation_core.model.cost import Rates
 from relocation_core.model.driver import CrewMember
-from relocation_core.model.errors import InputError
-from relocation_core.model.limits import MAX_STATIONS, TRAFFIC_RANGE
+from relocation_core.model.errors import InputError, InputWarning
+from relocation_core.model.limits import MAX_DRIVERS, MAX_STATIONS, TRAFFIC_RANGE
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, Travel
@@ -21,14 +25,59 @@ FORMATS = ("relocation-scenario/1", "relocation-scenario/2")
 _SECOND_KEYS = ("vehicles", "handling_time", "rates", "crew")
 _SECOND_STATION_KEYS = ("target_min", "target_max", "priority")
 _CREW_KEYS = {each.name: "from" if each.name == "begins" else each.name for each in dataclasses.fields(CrewMember)}
+_RATE_KEYS = tuple(each.name for each in dataclasses.fields(Rates))
+_OTHER_WORDS = {"begins": "from", "to": "until"}
 _COUNTS = ("capacity", "start", "target")
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read a scenario file. Raises InputError with all its problems."""
+    """Read a scenario file. Raises InputError with all its problems, and warns of keys that count for nothing."""
     data = read_bytes(path)
     check_station_count(data)
-    return draft_from_dict(json_from_bytes(data, str(path))).as_scenario()
+    document = json_from_bytes(data, str(path))
+    draft = draft_from_dict(document)
+    if notice := ignored_keys_notice(document):
+        warnings.warn(f"{path}: {notice}", InputWarning, stacklevel=2)
+    return draft.as_scenario()
+
+
+def ignored_keys_notice(data: Any) -> str:
+    """What to tell of keys in a parsed scenario file that look like rules but count for nothing. Empty if none."""
+    if not isinstance(data, dict):
+        return ""
+    if data.get("format") == FORMATS[1]:
+        unknown = list(dict.fromkeys(shown(key) for _, key, _ in _unknown_terms(data)))
+        return f"Unknown keys in the crew or the rates are ignored: {', '.join(unknown[:10])}." if unknown else ""
+    rows = _objects_in(data.get("stations"))
+    keys = [key for key in _SECOND_KEYS if data.get(key) is not None]
+    keys += [key for key in _SECOND_STATION_KEYS if any(row.get(key) is not None for row in rows)]
+    if not keys:
+        return ""
+    return (
+        f'The file\'s "format" is "{FORMATS[0]}", in which these keys count for nothing: {", ".join(keys)}. '
+        f'To use them, change the format to "{FORMATS[1]}".'
+    )
+
+
+def _objects_in(rows: Any) -> list[dict[str, Any]]:
+    return [row for row in rows if isinstance(row, dict)] if isinstance(rows, list) else []
+
+
+def _unknown_terms(data: dict[str, Any]) -> Iterator[tuple[str, str, Collection[str]]]:
+    """Each unknown key in the rates or the crew, between its place and the keys that are known there."""
+    for rates in _objects_in([data.get("rates")]):
+        yield from (("Rates", key, _RATE_KEYS) for key in rates if key not in _RATE_KEYS)
+    known = _CREW_KEYS.values()
+    for number, row in enumerate(_objects_in(data.get("crew"))[:MAX_DRIVERS], 1):
+        yield from ((f"Crew row {number}", key, known) for key in row if key not in known)
+
+
+def _misspellings(data: dict[str, Any]) -> Iterator[str]:
+    """A key that is nearly a known one was meant as a rule, and a plan made without it would be wrong."""
+    for place, key, known in islice(_unknown_terms(data), 10 * MAX_DRIVERS):
+        word = key[:40].lower()
+        for meant in difflib.get_close_matches(_OTHER_WORDS.get(word, word), known, 1, cutoff=0.65):
+            yield f'{place}: there is no key {shown(key)}. Write "{meant}", or remove it.'
 
 
 def check_station_count(data: bytes) -> None:
@@ -79,13 +128,14 @@ def operator_terms(scenario: Draft) -> dict[str, Any]:
 
 def fields_from_terms(data: dict[str, Any]) -> dict[str, Any]:
     """The other way: the Draft's fields for those keys."""
+    if misspelt := list(islice(_misspellings(data), 20)):
+        raise InputError(*misspelt)
     given = {key: data[key] for key in _SECOND_KEYS if data.get(key) is not None}
     rates, crew = given.get("rates"), given.get("crew", [])
     if rates is not None:
-        known = [each.name for each in dataclasses.fields(Rates)]
-        if not isinstance(rates, dict) or (rates and not rates.keys() & set(known)):
+        if not isinstance(rates, dict) or (rates and not rates.keys() & set(_RATE_KEYS)):
             raise InputError(f'"rates" is {shown(rates)}. Give an object with per_driver, per_hour and per_km.')
-        given["rates"] = Rates(**{key: rates[key] for key in known if rates.get(key) is not None})
+        given["rates"] = Rates(**{key: rates[key] for key in _RATE_KEYS if rates.get(key) is not None})
     if not isinstance(crew, list) or not all(isinstance(row, dict) for row in crew):
         raise InputError(f'"crew" is {shown(crew)}. Give a list with an object for each driver.')
     return given | {"crew": tuple(map(_member_from_dict, crew))}

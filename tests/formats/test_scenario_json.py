@@ -5,19 +5,22 @@ from pathlib import Path
 
 import pytest
 
+from relocation_core.cli import main
 from relocation_core.formats.plan_json import load_plan, plan_from_dict
 from relocation_core.formats.scenario_json import (
     dict_from_scenario,
     draft_from_dict,
+    ignored_keys_notice,
     load_scenario,
     save_scenario,
 )
+from relocation_core.model.errors import InputError
 from relocation_core.model.replay import replay
 from relocation_core.model.travel import StraightLine
 from relocation_core.roads import geometry
 from relocation_core.roads.building import traffic_factor, with_traffic
 from tests import town
-from tests.scenarios import random_scenario
+from tests.scenarios import line, random_scenario
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -58,3 +61,38 @@ def test_a_saved_scenario_opens_unchanged(tmp_path, form):
 def test_traffic_is_in_the_stored_speed():
     travel = dict_from_scenario(town.draft().replace(travel=with_traffic(StraightLine(30, 1.3), 1.5)))["travel"]
     assert travel == {"speed_kmh": 20, "detour_factor": 1.3, "traffic": 1.5}
+
+
+def test_keys_of_format_2_count_for_nothing_in_format_1_and_the_user_is_told(tmp_path, capsys):
+    data = json.loads((FIXTURES / "scenario-1.json").read_bytes())
+    assert ignored_keys_notice(data) == ""
+    data["handling_time"], data["stations"][1]["priority"] = 5, 2
+    (path := tmp_path / "night.json").write_text(json.dumps(data))
+    with pytest.warns(UserWarning, match="count for nothing: handling_time, priority. To use them"):
+        assert load_scenario(path) == load_scenario(FIXTURES / "scenario-1.json")
+    assert main(["check", str(path), str(FIXTURES / "plan-1.json")]) == 0
+    assert capsys.readouterr().err == f"{path}: {ignored_keys_notice(data)}\n"
+
+
+def second(**terms):
+    return dict_from_scenario(line()) | {"format": "relocation-scenario/2"} | terms
+
+
+@pytest.mark.parametrize(
+    ("terms", "message"),
+    [
+        ({"crew": [{}, {"untill": 5}]}, "Crew row 2: there is no key 'untill'. Write \"until\""),
+        ({"crew": [{"capacity": 5}]}, 'Write "convoy_capacity"'),
+        ({"crew": [{"begins": 5}]}, 'Write "from"'),
+        ({"rates": {"per_km": 1, "perHour": 5}}, "Rates: there is no key 'perHour'. Write \"per_hour\""),
+    ],
+)
+def test_a_misspelt_term_is_refused(terms, message):
+    with pytest.raises(InputError, match=message):
+        draft_from_dict(second(**terms))
+
+
+def test_another_programs_key_in_the_crew_is_ignored_with_a_notice():
+    data = second(crew=[{"name": "Van", "phone": "0"}])
+    assert draft_from_dict(data).driver(1).name == "Van"
+    assert ignored_keys_notice(data).endswith("ignored: 'phone'.")
