@@ -1,13 +1,12 @@
 """The moves that a model has variables for."""
 
-from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
-from relocation_core.model.timing import Leg, Route
+from relocation_core.model.timing import Leg, Routes
 from relocation_core.model.travel import Ints
 from relocation_core.solvers.network import Network
 
@@ -20,6 +19,7 @@ class Arcs:
         self.tails, self.heads = np.nonzero(np.triu(chosen | chosen.T) if two_way else chosen)
         self.lengths = network.lengths[self.tails, self.heads]
         self.durations = network.durations[self.tails, self.heads]
+        self.prices = network.priced(self.lengths, self.durations)
 
     def __len__(self) -> int:
         return len(self.tails)
@@ -38,13 +38,13 @@ class Arcs:
     def crossing(self, inside: NDArray[np.bool_]) -> Ints:
         return np.flatnonzero(inside[self.tails] != inside[self.heads])
 
-    def follow(self, routes: Iterable[Route]) -> list[Route]:
+    def follow(self, routes: Routes) -> Routes:
         """The routes with each move that is no arc replaced by the shortest chain of arcs, if there is one."""
         graph = csr_array((self.lengths, (self.tails, self.heads)), shape=self.network.lengths.shape)
-        followed: list[Route] = []
-        for route in routes:
+        followed = {}
+        for driver, route in routes.items():
             legs: list[Leg] = []
-            at = self.network.depot
+            at = self.network.team_of[driver].start
             for leg in route:
                 path = [leg.to]
                 if (at, leg.to) not in self.index:
@@ -53,5 +53,5 @@ class Arcs:
                         path.append(previous)
                 legs += (Leg(station, leg.load) for station in reversed(path))
                 at = leg.to
-            followed.append(legs)
+            followed[driver] = legs
         return followed

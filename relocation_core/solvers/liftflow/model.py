@@ -125,7 +125,7 @@ class FlowModel:
         network, arcs = self.network, self.arcs
         passes, clock = np.zeros(len(arcs)), np.zeros(len(arcs))
         calls, horizon = np.zeros(network.size), network.horizon + INSTANT
-        for route in arcs.follow(routes.values()):
+        for route in arcs.follow(routes).values():
             at, time = network.depot, 0.0
             for leg in route:
                 if (a := arcs.index.get((at, leg.to))) is None:

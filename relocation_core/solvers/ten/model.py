@@ -150,7 +150,7 @@ class TimeExpandedModel:
         standing = np.zeros((network.size, self.grid.steps + 1, 2), dtype=np.int64)  # changes in drivers and cars
         standing[:, 0] = [self._supplies((station, 0)) for station in range(network.size)]
         solution = self.scip.createSol()
-        for route in self.arcs.follow(routes.values()):
+        for route in self.arcs.follow(routes).values():
             at, time = (network.depot, 0), 0.0
             for leg in route:
                 time += network.durations[at[0], leg.to]
