@@ -14,7 +14,12 @@ from relocation_core.model.wording import clock, counted, headline
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.solvers.options import SolveOptions
 
-SAMPLES = {"village": "Village", "clermont-ferrand": "Clermont-Ferrand", "metropolis": "Metropolis"}
+SAMPLES = {
+    "village": "Village",
+    "clermont-ferrand": "Clermont-Ferrand",
+    "metropolis": "Metropolis",
+    "bike-town": "Bike town",
+}
 
 
 def open_sample(name: str) -> None:
