@@ -37,8 +37,7 @@ with right:
         show_balance(draft)
         with st.container(border=True):
             show_station_panel(draft)
-        now, wanted = totals(draft)
-        if state.scenario() is None and len(problems := draft.problems()) > (now != wanted):
+        if state.scenario() is None and len(problems := draft.problems()) > bool(totals(draft).excess):
             layout.show_problems(problems, most=3)
     else:
         st.info("Your first click places the depot, where the drivers start and end. Each further one adds a station.")

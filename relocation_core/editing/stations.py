@@ -1,12 +1,14 @@
-"""A planner's edits to the stations. Each returns a new draft, with travel and depot kept in step."""
+"""A planner's edits to the stations. Each returns a new draft, with travel, depot, ranges and crew kept in step."""
 
 import dataclasses
 import itertools
 import statistics
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from relocation_core.editing.ranges import ranges_following, with_range
 from relocation_core.formats.documents import whole
+from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_STATIONS
 from relocation_core.model.positions import Point, map_positions
@@ -18,19 +20,38 @@ from relocation_core.roads.editing import with_stations
 Cells = Mapping[str, Any]
 
 _USUAL_CAPACITY = 10
-_WHEN_CLEARED: dict[str, Any] = {"name": "", "district": "", "start": 0, "target": 0, "pinned": False}
+_WHEN_CLEARED: dict[str, Any] = {"name": "", "district": "", "start": 0, "target": 0, "pinned": False, "priority": 1}
+_RANGE = ("target_min", "target_max")
+
+
+class Totals(NamedTuple):
+    """The vehicles `now`, those aboard included, and the `least` and `most` that the stations want in all."""
+
+    now: int
+    least: int
+    most: int
+
+    @property
+    def excess(self) -> int:
+        """How many too many there are; negative if too few."""
+        return self.now - min(max(self.now, self.least), self.most)
 
 
 def check_editable(draft: Draft) -> None:
     """Raise InputError, with all of a draft's problems, if any is beyond these edits, such as text for a count.
 
-    Totals that differ, targets over capacity, a missing depot and missing positions can be mended here.
+    Totals that differ, targets and ranges that do not fit, a missing depot and missing positions can be mended here.
     """
 
     def mended(s: Station) -> Station:
-        counts = all(is_count(count, 0, MAX_CARS_AT_STATION) for count in (s.start, s.target))
+        counts = all(
+            is_count(count, 0, MAX_CARS_AT_STATION) for count in (s.start, s.target, s.least, s.most, s.capacity or 0)
+        )
         numbers = all(part is None or is_number(part, -MAX_MAGNITUDE) for part in (s.lat, s.lon, s.x, s.y))
-        return dataclasses.replace(s, start=0, target=0, lat=0, lon=0, x=None, y=None) if counts and numbers else s
+        if not (counts and numbers):
+            return s
+        roomy = dataclasses.replace(s, capacity=None, start=0, target=0, target_min=0, target_max=MAX_CARS_AT_STATION)
+        return dataclasses.replace(roomy, lat=0, lon=0, x=None, y=None)
 
     if not draft.stations:
         return
@@ -44,7 +65,14 @@ def add_station(draft: Draft, point: Point) -> Draft:
     position = _position(draft, point)
     if not draft.stations:
         return _with(draft, [Station("depot", capacity=0, name="Depot", **position)])
-    return _with(draft, [*draft.stations, dataclasses.replace(next(_new_stations(draft)), **position)])
+    return _edited(draft, draft, {}, added=[position])
+
+
+def add_base(draft: Draft, name: str, point: Point) -> Draft:
+    """Append a place with no room for vehicles, where drivers can start and end."""
+    number = next(n for n in itertools.count(2) if f"base{n}" not in draft.index)
+    base = Station(f"base{number}", capacity=0, name=name.strip() or f"Base {number}", **_position(draft, point))
+    return _with(draft, [*draft.stations, base])
 
 
 def move_station(draft: Draft, station_id: str, point: Point) -> Draft:
@@ -53,16 +81,21 @@ def move_station(draft: Draft, station_id: str, point: Point) -> Draft:
 
 def change_station(draft: Draft, station_id: str, **cells: Any) -> Draft:
     """Set fields of one station. None clears a field."""
-    return _with(draft, [_changed(s, cells) if s.id == station_id else s for s in draft.stations])
+    changed = _edited(draft, draft, {row: cells for row, s in enumerate(draft.stations) if s.id == station_id})
+    if (new_id := cells.get("id", station_id)) == station_id:
+        return changed
+    depot = new_id if draft.depot == station_id else draft.depot
+    return changed.replace(depot=depot, crew=_rebased(draft, {station_id: new_id}))
 
 
 def remove_station(draft: Draft, station_id: str) -> Draft:
+    """Drivers who were based there get the depot instead."""
     return _with(draft, [station for station in draft.stations if station.id != station_id])
 
 
 def keep_stations(draft: Draft, station_ids: Collection[str]) -> Draft:
-    """Remove all other stations but the depot."""
-    kept = {*station_ids, draft.depot}
+    """Remove all other stations but the depot and the crew's bases."""
+    kept = {*station_ids, *draft.bases}
     return _with(draft, [station for station in draft.stations if station.id in kept])
 
 
@@ -70,13 +103,24 @@ def edit_table(
     draft: Draft, shown: Draft, *, edited: Mapping[int, Cells], added: Sequence[Cells], deleted: Collection[int]
 ) -> Draft:
     """Give `draft` the stations of a table that began as those of `shown`. Rows count from 0."""
-    rows = [_changed(s, edited.get(row, {})) for row, s in enumerate(shown.stations) if row not in deleted]
-    return _with(draft, [*rows, *map(_changed, _new_stations(shown), added)])
+    return _edited(draft, shown, edited, added, deleted)
 
 
-def totals(draft: Draft) -> tuple[int, int]:
-    """Cars now and cars wanted."""
-    return sum(station.start for station in draft.stations), sum(station.target for station in draft.stations)
+def totals(draft: Draft) -> Totals:
+    aboard = sum(member.load for member in draft.crew[: draft.drivers])
+    stations = draft.stations
+    return Totals(
+        aboard + sum(s.start for s in stations), sum(s.least for s in stations), sum(s.most for s in stations)
+    )
+
+
+def _edited(
+    draft: Draft, shown: Draft, edited: Mapping[int, Cells], added: Sequence[Cells] = (), deleted: Collection[int] = ()
+) -> Draft:
+    rows = [(s, edited.get(row, {})) for row, s in enumerate(shown.stations) if row not in deleted]
+    rows += zip(_new_stations(shown), added, strict=False)
+    stations = ranges_following(shown, [_changed(*row) for row in rows])
+    return _with(draft, [_ranged(station, cells) for station, (_, cells) in zip(stations, rows, strict=True)])
 
 
 def _with(draft: Draft, stations: Sequence[Station]) -> Draft:
@@ -84,15 +128,33 @@ def _with(draft: Draft, stations: Sequence[Station]) -> Draft:
         raise InputError(f"A scenario has at most {MAX_STATIONS:,} stations. Delete some, or plan one district.")
     ids = [station.id for station in stations]
     depot = draft.depot if draft.depot in ids else ids[0] if ids and not draft.stations else ""
-    return with_stations(draft, stations).replace(depot=depot)
+    crew = _rebased(draft, dict.fromkeys(draft.bases.difference(ids)))
+    return with_stations(draft, stations).replace(depot=depot, crew=crew)
+
+
+def _rebased(draft: Draft, places: Mapping[str, str | None]) -> list[CrewMember]:
+    """The crew, with each base that is in `places` replaced. None is the depot."""
+
+    def now(place: str | None) -> str | None:
+        return place and places.get(place, place)
+
+    return [dataclasses.replace(each, start_at=now(each.start_at), end_at=now(each.end_at)) for each in draft.crew]
 
 
 def _changed(station: Station, cells: Cells) -> Station:
     if not cells:
         return station
-    values: dict[str, Any] = {key: _WHEN_CLEARED.get(key) if value is None else value for key, value in cells.items()}
+    values: dict[str, Any] = {
+        key: _WHEN_CLEARED.get(key) if value is None else value for key, value in cells.items() if key not in _RANGE
+    }
     counts = {key: whole(values[key]) for key in values.keys() & {"capacity", "start", "target"}}
     return dataclasses.replace(station, **values | counts)
+
+
+def _ranged(station: Station, cells: Cells) -> Station:
+    """An end of the range that is cleared goes back to the target."""
+    ends = {key: station.target if cells[key] is None else whole(cells[key]) for key in _RANGE if key in cells}
+    return with_range(station, *map(ends.get, _RANGE)) if ends else station
 
 
 def _new_stations(draft: Draft) -> Iterator[Station]:

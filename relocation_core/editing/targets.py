@@ -1,16 +1,22 @@
-"""Rules that propose the targets (zT). Under each, the totals match, capacities hold and pinned stations stay."""
+"""Rules that propose the targets (zT).
+
+Under each, the totals match, capacities hold, pinned stations stay and ranges follow their targets.
+"""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from relocation_core.editing.ranges import ranges_following
+from relocation_core.editing.stations import totals
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION
 from relocation_core.model.scenario import Draft
+from relocation_core.model.station import Station
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.model.values import is_count, is_number, shown
-from relocation_core.model.wording import counted
+from relocation_core.model.wording import counted, vehicles
 
 DEFAULT_BAND = (0.25, 0.75)
 
@@ -19,28 +25,25 @@ class _Stock:
     """A draft's counts as arrays, with the lowest and highest target that each station may get."""
 
     def __init__(self, draft: Draft) -> None:
-        for row, station in enumerate(draft.stations, 1):
-            for count in (station.start, station.target, station.capacity or 0):
-                if not is_count(count, 0, MAX_CARS_AT_STATION):
-                    raise InputError(f"Row {row} ({station.label}): {shown(count)} is no count of cars. Mend it first.")
+        _check_counts(draft)
         self.draft = draft
-        self.start = np.array([s.start for s in draft.stations], dtype=np.int64)
+        self.start = np.array([draft.evening_stock[s.id] for s in draft.stations], dtype=np.int64)
         self.target = np.array([s.target for s in draft.stations], dtype=np.int64)
         self.unlimited = np.array([s.capacity is None for s in draft.stations], dtype=bool)
-        self.total = int(self.start.sum())
+        self.total = totals(draft).now
         boundless = min(self.total, MAX_CARS_AT_STATION)
         places = np.array([boundless if s.capacity is None else s.capacity for s in draft.stations], dtype=np.int64)
         pinned = np.array([s.pinned is True for s in draft.stations], dtype=bool)
         self.high = np.where(pinned, np.where(self.unlimited, self.target, np.minimum(self.target, places)), places)
         self.low = self.high * pinned
-        self.is_garage = self.unlimited & np.array([s.id == draft.depot for s in draft.stations], dtype=bool)
+        self.is_garage = self.unlimited & np.array([s.id in draft.bases for s in draft.stations], dtype=bool)
         sizes = places[~self.unlimited & (places > 0)]
         typical = np.median(sizes) if len(sizes) else 2 * self.total / max(1, (self.unlimited & ~self.is_garage).sum())
         self.size: Floats = np.where(self.unlimited, typical, places).astype(float)
         self._check(bool(pinned.any()))
 
     def _check(self, any_pinned: bool) -> None:
-        cars = counted(self.total, "car")
+        cars = vehicles(self.draft, self.total)
         if self.low.sum() > self.total:
             raise InputError(f"The pinned stations want {self.low.sum():,} of the {cars}. Unpin some, or lower them.")
         if self.high.sum() < self.total:
@@ -63,15 +66,23 @@ class _Stock:
         """The draft with these targets, and whatever the totals still lack spread over all stations."""
         for weights in (self.size * ~self.is_garage, np.ones(len(targets))):
             targets = self.approach(targets, self.high if targets.sum() < self.total else self.low, weights)
-        stations = (
+        stations = [
             s if s.target == target else dataclasses.replace(s, target=target)
             for s, target in zip(self.draft.stations, targets.tolist(), strict=True)
-        )
-        return self.draft.as_draft().replace(stations=tuple(stations))
+        ]
+        return _with(self.draft, stations)
 
 
 def match_totals(draft: Draft) -> Draft:
-    """Change the targets by as few cars as possible so that they add up, first where that saves a move."""
+    """Change the targets by as few cars as possible so that they add up, first where that saves a move.
+
+    Targets need not add up while their ranges hold the fleet, and then they stay.
+    """
+    _check_counts(draft)
+    if all(s.capacity is None or s.target <= s.capacity for s in draft.stations):
+        kept = _with(draft, draft.stations)
+        if not totals(kept).excess:
+            return kept
     stock = _Stock(draft)
     return stock.settle(stock.approach(stock.within(stock.target), stock.start))
 
@@ -79,7 +90,7 @@ def match_totals(draft: Draft) -> Draft:
 def proportional_targets(draft: Draft) -> Draft:
     """Fill every station to the same share of its capacity.
 
-    A station with no limit counts as one of typical size, except the depot, which then keeps its cars.
+    A station with no limit counts as one of typical size, except a base, which then keeps its cars.
     """
     stock = _Stock(draft)
     return stock.settle(stock.within(stock.start * stock.is_garage))
@@ -105,7 +116,7 @@ def band_miss(draft: Draft, low: float, high: float) -> str:
     if least <= stock.total <= most:
         return ""
     needs = f"needs at least {least:,}" if stock.total < least else f"holds at most {most:,}"
-    return f"The band {needs} cars and there are {stock.total:,}, so some stations stay outside it."
+    return f"The band {needs} {draft.vehicle}s and there are {stock.total:,}, so some stations stay outside it."
 
 
 def given_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
@@ -117,7 +128,7 @@ def given_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
     listed = np.array([s.id in wanted for s in draft.stations], dtype=bool)
     if not listed.any():
         raise InputError("None of these ids belongs to a station of the scenario. Give a file of the same system.")
-    counts = np.array([wanted.get(s.id, s.start) for s in draft.stations], dtype=np.int64)
+    counts = np.array([wanted.get(s.id, draft.evening_stock[s.id]) for s in draft.stations], dtype=np.int64)
     targets = stock.within(counts)
     goal = stock.high if targets.sum() < stock.total else stock.low
     return stock.settle(stock.approach(targets, goal, counts * listed))
@@ -131,7 +142,7 @@ def scaling_note(draft: Draft, wanted: Mapping[str, int]) -> str:
     listed = sum(s.target for s in draft.stations if s.id in wanted)
     return (
         f"To fit the fleet and the capacities, {counted(changed, 'target')} had to change: "
-        f"{listed:,} cars in all, where {sum(wanted.values()):,} were asked for."
+        f"{listed:,} {draft.vehicle}s in all, where {sum(wanted.values()):,} were asked for."
     )
 
 
@@ -143,10 +154,24 @@ def with_pins(draft: Draft, pins: Mapping[str, int | None]) -> Draft:
             raise InputError(f"{shown(station_id)} is not a station id, so it cannot be pinned. Check the id.")
         station = draft.station(station_id)
         station = dataclasses.replace(station, pinned=True, target=station.target if target is None else target)
-        if problems := [f"{station.label}: {problem}" for problem in station.problems()]:
+        exact = dataclasses.replace(station, target_min=None, target_max=None)
+        if problems := [f"{station.label}: {problem}" for problem in exact.problems()]:
             raise InputError(*problems)
         stations[draft.index[station_id]] = station
-    return draft.as_draft().replace(stations=tuple(stations))
+    return _with(draft, stations)
+
+
+def _check_counts(draft: Draft) -> None:
+    for row, station in enumerate(draft.stations, 1):
+        for count in (station.start, station.target, station.least, station.most, station.capacity or 0):
+            if not is_count(count, 0, MAX_CARS_AT_STATION):
+                raise InputError(
+                    f"Row {row} ({station.label}): {shown(count)} is no count of {draft.vehicle}s. Mend it first."
+                )
+
+
+def _with(draft: Draft, stations: Sequence[Station]) -> Draft:
+    return draft.as_draft().replace(stations=ranges_following(draft, stations))
 
 
 def _band(stock: _Stock, low: float, high: float) -> tuple[Ints, Ints]:

@@ -97,6 +97,12 @@ class Draft:
         return tuple(self.driver(number) for number in range(1, self.drivers + 1))
 
     @cached_property
+    def bases(self) -> frozenset[str]:
+        """The depot, and wherever one of the crew starts or ends, on duty or not."""
+        places = (self.depot, *(place for member in self.crew for place in (member.start_at, member.end_at)))
+        return frozenset(place for place in places if isinstance(place, str))
+
+    @cached_property
     def evening_stock(self) -> dict[str, int]:
         """Each station's `start`, and the vehicles aboard the drivers who set out from it."""
         stock = {station.id: station.start for station in self.stations}
@@ -140,8 +146,8 @@ class Draft:
 
     @property
     def station_count(self) -> int:
-        """As a planner counts them: a depot that is only a base is no station."""
-        return sum(s.id != self.depot or s.capacity != 0 for s in self.stations)
+        """As a planner counts them: a base with no places is no station."""
+        return sum(s.capacity != 0 or not isinstance(s.id, str) or s.id not in self.bases for s in self.stations)
 
     @property
     def cars_to_move(self) -> int:

@@ -68,7 +68,7 @@ def test_a_table_s_edits_count_from_the_rows_it_began_with_however_often_they_ar
     once = editing.edit_table(shown, shown, **changes)
     assert [(s.name, s.start) for s in once.stations] == [("Depot", 0), ("Station 2", 5), ("New", 0)]
     assert editing.edit_table(once, shown, **changes) == once
-    assert editing.totals(once) == (5, 0)
+    assert editing.totals(once) == (5, 0, 0)
 
 
 @pytest.mark.parametrize("cells", [{"start": 7}, {"target": 99}, {"lat": None}, {"lat": 95}])

@@ -40,17 +40,18 @@ def show_editable_map(draft: Draft) -> None:
 
 def show_balance(draft: Draft) -> None:
     """The running totals, with a fix when they differ."""
-    now, wanted = editing.totals(draft)
+    totals = editing.totals(draft)
+    wanted = " to ".join(f"{end:,}" for end in sorted({totals.least, totals.most}))
     with st.container(border=True, gap="xsmall", key="balance"):
-        st.markdown(f"**{now:,}** cars now, **{wanted:,}** wanted")
+        st.markdown(f"**{totals.now:,}** {draft.vehicle}s now, **{wanted}** wanted")
         with st.container(
             horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", key="verdict"
         ):
-            if now == wanted:
+            if not totals.excess:
                 st.badge("The totals match", icon=":material/check:", color="green")
             else:
-                st.badge(f"{abs(now - wanted):,} too {'many' if now > wanted else 'few'}", color="orange")
-                why = "Changes the targets by as few cars as possible. Pinned stations keep theirs."
+                st.badge(f"{abs(totals.excess):,} too {'many' if totals.excess > 0 else 'few'}", color="orange")
+                why = f"Changes the targets by as few {draft.vehicle}s as possible. Pinned stations keep theirs."
                 st.button("Fix the totals", type="primary", help=why, on_click=edit, args=(match_totals,))
 
 
