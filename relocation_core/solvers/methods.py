@@ -8,7 +8,7 @@ from functools import partial
 import psutil
 
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.reopt import reopt
+from relocation_core.solvers.reopt.method import reopt
 from relocation_core.solvers.runtime import warmup
 from relocation_core.solvers.runtime.isolation import run_isolated
 from relocation_core.solvers.ten.size import grids, refusal_on

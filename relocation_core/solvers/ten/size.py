@@ -11,7 +11,7 @@ from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.network import Network
 from relocation_core.solvers.options import SolveOptions
-from relocation_core.solvers.reopt import reopt
+from relocation_core.solvers.reopt.method import reopt
 
 MAX_MOVES = 12_000  # timed moves, each with a driver and a car variable
 _MAX_STEPS = 500
