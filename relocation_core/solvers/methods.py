@@ -109,14 +109,15 @@ def _prove_briefly(board: Board, share: float) -> None:
     if size <= _TINY:
         _prove(board, 0.7 * board.remaining())
     elif size <= _LP_IN_THREAD and not board.impossible:
-        from relocation_core.solvers.liftflow.method import bound_length, bound_work
+        from relocation_core.solvers.bounds.proving import bound_price, bound_work
 
         by_length = board.options.objective != "makespan" and board.complete()
-        (bound_length if by_length else bound_work)(board, share * board.remaining())
+        (bound_price if by_length else bound_work)(board, share * board.remaining())
 
 
 def _prove(board: Board, seconds: float) -> None:
-    from relocation_core.solvers.liftflow.method import bound_work, close_gap
+    from relocation_core.solvers.bounds.proving import bound_work
+    from relocation_core.solvers.liftflow.method import close_gap
 
     stop_at = board.elapsed() + seconds
     by_length = board.options.objective != "makespan"

@@ -6,7 +6,7 @@ import pytest
 
 from relocation_core import SolveOptions
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.bounds import obstacles, relaxation
+from relocation_core.solvers.bounds import obstacles, proving, relaxation
 from relocation_core.solvers.bounds.quick import quick_bound
 from relocation_core.solvers.liftflow import method as flows
 from relocation_core.solvers.network import near_pairs
@@ -15,8 +15,8 @@ from tests.second_opinion.judging import CLOSE, best_of, optimum, scenario_of
 from tests.second_opinion.tiny_nights import cases, night_of
 
 PROVERS = {
-    "relaxation of length": (flows.bound_length, "length"),
-    "relaxation of work": (flows.bound_work, "length"),
+    "relaxation of length": (proving.bound_price, "length"),
+    "relaxation of work": (proving.bound_work, "length"),
     "flow model": (flows.close_gap, "length"),
     "flow model without the clock first": (flows.liftflow, "length"),
     "TEN on length": (ten, "length"),

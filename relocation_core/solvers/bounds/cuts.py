@@ -1,8 +1,10 @@
 """Capacity and connectivity cuts.
 
-A set S of stations without the depot, one of them unbalanced, is entered by at least max(1, ⌈|surplus of S| / L⌉)
-drivers. Such cuts rule isolated cycles out, and raise the bound far above that of the plain flows.
-As many drivers leave a set as enter it, so direction plays no part here: half of the passes across its border enter.
+On balance, a set S of stations must send out Σ must_give cars, or get −Σ may_give, at most L with each pass of the
+largest convoy. If one of its stations is out of range and no driver starts inside, somebody has to come. As many
+drivers leave a set as enter it, but for those who start on one side and end on the other. So direction plays no
+part here: a cut bounds *half of all passes across the border*, which with closed tours is the drivers who enter.
+Such cuts rule isolated cycles out, and raise the bound far above that of the plain flows.
 """
 
 from typing import NamedTuple
@@ -19,51 +21,76 @@ _LEANS = (0.0, 1.0, -1.0, 0.5, -0.5)
 
 
 class Cut(NamedTuple):
+    """Half of the passes across the border of `inside` are at least `drivers`: a multiple of ½."""
+
     inside: NDArray[np.bool_]
-    drivers: int
+    drivers: float
+
+
+def cut_around(network: Network, inside: NDArray[np.bool_]) -> Cut:
+    """What every complete plan does at the border of any set, with or without bases in it."""
+    crossing = [team for team in network.teams if inside[team.start] != inside[team.end]]
+    passes = sum(len(team.numbers) for team in crossing if team.must_drive)
+    for side in (inside, ~inside):
+        cars = max(network.must_give[side].sum(), -network.may_give[~side].sum(), 0)  # that leave this side
+        is_called = network.surplus[~side].any() and all(side[team.start] for team in network.teams)
+        if leaving := max(-(-int(cars) // network.convoy), int(is_called)):
+            stay_out = sum(len(team.numbers) for team in crossing if side[team.start])
+            come_in = sum(len(team.numbers) for team in crossing if side[team.end] and team.must_drive)
+            passes = max(passes, leaving + max(0, leaving - stay_out) + come_in)
+    return Cut(inside, passes / 2)
 
 
 class Separator:
+    """Finds cuts that a flow breaks. A flow is the `drivers` on real moves from `tails` to `heads`, either way.
+
+    Sets are sought for stations that give from `must_give` to `may_give` cars, at first the network's.
+    """
+
     def __init__(self, network: Network) -> None:
         self.network = network
+        self.must_give, self.may_give = network.must_give, network.may_give
         self.random = np.random.default_rng(0)
+        starts = np.array([team.start for team in network.team_of.values()], dtype=np.int64)
+        self.bases = np.bincount(starts, minlength=network.size)
+        self.depot = int(self.bases.argmax())
+        one_way = [(team.end, team.start, len(team.numbers)) for team in network.teams if team.start != team.end]
+        self.returns = np.array(one_way, dtype=np.int64).reshape(-1, 3).T
 
     def cut_around(self, inside: NDArray[np.bool_]) -> Cut:
-        surplus = self.network.surplus[inside]
-        return Cut(inside, max(int(surplus.any()), -(-abs(int(surplus.sum())) // self.network.convoy)))
+        return cut_around(self.network, inside)
 
     def isolated(self, tails: Ints, heads: Ints, drivers: Floats) -> list[Cut]:
-        """A cut for each part of the flow that has work to do, and that no driver reaches from the depot."""
+        """A cut for each part of the flow that has work to do, and that no driver reaches from a base."""
         _, part = csgraph.connected_components(self._graph(tails, heads, drivers), directed=False)
-        cut_off = np.setdiff1d(part[self.network.surplus != 0], part[self.network.depot])
+        cut_off = np.setdiff1d(part[self.network.surplus != 0], part[self.bases > 0])
         return [self.cut_around(part == label) for label in cut_off]
 
     def overloaded(self, tails: Ints, heads: Ints, drivers: Floats) -> list[Cut]:
-        """Cuts that a whole-numbered flow breaks. If there are none, it can carry all cars."""
+        """Cuts that a whole-numbered flow breaks. If there are none and tours are closed, it can carry all cars."""
         if cuts := self.isolated(tails, heads, drivers):
             return cuts
-        room, flow = self._car_flow(tails, heads, drivers)
-        size = self.network.size
-        reached = csgraph.breadth_first_order(csr_array((room - flow) > 0), size, return_predecessors=False)
-        stranded = np.isin(np.arange(size), reached)
-        return [self.cut_around(stranded != stranded[self.network.depot])] if stranded.any() else []
+        links, is_exact = self.closed_graph(tails, heads, drivers), np.array_equal(self.must_give, self.may_give)
+        for supply in (self.must_give,) if is_exact else (self.must_give, -self.may_give):
+            if (stranded := self._stranded(links, supply)).any():
+                return [self.cut_around(stranded != stranded[self.depot])]
+        return []
 
-    def _car_flow(self, tails: Ints, heads: Ints, drivers: Floats) -> tuple[csr_array, csr_array]:
-        """Room and maximum flow in half cars, with a source and a sink after the stations."""
-        network, links = self.network, self._graph(tails, heads, drivers).tocoo()
-        stations, has_spare = np.arange(network.size), network.surplus > 0
-        source, sink = network.size, network.size + 1
-        rows = np.concatenate([links.row, np.where(has_spare, source, stations)])
-        columns = np.concatenate([links.col, np.where(has_spare, stations, sink)])
-        halves = np.concatenate([np.rint(2 * links.data) * network.convoy, 2 * np.abs(network.surplus)])
+    def _stranded(self, graph: csr_array, supply: Ints) -> NDArray[np.bool_]:
+        """The stations that cannot get rid of their supply, by a maximum flow in half cars."""
+        network, links = self.network, graph.tocoo()
+        stations, source, sink = np.arange(network.size), network.size, network.size + 1
+        rows = np.concatenate([links.row, np.where(supply > 0, source, stations)])
+        columns = np.concatenate([links.col, np.where(supply > 0, stations, sink)])
+        halves = np.concatenate([np.rint(2 * links.data) * network.convoy, 2 * np.abs(supply)])
         room = csr_array((np.minimum(halves, 2**30).astype(np.int32), (rows, columns)), shape=(sink + 1, sink + 1))
-        return room, csr_array(csgraph.maximum_flow(room, source, sink).flow)
+        return source_side(room, source, sink)[:source]
 
     def violated(self, tails: Ints, heads: Ints, drivers: Floats, *, most: int, attempts: int, reach: int) -> list[Cut]:
         """Up to `most` cuts that the flow breaks, the worst first, among sets of up to `reach` stations."""
-        network, graph = self.network, self._graph(tails, heads, drivers)
+        network, graph = self.network, self.closed_graph(tails, heads, drivers)
         degrees = graph.sum(axis=1)
-        seeds = np.setdiff1d(np.flatnonzero(degrees), network.depot)
+        seeds = np.setdiff1d(np.flatnonzero(degrees), self.depot)
         chosen = self.random.permutation(len(seeds) * len(_LEANS))[:attempts]
         growth = Growth(
             seeds=seeds[chosen // len(_LEANS)],
@@ -76,7 +103,8 @@ class Separator:
             noise=self.random.random(1009) * self.random.choice([0.01, 0.1, 0.3]),
         )
         links = (graph.indptr.astype(np.int64), graph.indices.astype(np.int64), graph.data)
-        grow_sets(Support(*links, degrees, network.surplus, network.depot, int(network.convoy)), growth)
+        gives = (self.must_give, self.may_give, -int(self.must_give.sum()), int(self.may_give.sum()))
+        grow_sets(Support(*links, degrees, *gives, self.bases, self.depot, int(network.convoy)), growth)
         return self._distinct(growth, most)
 
     def _distinct(self, growth: Growth, most: int) -> list[Cut]:
@@ -95,7 +123,17 @@ class Separator:
                     break
         return [self.cut_around(inside) for inside in kept[:count]]
 
+    def closed_graph(self, tails: Ints, heads: Ints, drivers: Floats) -> csr_array:
+        """The flow, with a way back from the end to the start for every driver who may end elsewhere."""
+        return self._graph(*map(np.concatenate, zip((tails, heads, drivers), self.returns, strict=True)))
+
     def _graph(self, tails: Ints, heads: Ints, drivers: Floats) -> csr_array:
         used = drivers > 1e-6
         ends = (np.concatenate([tails[used], heads[used]]), np.concatenate([heads[used], tails[used]]))
         return csr_array((np.tile(drivers[used] / 2, 2), ends), shape=(self.network.size,) * 2)
+
+
+def source_side(room: csr_array, source: int, sink: int) -> NDArray[np.bool_]:
+    """The smallest side of a minimum cut that holds the source."""
+    left = csr_array((room - csgraph.maximum_flow(room, source, sink).flow) > 0)
+    return np.isin(np.arange(room.shape[0]), csgraph.breadth_first_order(left, source, return_predecessors=False))

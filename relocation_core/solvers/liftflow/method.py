@@ -1,7 +1,7 @@
 """LiftFlow as a method of its own, and its flows as the source of `auto`'s bounds."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -11,14 +11,12 @@ from relocation_core.model.travel import Floats
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.bounds.cuts import Cut
-from relocation_core.solvers.bounds.obstacles import too_little_time
-from relocation_core.solvers.bounds.relaxation import Relaxation
+from relocation_core.solvers.bounds.proving import bound_price
 from relocation_core.solvers.liftflow.lifting import lift
 from relocation_core.solvers.liftflow.model import FlowModel
 from relocation_core.solvers.liftflow.rounding import rounded
 from relocation_core.solvers.runtime.scip import optimize
 
-MAX_LP_STATIONS = 2500
 MAX_SCIP_STATIONS = 400
 _ARCS_PER_STATION = 12  # counting both directions
 _FEW_ARCS = 1000
@@ -32,7 +30,7 @@ def liftflow(board: Board, seconds: float) -> None:
         flows = _Flows(board, 0.3 * seconds)
         flows.solve(0.3 * seconds, with_clock=False, diving=True)
         flows.solve(stop_at - board.elapsed())
-    elif relaxation := bound_length(board, 0.4 * seconds):
+    elif relaxation := bound_price(board, 0.4 * seconds):
         board.note(f"Beyond {MAX_SCIP_STATIONS} stations LiftFlow rounds its flow instead of branching.")
         _round_and_lift(board, *relaxation.flow(), 0.5 * (stop_at - board.elapsed()))
 
@@ -46,43 +44,9 @@ def close_gap(board: Board, seconds: float) -> None:
     """Raise the bound on the length as far as the scenario's size allows, and lift the flows met on the way."""
     stop_at = board.elapsed() + seconds
     if board.network.size > MAX_SCIP_STATIONS:
-        bound_length(board, seconds, enough=max(_LARGE_LP_SECONDS, _LARGE_LP_SHARE * seconds))
+        bound_price(board, seconds, enough=max(_LARGE_LP_SECONDS, _LARGE_LP_SHARE * seconds))
     else:
         _Flows(board, 0.6 * seconds).solve(stop_at - board.elapsed())
-
-
-def bound_length(board: Board, seconds: float, *, enough: float = math.inf) -> Relaxation | None:
-    """After `enough` seconds the first bound with cuts will do."""
-    board.announce("Raising the bound")
-    return _relax(board, seconds, board.network.lengths, board.raise_bound, enough)
-
-
-def bound_work(board: Board, seconds: float) -> None:
-    """Bound the drivers' summed time. That bounds the finish, and may prove that they are too few."""
-
-    def on_bound(work: float) -> None:
-        board.raise_finish_bound(work / board.network.drivers)
-        if obstacle := too_little_time(board.network, work):
-            board.prove_impossible(obstacle.message)
-
-    board.announce("Bounding the drivers' time")
-    _relax(board, seconds, board.network.durations, on_bound)
-
-
-def _relax(
-    board: Board, seconds: float, costs: Floats, on_bound: Callable[[float], None], enough: float = math.inf
-) -> Relaxation | None:
-    if board.network.size > MAX_LP_STATIONS:
-        return None
-    began = board.elapsed()
-    relaxation = Relaxation(board.network, costs)
-
-    def is_over() -> bool:
-        allowed = min(seconds, enough) if len(relaxation.cuts) > relaxation.fixed_cuts else seconds
-        return board.is_over() or board.elapsed() > began + allowed or bool(board.impossible)
-
-    relaxation.improve(is_over, on_bound)
-    return relaxation
 
 
 class _Flows:
@@ -94,7 +58,7 @@ class _Flows:
         self.round_at = 0.0
         chosen, self.ceiling = network.essential, math.inf
         most = max(_FEW_ARCS, _ARCS_PER_STATION * network.size)
-        if chosen.sum() > most and (relaxation := bound_length(board, seconds_for_pricing)):
+        if chosen.sum() > most and (relaxation := bound_price(board, seconds_for_pricing)):
             costs = np.where(chosen, relaxation.reduced_costs, np.inf)
             chosen = self._promising(costs, relaxation.bound, most)
             self.ceiling = relaxation.bound + float(costs.min(where=~chosen, initial=math.inf))
