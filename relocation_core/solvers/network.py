@@ -59,6 +59,7 @@ class Network:
         self.limit = np.array([min(s.limit, fleet) for s in scenario.stations], dtype=np.int64)
         self.teams = self._teams()
         self.team_of = {number: team for team in self.teams for number in team.numbers}
+        self.bases = np.unique(np.array([(team.start, team.end) for team in self.teams], dtype=np.int64))
         self.drivers = len(self.team_of)
         self.convoy = max((team.convoy for team in self.teams), default=1)  # the largest
         self.horizon = max((team.until for team in self.teams), default=0.0)  # the latest

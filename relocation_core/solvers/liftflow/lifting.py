@@ -4,15 +4,15 @@ import numpy as np
 
 from relocation_core.model.plan import Tour
 from relocation_core.model.replay import replay_tours
-from relocation_core.model.timing import Routes, tours_from_routes
+from relocation_core.model.timing import Route, Routes, tours_from_routes
 from relocation_core.model.travel import Ints
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.liftflow.loads import routes_from_walks
-from relocation_core.solvers.liftflow.precedences import calls_of, cyclic_calls
+from relocation_core.solvers.liftflow.precedences import calls_by_driver, cyclic_calls
 from relocation_core.solvers.liftflow.pretours import pretours
 from relocation_core.solvers.liftflow.repair import reinsert, split_late_tours
-from relocation_core.solvers.network import Network, numbered, without_idle_stops
+from relocation_core.solvers.network import Network, without_idle_stops
 
 
 def lift(board: Board, arcs: Arcs, passes: Ints) -> None:
@@ -21,8 +21,7 @@ def lift(board: Board, arcs: Arcs, passes: Ints) -> None:
     thorough = board.options.method == "liftflow"  # `auto` has a search that makes more of a hint than repair would
     tried = []
     for _ in range(6 if thorough else 3):
-        lifted = routes_from_walks(network, pretours(arcs, passes, random))
-        routes = numbered(without_idle_stops(network, network.depot, route) for route in lifted)
+        routes = _tidied(network, routes_from_walks(network, pretours(arcs, passes, random)))
         faults, schedule = _faults(network, routes), _unrepaired(board, routes)
         if not faults[0] and board.offer_routes(routes, "liftflow", schedule):
             board.keep_unrepaired(schedule)
@@ -36,19 +35,27 @@ def lift(board: Board, arcs: Arcs, passes: Ints) -> None:
     board.keep_unrepaired(tried[0][2])
     for _, routes, schedule in tried[: 2 if thorough else 0]:
         for repaired in (split_late_tours(network, routes), reinsert(board, routes)):
-            board.offer_routes(
-                numbered(without_idle_stops(network, network.depot, route) for route in repaired), "liftflow", schedule
-            )
+            board.offer_routes(_tidied(network, repaired), "liftflow", schedule)
 
 
-def _faults(network: Network, routes: Routes) -> tuple[int, int, float]:
-    """Cars off target, stops in cyclic precedences, and overtime."""
-    need, overtime = network.surplus.copy(), 0.0
-    for calls in (calls_of(network, *each) for each in routes.items()):
-        overtime += max(0.0, calls[-1].time - network.horizon)
+def _tidied(network: Network, routes: Routes) -> Routes:
+    """Without idle stops, and with a team's routes given to the first of its drivers."""
+    tidied: dict[int, Route] = {}
+    for team in network.teams:
+        kept = (without_idle_stops(network, team.start, routes.get(number, ())) for number in team.numbers)
+        tidied.update(zip(team.numbers, filter(None, kept), strict=False))
+    return tidied
+
+
+def _faults(network: Network, routes: Routes) -> tuple[float, int, float]:
+    """The shortfall, stops in cyclic precedences, and overtime."""
+    stock, overtime = network.start.copy(), 0.0
+    for driver, calls in calls_by_driver(network, routes).items():
+        overtime += max(0.0, calls[-1].time - network.scenario.driver(driver).until)
         for call in calls:
-            need[call.station] -= call.taken
-    return int(np.abs(need).sum()), cyclic_calls(network, routes), overtime
+            stock[call.station] -= call.taken
+    off_range = np.abs(stock - stock.clip(network.least, network.most))
+    return float(network.priority @ off_range), cyclic_calls(network, routes), overtime
 
 
 def _unrepaired(board: Board, routes: Routes) -> tuple[Tour, ...]:

@@ -1,51 +1,64 @@
 """Give pre-tours their loads."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import block_array, csr_array, eye_array
 
-from relocation_core.model.timing import Leg, Route
-from relocation_core.solvers.liftflow.pretours import Walk
+from relocation_core.model.timing import Leg, Routes
+from relocation_core.solvers.liftflow.trips import Walk
 from relocation_core.solvers.network import Network
 
 _RIDE, _HANDLING, _HANDOVER, _LEFT_OVER = 0.001, 1.0, 5.0, 1000.0
+_MOST_PRIORITY = 1e6  # times the least; the LP cannot tell more apart
 
 
-def routes_from_walks(network: Network, walks: Sequence[Walk]) -> list[Route]:
-    """A min-cost flow of cars along the walks, which handles cars as seldom as it can and avoids handovers.
+def routes_from_walks(network: Network, walks: Mapping[int, Walk]) -> Routes:
+    """A min-cost flow of cars along the drivers' walks, which handles as few as it can and avoids handovers.
 
-    It serves every station if the walks allow it.
+    It chooses where in its range each station ends. If the walks cannot serve them all, priorities decide.
     """
-    station = np.concatenate(walks)
-    stops, ends = len(station), np.cumsum([len(walk) for walk in walks])
-    at = csr_array((np.ones(stops), (station, np.arange(stops))), shape=(network.size, stops))
-    each_stop, each_station = eye_array(stops), eye_array(network.size)
-    room = np.full(stops, network.convoy)
-    room[ends - 1] = 0
-    # Columns: load after a stop, pickup, drop; then by station: pickups beyond its stock, cars left, cars missing.
-    equalities = block_array(
+    if not walks:
+        return {}
+    teams, sizes = [network.team_of[driver] for driver in walks], np.array([len(walk) for walk in walks.values()])
+    station, ends = np.concatenate(list(walks.values())), sizes.cumsum()
+    stops, size = len(station), network.size
+    at = csr_array((np.ones(stops), (station, np.arange(stops))), shape=(size, stops))
+    room, aboard = np.repeat([team.convoy for team in teams], sizes), np.zeros(stops)
+    room[ends - 1], aboard[ends - sizes] = 0, [team.load for team in teams]
+    parked = network.stock - at @ aboard
+    handling = _HANDLING + np.where(network.limit[station] == 0, 10 * _HANDOVER, 0)
+    off_range = _LEFT_OVER * np.minimum(network.priority / network.priority.min(), _MOST_PRIORITY)
+    columns = [  # the number, cost, least and most of each
+        (stops, _RIDE, 0, room),  # load after a stop
+        (stops, handling, 0, np.inf),  # pickup
+        (stops, handling, 0, np.inf),  # drop
+        (size, 0, network.least, network.most),  # final stock, as far as it is in range
+        (size, off_range, 0, np.maximum(network.limit, network.stock) - network.most),  # cars too many
+        (size, off_range, 0, network.least),  # cars missing
+        (size, _HANDOVER, 0, np.inf),  # pickups beyond the parked cars
+        (size, _HANDOVER, 0, np.inf),  # drops beyond the free places
+    ]
+    costs, lower, upper = (np.concatenate([np.broadcast_to(c[i], c[0]) for c in columns]) for i in (1, 2, 3))
+    each_stop, each = eye_array(stops), eye_array(size)
+    rows = block_array(
         [
-            [each_stop - eye_array(stops, k=-1), -each_stop, each_stop, csr_array((stops, network.size)), None, None],
-            [None, at, -at, None, each_station, -each_station],
-        ]
+            [each_stop - eye_array(stops, k=-1), -each_stop, each_stop, None, None, None, None, None],
+            [None, at, -at, each, each, -each, None, None],
+            [None, at, None, None, None, None, -each, None],
+            [None, None, at, None, None, None, None, -each],
+        ],
+        format="csr",
     )
-    nothing = csr_array((network.size, stops))
-    beyond_start = block_array([[nothing, at, nothing, -each_station, csr_array((network.size, 2 * network.size))]])
-    costs = np.repeat([_RIDE, _HANDLING, _HANDOVER, _LEFT_OVER], [stops, 2 * stops, network.size, 2 * network.size])
-    costs[stops : 3 * stops] += np.tile(np.where(network.limit[station] == 0, 10 * _HANDOVER, 0), 2)
-    upper = np.concatenate([room, np.full(len(costs) - stops, np.inf)])
-    # Without a handover, a station gives no more than it starts with, and takes no more than it has room for.
-    safe = np.minimum(network.start, network.limit - network.start + network.surplus)
     flow = linprog(
         costs,
-        A_ub=beyond_start,
-        b_ub=safe,
-        A_eq=equalities,
-        b_eq=np.concatenate([np.zeros(stops), network.surplus]),
-        bounds=np.column_stack([np.zeros(len(costs)), upper]),
+        A_eq=rows[: stops + size],
+        b_eq=np.concatenate([aboard, parked]),
+        A_ub=rows[stops + size :],
+        b_ub=np.concatenate([parked, network.limit - parked]),
+        bounds=np.column_stack([lower, upper]),
         method="highs-ds",
     )
     loads = np.split(np.rint(flow.x[:stops]).astype(int), ends[:-1])
-    return [list(map(Leg, walk[1:], load.tolist())) for walk, load in zip(walks, loads, strict=True)]
+    return {n: list(map(Leg, walk[1:], load.tolist())) for (n, walk), load in zip(walks.items(), loads, strict=True)}

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
 import networkx as nx
 
-from relocation_core.model.timing import Route, Routes, drive_times, path_of
+from relocation_core.model.timing import Route, Routes, drive_times, path_of, taken_along
 from relocation_core.solvers.network import Network
 
 
@@ -21,12 +21,18 @@ class Call(NamedTuple):
     taken: int
 
 
-def calls_of(network: Network, driver: int, route: Route) -> list[Call]:
+def _calls_of(network: Network, driver: int, route: Route) -> list[Call]:
     scenario = network.scenario
     times = accumulate(drive_times(scenario, driver, route), initial=scenario.driver(driver).begins)
-    taken = (after - before for before, after in pairwise([0, *(leg.load for leg in route), 0]))
+    taken = taken_along(scenario.driver(driver).load, [leg.load for leg in route]).tolist()
     stops = zip(times, path_of(scenario, driver, route), taken, strict=True)
     return [Call(time, driver, number, station, cars) for number, (time, station, cars) in enumerate(stops)]
+
+
+def calls_by_driver(network: Network, routes: Routes) -> dict[int, list[Call]]:
+    """A driver with no route has one call, which leaves what they have aboard."""
+    loaded: Routes = {driver.number: () for driver in network.scenario.on_duty if driver.load}
+    return {driver: _calls_of(network, driver, route) for driver, route in {**loaded, **routes}.items()}
 
 
 def precedence_graph(network: Network, routes: Routes) -> nx.DiGraph:
@@ -34,8 +40,7 @@ def precedence_graph(network: Network, routes: Routes) -> nx.DiGraph:
     cars, and a drop the earliest pickups that make enough room."""
     graph = nx.DiGraph()
     by_station: defaultdict[int, list[Call]] = defaultdict(list)
-    for tour, route in routes.items():
-        calls = calls_of(network, tour, route)
+    for calls in calls_by_driver(network, routes).values():
         nx.add_path(graph, calls)
         for call in calls:
             by_station[call.station].append(call)

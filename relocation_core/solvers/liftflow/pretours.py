@@ -1,88 +1,107 @@
-"""Cut a driver flow into pre-tours: walks from the depot to the depot, with neither loads nor times."""
+"""Cut a driver flow into pre-tours: walks from a driver's start to their end, with neither loads nor times."""
 
 import math
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import networkx as nx
 import numpy as np
 
-from relocation_core.model.travel import Ints
+from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.arcs import Arcs
+from relocation_core.solvers.liftflow.trips import Trip, Walk, overtime_and_detour, share_out
 from relocation_core.solvers.network import Network
 
-Walk = list[int]
+_OFF_DUTY = -1  # a node that stands for wherever drivers are before and after their tours
 
 
-def pretours(arcs: Arcs, passes: Ints, random: np.random.Generator) -> list[Walk]:
-    """One of the flow's many decompositions, at random, for at most k drivers. It may overrun the horizon."""
+def pretours(arcs: Arcs, passes: Ints, random: np.random.Generator) -> dict[int, Walk]:
+    """One of the flow's many decompositions, at random, by driver. It may overrun the shifts."""
     network = arcs.network
+    circuit = _closed_circuit(arcs, passes, random)
+    minutes = _handling_per_call(network, circuit)
+    if arcs.two_way and (math.isfinite(network.horizon) or len(network.bases) > 1):
+        circuit = _evened_out(network, circuit, minutes, random)
+    return share_out(network, _trips(network, circuit, minutes))
+
+
+def _closed_circuit(arcs: Arcs, passes: Ints, random: np.random.Generator) -> Ints:
+    """An Euler circuit of the flow, which goes off duty at each base, and wherever else the flow ends."""
+    network, bases = arcs.network, arcs.network.bases
+    each = random.permutation(np.repeat(np.arange(len(passes)), passes))
+    tails, heads = arcs.tails[each], arcs.heads[each]
     graph = nx.MultiGraph() if arcs.two_way else nx.MultiDiGraph()
-    graph.add_node(network.depot)
-    graph.add_edges_from((int(arcs.tails[a]), int(arcs.heads[a])) for a in random.permutation(_each_pass(passes)))
+    graph.add_node(_OFF_DUTY)
+    graph.add_edges_from(zip(tails.tolist(), heads.tolist(), strict=True))
+    net_out = np.bincount(tails, minlength=network.size) - np.bincount(heads, minlength=network.size)
+    net_out = net_out % 2 if arcs.two_way else net_out
+    stations, closed = np.arange(network.size), bases[net_out[bases] == 0].tolist()
+    graph.add_edges_from((_OFF_DUTY, v) for v in [*stations.repeat(net_out.clip(min=0)).tolist(), *closed])
+    graph.add_edges_from((v, _OFF_DUTY) for v in [*stations.repeat(-net_out.clip(max=0)).tolist(), *closed])
     parts = [set(part) for part in nx.connected_components(graph.to_undirected(as_view=True))]
-    circuit = _circuit(graph, next(part for part in parts if network.depot in part), network.depot)
+    circuit = _circuit(graph, next(part for part in parts if _OFF_DUTY in part))
     for part in parts:
-        if network.depot not in part and network.surplus[list(part)].any():
-            circuit = _with_isolated_cycle(network, circuit, _circuit(graph, part, min(part)))
-    if arcs.two_way and math.isfinite(network.horizon):
-        circuit = _evened_out(network, circuit, random)
-    ends = [i for i, station in enumerate(circuit) if station == network.depot]
-    return share_out(network, [circuit[first : last + 1] for first, last in pairwise(ends)])
+        if _OFF_DUTY not in part and network.surplus[list(part)].any():
+            circuit = _with_isolated_cycle(network, circuit, _circuit(graph, part))
+    return np.array(circuit)
 
 
-def duration_of(network: Network, walk: Walk) -> float:
-    return float(network.durations[walk[:-1], walk[1:]].sum())
-
-
-def share_out(network: Network, trips: list[Walk]) -> list[Walk]:
-    """Chain trips while they fit in the horizon, and beyond it if there are too few drivers."""
-    walks: list[Walk] = []
-    times: list[float] = []
-    in_order = sum(duration_of(network, trip) for trip in trips) <= network.horizon  # cars may ride through the depot
-    for trip in trips if in_order else sorted(trips, key=lambda trip: -duration_of(network, trip)):
-        time = duration_of(network, trip)
-        driver = next((i for i, used in enumerate(times) if used + time <= network.horizon), len(walks))
-        if driver == network.drivers:
-            driver = int(np.argmin(times))
-        if driver == len(walks):
-            walks.append([network.depot])
-            times.append(0.0)
-        walks[driver] += trip[1:]
-        times[driver] += time
-    return walks
-
-
-def _each_pass(passes: Ints) -> Ints:
-    return np.repeat(np.arange(len(passes)), passes)
-
-
-def _circuit(graph: nx.MultiGraph, part: set[int], start: int) -> Walk:
-    return [start, *(head for _, head in nx.eulerian_circuit(graph.subgraph(part), start))]
+def _circuit(graph: nx.MultiGraph, part: set[int]) -> Walk:
+    return [min(part), *(head for _, head in nx.eulerian_circuit(graph.subgraph(part), min(part)))]
 
 
 def _with_isolated_cycle(network: Network, circuit: Walk, cycle: Walk) -> Walk:
     """Have a driver make the shortest side trip to a cycle that none reaches, and drive round it."""
     side_trips = network.lengths[np.ix_(circuit, cycle)] + network.lengths[np.ix_(cycle, circuit)].T
-    i, j = np.unravel_index(side_trips.argmin(), side_trips.shape)
+    on_duty = np.flatnonzero(np.array(circuit) != _OFF_DUTY)
+    row, j = np.unravel_index(side_trips[on_duty].argmin(), (len(on_duty), len(cycle)))
+    i = on_duty[row]
     return [*circuit[: i + 1], *cycle[j:-1], *cycle[: j + 1], *circuit[i:]]
 
 
-def _evened_out(network: Network, circuit: Walk, random: np.random.Generator) -> Walk:
-    """Reverse the stretches between two calls at one station, as long as the trips overrun the horizon no more."""
-    stations = np.array(circuit)
+def _handling_per_call(network: Network, circuit: Ints) -> Floats:
+    """A guess at the minutes by station, as the loads are not known yet."""
+    calls = np.bincount(circuit[circuit != _OFF_DUTY], minlength=network.size)
+    cars = np.abs(network.surplus)
+    lent = abs(network.surplus.sum()) / max(1, cars.sum())  # stations that are in range make up the difference
+    return np.asarray(network.handling * cars * (1 + lent) / calls.clip(min=1))
 
-    def overtime() -> float:
-        trip = np.cumsum(stations[:-1] == network.depot)
-        times = np.bincount(trip, network.durations[stations[:-1], stations[1:]])
-        return float((times - network.horizon).clip(min=0).sum())
 
-    shared, least = np.flatnonzero(np.bincount(stations) > 1), overtime()
-    for station in random.choice(shared, 12 * len(shared)) if len(shared) else ():
+def _trips(network: Network, circuit: Ints, minutes: Floats) -> list[Trip]:
+    """The circuit, cut at every base."""
+    trips = []
+    for is_on_duty, stations in groupby(circuit.tolist(), key=lambda station: station != _OFF_DUTY):
+        walk = list(stations) if is_on_duty else []
+        cuts = np.union1d(np.flatnonzero(np.isin(walk, network.bases)), [0, len(walk) - 1]) if walk else []
+        for first, last in pairwise(cuts):
+            trip = walk[first : last + 1]
+            trips.append(Trip(trip, float((network.durations[trip[:-1], trip[1:]] + minutes[trip[1:]]).sum())))
+    return trips
+
+
+def _evened_out(network: Network, circuit: Ints, minutes: Floats, random: np.random.Generator) -> Ints:
+    """Reverse the stretches between two calls at one station, as long as the trips suit the drivers no worse."""
+    stations = circuit.copy()
+    is_base = np.isin(np.arange(network.size), network.bases)
+
+    def misfit() -> tuple[float, float]:
+        is_drive = (stations[:-1] != _OFF_DUTY) & (stations[1:] != _OFF_DUTY)
+        tails, heads = stations[:-1][is_drive], stations[1:][is_drive]
+        firsts = np.flatnonzero(is_base[tails] | ~np.roll(is_drive, 1)[is_drive])
+        times = np.add.reduceat(network.durations[tails, heads] + minutes[heads], firsts)
+        overtime, detour = overtime_and_detour(network, tails[firsts], heads[np.roll(firsts, -1) - 1], times)
+        return round(float(overtime.sum()), 6), round(float(detour.sum()), 6)
+
+    on_duty = stations[stations != _OFF_DUTY]
+    shared = np.flatnonzero(np.bincount(on_duty) > 1)
+    if not len(shared):
+        return stations
+    least = misfit()
+    for station in random.choice(shared, 12 * len(shared)):
         first, last = np.sort(random.permutation(np.flatnonzero(stations == station))[:2])
         stretch = stations[first : last + 1]
         stretch[:] = stretch[::-1].copy()
-        if (now := overtime()) <= least:
+        if (now := misfit()) <= least:
             least = now
         else:
             stretch[:] = stretch[::-1].copy()
-    return list(stations.tolist())
+    return stations

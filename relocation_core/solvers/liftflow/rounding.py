@@ -11,6 +11,7 @@ from relocation_core.solvers.arcs import Arcs
 def rounded(arcs: Arcs, passes: Floats, seconds: float) -> Ints | None:
     """The nearest whole passes with which every call has a way in and a way out. None if none is found in time.
 
+    The ends of tours that do not return are exempt.
     It may have isolated cycles, and too little room for the cars: lifting mends both.
     """
     network, used = arcs.network, np.flatnonzero(passes > 1e-6)
@@ -24,8 +25,12 @@ def rounded(arcs: Arcs, passes: Floats, seconds: float) -> Ints | None:
     ends = [(tails + heads, 2)] if arcs.two_way else [(tails, 1), (heads, 1)]
     matrix = block_array([[at, -at, -per_call * eye_array(network.size)] for at, per_call in ends])
     sides = np.concatenate([-at @ nearest for at, _ in ends])
-    weights = arcs.lengths[used] / (arcs.lengths[used].mean() or 1) + 0.2
-    least_calls = np.maximum(network.visits, np.arange(network.size) == network.depot)
+    leeway = np.zeros(network.size)
+    leeway[[v for team in network.teams if team.start != team.end for v in (team.start, team.end)]] = np.inf
+    leeway = np.tile(leeway, len(ends))
+    weights = arcs.prices[used] / (arcs.prices[used].mean() or 1) + 0.2
+    least_calls = network.visits.copy()
+    least_calls[network.bases] = np.maximum(least_calls, (tails + heads) @ passes[used] >= 1)[network.bases]
     result = milp(
         np.concatenate([weights * (1.01 - 2 * rest), weights * (1.01 + 2 * rest), np.zeros(network.size)]),
         integrality=1,
@@ -33,7 +38,7 @@ def rounded(arcs: Arcs, passes: Floats, seconds: float) -> Ints | None:
             np.concatenate([np.zeros(2 * len(used)), least_calls]),
             np.concatenate([np.full(len(used), 2), nearest, np.full(network.size, np.inf)]),
         ),
-        constraints=LinearConstraint(matrix, sides, sides),
+        constraints=LinearConstraint(matrix, sides - leeway, sides + leeway),
         options={"time_limit": max(seconds, 0.01), "mip_rel_gap": 0.3},
     )
     if result.x is None:
