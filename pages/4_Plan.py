@@ -5,17 +5,20 @@ import streamlit as st
 from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.text import bullets, plain
 from pages.widgets.plan import plan_views
+from pages.widgets.plan.effort import show_effort
 from pages.widgets.present.exports import show_downloads
 from pages.widgets.solve import solving
 from pages.widgets.solve.diagnosis import show_diagnosis
 from relocation_core.analysis.compare import proven_gap
+from relocation_core.analysis.effort import effort_sentence, is_worth_itemising
 from relocation_core.analysis.review import Review
+from relocation_core.figures.names import driver_labels
 from relocation_core.figures.palette import driver_colour
-from relocation_core.model.wording import clock, counted, distance, span
+from relocation_core.model.wording import clock, counted, distance, money, most_movable, span, vehicles
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.storage.store import Run
 
-MOST_DRIVERS_AS_PILLS = 8
+ROOM_FOR_TABS_AND_PILLS = 162  # in characters, of which each takes five more than its words
 STATUS_WORDS = {
     "optimal": "optimal (proved)",
     "feasible": "feasible",
@@ -28,7 +31,10 @@ def show_figures(run: Run, seen: Review) -> None:
     plan, scenario = run.plan, run.scenario
     gap = "none" if plan.status == "optimal" else proven_gap(plan)
     left, right = st.container(border=True, key="figures").columns(2)
-    left.metric("Length", plain(distance(scenario, plan.total_length)))
+    if plan.objective == "cost":
+        left.metric("Cost", money(plan.value))
+    else:
+        left.metric("Length", plain(distance(scenario, plan.total_length)))
     right.metric("Gap", gap, help="Proved: this plan is at most this much above the best possible.")
     left.metric("Drivers used", f"{plan.drivers_used} of {scenario.drivers}")
     right.metric("Finish", clock(seen.scenario, plan.finish))
@@ -49,16 +55,17 @@ def show_standing(seen: Review, *, unrepaired: bool) -> None:
         st.error(f"**Not for driving.** Replayed, {found}.")
 
 
-def ask_for_drivers(run: Run, seen: Review) -> list[int]:
+def ask_for_drivers(run: Run, seen: Review, tabs: list[str]) -> list[int]:
     drivers = [tour.driver for tour in seen.tours]
     key = f"plan_drivers_{run.id}_{len(drivers)}"
     if len(drivers) < 2:
         return []
-    if len(drivers) > MOST_DRIVERS_AS_PILLS:
+    names = driver_labels(seen.scenario, drivers)
+    if sum(len(words) + 5 for words in (*tabs, *names.values())) > ROOM_FOR_TABS_AND_PILLS:
         return st.multiselect(
             "Drivers",
             drivers,
-            format_func="Driver {}".format,
+            format_func=names.__getitem__,
             placeholder=f"All {len(drivers)} drivers",
             key=key,
             persist_state="page",
@@ -69,7 +76,7 @@ def ask_for_drivers(run: Run, seen: Review) -> list[int]:
         "Drivers",
         drivers,
         selection_mode="multi",
-        format_func=lambda driver: f':color[●]{{foreground="{driver_colour(driver)}"}} Driver {driver}',
+        format_func=lambda driver: f':color[●]{{foreground="{driver_colour(driver)}"}} {plain(names[driver])}',
         key=key,
         persist_state="page",
         label_visibility="collapsed",
@@ -78,10 +85,11 @@ def ask_for_drivers(run: Run, seen: Review) -> list[int]:
 
 def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
     with st.container(key="views"):
-        names = ["Map", "Gantt chart", "Timeline", "Downloads"]
-        on_map, gantt, timeline, downloads = st.tabs(names, key="plan_view", on_change="rerun")
+        itemised = ["Time and money" if run.scenario.rates else "Time"] if is_worth_itemising(run.scenario) else []
+        names = ["Map", "Gantt chart", "Timeline", *itemised, "Downloads"]
+        on_map, gantt, timeline, *effort, downloads = st.tabs(names, key="plan_view", on_change="rerun")
         with st.container(key="driver_filter"):
-            drivers = ask_for_drivers(run, seen) if on_map.open or gantt.open else []
+            drivers = ask_for_drivers(run, seen, names) if on_map.open or gantt.open else []
     if on_map.open:
         left, right = on_map.columns([5, 2])
         with left, st.container(key="main_map"):
@@ -100,6 +108,9 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
     if timeline.open:
         with timeline:
             plan_views.show_timeline(seen.scenario, seen.replay, key="timeline")
+    if effort and effort[0].open:
+        with effort[0]:
+            show_effort(run.scenario, plan_views.replayed(run.scenario, run.plan))
     if downloads.open:
         with downloads:
             show_downloads(run)
@@ -108,12 +119,15 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
 def show_details(run: Run, seen: Review) -> None:
     plan, scenario = run.plan, run.scenario
     method = solving.METHOD_NAMES.get(plan.method, plan.method)
+    unmoved, empty = vehicles(scenario, plan.cars_left_bound), distance(scenario, seen.replay.empty_length)
     lines = [
         f"Status: {STATUS_WORDS[plan.status]}.",
         f"Method: {method}, {plan.seconds:.1f} s" + (f"; found by {plan.found_by}." if plan.found_by else "."),
         *([f"Lower bound on the length: {distance(scenario, plan.lower_bound)}."] if plan.lower_bound else []),
         *([f"Lower bound on the night's duration: {span(plan.finish_bound)}."] if plan.finish_bound else []),
-        *([f"Driven without cars: {distance(scenario, seen.replay.empty_length)}."] if plan.tours else []),
+        *([f"Lower bound on the cost: {money(plan.cost_bound)}."] if plan.cost_bound else []),
+        *([f"At least {unmoved} must stay. {most_movable(scenario, plan)}"] if plan.cars_left_bound else []),
+        *([f"Driven without {scenario.vehicles}: {empty}."] if plan.tours else []),
         *plan.notes,
     ]
     with st.expander("Details"):
@@ -146,6 +160,8 @@ with bar:
 
 solving.show_headline(run)
 with st.container(key="standing"):
+    if run.plan.tours and is_worth_itemising(run.scenario):
+        st.markdown(plain(effort_sentence(run.scenario, plan_views.replayed(run.scenario, run.plan).effort)))
     solving.show_failure()
     if run.plan.tours or seen.out_of_date:
         show_standing(seen, unrepaired=unrepaired)

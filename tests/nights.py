@@ -3,6 +3,8 @@
 import dataclasses
 import random
 
+from relocation_core.model.cost import Rates
+from relocation_core.model.driver import CrewMember
 from relocation_core.model.replay import replay_tours
 from relocation_core.model.timing import Leg, tours_from_routes
 from relocation_core.model.travel import Matrices
@@ -32,6 +34,22 @@ def relay_night(names=("Garage", "Abbey", "Harbour", "Bridge"), **changes):
     ]
     scenario = bare.replace(**{"stations": stations, "name": "Relay"} | changes)
     return scenario, timed(scenario, [[("A", 0), ("H", 1), ("depot", 0)], [("H", 0), ("B", 1), ("depot", 0)]])
+
+
+def bike_night(**changes):
+    """The van loads 2 bikes at A from minute 4 to 6, and unloads them at B from 9 to 11, where its shift ends by 14.
+
+    Driver 2 reaches B at minute 1 with a bike aboard, and has unloaded it at A by minute 5.
+    """
+    depot, a, b = line().stations
+    a = dataclasses.replace(a, target=2, target_min=1, priority=3)
+    crew = [
+        CrewMember(name="Van", start_at="A", end_at="B", begins=4, until=14),
+        CrewMember(start_at="B", begins=1, underway=True, load=1),
+    ]
+    terms = {"vehicles": "bikes", "handling_time": 1, "rates": Rates(10, 60, 0.5), "crew": crew}
+    scenario = line(stations=(depot, a, b), **terms | changes)
+    return scenario, timed(scenario, [[("B", 2)], [("A", 1), ("depot", 0)]])
 
 
 def partial_night():

@@ -1,7 +1,7 @@
 """What a late driver or slow traffic does to a plan, if the drivers keep to their times and if they wait."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,11 +10,11 @@ from relocation_core.model.plan import INSTANT, Plan, Tour
 from relocation_core.model.replay import Replay, Wait, replay_tours
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
-from relocation_core.model.stops import Stop, stops_from_tour
+from relocation_core.model.stops import Stop
 from relocation_core.model.timing import Leg, tours_from_routes
 from relocation_core.model.travel import Edges, Floats, Ints, StraightLine, Travel
 from relocation_core.model.values import is_number, shown
-from relocation_core.model.wording import clock, counted, span
+from relocation_core.model.wording import clock, counted, money, span
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,10 +35,14 @@ class Delay:
 
 @dataclass(frozen=True)
 class Outcome:
-    """One way the night may go. It is a forecast to look at, and may break the rules."""
+    """One way the night may go. It is a forecast to look at, and may break the rules.
+
+    `extra_cost` is what it costs more than the plan, or None without rates.
+    """
 
     tours: tuple[Tour, ...]
     replay: Replay
+    extra_cost: float | None
 
     @property
     def finish(self) -> float:
@@ -65,14 +69,18 @@ class DelayEffects:
 
 def delay_effects(scenario: Scenario, plan: Plan, delay: Delay) -> DelayEffects:
     """Routes and loads stay as planned. Nobody leaves a stop early, and planned waits absorb lateness."""
-    planned = {tour.driver: stops_from_tour(scenario, tour) for tour in plan.tours}
+    as_planned = replay_tours(scenario, plan.tours, unserved=plan.unserved)
+    planned, rates = as_planned.stops, scenario.rates
     if delay.driver is not None and not 0 <= delay.stop < len(planned.get(delay.driver, ())) - 1:
-        raise InputError(f"Driver {delay.driver} leaves no stop {delay.stop} in this plan. Choose one who has a tour.")
+        name = scenario.driver(delay.driver).name
+        raise InputError(f"{name} leaves no stop {delay.stop} in this plan. Choose one who has a tour.")
     slowed = scenario if delay.slowdown == 1 else scenario.replace(travel=_slowed(scenario.travel, delay.slowdown))
     routes = {driver: _route(scenario, stops, delay) for driver, stops in planned.items()}
 
     def outcome(tours: tuple[Tour, ...]) -> Outcome:
-        return Outcome(tours, replay_tours(slowed, tours, unserved=plan.unserved))
+        played = replay_tours(slowed, tours, unserved=plan.unserved)
+        extra = rates.cost_of(played.effort).total - rates.cost_of(as_planned.effort).total if rates else None
+        return Outcome(tours, played, extra)
 
     keeping = outcome(tours_from_routes(slowed, routes, wait_for="nothing") or ())
     if not stock_faults(keeping):
@@ -98,31 +106,50 @@ def holding_stops(scenario: Scenario, played: Replay, driver: int) -> list[Stop]
     ]
 
 
-def critical_driver(played: Replay) -> int:
-    """The driver whose lateness is likeliest to matter: one whom another waits for, else the last one back."""
+def critical_driver(scenario: Scenario, played: Replay) -> int:
+    """Whose lateness is likeliest to matter: one whom another waits for, else the one with least time to spare."""
     awaited = [wait.cause.driver for wait in played.waits if wait.cause]
     stops = [stop for own in played.stops.values() for stop in own]
     handing_over = [stop.driver for stop in stops if stop.station in played.handovers and stop.taken < 0]
-    return [*awaited, *handing_over, max(stops, key=lambda stop: stop.arrive).driver][0]
+    tightest = max(stops, key=lambda stop: (stop.arrive - scenario.driver(stop.driver).until, stop.arrive))
+    return [*awaited, *handing_over, tightest.driver][0]
 
 
 def keeping_times_sentence(plan: Plan, effects: DelayEffects) -> str:
     stations = {v.station for v in effects.keeping_times.replay.violations if v.rule in ("shortage", "capacity")}
     verb = "runs" if len(stations) == 1 else "run"
-    broken = f"{counted(len(stations), 'station')} {verb} out of cars or room."
-    ending = _finish(plan, effects, effects.keeping_times)
-    return f"{broken if stations else 'No station runs out of cars or room.'} {ending}"
+    who = f"{counted(len(stations), 'station')} {verb}" if stations else "No station runs"
+    return f"{who} out of {effects.scenario.vehicles} or room. {_consequences(plan, effects, effects.keeping_times)}"
 
 
 def waiting_sentence(plan: Plan, effects: DelayEffects) -> str:
     if effects.waiting is None:
-        return "No way of waiting was found that leaves every station enough cars and room. Plan the night again."
+        enough = f"enough {effects.scenario.vehicles} and room"
+        return f"No way of waiting was found that leaves every station {enough}. Plan the night again."
     waits = "Nobody has to wait longer than planned."
     if effects.knock_ons:
         drivers = len({each.wait.driver for each in effects.knock_ons})
         extra = span(sum(each.extra for each in effects.knock_ons))
         waits = f"{counted(drivers, 'driver')} wait{'s' if drivers == 1 else ''} {extra} longer in all."
-    return f"{waits} {_finish(plan, effects, effects.waiting)}"
+    return f"{waits} {_consequences(plan, effects, effects.waiting)}"
+
+
+def _consequences(plan: Plan, effects: DelayEffects, outcome: Outcome) -> str:
+    sentences = [_finish(plan, effects, outcome), _overtime(effects.scenario, outcome)]
+    if (extra := outcome.extra_cost) is not None:
+        sentences.append(f"That costs {money(extra)} more." if extra >= 0.005 else "That costs no more.")
+    return " ".join(filter(None, sentences))
+
+
+def _overtime(scenario: Scenario, outcome: Outcome) -> str:
+    """Of the drivers whose shift ends before the horizon."""
+    ends = [(tour.finish, scenario.driver(tour.driver)) for tour in outcome.tours]
+    late = [(end - d.until, d.name) for end, d in ends if d.until != scenario.horizon and end - d.until > INSTANT]
+    if not late:
+        return ""
+    minutes, name = max(late)
+    others = f", and {counted(len(late) - 1, 'other driver')} by no more" if len(late) > 1 else ""
+    return f"{name} overruns their shift by {span(minutes)}{others}."
 
 
 def _finish(plan: Plan, effects: DelayEffects, outcome: Outcome) -> str:
@@ -163,7 +190,7 @@ def _route(scenario: Scenario, stops: Sequence[Stop], delay: Delay) -> list[Leg]
     return [Leg(scenario.index[b.station], a.load_out, a.depart + _imposed(a, delay)) for a, b in pairwise(stops)]
 
 
-def _knock_ons(planned: dict[int, tuple[Stop, ...]], played: Replay, delay: Delay) -> tuple[KnockOn, ...]:
+def _knock_ons(planned: Mapping[int, tuple[Stop, ...]], played: Replay, delay: Delay) -> tuple[KnockOn, ...]:
     waits = {(wait.driver, wait.start): wait for wait in played.waits}
     found = []
     for driver, stops in played.stops.items():

@@ -1,5 +1,6 @@
 """What the Plotly charts share: a quiet frame, a clock for an axis, and the horizon."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -8,6 +9,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from relocation_core.figures import palette
+from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock, shift_start_minutes
 
@@ -51,13 +53,14 @@ class ClockAxis:
 
     scenario: Draft
     end: float
+    last_event: float
 
     @classmethod
     def covering(cls, scenario: Draft, last_event: float) -> "ClockAxis":
-        """Up to the last event and the horizon, unless that is so far off that the night would be a sliver."""
-        horizon = scenario.horizon or 0
-        end = max(last_event, horizon) if horizon <= 4 * last_event or not last_event else last_event
-        return cls(scenario, 1.02 * end or 1)
+        """Up to the last event, the horizon and the shifts' ends, but for those that would make the night a sliver."""
+        limits = [scenario.horizon or 0, *(d.until for d in scenario.on_duty if math.isfinite(d.until))]
+        end = max([last_event, *(limit for limit in limits if limit <= 4 * last_event or not last_event)])
+        return cls(scenario, 1.02 * end or 1, last_event)
 
     def at(self, minutes: float) -> str | float:
         if self.end > _DAY:
@@ -80,11 +83,12 @@ class ClockAxis:
         ticks = [self.end * i / 6 for i in range(6)]
         return common | {"tickvals": ticks, "ticktext": [clock(self.scenario, tick) for tick in ticks]}
 
-    def horizon_shapes(self, *, overrun: bool = False) -> list[Part]:
-        """The horizon as a labelled line across the chart; with `overrun`, the time after it in red."""
+    def horizon_shapes(self) -> list[Part]:
+        """The horizon as a labelled line across the chart; if it is overrun, the time after it in red."""
         horizon = self.scenario.horizon
         if horizon is None or horizon > self.end:
             return []
+        overrun = self.last_event - horizon > INSTANT
         across = {"x0": self.at(horizon), "yref": "paper", "y0": 0, "y1": 1}
         line = {"color": palette.VIOLATION if overrun else palette.NEUTRAL, "width": 2, "dash": "dash"}
         name = {"name": f"horizon {clock(self.scenario, horizon)}", "showlegend": True}

@@ -7,11 +7,13 @@ import plotly.graph_objects as go
 from relocation_core.figures import palette
 from relocation_core.figures.charts import GRID, Part, chart
 from relocation_core.figures.escaping import plotly_text
+from relocation_core.model.plan import Objective
 from relocation_core.solvers.options import Progress
 
 
-def convergence(history: Sequence[Progress], *, quantity: str, until: float) -> go.Figure:
-    """`quantity` is plain text that names the vertical axis. The time axis reaches at least `until` seconds."""
+def convergence(history: Sequence[Progress], *, objective: Objective, unit: str, until: float) -> go.Figure:
+    """`unit` is that of lengths, and may be empty. The time axis reaches at least `until` seconds."""
+    quantities = {"length": f"length ({unit})" if unit else "length", "makespan": "minutes to finish", "cost": "cost"}
     bounds = _steps([(step.elapsed, step.bound) for step in history if step.bound])
     values = _steps([(step.elapsed, step.value) for step in history if step.value is not None])
     traces = [
@@ -25,7 +27,7 @@ def convergence(history: Sequence[Progress], *, quantity: str, until: float) -> 
         showlegend=True,
         xaxis=seconds | {"gridcolor": GRID, "automargin": True},
         yaxis={
-            "title": {"text": plotly_text(quantity)},
+            "title": {"text": plotly_text(quantities[objective])},
             "range": _reach(values["y"], bounds["y"]),
             "gridcolor": GRID,
             "automargin": True,

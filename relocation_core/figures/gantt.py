@@ -1,5 +1,6 @@
-"""Who drives and who waits, when."""
+"""Who drives, who loads and who waits, when."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
@@ -10,80 +11,113 @@ import plotly.graph_objects as go
 from relocation_core.figures import palette
 from relocation_core.figures.charts import ClockAxis, Part, chart, margins
 from relocation_core.figures.escaping import plotly_text, shortened
-from relocation_core.model.plan import Move, Tour
+from relocation_core.figures.names import driver_in_sentence, driver_labels
+from relocation_core.figures.phases import Phase, phases
+from relocation_core.model.plan import INSTANT, Tour
 from relocation_core.model.replay import Replay, Wait
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import clock, counted, span
+from relocation_core.model.wording import clock, span, vehicles
 
 _MOST_BARS = 600  # a browser is slow to draw more, and their loads would not fit them
 _LOAD_LABELS = {"textposition": "inside", "insidetextanchor": "middle", "textangle": 0, "textfont": {"color": "white"}}
 _ARROW = "#66727f"
 _WAITING = {"color": "rgba(0,0,0,0)", "pattern": {"shape": "/", "fgcolor": palette.NEUTRAL, "size": 6, "solidity": 0.4}}
+_HANDLING_OPACITY = 0.4
+_SHIFT = palette.faded(palette.NEUTRAL, 0.14)
 
 
 class _Bar(NamedTuple):
+    """Its `thickness` is that at its start and at its end."""
+
     driver: int
     start: float
     end: float
-    thickness: float
+    thickness: tuple[float, float]
     tip: str
 
 
 def gantt(
     scenario: Draft, tours: Sequence[Tour], replay: Replay, *, drivers: Collection[int] | None = None
 ) -> go.Figure:
-    """A row for each of `drivers` (default: all). A bar is the thicker the more cars it leads."""
+    """A row for each of `drivers` (default: all). A bar is the thicker the more vehicles it carries."""
     axis = ClockAxis.covering(scenario, max((tour.finish for tour in tours), default=0))
     shown = [tour for tour in tours if not drivers or tour.driver in drivers]
     rows = {tour.driver: row for row, tour in enumerate(shown)}
-    drives = [(tour.driver, move) for tour in shown for move in tour.moves if not move.is_wait]
-    loaded = [(driver, move) for driver, move in drives if move.load]
+    work = [phase for driver in rows for phase in phases(replay.stops[driver]) if phase.kind != "wait"]
+    drives = [phase for phase in work if phase.kind == "drive"]
     waits = [wait for wait in replay.waits if wait.driver in rows]
-    fullest = max((move.load for _, move in loaded), default=1)
+    fullest = max([1, *(max(phase.load_in, phase.load_out) for phase in work)])
+    loaded = f"with {scenario.vehicles}"
     bars = {
-        "with cars": [_drive(scenario, driver, move, 0.32 + 0.36 * move.load / fullest) for driver, move in loaded],
-        "empty run": [_drive(scenario, driver, move, 0.1) for driver, move in drives if not move.load],
-        "wait": [_Bar(w.driver, w.start, w.end, 0.32, plotly_text(wait_sentence(scenario, w))) for w in waits],
+        loaded: [_bar(scenario, drive, fullest) for drive in drives if drive.load_in],
+        "empty run": [_bar(scenario, drive, fullest) for drive in drives if not drive.load_in],
+        "handling": [_bar(scenario, phase, fullest) for phase in work if phase.kind == "handling"],
+        "wait": [_Bar(w.driver, w.start, w.end, (0.32, 0.32), plotly_text(wait_sentence(scenario, w))) for w in waits],
     }
     traces = [_key(name) for name, own in bars.items() if own]
+    if handling := bars.pop("handling"):
+        traces += _outlines(axis, rows, handling, opacity=_HANDLING_OPACITY)
     if len(drives) > _MOST_BARS:
-        traces += _outlines(axis, rows, bars.pop("with cars") + bars.pop("empty run"))
-    labels = {"with cars": _LOAD_LABELS | {"text": [str(move.load) for _, move in loaded]}}
+        traces += _outlines(axis, rows, bars.pop(loaded) + bars.pop("empty run"))
+    labels = {loaded: _LOAD_LABELS | {"text": [str(drive.load_in) for drive in drives if drive.load_in]}}
     traces += [_bars(axis, rows, name, own) | labels.get(name, {}) for name, own in bars.items() if own]
     if caused := [wait for wait in waits if wait.cause and wait.cause.driver in rows]:
         traces.append(_arrows(axis, rows, caused))
-    names = {"tickvals": list(rows.values()), "ticktext": [f"Driver {driver}" for driver in rows]}
+    names = driver_labels(scenario, rows).values()
+    ticks = {"tickvals": list(rows.values()), "ticktext": list(map(plotly_text, names))}
     return chart(
         traces,
         height=90 + len(rows) * (76 if len(rows) <= 5 else 46 if len(rows) <= 14 else 22),
-        margin=margins(left=72),
+        margin=margins(left=max([72, *(9 + 7 * len(name) for name in names)])),
         barmode="overlay",
         uniformtext={"mode": "hide", "minsize": 11},  # a load is written once a zoom gives it room
         xaxis=axis.layout(),
-        yaxis=names | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "zeroline": False},
-        shapes=axis.horizon_shapes(overrun=any(v.rule == "horizon" for v in replay.violations)),
+        yaxis=ticks | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "zeroline": False},
+        shapes=[*axis.horizon_shapes(), *_shifts(axis, shown)],
     )
 
 
 def wait_sentence(scenario: Draft, wait: Wait) -> str:
     """Who waits where, how long and for whom, as plain text."""
     what = (
-        f"{clock(scenario, wait.start)} Driver {wait.driver} waits {span(wait.end - wait.start)} "
+        f"{clock(scenario, wait.start)} {scenario.driver(wait.driver).name} waits {span(wait.end - wait.start)} "
         f"at {scenario.label(wait.station)}"
     )
     if (cause := wait.cause) is None:
         return f"{what}."
-    cars = counted(cause.cars, "car")
+    other, cars = driver_in_sentence(scenario, cause.driver), vehicles(scenario, cause.cars)
     if cause.action == "drop":
-        return f"{what} for driver {cause.driver} to bring {cars}."
-    return f"{what} for driver {cause.driver} to make room by taking {cars} from {scenario.label(cause.station)}."
+        return f"{what} for {other} to bring {cars}."
+    return f"{what} for {other} to make room by taking {cars} from {scenario.label(cause.station)}."
 
 
-def _drive(scenario: Draft, driver: int, move: Move, thickness: float) -> _Bar:
-    way = " → ".join(plotly_text(shortened(scenario.label(end), 40)) for end in (move.origin, move.destination))
-    when = f"{clock(scenario, move.depart)} to {clock(scenario, move.arrive)}"
-    tip = f"<b>Driver {driver}, {counted(move.load, 'car')}</b><br>{way}<br>{when}"
-    return _Bar(driver, move.depart, move.arrive, thickness, tip)
+def _bar(scenario: Draft, phase: Phase, fullest: int) -> _Bar:
+    who, origin, destination = (
+        plotly_text(shortened(name, 40))
+        for name in (scenario.driver(phase.driver).name, *map(scenario.label, (phase.origin, phase.destination)))
+    )
+    if phase.kind == "drive":
+        what = f"<b>{who}, {vehicles(scenario, phase.load_in)}</b><br>{origin} → {destination}"
+    else:
+        what = f"<b>{who} {'' if phase.taken > 0 else 'un'}loads {vehicles(scenario, abs(phase.taken))}</b><br>{origin}"
+    first, last = (0.32 + 0.36 * load / fullest if load else 0.1 for load in (phase.load_in, phase.load_out))
+    when = f"{clock(scenario, phase.start)} to {clock(scenario, phase.end)}"
+    return _Bar(phase.driver, phase.start, phase.end, (first, last), f"{what}<br>{when}")
+
+
+def _shifts(axis: ClockAxis, tours: Sequence[Tour]) -> Iterator[Part]:
+    """A band behind each row, and overtime in red. Where all work from the start to the horizon, its line says so."""
+    horizon = math.inf if axis.scenario.horizon is None else axis.scenario.horizon
+    if all((driver.begins, driver.until) == (0, horizon) for driver in axis.scenario.on_duty):
+        return
+    for row, tour in enumerate(tours):
+        driver = axis.scenario.driver(tour.driver)
+        band = {"type": "rect", "y0": row - 0.43, "y1": row + 0.43, "layer": "below", "line": {"width": 0}}
+        begins, until = (axis.at(min(time, axis.end)) for time in (driver.begins, driver.until))
+        yield band | {"x0": begins, "x1": until, "fillcolor": _SHIFT, "name": "shift", "showlegend": row == 0}
+        if tour.finish - driver.until > INSTANT:
+            red = {"fillcolor": palette.faded(palette.VIOLATION, 0.2), "line": {"color": palette.VIOLATION, "width": 1}}
+            yield band | red | {"x0": until, "x1": axis.at(tour.finish), "name": "overtime"}
 
 
 def _bars(axis: ClockAxis, rows: Mapping[int, int], name: str, bars: Sequence[_Bar]) -> Part:
@@ -99,26 +133,27 @@ def _bars(axis: ClockAxis, rows: Mapping[int, int], name: str, bars: Sequence[_B
         "y": [rows[bar.driver] for bar in bars],
         "base": axis.all_at(bar.start for bar in bars),
         "x": [axis.width(max(bar.end - bar.start - gap, gap)) for bar in bars],
-        "width": [round(bar.thickness, 2) for bar in bars],
+        "width": [round(bar.thickness[0], 2) for bar in bars],
         "marker": (_WAITING if name == "wait" else by_driver) | {"line": {"width": 0}},
         "hovertext": [bar.tip for bar in bars],
         "hoverinfo": "text",
     }
 
 
-def _outlines(axis: ClockAxis, rows: Mapping[int, int], bars: Sequence[_Bar]) -> Iterator[Part]:
+def _outlines(axis: ClockAxis, rows: Mapping[int, int], bars: Sequence[_Bar], opacity: float = 1) -> Iterator[Part]:
     """Each driver's bars as a single shape, and one unseen line through them all that carries the tooltips."""
     lines = {"type": "scatter", "mode": "lines", "line": {"width": 0}, "showlegend": False}
     for driver, own in groupby(sorted(bars), key=lambda bar: bar.driver):
         edge: list[tuple[str | float, float]] = []
         for bar in own:
-            start, end, half = axis.at(bar.start), axis.at(bar.end), round(bar.thickness / 2, 2)
-            if edge and edge[-1][0] != start:  # a wait lies between
+            start, end = axis.at(bar.start), axis.at(bar.end)
+            if edge and edge[-1][0] != start:  # something else lies between
                 edge += [(edge[-1][0], 0), (start, 0)]
-            edge += [(start, half), (end, half)]
+            edge += [(start, round(bar.thickness[0] / 2, 2)), (end, round(bar.thickness[1] / 2, 2))]
         ring = edge + [(x, -half) for x, half in reversed(edge)]
         shape = {"x": np.array([x for x, _ in ring]), "y": rows[driver] + np.array([half for _, half in ring])}
-        yield lines | shape | {"fill": "toself", "fillcolor": palette.driver_colour(driver), "hoverinfo": "skip"}
+        fill = {"fill": "toself", "fillcolor": palette.driver_colour(driver), "opacity": opacity}
+        yield lines | shape | fill | {"hoverinfo": "skip"}
     yield lines | {
         "x": np.array(axis.all_at((bar.start + bar.end) / 2 for bar in bars)),
         "y": np.array([rows[bar.driver] for bar in bars]),
@@ -133,6 +168,9 @@ def _key(name: str) -> Part:
     blank = {"name": name, "x": [None], "y": [None], "showlegend": True}
     if name == "empty run":
         return blank | {"type": "scatter", "mode": "lines", "line": {"color": palette.NEUTRAL, "width": 4}}
+    if name == "handling":
+        wedge = {"symbol": "triangle-left", "size": 14, "color": palette.faded(palette.NEUTRAL, 0.6)}
+        return blank | {"type": "scatter", "mode": "markers", "marker": wedge}
     return blank | {
         "type": "bar",
         "orientation": "h",

@@ -6,6 +6,8 @@ from typing import Any
 from relocation_core.figures import palette, ways
 from relocation_core.figures.escaping import script_json, shortened
 from relocation_core.figures.maps import LEAFLET_FOLDER, Tiles
+from relocation_core.figures.names import driver_in_sentence
+from relocation_core.figures.phases import Phase, phases
 from relocation_core.figures.templating import render
 from relocation_core.model.plan import Tour
 from relocation_core.model.positions import Point, map_positions
@@ -27,6 +29,8 @@ def playback_html(scenario: Scenario, tours: Sequence[Tour], played: Replay, *, 
         "playback.html",
         night=script_json(night),
         colours=_COLOURS,
+        vehicle=scenario.vehicle,
+        has_ranges=scenario.has_ranges,
         is_layout=night["kind"] == "layout",
         leaflet_js=(LEAFLET_FOLDER / "leaflet.js").read_text("utf-8"),
         leaflet_css=(LEAFLET_FOLDER / "leaflet.css").read_text("utf-8"),
@@ -34,39 +38,52 @@ def playback_html(scenario: Scenario, tours: Sequence[Tour], played: Replay, *, 
 
 
 def night_data(scenario: Scenario, tours: Sequence[Tour], played: Replay) -> dict[str, Any]:
-    """What the player's script reads. Moves name stations by index, and times are minutes into the shift."""
+    """What the player's script reads. Moves are phases and name stations by index. Times are minutes into the night."""
     positions = map_positions(scenario)
     drives = {(move.origin, move.destination) for tour in tours for move in tour.moves if not move.is_wait}
     bends = {pair: path for pair, path in ways.paths(scenario, positions, drives).items() if len(path) > 2}
-    awaited = {(wait.driver, wait.start): wait.cause.driver for wait in played.waits if wait.cause}
+    awaited = {(w.driver, w.start): driver_in_sentence(scenario, w.cause.driver) for w in played.waits if w.cause}
     place = (
         _near_meridian(positions.points[scenario.depot][1]) if positions.kind == "geographic" else lambda point: point
     )
 
-    def moves(tour: Tour) -> list[dict[str, Any]]:
-        return [
-            {"from": scenario.index[move.origin], "to": scenario.index[move.destination], "load": move.load}
-            | {"depart": _minute(move.depart), "arrive": _minute(move.arrive)}
-            | ({"awaits": awaited.get((tour.driver, move.depart))} if move.is_wait else {})
-            | ({"path": list(map(place, path))} if (path := bends.get((move.origin, move.destination))) else {})
-            for move in tour.moves
-        ]
+    def move(phase: Phase) -> dict[str, Any]:
+        return (
+            {"from": scenario.index[phase.origin], "to": scenario.index[phase.destination], "load": phase.load_out}
+            | {"depart": _minute(phase.start), "arrive": _minute(phase.end)}
+            | ({"awaits": awaited.get((phase.driver, phase.start))} if phase.kind == "wait" else {})
+            | ({"taken": phase.taken} if phase.kind == "handling" else {})
+            | ({"path": list(map(place, path))} if (path := bends.get((phase.origin, phase.destination))) else {})
+        )
 
+    bases = {driver.end_at for driver in scenario.on_duty} | {d.start_at for d in scenario.on_duty if not d.underway}
     return {
         "kind": positions.kind,
         "colours": _COLOURS,
+        "vehicle": scenario.vehicle,
+        "fleet": sum(scenario.evening_stock.values()),
         "shiftStart": shift_start_minutes(scenario),
         "finish": _minute(max([1e-3, *(tour.finish for tour in tours)])),
         "stations": [
             _station(station, played, place(positions.points[station.id]), is_depot=station.id == scenario.depot)
+            | {"base": station.id in bases or station.id == scenario.depot}
             for station in scenario.stations
         ],
         "drivers": [
-            {"number": tour.driver, "colour": palette.driver_colour(tour.driver), "moves": moves(tour)}
-            for tour in sorted(tours, key=lambda tour: tour.driver)
+            _driver(scenario, number) | {"moves": list(map(move, phases(stops)))}
+            for number, stops in sorted(played.stops.items())
+            if stops
         ],
         "streets": ways.background(scenario, positions),
         "streetsCredit": "Streets © OpenStreetMap contributors" if background_streets(scenario) else "",
+    }
+
+
+def _driver(scenario: Scenario, number: int) -> dict[str, Any]:
+    driver = scenario.driver(number)
+    return {
+        **{"number": number, "name": driver_in_sentence(scenario, number), "colour": palette.driver_colour(number)},
+        **{"underway": driver.underway, "load": driver.load},
     }
 
 
@@ -74,8 +91,8 @@ def _station(station: Station, played: Replay, at: Point, *, is_depot: bool) -> 
     levels = played.stock[station.id]
     return {
         **{"name": station.label, "label": shortened(station.label, 22), "at": at, "depot": is_depot},
-        **{"capacity": station.capacity, "start": station.start, "target": station.target},
-        "room": station.capacity or max(1, station.target, *(cars for _, cars in levels)),
+        **{"capacity": station.capacity, "start": station.start, "least": station.least, "most": station.most},
+        "room": station.capacity or max(1, station.most, *(cars for _, cars in levels)),
         "times": [_minute(time) for time, _ in levels[1:]],
         "stock": [cars for _, cars in levels[1:]],
     }

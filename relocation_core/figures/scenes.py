@@ -8,13 +8,14 @@ from typing import Any
 
 from relocation_core.figures import palette, ways
 from relocation_core.figures.escaping import script_json, shortened
+from relocation_core.figures.names import driver_in_sentence
 from relocation_core.model.plan import Tour
 from relocation_core.model.positions import Kind, Point, Positions, map_positions
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.stops import Stop
-from relocation_core.model.wording import clock, counted, span
+from relocation_core.model.wording import clock, counted, span, vehicles
 from relocation_core.roads.geometry import estimated_stations
 
 _Mark = dict[str, Any]
@@ -41,7 +42,7 @@ def station_scene(
     legend = [
         ("▲", palette.SURPLUS, "surplus"),
         ("▼", palette.SHORTAGE, "shortage"),
-        ("●", palette.NEUTRAL, "balanced"),
+        ("●", palette.NEUTRAL, "in range" if draft.has_ranges else "balanced"),
     ]
     return _scene(draft, positions, marks, legend, editing=editing, selected=selected, frame=frame, centre=centre)
 
@@ -61,22 +62,21 @@ def plan_scene(
     stops = {driver: replay.stops[driver] for driver in shown}
     _note_visits(scenario, marks, stops.values())
     for name in replay.handovers & marks.keys():
-        _flag(marks[name], "handover", True, "Handover: one driver takes on cars that another left")
+        _flag(marks[name], "handover", True, f"Handover: one driver takes on {scenario.vehicles} that another left")
     for name in (unserved or {}).keys() & marks.keys():
         if left := (unserved or {})[name]:
-            _flag(marks[name], "left", left, f"Ends {counted(abs(left), 'car')} {'over' if left > 0 else 'short'}")
+            _flag(marks[name], "left", left, f"Ends {vehicles(scenario, abs(left))} {'over' if left > 0 else 'short'}")
     for violation in replay.violations:
         if violation.station in marks and "violated" not in marks[violation.station]:
             _flag(marks[violation.station], "violated", True, violation.message)
     visited = {stop.station for own in stops.values() for stop in own}
     for name in marks.keys() - visited if drivers else ():
         marks[name]["aside"] = True
-    named = shown if len(shown) <= _DRIVERS_IN_LEGEND else []
     legend = [
-        *(("━", palette.driver_colour(d), f"driver {d}" if d == named[0] else str(d)) for d in named),
-        ("╍", "", "no cars"),
+        *_driver_legend(scenario, shown if len(shown) <= _DRIVERS_IN_LEGEND else []),
+        ("╍", "", f"no {scenario.vehicles}"),
         ("❶", "", "stop order"),
-        ("×2", "", "cars led"),
+        ("×2", "", "cars led" if scenario.carrier == "convoy" else f"{scenario.vehicles} aboard"),
         ("▲", "", "surplus"),
         ("▼", "", "shortage"),
     ]
@@ -84,11 +84,19 @@ def plan_scene(
     return _scene(scenario, positions, marks, legend, tours=_tours(scenario, positions, stops), frame=frame)
 
 
+def _driver_legend(scenario: Draft, drivers: Sequence[int]) -> list[_LegendItem]:
+    """As in "driver 1, 2, Small van"."""
+    names = {driver: shortened(driver_in_sentence(scenario, driver), 18) for driver in drivers}
+    counting = {b for a, b in pairwise(drivers) if (names[a], names[b]) == (f"driver {a}", f"driver {b}")}
+    return [("━", palette.driver_colour(d), str(d) if d in counting else names[d]) for d in drivers]
+
+
 def _scene(
     draft: Draft, positions: Positions, marks: Mapping[str, _Mark], legend: list[_LegendItem], **parts: Any
 ) -> Scene:
     flagged = {
         "depot": ("⌂", "", "depot"),
+        "base": ("□", "", "crew base"),
         "handover": ("◇", "", "handover"),
         "left": ("◎", palette.SURPLUS, "left over"),
         "violated": ("◯", palette.VIOLATION, "violation"),
@@ -103,7 +111,7 @@ def _scene(
         "streets": streets,
         "credit": "© OpenStreetMap contributors" if streets and ways.follows_streets(draft) else "",
         "legend": legend,
-        "convoy": draft.convoy_capacity,
+        "convoy": max([draft.convoy_capacity, *(member.convoy_capacity or 0 for member in draft.crew)]),
         "colours": {
             "surplus": palette.SURPLUS,
             "shortage": palette.SHORTAGE,
@@ -116,9 +124,10 @@ def _scene(
 
 
 def _station_marks(draft: Draft, positions: Positions) -> dict[str, _Mark]:
-    marks = {station.id: _station_mark(station, positions.points[station.id]) for station in draft.stations}
+    marks = {station.id: _station_mark(draft, station, positions.points[station.id]) for station in draft.stations}
     if draft.depot in marks:
         _flag(marks[draft.depot], "depot", True, "Depot")
+    _note_bases(draft, marks)
     for name in estimated_stations(draft):
         _flag(marks[name], "estimated", True, "Far from a road: its distances are straight-line estimates")
     for name in positions.guessed:
@@ -126,9 +135,26 @@ def _station_marks(draft: Draft, positions: Positions) -> dict[str, _Mark]:
     return marks
 
 
-def _station_mark(station: Station, point: Point) -> _Mark:
+def _note_bases(draft: Draft, marks: Mapping[str, _Mark]) -> None:
+    """Where drivers start or end, other than at the depot. A driver underway sets out from no base."""
+    crew = [draft.driver(number) for number in range(1, min(draft.drivers, len(draft.crew)) + 1)]
+    places = {place for driver in crew for place in (driver.start_at, driver.end_at)}
+    for place in (places & marks.keys()) - {draft.depot}:
+        starting, ending = [d for d in crew if d.start_at == place], [d for d in crew if d.end_at == place]
+        for words, drivers in (("Start of", starting), ("End of", ending)):
+            if names := [driver_in_sentence(draft, driver.number) for driver in drivers]:
+                more = len(names) - _VISITS_IN_TOOLTIP
+                listed = ", ".join(names[:_VISITS_IN_TOOLTIP]) + (f" and {more} more" if more > 0 else "")
+                marks[place]["tip"].append(f"{words} the shift: {listed}")
+        if ending or not all(driver.underway for driver in starting):
+            marks[place]["base"] = True
+
+
+def _station_mark(draft: Draft, station: Station, point: Point) -> _Mark:
     places = "no limit" if station.capacity is None else counted(station.capacity, "place")
-    counts = f"{counted(station.start, 'car')} now, {station.target:,} wanted, {places}"
+    wanted = f"{station.target:,}" if station.least == station.most else f"{station.least:,} to {station.most:,}"
+    counts = f"{vehicles(draft, station.start)} now, {wanted} wanted, {places}"
+    counts += "" if station.priority == 1 else f", priority {station.priority:g}"
     return {
         "id": station.id,
         "name": station.label,
@@ -158,8 +184,9 @@ def _note_visits(scenario: Draft, marks: Mapping[str, _Mark], tours: Iterable[Se
 def _visit(scenario: Draft, stop: Stop) -> str:
     deeds = [f"waits {span(stop.depart - stop.arrive)}"] if stop.waits else []
     if stop.taken:
-        deeds.append(f"{'takes' if stop.taken > 0 else 'leaves'} {counted(abs(stop.taken), 'car')}")
-    return f"{clock(scenario, stop.arrive)} driver {stop.driver}, stop {stop.number}: {', '.join(deeds)}"
+        deeds.append(f"{'takes' if stop.taken > 0 else 'leaves'} {vehicles(scenario, abs(stop.taken))}")
+    who = driver_in_sentence(scenario, stop.driver)
+    return f"{clock(scenario, stop.reaches)} {who}, stop {stop.number}: {', '.join(deeds)}"
 
 
 def _tours(scenario: Draft, positions: Positions, stops: Mapping[int, Sequence[Stop]]) -> list[dict[str, Any]]:
@@ -171,6 +198,7 @@ def _tours(scenario: Draft, positions: Positions, stops: Mapping[int, Sequence[S
     return [
         {
             "driver": driver,
+            "name": scenario.driver(driver).name,
             "colour": palette.driver_colour(driver),
             "legs": [
                 {
@@ -179,7 +207,8 @@ def _tours(scenario: Draft, positions: Positions, stops: Mapping[int, Sequence[S
                     "path": paths[a.station, b.station],
                     "load": a.load_out,
                     "stop": b.number if b is not stops[driver][-1] else 0,
-                    "tip": f"{clock(scenario, a.depart)} to {clock(scenario, b.arrive)}, {counted(a.load_out, 'car')}",
+                    "tip": f"{clock(scenario, a.leaves)} to {clock(scenario, b.reaches)}, "
+                    + vehicles(scenario, a.load_out),
                 }
                 for a, b in own
             ],

@@ -26,7 +26,7 @@ _COLUMNS = 3
 
 
 def timeline(scenario: Draft, replay: Replay, *, measure: Measure = "target") -> go.Figure:
-    """Stations × time, in the order in which they are settled. Colour is cars over or under target, or how full."""
+    """Stations × time, in the order in which they are settled. Colour is the distance from the range, or how full."""
     axis = _axis(scenario, replay)
     stations = sorted(scenario.stations, key=lambda station: _row_order(station, replay))
     names = _row_names(stations)
@@ -38,7 +38,7 @@ def timeline(scenario: Draft, replay: Replay, *, measure: Measure = "target") ->
         "y": list(names.values()),
         "customdata": stock.astype(np.int16 if np.abs(stock).max() < 2**15 else np.int32),
         "ygap": 1 if len(stations) <= _MOST_NAMED_ROWS else 0,
-    } | (_against_target(stations, stock) if measure == "target" else _fill(stations, stock))
+    } | (_against_target if measure == "target" else _fill)(scenario, stations, stock)
     heatmap["colorbar"] |= {
         "thickness": 10,
         "len": 220,
@@ -56,13 +56,13 @@ def timeline(scenario: Draft, replay: Replay, *, measure: Measure = "target") ->
         margin=margins(left=20 + 6 * max(len(html.unescape(name)) for name in names.values()), right=100),
         xaxis=axis.layout() | {"showgrid": False},
         yaxis=rows | {"tickfont": {"size": 11}} | ({"dtick": 1} if all_named else {"nticks": 36}),
-        shapes=axis.horizon_shapes(overrun=any(violation.rule == "horizon" for violation in replay.violations)),
+        shapes=axis.horizon_shapes(),
         showlegend=True,
     )
 
 
 def stock_chart(scenario: Draft, replay: Replay, station_ids: Sequence[str]) -> go.Figure:
-    """A step chart for each station: its cars against its capacity and its target."""
+    """A step chart for each station: its stock against its capacity, its target and its range."""
     axis = _axis(scenario, replay)
     columns = min(_COLUMNS, len(station_ids)) or 1
     rows = math.ceil(len(station_ids) / columns) or 1
@@ -132,8 +132,10 @@ def _sampled(levels: Sequence[tuple[float, int]], edges: np.ndarray) -> Ints:
     return np.array(cars)[np.searchsorted(times, (edges[:-1] + edges[1:]) / 2, side="right") - 1]
 
 
-def _against_target(stations: Sequence[Station], stock: Ints) -> Part:
-    excess = stock - np.array([[station.target] for station in stations])
+def _against_target(scenario: Draft, stations: Sequence[Station], stock: Ints) -> Part:
+    excess = stock - stock.clip([[s.least] for s in stations], [[s.most] for s in stations])
+    met, goal = ("in range", "range") if scenario.has_ranges else ("on target", "target")
+    tip = f"%{{customdata}} {scenario.vehicles}, %{{z:+d}} against the {goal}"
     reach = max(2, math.ceil(np.quantile(np.abs(excess).max(axis=1), 0.9)))
     step = 0.4 / reach  # one car off must already show
     scale = [
@@ -148,12 +150,12 @@ def _against_target(stations: Sequence[Station], stock: Ints) -> Part:
         "zmin": -reach,
         "zmax": reach,
         "colorscale": scale,
-        "colorbar": {"tickvals": [-reach, 0, reach], "ticktext": [f"−{reach} short", "on target", f"+{reach} over"]},
-        "hovertemplate": "<b>%{y}</b><br>%{x}: %{customdata} cars, %{z:+d} against the target<extra></extra>",
+        "colorbar": {"tickvals": [-reach, 0, reach], "ticktext": [f"−{reach} short", met, f"+{reach} over"]},
+        "hovertemplate": f"<b>%{{y}}</b><br>%{{x}}: {tip}<extra></extra>",
     }
 
 
-def _fill(stations: Sequence[Station], stock: Ints) -> Part:
+def _fill(scenario: Draft, stations: Sequence[Station], stock: Ints) -> Part:
     """A station with no limit is measured against the most it ever holds."""
     places = [row.max() if s.capacity is None else s.capacity for s, row in zip(stations, stock, strict=True)]
     return {
@@ -162,7 +164,7 @@ def _fill(stations: Sequence[Station], stock: Ints) -> Part:
         "zmax": 100,
         "colorscale": [[0, _CALM], [1, palette.ACCENT]],
         "colorbar": {"tickvals": [0, 50, 100], "ticktext": ["empty", "half", "full"]},
-        "hovertemplate": "<b>%{y}</b><br>%{x}: %{customdata} cars, %{z}% full<extra></extra>",
+        "hovertemplate": f"<b>%{{y}}</b><br>%{{x}}: %{{customdata}} {scenario.vehicles}, %{{z}}% full<extra></extra>",
     }
 
 
@@ -212,11 +214,16 @@ def _steps(axis: ClockAxis, station: Station, replay: Replay) -> list[Part]:
         for name, (level, dash) in guides.items()
         if level is not None
     ]
+    if has_range := station.least != station.most:
+        corners = {"x": axis.all_at((0, axis.end, axis.end, 0)), "y": [station.least] * 2 + [station.most] * 2}
+        band = {"fill": "toself", "fillcolor": palette.faded(palette.NEUTRAL, 0.25), "line": {"width": 0}}
+        traces.insert(0, line | corners | band | {"name": "range", "hoverinfo": "skip"})
+    word = axis.scenario.vehicles
     traces.append(
         line
-        | {"name": "cars", "x": axis.all_at(times), "y": cars, "hovertemplate": "%{x}: %{y} cars<extra></extra>"}
+        | {"name": word, "x": axis.all_at(times), "y": cars, "hovertemplate": f"%{{x}}: %{{y}} {word}<extra></extra>"}
         | {"line": {"shape": "hv", "color": palette.ACCENT, "width": 2.5}}
-        | {"fill": "tozeroy", "fillcolor": palette.faded(palette.ACCENT, 0.12)}
+        | ({} if has_range else {"fill": "tozeroy", "fillcolor": palette.faded(palette.ACCENT, 0.12)})
     )
     if own := [v for v in replay.violations if v.station == station.id and v.time is not None]:
         held = [[count for time, count in levels if time <= max(0, violation.time or 0)][-1] for violation in own]

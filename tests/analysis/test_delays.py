@@ -11,10 +11,11 @@ from relocation_core.analysis.delays import (
     stock_faults,
     waiting_sentence,
 )
+from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.replay import replay
 from relocation_core.model.timing import tours_from_routes
-from tests.nights import partial_night, random_night, relay_night, timed
+from tests.nights import bike_night, partial_night, random_night, relay_night, timed
 from tests.scenarios import on_edges, plan_of, tour
 
 
@@ -78,7 +79,7 @@ def test_it_is_said_when_no_way_of_waiting_is_found(monkeypatch):
 
 
 def test_the_driver_whom_another_waits_for_is_the_critical_one():
-    assert critical_driver(replay(*relay_night())) == 1
+    assert critical_driver(relay_night()[0], replay(*relay_night())) == 1
 
 
 @pytest.mark.parametrize("delay", [{"driver": 7}, {"driver": 1, "stop": 3}, {"minutes": -1}, {"slowdown": 0.5}])
@@ -103,3 +104,24 @@ def test_waiting_keeps_every_rule_and_nobody_is_early(form):
         for driver, stops in planned.stops.items():
             assert all(new.depart >= old.depart - 1e-6 for old, new in zip(stops, waiting.stops[driver], strict=True))
     assert mended
+
+
+def test_a_delay_is_held_against_the_driver_s_own_shift_and_priced():
+    scenario, plan = bike_night()
+    assert keeping_times_sentence(plan, delay_effects(scenario, plan, Delay(driver=1, minutes=5))) == (
+        "No station runs out of bikes or room. The night ends at 22:16, 5 min later than planned, within the horizon. "
+        "Van overruns their shift by 2 min. That costs 5.00 more."
+    )
+
+
+def test_traffic_does_not_slow_the_handling_and_loads_aboard_are_delivered():
+    waiting = delay_effects(*bike_night(), Delay(slowdown=2)).waiting
+    assert ([each.finish for each in waiting.tours], waiting.extra_cost) == ([14, 12], 8)
+    assert waiting.replay.is_valid
+
+
+def test_without_handovers_the_critical_driver_has_least_time_to_spare():
+    scenario = on_edges({"A": (1, 0, 0), "B": (1, 0, 0)}, [("depot", "A", 1), ("depot", "B", 5)], horizon=20)
+    plan = timed(scenario, [[("A", 0), ("depot", 0)], [("B", 0), ("depot", 0)]])
+    short_shift = scenario.replace(crew=[CrewMember(until=3)])
+    assert [critical_driver(each, replay(each, plan)) for each in (scenario, short_shift)] == [2, 1]

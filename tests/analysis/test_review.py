@@ -1,5 +1,12 @@
+import pytest
+
 from relocation_core.analysis.review import review
 from relocation_core.editing.stations import change_station, remove_station
+from relocation_core.figures.gantt import gantt
+from relocation_core.figures.scenes import plan_scene
+from relocation_core.figures.timeline import stock_chart, timeline
+from relocation_core.model.driver import CrewMember
+from tests.nights import bike_night
 from tests.scenarios import line, plan_of, tour
 
 SOLVED = line()
@@ -41,3 +48,27 @@ def test_the_unrepaired_schedule_shows_what_was_wrong():
     )
     seen = review(SOLVED, PLAN.replace(unrepaired=(slow,)), SOLVED, unrepaired=True)
     assert (seen.out_of_date, rules_broken(seen)) == (False, ["horizon"])
+
+
+@pytest.mark.parametrize(
+    ("changes", "station", "rule"),
+    [
+        ({"crew": []}, {}, "chain"),
+        ({"drivers": 1}, {}, "drivers"),
+        ({"handling_time": 30}, {}, "travel"),
+        ({"crew": [CrewMember(begins=15, convoy_capacity=1), CrewMember(underway=True, load=3)]}, {}, "load"),
+        ({"crew": [CrewMember(start_at="gone")]}, {}, None),
+        ({}, {"target": 3, "target_min": 3, "target_max": 4}, "target"),
+        ({}, {"target": 1, "target_min": 0}, "target"),
+    ],
+)
+def test_a_plan_is_judged_and_drawn_after_its_crew_or_ranges_have_changed(changes, station, rule):
+    scenario, plan = bike_night()
+    seen = review(scenario, plan, change_station(scenario.as_draft().replace(**changes), "A", **station))
+    assert seen.out_of_date
+    assert rule in rules_broken(seen) if rule else seen.as_solved
+    bars = [trace for trace in gantt(seen.scenario, seen.tours, seen.replay).data if trace.name == "with bikes"]
+    assert bars[-1].text == ("2", "1")
+    assert plan_scene(seen.scenario, seen.tours, seen.replay).json.count('"legs"') == 2
+    assert len(timeline(seen.scenario, seen.replay).data[0].y) == 3
+    assert stock_chart(seen.scenario, seen.replay, ["A"]).data

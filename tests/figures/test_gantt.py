@@ -1,8 +1,12 @@
+import dataclasses
+
 from relocation_core.figures.gantt import gantt, wait_sentence
 from relocation_core.figures.palette import VIOLATION, driver_colour
+from relocation_core.model.driver import CrewMember
 from relocation_core.model.replay import replay_tours
 from relocation_core.model.timing import Leg, tours_from_routes
 from tests.figures.test_scenes import RELAY, TOURS
+from tests.nights import bike_night
 from tests.scenarios import line
 
 
@@ -44,3 +48,31 @@ def test_a_long_night_is_one_shape_per_driver_with_a_tooltip_for_every_move():
     figure, _ = drawn(scenario, tours)
     assert [trace.fillcolor for trace in figure.data if trace.fill] == [driver_colour(1), driver_colour(2)]
     assert len(figure.data[-1].hovertext) == 800
+
+
+def test_handling_is_drawn_apart_from_the_drive_that_pays_for_it():
+    scenario, plan = bike_night()
+    figure, traces = drawn(scenario, plan.tours)
+    assert figure.layout.yaxis.ticktext == ("Van", "Driver 2")
+    assert traces["with bikes"].hovertext[0] == "<b>Van, 2 bikes</b><br>A → B<br>22:06 to 22:09"
+    assert list(traces[None].hovertext) == [
+        "<b>Van loads 2 bikes</b><br>A<br>22:04 to 22:06",
+        "<b>Van unloads 2 bikes</b><br>B<br>22:09 to 22:11",
+        "<b>Driver 2 unloads 1 bike</b><br>A<br>22:04 to 22:05",
+    ]
+
+
+def test_each_shift_is_a_band_and_only_its_own_overtime_is_red():
+    scenario, plan = bike_night()
+    van, other = scenario.crew
+    figure, _ = drawn(scenario.replace(crew=[dataclasses.replace(van, until=10), other]), plan.tours)
+    horizon, *bands = figure.layout.shapes
+    spans = [(band.name, band.x0[14:16], band.x1[14:16]) for band in bands]
+    assert spans == [("shift", "04", "10"), ("overtime", "10", "11"), ("shift", "01", "20")]
+    assert horizon.line.color != VIOLATION
+    assert len(drawn(RELAY)[0].layout.shapes) == 1
+
+
+def test_drivers_of_one_name_are_told_apart():
+    figure, _ = drawn(RELAY.replace(crew=[CrewMember(name="Van")] * 2))
+    assert figure.layout.yaxis.ticktext == ("Van (1)", "Van (2)")

@@ -6,6 +6,7 @@ from relocation_core.figures.palette import driver_colour
 from relocation_core.figures.scenes import plan_scene
 from relocation_core.model.replay import replay_tours
 from relocation_core.model.timing import Leg, tours_from_routes
+from tests.nights import bike_night
 from tests.scenarios import line, relay, tour
 
 RELAY = relay()
@@ -63,3 +64,13 @@ def test_the_operator_chooses_the_tiles(monkeypatch):
     monkeypatch.setenv("CONVOY_PLANNER_TILES", "/tiles/{z}/{x}/{y}.png")
     monkeypatch.setenv("CONVOY_PLANNER_TILES_CREDIT", "Town hall")
     assert tile_source() == ("/tiles/{z}/{x}/{y}.png", "Town hall")
+
+
+def test_bases_ranges_priorities_and_names_are_on_the_map():
+    scenario, plan = bike_night()
+    stations, tours = drawn(scenario, plan.tours)
+    assert [name for name, station in stations.items() if station.get("base")] == ["A", "B"]
+    assert stations["A"]["tip"][:2] == ["3 bikes now, 1 to 2 wanted, 4 places, priority 3", "Start of the shift: Van"]
+    assert "22:09 Van, stop 1: leaves 2 bikes" in stations["B"]["tip"]
+    ends = [(each["name"], each["legs"][0]["from"], each["legs"][-1]["to"]) for each in tours]
+    assert ends == [("Van", "A", "B"), ("Driver 2", "B", "depot")]

@@ -1,6 +1,7 @@
 from relocation_core.editing.stations import change_station
 from relocation_core.figures.timeline import notable_stations, stock_chart, timeline
 from relocation_core.model.replay import replay_tours
+from tests.nights import bike_night
 from tests.scenarios import line, tour
 
 TOURS = [tour(1, ("depot", "A", 0, 2, 0), ("A", "B", 2, 5, 2), ("B", "depot", 5, 10, 0))]
@@ -38,3 +39,12 @@ def test_a_violation_is_marked_where_and_while_it_lasts_in_both_charts():
     overall, close = timeline(line(), judged).data[-1], stock_chart(line(), judged, ["B"]).data
     assert ([x[11:16] for x in overall.x[:2]], overall.y[0]) == (["22:05", "22:07"], "B")
     assert {trace.name: trace.y[0] for trace in close} == {"capacity": 2, "target": 2, "cars": 0, "violation": 3}
+
+
+def test_anywhere_within_its_range_a_station_is_calm_and_its_chart_has_the_band():
+    scenario, plan = bike_night()
+    judged = replay_tours(scenario, plan.tours)
+    [heatmap] = timeline(scenario, judged).data
+    assert set(zip(heatmap.customdata[0].tolist(), heatmap.z[0].tolist(), strict=True)) == {(3, 1), (1, 0), (2, 0)}
+    traces = {trace.name: trace for trace in stock_chart(scenario, judged, ["A"]).data}
+    assert (set(traces["range"].y), traces["bikes"].y[0]) == ({1, 2}, 3)

@@ -10,6 +10,7 @@ from pages.widgets.common.maps import show_map
 from pages.widgets.common.text import bullets, station_labels
 from relocation_core.analysis.review import review
 from relocation_core.figures.gantt import gantt, wait_sentence
+from relocation_core.figures.names import driver_labels
 from relocation_core.figures.scenes import plan_scene
 from relocation_core.figures.timeline import Measure, notable_stations, stock_chart, timeline
 from relocation_core.model.plan import Tour
@@ -18,7 +19,6 @@ from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock, counted, distance
 from relocation_core.storage.store import Run
 
-_MEASURES: dict[Measure, str] = {"target": "Against target", "fill": "How full"}
 _MOST_LISTED = 6
 
 replayed, reviewed = by_identity(replay), by_identity(review)
@@ -48,22 +48,24 @@ def show_tours(
 def show_crew(scenario: Draft, judged: Replay, *, drivers: Collection[int] = ()) -> None:
     """A line for each driver; for a single one, a line for each stop."""
     tours = {driver: stops for driver, stops in judged.stops.items() if stops and (not drivers or driver in drivers)}
+    word = scenario.vehicles.capitalize()
     if len(tours) == 1:
         [stops] = tours.values()
         rows = [
             {
                 "Stop": stop.number,
-                "Time": clock(scenario, stop.arrive),
-                "Cars": f"{stop.taken:+}".replace("-", "−") if stop.taken else "",
+                "Time": clock(scenario, stop.reaches),
+                word: f"{stop.taken:+}".replace("-", "−") if stop.taken else "",
                 "Station": scenario.label(stop.station),
             }
             for stop in stops
         ]
     else:
+        names = driver_labels(scenario, tours) if any(member.name for member in scenario.crew) else {}
         rows = [
             {
-                "Driver": driver,
-                "Cars": sum(max(0, stop.taken) for stop in stops),
+                "Driver": names.get(driver, driver),
+                word: stops[0].load_in + sum(max(0, stop.taken) for stop in stops),
                 "Length": distance(scenario, judged.lengths[driver]),
                 "Back": clock(scenario, stops[-1].arrive),
             }
@@ -76,7 +78,12 @@ def show_gantt(
     scenario: Draft, tours: Sequence[Tour], judged: Replay, *, key: str, drivers: Collection[int] = ()
 ) -> None:
     show_chart(_gantt(scenario, tours, judged, drivers=frozenset(drivers)), key=key)
-    st.caption("A bar is the thicker the more cars it leads. Point at one for its stations and times; drag to zoom in.")
+    load = "cars it leads" if scenario.carrier == "convoy" else f"{scenario.vehicles} it carries"
+    st.caption(
+        f"A bar is the thicker the more {load}. "
+        + ("A pale one widens with loading and narrows with unloading. " if scenario.handling_time else "")
+        + "Point at one for its stations and times; drag to zoom in."
+    )
     waits = sorted((w for w in judged.waits if not drivers or w.driver in drivers), key=lambda wait: wait.start)
     if waits:
         st.markdown(f"**{counted(len(waits), 'wait')}**")
@@ -88,13 +95,15 @@ def show_timeline(scenario: Draft, judged: Replay, *, key: str) -> None:
     if judged.violations:
         st.markdown(f"**:red[{counted(len(judged.violations), 'violation')}]**")
         _show_list([violation.message for violation in judged.violations], "Violation")
+    goal = "range" if scenario.has_ranges else "target"
+    measures: dict[Measure, str] = {"target": f"Against {goal}", "fill": "How full"}
     with st.container(horizontal=True, vertical_alignment="center"):
         measure = st.segmented_control(
             "Colour",
-            list(_MEASURES),
+            list(measures),
             default="target",
             required=True,
-            format_func=_MEASURES.__getitem__,
+            format_func=measures.__getitem__,
             key=f"{key}_measure",
             label_visibility="collapsed",
         )

@@ -15,6 +15,7 @@ from relocation_core.analysis.delays import (
     waiting_sentence,
 )
 from relocation_core.figures.gantt import wait_sentence
+from relocation_core.figures.names import driver_labels
 from relocation_core.model.plan import INSTANT, Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import Stop
@@ -45,13 +46,12 @@ def show_delays(run: Run) -> None:
         _show_waiting(run.plan, effects)
 
 
-def _ask_for_delay(run: Run) -> tuple[int, float, int, float]:
+def _ask_for_delay(run: Run) -> tuple[int | None, float, int, float]:
     scenario, played = run.scenario, replayed(run.scenario, run.plan)
     drivers = sorted(driver for driver, stops in played.stops.items() if stops)
     who, how_long, where, traffic = st.columns([2, 2, 4, 3], gap="medium")
-    driver = who.selectbox(
-        "Who is late", drivers, drivers.index(critical_driver(played)), "Driver {}".format, key=f"late_driver_{run.id}"
-    )
+    usual, names = drivers.index(critical_driver(scenario, played)), driver_labels(scenario, drivers)
+    driver = who.selectbox("Who is late", drivers, usual, names.__getitem__, key=f"late_driver_{run.id}")
     minutes = how_long.number_input("By how many minutes", 0, 24 * 60, 15, 5, key="late_minutes")
     stops = {stop.number: _stop_label(scenario, stop) for stop in holding_stops(scenario, played, driver)}
     stop = where.selectbox(
@@ -59,7 +59,8 @@ def _ask_for_delay(run: Run) -> tuple[int, float, int, float]:
         list(stops),
         format_func=stops.__getitem__,
         key=f"late_stop_{run.id}_{driver}",
-        help="The stops that have room for the convoy's cars to stand.",
+        placeholder="No stop has room to wait",
+        help=f"The stops that have room for the {scenario.carrier}'s {scenario.vehicles} to stand.",
     )
     slower = traffic.slider(
         "Extra driving time for all",
@@ -69,9 +70,9 @@ def _ask_for_delay(run: Run) -> tuple[int, float, int, float]:
         5,
         "+%d%%",
         key="late_traffic",
-        help="Slow traffic. Stops take no longer.",
+        help=f"Slow traffic. Stops {'and handling ' if scenario.handling_time else ''}take no longer.",
     )
-    return driver, minutes, stop, 1 + slower / 100
+    return None if stop is None else driver, minutes, stop or 0, 1 + slower / 100
 
 
 def _stop_label(scenario: Scenario, stop: Stop) -> str:
@@ -80,7 +81,9 @@ def _stop_label(scenario: Scenario, stop: Stop) -> str:
 
 
 @by_identity
-def _effects(scenario: Scenario, plan: Plan, driver: int, minutes: float, stop: int, slowdown: float) -> DelayEffects:
+def _effects(
+    scenario: Scenario, plan: Plan, driver: int | None, minutes: float, stop: int, slowdown: float
+) -> DelayEffects:
     return delay_effects(scenario, plan, Delay(driver=driver, minutes=minutes, stop=stop, slowdown=slowdown))
 
 
@@ -91,7 +94,7 @@ def _show_waiting(plan: Plan, effects: DelayEffects) -> None:
         return
     planned = {tour.driver: tour.finish for tour in plan.tours}
     later = [
-        f"Driver {tour.driver} is back at {clock(scenario, tour.finish)} instead of "
+        f"{scenario.driver(tour.driver).name} is back at {clock(scenario, tour.finish)} instead of "
         f"{clock(scenario, planned[tour.driver])}, {span(tour.finish - planned[tour.driver])} later."
         for tour in sorted(waiting.tours, key=lambda tour: -tour.finish)
         if tour.finish > planned[tour.driver] + INSTANT

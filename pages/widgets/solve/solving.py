@@ -57,9 +57,8 @@ def ten_refusal(scenario: Scenario) -> str | None:
 def show_convergence(job: SolveJob) -> None:
     if not any(step.value is not None or step.bound is not None for step in job.history):
         return
-    unit = job.scenario.travel.unit
-    quantity = "minutes to finish" if job.options.objective == "makespan" else f"length ({unit})" if unit else "length"
-    figure = convergence(job.history, quantity=quantity, until=job.options.time_limit if job.is_active else 0)
+    until = job.options.time_limit if job.is_active else 0
+    figure = convergence(job.history, objective=job.options.objective, unit=job.scenario.travel.unit, until=until)
     show_chart(figure, key="convergence")
 
 

@@ -114,6 +114,7 @@ window.ConvoyDrawing = (() => {
 
     radius(station) {
       if (station.depot) return 8;
+      if (station.base) return 5;
       const quiet = this.scene.tours.length && !station.left;
       if (quiet && this.spacing < 10) return 1.1; // in a crowd, the tours matter more
       if (!station.surplus && !station.left) return Math.max(1.5, 4 * this.zoom);
@@ -131,7 +132,7 @@ window.ConvoyDrawing = (() => {
     }
 
     importance(station) {
-      const flagged = [!station.aside, station.id === this.scene.selected, station.depot, station.violated, station.handover, station.left];
+      const flagged = [!station.aside, station.id === this.scene.selected, station.depot, station.base, station.violated, station.handover, station.left];
       return flagged.reduce((sum, flag) => 2 * sum + Boolean(flag), 0) * 1000 + Math.min(999, Math.abs(station.surplus));
     }
 
@@ -177,6 +178,11 @@ window.ConvoyDrawing = (() => {
         fill(ctx, theme.paper);
         stroke(ctx, theme.ink, 2);
       }
+      if (station.base) {
+        polygon(ctx, at, radius + 3.5, [[-1, -1], [1, -1], [1, 1], [-1, 1]]);
+        fill(ctx, theme.paper);
+        stroke(ctx, theme.ink, 2.5);
+      }
       if (station.depot) polygon(ctx, at, radius, [[0, -1.2], [1, -0.3], [1, 1], [-1, 1], [-1, -0.3]]);
       else if (sign) polygon(ctx, at, radius, [[0, -1.1 * sign], [1.05, 0.8 * sign], [-1.05, 0.8 * sign]]);
       else circle(ctx, at, radius);
@@ -200,7 +206,7 @@ window.ConvoyDrawing = (() => {
     labels(marks) {
       const { theme, scene, spacing } = this;
       const name = (mark) => this.text(mark, mark.station.short, theme.ink, 600);
-      const key = ({ station }) => station.depot || station.handover || station.id === scene.selected;
+      const key = ({ station }) => station.depot || station.base || station.handover || station.id === scene.selected;
       marks.filter((mark) => key(mark) && !mark.station.aside).slice(0, 12).forEach(name);
       for (const mark of marks.slice(0, spacing > 24 ? 400 : 25)) {
         const { left, surplus } = mark.station;
@@ -227,7 +233,7 @@ window.ConvoyDrawing = (() => {
 
     text({ station, at, radius }, text, colour, weight) {
       this.ctx.font = `${weight} 11px ${FONT}`;
-      const gap = radius + (station.handover || station.left || station.id === this.scene.selected ? 6 : 1);
+      const gap = radius + (station.base || station.handover || station.left || station.id === this.scene.selected ? 6 : 1);
       const centre = this.room.beside(at, gap, this.ctx.measureText(text).width + (weight < 600 ? 8 : 2), weight < 600 ? 17 : 13);
       if (centre) this.write(text, centre, colour);
     }
@@ -236,7 +242,7 @@ window.ConvoyDrawing = (() => {
       const { ctx } = this;
       ctx.font = `700 10px ${FONT}`;
       const width = Math.max(16, ctx.measureText(number).width + 6);
-      const centre = this.room.beside(at, radius + (station.handover ? 6 : 0), width, 16);
+      const centre = this.room.beside(at, radius + (station.base || station.handover ? 6 : 0), width, 16);
       if (!centre) return;
       ctx.beginPath();
       ctx.roundRect(centre[0] - width / 2, centre[1] - 8, width, 16, 8);

@@ -175,7 +175,7 @@ window.ConvoyView = (() => {
 
     legTip({ tour, leg }) {
       const name = (wanted) => this.scene.stations.find(({ id }) => id === wanted).name;
-      return [`Driver ${tour.driver}`, `${name(leg.from)} → ${name(leg.to)}`, leg.tip];
+      return [tour.name, `${name(leg.from)} → ${name(leg.to)}`, leg.tip];
     }
 
     click(event) {

@@ -72,9 +72,10 @@ function showTip() {
   const tip = byId("tip");
   tip.hidden = !hovered;
   if (!hovered) return;
-  const { name, cars, capacity, target, x, y } = hovered;
+  const { name, cars, capacity, least, most, x, y } = hovered;
+  const wanted = least === most ? least : `${least} to ${most}`;
   write(tip.firstElementChild, name);
-  write(tip.lastElementChild, `${cars} here, ${target} wanted${capacity === null ? "" : `, room for ${capacity}`}`);
+  write(tip.lastElementChild, `${cars} here, ${wanted} wanted${capacity === null ? "" : `, room for ${capacity}`}`);
   tip.style.left = `${Math.max(0, Math.min(x + 14, stage.size.x - tip.offsetWidth))}px`;
   tip.style.top = `${Math.min(y + 14, stage.size.y - tip.offsetHeight)}px`;
 }
@@ -83,9 +84,11 @@ function listDrivers() {
   for (const driver of night.drivers) {
     const row = element("button", "driver", byId("drivers"));
     row.style.setProperty("--driver", driver.colour);
-    row.title = `Show driver ${driver.number} alone, or everyone again`;
+    row.title = `Show ${driver.name} alone, or everyone again`;
     element("b", "", row, driver.number);
-    driver.status = element("span", "", row);
+    const words = element("div", "", row);
+    if (driver.name !== `driver ${driver.number}`) element("small", "", words, driver.name);
+    driver.status = element("span", "", words);
     row.onclick = () => {
       stage.followed = stage.followed === driver ? null : driver;
       for (const each of byId("drivers").children) each.ariaPressed = Boolean(stage.followed) && each === row;

@@ -11,11 +11,18 @@ function countUpTo(values, limit) {
   return low;
 }
 
+/** 1 above the station's range, -1 below it, 0 within. */
+function excessSign({ cars, least, most }) {
+  return (cars > most) - (cars < least);
+}
+
 class Night {
   constructor(data) {
     this.stations = data.stations;
     this.drivers = data.drivers;
     this.finish = data.finish;
+    this.vehicle = data.vehicle;
+    this.fleet = data.fleet;
     this.shiftStart = data.shiftStart;
     for (const station of this.stations) station.cars = station.start;
     for (const driver of this.drivers) driver.departures = driver.moves.map((move) => move.depart);
@@ -39,21 +46,37 @@ class Night {
   }
 
   census() {
-    const counts = { off: 0, empty: 0, full: 0, road: 0 };
-    for (const { cars, target, capacity } of this.stations) {
-      counts.off += cars !== target;
+    const counts = { off: 0, empty: 0, full: 0, road: this.fleet };
+    for (const station of this.stations) {
+      const { cars, capacity } = station;
+      counts.off += excessSign(station) !== 0;
       counts.empty += cars <= 0 && capacity !== 0;
       counts.full += capacity > 0 && cars >= capacity;
+      counts.road -= cars;
     }
-    for (const { move } of this.drivers) if (move && move.from !== move.to) counts.road += move.load;
     return counts;
   }
 
-  doing({ move }) {
-    if (!move) return this.time > 0 ? "back at the depot" : "at the depot";
+  vehicles(count) {
+    return `${count} ${this.vehicle}${count === 1 ? "" : "s"}`;
+  }
+
+  doing(driver) {
+    const { move } = driver;
+    if (!move) return this.resting(driver);
     const place = this.stations[move.to].name;
-    if (move.from === move.to) return `waits${move.awaits ? ` for driver ${move.awaits}` : ""} at ${place}`;
-    return `${move.load ? `${move.load} car${move.load === 1 ? "" : "s"}` : "empty"} to ${place}`;
+    if (move.taken) return `${move.taken > 0 ? "loads" : "unloads"} ${this.vehicles(Math.abs(move.taken))} at ${place}`;
+    if (move.from === move.to) return `waits${move.awaits ? ` for ${move.awaits}` : ""} at ${place}`;
+    return `${move.load ? this.vehicles(move.load) : "empty"} to ${place}`;
+  }
+
+  /** Where a driver is before their tour, and after it. */
+  resting({ moves, underway, load }) {
+    const { from, depart } = moves[0], { to } = moves.at(-1);
+    const name = (index) => (this.stations[index].depot ? "the depot" : this.stations[index].name);
+    if (this.time > 0 && this.time >= depart) return `${from === to ? "back" : "finished"} at ${name(to)}`;
+    if (underway) return `${load ? this.vehicles(load) : "empty"} ${depart ? "to" : "at"} ${name(from)}`;
+    return depart ? `starts ${this.clock(depart)} at ${name(from)}` : `at ${name(from)}`;
   }
 
   clock(time) {

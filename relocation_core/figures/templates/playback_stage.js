@@ -65,7 +65,7 @@ class Stage {
     for (const station of this.night.stations) [station.x, station.y] = this.pixel(station.point);
     this.visible = this.night.stations
       .filter(({ x, y }) => x > -30 && y > -30 && x < this.size.x + 30 && y < this.size.y + 30)
-      .sort((a, b) => a.depot - b.depot);
+      .sort((a, b) => a.base - b.base);
     this.paintLabels();
   }
 
@@ -86,10 +86,11 @@ class Stage {
   }
 
   /** A tank that fills with the stock. A point on top means cars too many; one below, cars lacking. */
-  paintStation({ x, y, cars, target, capacity, room, depot }) {
-    const pen = this.stations, { colours } = this, excess = Math.sign(cars - target);
-    const r = depot ? Math.max(7, this.radius) : this.radius, w = capacity === 0 ? r : 0.8 * r;
-    const bare = depot && capacity === 0, colour = [colours.shortage, colours.neutral, colours.surplus][excess + 1];
+  paintStation(station) {
+    const { x, y, cars, capacity, room, depot, base } = station;
+    const pen = this.stations, { colours } = this, excess = excessSign(station);
+    const r = base ? Math.max(7, this.radius) : this.radius, w = capacity === 0 ? r : 0.8 * r;
+    const bare = base && capacity === 0, colour = [colours.shortage, colours.neutral, colours.surplus][excess + 1];
     const level = 2 * r * Math.max(0, Math.min(1, cars / room));
     const [left, top, width, height] = [x - w, y - r, 2 * w, 2 * r].map(Math.round);
     pen.fillStyle = bare ? this.ink : this.paper;
@@ -99,32 +100,32 @@ class Stage {
     pen.fillRect(left, top + height - level, width, level);
     pen.globalAlpha = 1;
     if (excess) {
-      const base = excess > 0 ? top : top + height;
+      const edge = excess > 0 ? top : top + height;
       pen.beginPath();
-      pen.moveTo(left, base);
-      pen.lineTo(left + width / 2, base - excess * 0.8 * r);
-      pen.lineTo(left + width, base);
+      pen.moveTo(left, edge);
+      pen.lineTo(left + width / 2, edge - excess * 0.8 * r);
+      pen.lineTo(left + width, edge);
       pen.fill();
     }
-    pen.lineWidth = depot ? 2 : 1;
-    pen.strokeStyle = depot ? this.ink : excess || r > 4 ? colour : `${colour}80`;
+    pen.lineWidth = base ? 2 : 1;
+    pen.strokeStyle = base ? this.ink : excess || r > 4 ? colour : `${colour}80`;
     pen.strokeRect(left + 0.5, top + 0.5, width - 1, height - 1);
     if (r >= 8 || bare) {
       Object.assign(pen, { font: `600 ${Math.max(10, r)}px system-ui, sans-serif`, textAlign: "center" });
       Object.assign(pen, { textBaseline: "middle", fillStyle: bare ? this.paper : this.ink });
-      pen.fillText(bare ? "D" : cars, left + width / 2, top + height / 2 + 1, width - 2);
+      pen.fillText(bare ? (depot ? "D" : "B") : cars, left + width / 2, top + height / 2 + 1, width - 2);
     }
   }
 
-  /** Name the stations whose label covers no other station or label. A crowded view names the depot alone. */
+  /** Name the stations whose label covers no other station or label. A crowded view names the bases alone. */
   paintLabels() {
     const pen = this.labels, r = this.radius;
     const taken = this.visible.map(({ x, y }) => [x - r, y - 1.6 * r, x + r, y + 1.6 * r]);
     const free = (a) => !taken.some((b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3]);
     Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "middle", lineJoin: "round" });
     Object.assign(pen, { lineWidth: 3, strokeStyle: this.paper, fillStyle: this.ink });
-    for (const { x, y, label, depot } of this.visible) {
-      if (this.visible.length > 70 && !depot) continue;
+    for (const { x, y, label, base } of this.visible) {
+      if (this.visible.length > 70 && !base) continue;
       const width = pen.measureText(label).width, gap = Math.max(r, 7) + 3;
       const box = [x + gap, x - gap - width]
         .map((left) => [left, y - 7, left + width, y + 7])
@@ -154,18 +155,19 @@ class Stage {
   placeConvoy({ move, convoy, head, train }, shown) {
     convoy.hidden = !move || !shown;
     if (convoy.hidden) return;
-    const share = shareDone(move, this.night.time), waits = move.from === move.to;
+    const share = shareDone(move, this.night.time), stands = move.from === move.to;
     const put = (part, point, lift) => {
       const [x, y] = this.pixel(point);
       part.style.transform = `translate(${x.toFixed(1)}px, ${(y - lift).toFixed(1)}px)`;
     };
-    const tag = waits ? "waits" : move.load ? `×${move.load}` : "";
+    const deed = move.taken > 0 ? "loads" : move.taken < 0 ? "unloads" : "waits";
+    const tag = stands ? deed : move.load ? `×${move.load}` : "";
     if (head.dataset.tag !== tag) head.dataset.tag = tag;
-    put(head, move.way.at(share), waits ? this.radius + 18 : 0);
+    put(head, move.way.at(share), stands ? this.radius + 18 : 0);
     const perPixel = 1 / (move.way.along.at(-1) * this.scale);
     train.forEach((car, i) => {
       const behind = share - (17 + 10 * i) * perPixel;
-      car.hidden = waits || i >= move.load || !(behind > 0);
+      car.hidden = stands || i >= move.load || !(behind > 0);
       if (!car.hidden) put(car, move.way.at(behind), 0);
     });
   }
