@@ -207,7 +207,7 @@ def _steps(axis: ClockAxis, station: Station, replay: Replay) -> list[Part]:
         "capacity": (station.capacity, "solid"),
         "target": (station.target, "dot"),
     }
-    traces = [
+    traces: list[Part] = [
         line
         | {"name": name, "x": axis.all_at((0, axis.end)), "y": [level, level], "hoverinfo": "skip"}
         | {"line": {"color": palette.NEUTRAL, "dash": dash, "width": 1.5}}

@@ -1,3 +1,5 @@
+import dataclasses
+
 import pytest
 
 from relocation_core.analysis.review import review
@@ -64,7 +66,9 @@ def test_the_unrepaired_schedule_shows_what_was_wrong():
 )
 def test_a_plan_is_judged_and_drawn_after_its_crew_or_ranges_have_changed(changes, station, rule):
     scenario, plan = bike_night()
-    seen = review(scenario, plan, change_station(scenario.as_draft().replace(**changes), "A", **station))
+    depot, a, b = scenario.stations
+    draft = scenario.as_draft().replace(stations=(depot, dataclasses.replace(a, **station), b), **changes)
+    seen = review(scenario, plan, draft)
     assert seen.out_of_date
     assert rule in rules_broken(seen) if rule else seen.as_solved
     bars = [trace for trace in gantt(seen.scenario, seen.tours, seen.replay).data if trace.name == "with bikes"]
