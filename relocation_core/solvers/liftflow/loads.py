@@ -1,6 +1,7 @@
 """Give pre-tours their loads."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linprog
@@ -30,13 +31,13 @@ def routes_from_walks(network: Network, walks: Mapping[int, Walk]) -> Routes:
     parked = network.stock - at @ aboard
     handling = _HANDLING + np.where(network.limit[station] == 0, 10 * _HANDOVER, 0)
     off_range = _LEFT_OVER * np.minimum(network.priority / network.priority.min(), _MOST_PRIORITY)
-    columns = [  # the number, cost, least and most of each
+    columns: list[tuple[Any, ...]] = [  # the number, cost, least and most of each
         (stops, _RIDE, 0, room),  # load after a stop
         (stops, handling, 0, np.inf),  # pickup
         (stops, handling, 0, np.inf),  # drop
         (size, 0, network.least, network.most),  # final stock, as far as it is in range
-        (size, off_range, 0, np.maximum(network.limit, network.stock) - network.most),  # cars too many
-        (size, off_range, 0, network.least),  # cars missing
+        (size, off_range, 0, (np.maximum(network.limit, network.stock) - network.most).clip(min=0)),  # too many
+        (size, off_range, 0, network.least),  # too few
         (size, _HANDOVER, 0, np.inf),  # pickups beyond the parked cars
         (size, _HANDOVER, 0, np.inf),  # drops beyond the free places
     ]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from relocation_core.model.timing import path_of
 from relocation_core.model.travel import Floats
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
@@ -41,7 +42,7 @@ def _round_and_lift(board: Board, arcs: Arcs, passes: Floats, seconds: float) ->
 
 
 def close_gap(board: Board, seconds: float) -> None:
-    """Raise the bound on the length as far as the scenario's size allows, and lift the flows met on the way."""
+    """Raise the bound on the price as far as the scenario's size allows, and lift the flows met on the way."""
     stop_at = board.elapsed() + seconds
     if board.network.size > MAX_SCIP_STATIONS:
         bound_price(board, seconds, enough=max(_LARGE_LP_SECONDS, _LARGE_LP_SHARE * seconds))
@@ -50,7 +51,7 @@ def close_gap(board: Board, seconds: float) -> None:
 
 
 class _Flows:
-    """The arcs that SCIP gets. Where there are too many, a plan that uses any other is at least `ceiling` long."""
+    """The arcs that SCIP gets. Where there are too many, a plan that uses any other is priced `ceiling` or more."""
 
     def __init__(self, board: Board, seconds_for_pricing: float) -> None:
         self.board, network = board, board.network
@@ -64,15 +65,16 @@ class _Flows:
             self.ceiling = relaxation.bound + float(costs.min(where=~chosen, initial=math.inf))
             self.cuts = relaxation.cuts[relaxation.fixed_cuts :]
             self._lift_now_and_then(*relaxation.flow())
-        self.arcs = Arcs(network, chosen, two_way=network.is_symmetric)
+        all_return = all(team.start == team.end for team in network.teams)
+        self.arcs = Arcs(network, chosen, two_way=network.is_symmetric and all_return)
 
     def _promising(self, reduced_costs: Any, bound: float, most: int) -> Any:
         """The arcs of least reduced cost that could be in a better plan, and those of the best."""
         network, plan = self.board.network, self.board.complete()
         limit = np.partition(reduced_costs.ravel(), most)[most]
-        chosen = reduced_costs < min(limit, plan.total_length - bound if plan else math.inf)
-        for route in self.board.best_routes().values():
-            stations = [network.depot, *(leg.to for leg in route)]
+        chosen = reduced_costs < min(limit, self.board.price(plan) - bound if plan else math.inf)
+        for driver, route in self.board.best_routes().items():
+            stations = path_of(network.scenario, driver, route)
             chosen[stations[:-1], stations[1:]] = True
         return chosen & network.usable
 
@@ -85,10 +87,10 @@ class _Flows:
             self.round_at = began + (board.elapsed() - began) / share
 
     def solve(self, seconds: float, *, with_clock: bool = True, diving: bool = False) -> None:
-        board, arcs = self.board, self.arcs
+        board, arcs, scenario = self.board, self.arcs, self.board.scenario
         if board.is_over() or board.impossible:
             return
-        board.announce("Solving the flows of drivers and cars")
+        board.announce(f"Solving the flows of drivers and {scenario.vehicles}")
         model = FlowModel(arcs, self.cuts, seed=board.options.seed, with_clock=with_clock, diving=diving)
         model.on_node = partial(self._lift_now_and_then, arcs)
         if board.complete():
@@ -96,12 +98,15 @@ class _Flows:
 
         def on_solution(solution: Any) -> None:
             passes, plan = np.rint(model.values(solution)).astype(np.int64), board.complete()
-            if plan is None or passes @ arcs.lengths < plan.total_length * (1 - 1e-9):
+            if plan is None or model.scip.getSolObjVal(solution) < board.price(plan) * (1 - 1e-9):
                 lift(board, arcs, passes)
 
-        bound = optimize(model.scip, board, seconds, on_solution, lambda low: board.raise_bound(min(low, self.ceiling)))
+        def on_bound(bound: float) -> None:
+            board.raise_price_bound(min(bound, self.ceiling))
+
+        bound = optimize(model.scip, board, seconds, on_solution, on_bound)
         if math.isinf(min(bound, self.ceiling)):
             board.prove_impossible(
-                "No tours can carry all cars within the horizon, even if handovers took no time. "
-                "Add drivers or time, or allow longer convoys."
+                f"No tours can carry all {scenario.vehicles} within the horizon, even if handovers took no time. "
+                f"Add drivers or time, or allow {'longer convoys' if scenario.vehicles == 'cars' else 'larger trucks'}."
             )

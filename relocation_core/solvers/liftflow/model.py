@@ -8,10 +8,11 @@ import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, quicksum
 
 from relocation_core.model.plan import INSTANT
-from relocation_core.model.timing import Routes
+from relocation_core.model.timing import Routes, taken_along
 from relocation_core.model.travel import Floats
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.bounds.cuts import Cut, Separator
+from relocation_core.solvers.network import Network, Team
 from relocation_core.solvers.runtime.scip import new_model
 
 _DIVING: dict[str, float | str] = {
@@ -23,19 +24,23 @@ _DIVING: dict[str, float | str] = {
 
 
 class FlowModel:
-    """min Σ length·x, with x the drivers' passes of an arc (the paper's F) and m ≤ k the drivers used.
+    """min the price of x, the drivers' passes of an arc (the paper's F), of m, the drivers used of each team, and of
+    the handling that no plan can avoid.
 
     The car flow f, with f ≤ L·x, exists exactly when the cuts hold. So they stand in for it, which makes the LP far
-    quicker, and lifting works f out afterwards. Without `with_clock` the horizon only limits the drivers' summed
-    time. If `diving`, SCIP goes depth first, to find flows rather than to raise the bound.
+    quicker, and lifting works f out afterwards. Without `with_clock` the shifts only limit the drivers' summed
+    time. If `diving`, SCIP goes depth first, to find flows rather than to raise the bound. `arcs` may be two-way
+    only if every tour ends where it starts.
     """
 
     def __init__(self, arcs: Arcs, cuts: Sequence[Cut], *, seed: int, with_clock: bool, diving: bool) -> None:
         self.arcs, self.network, self.scip = arcs, arcs.network, new_model(seed)
         self.separator = Separator(self.network)
-        self.passes = [self.scip.addVar(vtype="I", obj=length) for length in arcs.lengths]
+        self.passes = [self.scip.addVar(vtype="I", obj=price) for price in arcs.prices]
         self.calls = [self.scip.addVar(vtype="I", lb=least) for least in self.network.visits]
-        self.drivers = self.scip.addVar(vtype="I", lb=1, ub=self.network.drivers)
+        self.drivers = {team: self._drivers_of(team) for team in self.network.teams}
+        self.handling = self.network.handling * _least_handled(self.network)  # minutes
+        self.scip.addObjoffset(self.network.rates.per_minute * self.handling)
         self.clock: list[Any] = []
         self.on_node: Callable[[Floats], None] = lambda passes: None  # hears of fractional flows that SCIP branches on
         self._conserve_drivers()
@@ -53,6 +58,10 @@ class FlowModel:
     def values(self, solution: Any) -> Floats:
         return np.array([self.scip.getSolVal(solution, x) for x in self.passes])
 
+    def _drivers_of(self, team: Team) -> Any:
+        count = len(team.numbers)
+        return self.scip.addVar(vtype="I", lb=count * team.must_drive, ub=count, obj=self.network.rates.per_driver)
+
     def _net_out(self, flow: Sequence[Any], station: int) -> Any:
         leaving, entering = self.arcs.leaving(station), self.arcs.entering(station)
         return quicksum(flow[a] for a in leaving) - quicksum(flow[a] for a in entering)
@@ -61,45 +70,59 @@ class FlowModel:
         return [*self.arcs.leaving(station), *self.arcs.entering(station)]
 
     def _conserve_drivers(self) -> None:
-        """Every call has a pass in and a pass out. Two-way arcs can then be given directions."""
+        """Every call has a pass in, or a tour's start, and a pass out, or its end. A round trip's two are one call.
+
+        Two-way arcs can then be given directions.
+        """
         for station, calls in enumerate(self.calls):
-            self.scip.addCons(quicksum(self.passes[a] for a in self._touching(station)) == 2 * calls)
+            starting = [(team, m) for team, m in self.drivers.items() if team.start == station]
+            leaving = quicksum(m for team, m in starting if team.end != station)
+            arriving = quicksum(m for team, m in self.drivers.items() if team.end == station != team.start)
+            passes = quicksum(self.passes[a] for a in self._touching(station))
+            self.scip.addCons(passes + leaving + arriving == 2 * calls)
             if not self.arcs.two_way:
-                self.scip.addCons(self._net_out(self.passes, station) == 0)
-        self.scip.addCons(self.drivers <= self.calls[self.network.depot])
+                self.scip.addCons(self._net_out(self.passes, station) == leaving - arriving)
+            if starting:
+                self.scip.addCons(quicksum(m for _, m in starting) + arriving <= calls)
+        self.scip.addCons(quicksum(self.drivers.values()) >= int(self.network.surplus.any()))
 
     def _use_enough_drivers(self) -> None:
-        shares = self.arcs.durations / (self.network.horizon + INSTANT) * 100
-        self.scip.addCons(
-            quicksum(share * x for share, x in zip(shares, self.passes, strict=True)) <= 100 * self.drivers
-        )
+        unit = (self.network.horizon + INSTANT) / 100
+        driving = quicksum(time / unit * x for time, x in zip(self.arcs.durations, self.passes, strict=True))
+        shifts = quicksum((team.until + INSTANT - team.begins) / unit * m for team, m in self.drivers.items())
+        self.scip.addCons(driving + self.handling / unit <= shifts)
 
     def _keep_the_clock(self) -> None:
         """The clock flow sums T − 2t over an arc's passes, with t the time half-way; a pass against it counts minus.
 
-        It falls by the travel time from arc to arc, and its limits make each pass fit between leaving the depot and
-        being back by T. Driving a tour backwards leaves it unchanged, so one variable serves a two-way arc.
+        It falls by the time from arc to arc, which counts no waits and only the handling that a station is sure to
+        need. Its limits make each pass fit between the earliest start and the latest end, and at a base it begins anew.
+        Driving a tour backwards leaves it unchanged, so one variable serves a two-way arc.
         """
         network, arcs, horizon = self.network, self.arcs, self.network.horizon + INSTANT
         unit = horizon / 100
         spent = [duration / unit * passes for duration, passes in zip(arcs.durations, self.passes, strict=True)]
-        most = (horizon - 2 * network.quickest_out[arcs.tails] - arcs.durations) / unit
-        least = (2 * network.quickest_back[arcs.heads] + arcs.durations - horizon) / unit
+        out, back = network.quickest_out, network.quickest_back
+        if arcs.two_way:
+            out = back = np.minimum(out, back)
+        most = (horizon - 2 * out[arcs.tails] - arcs.durations) / unit
+        least = (2 * back[arcs.heads] + arcs.durations - horizon) / unit
         self.clock = [self.scip.addVar(lb=None) for _ in self.passes]
         for a, passes in enumerate(self.passes):
             self.scip.addCons(self.clock[a] <= most[a] * passes)
             self.scip.addCons(self.clock[a] >= least[a] * passes)
-        for station in range(network.size):
-            if station != network.depot:
-                falls_by = quicksum(spent[a] for a in self._touching(station))
-                self.scip.addCons(self._net_out(self.clock, station) + falls_by == 0)
+        for station in np.setdiff1d(np.arange(network.size), network.bases):
+            handling = 2 * network.handling * abs(network.surplus[station]) / unit
+            falls_by = quicksum(spent[a] for a in self._touching(station)) + handling
+            self.scip.addCons(self._net_out(self.clock, station) + falls_by == 0)
 
     def _configure(self, diving: bool) -> None:
         scip = self.scip
         scip.setSeparating(SCIP_PARAMSETTING.OFF)
         scip.setHeuristics(SCIP_PARAMSETTING.OFF)  # they know nothing of the cuts, and their flows break them
         scip.setParams(_DIVING if diving else {"nodeselection/bfs/stdpriority": 1_000_000})
-        scip.chgVarBranchPriority(self.drivers, 100)
+        for drivers in self.drivers.values():
+            scip.chgVarBranchPriority(drivers, 100)
         scip.setParams(
             {
                 "separating/poolfreq": 1,
@@ -125,9 +148,12 @@ class FlowModel:
         network, arcs = self.network, self.arcs
         passes, clock = np.zeros(len(arcs)), np.zeros(len(arcs))
         calls, horizon = np.zeros(network.size), network.horizon + INSTANT
-        for route in arcs.follow(routes).values():
-            at, time = network.depot, 0.0
-            for leg in route:
+        to_handle = np.abs(network.surplus)
+        for driver, route in arcs.follow(routes).items():
+            team = network.team_of[driver]
+            at, time = team.start, team.begins
+            calls[at] += team.start != team.end
+            for leg, taken in zip(route, taken_along(team.load, [leg.load for leg in route])[1:], strict=True):
                 if (a := arcs.index.get((at, leg.to))) is None:
                     return
                 passes[a] += 1
@@ -135,13 +161,24 @@ class FlowModel:
                 if self.clock:
                     way = 1 if arcs.tails[a] == at else -1
                     clock[a] += way * (horizon - 2 * time - arcs.durations[a]) / horizon * 100
-                at, time = leg.to, time + arcs.durations[a]
+                handled = min(abs(taken), to_handle[leg.to])
+                to_handle[leg.to] -= handled
+                at, time = leg.to, time + arcs.durations[a] + network.handling * handled
         solution = self.scip.createSol()
-        self.scip.setSolVal(solution, self.drivers, len(routes))
+        for team, drivers in self.drivers.items():
+            self.scip.setSolVal(solution, drivers, sum(number in routes for number in team.numbers))
         for variables, values in ((self.passes, passes), (self.calls, calls), (self.clock, clock)):
             for variable, value in zip(variables, values, strict=False):
                 self.scip.setSolVal(solution, variable, value)
         self.scip.addSol(solution)
+
+
+def _least_handled(network: Network) -> int:
+    """Pickups and drops. The drops are the pickups and what was aboard the drivers who drive."""
+    aboard = network.stock - network.start
+    pickups, drops = (network.must_give - aboard).clip(min=0).sum(), -network.may_give.clip(max=0).sum()
+    driven = sum(team.load for team in network.team_of.values() if team.must_drive)
+    return int(max(2 * pickups + driven, pickups + drops, 2 * drops - aboard.sum()))
 
 
 class _CutHandler(Conshdlr):

@@ -69,9 +69,9 @@ def _handling_per_call(network: Network, circuit: Ints) -> Floats:
 def _trips(network: Network, circuit: Ints, minutes: Floats) -> list[Trip]:
     """The circuit, cut at every base."""
     trips = []
-    for is_on_duty, stations in groupby(circuit.tolist(), key=lambda station: station != _OFF_DUTY):
-        walk = list(stations) if is_on_duty else []
-        cuts = np.union1d(np.flatnonzero(np.isin(walk, network.bases)), [0, len(walk) - 1]) if walk else []
+    for _, stations in groupby(circuit.tolist(), key=lambda station: station != _OFF_DUTY):
+        walk = list(stations)
+        cuts = np.union1d(np.flatnonzero(np.isin(walk, network.bases)), [0, len(walk) - 1])
         for first, last in pairwise(cuts):
             trip = walk[first : last + 1]
             trips.append(Trip(trip, float((network.durations[trip[:-1], trip[1:]] + minutes[trip[1:]]).sum())))
