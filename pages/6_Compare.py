@@ -13,7 +13,7 @@ from relocation_core.analysis.compare import Row, Side, changes, figures, verdic
 from relocation_core.model.wording import counted, headline
 from relocation_core.storage.store import Entry, Run
 
-MOST_IN_TABLE = 10
+MOST_IN_TABLE = 16
 
 
 def choose(label: str, entries: Sequence[Entry], default: int) -> Run:

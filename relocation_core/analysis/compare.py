@@ -1,23 +1,27 @@
 """Two runs side by side: their figures, and what changed in the inputs. Everything returned is plain text."""
 
+import dataclasses
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from relocation_core.analysis.impact import cost_parts
+from relocation_core.model.driver import CrewMember
 from relocation_core.model.plan import Plan
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges, Matrices, StraightLine, Travel
-from relocation_core.model.wording import counted, distance, excess, span
+from relocation_core.model.wording import cars_moved, counted, distance, excess, money, span, vehicles
 
-STATUSES = {
+_STATUSES = {
     "optimal": "Proved best",
-    "feasible": "Moves every car",
+    "feasible": "Moves every {}",
     "infeasible": "Proved impossible",
     "unknown": "No full plan found",
 }
+AIMS = {"length": "shortest distance", "makespan": "finish earliest", "cost": "lowest cost"}
 
 
 class Side(NamedTuple):
@@ -33,12 +37,22 @@ class Row(NamedTuple):
     difference: str = ""
 
 
+def result(scenario: Scenario, plan: Plan) -> str:
+    """The plan's status in a planner's words."""
+    if plan.status == "feasible" and scenario.has_ranges:
+        return "Meets every range"
+    return _STATUSES[plan.status].format(scenario.vehicle)
+
+
 def verdict(first: Side, second: Side) -> str:
     """How B differs from A, in a sentence."""
     (_, a, _), (scenario, b, _) = first, second
     parts = []
+    if a.total_cost is not None and b.total_cost is not None and (dearer := round(b.total_cost - a.total_cost, 2)):
+        share = f" ({abs(dearer) / a.total_cost:.1%})" if a.total_cost else ""
+        parts.append(f"costs {money(abs(dearer))}{share} {'more' if dearer > 0 else 'less'}")
     if more := _moved(second) - _moved(first):
-        parts.append(f"moves {counted(abs(more), 'car')} {'more' if more > 0 else 'fewer'}")
+        parts.append(f"moves {vehicles(scenario, abs(more))} {'more' if more > 0 else 'fewer'}")
     if _same_unit(first, second) and (longer := round(b.total_length - a.total_length, 1)):
         share = f" ({abs(longer) / a.total_length:.1%})" if a.total_length else ""
         parts.append(f"drives {distance(scenario, abs(longer))}{share} {'more' if longer > 0 else 'less'}")
@@ -47,7 +61,7 @@ def verdict(first: Side, second: Side) -> str:
     if more := b.drivers_used - a.drivers_used:
         parts.append(f"uses {counted(abs(more), 'driver')} {'more' if more > 0 else 'fewer'}")
     if not parts:
-        return "A and B move as many cars, with as many drivers, in the same time."
+        return f"A and B move as many {scenario.vehicles}, with as many drivers, in the same time."
     return f"Against A, B {_listed(parts)}."
 
 
@@ -67,18 +81,38 @@ def figures(first: Side, second: Side) -> list[Row]:
     def duration(_: Scenario, value: float) -> str:
         return span(value)
 
+    handling = row("Handling", lambda side: side.replay.effort.handling, duration)
+    shortfall = row("Shortfall, by priority", _shortfall, lambda _, value: f"{value:,.10g}")
+    has_priorities = any(s.priority != 1 for side in (first, second) for s in side.scenario.stations)
     return [
-        Row("Result", STATUSES[first.plan.status], STATUSES[second.plan.status]),
-        row("Cars moved", _moved, count),
+        Row("Result", result(first.scenario, first.plan), result(second.scenario, second.plan)),
+        *_cost_rows(first, second),
+        row(f"{second.scenario.vehicles.capitalize()} moved", _moved, count),
+        *([shortfall] if has_priorities and (first.plan.unserved or second.plan.unserved) else []),
         row("Drivers used", lambda side: side.plan.drivers_used, count),
         row("Distance", lambda side: side.plan.total_length, distance),
         row("Driven empty", lambda side: side.replay.empty_length, distance),
         row("Finished after", lambda side: side.plan.finish, duration),
-        row("Driver time in all", lambda side: sum(tour.finish for tour in side.plan.tours), duration),
+        row("Driver time in all", lambda side: side.replay.effort.minutes, duration),
+        *([handling] if first.scenario.handling_time or second.scenario.handling_time else []),
         row("Waiting", lambda side: sum(wait.end - wait.start for wait in side.replay.waits), duration),
         row("Handover stations", lambda side: len(side.replay.handovers), count),
         Row("Proven gap", proven_gap(first.plan), proven_gap(second.plan)),
     ]
+
+
+def _cost_rows(first: Side, second: Side) -> Iterator[Row]:
+    """Each plan at its own scenario's rates."""
+    a, b = (cost_parts(side.scenario, side.replay) for side in (first, second))
+    for what in a | b:
+        more = round(b[what] - a[what], 2) if a and b else 0
+        difference = f"{'+' if more > 0 else '−'}{money(abs(more))}" if more else ""
+        yield Row(what, money(a[what]) if a else "–", money(b[what]) if b else "–", difference)
+
+
+def _shortfall(side: Side) -> float:
+    stock = side.replay.stock
+    return sum(station.priority * abs(station.need(stock[station.id][-1][1])) for station in side.scenario.stations)
 
 
 def gap_text(value: float | None, bound: float | None) -> str:
@@ -93,7 +127,7 @@ def proven_gap(plan: Plan) -> str:
 
 
 def _moved(side: Side) -> int:
-    return side.scenario.cars_to_move - side.plan.cars_left if side.plan.tours else 0
+    return cars_moved(side.scenario, side.plan) if side.plan.tours else 0
 
 
 def _same_unit(first: Side, second: Side) -> bool:
@@ -101,11 +135,12 @@ def _same_unit(first: Side, second: Side) -> bool:
 
 
 def changes(first: Side, second: Side) -> list[Row]:
-    """Every input that differs: settings first, then travel, then station by station."""
+    """Every input that differs: settings first, then the crew, then travel, then station by station."""
     a, b = _settings(first), _settings(second)
     rows = [Row(what, a[what], b[what]) for what in a if a[what] != b[what]]
     return [
         *rows,
+        *_crew_changes(first.scenario, second.scenario),
         *_travel_changes(first.scenario, second.scenario),
         *_station_changes(first.scenario, second.scenario),
     ]
@@ -113,16 +148,45 @@ def changes(first: Side, second: Side) -> list[Row]:
 
 def _settings(side: Side) -> dict[str, str]:
     scenario, plan, _ = side
+    rates = dataclasses.asdict(scenario.rates) if scenario.rates else {}
     return {
         "Drivers (k)": f"{scenario.drivers:,}",
         "Convoy size (L)": f"{scenario.convoy_capacity:,}",
         "Horizon (T)": "no limit" if scenario.horizon is None else f"{scenario.horizon:,.10g} min",
         "Stop time": f"{scenario.stop_time:,.10g} min",
+        "Handling time": f"{scenario.handling_time:,.10g} min",
+        "Vehicles": scenario.vehicles,
+        **{
+            f"Cost {key.replace('_', ' ')}": f"{rates[key]:,.10g}" if rates else "not set"
+            for key in ("per_driver", "per_hour", "per_km")
+        },
         "Shift start": scenario.shift_start,
         "Depot": f"“{scenario.label(scenario.depot)}”",
         "Method": plan.method,
-        "Aim": "finish earliest" if plan.objective == "makespan" else "shortest distance",
+        "Aim": AIMS[plan.objective],
         "Travel": _describe_travel(scenario.travel),
+    }
+
+
+def _crew_changes(first: Scenario, second: Scenario) -> Iterator[Row]:
+    """Drivers' own terms only, so that a change of L, T or the depot is listed once."""
+    for number in range(1, max(len(first.crew), len(second.crew)) + 1):
+        a, b = _member_values(first, number), _member_values(second, number)
+        who = first.driver(number).name
+        yield from (Row(f"{who}: {key}", a[key], b[key]) for key in a if a[key] != b[key])
+
+
+def _member_values(scenario: Scenario, number: int) -> dict[str, str]:
+    own = scenario.crew[number - 1] if number <= len(scenario.crew) else CrewMember()
+    return {
+        "name": f"“{scenario.driver(number).name}”",
+        "starts at": f"“{scenario.label(own.start_at)}”" if own.start_at else "the depot",
+        "ends at": f"“{scenario.label(own.end_at)}”" if own.end_at else "the depot",
+        "most aboard": f"{own.convoy_capacity:,}" if own.convoy_capacity else "the usual (L)",
+        "shift from": f"{own.begins:,.10g} min",
+        "shift until": "the horizon" if own.until is None else f"{own.until:,.10g} min",
+        "underway": "yes" if own.underway else "no",
+        "aboard at the start": f"{own.load:,}",
     }
 
 
@@ -156,15 +220,17 @@ def _station_changes(first: Scenario, second: Scenario) -> Iterator[Row]:
         elif name not in first.index:
             yield Row(f"Station {second.label(name)}", "absent", "added")
         elif first.station(name) != second.station(name):
-            a, b = _station_values(first.station(name)), _station_values(second.station(name))
+            a, b = (_station_values(each.station(name), second.vehicles) for each in (first, second))
             yield from (Row(f"Station {first.label(name)}: {key}", a[key], b[key]) for key in a if a[key] != b[key])
 
 
-def _station_values(station: Station) -> dict[str, str]:
+def _station_values(station: Station, cars: str) -> dict[str, str]:
     position: Sequence[float | None] = (station.lat, station.lon, station.x, station.y)
     return {
-        "cars now": f"{station.start:,}",
+        f"{cars} now": f"{station.start:,}",
         "target": f"{station.target:,}",
+        "range": f"{station.least:,} to {station.most:,}" if station.least < station.most else "exact",
+        "priority": f"{station.priority:,.10g}",
         "capacity": "no limit" if station.capacity is None else f"{station.capacity:,}",
         "name": f"“{station.name}”",
         "position": ", ".join(f"{value:.8g}" for value in position if value is not None),
@@ -172,13 +238,16 @@ def _station_values(station: Station) -> dict[str, str]:
 
 
 def race_verdict(scenario: Scenario, plans: Mapping[str, Plan]) -> str:
-    """Which of several methods, by name, found the shortest complete plan."""
-    lengths = {name: plan.total_length for name, plan in plans.items() if plan.is_complete}
-    if not lengths:
-        return "No method found a plan that moves every car."
-    shortest = min(lengths.values())
-    winners = [name for name, length in lengths.items() if length <= shortest * (1 + 1e-9)]
-    return f"{_listed(winners)} found the shortest plan here: {distance(scenario, shortest)}."
+    """Which of several methods, by name, found the best complete plan for the scenario's usual objective."""
+    values = {name: plan.value for name, plan in plans.items() if plan.is_complete}
+    if not values:
+        job = "meets every range" if scenario.has_ranges else f"moves every {scenario.vehicle}"
+        return f"No method found a plan that {job}."
+    best = min(values.values())
+    winners = _listed([name for name, value in values.items() if value <= best * (1 + 1e-9)])
+    if scenario.usual_objective == "cost":
+        return f"{winners} found the cheapest plan here, at a cost of {money(best)}."
+    return f"{winners} found the shortest plan here: {distance(scenario, best)}."
 
 
 def _listed(parts: Sequence[str]) -> str:

@@ -1,6 +1,7 @@
 """What a plan changes, and what its convoys save against moving the cars one at a time."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ from relocation_core.model.plan import INSTANT, Plan
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
-from relocation_core.model.wording import clock, counted, distance, span
+from relocation_core.model.wording import cars_moved, clock, counted, distance, money, span
 from relocation_core.solvers.options import METHODS, SolveOptions
 
 _LEAST_SECONDS, _MOST_SECONDS = 5.0, 60.0
@@ -38,7 +39,7 @@ def impact(scenario: Scenario, plan: Plan, played: Replay) -> Impact:
     return Impact(
         before=_census(stations, [station.start for station in stations]),
         after=_census(stations, [played.stock[station.id][-1][1] for station in stations]),
-        cars_moved=scenario.cars_to_move - plan.cars_left,
+        cars_moved=cars_moved(scenario, plan),
         empty_share=played.empty_length / played.length if played.length else 0.0,
     )
 
@@ -46,22 +47,56 @@ def impact(scenario: Scenario, plan: Plan, played: Replay) -> Impact:
 def key_facts(scenario: Scenario, plan: Plan, played: Replay) -> list[tuple[str, str]]:
     """Label and value of each figure in a summary, as plain text."""
     change = impact(scenario, plan, played)
+    moved = f"{change.cars_moved:,}" + ("" if plan.is_complete else f" of {scenario.cars_to_move:,}")
     return [
         ("Empty stations", f"{change.before.empty:,} → {change.after.empty:,}"),
         ("Full stations", f"{change.before.full:,} → {change.after.full:,}"),
-        ("Stations off target", f"{change.before.off_target:,} → {change.after.off_target:,}"),
-        ("Cars moved", f"{change.cars_moved:,}" + ("" if plan.is_complete else f" of {scenario.cars_to_move:,}")),
+        (
+            f"Stations {'out of range' if scenario.has_ranges else 'off target'}",
+            f"{change.before.off_target:,} → {change.after.off_target:,}",
+        ),
+        (f"{scenario.vehicles.capitalize()} moved", moved),
         ("Distance", distance(scenario, played.length)),
         ("Driven empty", f"{change.empty_share:.0%}"),
         ("Drivers", f"{plan.drivers_used:,} of {scenario.drivers:,}"),
         ("Finished at", clock(scenario, plan.finish)),
+        *((label, money(amount)) for label, amount in cost_parts(scenario, played).items()),
     ]
 
 
+def cost_parts(scenario: Scenario, played: Replay) -> dict[str, float]:
+    """The cost and what it is made of, by label. Empty without rates."""
+    if scenario.rates is None:
+        return {}
+    cost = scenario.rates.cost_of(played.effort)
+    labels = ("Cost", "Cost of calling drivers in", "Cost of their hours", "Cost of the distance")
+    return dict(zip(labels, (cost.total, *cost), strict=True))
+
+
 def one_at_a_time(scenario: Scenario, plan: Plan) -> Scenario:
-    """The job that `plan` does, for convoys of one car. The cars that a partial plan leaves stay where they are."""
-    stations = tuple(_ending_at(station, plan.unserved.get(station.id, 0)) for station in scenario.stations)
-    return scenario.replace(convoy_capacity=1, stations=stations)
+    """The job that `plan` does, for convoys of one car. The cars that a partial plan leaves stay where they are.
+
+    Ranges, shifts and bases stay. Cars aboard do not fit such a convoy, so they stand at their driver's start.
+    """
+    stations = (dataclasses.replace(s, start=scenario.evening_stock[s.id]) for s in scenario.stations)
+    return scenario.replace(
+        convoy_capacity=1,
+        stations=[_ending_at(station, plan.unserved.get(station.id, 0)) for station in stations],
+        crew=[dataclasses.replace(member, convoy_capacity=None, load=0) for member in scenario.crew],
+    )
+
+
+def is_one_at_a_time(scenario: Scenario) -> bool:
+    return all(driver.convoy_capacity == 1 for driver in scenario.on_duty)
+
+
+def has_deadline(scenario: Scenario) -> bool:
+    return any(math.isfinite(driver.until) for driver in scenario.on_duty)
+
+
+def without_deadline(scenario: Scenario) -> Scenario:
+    """With no horizon, and no end to any shift."""
+    return scenario.replace(horizon=None, crew=[dataclasses.replace(member, until=None) for member in scenario.crew])
 
 
 def baseline_options(plan: Plan) -> SolveOptions:
@@ -74,19 +109,24 @@ def cannot_fit(single: Scenario) -> str:
     """A sentence if a quick test proves that one car at a time cannot be done within the horizon, else empty."""
     from relocation_core.solvers.bounds.obstacles import driver_bound, find_obstacle  # SciPy is slow to import
 
-    if single.horizon is None or find_obstacle(single) is None:
+    if not has_deadline(single) or find_obstacle(single) is None:
         return ""
     needed = driver_bound(single)
     crew = f": that takes at least {counted(needed, 'driver')}" if needed > single.drivers else ""
-    return f"One at a time, {counted(single.drivers, 'driver')} cannot finish within {span(single.horizon)}{crew}."
+    return f"One at a time, {counted(single.drivers, 'driver')} cannot finish within {_time_allowed(single)}{crew}."
 
 
 def not_fitted(single: Scenario, attempt: Plan) -> str:
     """A sentence on a solve for one car at a time that gave no complete plan within the horizon."""
-    limits = f"{counted(single.drivers, 'driver')} within {span(single.horizon or 0)}"
+    limits = f"{counted(single.drivers, 'driver')} within {_time_allowed(single)}"
     if attempt.status == "infeasible":
         return f"One at a time, the job is proved too much for {limits}."
     return f"One at a time, no plan was found for {limits}, though none is proved impossible."
+
+
+def _time_allowed(scenario: Scenario) -> str:
+    is_shared = all((driver.begins, driver.until) == (0, scenario.horizon) for driver in scenario.on_duty)
+    return span(scenario.horizon or 0) if is_shared else "their shifts"
 
 
 def saving(plan: Plan, baseline: Plan) -> float:
@@ -97,15 +137,15 @@ def saving(plan: Plan, baseline: Plan) -> float:
 def saving_sentence(scenario: Scenario, plan: Plan, baseline: Plan) -> str:
     """Compare with a complete `baseline`. What is said to be certain comes from its lower bound."""
     ours, single = distance(scenario, plan.total_length), distance(scenario, baseline.total_length)
-    share = saving(plan, baseline)
+    share, convoys, car = saving(plan, baseline), f"{scenario.carrier.capitalize()}s", scenario.vehicle
     if round(share, 2) <= 0:
-        return f"Convoys save no distance here: {ours}, against {single} one car at a time."
-    sentence = f"Convoys save {share:.0%} of the distance: {ours}, against {single} one car at a time."
+        return f"{convoys} save no distance here: {ours}, against {single} one {car} at a time."
+    sentence = f"{convoys} save {share:.0%} of the distance: {ours}, against {single} one {car} at a time."
     if baseline.status == "optimal":
         return sentence
     certain = int(100 * (1 - plan.total_length / baseline.lower_bound)) if baseline.lower_bound else 0
     if certain <= 0:
-        return f"{sentence} That is the best plan found for single cars; a shorter one may exist."
+        return f"{sentence} That is the best plan found for single {car}s; a shorter one may exist."
     return f"{sentence} At least {certain}% is proved."
 
 
@@ -122,4 +162,5 @@ def _ending_at(station: Station, unserved: int) -> Station:
     if not unserved:
         return station
     capacity = None if station.capacity is None else int(station.limit)  # an over-full station may stay so
-    return dataclasses.replace(station, target=station.target + unserved, capacity=capacity)
+    end = (station.most if unserved > 0 else station.least) + unserved
+    return dataclasses.replace(station, target=end, target_min=None, target_max=None, capacity=capacity)

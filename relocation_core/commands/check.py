@@ -5,7 +5,7 @@ import argparse
 from relocation_core.commands.solve import add_scenario_arguments, scenario_from_arguments
 from relocation_core.formats.plan_json import load_plan
 from relocation_core.model.replay import replay
-from relocation_core.model.wording import counted, distance
+from relocation_core.model.wording import counted, distance, money
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,5 +27,6 @@ def run(args: argparse.Namespace) -> int:
             if plan.is_complete
             else f" It is partial, and leaves {counted(plan.cars_left, scenario.vehicle)} unmoved."
         )
-        print(f"The plan keeps every rule. Its length is {distance(scenario, played.length)}.{partial}")
+        cost = f", and its cost {money(scenario.rates.cost_of(played.effort).total)}" if scenario.rates else ""
+        print(f"The plan keeps every rule. Its length is {distance(scenario, played.length)}{cost}.{partial}")
     return 0 if played.is_valid else 1

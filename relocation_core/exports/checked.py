@@ -1,11 +1,14 @@
 """The gate in front of every export."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+from relocation_core.exports.names import driver_names
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
 from relocation_core.model.replay import Replay, replay
 from relocation_core.model.scenario import Scenario
+from relocation_core.model.stops import Stop
 
 _FAULTS_SHOWN = 10
 
@@ -31,7 +34,29 @@ class CheckedPlan:
         """What whoever receives a partial plan must know; empty for a complete one."""
         if self.plan.is_complete:
             return ""
-        return f"Partial plan. Cars not moved: {self.plan.cars_left:,} of {self.scenario.cars_to_move:,}."
+        left = f"{self.plan.cars_left:,} of {self.scenario.cars_to_move:,}"
+        return f"Partial plan. {self.scenario.vehicles.capitalize()} not moved: {left}."
+
+    @property
+    def has_details(self) -> bool:
+        """Whether files get the columns and lines of format 2. Without, they keep the shape that others rely on."""
+        return self.scenario.format_version > 1
+
+    @cached_property
+    def names(self) -> dict[int, str]:
+        return driver_names(self.scenario)
+
+    @cached_property
+    def stops(self) -> dict[int, tuple[Stop, ...]]:
+        """Of each driver with something to do, in order. One who only unloads where they stand has a single stop."""
+        found = {}
+        for driver in self.scenario.on_duty:
+            if len(stops := self.replay.stops.get(driver.number, ())) > 1:
+                found[driver.number] = stops
+            elif driver.load:
+                stay = Stop(driver.number, 0, driver.start_at, driver.begins, driver.begins, driver.load, 0)
+                found[driver.number] = (stay,)
+        return found
 
     def final_stock(self, station_id: str) -> int:
         return self.replay.stock[station_id][-1][1]

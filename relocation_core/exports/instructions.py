@@ -3,17 +3,19 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from relocation_core.exports.checked import CheckedPlan
+from relocation_core.exports.crew import terms
+from relocation_core.exports.names import mid_sentence
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.replay import Wait
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.stops import Stop
-from relocation_core.model.wording import clock, counted, distance, span
+from relocation_core.model.wording import clock, counted, distance, span, vehicles
 
 Action = Literal["start", "take", "drop", "pass", "wait", "finish"]
 _Notes = defaultdict[tuple[int, int], list[str]]  # by driver and stop number
@@ -25,10 +27,13 @@ class Step:
 
     `place` is the station's name, with its id if another has the same. `taken` is negative for cars dropped,
     `load` is the convoy after the step, and `length` is driven to get here.
+    The driver is busy with it from minute `begins`, which `clock` shows, until `ends`. The stock changes at `time`.
     """
 
     stop: int
     time: float
+    begins: float
+    ends: float
     clock: str
     station: Station
     place: str
@@ -46,54 +51,75 @@ class Step:
 
 @dataclass(frozen=True)
 class Sheet:
+    """`terms` is empty for the paper's night, in which all drivers are alike."""
+
     driver: int
+    name: str
+    terms: str
     summary: str
     steps: tuple[Step, ...]
 
 
+class _Line(NamedTuple):
+    time: float
+    begins: float
+    ends: float
+    action: Action
+    words: str
+    taken: int = 0
+
+
 def driver_sheets(checked: CheckedPlan) -> list[Sheet]:
-    """A sheet for each driver who leaves the depot, in order."""
+    """A sheet for each driver with something to do, in order."""
+    scenario = checked.scenario
     waits = {(wait.driver, wait.start): wait for wait in checked.replay.waits}
     notes = _handover_notes(checked)
-    uses = Counter(station.label for station in checked.scenario.stations)
-    places = {s.id: s.label if uses[s.label] == 1 else f"{s.label} ({s.id})" for s in checked.scenario.stations}
+    uses = Counter(station.label for station in scenario.stations)
+    places = {s.id: s.label if uses[s.label] == 1 else f"{s.label} ({s.id})" for s in scenario.stations}
     sheets = []
-    for driver, stops in sorted(checked.replay.stops.items()):
-        if len(stops) < 2:
-            continue
+    for driver, stops in checked.stops.items():
         steps = [
             step
-            for stop, length in zip(stops, [0.0, *leg_lengths(checked.scenario, stops)], strict=True)
+            for stop, length in zip(stops, [0.0, *leg_lengths(scenario, stops)], strict=True)
             for step in _steps(
-                checked.scenario,
+                scenario,
                 stop,
+                _lines(checked, stop, waits[driver, stop.arrive] if stop.waits else None, is_last=stop is stops[-1]),
                 place=places[stop.station],
                 length=length,
-                wait=waits[driver, stop.arrive] if stop.waits else None,
-                is_last=stop is stops[-1],
                 note=" ".join(notes[driver, stop.number]),
             )
         ]
-        sheets.append(Sheet(driver, _summary(checked, stops), tuple(steps)))
+        own_terms = terms(scenario, scenario.driver(driver)) if checked.has_details else ""
+        sheets.append(Sheet(driver, checked.names[driver], own_terms, _summary(checked, stops), tuple(steps)))
     return sheets
 
 
 def timing_note(scenario: Scenario) -> str:
     """How to read the times on a sheet; empty if stops take no time."""
+    if scenario.handling_time:
+        parking = f", and {span(scenario.stop_time)} before that to park" if scenario.stop_time else ""
+        each = span(scenario.handling_time) if scenario.handling_time < 1 else f"{scenario.handling_time:.3g} min"
+        return f"Begin to load or unload at the time shown. The plan allows {each} a {scenario.vehicle}{parking}."
     if not scenario.stop_time:
         return ""
     return f"Times include {span(scenario.stop_time)} of work at each stop: have it done by the time shown."
 
 
-def _wait_reason(scenario: Scenario, wait: Wait) -> str:
-    """Whom a driver waits for and why, to follow the word "wait". Empty if for nobody."""
-    cause = wait.cause
+def _wait_words(checked: CheckedPlan, wait: Wait, ends: float) -> str:
+    """Whom a driver waits for and why. With handling it also says until when, since the other shows up sooner."""
+    scenario, cause = checked.scenario, wait.cause
+    until = f"wait until {clock(scenario, ends)}"
     if cause is None:
-        return ""
-    when = clock(scenario, cause.time)
-    if cause.action == "drop":
-        return f"for driver {cause.driver}, who brings {counted(cause.cars, 'car')} at {when}"
-    return f"for driver {cause.driver}, who makes room at {scenario.label(cause.station)} at {when}"
+        return until
+    when, other = clock(scenario, cause.time), mid_sentence(cause.driver, checked.names[cause.driver])
+    if cause.action == "pickup":
+        deed = f"makes room at {scenario.label(cause.station)} at {when}"
+    elif scenario.handling_time:
+        deed = f"unloads {vehicles(scenario, cause.cars)} here by {when}"
+    else:
+        deed = f"brings {vehicles(scenario, cause.cars)} at {when}"
+    return f"{until if scenario.handling_time else 'wait'} for {other}, who {deed}"
 
 
 def leg_lengths(scenario: Scenario, stops: Sequence[Stop]) -> list[float]:
@@ -103,51 +129,59 @@ def leg_lengths(scenario: Scenario, stops: Sequence[Stop]) -> list[float]:
 
 
 def _summary(checked: CheckedPlan, stops: Sequence[Stop]) -> str:
-    scenario = checked.scenario
-    length = distance(scenario, checked.replay.lengths[stops[0].driver])
+    scenario, first = checked.scenario, stops[0]
+    length = distance(scenario, checked.replay.lengths.get(first.driver, 0))
+    carried = first.load_in + sum(max(0, stop.taken) for stop in stops)
     return (
-        f"{clock(scenario, stops[0].depart)} to {clock(scenario, stops[-1].arrive)}, "
-        f"{counted(len(stops) - 2, 'stop')}, {counted(sum(max(0, stop.taken) for stop in stops), 'car')}, "
+        f"{clock(scenario, first.arrive if first.load_in else first.depart)} to {clock(scenario, stops[-1].arrive)}, "
+        f"{counted(max(0, len(stops) - 2), 'stop')}, {vehicles(scenario, carried)}, "
         f"{length if scenario.travel.unit else f'length {length}'}"
     )
 
 
-def _steps(
-    scenario: Scenario, stop: Stop, *, place: str, length: float, wait: Wait | None, is_last: bool, note: str
-) -> Iterator[Step]:
+def _lines(checked: CheckedPlan, stop: Stop, wait: Wait | None, *, is_last: bool) -> list[_Line]:
     """Cars are dropped on arrival and taken on leaving, so a wait comes between the two."""
-    cars = counted(abs(stop.taken), "car")
-    leaving = f"leave with {stop.load_out}" if stop.load_out else "leave with no cars"
-    lines: list[tuple[float, Action, str, int]] = []
+    scenario = checked.scenario
+    cars, none = vehicles(scenario, abs(stop.taken)), f"no {scenario.vehicles}"
+    minutes = stop.handling_before + stop.handling_after
+    unloaded, loads = (stop.reaches + minutes, stop.leaves) if stop.taken < 0 else (stop.arrive, stop.depart)
+    leave = f"leave at {clock(scenario, stop.leaves)}" if minutes and not (wait and stop.taken < 0) else "leave"
+    leaving = f"{leave} with {stop.load_out or none}"
     if is_last:
-        lines.append((stop.arrive, "finish", f"drop {cars} and finish" if stop.taken else "finish", stop.taken))
-    elif stop.taken < 0:
-        lines.append((stop.arrive, "drop", f"drop {cars}" if wait else f"drop {cars}, {leaving}", stop.taken))
+        finish = f"finish at {clock(scenario, unloaded)}" if minutes else "finish"
+        words = f"drop {cars} and {finish}" if stop.taken else finish
+        return [_Line(stop.arrive, stop.reaches, unloaded, "finish", words, stop.taken)]
+    lines = []
+    if stop.taken < 0:
+        words = f"drop {cars}" if wait else f"drop {cars}, {leaving}"
+        lines.append(_Line(stop.arrive, stop.reaches, unloaded, "drop", words, stop.taken))
     if wait:
-        reason = _wait_reason(scenario, wait) or f"until {clock(scenario, wait.end)}"
-        lines.append((stop.arrive, "wait", f"wait {reason}", 0))
+        lines.append(_Line(stop.arrive, unloaded, loads, "wait", _wait_words(checked, wait, loads)))
     if stop.taken > 0:
-        lines.append((stop.depart, "take", f"take {cars}, {leaving}", stop.taken))
-    elif stop.number == 0:
-        lines.append((stop.depart, "start", "set out with no cars", 0))
+        lines.append(_Line(stop.depart, loads, stop.leaves, "take", f"take {cars}, {leaving}", stop.taken))
+    elif stop.number == 0 and not stop.taken:
+        aboard = vehicles(scenario, stop.load_out) if stop.load_out else none
+        lines.append(_Line(stop.depart, loads, loads, "start", f"set out with {aboard}"))
     elif wait or not lines:
-        lines.append((stop.depart, "pass", leaving if wait else f"drive through, {leaving}", 0))
+        lines.append(_Line(stop.depart, loads, loads, "pass", leaving if wait else f"drive through, {leaving}"))
+    return lines
+
+
+def _steps(
+    scenario: Scenario, stop: Stop, lines: Sequence[_Line], *, place: str, length: float, note: str
+) -> Iterator[Step]:
     station, load = scenario.station(stop.station), stop.load_in
-    for i, (time, action, words, taken) in enumerate(lines):
-        load += taken
-        told = note if taken else ""
+    for i, line in enumerate(lines):
+        load += line.taken
         yield Step(
-            stop.number,
-            time,
-            clock(scenario, time),
-            station,
-            place,
-            action,
-            words,
-            taken,
-            load,
-            0 if i else length,
-            told,
+            **line._asdict(),
+            stop=stop.number,
+            clock=clock(scenario, line.begins),
+            station=station,
+            place=place,
+            load=load,
+            length=0 if i else length,
+            note=note if line.taken else "",
         )
 
 
@@ -158,16 +192,18 @@ def _handover_notes(checked: CheckedPlan) -> _Notes:
         if stop.station in checked.replay.handovers:
             visits[stop.station].append(stop)
     notes: _Notes = defaultdict(list)
+    names, cars = checked.names, checked.scenario.vehicles
+    brings = f"unloads {cars} here by" if checked.scenario.handling_time else f"brings {cars} here at"
     for station, here in visits.items():
         for pickup in (stop for stop in here if stop.taken > 0):
             drop = _needed_drop(checked.scenario.station(station).start, pickup, here)
             if drop is None:
                 continue
             taken_at, dropped_at = clock(checked.scenario, pickup.depart), clock(checked.scenario, drop.arrive)
-            notes[drop.driver, drop.number].append(f"Driver {pickup.driver} needs these cars at {taken_at}.")
+            notes[drop.driver, drop.number].append(f"{names[pickup.driver]} needs these {cars} at {taken_at}.")
             if not pickup.waits:
                 notes[pickup.driver, pickup.number].append(
-                    f"Driver {drop.driver} brings cars here at {dropped_at}. If they are late, wait."
+                    f"{names[drop.driver]} {brings} {dropped_at}. If they are late, wait."
                 )
     return notes
 

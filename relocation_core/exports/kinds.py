@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from relocation_core.analysis.impact import key_facts
 from relocation_core.exports.checked import CheckedPlan
+from relocation_core.exports.names import file_part
 from relocation_core.exports.sheets import sheets_html
 from relocation_core.exports.tables import csv_from_plan, xlsx_from_plan
 from relocation_core.exports.text import file_stem
@@ -12,7 +13,7 @@ from relocation_core.exports.tracks import geojson_from_plan, gpx_from_plan
 from relocation_core.figures.palette import driver_colour
 from relocation_core.model.errors import InputError
 from relocation_core.model.values import shown
-from relocation_core.model.wording import clock, counted, span
+from relocation_core.model.wording import clock, counted, span, vehicles
 
 
 class Format(NamedTuple):
@@ -63,23 +64,29 @@ def export(checked: CheckedPlan, kind: str, *, driver: int | None = None, remark
 
 def file_name(checked: CheckedPlan, kind: str, *, driver: int | None = None) -> str:
     title = file_stem(checked.title.lower()) or "plan"
-    part = f"driver-{driver}" if driver is not None else {"sheets": "driver-sheets", "html": "report"}.get(kind, "plan")
+    part = {"sheets": "driver-sheets", "html": "report"}.get(kind, "plan")
+    if driver is not None:
+        part = file_part(driver, checked.names[driver])
     return f"{title}-{part}.{FORMATS[kind].suffix}"
 
 
 def _settings(checked: CheckedPlan) -> str:
     scenario = checked.scenario
     length = "with no time limit" if scenario.horizon is None else f"and may last {span(scenario.horizon)}"
+    largest = vehicles(scenario, max(driver.convoy_capacity for driver in scenario.on_duty))
+    bases = dict.fromkeys(scenario.label(driver.start_at) for driver in scenario.on_duty)
+    start = " and ".join(bases) if len(bases) <= 3 else counted(len(bases), "base")
+    ranges = " Each station may end anywhere within its range." if scenario.has_ranges else ""
     return (
-        f"{counted(scenario.station_count, 'station')}, convoys of up to {counted(scenario.convoy_capacity, 'car')}. "
-        f"The shift starts at {clock(scenario, 0)} from {scenario.label(scenario.depot)}, {length}."
+        f"{counted(scenario.station_count, 'station')}, {scenario.carrier}s of up to {largest}. "
+        f"The shift starts at {clock(scenario, 0)} from {start}, {length}.{ranges}"
     )
 
 
 def _check_driver(checked: CheckedPlan, kind: str, driver: int) -> None:
     if kind not in ("sheets", "gpx"):
         raise InputError(f"Only sheets and GPX can be for one driver. Leave the driver out to export {kind}.")
-    drivers = [number for number, stops in sorted(checked.replay.stops.items()) if len(stops) > 1]
+    drivers = list(checked.stops)
     if driver not in drivers:
         working = ", ".join(map(str, drivers))
         raise InputError(f"Driver {driver} has no tour in this plan. Drivers with a tour: {working or 'none'}.")

@@ -7,6 +7,7 @@ from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
 from relocation_core.exports.checked import CheckedPlan
+from relocation_core.exports.crew import accounts
 from relocation_core.exports.instructions import driver_sheets, timing_note
 from relocation_core.figures.escaping import script_json
 from relocation_core.figures.gantt import gantt
@@ -15,7 +16,7 @@ from relocation_core.figures.playback import playback_html
 from relocation_core.figures.scenes import plan_scene
 from relocation_core.figures.templating import render
 from relocation_core.figures.timeline import timeline
-from relocation_core.model.wording import headline
+from relocation_core.model.wording import distance, headline, money, span
 from relocation_core.roads.geometry import describe_travel
 
 
@@ -25,6 +26,9 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
     charts = (
         {"gantt": gantt(scenario, plan.tours, played), "timeline": timeline(scenario, played)} if plan.tours else {}
     )
+    left_over = [
+        (scenario.station(name), cars) for name, cars in plan.unserved.items() if cars and name in scenario.index
+    ]
     return render(
         "relocation_core.exports",
         "report.html",
@@ -32,7 +36,8 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
         headline=headline(scenario, plan),
         facts=facts,
         remarks=[*remarks, describe_travel(scenario), *plan.notes],
-        left_over=[(scenario.label(name), cars) for name, cars in plan.unserved.items() if cars],
+        left_over=sorted(left_over, key=lambda each: -each[0].priority),
+        accounts=_account_rows(checked) if checked.has_details and plan.tours else [],
         map=html_from_scene(plan_scene(scenario, plan.tours, played, unserved=plan.unserved)),
         playback=playback_html(scenario, plan.tours, played) if plan.tours else "",
         charts={name: _chart_json(chart) for name, chart in charts.items()},
@@ -40,6 +45,19 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
         sheets=driver_sheets(checked),
         timing=timing_note(scenario),
     )
+
+
+def _account_rows(checked: CheckedPlan) -> list[list[str]]:
+    """A header, a row for each driver, and their sum."""
+    scenario = checked.scenario
+    efforts = [*((each.name, each.effort) for each in accounts(checked)), ("All", checked.replay.effort)]
+    header = ["Driver", "Distance", "Driving", "Stopping", "Handling", "Waiting", "Time in all"]
+    rows = [header + ["Cost"] * bool(scenario.rates)]
+    for name, effort in efforts:
+        times = (effort.driving, effort.stopping, effort.handling, effort.waiting, effort.minutes)
+        cost = [money(scenario.rates.cost_of(effort).total)] if scenario.rates else []
+        rows.append([name, distance(scenario, effort.length), *map(span, times), *cost])
+    return rows
 
 
 def _chart_json(chart: Figure) -> str:

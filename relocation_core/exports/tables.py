@@ -2,11 +2,14 @@
 
 import csv
 import io
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from relocation_core.exports.checked import CheckedPlan
+from relocation_core.exports.crew import accounts
 from relocation_core.exports.instructions import Sheet, driver_sheets, timing_note
+from relocation_core.exports.names import tab_name
 from relocation_core.exports.text import csv_safe, xml_safe
 from relocation_core.model.wording import clock, headline
 
@@ -16,6 +19,14 @@ _STEP_COLUMNS = (
     *("driver", "stop", "time", "minute", "station_id", "station", "action"),
     *("take", "drop", "load", "distance", "lat", "lon", "instruction", "note"),
 )
+_STEP_DETAILS = ("driver_name", "work_from", "work_until", "work_minutes")
+_STATION_COLUMNS = ("id", "name", "lat", "lon", "capacity", "start", "target", "end", "unserved", "last_change")
+_STATION_DETAILS = ("target_min", "target_max", "priority")
+_CREW_COLUMNS = (
+    *("driver", "name", "start_at", "end_at", "from", "until", "convoy_capacity", "load", "distance"),
+    *("driving_minutes", "stopping_minutes", "handling_minutes", "waiting_minutes"),
+)
+_COST_COLUMNS = ("cost_call_in", "cost_hours", "cost_distance", "cost")
 _WIDEST_COLUMN = 60
 
 
@@ -23,8 +34,7 @@ def csv_from_plan(checked: CheckedPlan) -> bytes:
     """One row per step. UTF-8 with a byte-order mark, without which Excel misreads accents."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(_STEP_COLUMNS)
-    for row in _step_rows(driver_sheets(checked)):
+    for row in _step_table(checked, driver_sheets(checked)):
         writer.writerow(csv_safe(value) if isinstance(value, str) else value for value in row)
     return text.getvalue().encode("utf-8-sig")
 
@@ -36,37 +46,57 @@ def xlsx_from_plan(checked: CheckedPlan, facts: Sequence[tuple[str, str]] = ()) 
     sheets = driver_sheets(checked)
     book = Workbook(write_only=True)
     answer = [checked.title, headline(checked.scenario, checked.plan), checked.warning]
-    crew = [(f"Driver {sheet.driver}", sheet.summary) for sheet in sheets]
+    crew = [(sheet.name, sheet.summary) for sheet in sheets]
     _add_tab(book, "Summary", ("Figure", "Value"), [*facts, *crew], above=answer)
-    _add_tab(book, "Steps", _STEP_COLUMNS, list(_step_rows(sheets)))
-    station_columns = ("id", "name", "lat", "lon", "capacity", "start", "target", "end", "unserved", "last_change")
-    _add_tab(book, "Stations", station_columns, list(_station_rows(checked)))
+    tables = {"Steps": _step_table(checked, sheets), "Stations": _station_table(checked)}
+    for name, (columns, *rows) in (tables | ({"Crew": _crew_table(checked)} if checked.has_details else {})).items():
+        _add_tab(book, name, list(map(str, columns)), rows)
     for sheet in sheets:
-        above = [f"Driver {sheet.driver}: {checked.title}", sheet.summary, timing_note(checked.scenario)]
+        above = [f"{sheet.name}: {checked.title}", sheet.terms, sheet.summary, timing_note(checked.scenario)]
         rows = [(s.stop, s.clock, s.place, f"{s.words}. {s.note}" if s.note else s.words) for s in sheet.steps]
-        _add_tab(book, f"Driver {sheet.driver}", ("Stop", "Time", "Station", "What to do"), rows, above=above)
+        _add_tab(book, tab_name(sheet.driver, sheet.name), ("Stop", "Time", "Station", "What to do"), rows, above=above)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
 
 
-def _step_rows(sheets: Sequence[Sheet]) -> Iterator[Row]:
+def _step_table(checked: CheckedPlan, sheets: Sequence[Sheet]) -> Iterator[Row]:
+    """Like the other tables, its header comes first."""
+    scenario = checked.scenario
+    yield (*_STEP_COLUMNS, *(_STEP_DETAILS if checked.has_details else ()))
     for sheet in sheets:
         for step in sheet.steps:
             station = step.station
+            details = (sheet.name, step.clock, clock(scenario, step.ends), round(step.ends - step.begins, 3))
             yield (
-                *(sheet.driver, step.stop, step.clock, round(step.time, 3), station.id, station.label, step.action),
-                *(max(0, step.taken), max(0, -step.taken), step.load, round(step.length, 4)),
+                *(sheet.driver, step.stop, clock(scenario, step.time), round(step.time, 3), station.id, station.label),
+                *(step.action, max(0, step.taken), max(0, -step.taken), step.load, round(step.length, 4)),
                 *(station.lat, station.lon, step.words, step.note),
+                *(details if checked.has_details else ()),
             )
 
 
-def _station_rows(checked: CheckedPlan) -> Iterator[Row]:
+def _station_table(checked: CheckedPlan) -> Iterator[Row]:
+    yield (*_STATION_COLUMNS, *(_STATION_DETAILS if checked.has_details else ()))
     for s in checked.scenario.stations:
         levels = checked.replay.stock[s.id]
         time, end = levels[-1]
         last_change = clock(checked.scenario, time) if len(levels) > 1 else None
-        yield (s.id, s.label, s.lat, s.lon, s.capacity, s.start, s.target, end, s.need(end), last_change)
+        details = (s.least, s.most, s.priority) if checked.has_details else ()
+        yield (s.id, s.label, s.lat, s.lon, s.capacity, s.start, s.target, end, s.need(end), last_change, *details)
+
+
+def _crew_table(checked: CheckedPlan) -> Iterator[Row]:
+    scenario = checked.scenario
+    yield (*_CREW_COLUMNS, *(_COST_COLUMNS if scenario.rates else ()))
+    for driver, name, effort, cost in accounts(checked):
+        until = clock(scenario, driver.until) if math.isfinite(driver.until) else None
+        figures = (effort.length, effort.driving, effort.stopping, effort.handling, effort.waiting)
+        yield (
+            *(driver.number, name, scenario.label(driver.start_at), scenario.label(driver.end_at)),
+            *(clock(scenario, driver.begins), until, driver.convoy_capacity, driver.load),
+            *(round(figure, 2) for figure in (*figures, *((*cost, cost.total) if cost else ()))),
+        )
 
 
 def _add_tab(book: Any, name: str, columns: Sequence[str], rows: Sequence[Row], above: Sequence[str] = ()) -> None:

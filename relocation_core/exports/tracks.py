@@ -10,7 +10,7 @@ from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.instructions import driver_sheets, leg_lengths
 from relocation_core.exports.text import xml_safe
 from relocation_core.model.errors import InputError
-from relocation_core.model.wording import clock, counted, headline
+from relocation_core.model.wording import clock, counted, headline, vehicles
 from relocation_core.roads.geometry import leg_paths
 
 _Path = Sequence[tuple[Any, Any]]  # of (lat, lon)
@@ -19,7 +19,7 @@ _Path = Sequence[tuple[Any, Any]]  # of (lat, lon)
 def lack_of_coordinates(checked: CheckedPlan) -> str:
     """Why this plan cannot go on a world map; empty if it can."""
     scenario = checked.scenario
-    needed = {scenario.depot} | {stop.station for stops in checked.replay.stops.values() for stop in stops}
+    needed = {scenario.driver(1).start_at} | {stop.station for stops in checked.stops.values() for stop in stops}
     lacking = [station for station in scenario.stations if station.id in needed and station.lat is None]
     if not lacking:
         return ""
@@ -46,20 +46,19 @@ def gpx_from_plan(checked: CheckedPlan, *, driver: int | None = None) -> bytes:
     _describe(Xml.SubElement(root, "metadata"), checked.title, headline(checked.scenario, checked.plan))
     sheets = [sheet for sheet in driver_sheets(checked) if driver in (None, sheet.driver)]
     for station in {step.station.id: step.station for sheet in sheets for step in sheet.steps}.values():
-        change = f"{counted(station.start, 'car')} before, {checked.final_stock(station.id)} after"
+        change = f"{vehicles(checked.scenario, station.start)} before, {checked.final_stock(station.id)} after"
+        change += f", {station.least} to {station.most} wanted" if station.least < station.most else ""
         _describe(_point(root, "wpt", station.lat, station.lon), station.label, change)
     for sheet in sheets:
-        route = _describe(Xml.SubElement(root, "rte"), f"Driver {sheet.driver}", sheet.summary)
+        route = _describe(Xml.SubElement(root, "rte"), sheet.name, f"{sheet.terms} {sheet.summary}".lstrip())
         for _, of_stop in groupby(sheet.steps, key=lambda step: step.stop):
             steps = list(of_stop)
             station = steps[0].station
             words = " ".join(f"{step.sentence}. {step.note}".strip() for step in steps)
             _describe(_point(route, "rtept", station.lat, station.lon), f"{steps[0].clock} {steps[0].place}", words)
     for sheet in sheets:
-        segment = Xml.SubElement(
-            _describe(Xml.SubElement(root, "trk"), f"Driver {sheet.driver}", sheet.summary), "trkseg"
-        )
-        stops = [stop.station for stop in checked.replay.stops[sheet.driver]]
+        segment = Xml.SubElement(_describe(Xml.SubElement(root, "trk"), sheet.name, sheet.summary), "trkseg")
+        stops = [stop.station for stop in checked.stops[sheet.driver]]
         for (lat, lon), _ in groupby(tuple(point) for pair in pairwise(stops) for point in paths[pair]):
             _point(segment, "trkpt", lat, lon)
     Xml.indent(root)
@@ -76,6 +75,7 @@ def _paths(checked: CheckedPlan) -> Mapping[tuple[str, str], _Path]:
 
 
 def _station_features(checked: CheckedPlan) -> Iterator[dict[str, Any]]:
+    bases = {place for driver in checked.scenario.on_duty for place in (driver.start_at, driver.end_at)}
     for station in checked.scenario.stations:
         end = checked.final_stock(station.id)
         properties = {
@@ -84,6 +84,9 @@ def _station_features(checked: CheckedPlan) -> Iterator[dict[str, Any]]:
             **{"target": station.target, "end": end, "unserved": station.need(end)},
             "handover": station.id in checked.replay.handovers,
         }
+        if checked.has_details:
+            properties |= {"target_min": station.least, "target_max": station.most, "priority": station.priority}
+            properties["base"] = station.id in bases
         point = None if station.lat is None else {"type": "Point", "coordinates": [station.lon, station.lat]}
         yield {"type": "Feature", "geometry": point, "properties": properties}
 
@@ -99,6 +102,9 @@ def _drive_features(checked: CheckedPlan, colour: Callable[[int], str]) -> Itera
                 **{"depart_minute": round(a.depart, 3), "arrive_minute": round(b.arrive, 3)},
                 **{"load": a.load_out, "distance": round(length, 4), "stroke": colour(driver)},
             }
+            if checked.has_details:
+                properties["driver_name"] = checked.names[driver]
+                properties |= {"leaves": clock(scenario, a.leaves), "reaches": clock(scenario, b.reaches)}
             line = [[round(lon, 7), round(lat, 7)] for lat, lon in paths[a.station, b.station]]
             yield {"type": "Feature", "geometry": {"type": "LineString", "coordinates": line}, "properties": properties}
 

@@ -48,7 +48,7 @@ class Baseline:
         """Why a solve gave no saving; empty if none was tried."""
         if self.job and self.job.error:
             return self.job.error
-        none = "There is no complete plan for single cars to compare with."
+        none = f"There is no complete plan for single {self._run.scenario.vehicles} to compare with."
         return f"{none} {self.solved.plan.reason}" if self.solved else ""
 
     def start(self) -> None:
@@ -60,7 +60,7 @@ class Baseline:
         job, solved = self.job, self.solved
         if job is None or self.is_running or job.stopped or job.error:
             return False
-        if solved is None or solved.plan.is_complete or solved.scenario.horizon is None:
+        if solved is None or solved.plan.is_complete or not impact.has_deadline(solved.scenario):
             return False
         self._solve(solved.scenario, impact.not_fitted(solved.scenario, solved.plan))
         return True
@@ -68,7 +68,7 @@ class Baseline:
     def _solve(self, single: Scenario, misfit: str) -> None:
         if self.is_running:
             return
-        scenario = single.replace(horizon=None) if misfit else single
+        scenario = impact.without_deadline(single) if misfit else single
         self.job = SolveJob(self._workspace, scenario, impact.baseline_options(self._run.plan), purpose="baseline")
         self._queue.submit(self.job)
         records = self._workspace.preferences().get("baselines", {})

@@ -58,6 +58,7 @@ class SolveJob(Job):
             method=self.options.method,
             seconds=self.elapsed,
             fingerprint=self.scenario.fingerprint,
+            format_version=self.scenario.format_version,
         )
 
     def _save(self, plan: Plan, *, final: bool) -> None:

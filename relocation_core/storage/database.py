@@ -42,6 +42,8 @@ _MIGRATIONS = (
     CREATE INDEX runs_by_workspace ON runs (workspace);
     CREATE INDEX sweeps_by_workspace ON sweeps (workspace)
     """,
+    # The same tables, but documents may be of format 2. A release that cannot read those must refuse the file.
+    "",
 )
 SCHEMA_VERSION = len(_MIGRATIONS)
 

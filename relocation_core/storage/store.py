@@ -269,14 +269,15 @@ def _name(draft: Draft) -> str:
 
 
 def _listing(draft: Draft) -> tuple[str, int]:
-
     return _name(draft), draft.station_count
 
 
 def _run_name(scenario: Scenario, plan: Plan) -> str:
     horizon = "no horizon" if scenario.horizon is None else f"T {scenario.horizon:g}"
-    aim = "finish earliest" if plan.objective == "makespan" else ""
-    parts = (f"k {scenario.drivers}", f"L {scenario.convoy_capacity}", horizon, plan.method, aim)
+    aim = {"makespan": "finish earliest", "cost": "lowest cost"}.get(plan.objective, "")
+    sizes = sorted({driver.convoy_capacity for driver in scenario.on_duty})
+    convoys = f"L {sizes[0]} to {sizes[-1]}" if sizes[1:] else f"L {sizes[0]}"
+    parts = (f"k {scenario.drivers}", convoys, horizon, plan.method, aim)
     return f"{_name(scenario)[:400]}: {', '.join(filter(None, parts))}"
 
 

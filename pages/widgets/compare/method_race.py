@@ -6,10 +6,10 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.text import plain
 from pages.widgets.solve.solving import METHOD_NAMES
-from relocation_core.analysis.compare import STATUSES, proven_gap, race_verdict
+from relocation_core.analysis.compare import proven_gap, race_verdict, result
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import counted, distance, span
+from relocation_core.model.wording import distance, money, span, vehicles
 from relocation_core.solvers.options import METHODS, SolveOptions
 from relocation_core.storage.store import Run
 
@@ -40,7 +40,10 @@ def show_method_race(scenario: Scenario, bar: DeltaGenerator) -> None:
 
 def _start(scenario: Scenario, seconds: int) -> None:
     workspace = state.workspace()
-    options = [SolveOptions(method=method, time_limit=seconds, workers=1) for method in METHODS]
+    options = [
+        SolveOptions(method=method, objective=scenario.usual_objective, time_limit=seconds, workers=1)
+        for method in METHODS
+    ]
     race = [SolveJob(workspace, scenario, each, purpose="race") for each in options]
     jobs.queue().submit(*race)
     workspace.prefer(race={"fingerprint": scenario.fingerprint, "runs": {job.options.method: job.id for job in race}})
@@ -55,19 +58,19 @@ def _show_results(scenario: Scenario, keys: dict[str, str], own: dict[str, Solve
     runs = {method: workspace.run(key) for method, key in keys.items() if key in done}
     if not running:
         st.markdown(f"**{plain(race_verdict(scenario, {METHOD_NAMES[m]: run.plan for m, run in runs.items()}))}**")
-    shortest = min((run.plan.total_length for run in runs.values() if run.plan.is_complete), default=0)
+    best = min((run.plan.value for run in runs.values() if run.plan.is_complete), default=0)
     rows = [
-        {"Method": METHOD_NAMES[method]} | _cells(runs.get(method), own.get(key), shortest)
-        for method, key in keys.items()
+        {"Method": METHOD_NAMES[method]} | _cells(runs.get(method), own.get(key), best) for method, key in keys.items()
     ]
-    columns = ("Method", "Result", "Distance", "Above the best", "Proven gap", "Drivers", "Finish", "Took")
+    cost = ("Cost",) if scenario.rates else ()
+    columns = ("Method", "Result", "Distance", *cost, "Above the best", "Proven gap", "Drivers", "Finish", "Took")
     st.table({column: [plain(row.get(column, "")) for row in rows] for column in columns}, border="horizontal")
     for method, run in runs.items():
         if remarks := run.plan.notes or (() if run.plan.tours or run.plan.is_complete else (run.plan.reason,)):
             st.caption(f"{METHOD_NAMES[method]}: {plain(' '.join(remarks))}")
 
 
-def _cells(run: Run | None, job: SolveJob | None, shortest: float) -> dict[str, str]:
+def _cells(run: Run | None, job: SolveJob | None, best: float) -> dict[str, str]:
     if run is None:
         if job is None or not job.is_active:
             return {"Result": (job.error if job else "") or "No result"}
@@ -77,12 +80,17 @@ def _cells(run: Run | None, job: SolveJob | None, shortest: float) -> dict[str, 
             else f"Number {job.place or 1} in the queue"
         }
     plan = run.plan
-    cells = {"Result": STATUSES[plan.status], "Took": f"{plan.seconds:.1f} s"}
+    cells = {"Result": result(run.scenario, plan), "Took": f"{plan.seconds:.1f} s"}
     if not plan.is_complete:
-        return cells | {"Result": f"{cells['Result']}; {counted(plan.cars_left, 'car')} left"} if plan.tours else cells
+        return (
+            cells | {"Result": f"{cells['Result']}; {vehicles(run.scenario, plan.cars_left)} left"}
+            if plan.tours
+            else cells
+        )
     return cells | {
         "Distance": distance(run.scenario, plan.total_length),
-        "Above the best": f"{plan.total_length / shortest - 1:.1%}" if shortest else "",
+        "Cost": money(plan.total_cost or 0),
+        "Above the best": f"{plan.value / best - 1:.1%}" if best else "",
         "Proven gap": proven_gap(plan),
         "Drivers": f"{plan.drivers_used:,}",
         "Finish": span(plan.finish),

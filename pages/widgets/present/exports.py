@@ -49,13 +49,13 @@ def _show_one_driver(run: Run, checked: CheckedPlan, *, has_coordinates: bool) -
     st.markdown("**For one driver**")
     with st.container(horizontal=True):
         driver = st.selectbox(
-            "Sheet of", list(sheets), format_func="Driver {}".format, label_visibility="collapsed", width=140
+            "Sheet of", list(sheets), format_func=checked.names.__getitem__, label_visibility="collapsed", width=170
         )
         _button(run, checked, "sheets", "Their sheet", driver=driver)
         _button(run, checked, "gpx", "Their route", driver=driver, disabled=not has_coordinates)
     lines = (f"{step.sentence}. {step.note}".strip() for step in sheets[driver].steps)
     with st.container(height=275, key="sheet_preview"):
-        st.text("\n".join((sheets[driver].summary, *lines)))
+        st.text("\n".join(filter(None, (sheets[driver].terms, sheets[driver].summary, *lines))))
 
 
 def _button(
