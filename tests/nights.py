@@ -52,6 +52,28 @@ def bike_night(**changes):
     return scenario, timed(scenario, [[("B", 2)], [("A", 1), ("depot", 0)]])
 
 
+def bike_relay(names=("Ola", "Small van")):
+    """The relay with every key of format 2. Driver 1 sets out from A with a bike aboard, takes two more and unloads
+    all at H from minute 6 to 9. Driver 2, on duty from minute 2, waits there for them and takes two to B.
+    """
+    scenario, _ = relay_night()
+    depot, a, h, b = scenario.stations
+    stations = [
+        depot,
+        dataclasses.replace(a, capacity=4, start=2),
+        dataclasses.replace(h, capacity=4, target_max=1),
+        dataclasses.replace(b, capacity=4, target=3, target_min=2, priority=2.5),
+    ]
+    crew = [
+        CrewMember(name=names[0], start_at="A", end_at="B", underway=True, load=1),
+        CrewMember(name=names[1], convoy_capacity=2, begins=2, until=30),
+    ]
+    terms = {"vehicles": "bikes", "handling_time": 1, "stop_time": 1, "rates": Rates(10, 60, 0.5), "horizon": 40}
+    scenario = scenario.replace(stations=stations, crew=crew, **terms)
+    routes = [[("H", 3), ("B", 0)], [("H", 0), ("B", 2), ("depot", 0)]]
+    return scenario, timed(scenario, routes, objective="cost", total_cost=58.5, format_version=2)
+
+
 def partial_night():
     """One of the line's two cars is moved. The stations have no positions."""
     scenario, left = line(), {"A": 1, "B": -1}

@@ -69,7 +69,7 @@ def cost_parts(scenario: Scenario, played: Replay) -> dict[str, float]:
     if scenario.rates is None:
         return {}
     cost = scenario.rates.cost_of(played.effort)
-    labels = ("Cost", "Cost of calling drivers in", "Cost of their hours", "Cost of the distance")
+    labels = ("Cost", "Cost of call-outs", "Cost of hours", "Cost of distance")
     return dict(zip(labels, (cost.total, *cost), strict=True))
 
 

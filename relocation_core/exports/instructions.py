@@ -116,7 +116,7 @@ def _wait_words(checked: CheckedPlan, wait: Wait, ends: float) -> str:
     if cause.action == "pickup":
         deed = f"makes room at {scenario.label(cause.station)} at {when}"
     elif scenario.handling_time:
-        deed = f"unloads {vehicles(scenario, cause.cars)} here by {when}"
+        deed = f"unloads {vehicles(scenario, cause.cars)} here" + ("" if until.endswith(when) else f" by {when}")
     else:
         deed = f"brings {vehicles(scenario, cause.cars)} at {when}"
     return f"{until if scenario.handling_time else 'wait'} for {other}, who {deed}"

@@ -26,7 +26,7 @@ _CREW_COLUMNS = (
     *("driver", "name", "start_at", "end_at", "from", "until", "convoy_capacity", "load", "distance"),
     *("driving_minutes", "stopping_minutes", "handling_minutes", "waiting_minutes"),
 )
-_COST_COLUMNS = ("cost_call_in", "cost_hours", "cost_distance", "cost")
+_COST_COLUMNS = ("cost_call_out", "cost_hours", "cost_distance", "cost")
 _WIDEST_COLUMN = 60
 
 

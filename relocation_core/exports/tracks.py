@@ -78,7 +78,7 @@ def _station_features(checked: CheckedPlan) -> Iterator[dict[str, Any]]:
     bases = {place for driver in checked.scenario.on_duty for place in (driver.start_at, driver.end_at)}
     for station in checked.scenario.stations:
         end = checked.final_stock(station.id)
-        properties = {
+        properties: dict[str, Any] = {
             "kind": "depot" if station.id == checked.scenario.depot else "station",
             **{"id": station.id, "name": station.label, "capacity": station.capacity, "start": station.start},
             **{"target": station.target, "end": end, "unserved": station.need(end)},

@@ -1,10 +1,15 @@
 import dataclasses
 
+import pytest
+
 from relocation_core.analysis.compare import Row, Side, changes, figures, race_verdict, verdict
+from relocation_core.model.cost import Rates
+from relocation_core.model.driver import CrewMember
 from relocation_core.model.plan import Plan
 from relocation_core.model.replay import replay
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges
+from tests.nights import bike_relay
 from tests.scenarios import line, plan_of, tour
 
 OUT, BACK = ("depot", "A", 0, 2, 0), ("B", "depot", 5, 10, 0)
@@ -43,3 +48,50 @@ def test_only_complete_plans_can_win_a_comparison_of_methods():
     plans = {"One": ONCE, "Two": TWICE, "Three": Plan("unknown"), "Four": ONCE}
     assert race_verdict(line(), plans) == "One and Four found the shortest plan here: 10."
     assert race_verdict(line(), {"Three": Plan("unknown")}) == "No method found a plan that moves every car."
+
+
+def test_costs_are_compared_part_by_part():
+    scenario, plan = bike_relay()
+    first, second = (
+        side(scenario, plan),
+        side(scenario.replace(rates=Rates(20, 60, 0.5)), plan.replace(total_cost=78.5)),
+    )
+    assert verdict(first, second) == "Against A, B costs 20.00 (34.2%) more."
+    assert {
+        Row("Cost of call-outs", "20.00", "40.00", "+20.00"),
+        Row("Driver time in all", "32 min", "32 min"),
+        Row("Handling", "9 min", "9 min"),
+    } < set(figures(first, second))
+    assert changes(first, second) == [Row("Cost per driver", "10", "20")]
+    assert Row("Cost", "–", "58.50") in figures(side(line()), first)
+
+
+@pytest.mark.parametrize("field", [each.name for each in dataclasses.fields(CrewMember)])
+def test_each_term_of_a_driver_is_one_change(field):
+    before = CrewMember(underway=field == "load")
+    value = {"name": "Ola", "start_at": "A", "end_at": "B", "underway": True}.get(field, 1)
+    stations = [dataclasses.replace(s, target_max=4) if s.id == "A" else s for s in line().stations]
+    a, b = (
+        line(stations=stations, crew=[member]) for member in (before, dataclasses.replace(before, **{field: value}))
+    )
+    [row] = changes(side(a), side(b))
+    assert row.what.startswith("Driver 1: ")
+
+
+def test_words_handling_ranges_and_priorities_are_changes():
+    depot, a, b = line().stations
+    edited = line(
+        vehicles="bikes", handling_time=0.5, stations=(depot, dataclasses.replace(a, target_max=3, priority=2), b)
+    )
+    assert changes(side(line()), side(edited)) == [
+        Row("Handling time", "0 min", "0.5 min"),
+        Row("Vehicles", "cars", "bikes"),
+        Row("Station A: range", "exact", "1 to 3"),
+        Row("Station A: priority", "1", "2"),
+    ]
+
+
+def test_with_rates_the_cheapest_method_wins():
+    scenario, plan = bike_relay()
+    plans = {"Short": plan.replace(total_length=1, total_cost=70), "Cheap": plan}
+    assert race_verdict(scenario, plans) == "Cheap found the cheapest plan here, at a cost of 58.50."

@@ -4,14 +4,16 @@ from relocation_core.analysis.impact import (
     Census,
     baseline_options,
     cannot_fit,
+    has_deadline,
     impact,
     not_fitted,
     one_at_a_time,
     saving_sentence,
+    without_deadline,
 )
 from relocation_core.model.plan import Plan
 from relocation_core.model.replay import replay
-from tests.nights import partial_night, timed
+from tests.nights import bike_relay, partial_night, timed
 from tests.scenarios import line, on_edges
 
 
@@ -64,3 +66,19 @@ def test_single_cars_are_said_not_to_fit_only_with_proof():
 )
 def test_the_saving_claims_no_more_than_is_known(baseline, ending):
     assert saving_sentence(*both_cars_at_once(), baseline).endswith(ending)
+
+
+def test_the_baseline_gives_every_driver_room_for_one_and_keeps_their_shifts():
+    single = one_at_a_time(*bike_relay())
+    assert [(d.convoy_capacity, d.load, d.start_at, d.until) for d in single.on_duty] == [
+        (1, 0, "A", 40),
+        (1, 0, "depot", 30),
+    ]
+    assert (single.station("A").start, single.station("B").least) == (3, 2)
+    assert "within their shifts" in not_fitted(single, Plan("unknown"))
+    assert has_deadline(single.replace(horizon=None)) and not has_deadline(without_deadline(single))
+
+
+def test_the_baseline_of_a_partial_plan_counts_from_the_end_of_the_range():
+    single = one_at_a_time(bike_relay()[0], Plan("unknown", unserved={"A": 1, "B": -1}))
+    assert [(single.station(name).least, single.station(name).most) for name in "AB"] == [(1, 1), (1, 1)]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from relocation_core.formats.documents import json_from_bytes
 from relocation_core.formats.plan_json import plan_from_dict
-from relocation_core.formats.scenario_json import draft_from_dict, json_from_scenario
+from relocation_core.formats.scenario_json import draft_from_dict, ignored_keys_notice, json_from_scenario
 from relocation_core.importing.options import ImportOptions
 from relocation_core.importing.pipeline import import_readings
 from relocation_core.importing.reading.matrices import travel_from_matrices
@@ -39,7 +39,9 @@ from tests.planner_files import (
 )
 
 FIXTURES = Path(__file__).parent / "fixtures"
-SCENARIO, PLAN = (json.loads((FIXTURES / f"{name}-1.json").read_bytes()) for name in ("scenario", "plan"))
+SCENARIO, PLAN, SCENARIO_2, PLAN_2 = (
+    json.loads((FIXTURES / f"{name}.json").read_bytes()) for name in ("scenario-1", "plan-1", "scenario-2", "plan-2")
+)
 
 fuzzing = settings(
     derandomize=True,
@@ -124,7 +126,7 @@ def test_damaged_files(data, draw):
 
 
 @fuzzing
-@given(damaged_json(geojson_of(ROWS)) | damaged_json(SCENARIO) | values)
+@given(damaged_json(geojson_of(ROWS)) | damaged_json(SCENARIO) | damaged_json(SCENARIO_2) | values)
 def test_odd_json(document):
     imports_or_refuses(document)
 
@@ -145,13 +147,16 @@ def test_what_is_read_from_odd_tables_and_feeds_is_a_valid_scenario(contents, ch
     use(draft)
 
 
+@pytest.mark.parametrize(("scenario", "plan"), [(SCENARIO, PLAN), (SCENARIO_2, PLAN_2)], ids=["format 1", "format 2"])
 @fuzzing
-@given(damaged_json(SCENARIO), damaged_json(PLAN))
-def test_odd_scenarios_and_plans(scenario, plan):
+@given(draw=st.data())
+def test_odd_scenarios_and_plans(scenario, plan, draw):
+    odd = draw.draw(damaged_json(scenario))
+    assert isinstance(ignored_keys_notice(odd), str)
     with contextlib.suppress(InputError):
-        assert draft_from_dict(scenario).as_scenario().fingerprint
+        assert draft_from_dict(odd).as_scenario().fingerprint
     with contextlib.suppress(InputError):
-        replay(draft_from_dict(SCENARIO).as_scenario(), plan_from_dict(plan))
+        replay(draft_from_dict(scenario).as_scenario(), plan_from_dict(draw.draw(damaged_json(plan))))
 
 
 @fuzzing

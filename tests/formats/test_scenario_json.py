@@ -20,6 +20,7 @@ from relocation_core.model.travel import StraightLine
 from relocation_core.roads import geometry
 from relocation_core.roads.building import traffic_factor, with_traffic
 from tests import town
+from tests.nights import bike_relay
 from tests.scenarios import line, random_scenario
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -43,9 +44,17 @@ def test_files_of_format_1_keep_opening_with_their_streets():
     assert not replay(scenario, plan).violations
 
 
+def test_files_of_format_2_keep_opening():
+    scenario, plan = load_scenario(FIXTURES / "scenario-2.json"), load_plan(FIXTURES / "plan-2.json")
+    assert (scenario, plan.tours) == (bike_relay()[0], bike_relay()[1].tours)
+    assert (plan.fingerprint, plan.total_cost, plan.format_version) == (scenario.fingerprint, 58.5, 2)
+    assert not replay(scenario, plan).violations
+
+
 def test_the_examples_in_the_manual_keep_the_rules():
     manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
-    scenario, plan = map(json.loads, re.findall(r"```json(.*?)```", manual, re.DOTALL))
+    scenario, operators, plan = map(json.loads, re.findall(r"```json(.*?)```", manual, re.DOTALL))
+    assert (draft_from_dict(operators).as_scenario().format_version, ignored_keys_notice(operators)) == (2, "")
     assert not replay(draft_from_dict(scenario).as_scenario(), plan_from_dict(plan)).violations
 
 

@@ -18,6 +18,7 @@ from relocation_core.storage import store as store_module
 from relocation_core.storage.database import FILE_NAME, SCHEMA_VERSION
 from relocation_core.storage.store import Store
 from relocation_core.sweeps.saved import load_sweep, shown_sweep
+from tests.nights import bike_relay
 from tests.scenarios import line, plan_of, random_scenario, tour
 
 PLAN = plan_of(
@@ -207,3 +208,22 @@ def test_a_file_of_schema_1_opens(tmp_path):
     assert (run.plan.total_length, replay(run.scenario, run.plan).is_valid, workspace.can_undo()) == (10, True, True)
     assert [saved.sweep.open(saved.scenario, point)[1].total_length for point in saved.sweep.points] == [0, 0, 10, 10]
     assert workspace.preferences()["rates"] == {"driver": 10.0, "hour": 15.0, "distance": 0.5}
+
+
+def test_a_file_of_schema_2_opens(tmp_path):
+    shutil.copy(Path(__file__).with_name("schema-2.sqlite"), tmp_path / FILE_NAME)
+    store = Store(tmp_path)
+    workspace = store.find(store.database.rows("SELECT id FROM workspaces")[0][0])
+    (scenario, plan), run = bike_relay(), workspace.current_run()
+    assert (workspace.scenario(), run.scenario, run.plan.tours) == (scenario, scenario, plan.tours)
+    assert (run.plan.total_cost, run.plan.fingerprint) == (58.5, scenario.fingerprint)
+    workspace.undo()
+    assert workspace.draft().format_version == 1
+
+
+def test_a_run_is_listed_with_its_aim_its_trucks_and_its_cost(tmp_path):
+    workspace = Store(tmp_path).create(line())
+    workspace.save_run(*bike_relay())
+    [entry] = workspace.entries("runs")
+    assert entry.name == "Relay: k 2, L 2 to 3, T 40, lowest cost"
+    assert "bikes" in entry.summary and "58.50" in entry.summary
