@@ -17,6 +17,7 @@ from relocation_core.importing.reading.sources import Upload, uploads_from_path,
 from relocation_core.importing.reading.vocabulary import ROLES
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_ROAD_FILE_BYTES
+from relocation_core.model.scenario import Vehicles
 from relocation_core.model.travel import StraightLine
 from relocation_core.roads.geometry import describe_travel
 
@@ -25,11 +26,14 @@ _ANSWERS = {
     "axes": (("as-given", "swapped"), "whether latitude and longitude are the wrong way round"),
     "coordinates": (("degrees", "plane"), "what x and y columns hold"),
     "outliers": (("skip", "keep"), "what to do with stations far from all others (default: skip)"),
+    "crew": (("read", "skip"), "what to do with a table of drivers among the files (default: read)"),
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="station files, a folder of them, or a feed's URL")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="station and crew files, a folder of them, or a feed's URL"
+    )
     parser.add_argument("--out", required=True, metavar="SCENARIO", help="the scenario file to write")
     parser.add_argument("--into", metavar="SCENARIO", help="keep this scenario, and take only new counts from FILE")
     parser.add_argument("--district", action="append", default=[], help="keep only this district; may be repeated")
@@ -42,6 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--band", type=_band, metavar="LOW-HIGH", help="fill band in percent (default: 25-75)")
     group.add_argument("--snapshot", nargs="+", metavar="FILE", help="take the targets from the counts in these files")
     group.add_argument("--pin", action="append", default=[], metavar="ID[=TARGET]", help="hold this station's target")
+    group.add_argument(
+        "--tolerance", type=float, metavar="PERCENT", help="of each station's capacity, to either side of its target"
+    )
 
     group = parser.add_argument_group("distances")
     group.add_argument("--roads", metavar="FILE.osm.pbf", help='an OpenStreetMap extract, or "osrm" for that server')
@@ -54,6 +61,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("settings, which are chosen for you if left out")
     group.add_argument("--name")
+    group.add_argument(
+        "--vehicles",
+        choices=get_args(Vehicles),
+        help="sets the words, and a usual handling time, convoy size and rates",
+    )
+    group.add_argument("--handling-time", type=float, metavar="MINUTES", help="to take or drop one vehicle")
     group.add_argument("--depot", metavar="ID")
     group.add_argument("--drivers", type=int, metavar="K")
     group.add_argument("--convoy", type=int, metavar="L", dest="convoy_capacity")
@@ -85,6 +98,9 @@ def run(args: argparse.Namespace) -> int:
     print(pipeline.summary(imported))
     for line in (*report.lines(len(report.findings) if args.verbose else 3), describe_travel(draft)):
         print(f"- {line}")
+    if imported.guess and not args.vehicles:
+        kind, clue = imported.guess
+        print(f"Going by {clue}, you move {kind}. For their usual handling time and costs, add --vehicles {kind}.")
     if not imported.has_counts:
         print(f"To add counts: relocate import COUNTS --into {shlex.quote(args.out)} --out {shlex.quote(args.out)}")
     print(f"Wrote {args.out}.")
@@ -111,6 +127,8 @@ def _options(args: argparse.Namespace) -> ImportOptions:
         answers=columns | {key: answer for key in (*_ANSWERS, "sheet", "encoding") if (answer := getattr(args, key))},
         districts=args.district,
         settings={key: value for key in SETTINGS if (value := getattr(args, key)) is not None},
+        vehicles=args.vehicles,
+        tolerance=args.tolerance,
         targets=args.targets,
         band=args.band,
         snapshot=_uploads(args.snapshot) if args.snapshot and args.targets in (None, "snapshot") else (),

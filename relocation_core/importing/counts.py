@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from relocation_core.editing.targets import match_totals, proportional_targets
 from relocation_core.importing.findings import Imported, ImportReport
 from relocation_core.importing.first_crew import with_workable_crew
+from relocation_core.importing.ranges import fitted_to_fleet
 from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.importing.reading.stations import Reading, joint_report
 from relocation_core.model.errors import InputError
@@ -14,11 +15,11 @@ from relocation_core.model.limits import MAX_TEXT
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.values import shown
-from relocation_core.model.wording import counted
+from relocation_core.model.wording import vehicles
 
 
 def import_counts(draft: Draft, readings: Sequence[Reading]) -> Imported:
-    """Tonight's counts in an existing scenario. Targets change only as far as the new total requires."""
+    """Tonight's counts in an existing scenario. Targets change only as far as the new total requires, within their ranges."""
     report = joint_report(readings)
     counts = counts_by_id(draft, readings, report)
     for station in draft.stations:
@@ -26,14 +27,14 @@ def import_counts(draft: Draft, readings: Sequence[Reading]) -> Imported:
             report.add("Note", "No new count, so the old one stays", station.label)
         elif station.capacity is not None and counts.get(station.id, 0) > station.capacity:
             detail = f"{counts[station.id]} on {station.capacity}"
-            report.add("Note", "Over-full, so the extra cars must leave", station.label, detail)
-    had_targets = any(station.target for station in draft.stations)
+            report.add("Note", f"Over-full, so the extra {draft.vehicles} must leave", station.label, detail)
+    had_targets = any(station.most for station in draft.stations)
     updated = _with_counts(draft, counts, report)
     changed = sum(abs(new.target - old.target) for new, old in zip(updated.stations, draft.stations, strict=True))
     if changed and had_targets:
         total = sum(station.start for station in updated.stations)
         report.note(
-            f"The fleet is now {counted(total, 'car')}, so the targets were changed by {changed:,} in all to match."
+            f"The fleet is now {vehicles(draft, total)}, so the targets were changed by {changed:,} in all to match."
         )
     return Imported(updated, report, has_targets=had_targets)
 
@@ -41,13 +42,22 @@ def import_counts(draft: Draft, readings: Sequence[Reading]) -> Imported:
 def counts_by_id(
     draft: Draft, readings: Sequence[Reading], report: ImportReport, *, targets: bool = False
 ) -> dict[str, int]:
-    """The readings' counts under the draft's ids. With `targets`, a reading's target column if it has one."""
+    """The readings' counts under the draft's ids. With `targets`, a reading's target column if it has one.
+
+    One that has only ranges or priorities then gives the draft's own targets.
+    """
     _check_stations(draft)
     counts = {}
     for reading in readings:
         use_targets = targets and reading.has_targets
+        if targets and not use_targets and (reading.ranges or reading.priorities):
+            rows = matched_rows(draft.stations, reading, report)
+            counts |= {draft.stations[row].id: draft.stations[row].target for row in rows}
+            continue
         if not (reading.has_counts or use_targets):
-            raise InputError(f"{reading.source} has no counts. Give a file with each station's id and its cars.")
+            raise InputError(
+                f"{reading.source} has no counts. Give a file with each station's id and its {draft.vehicles}."
+            )
         for row, station in matched_rows(draft.stations, reading, report).items():
             counts[draft.stations[row].id] = station.target if use_targets else station.start
     return counts
@@ -64,7 +74,7 @@ def with_invented_counts(draft: Draft) -> Draft:
     sizes = {s.id: 6 if s.capacity is None else min(s.capacity, 100) for s in draft.stations if s.id != draft.depot}
     draft = _with_counts(draft, {key: dice.randint(0, size) for key, size in sizes.items()}, ImportReport())
     name = f"{str(draft.name)[: MAX_TEXT - 20]} (invented counts)"
-    return with_workable_crew(proportional_targets(draft)).replace(name=name)
+    return with_workable_crew(draft if draft.has_ranges else proportional_targets(draft)).replace(name=name)
 
 
 def matched_rows(stations: Sequence[Station], reading: Reading, report: ImportReport) -> dict[int, Station]:
@@ -87,18 +97,22 @@ def with_room(stations: Sequence[Station], report: ImportReport) -> tuple[Statio
     """If the fleet does not fit into the stations at all, the capacities of the over-full ones must be too low."""
     if any(s.capacity is None for s in stations) or sum((s.capacity or 0) - s.start for s in stations) >= 0:
         return tuple(stations)
-    report.note("There are more cars than places in all, so each over-full station's capacity was raised to its count.")
+    report.note(
+        "There are more vehicles than places in all, so each over-full station's capacity was raised to its count."
+    )
     return tuple(dataclasses.replace(s, capacity=max(s.capacity or 0, s.start)) for s in stations)
 
 
 def _with_counts(draft: Draft, counts: Mapping[str, int], report: ImportReport) -> Draft:
     """The draft with new counts by id, and its targets matched to their total."""
     stations = [dataclasses.replace(s, start=counts.get(s.id, s.start)) for s in draft.stations]
-    return match_totals(draft.as_draft().replace(stations=with_room(stations, report)))
+    draft = draft.as_draft().replace(stations=with_room(stations, report))
+    has_loads = any(member.load for member in draft.crew)
+    return fitted_to_fleet(draft, report) if draft.has_ranges or has_loads else match_totals(draft)
 
 
 def _check_stations(draft: Draft) -> None:
     """Targets are left aside, since they are about to be fitted."""
     for row, station in enumerate(draft.stations, 1):
-        if problem := next(dataclasses.replace(station, target=0).problems(), None):
+        if problem := next(dataclasses.replace(station, target=0, target_min=None, target_max=None).problems(), None):
             raise InputError(f"Row {row} of the scenario: {problem}")

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from relocation_core.model.errors import InputError
-from relocation_core.model.scenario import Draft
+from relocation_core.model.scenario import Draft, Vehicles
 
 Action = Literal["Skipped", "Derived", "Note"]
 Choices = Mapping[str, str]  # the planner's answers, by `Question.key`; a column's role is a key too
@@ -51,12 +51,20 @@ def _line(group: list[Finding], examples: int) -> str:
     return f"{what}: {named}{rest}."
 
 
+class VehicleGuess(NamedTuple):
+    """What the files seem to be about. `clue` completes "going by …"."""
+
+    vehicles: Vehicles
+    clue: str
+
+
 @dataclass(frozen=True)
 class Imported:
     draft: Draft
     report: ImportReport
     has_counts: bool = True
     has_targets: bool = True
+    guess: VehicleGuess | None = None  # for a new scenario
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,16 @@
 """A first crew (k, L, T) for a scenario that came without one."""
 
 import math
-import statistics
 from collections.abc import Iterator
 
 import numpy as np
 
 from relocation_core.model.limits import MAX_DRIVERS, MAX_MAGNITUDE
 from relocation_core.model.scenario import Draft, Scenario
+from relocation_core.model.travel import Ints
 
 _SHIFT, _STOP_TIME = 360, 3  # minutes
 _RESERVE = 1.3  # for roads and traffic that turn out slower, and other targets
-_CAR_CONVOY, _BIKE_VAN = 5, 20
-_BIKE_STATION = 15  # places; stations for cars are smaller
 
 
 def new_draft(name: str) -> Draft:
@@ -20,18 +18,12 @@ def new_draft(name: str) -> Draft:
     return Draft(name=name, horizon=_SHIFT, stop_time=_STOP_TIME)
 
 
-def usual_convoy(draft: Draft) -> int:
-    """A van's load where the stations are as large as those of bikes, else a convoy of cars."""
-    sizes = [station.capacity for station in draft.stations if station.capacity]
-    return _BIKE_VAN if sizes and statistics.median(sizes) >= _BIKE_STATION else _CAR_CONVOY
-
-
 def with_workable_crew(draft: Draft, *, horizon: float | None = None) -> Draft:
     """Enough drivers, and unless `horizon` is given a long enough shift, for a plain nearest-first plan.
 
-    The solvers need fewer, and spare drivers stay at home. A draft that has problems comes back as it is.
+    The solvers need fewer, and spare drivers stay at home. A draft with problems or a crew comes back as it is.
     """
-    if draft.problems():
+    if draft.crew or draft.problems():
         return draft
     scenario = draft.as_scenario()
     times, depot = scenario.matrices[1], scenario.index[scenario.depot]
@@ -53,10 +45,22 @@ def with_workable_crew(draft: Draft, *, horizon: float | None = None) -> Draft:
     return draft.replace(drivers=drivers, horizon=horizon)
 
 
+def _to_take(scenario: Scenario) -> Ints:
+    """What to take from each station. Where the needs do not cancel out, those with most room in their range help."""
+    start, least, most = np.array([(s.start, s.least, s.most) for s in scenario.stations], dtype=np.int64).T
+    final = np.clip(start, least, most)
+    spare = int(start.sum() - final.sum())
+    room = most - final if spare > 0 else final - least
+    order = np.argsort(-room, kind="stable")
+    final[order] += np.sign(spare) * np.diff(np.minimum(np.cumsum(room[order]), abs(spare)), prepend=0)
+    taken: Ints = start - final
+    return taken
+
+
 def _trips(scenario: Scenario) -> Iterator[tuple[int, float, int]]:
     """First station, duration and last station of trips that begin and end empty, always to the nearest useful stop."""
     times, at = scenario.matrices[1], scenario.index[scenario.depot]
-    left = np.array([station.surplus for station in scenario.stations])
+    left = _to_take(scenario)
     first, inside, load = at, 0.0, 0
     while load or (left > 0).any():
         may_take = load < scenario.convoy_capacity and (not load or inside < _SHIFT / 6)
@@ -65,6 +69,7 @@ def _trips(scenario: Scenario) -> Iterator[tuple[int, float, int]]:
         first, inside = (first, inside + times[at, stop]) if load else (stop, 0.0)
         change = int(np.clip(left[stop], -load, scenario.convoy_capacity - load))
         left[stop] -= change
+        inside += scenario.handling_time * abs(change)
         at, load = stop, load + change
         if not load:
             yield first, inside, at

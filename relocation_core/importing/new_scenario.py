@@ -7,9 +7,10 @@ from pathlib import PurePath
 
 from relocation_core.importing.counts import matched_rows, with_room
 from relocation_core.importing.findings import Imported, ImportReport
-from relocation_core.importing.first_crew import new_draft, usual_convoy
+from relocation_core.importing.first_crew import new_draft
 from relocation_core.importing.reading.cells import folded
 from relocation_core.importing.reading.stations import Reading, joint_report
+from relocation_core.importing.vehicles import USUAL_TERMS, vehicles_by_size
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_STATIONS, MAX_TEXT
 from relocation_core.model.scenario import Draft
@@ -43,13 +44,14 @@ def draft_from_readings(readings: Sequence[Reading], *, districts: Collection[st
         stations, depot = _with_depot(stations, report)
     if not has_counts:
         report.note(
-            f"The {'feed' if ' + ' in base.source else 'file'} has no counts of the cars at each station. "
+            f"The {'feed' if ' + ' in base.source else 'file'} has no counts of the vehicles at each station. "
             "All start at 0 until you add tonight's counts."
         )
     name = (base.title or PurePath(base.source.split(" + ")[0]).stem)[:MAX_TEXT]
     draft = new_draft(name).replace(stations=with_room(stations, report), depot=depot)
     draft = _with_first_travel(draft, report)
-    return Imported(draft.replace(convoy_capacity=usual_convoy(draft)), report, has_counts, has_targets)
+    convoy = USUAL_TERMS[vehicles_by_size(draft.stations)]["convoy_capacity"]
+    return Imported(draft.replace(convoy_capacity=convoy), report, has_counts, has_targets)
 
 
 def main_reading(readings: Sequence[Reading]) -> int:

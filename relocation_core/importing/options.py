@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from relocation_core.importing.findings import Choices
+from relocation_core.importing.reading.crew_tables import CrewTable
 from relocation_core.importing.reading.sources import Upload
+from relocation_core.model.scenario import Vehicles
 
 TargetRule = Literal["proportional", "band", "column", "snapshot"]
-SETTINGS = ("name", "depot", "drivers", "convoy_capacity", "horizon", "stop_time")
+SETTINGS = ("name", "depot", "drivers", "convoy_capacity", "horizon", "stop_time", "handling_time")
 
 
 @dataclass(frozen=True)
@@ -19,11 +21,14 @@ class ImportOptions:
     districts: Collection[str] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)  # fields of the scenario, by the names in SETTINGS
     may_be_unfinished: bool = False  # for a screen: a list with no counts gets its targets and crew once they come
+    vehicles: Vehicles | None = None  # brings their usual terms, unless `settings` differ; None adds nothing
+    crew: CrewTable | None = None
 
     targets: TargetRule | None = None
     band: tuple[float, float] | None = None  # shares of the capacity
     snapshot: Sequence[Upload] = ()
     pins: Mapping[str, int | None] = field(default_factory=dict)
+    tolerance: float | None = None  # percent of the capacity, to either side of a target
     fit_targets: bool = True  # else a column of targets stays as it is, even if it does not add up
 
     roads: Upload | Literal["osrm"] | None = None

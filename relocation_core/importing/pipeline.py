@@ -4,22 +4,26 @@ import dataclasses
 from collections.abc import Sequence
 
 from relocation_core.editing import targets
+from relocation_core.editing.ranges import with_tolerance
 from relocation_core.editing.stations import check_editable
 from relocation_core.importing.counts import counts_by_id, import_counts
+from relocation_core.importing.crew import with_crew
 from relocation_core.importing.findings import Choices, Imported, ImportReport
 from relocation_core.importing.first_crew import with_workable_crew
 from relocation_core.importing.new_scenario import draft_from_readings
 from relocation_core.importing.options import ImportOptions
+from relocation_core.importing.ranges import with_ranges
 from relocation_core.importing.reading.columns import PLUS, columns_named, guess_columns
 from relocation_core.importing.reading.matrices import travel_from_matrices
 from relocation_core.importing.reading.sources import Sources, Upload, read_sources
 from relocation_core.importing.reading.stations import Reading, read_stations
 from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.vocabulary import ROLES
+from relocation_core.importing.vehicles import USUAL_TERMS, guess_vehicles, terms_sentence
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
 from relocation_core.model.travel import StraightLine, Travel
-from relocation_core.model.wording import counted, span
+from relocation_core.model.wording import counted, span, vehicles
 from relocation_core.roads import building
 from relocation_core.roads.extract import Report
 from relocation_core.roads.geometry import estimated_stations
@@ -38,7 +42,12 @@ def open_files(uploads: Sequence[Upload], answers: Choices) -> Sources:
 def import_sources(sources: Sources, options: ImportOptions, progress: Report = lambda share, text: None) -> Imported:
     """Raises Unclear for a question that the options do not answer. Beside a scenario file, tables give new counts."""
     readings = _read_tables(sources.tables, options.answers, counts_only=sources.scenario is not None)
-    return import_readings(readings, options, progress, into=sources.scenario)
+    if sources.crew and options.answers.get("crew") != "skip":
+        options = dataclasses.replace(options, crew=sources.crew)
+    imported = import_readings(readings, options, progress, into=sources.scenario)
+    for note in sources.notes:
+        imported.report.note(note)
+    return imported
 
 
 def import_readings(
@@ -49,22 +58,35 @@ def import_readings(
     into: Draft | None = None,
 ) -> Imported:
     """A new scenario, or `into` with new counts. A screen that asks its questions table by table joins here."""
+    if into is None and not readings:
+        raise InputError("There is a crew here, but no stations. Give the file of stations, or a scenario, with it.")
     if into is None:
         imported = draft_from_readings(readings, districts=options.districts, depot=options.settings.get("depot", ""))
     else:
         imported = import_counts(into, readings) if readings else Imported(into, ImportReport())
-    draft, report = imported.draft.replace(**options.settings), imported.report
+    terms = USUAL_TERMS[options.vehicles] if options.vehicles else {}
+    draft, report = imported.draft.replace(**{**terms, **options.settings}), imported.report
+    if options.crew:
+        draft = with_crew(draft, options.crew, report).replace(**options.settings)
     awaits_counts = options.may_be_unfinished and not imported.has_counts
+    snapshot = _read_snapshot(options)
     if not awaits_counts:
-        draft = _with_targets(targets.with_pins(draft, options.pins), imported, options, is_new=into is None)
+        draft = _with_targets(targets.with_pins(draft, options.pins), imported, options, snapshot, is_new=into is None)
+    if options.tolerance is not None:
+        draft = with_tolerance(draft, options.tolerance)
+        report.note(f"Stations may end {options.tolerance:g}% of their capacity to either side of their target.")
+    fit = not awaits_counts and (options.fit_targets or not imported.has_targets)
+    draft = with_ranges(draft, [*(readings if into is None else ()), *snapshot], report, fit=fit)
     draft = building.with_travel(draft, _travel(draft, options, progress), traffic=options.traffic)
-    has_crew = "drivers" in options.settings or (into is not None and imported.has_targets)
+    has_crew = draft.crew or "drivers" in options.settings or (into is not None and imported.has_targets)
     if not (has_crew or awaits_counts):
         draft = with_workable_crew(draft, horizon=options.settings.get("horizon"))
         report.note(_crew_sentence(draft))
+    if options.vehicles:
+        report.note(terms_sentence(draft))
     for station_id in estimated_stations(draft):
         report.add("Note", _ESTIMATED, draft.label(station_id))
-    return dataclasses.replace(imported, draft=draft)
+    return dataclasses.replace(imported, draft=draft, guess=guess_vehicles(readings) if into is None else None)
 
 
 def summary(imported: Imported) -> str:
@@ -72,8 +94,8 @@ def summary(imported: Imported) -> str:
     draft = imported.draft
     stations = counted(draft.station_count, "station")
     if not imported.has_counts:
-        return f"{stations}, but no counts of cars."
-    cars = counted(sum(s.start for s in draft.stations), "car")
+        return f"{stations}, but no counts of {draft.vehicles}."
+    cars = vehicles(draft, sum(s.start for s in draft.stations))
     return f"{stations} with {cars}, of which {draft.cars_to_move:,} must move."
 
 
@@ -96,7 +118,15 @@ def _read_tables(tables: Sequence[Table], answers: Choices, *, counts_only: bool
     return readings
 
 
-def _with_targets(draft: Draft, imported: Imported, options: ImportOptions, *, is_new: bool) -> Draft:
+def _read_snapshot(options: ImportOptions) -> list[Reading]:
+    if not options.snapshot:
+        return []
+    return _read_tables(open_files(options.snapshot, options.answers).tables, options.answers, counts_only=True)
+
+
+def _with_targets(
+    draft: Draft, imported: Imported, options: ImportOptions, snapshot: Sequence[Reading], *, is_new: bool
+) -> Draft:
     usual = "column" if imported.has_targets else "proportional"
     rule = options.targets or ("snapshot" if options.snapshot else "band" if options.band else usual)
     report = imported.report
@@ -109,8 +139,7 @@ def _with_targets(draft: Draft, imported: Imported, options: ImportOptions, *, i
         report.note(f"Targets keep stations from {low:.0%} to {high:.0%} full, with the fewest moves. {miss}".strip())
         return targets.band_targets(draft, low, high)
     if rule == "snapshot":
-        readings = _read_tables(open_files(options.snapshot, options.answers).tables, options.answers, counts_only=True)
-        wanted = counts_by_id(draft, readings, report, targets=True)
+        wanted = counts_by_id(draft, snapshot, report, targets=True)
     elif not imported.has_targets:
         raise InputError("The file has no column of targets. Name it with --target-column, or choose another rule.")
     elif options.fit_targets and (is_new or options.pins):
@@ -144,5 +173,5 @@ def _travel(draft: Draft, options: ImportOptions, progress: Report) -> Travel:
 
 def _crew_sentence(draft: Draft) -> str:
     shift = "no time limit" if draft.horizon is None else f"a shift of {span(draft.horizon)} (T = {draft.horizon:g})"
-    crew = f"{counted(draft.drivers, 'driver')} (k), convoys of {draft.convoy_capacity} (L)"
+    crew = f"{counted(draft.drivers, 'driver')} (k), {draft.carrier}s of {draft.convoy_capacity} (L)"
     return f"Chose {crew} and {shift}. Change them to your own."

@@ -25,10 +25,13 @@ PLUS = " + "  # joins columns that are added up
 NONE = "none"  # the answer that a file has no such column
 FREE_ONLY = "cars+free"  # the answer that the capacity is the cars plus the free places
 _MEANING = {
-    "start": "the cars that stand at a station now",
+    "start": "the vehicles that stand at a station now",
     "capacity": "a station's capacity",
     "free": "the free places",
     "target": "the target",
+    "min": "the lowest target",
+    "max": "the highest target",
+    "priority": "the priority",
     "lat": "the latitude",
     "lon": "the longitude",
 }
@@ -59,6 +62,7 @@ def guess_columns(table: Table, choices: Choices) -> Guess:
     """The planner's `choices` come first, then what the format fixes, then names, then values."""
     guesser = _Guesser(table, choices)
     guesser.place()
+    guesser.read_range()
     for role in ("target", "start", "capacity", "free", "broken", "open", "closed", "depot", "pinned", "district"):
         guesser.by_name(role)
     guesser.read_places()
@@ -94,7 +98,7 @@ class _Guesser:
         return statistics.fmean(bool(test(cell)) for cell in self.sample(name))
 
     def fits(self, role: str, name: str) -> bool:
-        if role in (*COUNT_ROLES, "places", "x", "y"):
+        if role in (*COUNT_ROLES, "priority", "places", "x", "y"):
             return self.share(name, lambda cell: number_from_cell(cell) is not None) >= 0.5
         if role in ("lat", "lon"):
             return self.share(name, lambda cell: angle_from_cell(cell) is not None) > 0
@@ -188,6 +192,33 @@ class _Guesser:
             self.columns["lon"], self.columns["lat"] = self.columns.pop("x"), self.columns.pop("y")
         return bool(answer)
 
+    def read_range(self) -> None:
+        """A bare "max" is the capacity if it stands alone, and ends a range beside a "min" and a capacity.
+
+        Beside only one of them it is asked about.
+        """
+        self.by_name("min")
+        self.by_name("priority")
+        if "priority" not in self.columns:
+            for name in self.unused():
+                if concepts(name) == ("priority",):
+                    self.guess.notes.append(f'"{name}" was not read. Give priorities as numbers: 2 counts twice.')
+        if "max" in self.columns or not (found := self.named("max", loose=False)):
+            return
+        if clear := [name for name in found if "capacity" not in roles_named(name)]:
+            self.columns["max"] = clear[:1]
+            return
+        name, has_min = found[0], bool(self.columns.get("min"))
+        capacities = [other for other in self.named("capacity", loose=False) if other not in found]
+        if has_min and (capacities or self.columns.get("capacity")):
+            self.columns["max"] = [name]
+        elif has_min or (
+            "capacity" not in self.columns
+            and any(self.table.column(other) != self.table.column(name) for other in capacities)
+        ):
+            options = {name: "The most that the station should hold by morning", NONE: "The station's capacity"}
+            self.guess.questions.append(Question("max", f'What does "{name}" hold?', options))
+
     def read_places(self) -> None:
         """A name such as "slots" means capacity to some and free places to others."""
         found = self.named("places", loose=False)
@@ -202,7 +233,9 @@ class _Guesser:
             self.columns["capacity"] = [name]
         elif over >= 0.25 and over * len(self.table.rows) >= 2.5:
             self.columns["free"] = [name]
-            self.guess.notes.append(f'"{name}" was taken as free places, since many stations hold more cars than that.')
+            self.guess.notes.append(
+                f'"{name}" was taken as free places, since many stations hold more vehicles than that.'
+            )
         else:
             options = {name: "All places of the station", FREE_ONLY: "Only the free places"}
             self.guess.questions.append(Question("capacity", f'What does "{name}" count?', options))

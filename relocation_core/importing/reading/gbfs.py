@@ -9,16 +9,18 @@ from relocation_core.formats.documents import check_count
 from relocation_core.importing.findings import Finding
 from relocation_core.importing.reading.cells import cell_from_value
 from relocation_core.importing.reading.tables import Table, table_from_records
-from relocation_core.importing.reading.vocabulary import ROLES
+from relocation_core.importing.reading.vocabulary import ROLES, vehicles_named
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_ROWS
+from relocation_core.model.scenario import Vehicles
 from relocation_core.model.values import is_number
 
-INFORMATION, STATUS, SYSTEM, REGIONS, INDEX = (
+INFORMATION, STATUS, SYSTEM, REGIONS, TYPES, INDEX = (
     "station_information",
     "station_status",
     "system_information",
     "system_regions",
+    "vehicle_types",
     "gbfs",
 )
 _OTHER = "other"
@@ -46,6 +48,8 @@ def feed_kind(document: Any) -> str | None:
         return INFORMATION if keys & {"lat", "lon"} or not any(key.startswith("num_") for key in keys) else STATUS
     if feed_urls(document):
         return INDEX
+    if TYPES in data:
+        return TYPES
     if "system_id" in data or "regions" in data:
         return SYSTEM if "system_id" in data else REGIONS
     return _OTHER if "ttl" in document or "last_updated" in document else None
@@ -94,7 +98,18 @@ def table_from_feed(documents: Sequence[tuple[str, Any]]) -> Table:
         max(documents, key=lambda each: feed_kind(each[1]) == STATUS)[1]
     )
     more = {"fixed": dict.fromkeys(ROLES, "") | fixed, "faults": faults, "findings": findings, "title": title}
-    return table_from_records(records, source, "Station", **more)
+    return table_from_records(
+        records, source, "Station", vehicles=_vehicles(data.get(TYPES, {}), _records(stations)), **more
+    )
+
+
+def _vehicles(types: Record, states: list[Record]) -> Vehicles | None:
+    """By form factor, else by the names of types and fields. Car feeds say "num_bikes_available" too."""
+    forms = [cell_from_value(each.get("form_factor")) for each in _records(types.get(TYPES))]
+    names = {key for state in states[:100] for key in state} - {"num_bikes_available", "num_bikes_disabled"}
+    for state in states[:100]:
+        names |= {cell_from_value(each.get("vehicle_type_id")) for each in _records(state.get(f"{TYPES}_available"))}
+    return vehicles_named(forms) or vehicles_named(names)
 
 
 def _joined(places: list[Record], states: list[Record]) -> tuple[list[Record], dict[int, str], list[Finding]]:

@@ -17,6 +17,7 @@ from relocation_core.formats.documents import check_count, check_size, json_from
 from relocation_core.formats.scenario_json import check_station_count, draft_from_dict
 from relocation_core.importing.findings import Finding
 from relocation_core.importing.reading import gbfs
+from relocation_core.importing.reading.crew_tables import CrewTable, crew_table, names_a_crew
 from relocation_core.importing.reading.delimited import grid_from_text
 from relocation_core.importing.reading.geojson import table_from_json
 from relocation_core.importing.reading.tables import Grid, Table, table_from_grid
@@ -53,6 +54,8 @@ class Sources:
     scenario: Draft | None = None
     sheets: list[str] = field(default_factory=list)
     guessed_encoding: bool = False
+    crew: CrewTable | None = None
+    notes: list[str] = field(default_factory=list)
 
 
 def uploads_from_path(path: str | Path) -> list[Upload]:
@@ -75,7 +78,8 @@ def uploads_from_url(url: str) -> list[Upload]:
         if gbfs.INFORMATION not in urls:
             raise InputError(f"{first.name}: this feed has no {gbfs.INFORMATION}, so no stations. Give one that has.")
         needed = [_download(linked_url(url, urls[name]))[1] for name in (gbfs.INFORMATION, gbfs.STATUS) if name in urls]
-        return needed + _optional([linked_url(url, urls[name]) for name in (gbfs.SYSTEM, gbfs.REGIONS) if name in urls])
+        extras = (gbfs.SYSTEM, gbfs.REGIONS, gbfs.TYPES)
+        return needed + _optional([linked_url(url, urls[name]) for name in extras if name in urls])
     other = {gbfs.INFORMATION: gbfs.STATUS, gbfs.STATUS: gbfs.INFORMATION}.get(kind or "")
     return [first, *_optional([url.replace(kind, other)] if kind and other and kind in url else [])]
 
@@ -86,7 +90,10 @@ def read_sources(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = 
     for upload in _all_unpacked(uploads):
         content, notes = _content(upload, encoding, sheet, sources)
         if not isinstance(content, _Json):
-            sources.tables.append(table_from_grid(content, upload.name, notes))
+            if crew := crew_table(content, upload.name):
+                _add_crew(sources, crew)
+            else:
+                sources.tables.append(table_from_grid(content, upload.name, notes))
         elif isinstance(content.value, dict) and str(content.value.get("format")).startswith("relocation-"):
             if sources.scenario is not None:
                 raise InputError(f"{upload.name}: this is a second scenario file. Give one at a time.")
@@ -110,6 +117,29 @@ def read_grid(upload: Upload) -> Grid:
     return content
 
 
+def read_crew_sheet(upload: Upload) -> CrewTable | None:
+    """The first sheet of a workbook that lists drivers."""
+    if not upload.data.startswith((ZIP_MARK, XLS_MARK)):
+        return None
+    check_size(len(upload.data), MAX_FILE_BYTES, upload.name)
+    return next(iter(_crew_sheets(grids_from_workbook(upload.data, upload.name), upload.name).values()), None)
+
+
+def _crew_sheets(grids: dict[str, Grid], source: str) -> dict[str, CrewTable]:
+    return {
+        sheet: crew
+        for sheet, grid in grids.items()
+        if (crew := crew_table(grid, f'{source}, sheet "{sheet}"', is_expected=names_a_crew(sheet))) and crew.rows
+    }
+
+
+def _add_crew(sources: Sources, crew: CrewTable) -> None:
+    if sources.crew is None:
+        sources.crew = crew
+    else:
+        sources.notes.append(f"{crew.source} is a second table of drivers, and was not read.")
+
+
 @dataclass(frozen=True)
 class _Json:
     value: Any
@@ -122,6 +152,11 @@ def _content(upload: Upload, encoding: str, sheet: str, sources: Sources) -> tup
         check_station_count(data)
     if data.startswith((ZIP_MARK, XLS_MARK)):
         grids = grids_from_workbook(data, name)
+        crews = _crew_sheets(grids, name)
+        if len(crews) < len(grids):
+            for crew in crews.values():
+                _add_crew(sources, crew)
+            grids = {title: grid for title, grid in grids.items() if title not in crews}
         chosen = choose_sheet(grids, name, sheet)
         if len(grids) == 1:
             return grids[chosen], []

@@ -1,8 +1,8 @@
 """From a table's rows to stations. A bad row is skipped and reported; it never sinks the file."""
 
 import dataclasses
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -22,18 +22,23 @@ from relocation_core.importing.reading.vocabulary import (
     UNLIMITED,
     YES,
     concepts,
+    vehicles_named,
 )
 from relocation_core.model.errors import InputError
-from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE
+from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, PRIORITY_RANGE
+from relocation_core.model.scenario import Vehicles
 from relocation_core.model.station import Station
-from relocation_core.model.values import shown
+from relocation_core.model.values import is_number, shown
 
 OUTLIER = "a far outlier"
 
 
 @dataclass(frozen=True)
 class Reading:
-    """The usable stations of one table. Without counts each starts at 0; without targets each keeps its cars."""
+    """The usable stations of one table. Without counts each starts at 0; without targets each keeps its cars.
+
+    `ranges` and `priorities` are by id, and apart from the stations, since they apply once the targets are settled.
+    """
 
     source: str
     stations: tuple[Station, ...]
@@ -42,6 +47,9 @@ class Reading:
     has_targets: bool
     report: ImportReport
     title: str = ""
+    vehicles: Vehicles | None = None
+    ranges: Mapping[str, tuple[int | None, int | None]] = field(default_factory=dict)
+    priorities: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def is_placed(self) -> bool:
@@ -66,7 +74,9 @@ def read_stations(table: Table, choices: Choices | None = None, *, counts_only: 
     guess = guess_columns(table, choices)
     unused = (*POSITION_ROLES, "coordinates", "capacity", "free") if counts_only else ()
     for question in guess.questions:
-        if question.key not in unused:
+        if counts_only and question.key == "max":  # the scenario has the capacities, so with a "min" it is a range
+            guess.columns |= {"max": list(question.options)[:1]} if "min" in guess.columns else {}
+        elif question.key not in unused:
             raise Unclear(table.source, question)
     reader = _Reader(table, {role: names for role, names in guess.columns.items() if role not in unused}, choices)
     for note in () if counts_only else guess.notes:
@@ -88,9 +98,11 @@ class _Reader:
         self.has_targets = any(self._count(cell) is not None for cell in self._cells("target"))
         self.has_capacities = not all(map(is_blank, self._cells("capacity")))
         if self.has_counts and not self.has_capacities and any(self._cells("free")):
-            self.report.add("Derived", "Each capacity is the station's cars plus its free places.")
+            self.report.add("Derived", "Each capacity is the station's vehicles plus its free places.")
         self.points = self._points() if self.is_geographic else None
         self.places: dict[str, str] = {}  # id → where it stands in the file
+        self.ranges: dict[str, tuple[int | None, int | None]] = {}
+        self.priorities: dict[str, float] = {}
         self.depots: list[tuple[bool, str]] = []  # whether only its name says so, and the id
 
     def read(self) -> Reading:
@@ -115,7 +127,16 @@ class _Reader:
         depot = depots[0] if depots else ""
         table = self.table
         return Reading(
-            table.source, tuple(stations.values()), depot, self.has_counts, self.has_targets, self.report, table.title
+            table.source,
+            tuple(stations.values()),
+            depot,
+            self.has_counts,
+            self.has_targets,
+            self.report,
+            table.title,
+            vehicles=table.vehicles if table.fixed.get("id") else vehicles_named(table.header[:200]),
+            ranges={key: ends for key, ends in self.ranges.items() if key in kept},
+            priorities={key: priority for key, priority in self.priorities.items() if key in kept},
         )
 
     def _check_columns(self) -> None:
@@ -124,7 +145,7 @@ class _Reader:
             missing = [role for role in pair if role not in columns]
             if len(missing) == 1 and "position" not in columns and (pair[0] == "lat" or not self.is_geographic):
                 raise InputError(f"{source}: no column was found for {ROLES[missing[0]].lower()}. Choose or add it.")
-        if not columns.keys() & {*POSITION_ROLES, *COUNT_ROLES}:
+        if not columns.keys() & {*POSITION_ROLES, *COUNT_ROLES, "priority"}:
             raise InputError(
                 f"{source}: no column of coordinates or counts was found among {shown(', '.join(self.table.header))}. "
                 "Choose the columns, or name them id, name, lat, lon, capacity and cars."
@@ -194,8 +215,32 @@ class _Reader:
             self.depots.append((not is_marked, station_id))
         if not name and "name" in self.at:
             self._tell("Derived", "No name, so called by its id", index)
+        self._read_range(index, row, station_id)
+        self._read_priority(index, row, station_id)
         pinned = folded(self._cell("pinned", row)) in YES
         return Station(station_id, name=str(name), district=str(self._cell("district", row)), pinned=pinned, **values)
+
+    def _read_range(self, index: int, row: Sequence[str], station_id: str) -> None:
+        written = [self._cell(role, row) for role in ("min", "max")]
+        if all(map(is_blank, written)):
+            return
+        least, most = ends = self._sum("min", row, needed=False), self._sum("max", row, needed=False)
+        is_unread = any(end is None and not is_blank(cell) for end, cell in zip(ends, written, strict=True))
+        if is_unread or (least is not None and most is not None and least > most):
+            reason = "Range left out, since it is not two whole numbers with the lower first"
+            self._tell("Note", reason, index, shown(" to ".join(written)))
+        else:
+            self.ranges[station_id] = ends
+
+    def _read_priority(self, index: int, row: Sequence[str], station_id: str) -> None:
+        if is_blank(cell := self._cell("priority", row)):
+            return
+        priority = cells.number_from_cell(cell, self.decimal)
+        if priority is not None and is_number(priority, *PRIORITY_RANGE):
+            self.priorities[station_id] = int(priority) if priority.is_integer() else priority
+        else:
+            reason = f"Priority left out, since it is not a number from {PRIORITY_RANGE[0]} to {PRIORITY_RANGE[1]:,}"
+            self._tell("Note", reason, index, shown(str(cell)))
 
     def _made_id(self, index: int, name: str) -> str:
         if "id" not in self.at and name and name not in self.places:
@@ -249,18 +294,21 @@ class _Reader:
     def _counts(self, index: int, row: Sequence[str], is_depot: bool) -> dict[str, Any]:
         start = self._sum("start", row, needed=True) if self.has_counts else 0
         if start is None and not is_depot:
-            raise _Skip("no count of cars")
+            raise _Skip("no count of vehicles")
         start = start or 0
         capacity = self._capacity(index, row, start)
         if capacity is not None and start > capacity:
-            self._tell("Note", "Over-full, so the extra cars must leave", index, f"{start} on {capacity}")
+            self._tell("Note", "Over-full, so the extra vehicles must leave", index, f"{start} on {capacity}")
         target = self._sum("target", row, needed=False)
-        if target is None and self.has_targets and not (self.has_counts or self.at.keys() & set(POSITION_ROLES)):
+        says_more = (
+            self.has_counts or self.at.keys() & set(POSITION_ROLES) or self._cell("min", row) or self._cell("max", row)
+        )
+        if target is None and self.has_targets and not says_more:
             raise _Skip("no usable target")
         if target is None:
             target = start if capacity is None else min(start, capacity)
             if self.has_targets and not is_depot:
-                self._tell("Derived", "No usable target, so it keeps its cars", index)
+                self._tell("Derived", "No usable target, so it keeps its vehicles", index)
         return {"capacity": capacity, "start": start, "target": target}
 
     def _capacity(self, index: int, row: Sequence[str], start: int) -> int | None:
@@ -271,7 +319,7 @@ class _Reader:
         capacity = self._sum("capacity", row, needed=free is None and written != "-1")
         if free is not None and (capacity is None or (capacity == 0 and free > 0)):
             if self.has_capacities:
-                self._tell("Derived", "No capacity, so it is the cars plus the free places", index)
+                self._tell("Derived", "No capacity, so it is the vehicles plus the free places", index)
             return min(start + free, MAX_CARS_AT_STATION)
         if capacity is None and self.has_capacities:
             self._tell("Derived", "No capacity, so no limit", index)

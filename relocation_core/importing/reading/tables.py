@@ -12,10 +12,11 @@ from relocation_core.importing.reading.cells import cell_from_value, is_blank, n
 from relocation_core.importing.reading.vocabulary import roles_named
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
+from relocation_core.model.scenario import Vehicles
 
 Grid = dict[int, list[str]]  # row number, from 1 → cells, for the rows that are not empty
 
-_HEADER_WITHIN = 40  # rows
+HEADER_WITHIN = 40  # rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class Table:
     """Rows of one cell per `header` entry; `numbers` says where each stands in the file, as a `noun` such as "Row".
 
     `fixed` maps roles to columns where the format settles them. `faults` gives reasons why rows cannot be used.
-    `title` is a name for the scenario, if the file has one.
+    `title` is a name for the scenario, if the file has one, and `vehicles` what a feed says that it rents out.
     """
 
     source: str
@@ -35,6 +36,7 @@ class Table:
     faults: Mapping[int, str] = field(default_factory=dict)
     findings: Sequence[Finding] = ()
     title: str = ""
+    vehicles: Vehicles | None = None
 
     def column(self, name: str) -> list[str]:
         index = self.header.index(name)
@@ -72,7 +74,7 @@ def header_score(row: Sequence[str]) -> int:
 
 
 def best_header_score(rows: Iterable[Sequence[str]]) -> int:
-    return max(map(header_score, islice(rows, _HEADER_WITHIN)), default=0)
+    return max(map(header_score, islice(rows, HEADER_WITHIN)), default=0)
 
 
 def table_from_grid(grid: Grid, source: str, findings: Sequence[Finding] = ()) -> Table:
@@ -130,7 +132,7 @@ def _is_numeric(cell: str) -> bool:
 
 def _header_row(grid: Grid) -> int:
     """The number of the header's row; if there is no header, of the row before the data."""
-    top = dict(islice(grid.items(), _HEADER_WITHIN))
+    top = dict(islice(grid.items(), HEADER_WITHIN))
     filled = {number: [cell for cell in row[:100] if cell] for number, row in top.items()}
     wordy = [number for number, cells in filled.items() if sum(map(_is_numeric, cells)) < max(1, len(cells) / 3)]
     best = max(wordy, key=lambda number: header_score(top[number]), default=0)

@@ -1,10 +1,12 @@
 """The words of column names and cell values in English, French, German and Spanish, as `cells.folded` spells them."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 from relocation_core.importing.reading.cells import folded
+from relocation_core.model.scenario import Vehicles
 
 # A column's role → its words on screen.
 ROLES = {
@@ -15,20 +17,29 @@ ROLES = {
     "position": "Both coordinates",
     "x": "Plane x",
     "y": "Plane y",
-    "start": "Cars now (z0)",
+    "start": "Vehicles now (z0)",
     "capacity": "Capacity",
     "free": "Free places",
     "broken": "Unusable places",
     "target": "Target (zT)",
+    "min": "Lowest target",
+    "max": "Highest target",
+    "priority": "Priority",
     "open": "In service",
     "closed": "Out of service",
     "district": "District",
     "depot": "Depot",
     "pinned": "Pinned",
 }
-COUNT_ROLES = ("start", "capacity", "free", "broken", "target")
+COUNT_ROLES = ("start", "capacity", "free", "broken", "target", "min", "max")
 POSITION_ROLES = ("lat", "lon", "position", "x", "y")
 
+_CARS = "car cars voiture voitures auto autos pkw coche coches carros"
+_BIKES = "bike bikes bicycles scooters velo velos rader raeder fahrrader fahrraeder bici bicis bicicletas"
+_KINDS: dict[Vehicles, re.Pattern[str]] = {
+    "cars": re.compile(rf"\b({'|'.join(_CARS.split())}|carsharing|autopartage)\b"),
+    "bikes": re.compile(rf"\b({'|'.join(_BIKES.split())})\b|bike|bi?cycle|scooter|fahrrad"),
+}
 _CONCEPTS = {
     "filler": "of the at in is to de du des la le les l d en a au del el los las der die von im an properties",
     "station": "station stations estacion estaciones standort site stop parada",
@@ -48,14 +59,16 @@ _CONCEPTS = {
     "position": "position posicion location localisation ubicacion lage coordinates coordinate coords coord "
     "coordonnees coordonnee koordinaten koordinate coordenadas coordenada geo point punto gps geom geometry wkt "
     "geographiques geographique geografische geographische geograficas geolocation wgs wgs84 2d deg degrees",
-    "vehicle": "car cars vehicle vehicles bike bikes bicycles scooters voiture voitures vehicule vehicules velo velos "
-    "fahrzeug fahrzeuge auto autos wagen pkw rader raeder fahrrader fahrraeder coche coches vehiculo vehiculos "
-    "carros bici bicis bicicletas",
+    "vehicle": f"vehicle vehicles vehicule vehicules fahrzeug fahrzeuge wagen vehiculo vehiculos {_CARS} {_BIKES}",
     "place": "slot slots place places dock docks space spaces spots stands racks bays bornes bornettes emplacements "
     "plaza plazas anclajes bases espacios puestos huecos platze plaetze stellplatze stellplaetze parkplatze "
     "parkplaetze",
     "parking": "parking stationnement aparcamiento",
-    "capacity": "capacity capacite kapazitat kapazitaet capacidad cap max maximum maximal maximale maximo size",
+    "capacity": "capacity capacite kapazitat kapazitaet capacidad cap size",
+    "max": "max maximum maximal maximale maximo maxima maxi hochst hoechst",
+    "upper": "upper obergrenze",
+    "min": "min minimum minimal minimale minimo minima mini mindest lower untergrenze",
+    "priority": "priority prio priorite prioritat prioritaet prioridad",
     "free": "free empty vacant libre libres vides frei freie leere vacios vacias",
     "available": "available avail disponible disponibles dispo verfugbar verfugbare verfuegbar verfuegbare",
     "now": "now current currently present start initial z0 parked occupied actuel actuels actuelles actuellement "
@@ -97,6 +110,9 @@ _NAMES = {
     "places": "place",
     "broken": "broken, vehicle broken, place broken",
     "target": "target, target vehicle, target stock",
+    "min": "min, min target, min vehicle, min stock, min target vehicle, min target stock",
+    "max": "max, max target, max vehicle, max stock, max target vehicle, max target stock, upper, upper target",
+    "priority": "priority",
     "open": "open, status, status open",
     "closed": "closed, out open",
     "district": "district, district name, quarter, quarter name, town, town name, district id, town id",
@@ -146,8 +162,19 @@ def concepts(header: str) -> tuple[str, ...]:
 
 @lru_cache(maxsize=4096)
 def roles_named(header: str) -> dict[str, Match]:
-    """The roles that a column of this name may have."""
+    """The roles that a column of this name may have. A "max" may be the capacity, or the upper end of a range."""
     found = set(concepts(header))
+    return _roles({"capacity" if concept == "max" else concept for concept in found}) | _roles(found)
+
+
+def vehicles_named(texts: Iterable[str]) -> Vehicles | None:
+    """The kind of vehicle that these names speak of; None if of both or neither."""
+    words = " ".join(folded(text[:80]) for text in texts)
+    found = [kind for kind, pattern in _KINDS.items() if pattern.search(words)]
+    return found[0] if len(found) == 1 else None
+
+
+def _roles(found: set[str]) -> dict[str, Match]:
     known = found - {"?"}
     for dropped in (0, 2, len(_QUALIFIERS) - 1, len(_QUALIFIERS)):
         rest = known - set(_QUALIFIERS[:dropped])
