@@ -118,6 +118,8 @@ def _imported(args: argparse.Namespace) -> Imported:
         raise InputError(f"{args.into} is not a scenario file. Give --into one that import has written.")
     if sources.scenario is not None and args.district:
         raise InputError("--district chooses among the stations of a new scenario. Leave it out with an existing one.")
+    for notice in sources.notices:
+        print(notice, file=sys.stderr)
     return pipeline.import_sources(sources, options, _show_progress)
 
 

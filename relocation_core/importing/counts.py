@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from relocation_core.editing.targets import match_totals, proportional_targets
 from relocation_core.importing.findings import Imported, ImportReport
 from relocation_core.importing.first_crew import with_workable_crew
-from relocation_core.importing.ranges import fitted_to_fleet
 from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.importing.reading.stations import Reading, joint_report
 from relocation_core.model.errors import InputError
@@ -19,7 +18,7 @@ from relocation_core.model.wording import vehicles
 
 
 def import_counts(draft: Draft, readings: Sequence[Reading]) -> Imported:
-    """Tonight's counts in an existing scenario. Targets change only as far as the new total requires, within their ranges."""
+    """Tonight's counts in an existing scenario. Targets change only as far as the new total requires."""
     report = joint_report(readings)
     counts = counts_by_id(draft, readings, report)
     for station in draft.stations:
@@ -35,6 +34,7 @@ def import_counts(draft: Draft, readings: Sequence[Reading]) -> Imported:
         total = sum(station.start for station in updated.stations)
         report.note(
             f"The fleet is now {vehicles(draft, total)}, so the targets were changed by {changed:,} in all to match."
+            + (" The ranges did not hold it, and have moved with their targets." if draft.has_ranges else "")
         )
     return Imported(updated, report, has_targets=had_targets)
 
@@ -47,12 +47,12 @@ def counts_by_id(
     One that has only ranges or priorities then gives the draft's own targets.
     """
     _check_stations(draft)
-    counts = {}
+    counts: dict[str, int] = {}
     for reading in readings:
         use_targets = targets and reading.has_targets
-        if targets and not use_targets and (reading.ranges or reading.priorities):
-            rows = matched_rows(draft.stations, reading, report)
-            counts |= {draft.stations[row].id: draft.stations[row].target for row in rows}
+        if targets and not (use_targets or reading.has_counts) and (reading.ranges or reading.priorities):
+            matched_rows(draft.stations, reading, report)  # to tell of unknown ids
+            counts = {station.id: station.target for station in draft.stations} | counts
             continue
         if not (reading.has_counts or use_targets):
             raise InputError(
@@ -106,9 +106,7 @@ def with_room(stations: Sequence[Station], report: ImportReport) -> tuple[Statio
 def _with_counts(draft: Draft, counts: Mapping[str, int], report: ImportReport) -> Draft:
     """The draft with new counts by id, and its targets matched to their total."""
     stations = [dataclasses.replace(s, start=counts.get(s.id, s.start)) for s in draft.stations]
-    draft = draft.as_draft().replace(stations=with_room(stations, report))
-    has_loads = any(member.load for member in draft.crew)
-    return fitted_to_fleet(draft, report) if draft.has_ranges or has_loads else match_totals(draft)
+    return match_totals(draft.as_draft().replace(stations=with_room(stations, report)))
 
 
 def _check_stations(draft: Draft) -> None:

@@ -8,7 +8,7 @@ from relocation_core.editing.ranges import with_tolerance
 from relocation_core.editing.stations import check_editable
 from relocation_core.importing.counts import counts_by_id, import_counts
 from relocation_core.importing.crew import with_crew
-from relocation_core.importing.findings import Choices, Imported, ImportReport
+from relocation_core.importing.findings import Choices, Finding, Imported, ImportReport
 from relocation_core.importing.first_crew import with_workable_crew
 from relocation_core.importing.new_scenario import draft_from_readings
 from relocation_core.importing.options import ImportOptions
@@ -44,10 +44,7 @@ def import_sources(sources: Sources, options: ImportOptions, progress: Report = 
     readings = _read_tables(sources.tables, options.answers, counts_only=sources.scenario is not None)
     if sources.crew and options.answers.get("crew") != "skip":
         options = dataclasses.replace(options, crew=sources.crew)
-    imported = import_readings(readings, options, progress, into=sources.scenario)
-    for note in sources.notes:
-        imported.report.note(note)
-    return imported
+    return import_readings(readings, options, progress, into=sources.scenario)
 
 
 def import_readings(
@@ -70,20 +67,23 @@ def import_readings(
         draft = with_crew(draft, options.crew, report).replace(**options.settings)
     awaits_counts = options.may_be_unfinished and not imported.has_counts
     snapshot = _read_snapshot(options)
+    ranged = [*(readings if into is None else ()), *snapshot]
     if not awaits_counts:
-        draft = _with_targets(targets.with_pins(draft, options.pins), imported, options, snapshot, is_new=into is None)
+        must_add_up = into is None and not any(reading.ranges for reading in readings)
+        draft = _with_targets(targets.with_pins(draft, options.pins), imported, options, snapshot, scale=must_add_up)
     if options.tolerance is not None:
         draft = with_tolerance(draft, options.tolerance)
+        draft = draft if into is None else targets.match_totals(draft)
         report.note(f"Stations may end {options.tolerance:g}% of their capacity to either side of their target.")
     fit = not awaits_counts and (options.fit_targets or not imported.has_targets)
-    draft = with_ranges(draft, [*(readings if into is None else ()), *snapshot], report, fit=fit)
+    draft = with_ranges(draft, ranged, report, fit=fit)
     draft = building.with_travel(draft, _travel(draft, options, progress), traffic=options.traffic)
     has_crew = draft.crew or "drivers" in options.settings or (into is not None and imported.has_targets)
     if not (has_crew or awaits_counts):
         draft = with_workable_crew(draft, horizon=options.settings.get("horizon"))
         report.note(_crew_sentence(draft))
     if options.vehicles:
-        report.note(terms_sentence(draft))
+        report.findings.insert(0, Finding("Note", terms_sentence(draft)))
     for station_id in estimated_stations(draft):
         report.add("Note", _ESTIMATED, draft.label(station_id))
     return dataclasses.replace(imported, draft=draft, guess=guess_vehicles(readings) if into is None else None)
@@ -125,11 +125,14 @@ def _read_snapshot(options: ImportOptions) -> list[Reading]:
 
 
 def _with_targets(
-    draft: Draft, imported: Imported, options: ImportOptions, snapshot: Sequence[Reading], *, is_new: bool
+    draft: Draft, imported: Imported, options: ImportOptions, snapshot: Sequence[Reading], *, scale: bool
 ) -> Draft:
     usual = "column" if imported.has_targets else "proportional"
     rule = options.targets or ("snapshot" if options.snapshot else "band" if options.band else usual)
     report = imported.report
+    if rule == "snapshot" and snapshot and not any(each.has_counts or each.has_targets for each in snapshot):
+        counts_by_id(draft, snapshot, report, targets=True)  # refuses a file that has no ranges either
+        rule = usual
     if rule == "proportional":
         report.note("Targets are proportional to capacity.")
         return targets.proportional_targets(draft)
@@ -142,7 +145,7 @@ def _with_targets(
         wanted = counts_by_id(draft, snapshot, report, targets=True)
     elif not imported.has_targets:
         raise InputError("The file has no column of targets. Name it with --target-column, or choose another rule.")
-    elif options.fit_targets and (is_new or options.pins):
+    elif options.fit_targets and (scale or options.pins):
         wanted = {station.id: station.target for station in draft.stations}
     else:
         return draft

@@ -44,14 +44,11 @@ def with_ranges(draft: Draft, readings: Sequence[Reading], report: ImportReport,
     )
     report.note(f"Read {' and '.join(read)}.")
     draft = draft.as_draft().replace(stations=stations)
-    return fitted_to_fleet(draft, report, exact_first=True) if fit and ranged else draft
+    return _fitted_to_fleet(draft, report) if fit and ranged else draft
 
 
-def fitted_to_fleet(draft: Draft, report: ImportReport, *, exact_first: bool = False) -> Draft:
-    """Shift the targets within their ranges until they add up. Ranges give way only if the fleet does not fit them.
-
-    Then stations where that saves a move come first; with `exact_first`, those with no range before them.
-    """
+def _fitted_to_fleet(draft: Draft, report: ImportReport) -> Draft:
+    """Stations with no range make up what the fleet lacks or has too many. Only then do ranges give way."""
     least, most, target, stock, places, is_free = np.array(
         [(s.least, s.most, s.target, draft.evening_stock[s.id], _places(s), not s.pinned) for s in draft.stations],
         dtype=np.int64,
@@ -63,7 +60,7 @@ def fitted_to_fleet(draft: Draft, report: ImportReport, *, exact_first: bool = F
         is_short = fleet < least.sum()
         old = ends = least if is_short else most
         limit = 0 * places if is_short else places
-        for goal, may_give in ((limit, is_exact * exact_first), (np.minimum(stock, places), True), (limit, True)):
+        for goal, may_give in ((limit, is_exact), (np.minimum(stock, places), True), (limit, True)):
             ends = _towards(ends, np.where(is_free * may_give, goal, ends), fleet)
         if ends.sum() != fleet:
             raise InputError(
@@ -72,12 +69,12 @@ def fitted_to_fleet(draft: Draft, report: ImportReport, *, exact_first: bool = F
             )
         least, most = (np.where(is_exact, ends, end) for end in (np.minimum(least, ends), np.maximum(most, ends)))
         report.note(
-            f"The fleet is {vehicles(draft, fleet)}, but the ranges {'need at least' if is_short else 'hold at most'} "
-            f"{old.sum():,}. So {counted(int((ends != old).sum()), 'station')} may now end "
+            f"The fleet is {vehicles(draft, fleet)}, but the targets and ranges "
+            f"{'need at least' if is_short else 'hold at most'} "
+            f"{old.sum():,}. So {counted(int((ends != old).sum()), 'station')} will end "
             f"{'lower' if is_short else 'higher'}."
         )
     target = np.clip(target, least, most)
-    target = _towards(target, np.where(is_free, least if target.sum() > fleet else most, target), fleet)
     stations = map(_with_range, draft.stations, least.tolist(), target.tolist(), most.tolist())
     return draft.as_draft().replace(stations=tuple(stations))
 

@@ -32,6 +32,11 @@ def test_a_feed_and_an_extract_lead_to_tours_along_streets_and_on_to_the_next_ni
     page.goto(f"{server.url}/Import")
     upload(page, one=status, two=information)
     shows(page, "3 stations with 4 cars")
+    shows(page, "Assumed for cars: 2 min")
+    page.get_by_text("Bikes", exact=True).click()
+    shows(page, "3 stations with 4 bikes")
+    page.get_by_text("Keep it simple").click()
+    shows(page, "3 stations with 4 cars")
     press(page, "Use these stations")
     shows(page, "The targets in use move 1 car")
 
@@ -65,14 +70,14 @@ def test_what_is_ambiguous_is_asked_and_hostile_text_stays_text(server, page):
     rows = [[*row, 0, HOSTILE if row[0] == "001" else "North"] for row in ROWS]
     page.goto(f"{server.url}/Import")
     upload(page, **{"`x` **y**.csv": text_of([header, *rows, ["X", HOSTILE, "", "", 1, 1, 0, ""]])})
-    shows(page, "Which column holds the cars")
+    shows(page, "Which column holds the vehicles")
     page.get_by_role("radiogroup").get_by_text("(8, 1, 3, …)").click()
     shows(page, "4 stations with 18 cars")
     text = page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
     assert f"no coordinates: Row 6 ({HOSTILE})" in text
     assert "Columns of `x` **y**.csv" in text
 
-    page.get_by_role("combobox", name="Cars now (z0)").click()
+    page.get_by_role("combobox", name="Vehicles now (z0)").click()
     page.get_by_role("option", name="capacity", exact=True).click()
     shows(page, "4 stations with 36 cars")
     page.get_by_role("combobox", name="Districts to keep").click()

@@ -98,3 +98,20 @@ def test_bad_input_gives_status_2_and_no_file(run, tmp_path, words, content, cau
     code, said = run(words, a=content)
     assert (code, cause in said) == (2, True), said
     assert not (tmp_path / "night.json").exists()
+
+
+def test_only_the_new_flags_make_an_operators_night(run):
+    assert "add --vehicles cars" in run("a", a=CLEAN)[1]
+    assert load_scenario("night.json").format_version == 1
+    said = run("a --vehicles bikes --handling-time 0.5 --tolerance 20")[1]
+    night = load_scenario("night.json")
+    assert (night.vehicles, night.handling_time, night.convoy_capacity, night.rates.per_hour) == ("bikes", 0.5, 20, 20)
+    assert (night.station("001").least, night.station("001").most) == (3, 7)
+    assert "Assumed for bikes: 0.5 min" in said
+
+
+def test_a_crew_file_needs_stations_or_a_scenario(run):
+    assert "no stations" in run("crew", crew="Driver,Convoy\nSmall,2\nLarge,9")[1]
+    run("a", a=CLEAN)
+    assert run("crew --into night.json")[0] == 0
+    assert [driver.convoy_capacity for driver in load_scenario("night.json").on_duty] == [2, 9]

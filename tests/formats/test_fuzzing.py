@@ -13,10 +13,12 @@ from hypothesis import strategies as st
 from relocation_core.formats.documents import json_from_bytes
 from relocation_core.formats.plan_json import plan_from_dict
 from relocation_core.formats.scenario_json import draft_from_dict, ignored_keys_notice, json_from_scenario
+from relocation_core.importing.crew import import_crew
 from relocation_core.importing.options import ImportOptions
 from relocation_core.importing.pipeline import import_readings
 from relocation_core.importing.reading.matrices import travel_from_matrices
 from relocation_core.importing.reading.vocabulary import ROLES
+from relocation_core.importing.template import crew_template
 from relocation_core.model.errors import InputError
 from relocation_core.model.replay import replay
 from relocation_core.roads import geometry
@@ -145,6 +147,37 @@ def test_what_is_read_from_odd_tables_and_feeds_is_a_valid_scenario(contents, ch
     if reading.is_placed and reading.has_counts:
         assert [problem for problem in draft.problems() if "cars to move" not in problem] == []
     use(draft)
+
+
+@fuzzing
+@given(st.lists(st.lists(st.integers(0, 14) | cells, min_size=3, max_size=3), min_size=4, max_size=4), st.booleans())
+def test_odd_ranges_give_a_valid_scenario(more, has_tolerance):
+    rows = [[*HEADER, "min", "target max", "priority"], *([*a, *b] for a, b in zip(ROWS, more, strict=True))]
+    try:
+        reading = read(text_of(rows), decimal="point")
+    except InputError:
+        return
+    options = ImportOptions(vehicles="bikes", tolerance=20 if has_tolerance else None)
+    use(import_readings([reading], options).draft.as_scenario())
+
+
+CREW_CELLS = cells | st.sampled_from(["A", "22:00", "4h", "25:61", "22:00-01:00", "90", "0.5", "12 am", "-"])
+CREW_NAMES = st.sampled_from(["convoy", "from", "until", "shift", "start", "end", "base", "end station", "driver"])
+
+
+@fuzzing
+@given(
+    st.tuples(st.lists(CREW_NAMES, max_size=4), st.lists(st.lists(CREW_CELLS, max_size=5), max_size=3)).map(
+        lambda table: text_of([["driver", *table[0]], *table[1]])
+    )
+    | damaged_bytes(crew_template())
+)
+def test_odd_crews_give_a_valid_scenario(content):
+    try:
+        draft = import_crew(town.draft(), *uploads_of(content)).draft
+    except InputError:
+        return
+    use(draft.as_scenario())
 
 
 @pytest.mark.parametrize(("scenario", "plan"), [(SCENARIO, PLAN), (SCENARIO_2, PLAN_2)], ids=["format 1", "format 2"])

@@ -9,7 +9,7 @@ from relocation_core.model.scenario import Draft
 
 
 def ask_for_counts(draft: Draft) -> None:
-    layout.show_answer("How many cars stand at each station?")
+    layout.show_answer(f"How many {draft.vehicle}s stand at each station?")
     st.markdown("This scenario has no counts yet, so there is nothing to move. A file needs only an id and a count.")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(

@@ -11,6 +11,7 @@ from pages.widgets.common.text import plain
 from pages.widgets.importing.columns import show_columns
 from pages.widgets.importing.files import Batch, batch_from_files
 from pages.widgets.importing.report import show_report
+from pages.widgets.importing.vehicles import ask_for_vehicles
 from pages.widgets.stations.roads import progress_bar
 from relocation_core.importing import pipeline
 from relocation_core.importing.findings import Imported
@@ -18,7 +19,8 @@ from relocation_core.importing.new_scenario import districts_of, main_reading
 from relocation_core.importing.options import ImportOptions
 from relocation_core.importing.reading.sources import Sources, uploads_from_url
 from relocation_core.importing.reading.stations import OUTLIER, Reading
-from relocation_core.importing.template import csv_template
+from relocation_core.importing.template import crew_template, csv_template, ranges_template
+from relocation_core.importing.vehicles import guess_vehicles
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_TEXT, MB
 
 STEPS = ("1 · Stations and counts", "2 · Targets", "3 · Distances")
@@ -115,38 +117,53 @@ def _show_help() -> None:
             "**Drop your file as it is.** Columns are recognised in English, French, German and Spanish, "
             "and you see the result before anything is changed.\n"
             "- It needs a position and a count for each station. Targets and a depot are proposed for you.\n"
+            "- If you have them, add columns for a range (min, max) and a priority, and a sheet or file of drivers.\n"
             "- Each night after that, load only the new counts: the depot, targets, roads and settings stay.\n"
             f"- A station list may be up to {MAX_FILE_BYTES // MB} MB. A scenario file, or a road map (.osm.pbf) "
             "dropped with the stations, may be larger."
         )
-        layout.download("CSV template", csv_template(), "stations.csv", mime="text/csv")
+        with st.container(horizontal=True):
+            layout.download("CSV template", csv_template(), "stations.csv", mime="text/csv")
+            layout.download("With ranges", ranges_template(), "stations-with-ranges.csv", mime="text/csv")
+            layout.download("Crew template", crew_template(), "crew.csv", mime="text/csv")
 
 
 def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
     counts_only = bool(sources.tables) and (counts_only or sources.scenario is not None)
     if (readings := batch.readings(sources, counts_only=counts_only)) is None:
         return
-    head, filters = (
+    for notice in sources.notices:
+        st.warning(plain(notice))
+    head, terms, filters = (
         st.container(horizontal=True, vertical_alignment="center"),
+        st.container(),
         st.container(horizontal=True, vertical_alignment="bottom"),
     )
     is_new = bool(readings) and not counts_only
     name_place = filters.container(width=300) if is_new else None
     with filters:
         districts = _ask_for_filters(batch, readings) if is_new else []
+        has_crew = sources.crew and (
+            not readings or st.toggle("Use the table of drivers", True, key=f"crew {batch.key}")
+        )
+    with terms:
+        vehicles = ask_for_vehicles(guess_vehicles(readings), batch.key) if is_new else None
     into = None if is_new else sources.scenario or state.draft()
-    options = ImportOptions(districts=districts, may_be_unfinished=True)
+    options = ImportOptions(
+        districts=districts, vehicles=vehicles, crew=sources.crew if has_crew else None, may_be_unfinished=True
+    )
     run_import = partial(pipeline.import_readings, readings, into=into)
     with st.spinner("Reading the stations"):
         imported = batch.remember("result", (options, into), partial(run_import, options))
     if name_place:
         name = name_place.text_input("Name", imported.draft.name, max_chars=MAX_TEXT, key=f"name {batch.key}")
         options = dataclasses.replace(options, settings={"name": name or ""})
-    is_update = counts_only and sources.scenario is None
+    is_update = not is_new and sources.scenario is None
+    action = "Use these stations" if not is_update else "Update the counts" if readings else "Use this crew"
     with head:
         with st.container():
             layout.show_answer(pipeline.summary(imported))
-        is_taken = st.button("Update the counts" if is_update else "Use these stations", type="primary")
+        is_taken = st.button(action, type="primary")
     if is_new and not any(reading.is_placed for reading in readings):
         st.info("There are no coordinates here. Add the file that has them, or choose **Tonight's counts** above.")
     elif not readings:

@@ -28,21 +28,26 @@ def ask_for_file() -> None:
         return
     try:
         with st.spinner("Reading the file"):
-            imported = import_sources(open_files([Upload(upload.name, upload.getvalue())], {}), _FOR_EDITING)
+            sources = open_files([Upload(upload.name, upload.getvalue())], {})
+            imported = import_sources(sources, _FOR_EDITING)
             state.open_draft(imported.draft)
     except InputError as error:
         layout.show_problems(error.problems)
         if isinstance(error, Unclear):
             layout.link("Import", "Choose the columns on the Import screen")
         return
-    st.session_state["upload_report"] = (state.scenario_id(), upload.name, imported.report.lines())
+    st.session_state["upload_report"] = (state.scenario_id(), upload.name, imported.report.lines(), sources.notices)
     st.rerun()
 
 
 def show_upload_report() -> None:
     """What reading the current scenario's file skipped or derived."""
-    of, name, lines = st.session_state.get("upload_report", (None, "", ()))
-    if of == state.scenario_id() and lines:
+    of, name, lines, notices = st.session_state.get("upload_report", (None, "", (), ()))
+    if of != state.scenario_id():
+        return
+    for notice in notices:
+        st.warning(plain(notice))
+    if lines:
         with st.expander(f"How {plain(name)} was read", icon=":material/fact_check:"):
             st.markdown(bullets(lines, most=40))
 

@@ -15,6 +15,7 @@ from pages.widgets.importing.report import show_report
 from relocation_core.editing import targets
 from relocation_core.figures.escaping import shortened
 from relocation_core.importing.counts import counts_by_id
+from relocation_core.importing.ranges import with_ranges
 from relocation_core.importing.reading.stations import joint_report
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_FILE_BYTES, MB
@@ -101,7 +102,7 @@ def _show_from_file(draft: Draft) -> None:
         return
     report = joint_report(readings)
     wanted = counts_by_id(draft, readings, report, targets=True)
-    proposal = targets.given_targets(draft, wanted)
+    proposal = with_ranges(targets.given_targets(draft, wanted), readings, report)
     with offer:
         _show_offer(draft, proposal, "file")
     st.caption(plain(f"Targets for {counted(len(wanted), 'station')}. {targets.scaling_note(proposal, wanted)}"))

@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 
 from relocation_core.formats.decoding import text_from_bytes
 from relocation_core.formats.documents import check_count, check_size, json_from_text, read_bytes
-from relocation_core.formats.scenario_json import check_station_count, draft_from_dict
+from relocation_core.formats.scenario_json import check_station_count, draft_from_dict, ignored_keys_notice
 from relocation_core.importing.findings import Finding
 from relocation_core.importing.reading import gbfs
 from relocation_core.importing.reading.crew_tables import CrewTable, crew_table, names_a_crew
@@ -48,14 +48,14 @@ class Upload:
 
 @dataclass
 class Sources:
-    """What a set of files holds. `sheets` lists the other choices in workbooks."""
+    """What a set of files holds. `sheets` lists the other choices in workbooks, `notices` what counts for nothing."""
 
     tables: list[Table] = field(default_factory=list)
     scenario: Draft | None = None
     sheets: list[str] = field(default_factory=list)
     guessed_encoding: bool = False
     crew: CrewTable | None = None
-    notes: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
 
 
 def uploads_from_path(path: str | Path) -> list[Upload]:
@@ -98,6 +98,7 @@ def read_sources(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = 
             if sources.scenario is not None:
                 raise InputError(f"{upload.name}: this is a second scenario file. Give one at a time.")
             sources.scenario = draft_from_dict(content.value)
+            sources.notices += filter(None, [ignored_keys_notice(content.value)])
         elif gbfs.feed_kind(content.value):
             feed.append((upload.name, content.value))
             feed_notes += notes
@@ -137,7 +138,7 @@ def _add_crew(sources: Sources, crew: CrewTable) -> None:
     if sources.crew is None:
         sources.crew = crew
     else:
-        sources.notes.append(f"{crew.source} is a second table of drivers, and was not read.")
+        sources.notices.append(f"{crew.source} is a second table of drivers, and was not read.")
 
 
 @dataclass(frozen=True)

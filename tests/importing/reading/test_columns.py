@@ -50,7 +50,7 @@ def test_capacity_is_the_cars_plus_the_free_places(name):
     rows = [[*row[:4], free, cars] for row, free, cars in zip(ROWS, (0, 1, 2, 5), (3, 4, 3, 0), strict=True)]
     reading = read(table(f"id;name;lat;lon;{name};cars", rows))
     assert [station.capacity for station in reading.stations] == [3, 5, 5, 5]
-    assert "cars plus its free places" in told(reading)
+    assert "vehicles plus its free places" in told(reading)
 
 
 def test_places_that_could_be_all_or_the_free_ones_are_asked_about():
