@@ -8,11 +8,13 @@ from relocation_core.model.plan import INSTANT
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.runtime.scip import optimize
+from relocation_core.solvers.ten.expansion import expand
 from relocation_core.solvers.ten.model import TimeExpandedModel
 from relocation_core.solvers.ten.size import Grid, grids
-from relocation_core.solvers.ten.tours import ghosts, offer_flows
+from relocation_core.solvers.ten.tours import flows_of, ghosts, offer_flows
 
-_Goal = Literal["shortest", "any", "shortest in time", "partial"]
+_Goal = Literal["cheapest", "any", "cheapest in time", "least shortfall", "cheapest partial", "fewest left"]
+_PARTIAL = ("least shortfall", "cheapest partial", "fewest left")
 
 
 def ten(board: Board, seconds: float) -> None:
@@ -25,11 +27,11 @@ def ten(board: Board, seconds: float) -> None:
         grid = choices[number]
         board.announce(f"Solving the time-expanded network, in steps of {grid.step:.3g} min")
         if board.impossible:
-            is_settled = solver.most_cars(grid)
+            is_settled = solver.best_partial(grid)
         elif board.options.objective == "makespan":
             is_settled = solver.earliest(grid)
         else:
-            is_settled = solver.shortest(grid)
+            is_settled = solver.cheapest(grid)
         if is_settled and grid.rounding == "exact" and grid.covers:
             board.halt()
 
@@ -45,12 +47,12 @@ class _Solver:
     def is_over(self) -> bool:
         return self.board.is_over() or self.board.elapsed() >= self.stop_at
 
-    def shortest(self, grid: Grid) -> bool:
-        if math.isinf(self._solve(grid, "shortest")) and grid.proves:
+    def cheapest(self, grid: Grid) -> bool:
+        if math.isinf(self._solve(grid, "cheapest")) and grid.proves:
             return self._conclude_impossible(grid)
         is_settled = self.has_finished
         if grid.rounding == "both" and not self.is_over():
-            self._solve(replace(grid, rounding="up"), "shortest in time")
+            self._solve(replace(grid, rounding="up"), "cheapest in time")
         return is_settled
 
     def earliest(self, grid: Grid) -> bool:
@@ -68,44 +70,74 @@ class _Solver:
             steps -= 1
         plan = board.complete()
         steps = math.floor((plan.finish + INSTANT) / grid.step) if plan else grid.steps
-        self._solve(replace(_fitting(grid), steps=steps), "shortest in time")
+        self._solve(replace(_fitting(grid), steps=steps), "cheapest in time")
         return self.has_finished and board.is_proved()
 
-    def most_cars(self, grid: Grid) -> bool:
-        self._solve(_fitting(grid), "partial")
-        return self.has_finished
+    def best_partial(self, grid: Grid) -> bool:
+        """The least shortfall, then the lowest price at which it can be had, then how many cars any plan leaves."""
+        board, fitting = self.board, _fitting(grid)
+        shortfall = self._solve(fitting, "least shortfall")
+        if not self.has_finished or board.best is None:
+            return self.has_finished
+        self._solve(fitting, "cheapest partial")
+        is_settled = self.has_finished
+        if fitting.proves:  # each car that is left counts at two stations at most
+            self._raise_left_bound(shortfall / (2 * board.network.priority.max()))
+        if grid.proves and board.cars_left_bound < board.best.cars_left:
+            self._raise_left_bound(self._solve(grid, "fewest left"))
+        return is_settled
+
+    def _raise_left_bound(self, cars: float) -> None:
+        if math.isfinite(cars):
+            self.board.raise_cars_left_bound(math.ceil(cars - 1e-4))
 
     def _conclude_impossible(self, grid: Grid) -> bool:
+        scenario = self.board.scenario
+        more_room = "allow longer convoys" if scenario.vehicles == "cars" else "use larger trucks"
         self.board.prove_impossible(
-            "No plan moves every car within the horizon, even with handovers. "
-            "Add drivers or time, or allow longer convoys."
+            f"No plan moves every {scenario.vehicle} within the horizon, even with handovers. "
+            f"Add drivers or time, or {more_room}."
         )
-        return self.most_cars(grid)
+        return self.best_partial(grid)
 
     def _solve(self, grid: Grid, goal: _Goal) -> float:
         """Offer what is found, and return SCIP's bound."""
         board, spots = self.board, list[set[int]]()
         self.has_finished = False
         while not self.is_over():
-            model = TimeExpandedModel(self.arcs, grid, seed=board.options.seed, partial=goal == "partial")
+            model = self._model(grid, goal)
             for spot in spots:
                 model.forbid_ghosts(spot)
-            if goal == "any":
-                model.scip.setParam("limits/solutions", 1)
-            elif goal != "partial" and board.complete():
-                model.start_from(board.best_routes())
-            bound = self._optimize(model, raises_bound=goal == "shortest" and grid.proves)
+            bound = self._optimize(model, raises_bound=goal == "cheapest" and grid.proves)
             self.has_finished = model.scip.getStatus() in ("optimal", "infeasible")
             if not model.scip.getNSols():
                 return bound
             flows = model.calmest_flows()
             offer_flows(board, grid, flows)
-            found = [spot for spot in ghosts(board.network, flows) if spot not in spots]
+            found = [spot for spot in ghosts(flows) if spot not in spots and model.cars]
             if not found:
                 return bound
             spots += found
             self.has_finished = False
         return 0.0
+
+    def _model(self, grid: Grid, goal: _Goal) -> TimeExpandedModel:
+        board, is_partial = self.board, goal in _PARTIAL
+        model = TimeExpandedModel(
+            board.network, grid, expand(self.arcs, grid), seed=board.options.seed, partial=is_partial
+        )
+        best = board.best if is_partial else board.complete()
+        if goal == "any":
+            model.scip.setParam("limits/solutions", 1)
+        elif goal == "least shortfall":
+            model.aim_for_least_shortfall()
+        elif goal == "fewest left":
+            model.aim_for_fewest_left()
+        elif goal == "cheapest partial" and best:
+            model.limit_shortfall(board.shortfall(best))
+        if best and goal not in ("any", "fewest left"):
+            model.start_from(flows_of(self.arcs, grid, board.best_routes()))
+        return model
 
     def _optimize(self, model: TimeExpandedModel, *, raises_bound: bool) -> float:
         board = self.board
@@ -114,7 +146,7 @@ class _Solver:
             board,
             self.stop_at - board.elapsed(),
             lambda solution: offer_flows(board, model.grid, model.flows(solution)),
-            board.raise_bound if raises_bound else None,
+            board.raise_price_bound if raises_bound else None,
         )
 
 

@@ -1,60 +1,51 @@
 """The time-expanded network as a SCIP model."""
 
-import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Mapping
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import Any
 
 import networkx as nx
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, quicksum
 
-from relocation_core.model.timing import Routes
-from relocation_core.solvers.arcs import Arcs
+from relocation_core.solvers.bounds.cuts import cut_around
+from relocation_core.solvers.network import Network
 from relocation_core.solvers.runtime.scip import new_model
+from relocation_core.solvers.ten.expansion import Node, Phase, Prices, TimedArc
 from relocation_core.solvers.ten.size import Grid
 
 _ALL_SETS = 10  # up to this many stations, every set of them gets its cut
 
-Node = tuple[int, int]  # station, time step
-
-
-class TimedArc(NamedTuple):
-    """A move, or with one station at both ends a wait of one step. Step `steps + 1` is the morning."""
-
-    tail: Node
-    head: Node
-
-    @property
-    def is_wait(self) -> bool:
-        return self.tail[0] == self.head[0]
-
-
-Flows = dict[TimedArc, tuple[int, int]]  # drivers and cars
+Flows = dict[TimedArc, tuple[int, int]]  # drivers, and on a move the cars that they lead
 
 
 class TimeExpandedModel:
-    """min Σ length·F, with F the drivers and f the cars on an arc: f ≤ L·F on a move, f ≤ capacity on a wait.
+    """min Σ price·F, with F the drivers on a timed arc. Cars ride with them, or stand in a station.
 
-    If `partial`, cars may miss their targets, each at a price above any plan's length.
+    A move carries f ≤ L·F cars, or with handling time F times the load of its nodes. `prices` may hold any part of
+    the network. If `partial`, stations may end out of range.
     """
 
-    def __init__(self, arcs: Arcs, grid: Grid, *, seed: int, partial: bool = False) -> None:
-        self.arcs, self.network, self.grid = arcs, arcs.network, grid
+    def __init__(self, network: Network, grid: Grid, prices: Prices, *, seed: int, partial: bool = False) -> None:
+        self.network, self.grid, self.prices = network, grid, prices
         self.scip = new_model(seed)
-        self.drivers: dict[TimedArc, Any] = {}
-        self.cars: dict[TimedArc, Any] = {}
-        self.leaving: defaultdict[Node, list[TimedArc]] = defaultdict(list)
-        self.entering: defaultdict[Node, list[TimedArc]] = defaultdict(list)
-        self.totals: dict[tuple[int, int], Any] = {}
-        self._add_moves()
-        self._add_waits()
-        self._conserve_flows()
-        self._meet_targets(partial)
-        if not partial:
+        self.drivers = {arc: self._driver_variable(arc, price) for arc, price in prices.items()}
+        self.cars = {arc: self._car_variable(arc) for arc in prices if arc.is_move and not network.handling}
+        self.price = quicksum(price * self.drivers[arc] for arc, price in prices.items() if price)
+        self.totals = self._total_moves()
+        self.standing: dict[tuple[int, int], Any] = {}  # by station and time; step `steps + 1` is the morning
+        self.over = [self.scip.addVar(vtype="I", ub=None if partial else 0) for _ in range(network.size)]
+        self.under = [self.scip.addVar(vtype="I", ub=None if partial else 0) for _ in range(network.size)]
+        self.shortfall = quicksum(p * (a + b) for p, a, b in zip(network.priority, self.over, self.under, strict=True))
+        self._conserve_drivers()
+        self._conserve_cars()
+        self._meet_targets()
+        if partial:
+            self._call_or_fall_short()
+        else:
             self._call_often_enough()
-        at_once = nx.DiGraph((arc.tail[0], arc.head[0]) for arc in self.drivers if arc.tail[1] == arc.head[1])
+        at_once = nx.DiGraph((tail.station, head.station) for tail, head in self.cars if tail.time == head.time)
         for spot in nx.strongly_connected_components(at_once):
             self.forbid_ghosts(spot)
         self._configure()
@@ -65,130 +56,151 @@ class TimeExpandedModel:
         self.scip.setParams({"constraints/linear/sepafreq": 1, "branching/pscost/priority": 1_000_000})
         for total in self.totals.values():
             self.scip.chgVarBranchPriority(total, 10)
+        for arc, drivers in self.drivers.items():
+            if arc.tail.phase == Phase.OFF_DUTY and self.prices[arc]:
+                self.scip.chgVarBranchPriority(drivers, 20)
 
-    def _steps_of(self, duration: float) -> set[int]:
-        down, up = math.floor(duration / self.grid.step + 1e-9), math.ceil(duration / self.grid.step - 1e-9)
-        return {"exact": {round(duration / self.grid.step)}, "up": {up}, "both": {down, up}}[self.grid.rounding]
+    def _driver_variable(self, arc: TimedArc, price: float) -> Any:
+        team = self.network.teams[arc.tail.team]
+        least = len(team.numbers) if team.must_drive and arc.tail.phase == Phase.OFF_DUTY else 0
+        most = None if arc.tail.time == arc.head.time else len(team.numbers)
+        return self.scip.addVar(vtype="I", obj=price, lb=least, ub=most)
 
-    def _add(self, arc: TimedArc, *, length: float, most_cars: float | None) -> None:
-        self.drivers[arc] = self.scip.addVar(
-            vtype="I", obj=length, ub=None if arc.tail[1] == arc.head[1] else self.network.drivers
-        )
-        self.cars[arc] = self.scip.addVar(vtype="I", ub=most_cars)
-        self.leaving[arc.tail].append(arc)
-        self.entering[arc.head].append(arc)
+    def _car_variable(self, arc: TimedArc) -> Any:
+        cars = self.scip.addVar(vtype="I")
+        self.scip.addCons(cars <= self.network.teams[arc.tail.team].convoy * self.drivers[arc])
+        return cars
 
-    def _add_moves(self) -> None:
-        """Only those that a driver can reach, and be back from."""
-        network, step = self.network, self.grid.step
-        for (tail, head), a in self.arcs.index.items():
-            first = math.floor(network.quickest_out[tail] / step + 1e-9)
-            last = self.grid.steps - math.floor(network.quickest_back[head] / step + 1e-9)
-            for steps in self._steps_of(self.arcs.durations[a]):
-                for time in range(first, last - steps + 1):
-                    arc = TimedArc((tail, time), (head, time + steps))
-                    self._add(arc, length=self.arcs.lengths[a], most_cars=None)
-                    self.scip.addCons(self.cars[arc] <= network.convoy * self.drivers[arc])
+    def _total_moves(self) -> dict[tuple[int, int], Any]:
+        """How often each move is driven, by anybody and at any time."""
+        by_move = defaultdict(list)
+        for arc, drivers in self.drivers.items():
+            if arc.is_move:
+                by_move[arc.tail.station, arc.head.station].append(drivers)
+        totals = {move: self.scip.addVar(vtype="I") for move in by_move}
+        for move, total in totals.items():
+            self.scip.addCons(total == quicksum(by_move[move]))
+        return totals
 
-    def _add_waits(self) -> None:
-        for station, time in self._nodes():
-            self._add(TimedArc((station, time), (station, time + 1)), length=0, most_cars=self.network.limit[station])
+    def _conserve_drivers(self) -> None:
+        balances: defaultdict[Node, list[Any]] = defaultdict(list)
+        for arc, drivers in self.drivers.items():
+            balances[arc.tail].append(drivers)
+            balances[arc.head].append(-drivers)
+        for terms in balances.values():
+            self.scip.addCons(quicksum(terms) == 0)
 
-    def _nodes(self) -> Iterator[Node]:
-        return ((station, time) for station in range(self.network.size) for time in range(self.grid.steps + 1))
+    def _changes(self, drivers: Mapping[TimedArc, Any], cars: Mapping[TimedArc, Any]) -> dict[tuple[int, int], Any]:
+        """The terms of each change in stock, by station and time, for variables or for their values."""
+        scenario, changes = self.network.scenario, defaultdict(list)
+        for driver in scenario.on_duty:
+            time = min(self.grid.step_at(driver.begins), self.grid.steps + 1)
+            changes[scenario.index[driver.start_at], time].append(driver.load)
+        for arc, count in drivers.items():
+            if arc.departs:
+                changes[arc.tail.station, arc.tail.time].append(-cars.get(arc, arc.head.load * count))
+            if arc.arrives:
+                changes[arc.head.station, arc.head.time].append(cars.get(arc, arc.tail.load * count))
+        return changes
 
-    def _supplies(self, node: Node) -> tuple[int, int]:
-        """The drivers and the cars that are at a node when the night begins."""
-        station, time = node
-        return (0, 0) if time else (self.network.drivers * (station == self.network.depot), self.network.start[station])
+    def _conserve_cars(self) -> None:
+        network, changes = self.network, self._changes(self.drivers, self.cars)
+        for station, before in enumerate(network.start.tolist()):
+            for time in range(self.grid.steps + 2):
+                self.standing[station, time] = self.scip.addVar(vtype="I", ub=network.limit[station])
+                self.scip.addCons(self.standing[station, time] == before + quicksum(changes[station, time]))
+                before = self.standing[station, time]
 
-    def _conserve_flows(self) -> None:
-        for node in self._nodes():
-            for flow, supply in zip((self.drivers, self.cars), self._supplies(node), strict=True):
-                out, into = (quicksum(flow[arc] for arc in side[node]) for side in (self.leaving, self.entering))
-                self.scip.addCons(out - into == supply)
-
-    def _meet_targets(self, partial: bool) -> None:
-        network = self.network
-        price = 1 + self.arcs.lengths.max(initial=0) * network.drivers * (self.grid.steps + network.size)
-        for station, target in enumerate(network.start - network.surplus):
-            [morning] = self.entering[station, self.grid.steps + 1]
-            self.scip.addCons(self.drivers[morning] == self._supplies((station, 0))[0])
-            left_over = self.scip.addVar(vtype="I", obj=price) if partial else 0
-            self.scip.addCons(self.cars[morning] <= target + left_over)
+    def _meet_targets(self) -> None:
+        for station, (over, under) in enumerate(zip(self.over, self.under, strict=True)):
+            morning = self.standing[station, self.grid.steps + 1]
+            self.scip.addCons(morning - over <= self.network.most[station])
+            self.scip.addCons(morning + under >= self.network.least[station])
 
     def _call_often_enough(self) -> None:
         """LiftFlow's capacity cuts, on each move's total over the night. They only speed the proof up."""
-        network = self.network
-        by_move = defaultdict(list)
-        for arc, drivers in self.drivers.items():
-            by_move[arc.tail[0], arc.head[0]].append(drivers)
-        for move in self.arcs.index:
-            self.totals[move] = self.scip.addVar(vtype="I")
-            self.scip.addCons(self.totals[move] == quicksum(by_move[move]))
-        stations = [station for station in range(network.size) if station != network.depot]
-        for size in range(1, network.size if network.size <= _ALL_SETS else 3):
-            for inside in combinations(stations, size):
-                surplus = network.surplus[list(inside)]
-                if least := max(int(surplus.any()), -(-abs(surplus.sum()) // network.convoy)):
-                    calls = quicksum(x for (a, b), x in self.totals.items() if a not in inside and b in inside)
-                    self.scip.addCons(calls >= least, initial=size == 1, removable=True)
+        count = self.network.size
+        for size in range(1, 1 + (count // 2 if count <= _ALL_SETS else 2)):
+            for members in combinations(range(count), size):
+                if least := cut_around(self.network, np.isin(np.arange(count), members)).drivers:
+                    passes = quicksum(x for (a, b), x in self.totals.items() if (a in members) != (b in members))
+                    self.scip.addCons(passes >= 2 * least, initial=size == 1, removable=True)
+
+    def _call_or_fall_short(self) -> None:
+        """One call meets no more than a station's whole need. This too only speeds the proof up."""
+        for station, need in enumerate(self.network.surplus.tolist()):
+            side, missed = (0, self.over[station]) if need > 0 else (1, self.under[station])
+            calls = quicksum(total for move, total in self.totals.items() if move[side] == station)
+            self.scip.addCons(abs(need) * calls + missed >= abs(need))
 
     def forbid_ghosts(self, spot: Collection[int]) -> None:
-        """Moves that take no time could circle among the stations of `spot` with no driver. Make one be there."""
-        most = 2 * len(spot) ** 2 * (1 + int(self.network.start.sum()) // self.network.convoy)
-        for time in range(self.grid.steps + 1) if len(spot) > 1 else ():
-            nodes = {(station, time) for station in spot}
-            arriving = [arc for node in nodes for arc in self.entering[node]]
-            there = quicksum(self.drivers[arc] for arc in arriving if arc.tail not in nodes)
-            there += sum(self._supplies(node)[0] for node in nodes)
-            self.scip.addCons(quicksum(self.drivers[arc] for arc in arriving if arc.tail in nodes) <= most * there)
+        """Moves that take no time could circle among the stations of `spot` with no driver. Make one be there.
 
-    def start_from(self, routes: Routes) -> None:
-        """Give SCIP routes that need no waits as its first solution. It ignores them if they do not fit the grid."""
-        network, values = self.network, defaultdict[Any, int](int)
-        standing = np.zeros((network.size, self.grid.steps + 1, 2), dtype=np.int64)  # changes in drivers and cars
-        standing[:, 0] = [self._supplies((station, 0)) for station in range(network.size)]
-        solution = self.scip.createSol()
-        for route in self.arcs.follow(routes).values():
-            at, time = (network.depot, 0), 0.0
-            for leg in route:
-                time += network.durations[at[0], leg.to]
-                arc = TimedArc(at, (leg.to, math.floor(time / self.grid.step + 1e-9)))
-                if arc not in self.drivers:
-                    return
-                values["drivers", arc] += 1
-                values["cars", arc] += leg.load
-                values["total", (at[0], leg.to)] += 1
-                standing[arc.tail] -= (1, leg.load)
-                standing[arc.head] += (1, leg.load)
-                at = arc.head
-        standing = standing.cumsum(axis=1)
-        for arc in self.drivers:
-            drivers, cars = standing[arc.tail] if arc.is_wait else (values["drivers", arc], values["cars", arc])
-            self.scip.setSolVal(solution, self.drivers[arc], drivers)
-            self.scip.setSolVal(solution, self.cars[arc], cars)
+        With handling time such a circle keeps its load, and does no harm.
+        """
+        circling, coming = (defaultdict[tuple[int, int], list[Any]](list) for _ in range(2))
+        for arc, drivers in self.drivers.items() if len(spot) > 1 and self.cars else ():
+            if arc.head.station in spot:
+                is_within = arc.tail.station in spot and arc.tail.time == arc.head.time
+                (circling if is_within else coming)[arc.head.team, arc.head.time].append(drivers)
+        for (team, time), moves in circling.items():
+            most = 2 * len(spot) ** 2 * (1 + int(self.network.stock.sum()) // self.network.teams[team].convoy)
+            self.scip.addCons(quicksum(moves) <= most * quicksum(coming[team, time]))
+
+    def aim_for_least_shortfall(self) -> None:
+        self.scip.setObjective(self.shortfall)
+
+    def aim_for_fewest_left(self) -> None:
+        left = self.scip.addVar(vtype="I")
+        for side in (self.over, self.under):
+            self.scip.addCons(left >= quicksum(side))
+        self.scip.setObjective(left)
+
+    def limit_shortfall(self, most: float) -> None:
+        self.scip.addCons(self.shortfall <= most + 1e-6)
+
+    def start_from(self, flows: Flows) -> None:
+        """Give SCIP its first solution. Flows that do not fit the network are ignored."""
+        if not flows.keys() <= self.drivers.keys():
+            return
+        network, solution = self.network, self.scip.createSol()
+        drivers = {arc: count for arc, (count, _) in flows.items()}
+        cars = {arc: flows[arc][1] for arc in flows if arc in self.cars}
+        values = [(self.drivers[arc], n) for arc, n in drivers.items()] + [(self.cars[a], n) for a, n in cars.items()]
         for move, total in self.totals.items():
-            self.scip.setSolVal(solution, total, values["total", move])
+            values.append((total, sum(n for arc, n in drivers.items() if (arc.tail.station, arc.head.station) == move)))
+        changes = self._changes(drivers, cars)
+        for station, stock in enumerate(network.start.tolist()):
+            for time in range(self.grid.steps + 2):
+                stock += sum(changes[station, time])
+                values.append((self.standing[station, time], stock))
+            values.append((self.over[station], max(0, stock - network.most[station])))
+            values.append((self.under[station], max(0, network.least[station] - stock)))
+        for variable, value in values:
+            self.scip.setSolVal(solution, variable, value)
         self.scip.addSol(solution)
 
     def flows(self, solution: Any) -> Flows:
         """The arcs that drivers use."""
         drivers = {arc: round(self.scip.getSolVal(solution, variable)) for arc, variable in self.drivers.items()}
-        return {arc: (n, round(self.scip.getSolVal(solution, self.cars[arc]))) for arc, n in drivers.items() if n}
+        return {
+            arc: (n, round(self.scip.getSolVal(solution, self.cars[arc])) if arc in self.cars else n * arc.tail.load)
+            for arc, n in drivers.items()
+            if n
+        }
 
     def calmest_flows(self) -> Flows:
         """The best solution, with no car moved that need not be. The model is spent afterwards."""
         best = self.scip.getBestSol()
         flows = self.flows(best)
-        mornings = [self.cars[self.entering[v, self.grid.steps + 1][0]] for v in range(self.network.size)]
-        stock = [round(self.scip.getSolVal(best, cars)) for cars in mornings]
+        paths: Iterable[Any] = (self.totals if self.network.handling else self.drivers).values()  # loads change times
+        fixed = [(x, round(self.scip.getSolVal(best, x))) for x in (*paths, *self.over, *self.under)]
         self.scip.freeTransform()
-        for arc, drivers in self.drivers.items():
-            self.scip.fixVar(drivers, flows.get(arc, (0, 0))[0])
-        for cars, count in zip(mornings, stock, strict=True):
-            self.scip.fixVar(cars, count)
-        self.scip.setObjective(quicksum(self.cars[arc] for arc in flows if not arc.is_wait))
+        for variable, value in fixed:
+            self.scip.fixVar(variable, value)
+        self.scip.addCons(self.price <= sum(self.prices[arc] * n for arc, (n, _) in flows.items()) + 1e-6)
+        led = (self.cars.get(arc, arc.tail.load * drivers) for arc, drivers in self.drivers.items() if arc.is_move)
+        self.scip.setObjective(quicksum(led))
         self.scip.setObjlimit(self.scip.infinity())
         self.scip.setParams({"limits/time": 1.0, "limits/solutions": -1})
         self.scip.optimizeNogil()

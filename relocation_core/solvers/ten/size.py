@@ -9,11 +9,11 @@ import numpy as np
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.network import Network
+from relocation_core.solvers.network import Network, Team
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.reopt.method import reopt
 
-MAX_MOVES = 12_000  # timed moves, each with a driver and a car variable
+MAX_MOVES = 12_000  # timed moves, each with a variable or two
 _MAX_STEPS = 500
 _FEW_MOVES = 1000  # a night of so few timed moves is modelled whole, however short the best plan's tours are
 
@@ -37,6 +37,22 @@ class Grid:
     def proves(self) -> bool:
         return self.covers and self.rounding != "up"
 
+    def floor(self, minutes: float) -> int:
+        return math.floor(minutes / self.step + 1e-9)
+
+    def steps_of(self, minutes: float) -> set[int]:
+        """How many steps something may take."""
+        down, up = self.floor(minutes), -self.floor(-minutes)
+        return {"exact": {round(minutes / self.step)}, "up": {up}, "both": {down, up}}[self.rounding]
+
+    def step_at(self, begins: float) -> int:
+        """The step in which a shift begins."""
+        return min(self.steps_of(begins))
+
+    def last_step(self, until: float) -> int:
+        """The step by which a shift ends."""
+        return self.steps if math.isinf(until) else min(self.steps, math.floor((until + INSTANT) / self.step))
+
 
 def refusal(scenario: Scenario) -> str | None:
     """Why TEN would decline the scenario, and what to use instead. None if it would try."""
@@ -44,7 +60,7 @@ def refusal(scenario: Scenario) -> str | None:
         return None
     if len(scenario.stations) > _MAX_STEPS:
         return _too_large(f"{len(scenario.stations):,} stations")
-    board = Board(scenario, SolveOptions())
+    board = Board(scenario, SolveOptions(objective=scenario.usual_objective))
     if board.network.essential.sum() <= MAX_MOVES:
         reopt(board, share=0)
     return refusal_on(board)
@@ -73,11 +89,20 @@ def grids(board: Board) -> list[Grid]:
     return [grid for halvings in range(5) if fits(grid := _grid(board, _coarsest_step(network) / 2**halvings, "both"))]
 
 
+def most_aboard(network: Network, team: Team) -> int:
+    return min(team.convoy, int(network.stock.sum()))
+
+
 def moves_on(network: Network, grid: Grid) -> int:
+    """About how many timed moves there are. Each team has its own, and with handling time so has each load."""
     tails, heads = np.nonzero(network.essential)
-    needed = network.quickest_out[tails] + network.durations[tails, heads] + network.quickest_back[heads]
-    departures = (grid.steps + 1 - np.floor(needed / grid.step)).clip(min=0).sum()
-    return int(departures) * (2 if grid.rounding == "both" else 1)
+    ways_back = [network.cheapest_from(end, network.durations.T) for end in {team.end for team in network.teams}]
+    back = np.min(ways_back, axis=0) if ways_back else network.quickest_back
+    needed = network.quickest_out[tails] + network.durations[tails, heads] + back[heads]
+    departures = int((grid.steps + 1 - np.floor(needed / grid.step)).clip(min=0).sum())
+    layers = [1 + most_aboard(network, team) if network.handling else 1 for team in network.teams]
+    handlings = sum(network.size * grid.steps * loads * (loads - 1) // 2 for loads in layers)  # about half are in time
+    return (departures * sum(layers) + handlings) * (2 if grid.rounding == "both" else 1)
 
 
 def _coarsest_step(network: Network) -> float:
@@ -94,20 +119,25 @@ def _grid(board: Board, step: float, rounding: Rounding) -> Grid:
 def _night(board: Board) -> tuple[float, bool]:
     """How long a night to model, and whether some best plan is sure to fit in it.
 
-    Waits can be cut until somebody is always driving. So a plan no longer than the best known needs no more time
-    than that length takes at the slowest pace.
+    Once every shift has begun, waits can be cut until somebody is always driving. So a plan no dearer than the best
+    known needs no more time from then than that price lasts at the slowest pace.
     """
     network, plan = board.network, board.complete()
+    all_begun = max(driver.begins for driver in board.scenario.on_duty) if network.teams else 0.0
     if plan is None:
-        round_trips = (network.quickest_out + network.quickest_back)[network.surplus != 0]
-        guess = 2 * float(round_trips[np.isfinite(round_trips)].sum())
-        return (network.horizon, True) if math.isfinite(network.horizon) else (guess, False)
+        if math.isfinite(network.horizon):
+            return network.horizon, True
+        calls = [*np.flatnonzero(network.surplus), *(team.start for team in network.teams if team.must_drive)]
+        round_trips = (network.quickest_out + network.quickest_back)[calls]
+        work = float(round_trips[np.isfinite(round_trips)].sum()) + 2 * network.handling * board.scenario.cars_to_move
+        return all_begun + 2 * work, False
     if board.options.objective == "makespan":
         return plan.finish, True
-    lengths, durations = network.lengths[network.essential], network.durations[network.essential]
+    durations = network.durations[network.essential] + 2 * network.handling * network.convoy
+    prices = network.priced(network.lengths[network.essential], durations)
     with np.errstate(divide="ignore"):
-        pace = float((durations[durations > 0] / lengths[durations > 0]).max(initial=0))
-    sure = min(network.horizon, pace * plan.total_length if math.isfinite(pace) else math.inf)
+        pace = float((durations[durations > 0] / prices[durations > 0]).max(initial=0))
+    sure = min(network.horizon, all_begun + pace * board.price(plan) if math.isfinite(pace) else math.inf)
     likely = 2.5 * sum(tour.finish for tour in plan.tours)
     is_cheap = network.time_step > 0 and network.essential.sum() * sure <= _FEW_MOVES * network.time_step
     return (sure, True) if sure <= likely or is_cheap else (likely, False)

@@ -1,44 +1,93 @@
-"""Read tours off the flows of a time-expanded network."""
+"""From flows in the time-expanded network to tours, and back."""
 
 import random
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import networkx as nx
 
-from relocation_core.model.timing import Leg, tours_from_routes
+from relocation_core.model.stops import Stop, stops_from_tour
+from relocation_core.model.timing import Leg, Routes, tours_from_routes
+from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.network import Network, numbered, without_idle_stops
+from relocation_core.solvers.network import Network, without_idle_stops
+from relocation_core.solvers.ten.expansion import Node, Phase, Shift, TimedArc, off_duty
 from relocation_core.solvers.ten.model import Flows
 from relocation_core.solvers.ten.size import Grid
 
 
-def ghosts(network: Network, flows: Flows) -> list[set[int]]:
+def ghosts(flows: Flows) -> list[set[int]]:
     """The stations of each cycle that takes no time and that no driver is at."""
     parts = nx.connected_components(nx.Graph(list(flows)))
-    return [{station for station, _ in part} for part in parts if (network.depot, 0) not in part]
+    return [{node.station for node in part} for part in parts if off_duty(next(iter(part)).team) not in part]
 
 
 def offer_flows(board: Board, grid: Grid, flows: Flows) -> None:
-    """Offer the flows with as few stops and waits as will do, and else with the grid's own times."""
-    network = board.network
+    """Offer the flows with as few stops and waits as will do, and with the grid's own times."""
+    network, seen = board.network, []
     for attempt in range(4):  # drivers who meet can go on in each other's place, which changes who waits
         timed = _timed_routes(network, grid, flows, random.Random(attempt))
-        untimed = [[Leg(leg.to, leg.load) for leg in route] for route in timed]
-        versions = ([without_idle_stops(network, network.depot, route) for route in untimed], untimed, timed)
-        if not any(board.offer_routes(numbered(routes), "ten") for routes in versions):
-            board.offer(tours_from_routes(board.scenario, numbered(timed), wait_for="nothing") or (), "ten")
+        if timed in seen:
+            continue
+        seen.append(timed)
+        untimed = {n: [Leg(leg.to, leg.load) for leg in route] for n, route in timed.items()}
+        direct = {n: without_idle_stops(network, network.team_of[n].start, route) for n, route in untimed.items()}
+        for routes in (direct, untimed, timed):
+            board.offer_routes(routes, "ten")
+        board.offer(tours_from_routes(board.scenario, timed, wait_for="nothing") or (), "ten")
 
 
-def _timed_routes(network: Network, grid: Grid, flows: Flows, shuffler: random.Random) -> list[list[Leg]]:
-    evening, morning = (network.depot, 0), (network.depot, grid.steps + 1)
-    graph = nx.MultiDiGraph([(morning, evening)] * network.drivers)
+def _timed_routes(network: Network, grid: Grid, flows: Flows, shuffler: random.Random) -> Routes:
+    graph = nx.MultiDiGraph()
     for arc, (drivers, cars) in shuffler.sample(list(flows.items()), len(flows)):
+        size = arc.tail.load if network.handling else network.teams[arc.tail.team].convoy
         for convoy in range(drivers):
-            graph.add_edge(*arc, load=min(network.convoy, max(0, cars - convoy * network.convoy)))
-    graph = graph.subgraph(nx.descendants(graph, morning) | {morning})
-    routes: list[list[Leg]] = []
-    for tail, head, key in nx.eulerian_circuit(graph, morning, keys=True):
-        if tail == morning:
-            routes.append([])
-        elif tail[0] != head[0]:
-            routes[-1].append(Leg(head[0], graph.edges[tail, head, key]["load"], tail[1] * grid.step))
-    return [route for route in routes if route]
+            graph.add_edge(*arc, load=min(size, max(0, cars - convoy * size)))
+    routes: dict[int, list[Leg]] = {}
+    for index, team in enumerate(network.teams):
+        if (home := off_duty(index)) not in graph:
+            continue
+        own = graph.subgraph(nx.descendants(graph, home) | {home})
+        tours: list[list[Leg]] = []
+        for tail, head, key in nx.eulerian_circuit(own, home, keys=True):
+            if tail == home:
+                tours.append([])
+            if TimedArc(tail, head).departs:
+                departure = tail.time * grid.step
+            if TimedArc(tail, head).is_move:
+                tours[-1].append(Leg(head.station, own.edges[tail, head, key]["load"], departure))
+        routes.update(zip(team.numbers, filter(None, tours), strict=False))
+    return routes
+
+
+def flows_of(arcs: Arcs, grid: Grid, routes: Routes) -> Flows:
+    """The routes' flows, with all times rounded down. They need not fit the network."""
+    network = arcs.network
+    drivers, cars = Counter[TimedArc](), Counter[TimedArc]()
+    for tour in tours_from_routes(network.scenario, arcs.follow(routes)) or ():
+        shift = Shift(arcs, grid, network.teams.index(network.team_of[tour.driver]))
+        stops = stops_from_tour(network.scenario, tour)
+        path = [TimedArc(*ends) for ends in pairwise(_nodes(shift, stops))]
+        drivers.update(path)
+        for arc, stop in zip((arc for arc in path if arc.is_move), stops, strict=False):
+            cars[arc] += stop.load_out
+    return {arc: (count, cars[arc]) for arc, count in drivers.items()}
+
+
+def _nodes(shift: Shift, stops: Sequence[Stop]) -> Iterator[Node]:
+    network, floor, node = shift.network, shift.grid.floor, shift.first
+    yield off_duty(shift.index)
+    for stop in stops:
+        if stop.number:
+            node = Node(shift.index, network.scenario.index[stop.station], floor(stop.arrive))
+            if network.handling:
+                yield node._replace(time=floor(stop.reaches), load=stop.load_in, phase=Phase.REACHED)
+                phase = Phase.DROPPED if stop.taken < 0 else Phase.FREE
+                node = node._replace(load=min(stop.load_in, stop.load_out), phase=phase)
+        is_last = stop is stops[-1]
+        until = shift.last if is_last and not shift.wait_price else floor(stop.depart)
+        yield from (node._replace(time=time) for time in range(node.time, max(node.time, until) + 1))
+        if network.handling and not is_last:
+            yield node._replace(time=floor(stop.leaves), load=stop.load_out, phase=Phase.LOADED)
+    yield off_duty(shift.index)
