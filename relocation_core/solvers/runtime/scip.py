@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model
+from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Eventhdlr, Model
 
 from relocation_core.solvers.board import Board
 
@@ -82,5 +82,6 @@ class _Watcher(Eventhdlr):
                     self.on_bound(bound)
         except Exception as error:
             self.error = error
-        if self.error or self.board.is_over():
+        can_stop = self.model.getStage() != SCIP_STAGE.INITSOLVE  # else the next event stops it
+        if can_stop and (self.error or self.board.is_over()):
             self.model.interruptSolve()
