@@ -7,7 +7,6 @@ from pages.widgets.common.text import plain
 from pages.widgets.what_if.form import ask_for_sweep
 from pages.widgets.what_if.results import show_results
 from relocation_core.sweeps.job import SweepJob
-from relocation_core.sweeps.request import Setting
 from relocation_core.sweeps.saved import SavedSweep, load_sweep, shown_sweep
 
 
@@ -30,7 +29,7 @@ def show_caveats(saved: SavedSweep, job: SweepJob | None) -> None:
         st.warning(plain(job.error), icon=":material/warning:")
     elif not saved.finished:
         st.info("This sweep was stopped early. These are its results until then.", icon=":material/info:")
-    if current is None or Setting.of(saved.scenario).applied_to(current).fingerprint != saved.scenario.fingerprint:
+    if current is None or not saved.holds_for(current):
         st.info("Out of date: the scenario was edited after this sweep. Run it again.", icon=":material/history:")
 
 
@@ -60,6 +59,6 @@ elif scenario is not None:
     layout.show_answer("How many drivers do you need?")
     st.markdown(
         "Press **Run sweep** to plan this night for each crew size. You will see the fewest drivers that move every "
-        "car, how much sooner a larger crew finishes, and what each costs. To try other convoy sizes or horizons as "
-        "well, list several, such as `5, 8`."
+        f"{scenario.vehicle}, how much sooner a larger crew finishes, and what each costs. To try other "
+        f"{scenario.carrier} sizes, horizons or tolerances as well, list several, such as `5, 8`."
     )

@@ -1,20 +1,22 @@
-"""For a scenario with no complete plan: the smallest change of k, T or L for which a plan was really found."""
+"""For a scenario with no complete plan: of each kind of change, the smallest for which a plan was really found."""
 
 import bisect
 import math
 import time
 from collections.abc import Callable
-from typing import Literal
 
-from relocation_core.diagnosis.fixes import Change, Fix, suggested_time_limit
+from relocation_core.diagnosis.fixes import Change, Fix, changed, changes_for, suggested_time_limit
 from relocation_core.model import limits
 from relocation_core.model.plan import INSTANT, Objective, Plan
-from relocation_core.model.scenario import Scenario
+from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.solvers.bounds.obstacles import find_obstacle
 from relocation_core.solvers.options import Progress, SolveOptions
 from relocation_core.solvers.runtime.warmup import load_kernels
 from relocation_core.solvers.solving import solve
-from relocation_core.sweeps.request import Found, Setting
+from relocation_core.sweeps.nights import held_to, last_underway, seated
+
+_MOST_OVERTIME = 24 * 60  # minutes
+_MOST_TOLERANCE = 50  # percent
 
 
 def find_fixes(
@@ -25,13 +27,14 @@ def find_fixes(
     on_progress: Callable[[list[Fix]], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> list[Fix]:
-    """At most one fix for each of k, T and L, the smallest in proportion first. `start` is a partial plan."""
+    """At most one fix of each kind, the smallest in proportion first. `start` is a partial plan."""
     load_kernels()  # or loading it would use up the first short solve
-    seconds = (time_limit or suggested_time_limit(scenario)) / 3
+    changes = changes_for(scenario)
+    seconds = (time_limit or suggested_time_limit(scenario)) / len(changes)
     search = _FixFinder(scenario, start, seconds, should_stop or (lambda: False))
     fixes: list[Fix] = []
-    for attempt in (search.more_time, search.more_drivers, search.longer_convoys):
-        if not search.should_stop() and (fix := attempt()):
+    for change in changes:
+        if not search.should_stop() and (fix := search.least(change)):
             if fix.change == "nothing":
                 return [fix]
             fixes = sorted([*fixes, fix], key=lambda each: each.size(scenario))
@@ -41,75 +44,85 @@ def find_fixes(
 
 
 class _FixFinder:
-    """Each of the three searches gets `seconds`."""
+    """Each search gets `seconds`."""
 
     def __init__(self, scenario: Scenario, start: Plan | None, seconds: float, should_stop: Callable[[], bool]) -> None:
         self.scenario, self.start, self.seconds, self.should_stop = scenario, start, seconds, should_stop
-        self.own = Setting.of(scenario)
 
-    def more_time(self) -> Fix | None:
-        soonest = self._solve(self.own._replace(horizon=None), self.seconds * 0.8, self.start, "makespan")
+    def least(self, change: Change) -> Fix | None:
+        return self._least_horizon() if change == "horizon" else self._bisect(change, self._amounts(change))
+
+    def _least_horizon(self) -> Fix | None:
+        soonest = self._solve(self.scenario.replace(horizon=None), self.seconds * 0.8, self.start, "makespan")
         if not soonest.is_complete:
             return None
+        if self.scenario.horizon is None or soonest.finish <= self.scenario.horizon + INSTANT / 2:
+            return self._fix("nothing", 0, soonest, is_least=False)
         horizon = math.ceil(soonest.finish - INSTANT / 2)
-        setting = self.own if Found.of(soonest).fits(self.own) else self.own._replace(horizon=horizon)
-        return self._fix("horizon", setting, soonest, is_least=(soonest.finish_bound or 0) > horizon - 1 + INSTANT)
+        return self._fix("horizon", horizon, soonest, is_least=(soonest.finish_bound or 0) > horizon - 1 + INSTANT)
 
-    def more_drivers(self) -> Fix | None:
-        return self._least("drivers", min(limits.MAX_DRIVERS, self.own.drivers + self.scenario.cars_to_move))
+    def _amounts(self, change: Change) -> range:
+        """From the one that changes nothing. Each gives a valid scenario, and keeps every plan of the one before."""
+        scenario, own = self.scenario, self.scenario.drivers
+        if change == "drivers":
+            most = min(limits.MAX_DRIVERS, max(own, len(scenario.crew)) + max(1, scenario.cars_to_move))
+            underway = (n for n in range(own + 1, len(scenario.crew) + 1) if last_underway(scenario, n) == n)
+            return range(own, next(underway, most + 1))
+        if change == "convoy_capacity":
+            sizes = [scenario.convoy_capacity, *(driver.convoy_capacity for driver in scenario.on_duty)]
+            return range(min(limits.MAX_CONVOY - max(sizes), max(0, scenario.cars_to_move - min(sizes))) + 1)
+        if change == "shifts":
+            ends = [scenario.horizon or 0, *(member.until or 0 for member in scenario.crew)]
+            return range(min(_MOST_OVERTIME, int(limits.MAX_MAGNITUDE - max(ends))) + 1)
+        return range(_MOST_TOLERANCE + 1)
 
-    def longer_convoys(self) -> Fix | None:
-        return self._least("convoy_capacity", min(limits.MAX_CONVOY, self.scenario.cars_to_move))
+    def _bisect(self, change: Change, amounts: range) -> Fix | None:
+        """Between what the quick tests reject and what a generous first plan uses."""
 
-    def _least(self, change: Literal["drivers", "convoy_capacity"], most: int) -> Fix | None:
-        """Bisect between what the quick tests reject and what a generous first plan uses."""
-
-        def setting(value: int) -> Setting:
-            return self.own._replace(**{change: value})
+        def after(amount: int) -> Scenario:
+            return changed(self.scenario, change, amount).as_scenario()
 
         def needs(plan: Plan) -> int:
-            found = Found.of(plan)
-            return max(now, found.drivers_used if change == "drivers" else found.largest_convoy)
+            return max(amounts[0], _amount_needed(self.scenario, change, plan))
 
-        deadline, now = time.monotonic() + self.seconds * 0.8, getattr(self.own, change)
-        values = range(now + 1, most + 1)
-        rejected = bisect.bisect_left(
-            values, True, key=lambda v: not find_obstacle(setting(v).applied_to(self.scenario))
-        )
+        deadline, values = time.monotonic() + self.seconds * 0.8, amounts[1:]
+        rejected = bisect.bisect_left(values, True, key=lambda amount: not find_obstacle(after(amount)))
         if rejected == len(values):
             return None
         low = values[rejected]
-        ruled_out = low - 1 if rejected or self._is_impossible() else 0
+        ruled_out = low - 1 if rejected or self._is_impossible() else -1
         best = self._solve(
-            setting(min(most, 3 * low + 3) if change == "drivers" else most), self.seconds / 2, self.start
+            after(min(values[-1], 3 * low + 3) if change == "drivers" else values[-1]), self.seconds / 2, self.start
         )
         if not best.is_complete:
             return None
-        while low < needs(best) and not self.should_stop():
-            middle, probes = (low + needs(best) - 1) // 2, (needs(best) - low).bit_length()
-            plan = self._solve(setting(middle), max(deadline - time.monotonic(), self.seconds / 10) / probes, best)
+        while low < (high := needs(best)) and not self.should_stop():
+            middle, probes = (low + high - 1) // 2, (high - low).bit_length()
+            plan = self._solve(after(middle), max(deadline - time.monotonic(), self.seconds / 10) / probes, best)
             if plan.is_complete:
                 best = plan
             else:
                 low, ruled_out = middle + 1, middle if plan.status == "infeasible" else ruled_out
-        return self._fix(change, setting(needs(best)), best, is_least=ruled_out == needs(best) - 1)
+        if (amount := needs(best)) == amounts[0]:
+            return self._fix("nothing", 0, best, is_least=False)
+        return self._fix(change, amount, best, is_least=ruled_out == amount - 1)
 
     def _is_impossible(self) -> bool:
         return (self.start is not None and self.start.status == "infeasible") or bool(find_obstacle(self.scenario))
 
-    def _fix(self, change: Change, setting: Setting, plan: Plan, *, is_least: bool) -> Fix | None:
-        """Shorten the plan under its own setting, which also replays it there."""
-        polished = self._solve(setting, self.seconds * 0.2, plan, until_complete=False)
-        if not polished.is_complete:
-            return None
-        return Fix("nothing", setting, polished) if setting == self.own else Fix(change, setting, polished, is_least)
+    def _fix(self, change: Change, amount: int, plan: Plan, *, is_least: bool) -> Fix | None:
+        """Improve the plan under its own scenario, which also replays it there."""
+        scenario = changed(self.scenario, change, amount).as_scenario()
+        start = plan.replace(tours=seated(scenario, plan.tours, scenario.drivers))
+        polished = self._solve(scenario, self.seconds * 0.2, start, until_complete=False)
+        return Fix(change, amount, polished, is_least) if polished.is_complete else None
 
     def _solve(
         self,
-        setting: Setting,
+        scenario: Scenario,
         seconds: float,
         start: Plan | None,
-        objective: Objective = "length",
+        objective: Objective | None = None,
         *,
         until_complete: bool = True,
     ) -> Plan:
@@ -117,8 +130,22 @@ class _FixFinder:
 
         def watch(progress: Progress) -> None:
             nonlocal enough
-            enough = until_complete and objective == "length" and progress.value is not None
+            enough = until_complete and objective != "makespan" and progress.value is not None
 
-        options = SolveOptions(time_limit=max(seconds, 0.01), objective=objective, workers=1, start=start)
-        scenario = setting.applied_to(self.scenario)
+        aim = objective or scenario.usual_objective
+        options = SolveOptions(time_limit=max(seconds, 0.01), objective=aim, workers=1, start=start)
         return solve(scenario, options, on_progress=watch, should_stop=lambda: enough or self.should_stop())
+
+
+def _amount_needed(scenario: Draft, change: Change, plan: Plan) -> int:
+    """The least change under which a complete plan, found under a larger one, still holds."""
+    if change == "drivers":
+        tours = seated(scenario, plan.tours, max((tour.driver for tour in plan.tours), default=0))
+        return max((tour.driver for tour in tours), default=0)
+    driven = [(scenario.driver(tour.driver), tour) for tour in plan.tours]
+    if change == "convoy_capacity":
+        return max((move.load - driver.convoy_capacity for driver, tour in driven for move in tour.moves), default=0)
+    if change == "shifts":
+        return math.ceil(max([0, *(tour.finish - driver.until - INSTANT / 2 for driver, tour in driven)]))
+    percents = range(_MOST_TOLERANCE + 1)
+    return bisect.bisect_left(percents, True, key=lambda p: held_to(changed(scenario, change, p), plan).is_complete)

@@ -78,14 +78,17 @@ def headline(scenario: Draft, plan: Plan) -> str:
 
 def most_movable(scenario: Draft, plan: Plan) -> str:
     """What is proved about partial plans, as a sentence, or nothing. The share is rounded up to stay true."""
-    if not plan.cars_left_bound or not scenario.cars_to_move:
+    return most_moved_by(scenario.drivers, scenario.cars_to_move, plan.cars_left, plan.cars_left_bound)
+
+
+def most_moved_by(drivers: int, cars: int, left: int, left_bound: int) -> str:
+    """As `most_movable`, for a plan that leaves `left` of `cars` unmoved."""
+    if not left_bound or not cars:
         return ""
-    most = scenario.cars_to_move - plan.cars_left_bound
-    percent = -(-100 * most // scenario.cars_to_move)
-    share = (
-        "" if plan.cars_left == plan.cars_left_bound else f" than {percent}%" if percent < 100 else f" than {most:,}"
-    )
-    return f"No plan with {counted(scenario.drivers, 'driver')} moves more{share}."
+    most = max(0, cars - left_bound)
+    percent = -(-100 * most // cars)
+    share = "" if left == left_bound else f" than {percent}%" if percent < 100 else f" than {most:,}"
+    return f"No plan with {counted(drivers, 'driver')} moves more{share}."
 
 
 def _quality(plan: Plan) -> str:

@@ -4,6 +4,7 @@ import json
 import secrets
 import sqlite3
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -246,14 +247,17 @@ class Workspace:
         [key] = self.columns("scenarios", self.scenario_id(), "run")
         return self.run(key) if key else None
 
-    def open_run(self, key: str) -> None:
+    def open_run(self, key: str, edit: Callable[[Draft], Draft] | None = None) -> None:
         """Make a run current, with its scenario as it was solved.
 
-        Its k, L and T are an edit that can be undone. If other edits put the plan out of date, a copy is opened.
+        Its k, L and T are an edit that can be undone, and so is `edit`, which led to the run.
+        If other edits put the plan out of date, a copy is opened.
         """
         solved, [of] = self.run(key).scenario, self.columns("runs", key, "scenario")
         crew = {name: getattr(solved, name) for name in ("drivers", "convoy_capacity", "horizon")}
-        draft = self.draft(of).replace(**crew) if of else None
+        draft = self.draft(of) if of else None
+        if draft is not None:
+            draft = (edit(draft) if edit and not draft.problems() else draft).replace(**crew)
         if draft is not None and not draft.problems() and draft.as_scenario().fingerprint == solved.fingerprint:
             self.set_draft(draft, of)
         else:

@@ -5,10 +5,12 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from relocation_core.model.plan import Plan
-from relocation_core.sweeps.request import Point, Setting, Sweep
+from relocation_core.sweeps.request import Setting
+from relocation_core.sweeps.results import Point, Sweep
 
 _EDGE = 1.5  # the largest crew without a full plan: it decides the answer
-_LENGTH = 1.2  # a plan that no smaller crew can drive, or the largest crew's, which may beat them all
+_PRICE = 1.2  # a plan that no smaller crew can drive, or the largest crew's, which may beat them all
+_BETWEEN = 0.12  # a crew that shares the plan of a smaller one, while the next larger does better
 _LOWEST_OPEN = 0.6  # the smallest crew that is not ruled out: a plan for it would serve all the others
 _PROOF = 0.6
 _FINISH_AT_EDGE = 0.6
@@ -21,10 +23,10 @@ _GROWTH = 5  # a solve may take this many times what its goal has had
 
 
 class Goal(NamedTuple):
-    """A solve worth running. "proof" runs the flow model, which may prove the setting impossible."""
+    """A solve worth running. "best" lowers the cost or the length. "proof" runs the flow model, which may prove the setting impossible."""
 
     setting: Setting
-    aim: Literal["length", "makespan", "proof"]
+    aim: Literal["best", "makespan", "proof"]
 
 
 class Agenda:
@@ -64,29 +66,30 @@ class Agenda:
 
     def weights(self, sweep: Sweep) -> dict[Goal, float]:
         weights: dict[Goal, float] = {}
-        for horizon in sweep.request.horizons:
-            for convoy in sweep.request.convoys:
-                for goal, weight in self._open_goals(sweep.line(convoy, horizon)):
-                    weights[goal] = max(weight, weights.get(goal, 0))
+        for stretch in sweep.stretches():
+            for goal, weight in self._open_goals(stretch):
+                weights[goal] = max(weight, weights.get(goal, 0))
         return {goal: weight for goal, weight in weights.items() if goal not in self._dropped}
 
     def _open_goals(self, line: Sequence[Point]) -> Iterator[tuple[Goal, float]]:
         for below, point, above in zip([None, *line[:-1]], line, [*line[1:], None], strict=True):
-            shorter, proof = Goal(point.setting, "length"), Goal(point.setting, "proof")
+            better, proof = Goal(point.setting, "best"), Goal(point.setting, "proof")
             at_edge = point.verdict != "works" and (above is None or above.verdict == "works")
-            is_own = point.verdict == "works" and (below is None or below.shortest != point.shortest)
+            is_own = point.verdict == "works" and (below is None or below.best != point.best)
             if point.verdict == "impossible":
-                if self._fruitless[shorter] < _PATIENCE + at_edge:
-                    yield shorter, _PARTIAL_AT_EDGE if at_edge else _PARTIAL
+                if self._fruitless[better] < _PATIENCE + at_edge:
+                    yield better, _PARTIAL_AT_EDGE if at_edge else _PARTIAL
             elif at_edge:
-                yield from ((shorter, _EDGE), (proof, _PROOF))
+                yield from ((better, _EDGE), (proof, _PROOF))
             elif point.verdict != "works":
-                yield shorter, _LOWEST_OPEN if below is None or below.verdict == "impossible" else _PARTIAL
-            elif point.status("length") != "optimal" and (is_own or above is None):
-                yield shorter, _LENGTH
-            if point.status("makespan") != "optimal":
+                yield better, _LOWEST_OPEN if below is None or below.verdict == "impossible" else _PARTIAL
+            elif point.status() != "optimal" and (is_own or above is None):
+                yield better, _PRICE
+            elif point.status() != "optimal" and above and above.best != point.best:
+                yield better, _BETWEEN
+            if point.status("makespan") != "optimal" and not point.is_hopeless:
                 is_fewest = point.verdict == "works" and (below is None or below.verdict != "works")
-                sooner = Goal(point.setting._replace(horizon=None), "makespan")
+                sooner = Goal(point.setting.timeless, "makespan")
                 yield sooner, _FINISH_AT_EDGE if at_edge or is_fewest else _FINISH
 
 
@@ -94,11 +97,11 @@ def starting_plan(sweep: Sweep, goal: Goal) -> Plan | None:
     """The best plan that fits. A setting that was not tried yet borrows from the nearest larger one that works."""
     setting = goal.setting
     if goal.aim == "makespan":
-        point = next(each for each in reversed(sweep.points) if each.setting[:2] == setting[:2])
+        point = next(each for each in reversed(sweep.points) if each.setting.timeless == setting)
     else:
         point = next(each for each in sweep.points if each.setting == setting)
-    found = (point.earliest if goal.aim == "makespan" else None) or point.shortest
+    found = (point.earliest if goal.aim == "makespan" else None) or point.best
     if point.verdict == "untried" or not found.drivers_used:
-        larger = [each for each in sweep.points if each.verdict == "works" and point.setting.within(each.setting)]
-        found = larger[0].shortest if larger and found.cars_left else found
-    return sweep.plans[found.key] if found.drivers_used else None
+        larger = [each for each in sweep.points if each.verdict == "works" and point.within(each)]
+        found = larger[0].best if larger and found.cars_left else found
+    return sweep.plans[found.key] if found.key is not None and found.drivers_used else None

@@ -1,12 +1,12 @@
-"""A sweep in the planner's words and money. Everything returned is plain text."""
+"""A sweep in the planner's words. Everything returned is plain text."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
-from relocation_core.model.plan import Objective
-from relocation_core.model.wording import counted, span
-from relocation_core.sweeps.request import Found, Point, Setting, Sweep
+from relocation_core.model.scenario import Draft
+from relocation_core.model.wording import counted, most_moved_by, span
+from relocation_core.sweeps.request import Setting
+from relocation_core.sweeps.results import Point, Sweep
 
 VERDICTS = {
     "works": "Works",
@@ -20,13 +20,34 @@ def describe_horizon(horizon: float | None) -> str:
     return "no time limit" if horizon is None else span(horizon)
 
 
-def describe_setting(setting: Setting) -> str:
-    return f"{counted(setting.drivers, 'driver')}, {_describe_line(setting)}"
+def describe_tolerance(tolerance: float | None) -> str:
+    if tolerance is None:
+        return "the scenario's ranges"
+    return f"±{tolerance:g}%" if tolerance else "exact targets"
 
 
-def _describe_line(setting: Setting) -> str:
+def describe_setting(scenario: Draft, setting: Setting) -> str:
+    tolerance = [] if setting.tolerance is None else [describe_tolerance(setting.tolerance)]
+    return ", ".join((counted(setting.drivers, "driver"), *tolerance, _describe_limits(scenario, setting)))
+
+
+def _describe_limits(scenario: Draft, setting: Setting) -> str:
     time = "no time limit" if setting.horizon is None else f"a horizon of {span(setting.horizon)}"
-    return f"convoys of {setting.convoy_capacity:,} and {time}"
+    crew = scenario.crew[: setting.drivers]
+    if sum(member.convoy_capacity is not None for member in crew) == setting.drivers:
+        return f"their own {scenario.carrier}s and {time}"
+    usual = "other " if any(member.convoy_capacity for member in crew) else ""
+    return f"{usual}{scenario.carrier}s of {setting.convoy_capacity:,} and {time}"
+
+
+def describe_crew(scenario: Draft) -> str:
+    """What k, L and T mean for a crew with terms of its own, or nothing."""
+    if not scenario.crew:
+        return ""
+    return (
+        f"k drivers are the first k of your crew, and any beyond its {len(scenario.crew):,} have the usual terms. "
+        f"L does not change a driver's own {scenario.carrier} size, and T does not lengthen a driver's own shift."
+    )
 
 
 def percent(share: float) -> str:
@@ -34,64 +55,119 @@ def percent(share: float) -> str:
     return f"{math.floor(share * 100 + 1e-9)}%"
 
 
+def most_movable(point: Point) -> str:
+    """What is proved about the point's partial plans, as a sentence, or nothing."""
+    return most_moved_by(point.setting.drivers, point.cars, point.best.cars_left, point.cars_left_bound)
+
+
 def main_line(sweep: Sweep, own: Setting) -> list[Point]:
-    """The points with the scenario's own L and T where they were swept, else with the largest."""
+    """The points with the scenario's own L and T where they were swept, else the largest, and the widest tolerance."""
     convoys, horizons = sweep.request.convoys, sweep.request.horizons
     return sweep.line(
         own.convoy_capacity if own.convoy_capacity in convoys else convoys[-1],
         own.horizon if own.horizon in horizons else horizons[-1],
+        sweep.request.tolerances[-1],
     )
 
 
 def fewest_drivers(line: Sequence[Point]) -> int | None:
     """The smallest crew on a line that has a complete plan."""
-    plans = [found for point in line for _, found in _complete_plans(point)]
-    return min((found.drivers_used for found in plans), default=None)
+    plans = ((point, found) for point in line for found in (point.best, point.earliest))
+    return min((f.drivers_needed for point, f in plans if f and f.is_complete and f.fits(point.setting)), default=None)
 
 
-def answer(sweep: Sweep, line: Sequence[Point]) -> str:
+def _are_too_few(line: Sequence[Point], drivers: int) -> bool:
+    """Whether this crew and every smaller one are proved impossible."""
+    proofs = [range(p.last_underway, p.setting.drivers + 1) for p in line if p.verdict == "impossible"]
+    return all(any(crew in proof for proof in proofs) for crew in range(1, drivers + 1))
+
+
+def answer(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> str:
     """How many drivers are needed with one L and T. "Need" and "too few" are said only with a proof."""
-    if not sweep.cars:
-        return "Every station already has its target: no driver is needed."
-    fewest = fewest_drivers(line)
-    text = _none_works(sweep, line[-1]) if fewest is None else _enough(sweep, line, fewest)
-    if len(line) == len(sweep.points):
+    setting, request = line[0].setting, sweep.request
+    limits = [_describe_limits(scenario, line[-1].setting)] if request.convoys[1:] or request.horizons[1:] else []
+    if compared := _by_tolerance(sweep, setting):
+        return _given(limits, compared)
+    tolerance = [] if setting.tolerance is None else [describe_tolerance(setting.tolerance)]
+    return _given(tolerance + (limits if fewest_drivers(line) != 0 else []), _by_drivers(scenario, line))
+
+
+def _given(conditions: Sequence[str], text: str) -> str:
+    if not conditions:
         return text
-    return f"With {_describe_line(line[0].setting)}, {text[0].lower()}{text[1:]}"
+    rest = text.removeprefix("With ")
+    return f"With {', '.join(conditions)}, {'at ' if rest != text else ''}{rest[0].lower()}{rest[1:]}"
 
 
-def _enough(sweep: Sweep, line: Sequence[Point], fewest: int) -> str:
+def _by_tolerance(sweep: Sweep, setting: Setting) -> str:
+    """The narrowest tolerance against the narrowest that takes the fewest drivers. Nothing if none works."""
+    lines = {each: sweep.line(setting.convoy_capacity, setting.horizon, each) for each in sweep.request.tolerances}
+    crews = {each: crew for each, line in lines.items() if (crew := fewest_drivers(line)) is not None}
+    narrow, *others = lines
+    if not crews or not others:
+        return ""
+    wide = min(crews, key=crews.__getitem__)
+    wide = others[-1] if wide == narrow and others[-1] in crews else wide
+    crew = f"{counted(crews[wide], 'driver')} do{'es' * (crews[wide] == 1)}" if crews[wide] else "no driver is needed"
+    name, line, fewest = describe_tolerance(narrow), lines[narrow], crews.get(narrow)
+    if fewest is None:
+        most = line[-1].setting.drivers
+        outcome = "it is proved impossible" if _are_too_few(line, most) else "no full plan was found"
+        contrast = f"with {name} {outcome} for up to {most:,}"
+    elif not fewest:
+        contrast = f"nor is one with {name}"
+    elif _are_too_few(line, fewest - 1):
+        contrast = f"{name} need{'s' * bool(narrow)} {fewest:,}{' too' * (fewest == crews[wide])}"
+    else:
+        contrast = f"with {name}, {fewest:,} do{' too' * (fewest == crews[wide])}"
+    return f"With {describe_tolerance(wide)}, {crew}; {contrast}."
+
+
+def _by_drivers(scenario: Draft, line: Sequence[Point]) -> str:
+    fewest = fewest_drivers(line)
+    if fewest == 0:
+        has_ranges = scenario.has_ranges if line[0].setting.tolerance is None else line[0].setting.tolerance
+        wanted = "is already within its range" if has_ranges else "already has its target"
+        return f"Every station {wanted}: no driver is needed."
+    return _none_works(scenario, line) if fewest is None else _enough(scenario, line, fewest)
+
+
+def _enough(scenario: Draft, line: Sequence[Point], fewest: int) -> str:
     crew = counted(fewest, "driver")
     if fewest == 1:
         return f"You need {crew}."
     below = next((point for point in line if point.setting.drivers == fewest - 1), None)
     if below is None or below.verdict == "untried":
         return f"{crew} are enough. {fewest - 1:,} was not tried."
-    share = percent(sweep.share_moved(below))
-    if below.verdict == "impossible":
-        moved = f", and would move {share} of the cars" if below.shortest.drivers_used else ""
+    share = f"{percent(below.share_moved)} of the {scenario.vehicle}s"
+    if below.verdict != "impossible":
+        return f"{crew} are enough. With {fewest - 1:,} the best plan found moves {share}, but a full one is not ruled out."
+    moved = f", and would move {share}" if below.best.drivers_used else ""
+    if _are_too_few(line, fewest - 1):
         return f"You need {crew}. {fewest - 1:,} is proved too few{moved}."
-    return (
-        f"{crew} are enough. With {fewest - 1:,} the best plan found moves {share} of the cars, "
-        "but a full one is not ruled out."
-    )
+    return f"{crew} are enough. {fewest - 1:,} is proved impossible{moved}."
 
 
-def _none_works(sweep: Sweep, top: Point) -> str:
-    crew, share = counted(top.setting.drivers, "driver"), percent(sweep.share_moved(top))
-    if top.verdict == "impossible":
-        moved = f" The best plan found moves {share} of the cars." if top.shortest.drivers_used else ""
-        return f"It is proved impossible to move every car with up to {crew}.{moved}"
+def _none_works(scenario: Draft, line: Sequence[Point]) -> str:
+    top, word = max(reversed(line), key=lambda point: point.share_moved), scenario.vehicle
+    crew, share = counted(line[-1].setting.drivers, "driver"), f"{percent(top.share_moved)} of the {word}s"
+    if _are_too_few(line, line[-1].setting.drivers):
+        moved = f" The best plan found moves {share}." if top.best.drivers_used else ""
+        return f"It is proved impossible to move every {word} with up to {crew}.{moved}"
     if top.verdict == "untried":
         return "There is no answer yet."
-    return f"No full plan was found with up to {crew}, but one is not ruled out. The best moves {share} of the cars."
+    return f"No full plan was found with up to {crew}, but one is not ruled out. The best moves {share}."
 
 
-def remarks(sweep: Sweep, line: Sequence[Point]) -> list[str]:
+def remarks(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> list[str]:
     """What else would change the answer: one driver more, one fewer, or another L or T."""
     found, fewest = [], fewest_drivers(line)
+    if _by_tolerance(sweep, line[0].setting):
+        found.append(_given([describe_tolerance(line[0].setting.tolerance)], _by_drivers(scenario, line)))
     by_crew = {point.setting.drivers: point for point in line}
     short = line[-1] if fewest is None else by_crew.get(fewest - 1)
+    if short and (most := most_movable(short)):
+        found.append(most)
     if short and short.earliest:
         crew, horizon = counted(short.setting.drivers, "driver"), short.setting_for("makespan").time
         found.append(f"With a horizon of {span(horizon)}, {crew} would do.")
@@ -101,52 +177,19 @@ def remarks(sweep: Sweep, line: Sequence[Point]) -> list[str]:
         crew = counted(enough.setting.drivers, "driver")
         found.append(f"The earliest finish found is {now} with {crew}, and {then} with {more.setting.drivers:,}.")
     working = [point.setting for point in sweep.points if point.verdict == "works"]
-    leanest = min(working, key=lambda setting: setting.drivers, default=None)
+    alike = (setting for setting in working if setting.tolerance == line[0].setting.tolerance)
+    leanest = min(alike, key=lambda setting: setting.drivers, default=None)
     if leanest and (fewest is None or leanest.drivers < fewest):
-        found.append(f"It also works with {describe_setting(leanest)}.")
-    return found
+        found.append(f"It also works with {describe_setting(scenario, leanest)}.")
+    return [*found, *_crew_remarks(scenario, line, enough)]
 
 
-@dataclass(frozen=True)
-class Rates:
-    """Money for each of the k drivers called in, for each hour that one is out, and for each unit of distance."""
-
-    driver: float = 30.0
-    hour: float = 20.0
-    distance: float = 0.3
-
-
-@dataclass(frozen=True)
-class Cost:
-    """What a point costs with the cheaper of its two plans, which `objective` names."""
-
-    point: Point
-    objective: Objective
-    drivers: float
-    hours: float
-    distance: float
-
-    @property
-    def total(self) -> float:
-        return self.drivers + self.hours + self.distance
-
-
-def costs(points: Sequence[Point], rates: Rates) -> list[Cost]:
-    """One for each point that works. A plan that leaves cars behind has no price to compare."""
-
-    def cost(point: Point, objective: Objective, found: Found) -> Cost:
-        called = point.setting.drivers * rates.driver
-        return Cost(point, objective, called, found.driver_time / 60 * rates.hour, found.length * rates.distance)
-
-    options = ([cost(point, *plan) for plan in _complete_plans(point)] for point in points)
-    return [min(pair, key=lambda each: each.total) for pair in options if pair]
-
-
-def cheapest(priced: Sequence[Cost]) -> Cost | None:
-    """Of equal costs, the first: points come with the smallest T, L and k first."""
-    return min(priced, key=lambda cost: round(cost.total, 6), default=None)
-
-
-def _complete_plans(point: Point) -> list[tuple[Objective, Found]]:
-    plans: list[tuple[Objective, Found | None]] = [("length", point.shortest), ("makespan", point.earliest)]
-    return [(aim, found) for aim, found in plans if found and not found.cars_left and found.fits(point.setting)]
+def _crew_remarks(scenario: Draft, line: Sequence[Point], enough: Point | None) -> Iterator[str]:
+    if enough and enough.best.drivers_used < enough.best.drivers_needed:
+        yield f"The plan for the first {enough.setting.drivers:,} of the crew leaves some of them without a tour."
+    if refused := next((point for point in reversed(line) if point.is_refused), None):
+        yield f"With {counted(refused.setting.drivers, 'driver')} the night does not add up. {refused.reason}"
+    larger = [point for point in line if enough and point.setting.drivers > enough.setting.drivers]
+    if worse := next((point for point in larger if point.verdict == "impossible" and not point.is_refused), None):
+        name = scenario.driver(worse.last_underway).name
+        yield f"With {worse.setting.drivers:,} it is impossible: {name} is underway, which changes the night."

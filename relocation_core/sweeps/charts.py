@@ -49,7 +49,7 @@ class Cell(NamedTuple):
 
 
 def feasibility_map(cells: Sequence[Cell]) -> go.Figure:
-    """k across and L down. A cell is a bar, so that it fills its place at any size and can be clicked."""
+    """k across, and L and the tolerance down. A cell is a bar, so that it fills its place at any size and can be clicked."""
     rows = list(dict.fromkeys(cell.row for cell in cells))
     crews = sorted({cell.mark.drivers for cell in cells})
     traces = [
@@ -86,9 +86,13 @@ def feasibility_map(cells: Sequence[Cell]) -> go.Figure:
     )
 
 
-def share_chart(marks: Sequence[Mark], crews: Sequence[int]) -> go.Figure:
-    """Values are shares from 0 to 1."""
+def share_chart(marks: Sequence[Mark], crews: Sequence[int], limits: Sequence[tuple[int, float]] = ()) -> go.Figure:
+    """Values are shares from 0 to 1. `limits` are the shares that no plan exceeds."""
     traces = [_line(marks, palette.NEUTRAL), *_markers(marks)]
+    if limits:
+        bar = {"symbol": "line-ew", "size": 18, "line": {"color": palette.NEUTRAL, "width": 2}}
+        x, y = zip(*limits, strict=True)
+        traces.insert(0, {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": bar, "hoverinfo": "skip"})
     return _frame(traces, xaxis=_crew_axis(crews), yaxis={"range": [0, 1.08], "tickformat": ".0%"})
 
 

@@ -1,20 +1,22 @@
 """Which of a sweep's figures goes into which chart."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import plotly.graph_objects as go
 
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import counted, distance, money, span
+from relocation_core.model.wording import counted, distance, money, span, vehicles
 from relocation_core.sweeps import charts
-from relocation_core.sweeps.answer import VERDICTS, Cost, describe_setting, percent
+from relocation_core.sweeps.answer import VERDICTS, describe_setting, describe_tolerance, most_movable, percent
 from relocation_core.sweeps.charts import Cell, Mark
-from relocation_core.sweeps.request import Point, Sweep
+from relocation_core.sweeps.costs import Priced
+from relocation_core.sweeps.results import Point, Sweep
 
 
 class SweepFigures:
-    """The charts of one `line` of a sweep: its points with one L and one T."""
+    """The charts of one `line` of a sweep: its points that differ only in k."""
 
     def __init__(self, scenario: Scenario, sweep: Sweep, line: Sequence[Point]) -> None:
         self.scenario, self.sweep, self.line = scenario, sweep, line
@@ -22,57 +24,67 @@ class SweepFigures:
         self._numbers = {point.setting: number for number, point in enumerate(sweep.points)}
 
     def feasibility(self) -> go.Figure:
-        """Every k and L, at the line's T."""
+        """Every k, L and tolerance, at the line's T."""
         points = [point for point in self.sweep.points if point.setting.horizon == self.horizon]
-        rows = [f"Convoys of {point.setting.convoy_capacity:,}" for point in points]
-        cells = [
-            Cell(self._mark(point, 0), row, self._cell_text(point)) for point, row in zip(points, rows, strict=True)
-        ]
+        cells = [Cell(self._mark(point, 0), self._row(point), self._cell_text(point)) for point in points]
         return charts.feasibility_map(cells)
 
     def share(self) -> go.Figure:
-        return charts.share_chart(self._marks(self.sweep.share_moved), self.crews)
+        bounded = (point for point in self.line if point.cars_left_bound and point.cars)
+        limits = [(point.setting.drivers, max(0.0, 1 - point.cars_left_bound / point.cars)) for point in bounded]
+        return charts.share_chart(self._marks(lambda point: point.share_moved), self.crews, limits)
 
     def distance(self) -> go.Figure:
-        marks = self._marks(lambda point: point.shortest.length)
+        marks = self._marks(lambda point: point.best.length)
         return charts.distance_chart(marks, self.crews, self.scenario.travel.unit)
 
     def finish(self) -> go.Figure:
-        return charts.time_chart(self._marks(lambda point: point.shortest.finish), self.crews, self.horizon)
+        return charts.time_chart(self._marks(lambda point: point.best.finish), self.crews, self.horizon)
 
     def earliest(self) -> go.Figure:
         marks = [self._mark(point, point.earliest.finish, "makespan") for point in self.line if point.earliest]
         bounds = [(point.setting.drivers, point.finish_bound or 0) for point in self.line]
         return charts.time_chart(marks, self.crews, self.horizon, bounds)
 
-    def cost(self, priced: Sequence[Cost], best: Cost) -> go.Figure:
+    def cost(self, priced: Sequence[Priced], best: Priced) -> go.Figure:
         """`best` is marked if it is on this line."""
 
-        def mark(cost: Cost, value: float) -> Mark:
-            parts = f"drivers {money(cost.drivers)}, hours {money(cost.hours)}, distance {money(cost.distance)}"
-            plain = self._mark(cost.point, value, cost.objective)
-            return plain._replace(tip=(*plain.tip, f"Cost {money(cost.total)}: {parts}"))
+        def mark(each: Priced, value: float) -> Mark:
+            parts = ", ".join(f"{name} {money(part)}" for name, part in each.cost._asdict().items())
+            plain = self._mark(each.point, value, each.objective)
+            return plain._replace(tip=(*plain.tip[:3], f"Cost {money(each.cost.total)}: {parts}", *plain.tip[4:]))
 
-        layers = {
-            name: [mark(cost, getattr(cost, name)) for cost in priced] for name in ("drivers", "hours", "distance")
-        }
-        return charts.cost_chart(layers, self.crews, mark(best, best.total) if best in priced else None)
+        layers = {name: [mark(each, getattr(each.cost, name)) for each in priced] for name in best.cost._fields}
+        return charts.cost_chart(layers, self.crews, mark(best, best.cost.total) if best in priced else None)
+
+    def _row(self, point: Point) -> str:
+        size = f"{self.scenario.carrier.capitalize()}s of {point.setting.convoy_capacity:,}"
+        if point.setting.tolerance is None:
+            return size
+        tolerance = describe_tolerance(point.setting.tolerance)
+        return f"{size}, {tolerance}" if self.sweep.request.convoys[1:] else tolerance.capitalize()
 
     def _cell_text(self, point: Point) -> str:
         if point.verdict == "works":
-            return distance(self.scenario, point.shortest.length)
-        return percent(self.sweep.share_moved(point)) if point.shortest.drivers_used else ""
+            return money(point.best.price) if point.aim == "cost" else distance(self.scenario, point.best.length)
+        return percent(point.share_moved) if point.best.drivers_used else ""
 
     def _marks(self, value: Callable[[Point], float]) -> list[Mark]:
-        known = (point for point in self.line if point.verdict == "works" or point.shortest.drivers_used)
+        known = (point for point in self.line if point.verdict == "works" or point.best.drivers_used)
         return [self._mark(point, value(point)) for point in known]
 
-    def _mark(self, point: Point, value: float, objective: Objective = "length") -> Mark:
-        found = (point.earliest if objective == "makespan" else None) or point.shortest
-        moved = f"{self.sweep.cars - found.cars_left:,} of {counted(self.sweep.cars, 'car')}"
-        tip = (
-            f"{VERDICTS[point.verdict]}: {describe_setting(point.setting)}",
-            f"{moved} moved by {counted(found.drivers_used, 'driver')}",
-            f"{distance(self.scenario, found.length)}, finished after {span(found.finish)}",
-        )
-        return Mark(self._numbers[point.setting], objective, point.setting.drivers, value, point.verdict, tip)
+    def _mark(self, point: Point, value: float, objective: Objective | None = None) -> Mark:
+        found = point.found(objective) or point.best
+        moved = f"{max(0, point.cars - found.cars_left):,} of {vehicles(self.scenario, point.cars)}"
+        tip = [f"{VERDICTS[point.verdict]}: {describe_setting(self.scenario, point.setting)}"]
+        if found.key is not None:
+            tip += [
+                f"{moved} moved by {counted(found.drivers_used, 'driver')}",
+                f"{distance(self.scenario, found.length)}, finished after {span(found.finish)}",
+                "" if found.cost is None else f"Cost {money(found.cost)}",
+                most_movable(point) if found.cars_left else "",
+            ]
+        if found.is_complete and found.fits(point.setting) and point.cost_bound:
+            tip.append(f"No plan costs less than {money(math.floor(point.cost_bound))}.")
+        number, drivers = self._numbers[point.setting], point.setting.drivers
+        return Mark(number, objective or point.aim, drivers, value, point.verdict, tuple(filter(None, tip)))

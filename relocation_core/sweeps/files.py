@@ -8,19 +8,25 @@ from collections.abc import Iterator
 from relocation_core.formats.plan_json import json_from_plan
 from relocation_core.formats.scenario_json import json_from_scenario
 from relocation_core.model.scenario import Scenario
-from relocation_core.sweeps.request import Point, Sweep
+from relocation_core.sweeps.request import Setting
+from relocation_core.sweeps.results import Point, Sweep
 
 
 def files_from_sweep(scenario: Scenario, sweep: Sweep) -> Iterator[tuple[str, bytes]]:
     """Names and contents. Plans that finish earliest are in the folder `earliest`, named for the horizon they need."""
     earliest = {}
     for point in sweep.points:
-        yield f"{point.setting.file_stem}.json", json_from_plan(sweep.open(scenario, point)[1]).encode()
+        if point.best.key is not None:
+            yield f"{point.setting.file_stem}.json", json_from_plan(sweep.open(scenario, point)[1]).encode()
         if point.earliest:
             earliest[_earliest_file(point)] = point
     for name, point in earliest.items():
         yield name, json_from_plan(sweep.open(scenario, point, "makespan")[1]).encode()
-    yield "summary.csv", csv_from_sweep(sweep).encode()
+    for tolerance in (each for each in sweep.request.tolerances if each is not None):
+        own = Setting.of(scenario)._replace(tolerance=tolerance)
+        if not (draft := own.edited(scenario)).problems():
+            yield f"scenario{own.file_suffix}.json", json_from_scenario(draft.as_scenario()).encode()
+    yield "summary.csv", csv_from_sweep(scenario, sweep).encode()
 
 
 def zip_from_sweep(scenario: Scenario, sweep: Sweep) -> bytes:
@@ -33,33 +39,43 @@ def zip_from_sweep(scenario: Scenario, sweep: Sweep) -> bytes:
     return buffer.getvalue()
 
 
-def csv_from_sweep(sweep: Sweep) -> str:
+def csv_from_sweep(scenario: Scenario, sweep: Sweep) -> str:
     """A row for each point. It holds numbers and fixed words only."""
-    rows = [
-        {
-            "drivers": point.setting.drivers,
-            "convoy_capacity": point.setting.convoy_capacity,
-            "horizon": point.setting.horizon,
-            "status": point.status("length"),
-            "total_length": point.shortest.length,
-            "lower_bound": point.lower_bound,
-            "drivers_used": point.shortest.drivers_used,
-            "finish": point.shortest.finish,
-            "driver_time": point.shortest.driver_time,
-            "cars_moved": sweep.cars - point.shortest.cars_left,
-            "share_moved": sweep.share_moved(point),
-            "earliest_finish": point.earliest and point.earliest.finish,
-            "finish_bound": point.finish_bound,
-            "file": f"{point.setting.file_stem}.json",
-            "earliest_file": point.earliest and _earliest_file(point),
-        }
-        for point in sweep.points
-    ]
+    rows = [_row(scenario, point) for point in sweep.points]
     text = io.StringIO()
     writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()
+
+
+def _row(scenario: Scenario, point: Point) -> dict[str, object]:
+    """The paper's night has the first columns only."""
+    setting, best = point.setting, point.best
+    row: dict[str, object] = {
+        "drivers": setting.drivers,
+        "convoy_capacity": setting.convoy_capacity,
+        "horizon": setting.horizon,
+        "status": point.status(),
+        "total_length": best.length,
+        "lower_bound": point.lower_bound,
+        "drivers_used": best.drivers_used,
+        "finish": best.finish,
+        "driver_time": best.driver_time,
+        "cars_moved": point.cars_moved,
+        "share_moved": point.share_moved,
+        "earliest_finish": point.earliest and point.earliest.finish,
+        "finish_bound": point.finish_bound,
+        "file": None if best.key is None else f"{setting.file_stem}.json",
+        "earliest_file": point.earliest and _earliest_file(point),
+    }
+    if setting.tolerance is not None:
+        row |= {"tolerance": setting.tolerance}
+    if setting.tolerance is not None or scenario.format_version > 1:
+        row |= {"cars_to_move": point.cars, "cars_left_bound": point.cars_left_bound, "shortfall": best.shortfall}
+    if scenario.rates:
+        row |= {"total_cost": best.cost, "cost_bound": point.cost_bound}
+    return row
 
 
 def _earliest_file(point: Point) -> str:

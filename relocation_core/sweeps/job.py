@@ -11,7 +11,8 @@ from relocation_core.processes.worker import STOP_GRACE, Worker
 from relocation_core.storage.database import Database
 from relocation_core.storage.store import Workspace
 from relocation_core.sweeps.ledger import Ledger
-from relocation_core.sweeps.request import Sweep, SweepRequest
+from relocation_core.sweeps.request import SweepRequest
+from relocation_core.sweeps.results import Sweep
 from relocation_core.sweeps.saved import add_sweep, update_sweep
 from relocation_core.sweeps.sweeping import sweep
 

@@ -1,22 +1,25 @@
 """All that a sweep has learnt, shared between its settings so that more never looks worse.
 
 A plan serves every setting that it fits. A bound or a proof of impossibility holds for every smaller setting.
+Neither passes between crews that differ by a driver underway.
 """
 
 import itertools
-from collections import Counter
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 
 from relocation_core.model.plan import INSTANT, Plan, Tour
 from relocation_core.model.replay import replay, replay_tours
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import span
 from relocation_core.sweeps.answer import describe_setting
-from relocation_core.sweeps.request import Found, Point, Setting, Sweep, SweepRequest, Verdict
+from relocation_core.sweeps.nights import Nights, found_from_plan, held_to, homeward, net_changes, seated
+from relocation_core.sweeps.request import Setting, SweepRequest
+from relocation_core.sweeps.results import Found, Point, Sweep, Verdict
 
 _REASONS = {
     "works": "",
-    "not_found": "No plan that moves every car was found in time. One may still exist.",
+    "not_found": "No plan that moves every {vehicle} was found in time. One may still exist.",
     "untried": "The sweep ended before this setting was tried. A plan may exist.",
 }
 
@@ -24,35 +27,44 @@ _REASONS = {
 class Ledger:
     def __init__(self, scenario: Scenario, request: SweepRequest) -> None:
         self.scenario, self.request = scenario, request
-        self._settings = request.settings
-        self._crews = sorted({setting._replace(horizon=None) for setting in self._settings})
+        self._nights = Nights(scenario, request.settings)
+        self._settings = [setting for setting in request.settings if not self._nights.problem(setting)]
+        self._timeless = list(dict.fromkeys(setting.timeless for setting in self._settings))
+        self._by_night: defaultdict[Setting, list[Setting]] = defaultdict(list)
         self._keys = itertools.count()
         self._plans: dict[int, Plan] = {}
-        self._shortest: dict[Setting, Found] = {}
+        self._best: dict[Setting, Found] = {}
         self._earliest: dict[Setting, Found] = {}
         self._length_bounds: dict[Setting, float] = {}
+        self._cost_bounds: dict[Setting, float] = {}
+        self._left_bounds: dict[Setting, float] = {}
         self._finish_bounds: dict[Setting, float] = {}
         self._proofs: dict[Setting, str] = {}
         self._tried: set[Setting] = set()
-        if not scenario.cars_to_move:
-            self._length_bounds = dict.fromkeys(self._settings, 0.0)
-            self._finish_bounds = dict.fromkeys(self._crews, 0.0)
-        self._offer(self._partial((), ""))
+        for setting in request.settings:
+            night = self._nights.draft(setting)
+            self._best[setting] = found_from_plan(night, Plan("unknown", unserved=night.needs), None)
+        for setting in self._settings:
+            self._by_night[self._nights.name(setting)].append(setting)
+        for *_, largest in self._by_night.values():
+            self._offer_tours(largest, homeward(largest.applied_to(scenario)), "")
 
     def add(self, setting: Setting, plan: Plan) -> bool:
         """Take in a solver's answer for `setting`. True if its plan is the best so far for any setting."""
-        if replay(setting.applied_to(self.scenario), plan).violations:
+        is_valid = replay(setting.applied_to(self.scenario), plan).is_valid
+        if not is_valid and (plan.tours or plan.is_complete):  # an answer with no plan at all still has its proofs
             return False
-        if plan.objective == "length":
+        if plan.objective != "makespan":
             self._tried.add(setting)
         if plan.status == "infeasible":
             self.add_proof(setting, plan.reason)
-        if plan.lower_bound is not None:
-            for smaller in (each for each in self._settings if each.within(setting)):
-                self._length_bounds[smaller] = max(plan.lower_bound, self._length_bounds.get(smaller, 0))
+        self._raise(self._length_bounds, setting, plan.lower_bound)
+        self._raise(self._cost_bounds, setting, plan.cost_bound)
+        self._raise(self._left_bounds, setting, plan.cars_left_bound)
         if plan.finish_bound is not None:
             self._bound_finish(setting, plan.finish_bound)
-        improved = bool(plan.tours) and self._offer(plan)
+        tours = seated(self.scenario, plan.tours, setting.drivers)
+        improved = is_valid and self._offer(setting, plan.replace(tours=tours, unrepaired=(), notes=(), reason=""))
         if improved and plan.is_complete:
             self._offer_parts(setting, plan)
         return improved
@@ -60,80 +72,104 @@ class Ledger:
     def add_proof(self, setting: Setting, reason: str) -> None:
         """Note that no complete plan exists for `setting`."""
         self._proofs[setting] = reason
-        for smaller in (each for each in self._settings if each.within(setting)):
-            self._proofs.setdefault(smaller, f"It is impossible even with {describe_setting(setting)}. {reason}")
+        wider = f"It is impossible even with {describe_setting(self.scenario, setting)}. {reason}"
+        for smaller in self._within(setting, (*self._settings, *self._timeless)):
+            self._proofs.setdefault(smaller, wider)
         if setting.horizon is not None:
             self._bound_finish(setting, setting.horizon)
 
     def sweep(self, elapsed: float = 0.0, notes: tuple[str, ...] = ()) -> Sweep:
-        points = tuple(map(self._point, self._settings))
-        return Sweep(self.request, self.scenario.cars_to_move, points, dict(self._plans), elapsed, notes)
+        return Sweep(self.request, tuple(map(self._point, self.request.settings)), dict(self._plans), elapsed, notes)
+
+    def _within(self, setting: Setting, among: Iterable[Setting]) -> Iterator[Setting]:
+        return (each for each in among if self._nights.within(each, setting))
+
+    def _raise(self, bounds: dict[Setting, float], setting: Setting, bound: float | None) -> None:
+        if bound is not None:
+            for smaller in self._within(setting, self._settings):
+                bounds[smaller] = max(bound, bounds.get(smaller, 0))
 
     def _bound_finish(self, setting: Setting, bound: float) -> None:
         # A plan either ends by T, and then no earlier than the bound, or after T.
-        for crew in (each for each in self._crews if each.within(setting._replace(horizon=None))):
+        for crew in self._within(setting.timeless, self._timeless):
             self._finish_bounds[crew] = max(min(bound, setting.time), self._finish_bounds.get(crew, 0))
 
     def _offer_parts(self, setting: Setting, plan: Plan) -> None:
         """The busiest tours of a complete plan are a partial plan for a smaller crew, unless they need the others."""
-        busiest = sorted(plan.tours, key=lambda tour: -sum(map(abs, _net_changes([tour]).values())))
-        for drivers in (count for count in self.request.drivers if count < plan.drivers_used):
-            part = self._partial(tuple(busiest[:drivers]), plan.found_by)
-            found = Found.of(part)
-            if any(found.cars_left < self._shortest[each].cars_left for each in filter(found.fits, self._settings)):
-                played = replay_tours(setting.applied_to(self.scenario), part.tours, unserved=part.unserved)
-                if played.is_valid:
-                    self._offer(part.replace(total_length=played.length))
+        busiest = sorted(plan.tours, key=lambda tour: -sum(map(abs, net_changes([tour]).values())))
+        for smaller in (setting._replace(drivers=count) for count in self.request.drivers if count < setting.drivers):
+            part, night = seated(self.scenario, busiest, smaller.drivers), self._nights.draft(smaller)
+            if len(part) == len(busiest) or self._nights.problem(smaller):
+                continue
+            found = found_from_plan(night, held_to(night, Plan("unknown", part)), 0)
+            served = filter(found.fits, self._by_night.get(self._nights.name(smaller), ()))
+            if any(found.shortfall < self._best[each].shortfall for each in served):
+                self._offer_tours(smaller, part, plan.found_by)
 
-    def _partial(self, tours: tuple[Tour, ...], found_by: str) -> Plan:
-        """Without its length."""
-        changes = _net_changes(tours)
-        unserved = {s.id: off for s in self.scenario.stations if (off := s.need(s.start + changes[s.id]))}
-        return Plan("unknown" if unserved else "feasible", tours, method="auto", found_by=found_by, unserved=unserved)
+    def _offer_tours(self, setting: Setting, tours: tuple[Tour, ...], found_by: str) -> None:
+        own = setting.timeless.applied_to(self.scenario)
+        plan = held_to(own, Plan("unknown", tours, method="auto", found_by=found_by))
+        if (played := replay_tours(own, tours, unserved=plan.unserved)).is_valid:
+            cost = own.rates.cost_of(played.effort).total if own.rates else None
+            self._offer(setting, plan.replace(total_length=played.length, total_cost=cost))
 
-    def _offer(self, plan: Plan) -> bool:
-        found = Found.of(plan, next(self._keys))
-        for setting in filter(found.fits, self._settings):
-            self._shortest[setting] = min(self._shortest.get(setting, found), found, key=_by_length)
-        for crew in filter(found.fits, self._crews if plan.is_complete else ()):
-            self._earliest[crew] = min(self._earliest.get(crew, found), found, key=_by_finish)
-        tours = tuple(Tour(driver, tour.moves) for driver, tour in enumerate(plan.tours, 1))
-        self._plans[found.key] = plan.replace(tours=tours, unrepaired=(), notes=(), reason="")
-        used = {each.key for each in (*self._shortest.values(), *self._earliest.values())}
+    def _offer(self, source: Setting, plan: Plan) -> bool:
+        """Tours that keep the rules do so under every tolerance: only what they leave unserved differs."""
+        keys = set()
+        for alike in (source._replace(tolerance=tolerance) for tolerance in self.request.tolerances):
+            night, key = self._nights.draft(alike), next(self._keys)
+            self._plans[key] = held_to(night, plan)
+            found = found_from_plan(night, self._plans[key], key)
+            keys.add(key)
+            for setting in self._by_night.get(self._nights.name(alike), ()):
+                if found.fits(setting):
+                    self._best[setting] = min(self._best[setting], found, key=_by_price)
+                if found.is_complete and found.fits(crew := setting.timeless):
+                    self._earliest[crew] = min(self._earliest.get(crew, found), found, key=_by_finish)
+        used = {each.key for each in (*self._best.values(), *self._earliest.values())}
         self._plans = {key: kept for key, kept in self._plans.items() if key in used}
-        return found.key in used
+        return bool(keys & used)
 
     def _point(self, setting: Setting) -> Point:
-        crew = setting._replace(horizon=None)
-        shortest, earliest = self._shortest[setting], self._earliest.get(crew)
-        lower_bound, finish_bound = self._length_bounds.get(setting), self._finish_bounds.get(crew)
-        proof = self._proofs.get(setting)
+        best, earliest = self._best[setting], self._earliest.get(setting.timeless)
+        finish_bound, problem = self._finish_bounds.get(setting.timeless), self._nights.problem(setting)
+        proof = problem or self._proofs.get(setting)
         if proof is None and finish_bound is not None and finish_bound > setting.time * (1 + 1e-6) + INSTANT:
             proof = f"This crew needs at least {span(finish_bound)}, which is more than the horizon allows."
+        lower_bound, cost_bound = self._length_bounds.get(setting), self._cost_bounds.get(setting)
         verdict: Verdict = "not_found" if setting in self._tried else "untried"
-        if not shortest.cars_left:
-            verdict, lower_bound = "works", lower_bound and min(lower_bound, shortest.length)
+        if best.is_complete:
+            verdict, lower_bound, cost_bound = "works", _cut(lower_bound, best.length), _cut(cost_bound, best.cost)
         elif proof is not None:
-            verdict, lower_bound = "impossible", None
-        if earliest is not None and finish_bound is not None:
-            finish_bound = min(finish_bound, earliest.finish)
+            verdict, lower_bound, cost_bound = "impossible", None, None
         return Point(
-            setting, verdict, shortest, earliest, lower_bound, finish_bound, _REASONS.get(verdict, proof or "")
+            setting=setting,
+            verdict=verdict,
+            cars=self._nights.draft(setting).cars_to_move,
+            best=best,
+            earliest=earliest,
+            lower_bound=lower_bound,
+            finish_bound=_cut(finish_bound, earliest.finish if earliest else None),
+            cost_bound=cost_bound,
+            cars_left_bound=min(int(self._left_bounds.get(setting, 0)), best.cars_left),
+            reason=_REASONS[verdict].format(vehicle=self.scenario.vehicle) if verdict in _REASONS else proof or "",
+            last_underway=self._nights.underway[setting.drivers],
+            is_hopeless=bool(problem) or (earliest is None and setting.timeless in self._proofs),
+            is_refused=bool(problem),
         )
 
 
-def _net_changes(tours: Sequence[Tour]) -> Counter[str]:
-    """Station id → cars brought minus cars taken."""
-    changes: Counter[str] = Counter()
-    for move in (move for tour in tours for move in tour.moves):
-        changes[move.origin] -= move.load
-        changes[move.destination] += move.load
-    return changes
+def _cut(bound: float | None, value: float | None) -> float | None:
+    """A bound is at most a plan's value, and a value of 0 is its own bound."""
+    if value is None:
+        return bound
+    return None if bound is None and value else min(bound or 0.0, value)
 
 
-def _by_length(found: Found) -> tuple[float, ...]:
-    return found.cars_left, round(found.length, 9), found.drivers_used, round(found.finish, 9)
+def _by_price(found: Found) -> tuple[float, ...]:
+    figures = (round(figure, 9) for figure in (found.price, found.length, found.drivers_needed, found.finish))
+    return found.key is None, found.shortfall, *figures
 
 
 def _by_finish(found: Found) -> tuple[float, ...]:
-    return round(found.finish, 9), round(found.length, 9), found.drivers_used
+    return round(found.finish, 9), round(found.price, 9), found.drivers_needed

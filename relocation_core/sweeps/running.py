@@ -15,7 +15,8 @@ from relocation_core.model.wording import counted
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.sweeps.agenda import Agenda, Goal, starting_plan
 from relocation_core.sweeps.ledger import Ledger
-from relocation_core.sweeps.request import Setting, Sweep, SweepRequest
+from relocation_core.sweeps.request import Setting, SweepRequest
+from relocation_core.sweeps.results import Sweep
 
 _REPORT_EVERY = 0.5  # seconds
 _TRIES = 2  # of a goal whose process is lost
@@ -97,12 +98,12 @@ class _Sweeper:
         return self.ledger.sweep(self.elapsed, (note,) if lost else ())
 
     def rule_out(self) -> None:
-        """Find, for each L and T, the largest crew that the quick tests reject. They get a fifth of the time."""
+        """Find, on each stretch, the largest crew that the quick tests reject. They get a fifth of the time."""
         deadline = self.elapsed + self.limit / 5
-        for horizon, convoy in itertools.product(self.request.horizons[::-1], self.request.convoys[::-1]):
+        for stretch in reversed(self.sweep().stretches()):
             if self.should_stop() or self.elapsed > deadline:
                 return
-            bisect.bisect_left([Setting(k, convoy, horizon) for k in self.request.drivers], True, key=self._passes)
+            bisect.bisect_left([point.setting for point in stretch], True, key=self._passes)
 
     def _passes(self, setting: Setting) -> bool:
         from relocation_core.solvers.bounds.obstacles import (
@@ -124,7 +125,7 @@ class _Sweeper:
         self.ends[goal] = self.elapsed + seconds
         return goal, SolveOptions(
             method="liftflow" if goal.aim == "proof" else "auto",
-            objective="makespan" if goal.aim == "makespan" else "length",
+            objective="makespan" if goal.aim == "makespan" else self.scenario.usual_objective,
             time_limit=seconds,
             seed=next(self.seeds),
             workers=1,

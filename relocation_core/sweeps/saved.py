@@ -13,7 +13,8 @@ from relocation_core.model.scenario import Scenario
 from relocation_core.storage.database import Database, pack, unpack
 from relocation_core.storage.store import Workspace
 from relocation_core.sweeps.answer import answer, main_line
-from relocation_core.sweeps.request import Found, Point, Setting, Sweep, SweepRequest
+from relocation_core.sweeps.request import Setting, SweepRequest
+from relocation_core.sweeps.results import Found, Point, Sweep
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,14 @@ class SavedSweep:
     scenario: Scenario
     sweep: Sweep
     finished: bool
+
+    def holds_for(self, scenario: Scenario) -> bool:
+        """Whether `scenario` differs from the one swept only in what the sweep sets."""
+        setting = next((p.setting for p in self.sweep.points if not p.is_refused), Setting.of(self.scenario))
+        try:
+            return setting.applied_to(scenario).fingerprint == setting.applied_to(self.scenario).fingerprint
+        except InputError:
+            return False
 
 
 def add_sweep(workspace: Workspace, key: str, scenario: Scenario, sweep: Sweep) -> None:
@@ -43,7 +52,7 @@ def add_sweep(workspace: Workspace, key: str, scenario: Scenario, sweep: Sweep) 
 def update_sweep(database: Database, key: str, scenario: Scenario, sweep: Sweep, *, finished: bool) -> None:
     """Save the results so far, unless the sweep was deleted meanwhile."""
     saved = {number for (number,) in database.rows("SELECT key FROM sweep_plans WHERE sweep = ?", key)}
-    rows, summary = _plan_rows(key, sweep, saved), answer(sweep, main_line(sweep, Setting.of(scenario)))
+    rows, summary = _plan_rows(key, sweep, saved), answer(scenario, sweep, main_line(sweep, Setting.of(scenario)))
     with database.change() as connection:
         query = "UPDATE sweeps SET summary = ?, document = ? WHERE id = ?"
         if connection.execute(query, (summary, _packed(sweep, finished=finished), key)).rowcount:
@@ -57,8 +66,7 @@ def load_sweep(workspace: Workspace, key: str) -> SavedSweep:
     data = unpack(blob)
     sweep = Sweep(
         request=SweepRequest(**data["request"]),
-        cars=data["cars"],
-        points=tuple(map(_point_from_dict, data["points"])),
+        points=tuple(_point_from_dict(_upgraded(point, data)) for point in data["points"]),
         plans=_SavedPlans(workspace.store.database, key),
         elapsed=data["elapsed"],
         notes=tuple(data["notes"]),
@@ -90,8 +98,8 @@ def open_point(workspace: Workspace, key: str, setting: Setting, objective: Obje
     saved = load_sweep(workspace, key)
     point = next(point for point in saved.sweep.points if point.setting == setting)
     scenario, plan = saved.sweep.open(saved.scenario, point, objective)
-    run = f"{key}-{Setting.of(scenario).file_stem}-{objective}"
-    workspace.open_run(workspace.save_run(scenario, plan, key=run, of=saved.scenario_id))
+    run = f"{key}-{point.setting_for(objective).file_stem}-{objective}"
+    workspace.open_run(workspace.save_run(scenario, plan, key=run, of=saved.scenario_id), setting.edited)
 
 
 class _SavedPlans(Mapping[int, Plan]):
@@ -120,6 +128,15 @@ def _packed(sweep: Sweep, *, finished: bool) -> bytes:
     return pack(dataclasses.asdict(dataclasses.replace(sweep, plans={})) | {"finished": finished})
 
 
+def _upgraded(point: dict[str, Any], sweep: dict[str, Any]) -> dict[str, Any]:
+    """The first release had like drivers, exact targets and one count of cars, and called the best plan "shortest"."""
+    if "shortest" in point:
+        point |= {"cars": sweep["cars"], "best": point.pop("shortest")}
+        for found in filter(None, (point["best"], point["earliest"])):
+            found |= {"drivers_needed": found["drivers_used"], "shortfall": 2 * found["cars_left"]}
+    return point
+
+
 def _point_from_dict(data: dict[str, Any]) -> Point:
-    setting, shortest, earliest = (data.pop(key) for key in ("setting", "shortest", "earliest"))
-    return Point(Setting(*setting), shortest=Found(**shortest), earliest=earliest and Found(**earliest), **data)
+    setting, best, earliest = (data.pop(key) for key in ("setting", "best", "earliest"))
+    return Point(Setting(*setting), best=Found(**best), earliest=earliest and Found(**earliest), **data)

@@ -15,7 +15,8 @@ from relocation_core.processes.worker import Worker, WorkerLost
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.runtime.warmup import LONGEST_COMPILE, await_compiler, is_compiled
 from relocation_core.sweeps.cluster import ClusterPool
-from relocation_core.sweeps.request import Setting, Sweep, SweepRequest
+from relocation_core.sweeps.request import Setting, SweepRequest
+from relocation_core.sweeps.results import Sweep
 from relocation_core.sweeps.running import run_sweep
 
 _PATIENCE = 60  # seconds, for a process to start and load the compiled search

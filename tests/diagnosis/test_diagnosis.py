@@ -26,7 +26,7 @@ def test_the_smallest_changes_come_with_plans_that_keep_the_rules(scenario, desc
     assert [fix.describe(scenario) for fix in fixes] == described
     for fix in fixes:
         assert fix.plan.is_complete
-        assert replay(fix.setting.applied_to(scenario), fix.plan).is_valid
+        assert replay(fix.edited(scenario).as_scenario(), fix.plan).is_valid
 
 
 def test_a_change_is_called_least_only_with_a_proof():

@@ -48,7 +48,7 @@ def test_a_sweep_is_read_back_as_it_was_saved(workspace, ledger):
 def test_a_point_opens_as_one_current_run_with_the_horizon_that_it_needs(workspace):
     for _ in range(2):
         open_point(workspace, "key", Setting(1, 3, 8), "makespan")
-    assert Setting.of(workspace.draft()) == Setting.of(workspace.current_run().scenario) == (1, 3, 10)
+    assert Setting.of(workspace.draft()) == Setting.of(workspace.current_run().scenario) == Setting(1, 3, 10)
     assert (len(workspace.entries("runs")), shown_sweep(workspace)) == (1, "key")
 
 

@@ -63,8 +63,8 @@ def test_more_never_looks_worse_at_any_moment():
     seen.append(run_sweep(scenario, request, OwnProcess(scenario), on_progress=seen.append))
     for sweep in seen:
         for less, more in itertools.permutations(sweep.points, 2):
-            if less.setting.within(more.setting):
-                a, b = less.shortest, more.shortest
+            if less.within(more):
+                a, b = less.best, more.best
                 assert (b.cars_left, b.length) <= (a.cars_left, a.length + 1e-6)
                 assert less.earliest is None or more.earliest.finish <= less.earliest.finish + 1e-6
                 assert more.verdict != "impossible" or less.verdict == "impossible"
@@ -81,7 +81,7 @@ def test_a_lost_solve_is_tried_again_but_not_for_ever(lost, verdict):
 def test_with_nothing_to_move_nothing_is_solved():
     scenario = line(stations=[Station(name, 1, 1, 1) for name in ("depot", "A", "B")])
     sweep = run_sweep(scenario, SweepRequest((1, 2), (3,), (0,)), OwnProcess(scenario, lost=1000))
-    assert (answer(sweep, sweep.points), sweep.notes) == (
+    assert (answer(scenario, sweep, sweep.points), sweep.notes) == (
         "Every station already has its target: no driver is needed.",
         (),
     )

@@ -2,10 +2,12 @@
 
 import pytest
 
+from relocation_core.model.cost import Rates
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
 from relocation_core.sweeps.agenda import Agenda, Goal, starting_plan
-from relocation_core.sweeps.answer import Rates, answer, cheapest, costs, main_line, percent, remarks
+from relocation_core.sweeps.answer import answer, main_line, percent, remarks
+from relocation_core.sweeps.costs import cheapest, costs
 from relocation_core.sweeps.figures import SweepFigures
 from relocation_core.sweeps.ledger import Ledger
 from relocation_core.sweeps.request import MAX_POINTS, Setting, SweepRequest, counts_from_text, horizons_from_text
@@ -78,7 +80,10 @@ def test_the_size_of_a_sweep_is_limited():
 
 def test_a_plan_serves_every_setting_that_it_fits():
     ledger = ledger_of(((3, 2, 12), BOTH), convoys=(1, 2), horizons=(9, 10))
-    assert [point.setting for point in ledger.sweep().points if point.verdict == "works"] == [(2, 2, 10), (3, 2, 10)]
+    assert [point.setting[:3] for point in ledger.sweep().points if point.verdict == "works"] == [
+        (2, 2, 10),
+        (3, 2, 10),
+    ]
     scenario, plan = ledger.sweep().open(FORK, ledger.sweep().points[-2])
     assert (scenario.drivers, [each.driver for each in plan.tours]) == (2, [1, 2])
 
@@ -94,7 +99,7 @@ def test_tours_that_depend_on_each_other_are_not_parted():
     bring = tour(2, ("depot", "H", 0, 1, 0), ("H", "H", 1, 6, 0), ("H", "B", 6, 9, 1), ("B", "depot", 9, 12, 0))
     ledger = Ledger(relay(), SweepRequest((1, 2), (3,), (12,)))
     ledger.add(Setting(2, 3, 12), plan_of(bring, fetch, length=14))
-    assert [point.shortest.drivers_used for point in ledger.sweep().points] == [0, 2]
+    assert [point.best.drivers_used for point in ledger.sweep().points] == [0, 2]
 
 
 def test_a_plan_that_breaks_a_rule_is_not_taken():
@@ -157,14 +162,14 @@ def test_a_finish_bound_proves_nothing_past_the_horizon_that_it_assumed():
 )
 def test_the_answer_claims_only_what_is_proved(results, drivers, sentence):
     sweep = ledger_of(*results, drivers=drivers).sweep()
-    assert answer(sweep, sweep.points) == sentence
+    assert answer(FORK, sweep, sweep.points) == sentence
 
 
 def test_the_answer_names_its_horizon_and_what_another_would_give():
     sweep = ledger_of(((3, 2, 12), BOTH), ((1, 2, None), ALONE), horizons=(12, 30)).sweep()
     line = main_line(sweep, Setting.of(FORK))
-    assert answer(sweep, line).startswith("With convoys of 2 and a horizon of 12 min, 2 drivers are enough.")
-    assert remarks(sweep, line) == [
+    assert answer(FORK, sweep, line).startswith("With convoys of 2 and a horizon of 12 min, 2 drivers are enough.")
+    assert remarks(FORK, sweep, line) == [
         "With a horizon of 20 min, 1 driver would do.",
         "It also works with 1 driver, convoys of 2 and a horizon of 30 min.",
     ]
@@ -174,19 +179,19 @@ def test_a_share_is_100_percent_only_with_every_car():
     assert [percent(share) for share in (0.999, 0.29, 1)] == ["99%", "29%", "100%"]
 
 
-def test_cost_counts_all_drivers_called_their_hours_and_the_distance():
+def test_cost_counts_the_drivers_who_drive_their_hours_and_the_distance():
     priced = costs(ledger_of(((3, 2, 12), BOTH), ((1, 2, 12), HALF)).sweep().points, Rates(100, 30, 2))
-    assert [(cost.drivers, cost.hours, cost.distance) for cost in priced] == [(200, 10, 40), (300, 10, 40)]
-    assert cheapest(priced).total == 250
+    assert [each.cost for each in priced] == [(200, 10, 40), (200, 10, 40)]
+    assert (cheapest(priced).cost.total, cheapest(priced).point.setting.drivers) == (250, 2)
 
 
 def test_time_goes_to_the_edge_and_none_to_a_crew_that_a_smaller_one_serves():
     sweep = ledger_of(((3, 2, 12), BOTH), drivers=(1, 2, 3, 4)).sweep()
     weights = {
-        question.setting.drivers: w for question, w in Agenda(0.1, 9).weights(sweep).items() if question.aim == "length"
+        question.setting.drivers: w for question, w in Agenda(0.1, 9).weights(sweep).items() if question.aim == "best"
     }
     assert sorted(weights, key=lambda drivers: (-weights[drivers], drivers)) == [1, 2, 4]
-    assert starting_plan(sweep, Goal(Setting(1, 2, 12), "length")).total_length == 20
+    assert starting_plan(sweep, Goal(Setting(1, 2, 12), "best")).total_length == 20
 
 
 def test_charts_tell_proved_from_not_found_and_each_mark_names_its_plan():
@@ -205,5 +210,5 @@ def test_charts_tell_proved_from_not_found_and_each_mark_names_its_plan():
         mark for trace in figures.earliest().data if trace.customdata for mark in zip(trace.x, trace.y, strict=True)
     ]
     assert sorted(marks) == [(1, 20), (2, 10), (3, 10)]
-    priced = costs(figures.line, Rates())
+    priced = costs(figures.line, Rates(30, 20, 0.3))
     assert figures.cost(priced, cheapest(priced)).layout.annotations[0].x == 2

@@ -8,11 +8,11 @@ import streamlit as st
 from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.caching import by_identity
 from pages.widgets.common.text import plain
-from relocation_core.diagnosis.fixes import Fix
+from relocation_core.diagnosis.fixes import Fix, changes_for
 from relocation_core.diagnosis.job import DiagnosisJob
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import distance, span
+from relocation_core.model.wording import distance, money, span
 
 if TYPE_CHECKING:
     from relocation_core.solvers.bounds.obstacles import Obstacle
@@ -37,9 +37,11 @@ def show_diagnosis(scenario: Scenario, plan: Plan | None) -> None:
         return
     with st.container(border=True, gap="xsmall", key="diagnosis"):
         if obstacle is not None and (plan is None or plan.reason != obstacle.message):
-            st.markdown(f":material/block: **Not every car can be moved.** {plain(obstacle.message)}")
-        if obstacle is not None and obstacle.kind == "no_way":
-            st.caption("More drivers, longer convoys or more time cannot help.")
+            st.markdown(f":material/block: **Not every {scenario.vehicle} can be moved.** {plain(obstacle.message)}")
+        if (
+            obstacle is not None and obstacle.kind == "no_way" and not scenario.crew
+        ):  # another driver may have another base
+            st.caption(f"More drivers, larger {scenario.carrier}s or more time cannot help.")
             layout.link("Stations", "Edit the stations")
             return
         with layout.showing_problems():
@@ -62,6 +64,10 @@ def _job_for(scenario: Scenario, plan: Plan | None) -> DiagnosisJob:
 
 
 def _show_fixes(scenario: Scenario, job: DiagnosisJob, *, was_active: bool) -> None:
+    size = f"{scenario.carrier} size"
+    kinds = (
+        f"drivers, time, {size} or tolerance" if "tolerance" in changes_for(scenario) else f"drivers, time or {size}"
+    )
     if job.fixes:
         st.markdown("**Any one of these makes it work.** Each was checked with a full plan.")
         with st.container(horizontal=True):
@@ -69,13 +75,11 @@ def _show_fixes(scenario: Scenario, job: DiagnosisJob, *, was_active: bool) -> N
                 _show_fix(scenario, fix, is_smallest=fix is job.fixes[0])
     if job.is_active:
         waiting = f" {jobs.waiting_message(job)}" if job.place else ""
-        st.caption(
-            f":material/hourglass_top: Looking for the smallest change of drivers, time or convoy size…{waiting}"
-        )
+        st.caption(f":material/hourglass_top: Looking for the smallest change of {kinds}…{waiting}")
     elif was_active:
         st.rerun()  # ends the polling
     elif job.error or not job.fixes:
-        st.caption(plain(job.error or "No single change of drivers, time or convoy size was found to work."))
+        st.caption(plain(job.error or f"No single change of {kinds} was found to work."))
         if st.button("Look again", key="diagnose_again"):
             job.stop()
             st.rerun()
@@ -87,7 +91,8 @@ def _show_fix(scenario: Scenario, fix: Fix, *, is_smallest: bool) -> None:
             plain(fix.describe(scenario)), key=f"fix_{fix.change}", type="primary" if is_smallest else "secondary"
         ):
             workspace = state.workspace()
-            workspace.open_run(workspace.save_run(fix.setting.applied_to(scenario), fix.plan))
+            workspace.open_run(workspace.save_run(fix.edited(scenario).as_scenario(), fix.plan), fix.edited)
             layout.go_to("Plan")
         least = "; less is proved impossible" if fix.is_least else ""
-        st.caption(plain(f"{distance(scenario, fix.plan.total_length)}, done in {span(fix.plan.finish)}{least}"))
+        cost = "" if fix.plan.total_cost is None else f", cost {money(fix.plan.total_cost)}"
+        st.caption(plain(f"{distance(scenario, fix.plan.total_length)}, done in {span(fix.plan.finish)}{cost}{least}"))

@@ -5,21 +5,28 @@ import streamlit as st
 from pages.widgets.common import state
 from relocation_core.model.limits import MAX_DRIVERS, MAX_TIME_LIMIT
 from relocation_core.model.scenario import Scenario
-from relocation_core.sweeps.request import SweepRequest, counts_from_text, horizons_from_text
+from relocation_core.sweeps.request import SweepRequest, counts_from_text, horizons_from_text, tolerances_from_text
 
 
 def ask_for_sweep(scenario: Scenario, last: SweepRequest | None) -> SweepRequest | None:
     """The request, in the run in which the button is pressed. Raises InputError for values that cannot be used."""
-    start = _suggestion(scenario, last)
+    start, sizes = _suggestion(scenario, last), f"{scenario.carrier.capitalize()} sizes (L)"
     with st.form(f"sweep_{state.scenario_id()}"), st.container(horizontal=True, vertical_alignment="bottom"):
         drivers = st.text_input(
             "Drivers (k)", _text_from_counts(start.drivers), help="A range or a list: 1-10 or 2, 4, 8."
         )
-        convoys = st.text_input("Convoy sizes (L)", _text_from_counts(start.convoys), help="One or several: 5, 10.")
+        convoys = st.text_input(sizes, _text_from_counts(start.convoys), help="One or several: 5, 10.")
         horizons = st.text_input(
             "Horizons (T), minutes",
             ", ".join("none" if each is None else f"{each:.12g}" for each in start.horizons),
             help="One or several: 180, 240. Write none for no limit.",
+        )
+        tolerances = st.text_input(
+            "Tolerances, %",
+            ", ".join(f"{each:.12g}" for each in start.tolerances if each is not None),
+            placeholder="Optional: 0, 10, 15",
+            help="How far a station may end from its target, as a share of its capacity. 0 is exact targets. "
+            "Leave it empty to keep the scenario's own targets and ranges.",
         )
         seconds = st.number_input(
             "Time limit, seconds", 1, MAX_TIME_LIMIT, max(1, round(start.time_limit)), 10, help="For the whole sweep."
@@ -28,9 +35,10 @@ def ask_for_sweep(scenario: Scenario, last: SweepRequest | None) -> SweepRequest
             return None
     return SweepRequest(
         counts_from_text(drivers, "Drivers (k)"),
-        counts_from_text(convoys, "Convoy sizes (L)"),
+        counts_from_text(convoys, sizes),
         horizons_from_text(horizons, "Horizons (T)"),
         seconds,
+        tolerances=tolerances_from_text(tolerances, "Tolerances"),
     )
 
 
@@ -42,6 +50,7 @@ def _suggestion(scenario: Scenario, last: SweepRequest | None) -> SweepRequest:
         last.convoys if last and last.convoys[1:] else (scenario.convoy_capacity,),
         last.horizons if last and last.horizons[1:] else (scenario.horizon,),
         last.time_limit if last else 20 if size <= 60 else 60 if size <= 300 else 180,
+        tolerances=last.tolerances if last else (None,),
     )
 
 

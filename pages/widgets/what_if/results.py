@@ -1,57 +1,55 @@
 """A sweep's answer and charts. A click on any point opens its plan."""
 
-import dataclasses
-
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.widgets.common import layout, state
 from pages.widgets.common.text import plain
+from relocation_core.model.cost import Rates
 from relocation_core.model.plan import Objective
+from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import money
 from relocation_core.sweeps.answer import (
-    Rates,
     answer,
-    cheapest,
-    costs,
+    describe_crew,
     describe_horizon,
     describe_setting,
+    describe_tolerance,
     main_line,
     remarks,
 )
+from relocation_core.sweeps.costs import cheapest, costs, preference_from_rates, rates_from_preference
 from relocation_core.sweeps.figures import SweepFigures
 from relocation_core.sweeps.files import csv_from_sweep
-from relocation_core.sweeps.request import Point, Setting, Sweep
+from relocation_core.sweeps.request import Setting
+from relocation_core.sweeps.results import Point
 from relocation_core.sweeps.saved import SavedSweep, open_point
-
-_LEGEND = (
-    "✓ moves every car, with its distance &emsp; ✕ **proved impossible** &emsp; "
-    "? **not found in time**, though a plan may exist &emsp; … not tried. &ensp; Percentages are cars moved."
-)
 
 
 def show_results(saved: SavedSweep) -> None:
     if clicked := st.session_state.pop("sweep_clicked", None):
         _open(saved, saved.sweep.points[clicked[0]], clicked[1])
-    sweep = saved.sweep
+    scenario, sweep = saved.scenario, saved.sweep
     words, choices = st.columns([3, 1]) if sweep.points[len(sweep.request.drivers) :] else (st.container(), st.empty())
     with choices:
         line = _choose_line(saved)
     with words.container(gap="xsmall"):
-        layout.show_answer(answer(sweep, line))
+        layout.show_answer(answer(scenario, sweep, line))
         st.markdown(
-            plain(" ".join((*remarks(sweep, line), *sweep.notes))) + " :gray[Click any point to open its plan.]"
+            plain(" ".join((*remarks(scenario, sweep, line), *sweep.notes)))
+            + " :gray[Click any point to open its plan.]"
         )
-    figures = SweepFigures(saved.scenario, sweep, line)
+    figures = SweepFigures(scenario, sweep, line)
     with st.container(gap="xsmall"):
         _show_chart(saved, "map", figures.feasibility())
-        st.caption(_LEGEND)
-    charts = {"Cars moved": figures.share(), "Distance": figures.distance(), "Finish time": figures.finish()}
+        st.caption(f"{_legend(scenario)} {describe_crew(scenario)}")
+    moved = f"{scenario.vehicle.capitalize()}s moved"
+    charts = {moved: figures.share(), "Distance": figures.distance(), "Finish time": figures.finish()}
     for column, (title, figure) in zip(st.columns(3), charts.items(), strict=True):
         with column.container(gap="xsmall"):
             st.markdown(f"**{title}**")
             _show_chart(saved, title, figure)
-    st.caption("These plans move the most cars, then drive least. Marks: ● works, ✕ proved impossible, ◇ not found.")
+    st.caption(_explain_plans(scenario, line))
     soonest, cheap = st.columns(2, gap="large")
     with soonest.container(gap="xsmall"):
         st.markdown("**Earliest finish**")
@@ -65,9 +63,26 @@ def show_results(saved: SavedSweep) -> None:
     _show_picker(saved, line)
 
 
+def _legend(scenario: Scenario) -> str:
+    word, figure = scenario.vehicle, "cost" if scenario.rates else "distance"
+    return (
+        f"✓ moves every {word}, with its {figure} &emsp; ✕ **proved impossible** &emsp; "
+        f"? **not found in time**, though a plan may exist &emsp; … not tried. &ensp; Percentages are {word}s moved."
+    )
+
+
+def _explain_plans(scenario: Scenario, line: list[Point]) -> str:
+    priority = ", by priority" if len({station.priority for station in scenario.stations}) > 1 else ""
+    bound = ", ― no plan moves more" if any(point.cars_left_bound for point in line) else ""
+    return (
+        f"These plans move the most {scenario.vehicle}s{priority}, then {'cost' if scenario.rates else 'drive'} least. "
+        f"Marks: ● works, ✕ proved impossible, ◇ not found{bound}."
+    )
+
+
 def _choose_line(saved: SavedSweep) -> list[Point]:
     request = saved.sweep.request
-    _, convoy, horizon = main_line(saved.sweep, Setting.of(saved.scenario))[0].setting
+    _, convoy, horizon, tolerance = main_line(saved.sweep, Setting.of(saved.scenario))[0].setting
     with st.container(horizontal=True):
         if request.convoys[1:]:
             convoy = st.selectbox("Show L", request.convoys, request.convoys.index(convoy), key=f"L_{saved.id}")
@@ -80,38 +95,49 @@ def _choose_line(saved: SavedSweep) -> list[Point]:
                 key=f"T_{saved.id}",
             )
             horizon = request.horizons[chosen]
-    return saved.sweep.line(convoy, horizon)
+        if request.tolerances[1:]:
+            last = len(request.tolerances) - 1
+            tolerance = st.selectbox(
+                "Show tolerance", request.tolerances, last, describe_tolerance, key=f"tolerance_{saved.id}"
+            )
+    return saved.sweep.line(convoy, horizon, tolerance)
 
 
 def _show_cost(saved: SavedSweep, figures: SweepFigures) -> None:
-    heading = st.empty()
-    rates = _ask_for_rates(saved.scenario.travel.unit)
+    heading, scenario = st.empty(), saved.scenario
+    unit = plain(scenario.travel.unit or "unit of length")
+    if rates := scenario.rates:
+        st.caption(
+            f"The scenario's rates: {rates.per_driver:g} per driver who drives, {rates.per_hour:g} per hour "
+            f"and {rates.per_km:g} per {unit}."
+        )
+    else:
+        rates = _ask_for_rates(unit)
     best, here = cheapest(costs(saved.sweep.points, rates)), costs(figures.line, rates)
     if best is None:
-        heading.markdown("**Cost** is shown once a plan moves every car.")
+        heading.markdown(f"**Cost** is shown once a plan moves every {scenario.vehicle}.")
         return
-    heading.markdown(
-        f"**Lowest cost: {money(best.total)}** at your rates, with {plain(describe_setting(best.point.setting))}."
-    )
+    setting = plain(describe_setting(scenario, best.point.setting))
+    heading.markdown(f"**Lowest cost: {money(best.cost.total)}** at your rates, with {setting}.")
     _show_chart(saved, "cost", figures.cost(here, best))
 
 
 def _ask_for_rates(unit: str) -> Rates:
     workspace = state.workspace()
-    saved = Rates(**workspace.preferences().get("rates", {}))
+    saved = rates_from_preference(workspace.preferences().get("rates", {}))
     fields = {
-        "driver": ("Per driver", "For each of the k drivers called in, whether or not the plan needs them."),
-        "hour": ("Per hour", "For each hour that a driver is out, waiting included."),
-        "distance": (f"Per {plain(unit or 'unit of length')}", "For the distance that each driver covers."),
+        "per_driver": ("Per driver", "For each driver who drives."),
+        "per_hour": ("Per hour", "For each hour that a driver is out, waiting included."),
+        "per_km": (f"Per {unit}", "For the distance that each driver covers."),
     }
     values = {}
     with st.container(horizontal=True):
         for name, (label, explanation) in fields.items():
-            key = f"rate_{name}_{workspace.id}"
-            st.session_state.setdefault(key, float(getattr(saved, name)))
+            key = f"sweep_rate_{name}_{workspace.id}"
+            st.session_state.setdefault(key, getattr(saved, name))
             values[name] = st.number_input(label, 0.0, 1e9, step=1.0, key=key, help=explanation)
     if (rates := Rates(**values)) != saved:
-        workspace.prefer(rates=dataclasses.asdict(rates))
+        workspace.prefer(rates=preference_from_rates(rates))
     return rates
 
 
@@ -122,18 +148,19 @@ def _show_picker(saved: SavedSweep, line: list[Point]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom", border=True):
         drivers = st.selectbox("Drivers (k) to open", crews, first, key=f"open_{saved.id}_{first}", width=160)
         point = next(point for point in line if point.setting.drivers == drivers)
-        if st.button("Open shortest plan", icon=":material/route:"):
-            _open(saved, point, "length")
+        label = f"Open {'cheapest' if point.aim == 'cost' else 'shortest'} plan"
+        if st.button(label, icon=":material/route:", disabled=point.best.key is None):
+            _open(saved, point, point.aim)
         if st.button("Open earliest finish", icon=":material/timer:", disabled=point.earliest is None):
             _open(saved, point, "makespan")
         st.space("stretch")
-        _offer_table(saved.sweep)
+        _offer_table(saved)
 
 
-def _offer_table(sweep: Sweep) -> None:
+def _offer_table(saved: SavedSweep) -> None:
     st.download_button(
         "All figures (CSV)",
-        csv_from_sweep(sweep),
+        csv_from_sweep(saved.scenario, saved.sweep),
         "summary.csv",
         "text/csv",
         on_click="ignore",
