@@ -28,7 +28,7 @@ def changes_for(scenario: Scenario) -> list[Change]:
 
 
 def changed(draft: Draft, change: Change, amount: int) -> Draft:
-    """For "drivers" and "horizon", `amount` is the new value. For "tolerance" it is a percentage, which narrows no range.
+    """`amount` is the new value of "drivers", "horizon" or "tolerance". The last narrows no range.
 
     "shifts" adds minutes to the horizon and to each own shift on duty, and "convoy_capacity" likewise adds places.
     """

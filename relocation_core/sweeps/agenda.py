@@ -23,7 +23,10 @@ _GROWTH = 5  # a solve may take this many times what its goal has had
 
 
 class Goal(NamedTuple):
-    """A solve worth running. "best" lowers the cost or the length. "proof" runs the flow model, which may prove the setting impossible."""
+    """A solve worth running. "best" lowers the cost or the length.
+
+    "proof" runs the flow model, which may prove the setting impossible.
+    """
 
     setting: Setting
     aim: Literal["best", "makespan", "proof"]

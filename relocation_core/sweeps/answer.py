@@ -102,7 +102,7 @@ def _given(conditions: Sequence[str], text: str) -> str:
 def _by_tolerance(sweep: Sweep, setting: Setting) -> str:
     """The narrowest tolerance against the narrowest that takes the fewest drivers. Nothing if none works."""
     lines = {each: sweep.line(setting.convoy_capacity, setting.horizon, each) for each in sweep.request.tolerances}
-    crews = {each: crew for each, line in lines.items() if (crew := fewest_drivers(line)) is not None}
+    crews = {each: k for each, line in lines.items() if (k := fewest_drivers(line)) is not None}
     narrow, *others = lines
     if not crews or not others:
         return ""
@@ -141,7 +141,8 @@ def _enough(scenario: Draft, line: Sequence[Point], fewest: int) -> str:
         return f"{crew} are enough. {fewest - 1:,} was not tried."
     share = f"{percent(below.share_moved)} of the {scenario.vehicle}s"
     if below.verdict != "impossible":
-        return f"{crew} are enough. With {fewest - 1:,} the best plan found moves {share}, but a full one is not ruled out."
+        outlook = f"the best plan found moves {share}, but a full one is not ruled out"
+        return f"{crew} are enough. With {fewest - 1:,} {outlook}."
     moved = f", and would move {share}" if below.best.drivers_used else ""
     if _are_too_few(line, fewest - 1):
         return f"You need {crew}. {fewest - 1:,} is proved too few{moved}."

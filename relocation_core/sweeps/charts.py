@@ -49,7 +49,7 @@ class Cell(NamedTuple):
 
 
 def feasibility_map(cells: Sequence[Cell]) -> go.Figure:
-    """k across, and L and the tolerance down. A cell is a bar, so that it fills its place at any size and can be clicked."""
+    """k across, L and tolerance down. A cell is a bar, so it fills its place at any size and can be clicked."""
     rows = list(dict.fromkeys(cell.row for cell in cells))
     crews = sorted({cell.mark.drivers for cell in cells})
     traces = [

@@ -24,7 +24,7 @@ def last_underway(scenario: Draft, drivers: int) -> int:
 
 
 def seated(scenario: Draft, tours: Iterable[Tour], drivers: int) -> tuple[Tour, ...]:
-    """Give each tour in turn to the first free driver up to `drivers` with the same terms. Without one it is left out."""
+    """Give each tour in turn to the first free driver up to `drivers` with the same terms, if there is one."""
     free: dict[CrewMember, list[int]] = {}
     for number in range(drivers, 0, -1):
         free.setdefault(_terms(scenario, number), []).append(number)

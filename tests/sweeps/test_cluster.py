@@ -49,7 +49,7 @@ def test_a_sweep_on_a_cluster_survives_a_worker_killed_midway(nodes):
     with distributed.Client(address, set_as_default=False) as observer:
 
         def watch(results):
-            tried = [point for point in results.points if point.shortest.drivers_used and point.earliest]
+            tried = [point for point in results.points if point.best.drivers_used and point.earliest]
             busy = [worker for worker, tasks in observer.processing().items() if tasks]
             if not killed and busy and results.points[-1].verdict == "works":
                 workers[busy[0]].kill()
