@@ -26,7 +26,7 @@ def import_crew(draft: Draft, upload: Upload) -> Imported:
     if table is None:
         raise InputError(
             f"{upload.name}: no table of drivers was found. Head its columns Driver, Convoy size, From, Until, "
-            "Start station and End station; only the first is needed."
+            "Start station and End station; not all are needed."
         )
     report = ImportReport()
     return Imported(with_crew(draft, table, report), report)

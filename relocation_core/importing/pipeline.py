@@ -96,7 +96,8 @@ def summary(imported: Imported) -> str:
     if not imported.has_counts:
         return f"{stations}, but no counts of {draft.vehicles}."
     cars = vehicles(draft, sum(s.start for s in draft.stations))
-    return f"{stations} with {cars}, of which {draft.cars_to_move:,} must move."
+    crew = f" A crew of {draft.drivers:,} is on duty." if draft.crew else ""
+    return f"{stations} with {cars}, of which {draft.cars_to_move:,} must move.{crew}"
 
 
 def _read_tables(tables: Sequence[Table], answers: Choices, *, counts_only: bool) -> list[Reading]:

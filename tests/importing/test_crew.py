@@ -68,6 +68,10 @@ def test_what_cannot_be_read_is_named(content, words):
         with_crew(content)
 
 
+def test_drivers_need_no_names():
+    assert read_sources(uploads_of("Convoy size,From,Until\n8,22:00,03:00")).crew.rows == {2: ["8", "22:00", "03:00"]}
+
+
 def test_a_workbook_brings_stations_and_crew():
     book = xlsx_of(Crew=[COLUMNS, ["Van", 8, 90, 300, "Gare Sud", "A4"]], Stations=[HEADER, *ROWS])
     assert import_file(book, "night.xlsx").draft == NIGHT.replace(crew=[VAN], drivers=1)

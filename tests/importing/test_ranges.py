@@ -46,6 +46,10 @@ def test_a_max_alone_is_the_capacity_and_beside_a_min_it_is_asked_about():
     assert (as_range.stations[0].capacity, as_range.ranges["001"]) == (None, (1, 10))
 
 
+def test_a_count_of_small_cars_is_no_range():
+    assert read(listed(["Mini"], [[1]] * 4)).ranges == {}
+
+
 def test_bad_cells_cost_only_their_own_terms():
     imported = import_file(listed(["min", "max", "priority"], [[6, 2, 0], ["x", 4, 2], [1, 9, 1], [1, 6, 1]]), "n")
     assert terms_of(imported.draft) == [(5, 5, 1), (4, 4, 2), (1, 9, 1), (1, 6, 1)]

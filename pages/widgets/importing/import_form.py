@@ -9,6 +9,7 @@ from pages.widgets.common import layout, state
 from pages.widgets.common.inputs import bound
 from pages.widgets.common.text import plain
 from pages.widgets.importing.columns import show_columns
+from pages.widgets.importing.crew import show_crew
 from pages.widgets.importing.files import Batch, batch_from_files
 from pages.widgets.importing.report import show_report
 from pages.widgets.importing.vehicles import ask_for_vehicles
@@ -173,6 +174,8 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
             f"Distances will be worked out on the streets of {plain(batch.road_map.name)}, which may change the crew."
         )
     show_report(imported.report, key="import_rows")
+    if has_crew:
+        show_crew(imported.draft)
     if is_taken:
         with progress_bar() as progress:  # the roads take too long for a preview
             imported = run_import(dataclasses.replace(options, roads=batch.road_map), progress)

@@ -197,7 +197,8 @@ class _Guesser:
 
         Beside only one of them it is asked about.
         """
-        self.by_name("min")
+        if [folded(name) for name in self.named("min", loose=False)] != ["mini"] or self.named("max", loose=False):
+            self.by_name("min")  # "Mini" alone is a class of car
         self.by_name("priority")
         if "priority" not in self.columns:
             for name in self.unused():

@@ -53,7 +53,7 @@ class CrewTable:
 
 
 def crew_table(grid: Grid, source: str, *, is_expected: bool = False) -> CrewTable | None:
-    """None unless a header names drivers and their terms. If a crew `is_expected`, a column of names will do."""
+    """None unless a header names drivers and their terms. If a crew `is_expected`, either will do."""
     for number, header in islice(grid.items(), HEADER_WITHIN):
         columns: dict[str, list[int]] = {}
         for position, cell in enumerate(header[:100]):
@@ -64,7 +64,8 @@ def crew_table(grid: Grid, source: str, *, is_expected: bool = False) -> CrewTab
         words = {concept for positions in columns.values() for i in positions for concept in _concepts(header[i])}
         is_telling = words & {"driver", "convoy", "shift"} or columns.keys() & {"from", "until", "start_at", "end_at"}
         is_list = is_expected and "name" in columns and len(header) == max(map(len, grid.values()))
-        if is_list or ("name" in columns and len(columns) > 1 and (is_telling or is_expected)):
+        is_of_drivers = "name" in columns or is_expected or ("convoy" in words and not others)
+        if is_list or (is_of_drivers and len(columns) > 1 and (is_telling or is_expected)):
             rows = {at: row for at, row in grid.items() if at > number and row != header}
             return CrewTable(source, header, columns, rows)
     return None
