@@ -179,7 +179,7 @@ def _crew_changes(first: Scenario, second: Scenario) -> Iterator[Row]:
 def _member_values(scenario: Scenario, number: int) -> dict[str, str]:
     own = scenario.crew[number - 1] if number <= len(scenario.crew) else CrewMember()
     return {
-        "name": f"“{scenario.driver(number).name}”",
+        "name": f"“{own.name}”" if own.name else "none",
         "starts at": f"“{scenario.label(own.start_at)}”" if own.start_at else "the depot",
         "ends at": f"“{scenario.label(own.end_at)}”" if own.end_at else "the depot",
         "most aboard": f"{own.convoy_capacity:,}" if own.convoy_capacity else "the usual (L)",

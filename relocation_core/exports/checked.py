@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from relocation_core.exports.names import driver_names
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
 from relocation_core.model.replay import Replay, replay
@@ -44,7 +43,7 @@ class CheckedPlan:
 
     @cached_property
     def names(self) -> dict[int, str]:
-        return driver_names(self.scenario)
+        return {driver.number: driver.name for driver in self.scenario.on_duty}
 
     @cached_property
     def stops(self) -> dict[int, tuple[Stop, ...]]:

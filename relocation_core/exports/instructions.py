@@ -9,7 +9,7 @@ import numpy as np
 
 from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.crew import terms
-from relocation_core.exports.names import mid_sentence
+from relocation_core.figures.names import driver_in_sentence
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.replay import Wait
 from relocation_core.model.scenario import Scenario
@@ -84,7 +84,7 @@ def driver_sheets(checked: CheckedPlan) -> list[Sheet]:
             for step in _steps(
                 scenario,
                 stop,
-                _lines(checked, stop, waits[driver, stop.arrive] if stop.waits else None, is_last=stop is stops[-1]),
+                _lines(scenario, stop, waits[driver, stop.arrive] if stop.waits else None, is_last=stop is stops[-1]),
                 place=places[stop.station],
                 length=length,
                 note=" ".join(notes[driver, stop.number]),
@@ -98,7 +98,7 @@ def driver_sheets(checked: CheckedPlan) -> list[Sheet]:
 def timing_note(scenario: Scenario) -> str:
     """How to read the times on a sheet; empty if stops take no time."""
     if scenario.handling_time:
-        parking = f", and {span(scenario.stop_time)} before that to park" if scenario.stop_time else ""
+        parking = f", and {span(scenario.stop_time)} at each stop to pull in" if scenario.stop_time else ""
         each = span(scenario.handling_time) if scenario.handling_time < 1 else f"{scenario.handling_time:.3g} min"
         return f"Begin to load or unload at the time shown. The plan allows {each} a {scenario.vehicle}{parking}."
     if not scenario.stop_time:
@@ -106,13 +106,12 @@ def timing_note(scenario: Scenario) -> str:
     return f"Times include {span(scenario.stop_time)} of work at each stop: have it done by the time shown."
 
 
-def _wait_words(checked: CheckedPlan, wait: Wait, ends: float) -> str:
+def _wait_words(scenario: Scenario, wait: Wait, ends: float) -> str:
     """Whom a driver waits for and why. With handling it also says until when, since the other shows up sooner."""
-    scenario, cause = checked.scenario, wait.cause
-    until = f"wait until {clock(scenario, ends)}"
+    cause, until = wait.cause, f"wait until {clock(scenario, ends)}"
     if cause is None:
         return until
-    when, other = clock(scenario, cause.time), mid_sentence(cause.driver, checked.names[cause.driver])
+    when, other = clock(scenario, cause.time), driver_in_sentence(scenario, cause.driver)
     if cause.action == "pickup":
         deed = f"makes room at {scenario.label(cause.station)} at {when}"
     elif scenario.handling_time:
@@ -139,9 +138,8 @@ def _summary(checked: CheckedPlan, stops: Sequence[Stop]) -> str:
     )
 
 
-def _lines(checked: CheckedPlan, stop: Stop, wait: Wait | None, *, is_last: bool) -> list[_Line]:
+def _lines(scenario: Scenario, stop: Stop, wait: Wait | None, *, is_last: bool) -> list[_Line]:
     """Cars are dropped on arrival and taken on leaving, so a wait comes between the two."""
-    scenario = checked.scenario
     cars, none = vehicles(scenario, abs(stop.taken)), f"no {scenario.vehicles}"
     minutes = stop.handling_before + stop.handling_after
     unloaded, loads = (stop.reaches + minutes, stop.leaves) if stop.taken < 0 else (stop.arrive, stop.depart)
@@ -156,7 +154,7 @@ def _lines(checked: CheckedPlan, stop: Stop, wait: Wait | None, *, is_last: bool
         words = f"drop {cars}" if wait else f"drop {cars}, {leaving}"
         lines.append(_Line(stop.arrive, stop.reaches, unloaded, "drop", words, stop.taken))
     if wait:
-        lines.append(_Line(stop.arrive, unloaded, loads, "wait", _wait_words(checked, wait, loads)))
+        lines.append(_Line(stop.arrive, unloaded, loads, "wait", _wait_words(scenario, wait, loads)))
     if stop.taken > 0:
         lines.append(_Line(stop.depart, loads, stop.leaves, "take", f"take {cars}, {leaving}", stop.taken))
     elif stop.number == 0 and not stop.taken:

@@ -1,6 +1,8 @@
 """Drivers: the terms that a scenario gives one of its crew, and a driver's terms with the defaults filled in."""
 
-from collections.abc import Container, Iterator
+import re
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 
 from relocation_core.model.limits import MAX_CONVOY, MAX_MAGNITUDE, MAX_TEXT
@@ -68,3 +70,16 @@ class Driver:
     def terms(self) -> tuple[object, ...]:
         """Drivers of equal terms can take each other's tours."""
         return self.start_at, self.end_at, self.convoy_capacity, self.begins, self.until, self.underway, self.load
+
+
+def distinct_names(crew: Sequence[CrewMember]) -> dict[int, str]:
+    """By number, for those who have a name. Drivers who could be mixed up get their numbers: "Van (1)", "Van (2)"."""
+    given = {n: " ".join(str(member.name or "").split()) for n, member in enumerate(crew, 1)}
+    names = {
+        n: f"{name} ({n})" if re.fullmatch(rf"driver (?!{n}$)\d+", name.lower()) else name
+        for n, name in given.items()
+        if name
+    }
+    while len(uses := Counter(name.casefold() for name in names.values())) < len(names):
+        names = {n: name if uses[name.casefold()] == 1 else f"{name} ({n})" for n, name in names.items()}
+    return names

@@ -13,7 +13,7 @@ import numpy as np
 
 from relocation_core.model import limits
 from relocation_core.model.cost import Rates
-from relocation_core.model.driver import CrewMember, Driver
+from relocation_core.model.driver import CrewMember, Driver, distinct_names
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective, cars_among
 from relocation_core.model.station import Station
@@ -88,9 +88,12 @@ class Draft:
         until = min(math.inf if end is None else float(end) for end in (own.until, self.horizon))
         places = (own.start_at or self.depot, own.end_at or self.depot)
         convoy = own.convoy_capacity or self.convoy_capacity
-        return Driver(
-            number, own.name or f"Driver {number}", *places, convoy, float(own.begins), until, own.underway, own.load
-        )
+        name = self._driver_names.get(number, f"Driver {number}")
+        return Driver(number, name, *places, convoy, float(own.begins), until, own.underway, own.load)
+
+    @cached_property
+    def _driver_names(self) -> dict[int, str]:
+        return distinct_names(self.crew)
 
     @cached_property
     def on_duty(self) -> tuple[Driver, ...]:

@@ -11,7 +11,6 @@ from openpyxl import load_workbook
 from relocation_core.exports.checked import checked_plan
 from relocation_core.exports.instructions import driver_sheets
 from relocation_core.exports.kinds import FORMATS, export, file_name
-from relocation_core.exports.names import driver_names
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.plan import Plan
 from relocation_core.model.station import Station
@@ -113,11 +112,13 @@ def test_map_data_names_drivers_and_bases():
     ("given", "expected"),
     [
         (["Van", "van", "Van (1)"], ["Van (1) (1)", "van (2)", "Van (1) (3)"]),
-        (["Driver 2", " ", "Ola"], ["Driver 2 (1)", "Driver 2 (2)", "Ola"]),
+        (["Driver 2", " ", "Ola"], ["Driver 2 (1)", "Driver 2", "Ola"]),
     ],
 )
 def test_no_two_drivers_have_the_same_name(given, expected):
-    assert list(driver_names(line(drivers=3, crew=[CrewMember(name=name) for name in given])).values()) == expected
+    assert [
+        driver.name for driver in line(drivers=3, crew=[CrewMember(name=name) for name in given]).on_duty
+    ] == expected
 
 
 @pytest.mark.parametrize("name", [*TRICKY_NAMES[:2], "../Steps\x00'", "🚲" * 40])
