@@ -34,7 +34,8 @@ def lift(board: Board, arcs: Arcs, passes: Ints) -> None:
     board.hint(tried[0][1])
     board.keep_unrepaired(tried[0][2])
     for _, routes, schedule in tried[: 2 if thorough else 0]:
-        for repaired in (split_late_tours(network, routes), reinsert(board, routes)):
+        split = split_late_tours(network, routes)
+        for repaired in (split, reinsert(board, routes), reinsert(board, split)):
             board.offer_routes(_tidied(network, repaired), "liftflow", schedule)
 
 

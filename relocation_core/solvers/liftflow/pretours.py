@@ -8,7 +8,7 @@ import numpy as np
 
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.arcs import Arcs
-from relocation_core.solvers.liftflow.trips import Trip, Walk, overtime_and_detour, share_out
+from relocation_core.solvers.liftflow.trips import Trip, Walk, allowance_and_detour, overtime, share_out
 from relocation_core.solvers.network import Network
 
 _OFF_DUTY = -1  # a node that stands for wherever drivers are before and after their tours
@@ -81,22 +81,24 @@ def _trips(network: Network, circuit: Ints, minutes: Floats) -> list[Trip]:
 def _evened_out(network: Network, circuit: Ints, minutes: Floats, random: np.random.Generator) -> Ints:
     """Reverse the stretches between two calls at one station, as long as the trips suit the drivers no worse."""
     stations = circuit.copy()
-    is_base = np.isin(np.arange(network.size), network.bases)
+    ends = np.union1d(stations[1:][stations[:-1] == _OFF_DUTY], stations[:-1][stations[1:] == _OFF_DUTY])
+    count = len(ends)
+    row = np.full(network.size + 1, -1)  # of a station where trips end, in the tables; the last one is off duty
+    row[[*ends, _OFF_DUTY]] = np.arange(count + 1)
+    allowance, detour = np.full((count + 1, count + 1), np.inf), np.zeros((count + 1, count + 1))
+    tables = allowance_and_detour(network, ends.repeat(count), np.tile(ends, count))
+    allowance[:count, :count], detour[:count, :count] = (table.reshape(count, count) for table in tables)
 
     def misfit() -> tuple[float, float]:
-        is_drive = (stations[:-1] != _OFF_DUTY) & (stations[1:] != _OFF_DUTY)
-        tails, heads = stations[:-1][is_drive], stations[1:][is_drive]
-        firsts = np.flatnonzero(is_base[tails] | ~np.roll(is_drive, 1)[is_drive])
-        times = np.add.reduceat(network.durations[tails, heads] + minutes[heads], firsts)
-        overtime, detour = overtime_and_detour(network, tails[firsts], heads[np.roll(firsts, -1) - 1], times)
-        return round(float(overtime.sum()), 6), round(float(detour.sum()), 6)
+        rows = row[stations]
+        cuts = np.flatnonzero(rows >= 0)
+        times = np.add.reduceat(network.durations[stations[:-1], stations[1:]] + minutes[stations[1:]], cuts[:-1])
+        trips = rows[cuts[:-1]], rows[cuts[1:]]
+        return round(float(overtime(times, allowance[trips]).sum()), 6), round(float(detour[trips].sum()), 6)
 
-    on_duty = stations[stations != _OFF_DUTY]
-    shared = np.flatnonzero(np.bincount(on_duty) > 1)
-    if not len(shared):
-        return stations
+    shared = np.flatnonzero(np.bincount(stations[stations != _OFF_DUTY]) > 1)
     least = misfit()
-    for station in random.choice(shared, 12 * len(shared)):
+    for station in random.choice(shared, 12 * len(shared)) if len(shared) else ():
         first, last = np.sort(random.permutation(np.flatnonzero(stations == station))[:2])
         stretch = stations[first : last + 1]
         stretch[:] = stretch[::-1].copy()

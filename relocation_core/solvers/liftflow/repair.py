@@ -5,7 +5,7 @@ import numpy as np
 from relocation_core.model.timing import Route, Routes, drive_times
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.liftflow.loads import routes_from_walks
-from relocation_core.solvers.liftflow.trips import Trip, overtime_and_detour, share_out, way_between
+from relocation_core.solvers.liftflow.trips import Trip, allowance_and_detour, overtime, share_out, way_between
 from relocation_core.solvers.network import Network
 
 _STEPS, _MOST_STEPS = 20, 20_000
@@ -41,9 +41,10 @@ def _grouped(network: Network, stretches: list[Trip]) -> list[Trip]:
     for last in range(len(stretches)):
         choices = np.arange(last, max(-1, last - _MOST_STRETCHES), -1)
         minutes = own[choices].cumsum() + np.append(0, times[choices[:-1]].cumsum())
-        overtime, detour = overtime_and_detour(network, firsts[choices], lasts[[last]], minutes)
+        allowance, detour = allowance_and_detour(network, firsts[choices], lasts[[last]])
+        over = overtime(minutes, allowance)
         price = detour + np.append(0, links[choices[:-1]].cumsum()) + network.rates.per_driver
-        late, total, i = min((best[f][0] + overtime[i], best[f][1] + price[i], i) for i, f in enumerate(choices))
+        late, total, i = min((best[f][0] + over[i], best[f][1] + price[i], i) for i, f in enumerate(choices))
         joined = _joined(network, stretches[choices[i] : last + 1], float(minutes[i]))
         best.append((late, total, [*best[choices[i]][2], joined]))
     return best[-1][2]

@@ -21,18 +21,18 @@ class Trip(NamedTuple):
     load: int = 0
 
 
-def overtime_and_detour(network: Network, firsts: Ints, lasts: Ints, minutes: Floats) -> tuple[Floats, Floats]:
-    """For trips between these stations, each driven alone by the team that it suits best.
-
-    The detour is the price of getting to the trip, and from it to the driver's end.
-    """
+def allowance_and_detour(network: Network, firsts: Ints, lasts: Ints) -> tuple[Floats, Floats]:
+    """The most minutes that a driver has for a trip between these stations, and the least price of going to and fro."""
     ways, teams = network.ways, network.teams
     starts, ends = np.array([(team.start, team.end) for team in teams]).T[:, :, None]
     shifts = np.array([[team.until - team.begins] for team in teams])
     length, time = (matrix[starts, firsts] + matrix[lasts, ends] for matrix in (ways.lengths, ways.durations))
-    late = np.subtract(time + minutes, shifts, out=np.full_like(time, np.inf), where=np.isfinite(time + minutes))
-    overtime = late.clip(min=0).min(axis=0)
-    return overtime, np.where(late <= overtime, network.priced(length, time), np.inf).min(axis=0)
+    spare = np.subtract(shifts, time, out=np.full_like(time, -np.inf), where=np.isfinite(time))
+    return spare.max(axis=0), network.priced(length, time).min(axis=0)
+
+
+def overtime(minutes: Floats, allowance: Floats) -> Floats:
+    return np.asarray(np.subtract(minutes, allowance, out=np.zeros(len(minutes)), where=minutes > allowance))
 
 
 def share_out(network: Network, trips: Sequence[Trip]) -> dict[int, Walk]:
@@ -50,8 +50,8 @@ def share_out(network: Network, trips: Sequence[Trip]) -> dict[int, Walk]:
         if math.isinf(time[0]):
             return math.inf, 0, math.inf, True, 0
         price = np.subtract(*network.priced(length, time)) + network.rates.per_driver * (not is_out)
-        overtime = clocks[driver] + time[0] + trip.minutes - team.until - INSTANT
-        return max(0.0, overtime), max(0, trip.load - team.convoy), round(price, 9), not is_out, -team.convoy
+        late = clocks[driver] + time[0] + trip.minutes - team.until - INSTANT
+        return max(0.0, late), max(0, trip.load - team.convoy), round(price, 9), not is_out, -team.convoy
 
     in_order = sum(trip.minutes for trip in trips) <= network.horizon  # cars may ride through a base
     for trip in trips if in_order else sorted(trips, key=lambda trip: -trip.minutes):
