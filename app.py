@@ -4,13 +4,13 @@ import streamlit as st
 
 from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.maps import show_stations
-from pages.widgets.common.text import plain, task_sentence
+from pages.widgets.common.text import crew_sentence, plain, task_sentence
 from pages.widgets.solve import solving
 from pages.widgets.stations import station_files
 from relocation_core.editing.stations import check_editable
 from relocation_core.formats.samples import load_sample
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import clock, counted, headline
+from relocation_core.model.wording import counted, headline
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.solvers.options import SolveOptions
 
@@ -36,17 +36,17 @@ def show_next_step(draft: Draft) -> None:
         st.markdown(plain(headline(scenario, run.plan)))
         layout.button_to("Plan", "Open the plan", type="primary", icon=":material/route:", width="stretch")
     else:
-        back = "" if draft.horizon is None else f" to {clock(draft, draft.horizon)}"
-        crew = f"{counted(draft.drivers, 'driver')}, convoys of up to {counted(draft.convoy_capacity, 'car')}"
-        st.markdown(f"{crew}, from {clock(draft, 0)}{back}.")
+        st.markdown(plain(crew_sentence(draft)))
         if st.button("Plan this night", type="primary", icon=":material/play_arrow:", width="stretch"):
-            jobs.start_solve(scenario, SolveOptions(time_limit=solving.usual_time_limit(draft)))
+            jobs.start_solve(
+                scenario, SolveOptions(time_limit=solving.usual_time_limit(draft), objective=draft.usual_objective)
+            )
             layout.go_to("Plan")
 
 
 layout.page("Start", heading=False)
 draft = state.draft()
-st.title("Get every car where it is needed by morning", anchor=False)
+st.title(f"Get every {draft.vehicle} where it is needed by morning", anchor=False)
 if state.scenario() is None:
     check_editable(draft)
 layout.show_answer(task_sentence(draft))

@@ -7,29 +7,27 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets.common import jobs, layout, state
-from pages.widgets.common.inputs import bound
-from pages.widgets.common.text import plain, task_sentence
+from pages.widgets.common.inputs import bound, setting
+from pages.widgets.common.text import crew_sentence, plain, task_sentence
 from pages.widgets.solve import solving
+from pages.widgets.solve.crew import show_crew
 from pages.widgets.solve.diagnosis import show_diagnosis
+from pages.widgets.solve.terms import ask_for_terms, offer_rates
 from relocation_core.model import limits
+from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.travel import StraightLine
 from relocation_core.model.wording import clock, shift_start_minutes
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.solvers.options import SolveOptions
 
-AIMS = {"length": "Shortest distance", "makespan": "Finish earliest"}
+AIMS = {"length": "Shortest distance", "makespan": "Finish earliest", "cost": "Lowest cost"}
 METHOD_NOTES = {
     "auto": "Runs the methods side by side and keeps the best. Right for nearly every night.",
-    "liftflow": "Finds flows of cars and drivers first, then lifts them to timed tours.",
+    "liftflow": "Finds flows of {vehicle}s and drivers first, then lifts them to timed tours.",
     "ten": "The exact time-expanded network, for small systems.",
     "reopt": "A quick baseline with no handovers.",
 }
-
-
-def setting(name: str, value: Any, convert: Any = lambda value: value) -> dict[str, Any]:
-    """Bind an input to a field of the scenario."""
-    return bound(f"solve_{name}", value, lambda new: state.set_draft(state.draft().replace(**{name: convert(new)})))
 
 
 def preference(name: str, default: Any) -> dict[str, Any]:
@@ -42,7 +40,11 @@ def ask_for_night(draft: Draft) -> None:
     first, second, third = st.columns(3)
     first.number_input("Drivers (k)", 1, limits.MAX_DRIVERS, **setting("drivers", draft.drivers))
     second.number_input(
-        "Cars per convoy (L)", 1, limits.MAX_CONVOY, **setting("convoy_capacity", draft.convoy_capacity)
+        f"{draft.vehicle.capitalize()}s per {draft.carrier} (L)",
+        1,
+        limits.MAX_CONVOY,
+        help="For those with no size of their own under Crew." if draft.crew else None,
+        **setting("convoy_capacity", draft.convoy_capacity),
     )
     minutes: dict[str, Any] = {"min_value": 0.0, "max_value": limits.MAX_MAGNITUDE, "format": "%g"}
     third.number_input(
@@ -50,7 +52,7 @@ def ask_for_night(draft: Draft) -> None:
         value=None,
         step=15.0,
         placeholder="no limit",
-        help="Everyone is back at the depot this long after the shift starts. Leave it empty for no limit.",
+        help="Everyone is back this long after the shift starts. Leave it empty for no limit.",
         **minutes,
         **setting("horizon", None if draft.horizon is None else float(draft.horizon)),
     )
@@ -60,7 +62,7 @@ def ask_for_night(draft: Draft) -> None:
     second.number_input(
         "Stop time, min",
         step=1.0,
-        help="Added to every move, for parking and coupling.",
+        help="Added to every move, for parking" + (" and coupling." if draft.vehicles == "cars" else "."),
         **minutes,
         **setting("stop_time", float(draft.stop_time)),
     )
@@ -70,13 +72,34 @@ def ask_for_night(draft: Draft) -> None:
     else:
         third.text_input("Speed", "from the distances", disabled=True)
     back = "" if draft.horizon is None else f"Everyone is back by {clock(draft, draft.horizon)}. "
-    st.caption(back + plain(describe_travel(draft)))
+    crew = f"{crew_sentence(draft)} " if draft.crew else back
+    handling = f"Handling a {draft.vehicle} takes {draft.handling_time:g} min. " if draft.handling_time else ""
+    st.caption(plain(crew + handling + describe_travel(draft)))
+
+
+def ask_for_aim(draft: Draft) -> Objective:
+    """The choice is remembered for nights with rates and for those without. The latter never open on the cost."""
+    name = "solve_aim_with_rates" if draft.rates else "solve_aim"
+
+    def choose(aim: Objective) -> None:
+        lacks_rates = aim == "cost" and not draft.rates
+        st.session_state["lacks_rates"] = lacks_rates and state.scenario_id()
+        if not lacks_rates:
+            state.workspace().prefer(**{name: aim})
+
+    aim: Objective = state.workspace().preferences().get(name, draft.usual_objective)
+    if draft.rates:
+        st.session_state["lacks_rates"] = False
+    elif st.session_state.get("lacks_rates") == state.scenario_id():
+        aim = "cost"
+    st.segmented_control("Aim", list(AIMS), required=True, format_func=AIMS.__getitem__, **bound("aim", aim, choose))
+    if aim == "cost" and not draft.rates:
+        offer_rates(draft)
+    return aim
 
 
 def ask_for_options(draft: Draft) -> SolveOptions:
-    aim = st.segmented_control(
-        "Aim", list(AIMS), required=True, format_func=AIMS.__getitem__, **preference("solve_aim", "length")
-    )
+    aim = ask_for_aim(draft)
     left, right = st.columns([2, 1])
     method = left.selectbox(
         "Method",
@@ -87,7 +110,7 @@ def ask_for_options(draft: Draft) -> SolveOptions:
     seconds = right.number_input(
         "Time limit, s", 1, limits.MAX_TIME_LIMIT, **preference("solve_seconds", solving.usual_time_limit(draft))
     )
-    st.caption(METHOD_NOTES[method])
+    st.caption(METHOD_NOTES[method].format(vehicle=draft.vehicle))
     run, start = state.current_run(), None
     if run and run.plan.tours and method == "auto":
         why = "Keeps what still fits of it, so that solving again improves on it."
@@ -133,7 +156,7 @@ with settings:
         options = ask_for_options(draft)
         refusal = solving.ten_refusal(scenario) if options.method == "ten" else None
         layout.show_problems([refusal] if refusal else [])
-        blocked = bool(refusal or job)
+        blocked = bool(refusal or job) or (options.objective == "cost" and not draft.rates)
         if st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch", disabled=blocked):
             jobs.start_solve(scenario, options)
             st.rerun()
@@ -142,3 +165,10 @@ with outcome:
         solving.show_progress(job)
     else:
         show_outcome(scenario)
+
+crew = st.expander("Crew: names, sizes, shifts and bases", icon=":material/badge:", key="crew_fold", on_change="rerun")
+if crew.open:
+    with crew:
+        show_crew(draft)
+with st.expander("Handling time and rates", icon=":material/payments:"):
+    ask_for_terms(draft)

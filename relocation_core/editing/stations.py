@@ -68,10 +68,10 @@ def add_station(draft: Draft, point: Point) -> Draft:
     return _edited(draft, draft, {}, added=[position])
 
 
-def add_base(draft: Draft, name: str, point: Point) -> Draft:
+def add_base(draft: Draft, point: Point) -> Draft:
     """Append a place with no room for vehicles, where drivers can start and end."""
     number = next(n for n in itertools.count(2) if f"base{n}" not in draft.index)
-    base = Station(f"base{number}", capacity=0, name=name.strip() or f"Base {number}", **_position(draft, point))
+    base = Station(f"base{number}", capacity=0, name=f"Base {number}", **_position(draft, point))
     return _with(draft, [*draft.stations, base])
 
 
@@ -104,6 +104,11 @@ def edit_table(
 ) -> Draft:
     """Give `draft` the stations of a table that began as those of `shown`. Rows count from 0."""
     return _edited(draft, shown, edited, added, deleted)
+
+
+def lost_bases(before: Draft, after: Draft) -> list[str]:
+    """The names of the crew's bases, besides the depot, that an edit has removed."""
+    return sorted(map(before.label, before.bases - {before.depot} - after.index.keys()))
 
 
 def totals(draft: Draft) -> Totals:

@@ -1,11 +1,12 @@
 """Users' text on a Streamlit page, where nearly every label and message is read as Markdown."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import counted
+from relocation_core.model.wording import clock, counted, vehicles
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes emoji, icons, links and arrows after backslashes are resolved, so these are split invisibly.
@@ -41,11 +42,27 @@ def task_sentence(draft: Draft) -> str:
         return "There are no stations yet."
     if not draft.station_count:
         return "The depot is placed. Now add the stations."
-    over, short = (sum(sign * station.surplus > 0 for station in draft.stations) for sign in (1, -1))
+    over, short = (sum(sign * need > 0 for need in draft.needs.values()) for sign in (1, -1))
     stations = counted(draft.station_count, "station")
     if not over and not short:
-        return f"{stations}, and no car to move: set the cars now and the targets."
+        if draft.has_ranges:
+            return f"{stations}, and no {draft.vehicle} to move: each is within its range."
+        return f"{stations}, and no {draft.vehicle} to move: set the {draft.vehicle}s now and the targets."
+    cars = vehicles(draft, draft.cars_to_move)
+    if draft.has_ranges:
+        return f"{stations}: at least {cars} to move; {over:,} with too many, {short:,} with too few."
     if not over or not short:
         return f"{stations}: {over:,} with a surplus, {short:,} with a shortage."
-    cars = counted(draft.cars_to_move, "car")
     return f"{stations}: {cars} to move, from {over:,} with a surplus to {short:,} with a shortage."
+
+
+def crew_sentence(draft: Draft) -> str:
+    """Who is on duty, with what and when, as plain text."""
+    crew = draft.on_duty
+    smallest, largest = (pick(driver.convoy_capacity for driver in crew) for pick in (min, max))
+    sizes = f"{'up' if smallest == largest else f'{smallest:,}'} to {vehicles(draft, largest)}"
+    first, last = min(driver.begins for driver in crew), max(driver.until for driver in crew)
+    back = f" to {clock(draft, last)}" if math.isfinite(last) else ""
+    bases = len({place for driver in crew for place in (driver.start_at, driver.end_at)})
+    drivers = counted(len(crew), "driver") + (f" at {bases:,} bases" if bases > 1 else "")
+    return f"{drivers}, {draft.carrier}s of {sizes}, from {clock(draft, first)}{back}."

@@ -10,12 +10,13 @@ from relocation_core.analysis.compare import gap_text
 from relocation_core.figures.convergence import convergence
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Draft, Scenario
-from relocation_core.model.wording import counted, distance, headline, span
+from relocation_core.model.wording import distance, headline, money, span, vehicles
 from relocation_core.solvers.options import Progress
 from relocation_core.solvers.runtime.warmup import is_compiled
 from relocation_core.storage.store import Run
 
 METHOD_NAMES = {"auto": "Auto", "liftflow": "LiftFlow", "ten": "TEN", "reopt": "ReOpt"}
+_BEST = {"length": "Best length", "makespan": "Shortest night", "cost": "Best cost"}
 
 
 def usual_time_limit(draft: Draft) -> int:
@@ -34,13 +35,15 @@ def show_progress(job: SolveJob) -> None:
         why = "Stop now and keep the best plan so far."
         st.button("Stop", icon=":material/stop:", on_click=job.stop, disabled=job.stopped, help=why)
     st.progress(min(1.0, latest.elapsed / job.options.time_limit), plain(latest.stage) or None)
-    by_length = job.options.objective == "length"
+    aim = job.options.objective
 
     def shown(value: float | None) -> str:
-        return "–" if value is None else plain(distance(job.scenario, value) if by_length else span(value))
+        if value is None:
+            return "–"
+        return plain({"length": distance(job.scenario, value), "makespan": span(value), "cost": money(value)}[aim])
 
     with st.container(horizontal=True):
-        st.metric("Best length" if by_length else "Shortest night", shown(latest.value))
+        st.metric(_BEST[aim], shown(latest.value))
         st.metric("Bound", shown(latest.bound), help="Proved: no plan can do better than this.")
         st.metric("Gap", gap_text(latest.value, latest.bound))
         st.metric("Elapsed", f"{latest.elapsed:.0f} of {job.options.time_limit:g} s")
@@ -86,5 +89,5 @@ def _state_of(job: SolveJob, latest: Progress) -> str:
     if latest.value is not None:
         return "A plan is ready. Looking for a better one…"
     if job.best and job.best.cars_left:
-        return f"Looking for a way to move the last {counted(job.best.cars_left, 'car')}…"
+        return f"Looking for a way to move the last {vehicles(job.scenario, job.best.cars_left)}…"
     return "Looking for a first plan…"

@@ -1,6 +1,5 @@
 """Editing stations on the map: what a click does, and the panel of the selected station."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,14 +7,14 @@ import streamlit as st
 
 from pages.widgets.common import state
 from pages.widgets.common.caching import by_identity
-from pages.widgets.common.inputs import bound
+from pages.widgets.common.inputs import bound, edit
 from pages.widgets.common.maps import Event, show_map
-from pages.widgets.common.text import bullets, plain, station_labels
+from pages.widgets.common.text import plain, station_labels
 from relocation_core.editing import stations as editing
+from relocation_core.editing.crew import based_at, roster, with_base
 from relocation_core.editing.targets import match_totals
 from relocation_core.figures.scenes import station_scene
-from relocation_core.model.errors import InputError
-from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_TEXT
+from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_TEXT, PRIORITY_RANGE
 from relocation_core.model.positions import map_positions
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
@@ -24,12 +23,14 @@ from relocation_core.model.wording import counted
 _scene = by_identity(station_scene)
 
 
-def edit(change: Callable[..., Draft], *args: Any, **kwargs: Any) -> None:
-    """Save `change(draft, …)`, or say why it cannot be made."""
-    try:
-        state.set_draft(change(state.draft(), *args, **kwargs))
-    except InputError as error:
-        st.toast(bullets(error.problems), icon=":material/edit_note:", duration="long")
+def place_base() -> None:
+    """Let the next click on the map add a base."""
+    _select(None)
+    st.session_state["placing_base"] = state.scenario_id()
+
+
+def goes_beyond_targets(draft: Draft) -> bool:
+    return draft.has_ranges or any(station.priority != 1 for station in draft.stations)
 
 
 def show_editable_map(draft: Draft) -> None:
@@ -56,6 +57,10 @@ def show_balance(draft: Draft) -> None:
 
 
 def show_station_panel(draft: Draft) -> None:
+    if _is_placing_base():
+        st.info("Click the place of the new base on the map.", icon=":material/add_home:")
+        st.button("Cancel", on_click=_select, args=(None,))
+        return
     labels = station_labels(draft)
     st.selectbox(
         "Station",
@@ -68,8 +73,11 @@ def show_station_panel(draft: Draft) -> None:
     )
     if (selected := _selected(draft)) is None:
         st.caption("Click a station to edit, move or delete it. Click anywhere else on the map to add one.")
+        why = "A garage or yard that is no station, where some drivers start and end."
+        if map_positions(draft).kind != "layout":
+            st.button("Add a base", type="tertiary", icon=":material/add_home:", help=why, on_click=place_base)
         return
-    _show_fields(draft.station(selected))
+    _show_fields(draft, draft.station(selected))
     _show_actions(draft, selected)
 
 
@@ -81,6 +89,11 @@ def _selected(draft: Draft) -> str | None:
 def _select(station_id: str | None, *, moving: bool = False) -> None:
     st.session_state["selected_station"] = (state.scenario_id(), station_id)
     st.session_state["moving_station"] = moving
+    st.session_state["placing_base"] = None
+
+
+def _is_placing_base() -> bool:
+    return bool(st.session_state.get("placing_base") == state.scenario_id())
 
 
 def _on_map(event: Event) -> None:
@@ -95,25 +108,48 @@ def _on_map(event: Event) -> None:
         edit(editing.move_station, event.get("id", selected), tuple(event["at"]))
         _select(selected)
     else:
-        edit(editing.add_station, tuple(event["at"]))
+        edit(editing.add_base if _is_placing_base() else editing.add_station, tuple(event["at"]))
         if len(stations := state.draft().stations) > len(before.stations):
             _select(stations[-1].id)
 
 
-def _show_fields(station: Station) -> None:
-    def field(name: str) -> dict[str, Any]:
+def _show_fields(draft: Draft, station: Station) -> None:
+    def field(name: str, value: Any) -> dict[str, Any]:
         def save(value: Any) -> None:
             edit(editing.change_station, station.id, **{name: value})
 
-        return bound(f"station_{name}_{hash(station.id)}", getattr(station, name), save)
+        return bound(f"station_{name}_{hash(station.id)}", value, save)
 
     count = partial(st.number_input, min_value=0, max_value=MAX_CARS_AT_STATION, step=1, value=None)
-    st.text_input("Name", max_chars=MAX_TEXT, placeholder=station.id, **field("name"))
+    st.text_input("Name", max_chars=MAX_TEXT, placeholder=station.id, **field("name", station.name))
     with st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
-        count("Capacity", placeholder="no limit", **field("capacity"))
-        count("Now (z0)", **field("start"))
-        count("Target (zT)", **field("target"))
-    st.checkbox("Pin the target", help="Rules that propose targets leave this one as it is.", **field("pinned"))
+        count("Capacity", placeholder="no limit", **field("capacity", station.capacity))
+        count("Now (z0)", **field("start", station.start))
+        count("Target (zT)", **field("target", station.target))
+    if station.capacity == 0 and station.id != draft.depot:
+        _show_drivers(draft, station.id)
+        return
+    fold = st.container() if goes_beyond_targets(draft) else st.expander("Range and priority", type="compact")
+    with fold, st.container(horizontal=True, wrap=False, vertical_alignment="bottom"):
+        count("At least", **field("target_min", station.least))
+        count("At most", **field("target_max", station.most))
+        lowest, highest = map(float, PRIORITY_RANGE)
+        priority = field("priority", float(station.priority))
+        st.number_input("Priority", lowest, highest, value=None, step=1.0, format="%g", **priority)
+    why = "Rules that propose targets leave this one as it is."
+    st.checkbox("Pin the target", help=why, **field("pinned", station.pinned))
+
+
+def _show_drivers(draft: Draft, base: str) -> None:
+    names = [draft.driver(row + 1).name for row in range(len(roster(draft)))]
+    st.multiselect(
+        "Drivers who start and end here",
+        range(len(names)),
+        format_func=lambda row: names[row] if names.count(names[row]) == 1 else f"{names[row]} ({row + 1})",
+        placeholder="Nobody",
+        select_all=False,
+        **bound(f"based_at_{hash(base)}", based_at(draft, base), lambda rows: edit(with_base, base, rows)),
+    )
 
 
 def _show_actions(draft: Draft, selected: str) -> None:

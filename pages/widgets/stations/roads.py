@@ -86,7 +86,7 @@ def _show_estimated(draft: Draft) -> None:
     with st.expander(title, icon=":material/wrong_location:"):
         st.markdown("Their distances are straight-line estimates, and the map marks them with a dotted ring.")
         st.caption(" · ".join(plain(str(draft.label(each))) for each in ids))
-        if set(ids) - {draft.depot} and st.button("Leave them out of the scenario"):
+        if set(ids) - draft.bases and st.button("Leave them out of the scenario"):
             with layout.showing_problems():
                 state.set_draft(match_totals(keep_stations(draft, draft.index.keys() - set(ids))))
                 st.rerun()

@@ -1,4 +1,4 @@
-"""Proposing targets: each rule with the number of cars it would move, and the pinned stations."""
+"""Proposing targets: each rule with the number of cars it would move, the tolerance, and the pinned stations."""
 
 import dataclasses
 from collections.abc import Callable
@@ -12,7 +12,10 @@ from pages.widgets.common.inputs import bound
 from pages.widgets.common.text import plain, station_labels
 from pages.widgets.importing.files import batch_from_files
 from pages.widgets.importing.report import show_report
+from pages.widgets.stations.editing import show_balance
+from pages.widgets.stations.tolerance import show_tolerance
 from relocation_core.editing import targets
+from relocation_core.editing.stations import totals
 from relocation_core.figures.escaping import shortened
 from relocation_core.importing.counts import counts_by_id
 from relocation_core.importing.ranges import with_ranges
@@ -21,7 +24,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_FILE_BYTES, MB
 from relocation_core.model.scenario import Draft
 from relocation_core.model.values import is_count
-from relocation_core.model.wording import counted
+from relocation_core.model.wording import counted, vehicles
 
 _PINS_SHOWN = 12
 
@@ -40,7 +43,7 @@ def show_targets() -> None:
         layout.show_problems(error.problems)
     else:
         st.markdown(
-            f"The targets in use move **{counted(draft.cars_to_move, 'car')}**. Choose the rule that suits tonight:"
+            f"The targets in use move **{vehicles(draft, draft.cars_to_move)}**. Choose the rule that suits tonight:"
         )
         first, second, third = st.columns(3, border=True)
         with first:
@@ -51,13 +54,17 @@ def show_targets() -> None:
             _show_band(draft)
         with third, layout.showing_problems():
             _show_from_file(draft)
+    with st.container(border=True, gap="xsmall", key="tolerance_box"):
+        show_tolerance(draft)
+    if totals(draft).excess:
+        show_balance(draft)
     _show_pins(draft)
 
 
 def _show_offer(draft: Draft, proposal: Draft, key: str) -> None:
     is_in_use = proposal.stations == draft.stations
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(f"{counted(proposal.cars_to_move, 'car')} to move", anchor=False, width="stretch")
+        st.subheader(f"{vehicles(draft, proposal.cars_to_move)} to move", anchor=False, width="stretch")
         label, icon = ("In use", ":material/check:") if is_in_use else ("Use", None)
         if st.button(label, icon=icon, key=f"targets_{key}", disabled=is_in_use):
             state.set_draft(proposal)

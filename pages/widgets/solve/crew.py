@@ -1,0 +1,85 @@
+"""The crew: each driver's name, convoy size, shift and bases, typed into a table or read from a spreadsheet."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+from streamlit import column_config as column
+
+from pages.widgets.common import layout
+from pages.widgets.common.tables import Columns, Rows, show_table
+from pages.widgets.common.text import bullets, station_labels
+from pages.widgets.stations.editing import place_base
+from relocation_core.editing.crew import edit_crew, roster, shift_notes
+from relocation_core.editing.stations import Cells
+from relocation_core.model.limits import MAX_CONVOY, MAX_TEXT
+from relocation_core.model.positions import map_positions
+from relocation_core.model.scenario import Draft
+from relocation_core.model.wording import clock
+
+
+def show_crew(draft: Draft) -> None:
+    show_table("crew_table", _columns(draft), _rows, _change)
+    st.caption(
+        "Double-click a cell to edit it. A cell that you clear, or never set, follows the settings above. "
+        "The last row adds a driver."
+    )
+    if notes := shift_notes(draft):
+        st.info(bullets(notes, most=3), icon=":material/schedule:")
+    with st.container(horizontal=True):
+        why = "A garage or yard that is no station. You place it on the map."
+        has_map = map_positions(draft).kind != "layout"
+        if st.button("Add a base", icon=":material/add_home:", help=why, disabled=not has_map):
+            place_base()
+            layout.go_to("Stations")
+        layout.undo_button()
+
+
+def _columns(draft: Draft) -> Columns:
+    labels = station_labels(draft)
+    bases_first = sorted(draft.stations, key=lambda s: (s.id not in draft.bases, s.capacity != 0, labels[s.id]))
+    places = [labels[station.id] for station in bases_first]
+    size = f"{draft.vehicle.capitalize()}s per {draft.carrier}"
+    columns: dict[str, tuple[str, Any]] = {
+        "name": ("string", column.TextColumn("Name", max_chars=MAX_TEXT, width="medium")),
+        "convoy_capacity": ("Int64", column.NumberColumn(size, min_value=1, max_value=MAX_CONVOY, step=1)),
+        "begins": ("string", column.TextColumn("From", help="A clock time, such as 23:30.")),
+        "until": ("string", column.TextColumn("Until", help="A clock time, such as 03:00.")),
+        "start_at": ("string", column.SelectboxColumn("Starts at", options=places, width="medium")),
+        "end_at": ("string", column.SelectboxColumn("Ends at", options=places, width="medium")),
+    }
+    if any(member.underway for member in draft.crew):
+        columns["load"] = ("Int64", column.NumberColumn("Aboard", help="Of those already underway.", disabled=True))
+    if len(draft.crew) > draft.drivers:
+        why = "Drivers (k) says how many are, from the top."
+        columns["on_duty"] = ("boolean", column.CheckboxColumn("On duty", help=why, disabled=True))
+    return columns
+
+
+def _rows(draft: Draft) -> Rows:
+    labels, rows = station_labels(draft), []
+    for number, own in enumerate(roster(draft), 1):
+        driver, until = draft.driver(number), draft.horizon if own.until is None else own.until
+        rows.append(
+            {
+                "name": driver.name,
+                "convoy_capacity": driver.convoy_capacity,
+                "begins": clock(draft, driver.begins),
+                "until": None if until is None else clock(draft, until),
+                "start_at": labels[driver.start_at],
+                "end_at": labels[driver.end_at],
+                "load": driver.load if driver.underway else None,
+                "on_duty": number <= draft.drivers,
+            }
+        )
+    return rows
+
+
+def _change(draft: Draft, *, edited: Mapping[int, Cells], added: Sequence[Cells], deleted: Collection[int]) -> Draft:
+    ids = {label: station_id for station_id, label in station_labels(draft).items()}
+
+    def by_id(cells: Cells) -> Cells:
+        return {key: ids.get(value, value) if key in ("start_at", "end_at") else value for key, value in cells.items()}
+
+    edited = {row: by_id(cells) for row, cells in edited.items()}
+    return edit_crew(draft, edited=edited, added=list(map(by_id, added)), deleted=deleted)

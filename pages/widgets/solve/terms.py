@@ -1,0 +1,73 @@
+"""What is moved, how long each one takes to handle, and what the night costs."""
+
+import dataclasses
+from typing import Any
+
+import streamlit as st
+
+from pages.widgets.common import state
+from pages.widgets.common.inputs import setting
+from pages.widgets.common.text import plain
+from relocation_core.model import limits
+from relocation_core.model.cost import Rates
+from relocation_core.model.scenario import Draft
+
+
+def usual_rates(draft: Draft) -> Rates:
+    return Rates(30, 20, 0.3)
+
+
+def ask_for_terms(draft: Draft) -> None:
+    words, handling, switch = st.columns(3, vertical_alignment="bottom")
+    words.segmented_control(
+        "What do you move?",
+        ["cars", "bikes"],
+        required=True,
+        format_func=str.capitalize,
+        help="This only chooses the words: cars in convoys, or bikes on trucks.",
+        **setting("vehicles", draft.vehicles),
+    )
+    handling.number_input(
+        "Handling time, min",
+        0.0,
+        float(limits.MAX_HANDLING_TIME),
+        step=0.25,
+        format="%g",
+        help=f"For each {draft.vehicle} that is taken, and again when it is dropped.",
+        **setting("handling_time", float(draft.handling_time)),
+    )
+    has_rates = setting("rates", draft.rates is not None, lambda on: usual_rates(draft) if on else None)
+    switch.toggle("Give plans a cost", **has_rates)
+    if (rates := draft.rates) is None:
+        return
+    for place, (name, label) in zip(st.columns(3), _rate_names(draft).items(), strict=True):
+        place.number_input(
+            plain(f"Cost {label}"), 0.0, float(limits.MAX_RATE), step=1.0, format="%g", **_rate(rates, name)
+        )
+    st.caption("In any one currency. Hours count from the start of a driver's shift to their return, waits included.")
+
+
+def offer_rates(draft: Draft) -> None:
+    """For a planner who aims for the lowest cost and has no rates yet."""
+    rates = usual_rates(draft)
+
+    def use() -> None:
+        state.set_draft(state.draft().replace(rates=rates))
+        state.workspace().prefer(solve_aim_with_rates="cost")
+
+    listed = ", ".join(f"{getattr(rates, name):g} {label}" for name, label in _rate_names(draft).items())
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(plain(f"A cost needs rates. Usual ones are {listed}. You can change them below."), width="stretch")
+        st.button("Use these rates", type="primary", on_click=use)
+
+
+def _rate_names(draft: Draft) -> dict[str, str]:
+    unit = draft.travel.unit or "unit of length"
+    return {"per_driver": "per driver", "per_hour": "per hour", "per_km": f"per {unit}"}
+
+
+def _rate(rates: Rates, name: str) -> dict[str, Any]:
+    def changed(rate: float) -> Rates:
+        return dataclasses.replace(state.draft().rates or rates, **{name: round(rate, 6)})
+
+    return setting("rates", float(getattr(rates, name)), changed, key=name)

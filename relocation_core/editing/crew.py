@@ -1,0 +1,87 @@
+"""A planner's edits to the crew, whose shifts are clock times. Each returns a new draft, or raises InputError."""
+
+import dataclasses
+import re
+from collections.abc import Collection, Mapping, Sequence
+
+from relocation_core.editing.stations import Cells, check_editable
+from relocation_core.formats.documents import whole
+from relocation_core.model.driver import CrewMember
+from relocation_core.model.errors import InputError
+from relocation_core.model.scenario import Draft
+from relocation_core.model.values import shown
+from relocation_core.model.wording import clock, shift_start_minutes
+
+_DAY = 24 * 60
+
+
+def roster(draft: Draft) -> list[CrewMember]:
+    """Everybody on duty, with or without terms of their own, and then those who are off duty."""
+    return [*draft.crew, *[CrewMember()] * (draft.drivers - len(draft.crew))]
+
+
+def edit_crew(
+    draft: Draft, *, edited: Mapping[int, Cells], added: Sequence[Cells] = (), deleted: Collection[int] = ()
+) -> Draft:
+    """Change the `roster`, whose rows count from 0. Added drivers are on duty. None gives a cell its usual value."""
+    rows = {row: _changed(draft, row, each, edited.get(row, {})) for row, each in enumerate(roster(draft))}
+    on_duty = [each for row, each in rows.items() if row < draft.drivers and row not in deleted]
+    off_duty = [each for row, each in rows.items() if row >= draft.drivers and row not in deleted]
+    on_duty += [_changed(draft, row, CrewMember(), cells) for row, cells in enumerate(added, len(rows))]
+    if not on_duty:
+        raise InputError("That would leave nobody on duty. Keep at least one driver.")
+    crew = on_duty + off_duty
+    while crew and crew[-1] == CrewMember():
+        crew.pop()
+    check_editable(changed := draft.as_draft().replace(crew=crew, drivers=len(on_duty)))
+    return changed
+
+
+def based_at(draft: Draft, station_id: str) -> list[int]:
+    """The rows of the roster that both start and end there."""
+    return [row for row, each in enumerate(roster(draft)) if each.start_at == each.end_at == station_id]
+
+
+def with_base(draft: Draft, station_id: str, rows: Collection[int]) -> Draft:
+    """Let just these rows of the roster start and end there. Those who no longer do get the depot."""
+    places = dict.fromkeys(based_at(draft, station_id)) | dict.fromkeys(rows, station_id)
+    return edit_crew(draft, edited={row: {"start_at": place, "end_at": place} for row, place in places.items()})
+
+
+def shift_notes(draft: Draft) -> list[str]:
+    """A sentence for each driver on duty whose shift the horizon cuts short."""
+    if draft.horizon is None:
+        return []
+    return [
+        f"{driver.name} must be back by {clock(draft, draft.horizon)}, when the night ends. "
+        "Raise the horizon to use the whole shift."
+        for driver, own in zip(draft.on_duty, draft.crew, strict=False)
+        if max(own.begins, own.until or 0) > draft.horizon
+    ]
+
+
+def _changed(draft: Draft, row: int, member: CrewMember, cells: Cells) -> CrewMember:
+    if not cells:
+        return member
+    place = f"Crew row {row + 1}" + (f" ({member.name})" if member.name else "")
+    values = {key: getattr(CrewMember, key) if value in (None, "") else whole(value) for key, value in cells.items()}
+    values |= {key: _minutes(draft, cells[key], place) for key in ("begins", "until") if cells.get(key)}
+    changed = dataclasses.replace(member, **values)
+    if cells.get("begins") and changed.begins > max(_DAY / 2, draft.horizon or 0):
+        raise InputError(
+            f"{place}: {clock(draft, changed.begins)} is before the night starts at {clock(draft, 0)}. "
+            "Give a later time, or set the shift start earlier."
+        )
+    if changed.until is not None and changed.until < changed.begins:
+        raise InputError(
+            f"{place}: the shift would end at {clock(draft, changed.until)}, before it begins at "
+            f"{clock(draft, changed.begins)}. Change the other time first."
+        )
+    return changed
+
+
+def _minutes(draft: Draft, text: object, place: str) -> int:
+    """From the shift start until the clock next shows `text`."""
+    if not (match := re.fullmatch(r"([01]?[0-9]|2[0-4])(?:[:.h]?([0-5][0-9])(?::00)?)?", str(text).strip())):
+        raise InputError(f"{place}: {shown(text)} is no time of day. Give one such as 23:30.")
+    return (int(match[1]) * 60 + int(match[2] or 0) - shift_start_minutes(draft)) % _DAY
