@@ -71,7 +71,7 @@ def actions(page: Page, scenario: Scenario) -> Iterator[Action]:
             yield "Stations: undo", page.get_by_role("button", name="Undo").click
             page.get_by_role("button", name="Clear value").first.click()
             driving.settle(page)
-            for name in ("Targets", "Distances", "Table"):
+            for name in ("Targets", "Distances", "Map and table"):
                 yield f"Stations: {name}", tab(name)
         elif screen == "Solve":
             yield "Solve: more drivers", enter("Drivers (k)", scenario.drivers + 1)

@@ -7,6 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from relocation_core.editing.stations import change_station
 from relocation_core.formats.samples import dashboard_folder
+from relocation_core.model.cost import Rates
 from relocation_core.model.errors import InputError
 from relocation_core.model.home import data_folder
 from relocation_core.model.scenario import Draft
@@ -107,3 +108,23 @@ def test_a_waiting_solve_shows_its_place_in_the_queue(monkeypatch):
     monkeypatch.setattr("pages.widgets.common.jobs.active_solve", lambda: job)
     app, _ = opened(PAGES[2], scenario)
     assert "number 3 in the queue" in said(app.subheader) and labelled(app.button, "Solve").disabled
+
+
+@pytest.mark.parametrize(("page", "button"), [("app.py", "Plan this night"), (PAGES[2], "Solve")])
+def test_a_night_with_rates_aims_for_the_lowest_cost(monkeypatch, page, button):
+    started = []
+    monkeypatch.setattr("pages.widgets.common.jobs.start_solve", lambda *given: started.append(given))
+    app, workspace = opened(page, relay_night()[0].replace(rates=Rates(per_hour=20)))
+    workspace.prefer(solve_aim="makespan")
+    labelled(app.button, button).click().run()
+    assert [options.objective for _, options in started] == ["cost"]
+
+
+def test_the_lowest_cost_without_rates_offers_usual_ones():
+    app, workspace = opened(PAGES[2], relay_night()[0])
+    app.segmented_control[0].set_value("cost").run()
+    assert labelled(app.button, "Solve").disabled and workspace.draft().rates is None
+    labelled(app.button, "Use these rates").click().run()
+    labelled(app.number_input, "Cost per hour").set_value(25).run()
+    assert workspace.draft().rates == Rates(30, 25, 0.3)
+    assert app.segmented_control[0].value == "cost" and not labelled(app.button, "Solve").disabled

@@ -42,7 +42,12 @@ def ask_for_terms(draft: Draft) -> None:
         return
     for place, (name, label) in zip(st.columns(3), _rate_names(draft).items(), strict=True):
         place.number_input(
-            plain(f"Cost {label}"), 0.0, float(limits.MAX_RATE), step=1.0, format="%g", **_rate(rates, name)
+            plain(f"Cost {label}"),
+            0.0,
+            float(limits.MAX_RATE),
+            step=0.05 if name == "per_km" else 1.0,
+            format="%g",
+            **_rate(rates, name),
         )
     st.caption("In any one currency. Hours count from the start of a driver's shift to their return, waits included.")
 

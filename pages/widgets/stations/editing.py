@@ -49,7 +49,11 @@ def show_balance(draft: Draft) -> None:
             horizontal=True, vertical_alignment="center", horizontal_alignment="distribute", key="verdict"
         ):
             if not totals.excess:
-                st.badge("The totals match", icon=":material/check:", color="green")
+                st.badge(
+                    "The ranges hold them" if draft.has_ranges else "The totals match",
+                    icon=":material/check:",
+                    color="green",
+                )
             else:
                 st.badge(f"{abs(totals.excess):,} too {'many' if totals.excess > 0 else 'few'}", color="orange")
                 why = f"Changes the targets by as few {draft.vehicle}s as possible. Pinned stations keep theirs."
