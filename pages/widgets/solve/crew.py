@@ -6,13 +6,17 @@ from typing import Any
 import streamlit as st
 from streamlit import column_config as column
 
-from pages.widgets.common import layout
+from pages.widgets.common import layout, state
 from pages.widgets.common.tables import Columns, Rows, show_table
 from pages.widgets.common.text import bullets, station_labels
+from pages.widgets.importing.report import show_report
 from pages.widgets.stations.editing import place_base
 from relocation_core.editing.crew import edit_crew, roster, shift_notes
-from relocation_core.editing.stations import Cells
-from relocation_core.model.limits import MAX_CONVOY, MAX_TEXT
+from relocation_core.editing.stations import Cells, check_editable
+from relocation_core.importing.crew import import_crew
+from relocation_core.importing.reading.sources import Upload
+from relocation_core.importing.template import crew_template
+from relocation_core.model.limits import MAX_CONVOY, MAX_FILE_BYTES, MAX_TEXT, MB
 from relocation_core.model.positions import map_positions
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock
@@ -27,12 +31,30 @@ def show_crew(draft: Draft) -> None:
     if notes := shift_notes(draft):
         st.info(bullets(notes, most=3), icon=":material/schedule:")
     with st.container(horizontal=True):
+        if st.button("Read a spreadsheet", icon=":material/upload:"):
+            _ask_for_file()
         why = "A garage or yard that is no station. You place it on the map."
         has_map = map_positions(draft).kind != "layout"
         if st.button("Add a base", icon=":material/add_home:", help=why, disabled=not has_map):
             place_base()
             layout.go_to("Stations")
         layout.undo_button()
+
+
+@st.dialog("Read the crew from a spreadsheet")
+def _ask_for_file() -> None:
+    st.markdown("A table with a row for each driver (CSV or Excel). It replaces the crew, and can be undone.")
+    file = st.file_uploader("Crew", label_visibility="collapsed", max_upload_size=MAX_FILE_BYTES // MB)
+    layout.download("Download a CSV template", crew_template(), "crew.csv", mime="text/csv")
+    if file is None:
+        return
+    with layout.showing_problems():
+        imported = import_crew(state.draft(), Upload(file.name, file.getvalue()))
+        check_editable(imported.draft)
+        show_report(imported.report, key="crew_report")
+        if st.button("Use this crew", type="primary"):
+            state.set_draft(imported.draft)
+            st.rerun()
 
 
 def _columns(draft: Draft) -> Columns:

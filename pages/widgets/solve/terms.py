@@ -8,13 +8,15 @@ import streamlit as st
 from pages.widgets.common import state
 from pages.widgets.common.inputs import setting
 from pages.widgets.common.text import plain
+from relocation_core.importing.vehicles import USUAL_TERMS
 from relocation_core.model import limits
 from relocation_core.model.cost import Rates
 from relocation_core.model.scenario import Draft
 
 
 def usual_rates(draft: Draft) -> Rates:
-    return Rates(30, 20, 0.3)
+    rates: Rates = USUAL_TERMS[draft.vehicles]["rates"]
+    return rates
 
 
 def ask_for_terms(draft: Draft) -> None:
