@@ -18,7 +18,7 @@ from relocation_core.model.wording import clock, counted, distance, money, most_
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.storage.store import Run
 
-ROOM_FOR_TABS_AND_PILLS = 162  # in characters, of which each takes five more than its words
+ROOM_FOR_TABS_AND_PILLS = 156  # in characters, of which each takes five more than its words
 STATUS_WORDS = {
     "optimal": "optimal (proved)",
     "feasible": "feasible",

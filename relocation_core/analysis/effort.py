@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from relocation_core.model.cost import Effort, Rates
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import span
+from relocation_core.model.wording import money, span
 
 
 def is_worth_itemising(scenario: Draft) -> bool:
@@ -21,6 +21,11 @@ def time_items(effort: Effort) -> dict[str, float]:
 def money_items(rates: Rates, effort: Effort) -> dict[str, float]:
     cost = rates.cost_of(effort)
     return {"hours": cost.hours, "call-outs": cost.drivers, "distance": cost.distance}
+
+
+def money_part(amount: float, *, of: float) -> str:
+    """A part of a cost, with as many decimals as the whole is shown with."""
+    return money(amount) if "." in money(of) else f"{amount:,.0f}"
 
 
 def effort_sentence(scenario: Draft, effort: Effort) -> str:

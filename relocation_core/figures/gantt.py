@@ -23,7 +23,7 @@ _LOAD_LABELS = {"textposition": "inside", "insidetextanchor": "middle", "textang
 _ARROW = "#66727f"
 _WAITING = {"color": "rgba(0,0,0,0)", "pattern": {"shape": "/", "fgcolor": palette.NEUTRAL, "size": 6, "solidity": 0.4}}
 _HANDLING_OPACITY = 0.4
-_SHIFT = palette.faded(palette.NEUTRAL, 0.14)
+_SHIFT = palette.faded(palette.NEUTRAL, 0.17)
 
 
 class _Bar(NamedTuple):

@@ -81,7 +81,7 @@ def show_gantt(
     load = "cars it leads" if scenario.carrier == "convoy" else f"{scenario.vehicles} it carries"
     st.caption(
         f"A bar is the thicker the more {load}. "
-        + ("A pale one widens with loading and narrows with unloading. " if scenario.handling_time else "")
+        + ("A faint one widens with loading and narrows with unloading. " if scenario.handling_time else "")
         + "Point at one for its stations and times; drag to zoom in."
     )
     waits = sorted((w for w in judged.waits if not drivers or w.driver in drivers), key=lambda wait: wait.start)

@@ -163,7 +163,7 @@ class Stage {
     const deed = move.taken > 0 ? "loads" : move.taken < 0 ? "unloads" : "waits";
     const tag = stands ? deed : move.load ? `×${move.load}` : "";
     if (head.dataset.tag !== tag) head.dataset.tag = tag;
-    put(head, move.way.at(share), stands ? this.radius + 18 : 0);
+    put(head, move.way.at(share), stands && !move.taken ? this.radius + 18 : 0);
     const perPixel = 1 / (move.way.along.at(-1) * this.scale);
     train.forEach((car, i) => {
       const behind = share - (17 + 10 * i) * perPixel;
