@@ -108,21 +108,25 @@ def _prove_briefly(board: Board, share: float) -> None:
     size = board.network.size
     if size <= _TINY:
         _prove(board, 0.7 * board.remaining())
-    elif size <= _LP_IN_THREAD and not board.impossible:
-        from relocation_core.solvers.bounds.proving import bound_price, bound_work
+    elif size <= _LP_IN_THREAD:
+        from relocation_core.solvers.bounds.proving import bound_cars_left, bound_price, bound_work
 
         by_length = board.options.objective != "makespan" and board.complete()
-        (bound_price if by_length else bound_work)(board, share * board.remaining())
+        stop_at = board.elapsed() + share * board.remaining()
+        if not board.impossible:
+            (bound_price if by_length else bound_work)(board, stop_at - board.elapsed())
+        bound_cars_left(board, stop_at - board.elapsed())
 
 
 def _prove(board: Board, seconds: float) -> None:
-    from relocation_core.solvers.bounds.proving import bound_work
+    from relocation_core.solvers.bounds.proving import bound_cars_left, bound_work
     from relocation_core.solvers.liftflow.method import close_gap
 
     stop_at = board.elapsed() + seconds
     by_length = board.options.objective != "makespan"
     if not board.impossible and not (by_length and board.complete()):
         bound_work(board, seconds * (0.3 if by_length else 0.5))
+    bound_cars_left(board, (stop_at - board.elapsed()) * (0.4 if board.impossible else 0.2))
     is_small = board.network.size <= 2 * _TINY and bool(grids(board))
     if not board.impossible and not board.is_over() and (by_length or not board.complete()):
         close_gap(board, (stop_at - board.elapsed()) * (0.4 if is_small else 1))

@@ -7,8 +7,8 @@ from functools import partial
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.bounds.obstacles import earliest_finish_in, obstacle_in
-from relocation_core.solvers.bounds.quick import least_total
+from relocation_core.solvers.bounds.obstacles import obstacle_in
+from relocation_core.solvers.bounds.quick_proofs import bound_quickly
 from relocation_core.solvers.methods import RUNNERS, survive
 from relocation_core.solvers.options import Progress, SolveOptions
 
@@ -56,8 +56,7 @@ def _work(board: Board) -> None:
         board.prove_impossible(obstacle.message)
     if board.options.start:
         _take_start(board, board.options.start)
-    board.raise_bound(least_total(network, network.lengths))
-    board.raise_finish_bound(earliest_finish_in(network))
+    bound_quickly(board)
     RUNNERS[board.options.method](board)
 
 

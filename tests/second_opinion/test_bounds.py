@@ -1,26 +1,34 @@
 """Every bound and quick test by itself, with no plan on the board that could cap it, against the brute force."""
 
 import math
+from itertools import product
 
+import numpy as np
 import pytest
 
 from relocation_core import SolveOptions
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.bounds import obstacles, proving, relaxation
+from relocation_core.solvers.bounds import obstacles, program, proving
+from relocation_core.solvers.bounds.cars_left import least_left
+from relocation_core.solvers.bounds.cuts import cut_around
 from relocation_core.solvers.bounds.quick import quick_bound
+from relocation_core.solvers.bounds.quick_proofs import bound_quickly
 from relocation_core.solvers.liftflow import method as flows
-from relocation_core.solvers.network import near_pairs
+from relocation_core.solvers.network import Network, near_pairs
 from relocation_core.solvers.ten.method import ten
-from tests.second_opinion.judging import CLOSE, best_of, optimum, scenario_of
-from tests.second_opinion.tiny_nights import cases, night_of
+from tests.second_opinion.judging import CLOSE, best_of, fewest_left, optimum, scenario_of
+from tests.second_opinion.tiny_nights import EVERY_MIX, cases, night_of
 
+# The prover, its objective (None is cost where there are rates, else length), and on how many nights of which mixes.
 PROVERS = {
-    "relaxation of length": (proving.bound_price, "length"),
-    "relaxation of work": (proving.bound_work, "length"),
-    "flow model": (flows.close_gap, "length"),
-    "flow model without the clock first": (flows.liftflow, "length"),
-    "TEN on length": (ten, "length"),
-    "TEN on finish": (ten, "makespan"),
+    "relaxation of price": (proving.bound_price, None, 42, EVERY_MIX),
+    "relaxation of length": (proving.bound_price, "length", 14, EVERY_MIX),
+    "relaxation of work": (proving.bound_work, "length", 42, EVERY_MIX),
+    "relaxation of partial plans": (proving.bound_cars_left, "length", 42, EVERY_MIX),
+    "flow model": (flows.close_gap, None, 28, EVERY_MIX),
+    "flow model without the clock first": (flows.liftflow, None, 14, EVERY_MIX),
+    "TEN on price": (ten, None, 14, EVERY_MIX),
+    "TEN on finish": (ten, "makespan", 14, EVERY_MIX),
 }
 
 
@@ -47,49 +55,87 @@ def last_driver(night, plan):
 @pytest.fixture
 def few_arcs(monkeypatch):
     """Price arcs as in a city: the LP starts with one for each station, and SCIP gets about two."""
-    monkeypatch.setattr(relaxation, "near_pairs", lambda costs, _: near_pairs(costs, 1))
+    monkeypatch.setattr(program, "near_pairs", lambda costs, _: near_pairs(costs, 1))
     monkeypatch.setattr(flows, "_FEW_ARCS", 0)
     monkeypatch.setattr(flows, "_ARCS_PER_STATION", 2)
 
 
-@pytest.mark.parametrize("case", cases(40))
+def assert_true(board, case):
+    """Whatever the board says of a night, the brute force's plans keep to it."""
+    night = night_of(case)
+    assert board.cars_left_bound <= fewest_left(case)
+    if not optimum(case).shortfall:
+        assert not board.impossible
+        assert board.bound <= optimum(case).length + CLOSE
+        assert board.finish_bound <= optimum(case, "finish").finish + CLOSE
+        assert board.cost_bound <= (optimum(case, "cost").cost if "rates" in night else 0) + CLOSE
+
+
+@pytest.mark.parametrize("case", cases(42, EVERY_MIX))
 def test_the_quick_tests_and_bounds_allow_the_best_plans(case):
     night, shortest = night_of(case), optimum(case)
+    assert_true(proofs(lambda board, _: bound_quickly(board), scenario_of(night)), case)
+    obstacle = obstacles.find_obstacle(scenario_of(night))
+    assert obstacle is None or (shortest.shortfall and obstacle.kind != "stranded")
     if shortest.shortfall or not best_of(case)["tours"]:
-        return  # they speak of complete plans only
+        return  # the rest speak of complete plans only
     assert quick_bound(scenario_of(night)) <= shortest.length + CLOSE
     assert obstacles.earliest_finish(scenario_of(night)) <= optimum(case, "finish").finish + CLOSE
-    assert obstacles.find_obstacle(scenario_of(night)) is None
     for plan in (best_of(case), best_of(case, "finish")):
         tight = just_fitting(night, plan)
         assert obstacles.find_obstacle(scenario_of(tight)) is None
-        assert obstacles.driver_bound(scenario_of(tight)) <= tight["drivers"]
+        assert least_left(Network(scenario_of(tight))) == 0
+        assert obstacles.driver_bound(scenario_of(tight | {"drivers": night["drivers"]})) <= tight["drivers"]
 
 
-@pytest.mark.parametrize("name", PROVERS)
-@pytest.mark.parametrize("case", cases(20))
-def test_no_bound_is_above_the_optimum(case, name):
-    (prover, objective), night, shortest = PROVERS[name], night_of(case), optimum(case)
-    if shortest.shortfall or not best_of(case)["tours"]:
+@pytest.mark.parametrize("case", cases(42, EVERY_MIX))
+def test_the_best_plans_keep_the_cut_around_every_set(case):
+    if optimum(case).shortfall:
+        return
+    network = Network(scenario_of(night_of(case)))
+    index = network.scenario.index
+    for plan in (best_of(case), best_of(case, "finish")):
+        moves = [(index[move["from"]], index[move["to"]]) for tour in plan["tours"] for move in tour["moves"]]
+        for inside in product((False, True), repeat=network.size):
+            passes = sum(inside[tail] != inside[head] for tail, head in moves)
+            assert passes / 2 >= cut_around(network, np.array(inside)).drivers
+
+
+@pytest.mark.parametrize(
+    ("name", "case"), [(name, case) for name, (*_, count, mixes) in PROVERS.items() for case in cases(count, mixes)]
+)
+def test_no_bound_is_above_the_optimum(name, case):
+    (prover, objective, *_), night = PROVERS[name], night_of(case)
+    objective = objective or scenario_of(night).usual_objective
+    assert_true(proofs(prover, scenario_of(night), objective), case)
+    if optimum(case).shortfall or not best_of(case)["tours"]:
         return
     earliest = optimum(case, "finish")
-    for judged, length in ((night, shortest.length), (just_fitting(night, best_of(case, "finish")), earliest.length)):
-        board = proofs(prover, scenario_of(judged), objective)
-        assert not board.impossible
-        assert board.bound <= length + CLOSE
-        assert board.finish_bound <= earliest.finish + CLOSE
+    board = proofs(prover, scenario_of(just_fitting(night, best_of(case, "finish"))), objective)
+    assert not board.impossible
+    assert board.bound <= earliest.length + CLOSE
+    assert board.finish_bound <= earliest.finish + CLOSE
+    assert board.cost_bound <= earliest.cost + CLOSE
 
 
 @pytest.mark.usefixtures("few_arcs")
-@pytest.mark.parametrize("case", cases(40))
+@pytest.mark.parametrize("case", cases(28, EVERY_MIX))
 def test_no_bound_from_priced_arcs_is_above_the_optimum(case):
-    scenario, shortest = scenario_of(night_of(case)), optimum(case)
-    if shortest.shortfall:
-        return
+    scenario = scenario_of(night_of(case))
+    assert_true(proofs(proving.bound_cars_left, scenario), case)
     for blind in (False, True):
-        board = proofs(flows.close_gap, scenario, blind=blind)
-        assert not board.impossible
-        assert board.bound <= shortest.length + CLOSE
+        assert_true(proofs(flows.close_gap, scenario, scenario.usual_objective, blind=blind), case)
+
+
+def test_the_bounds_on_the_cars_left_are_often_the_truth():
+    """So that a bound of 0, which is always true, does not pass."""
+    unfit = [case for case in cases(42, EVERY_MIX) if night_of(case)["horizon"] and fewest_left(case)]
+    quick = [least_left(Network(scenario_of(night_of(case)))) == fewest_left(case) for case in unfit]
+    linear = [
+        proofs(proving.bound_cars_left, scenario_of(night_of(case))).cars_left_bound == fewest_left(case)
+        for case in unfit
+    ]
+    assert min(np.mean(quick), np.mean(linear)) > 1 / 3
 
 
 @pytest.mark.usefixtures("few_arcs")

@@ -8,6 +8,7 @@ from tests.second_opinion.terms import terms_of
 
 RULES = ("handling", "ranges", "priorities", "crew", "underway", "cost")
 EVERY_MIX = [(), *((rule,) for rule in RULES), ("handling", "cost"), ("ranges", "priorities"), RULES]
+EVERY_MIX += [("crew", "underway"), ("ranges", "crew", "cost"), ("handling", "ranges", "underway"), ("crew", "cost")]
 
 # The mixes of rules that the product is judged on. The empty one is format 1.
 PRODUCT_MIXES = [()]

@@ -58,6 +58,6 @@ def test_a_false_bound_from_a_child_process_is_as_loud():
 
 
 def test_a_false_bound_fails_any_test_that_meets_one(monkeypatch):
-    monkeypatch.setattr("relocation_core.solvers.solving.least_total", lambda *_: 11)
+    monkeypatch.setattr("relocation_core.solvers.bounds.quick_proofs.least_total", lambda *_: 11)
     with pytest.raises(FalseProofWarning):
         solve(line(), SolveOptions(method="reopt"))

@@ -103,8 +103,9 @@ class Separator:
             noise=self.random.random(1009) * self.random.choice([0.01, 0.1, 0.3]),
         )
         links = (graph.indptr.astype(np.int64), graph.indices.astype(np.int64), graph.data)
-        gives = (self.must_give, self.may_give, -int(self.must_give.sum()), int(self.may_give.sum()))
-        grow_sets(Support(*links, degrees, *gives, self.bases, self.depot, int(network.convoy)), growth)
+        must, may = self.must_give, self.may_give
+        totals = (-int(must.sum()), int(may.sum()))
+        grow_sets(Support(*links, degrees, must, may, *totals, self.bases, self.depot, int(network.convoy)), growth)
         return self._distinct(growth, most)
 
     def _distinct(self, growth: Growth, most: int) -> list[Cut]:
@@ -125,7 +126,8 @@ class Separator:
 
     def closed_graph(self, tails: Ints, heads: Ints, drivers: Floats) -> csr_array:
         """The flow, with a way back from the end to the start for every driver who may end elsewhere."""
-        return self._graph(*map(np.concatenate, zip((tails, heads, drivers), self.returns, strict=True)))
+        ends, starts, counts = self.returns
+        return self._graph(np.append(tails, ends), np.append(heads, starts), np.append(drivers, counts))
 
     def _graph(self, tails: Ints, heads: Ints, drivers: Floats) -> csr_array:
         used = drivers > 1e-6

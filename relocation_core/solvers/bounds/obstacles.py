@@ -1,24 +1,32 @@
 """Quick, sound proofs that a scenario has no complete plan. Finding none proves nothing."""
 
+import bisect
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
+from relocation_core.model.errors import InputError
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.model.wording import counted, span
-from relocation_core.solvers.bounds.quick import cheapest_ways, least_total
-from relocation_core.solvers.network import Network
+from relocation_core.solvers.bounds.quick import cheapest_ways, handled_at, least_work, tours_via
+from relocation_core.solvers.bounds.shifts import drivers_for, finish_for, minutes_on_duty
+from relocation_core.solvers.network import Network, Team
 
 
 @dataclass(frozen=True)
 class Obstacle:
-    """`message` is plain text, and `stations` are the ids of those it is about."""
+    """`message` is plain text, and `stations` are the ids of those it is about.
 
-    kind: Literal["no_way", "out_of_reach", "too_little_time"]
+    While a driver is `stranded`, not even a partial plan keeps the rules.
+    """
+
+    kind: Literal["stranded", "no_driver", "no_way", "out_of_reach", "too_little_time"]
     message: str
     stations: tuple[str, ...] = ()
 
@@ -28,91 +36,177 @@ def find_obstacle(scenario: Scenario) -> Obstacle | None:
 
 
 def driver_bound(scenario: Scenario) -> int:
-    """No complete plan within the scenario's horizon has fewer drivers, whatever its own k."""
-    network = Network(scenario)
-    return drivers_for(network, least_total(network, network.durations))
+    """No complete plan within the scenario's horizon makes do with drivers 1 to k for a smaller k, whatever its own."""
+    if not scenario.needs and not any(member.load for member in scenario.crew):
+        return 0
+
+    def might_do(drivers: int) -> bool:
+        try:
+            return find_obstacle(scenario.replace(drivers=drivers)) is None
+        except InputError:  # the cars aboard those drivers do not fit the targets
+            return False
+
+    # A driver underway may be a burden. Past the last of them, another driver never hurts.
+    listed = len(scenario.crew)
+    underway = max((number for number, member in enumerate(scenario.crew, 1) if member.underway), default=1)
+    least = next(filter(might_do, range(1, underway)), 0)
+    least = least or underway + bisect.bisect_left(range(underway, listed + 1), True, key=might_do)
+    if least <= listed:
+        return least
+    try:
+        network = Network(scenario.replace(drivers=least))
+    except InputError:
+        return least
+    lacking = least_work(network) * (1 - 1e-7) - minutes_on_duty(network) - least * INSTANT
+    return least + (math.ceil(lacking / (network.horizon + INSTANT)) if 0 < lacking < math.inf else 0)
 
 
 def earliest_finish(scenario: Scenario) -> float:
     """No complete plan with the scenario's drivers ends sooner, whatever its own horizon."""
-    return earliest_finish_in(Network(scenario))
+    network = Network(scenario.replace(horizon=None))
+    return earliest_finish_in(network, least_work(network))
 
 
-def earliest_finish_in(network: Network) -> float:
-    return max(float(_time_to_serve(network).max()), least_total(network, network.durations) / network.drivers)
-
-
-def drivers_for(network: Network, work: float) -> int:
-    """The fewest drivers who have `work` minutes between them."""
-    if not network.surplus.any():
-        return 0
-    return max(1, math.ceil(work / (network.horizon + INSTANT) - 1e-7)) if math.isfinite(work) else 1
+def earliest_finish_in(network: Network, work: float) -> float:
+    """`work` is a lower bound on the drivers' summed time."""
+    homeward = (time for _, time in _homeward(network))
+    return max(float(_finish_to_serve(network).max()), finish_for(network, work), *homeward)
 
 
 def obstacle_in(network: Network) -> Obstacle | None:
-    if obstacle := _no_way(network):
+    if (obstacle := _stranded(network)) or not network.surplus.any():
         return obstacle
-    if math.isinf(network.horizon):
-        return None
-    return _out_of_reach(network) or too_little_time(network, least_total(network, network.durations))
+    times = _finish_to_serve(network)
+    if obstacle := _no_driver(network) or _no_way(network, times) or _out_of_reach(network, times):
+        return obstacle
+    return too_little_time(network, least_work(network)) if math.isfinite(network.horizon) else None
 
 
 def too_little_time(network: Network, work: float) -> Obstacle | None:
-    """`work` is a lower bound on the drivers' summed driving and stopping time."""
-    if drivers_for(network, work) <= network.drivers:
+    """`work` is a lower bound on the drivers' summed time."""
+    if drivers_for(network, work) <= network.drivers or math.isinf(work):
         return None
-    have = f"{counted(network.drivers, 'driver')} {'has' if network.drivers == 1 else 'have'}"
+    scenario = network.scenario
+    doing = "driving, stopping and handling" if network.handling else "driving and stopping"
+    have = f"{counted(scenario.drivers, 'driver')} {'has' if scenario.drivers == 1 else 'have'}"
     message = (
-        f"The work takes at least {span(work)} of driving and stopping, and {have} only "
-        f"{span(network.drivers * network.horizon)}. Add drivers or time, or allow longer convoys."
+        f"The work takes at least {span(work)} of {doing}, and {have} only {span(minutes_on_duty(network))}. "
+        f"Add drivers or time, or {'use larger trucks' if scenario.carrier == 'truck' else 'allow longer convoys'}."
     )
     return Obstacle("too_little_time", message)
 
 
-def _no_way(network: Network) -> Obstacle | None:
-    cut_off = np.flatnonzero((network.surplus != 0) & np.isinf(network.quickest_out + network.quickest_back))
+def _homeward(network: Network) -> list[tuple[int, float]]:
+    """A driver of each team that must drive, and how soon they can be at their end with nothing aboard."""
+    return [
+        (team.numbers[0], team.begins + float(via[team.end]) + network.handling * team.load)
+        for team, via in tours_via(network, network.durations)
+        if team.must_drive
+    ]
+
+
+def _stranded(network: Network) -> Obstacle | None:
+    scenario = network.scenario
+    for number, time in _homeward(network):
+        driver = scenario.driver(number)
+        if math.isinf(time):
+            cause = "but there is no way there. Add the missing link, or let them end elsewhere."
+        elif time > driver.until + INSTANT:
+            cause = (
+                f"but cannot be there until {span(time)} into the night, and their shift ends after "
+                f"{span(driver.until)}. Allow more time, or let them end somewhere nearer."
+            )
+        else:
+            continue
+        way = f"from {scenario.label(driver.start_at)} to {scenario.label(driver.end_at)}"
+        return Obstacle("stranded", f"{driver.name} is underway and has to get {way}, {cause}", (driver.end_at,))
+    return None
+
+
+def _no_driver(network: Network) -> Obstacle | None:
+    if network.teams:
+        return None
+    scenario = network.scenario
+    who = f"{scenario.driver(1).name} cannot" if scenario.drivers == 1 else "none of them can"
+    message = (
+        f"No driver is able to work: {who} get from their start to their end within their shift. "
+        "Lengthen a shift, or change where it starts or ends."
+    )
+    return Obstacle("no_driver", message)
+
+
+def _no_way(network: Network, times: Floats) -> Obstacle | None:
+    scenario = network.scenario
+    cut_off = np.flatnonzero(np.isinf(times))
     if not len(cut_off):
         return None
-    message = (
-        f"There is no way from the depot to {_named(network, cut_off)} and back. "
-        "Add the missing link, or set the target there to the cars it has."
-    )
+    way = f"from the depot to {_named(network, cut_off)} and back"
+    if any(base != network.depot for team in network.teams for base in (team.start, team.end)):
+        way = f"from a driver's start to {_named(network, cut_off)} and on to their end"
+    if all(np.isfinite(network.quickest_out + network.quickest_back)[cut_off]) and scenario.has_ranges:
+        way += f" past a station that can give or take {scenario.vehicle}s"
+    message = f"There is no way {way}. Add the missing link, or set the target there to the {scenario.vehicle}s it has."
     return Obstacle("no_way", message, _ids(network, cut_off))
 
 
-def _out_of_reach(network: Network) -> Obstacle | None:
-    times = _time_to_serve(network)
-    far = np.flatnonzero(times > network.horizon + INSTANT)
+def _out_of_reach(network: Network, times: Floats) -> Obstacle | None:
+    is_late = times > network.horizon + INSTANT
+    far = np.flatnonzero(is_late | ((network.surplus != 0) & ~within_reach(network, handled_at(network)[2] > 0)))
     if not len(far):
         return None
     far = far[np.argsort(-times[far], kind="stable")]
-    message = (
-        f"{_named(network, far)} cannot be served in time: a night that serves {_named(network, far[:1])} "
-        f"takes at least {span(times[far[0]])}, and the horizon is {span(network.horizon)}. Allow more time."
-    )
-    return Obstacle("out_of_reach", message, _ids(network, far))
+    if times[far[0]] > network.horizon + INSTANT:
+        limit = "the horizon is" if network.horizon == network.scenario.horizon else "the last shift ends after"
+        cause = (
+            f"a night that serves {_named(network, far[:1])} takes at least {span(times[far[0]])}, "
+            f"and {limit} {span(network.horizon)}. Allow more time."
+        )
+    else:
+        cause = f"no driver's shift is long enough for {_named(network, far[:1])}. Lengthen a shift."
+    return Obstacle("out_of_reach", f"{_named(network, far)} cannot be served in time: {cause}", _ids(network, far))
 
 
-def _time_to_serve(network: Network) -> Floats:
-    """For each station, the least finish time that its own need forces.
+def within_reach(network: Network, is_handled: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The stations that some driver can call at within their shift, and handle a car there if it `is_handled`."""
+    reached = np.zeros(network.size, dtype=bool)
+    for team, finish in _finishes(network, is_handled):
+        reached |= np.isfinite(finish) & (finish <= team.until + INSTANT)
+    return reached
+
+
+def _finishes(network: Network, is_handled: NDArray[np.bool_]) -> Iterator[tuple[Team, Floats]]:
+    """How soon each team is done with a call at each station. A car is taken and dropped, unless it was aboard."""
+    for team, via in tours_via(network, network.durations):
+        yield team, team.begins + via + is_handled * network.handling * (1 if team.load else 2)
+
+
+def _finish_to_serve(network: Network) -> Floats:
+    """For each station, the least finish time that its own need forces."""
+    called, back = np.full((2, network.size), np.inf)
+    for _, finish in _finishes(network, handled_at(network)[2] > 0):
+        np.minimum(called, finish, out=called)
+    for end in {team.end for team in network.teams}:
+        np.minimum(back, network.cheapest_from(end, network.durations.T), out=back)
+    return np.maximum(np.where(network.surplus != 0, called, 0.0), _chains(network, back))
+
+
+def _chains(network: Network, back: Floats) -> Floats:
+    """For each station, the soonest that one of its cars can have made its way, and `back` more minutes have passed.
 
     A station that is short gets a car that a driver first had to fetch from somewhere. Through loans, that can be
-    any station with a car. Likewise a surplus has to be taken to some station that ends the night with a car.
+    any station with a car. Likewise a surplus has to be taken to some station that may end the night with a car.
     """
-    out, back = network.quickest_out, network.quickest_back
-    times = np.where(network.surplus != 0, out + back, 0.0)
+    out, times = network.quickest_out, np.zeros(network.size)
     ways = cheapest_ways(network, network.durations)
     if ways is None:
         return times
-    has_cars = network.start > 0
-    keeps_cars = network.start - network.surplus > 0
     for station in np.flatnonzero(network.surplus):
         if network.surplus[station] < 0:
-            chains, possible = out + ways[:, station] + back[station], has_cars.copy()
+            chains, possible = out + ways[:, station] + back[station], network.stock > 0
         else:
-            chains, possible = out[station] + ways[station] + back, keeps_cars.copy()
+            chains, possible = out[station] + ways[station] + back, network.most > 0
         possible[station] = False
-        times[station] = max(times[station], chains.min(where=possible, initial=np.inf))
+        times[station] = chains.min(where=possible, initial=np.inf)
     return times
 
 

@@ -1,48 +1,96 @@
-"""Put the bounds on a Board."""
+"""Put the linear relaxations' bounds on a Board."""
 
 import math
 from collections.abc import Callable
 
-from relocation_core.model.travel import Floats
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.bounds.obstacles import too_little_time
-from relocation_core.solvers.bounds.relaxation import Relaxation
+from relocation_core.solvers.bounds.partial import PartialRelaxation
+from relocation_core.solvers.bounds.program import ArcProgram
+from relocation_core.solvers.bounds.quick import least_work
+from relocation_core.solvers.bounds.quick_proofs import bound_cost, prove_cars_left
+from relocation_core.solvers.bounds.relaxation import BY_WORK, Relaxation
+from relocation_core.solvers.bounds.shifts import drivers_for, finish_for
+from relocation_core.solvers.network import BY_LENGTH
 
 MAX_LP_STATIONS = 2500
+_WORK_SHARE = 0.6  # of the time for a bound on cost. Its cuts serve the cost as well.
 
 
 def bound_price(board: Board, seconds: float, *, enough: float = math.inf) -> Relaxation | None:
-    """Bound the length, or the cost if that is the objective. After `enough` seconds the first bound with cuts will do.
+    """Bound the length, or the cost if that is the objective. After `enough` seconds the first with cuts will do.
 
     The relaxation's `bound` and `reduced_costs` are prices too, with the drivers and the handling in them.
+    Where drivers cost money, the work is bounded first, since that says how many whole drivers it takes.
     """
+    network, began = board.network, board.elapsed()
+    if not _suits_lp(board):
+        return None
     board.announce("Raising the bound")
-    return _relax(board, seconds, board.network.prices, board.raise_price_bound, enough)
+    counts_drivers = network.rates.per_driver > 0 and math.isfinite(network.horizon)
+    relaxation, work = Relaxation(network, BY_WORK if counts_drivers else network.rates), least_work(network)
+    if counts_drivers:
+        is_over = _timer(board, relaxation, began, _WORK_SHARE * seconds, _WORK_SHARE * enough)
+        work = _bound_work(board, relaxation, work, is_over)
+        relaxation.aim_at(network.rates)
+
+    def on_bound(price: float) -> None:
+        board.raise_price_bound(price)
+        if network.rates == BY_LENGTH:
+            bound_cost(board, work)
+
+    relaxation.use_drivers(drivers_for(network, work))
+    relaxation.improve(_timer(board, relaxation, began, seconds, enough), on_bound)
+    return relaxation
 
 
 def bound_work(board: Board, seconds: float) -> None:
-    """Bound the drivers' summed time. That bounds the finish, and may prove that they are too few."""
-
-    def on_bound(work: float) -> None:
-        board.raise_finish_bound(work / board.network.drivers)
-        if obstacle := too_little_time(board.network, work):
-            board.prove_impossible(obstacle.message)
-
-    board.announce("Bounding the drivers' time")
-    _relax(board, seconds, board.network.durations, on_bound)
+    """Bound the drivers' summed time. That bounds the finish and the cost, and may prove that they are too few."""
+    if _suits_lp(board):
+        board.announce("Bounding the drivers' time")
+        began, relaxation = board.elapsed(), Relaxation(board.network, BY_WORK)
+        _bound_work(board, relaxation, least_work(board.network), _timer(board, relaxation, began, seconds))
 
 
-def _relax(
-    board: Board, seconds: float, costs: Floats, on_bound: Callable[[float], None], enough: float = math.inf
-) -> Relaxation | None:
-    if board.network.size > MAX_LP_STATIONS:
-        return None
-    began = board.elapsed()
-    relaxation = Relaxation(board.network, costs)
+def bound_cars_left(board: Board, seconds: float) -> None:
+    """Bound what partial plans leave unmoved, for as long as there is no complete plan."""
+    network, stop_at = board.network, board.elapsed() + seconds
+    if not _suits_lp(board) or math.isinf(network.horizon) or board.complete() or seconds <= 0:
+        return
+    board.announce(f"Bounding the {board.scenario.vehicle}s that can be moved")
+    relaxation = PartialRelaxation(network)
 
     def is_over() -> bool:
-        allowed = min(seconds, enough) if len(relaxation.cuts) > relaxation.fixed_cuts else seconds
+        is_tight = board.best is not None and board.cars_left_bound >= board.best.cars_left
+        return is_tight or board.is_over() or board.elapsed() > stop_at
+
+    relaxation.improve(is_over, lambda _: prove_cars_left(board, relaxation.cars_left()))
+
+
+def _suits_lp(board: Board) -> bool:
+    return board.network.size <= MAX_LP_STATIONS and bool(board.network.teams)
+
+
+def _bound_work(board: Board, relaxation: Relaxation, work: float, is_over: Callable[[], bool]) -> float:
+    """Returns the better of the relaxation's bound and the `work` known before."""
+    network = board.network
+
+    def on_bound(bound: float) -> None:
+        board.raise_finish_bound(finish_for(network, bound))
+        bound_cost(board, bound)
+        if obstacle := too_little_time(network, bound):
+            board.prove_impossible(obstacle.message)
+
+    relaxation.use_drivers(min(drivers_for(network, work), network.drivers))
+    relaxation.improve(is_over, on_bound)
+    return max(work, relaxation.bound)
+
+
+def _timer(
+    board: Board, program: ArcProgram, began: float, seconds: float, enough: float = math.inf
+) -> Callable[[], bool]:
+    def is_over() -> bool:
+        allowed = min(seconds, enough) if len(program.cuts) > program.fixed_cuts else seconds
         return board.is_over() or board.elapsed() > began + allowed or bool(board.impossible)
 
-    relaxation.improve(is_over, on_bound)
-    return relaxation
+    return is_over

@@ -1,5 +1,6 @@
-"""Lower bounds that take no solver, and hold for every plan."""
+"""Lower bounds that take no solver, and hold for every complete plan."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -7,8 +8,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csgraph
 
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.travel import Floats
-from relocation_core.solvers.network import Network
+from relocation_core.model.travel import Floats, Ints
+from relocation_core.solvers.network import Network, Team
 
 _MAX_MATCHED_CARS = 1000
 _MAX_CLOSURE = 400
@@ -20,15 +21,48 @@ def quick_bound(scenario: Scenario) -> float:
     return least_total(network, network.lengths)
 
 
+def least_work(network: Network) -> float:
+    """The fewest minutes that the drivers drive, stop and handle cars, all together."""
+    return least_total(network, network.durations) + network.handling * least_handled(network)
+
+
+def least_handled(network: Network) -> int:
+    """The fewest times that a car is taken or dropped. What one station gives beyond its need, another has to get."""
+    low, high, handled = handled_at(network)
+    return int(handled.sum() + max(0, low.sum(), -high.sum()))
+
+
+def handled_at(network: Network) -> tuple[Ints, Ints, Ints]:
+    """For each station: from how many to how many cars it gives with the least handling, and that handling.
+
+    Cars aboard count as the station's, but need no loading. If their driver stays put, they need no unloading either.
+    """
+    aboard, leaving = network.stock - network.start, np.zeros(network.size, dtype=np.int64)
+    for team in network.teams:
+        leaving[team.start] += team.must_drive * team.load * len(team.numbers)
+    low, high = (np.clip(cars, network.must_give, network.may_give) for cars in (leaving, aboard))
+    return low, high, np.maximum(leaving - low, low - aboard).clip(min=0)
+
+
 def least_total(network: Network, costs: Floats) -> float:
     """A lower bound on the sum of `costs`, lengths or durations, over the moves of any complete plan."""
-    needy = np.flatnonzero(network.surplus)
-    if not len(needy):
-        return 0.0
-    farthest = (network.cheapest_from(network.depot, costs) + network.cheapest_from(network.depot, costs.T))[
-        needy
-    ].max()
+    homeward, detours = 0.0, np.full(network.size, np.inf)
+    for team, via in tours_via(network, costs):
+        direct = via[team.end] if team.must_drive else 0.0
+        if np.isinf(direct):
+            return np.inf
+        homeward, detours = homeward + direct * len(team.numbers), np.minimum(detours, via - direct)
+    if not network.surplus.any():
+        return float(homeward)
+    farthest = homeward + detours[network.surplus != 0].max()
     return float(max(farthest, _cost_of_calls(network, costs), _cost_of_hauls(network, costs)))
+
+
+def tours_via(network: Network, costs: Floats) -> Iterator[tuple[Team, Floats]]:
+    """Each team, and its cheapest tour through each station."""
+    out = {start: network.cheapest_from(start, costs) for start in {team.start for team in network.teams}}
+    back = {end: network.cheapest_from(end, costs.T) for end in {team.end for team in network.teams}}
+    return ((team, out[team.start] + back[team.end]) for team in network.teams)
 
 
 def cheapest_ways(network: Network, costs: Floats) -> Floats | None:
@@ -40,33 +74,53 @@ def cheapest_ways(network: Network, costs: Floats) -> Floats | None:
     return np.asarray(csgraph.floyd_warshall(csgraph.csgraph_from_dense(costs, null_value=np.inf)))
 
 
+def cheapest_moves(costs: Floats) -> tuple[Floats, Floats]:
+    """Into each station, and out of it."""
+    others = ~np.eye(len(costs), dtype=bool)
+    return costs.min(axis=0, where=others, initial=np.inf), costs.min(axis=1, where=others, initial=np.inf)
+
+
 def _cost_of_calls(network: Network, costs: Floats) -> float:
-    """Each call at a station has a move in and a move out, and each move serves two calls."""
-    calls = network.visits.copy()
-    calls[network.depot] = max(1, calls[network.depot])
-    called = np.flatnonzero(calls)
-    others = ~np.eye(network.size, dtype=bool)
-    into, out_of = (costs.min(axis=axis, where=others, initial=np.inf)[called] @ calls[called] for axis in (0, 1))
-    return float(max(into, out_of))
+    """Each call at a station has a move in and a move out, but for the first and last of a tour that is not closed."""
+    entries, exits = network.visits.copy(), network.visits.copy()
+    for team in (team for team in network.teams if team.start != team.end):
+        entries[team.start] -= len(team.numbers)
+        exits[team.end] -= len(team.numbers)
+    for moves, bases in ((entries, {t.end for t in network.teams}), (exits, {t.start for t in network.teams})):
+        if len(bases) == 1:
+            moves[[*bases]] = moves[[*bases]].clip(min=1)
+    both = zip(cheapest_moves(costs), (entries, exits), strict=True)
+    return float(max(cheapest[moves > 0] @ moves[moves > 0] for cheapest, moves in both))
 
 
 def _cost_of_hauls(network: Network, costs: Floats) -> float:
-    """Cars travel at least as far as in the best matching, L at a time, and as many drivers cross back as went."""
+    """Cars travel at least as far as in the best matching, L at a time, and as many drivers cross back as went.
+
+    A driver who ends elsewhere is spared the way from there to their start.
+    """
     ways = cheapest_ways(network, costs)
     if ways is None:
         return 0.0
-    spare, wanting = np.flatnonzero(network.surplus > 0), np.flatnonzero(network.surplus < 0)
-    supply, demand = network.surplus[spare], -network.surplus[wanting]
-    total = 0.0
-    for block in (ways[np.ix_(spare, wanting)], ways[np.ix_(wanting, spare)].T):  # there, and back
+    givers, takers = np.flatnonzero(network.may_give > 0), np.flatnonzero(network.must_give < 0)
+    supply, demand = network.surplus[givers].clip(min=0), (-network.surplus[takers]).clip(min=0)
+    is_matched = np.array_equal(network.must_give, network.may_give) and supply.sum() <= _MAX_MATCHED_CARS
+    hauls = []
+    for block in (ways[np.ix_(givers, takers)], ways[np.ix_(takers, givers)].T):  # there, and back
         if not np.isfinite(block).all():
             return 0.0
-        if supply.sum() <= _MAX_MATCHED_CARS:
-            total += _best_matching(block.astype(float).tobytes(), tuple(supply), tuple(demand))
+        if is_matched:
+            hauls.append(_best_matching(block.astype(float).tobytes(), tuple(supply), tuple(demand)))
         else:
-            to_nearest = block.min(axis=1)
-            total += to_nearest @ supply + (block - to_nearest[:, None]).min(axis=0) @ demand
-    return total / network.convoy
+            hauls.append(max(_to_nearest(block, supply, demand), _to_nearest(block.T, demand, supply)))
+    there, back = np.array(hauls) / network.convoy
+    spared = sum(ways[team.end, team.start] for team in network.team_of.values())
+    return float(there + max(0.0, back - spared))
+
+
+def _to_nearest(costs: Floats, supply: Ints, demand: Ints) -> float:
+    """Each car goes to its nearest taker, and each taker pays the least extra that brings it one."""
+    nearest = np.where(supply > 0, costs.min(axis=1), 0)
+    return float(nearest @ supply + (costs - nearest[:, None]).min(axis=0) @ demand)
 
 
 @lru_cache(maxsize=4)  # lengths and durations, there and back
