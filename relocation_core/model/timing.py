@@ -39,7 +39,8 @@ def handled(taken: Ints) -> Ints:
 
 def taken_along(aboard: int, loads: Sequence[int]) -> Ints:
     """What a driver takes at each stop, given the loads of the drives between them."""
-    return np.diff(np.array([aboard, *loads, 0], dtype=np.int64))
+    along = np.array([aboard, *loads, 0], dtype=np.int64)
+    return along[1:] - along[:-1]
 
 
 def measure_drives(scenario: Scenario, origins: Ints, destinations: Ints, counts: Ints) -> tuple[Floats, Floats]:

@@ -44,6 +44,8 @@ def run_liftflow(board: Board) -> None:
 
 def run_auto(board: Board) -> None:
     """The search on all cores but one, and on that one the proofs, then the search too."""
+    if not board.network.teams:
+        return
     is_quick = warmup.is_loaded() or (warmup.is_compiled() and board.network.size > _LP_IN_THREAD)
     if not is_quick and not board.options.steps:
         reopt(board, share=0)  # something to show meanwhile, and to keep on Stop

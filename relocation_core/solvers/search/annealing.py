@@ -3,10 +3,11 @@
 import math
 
 from relocation_core.solvers.runtime.compiling import entry_point, inlined, kernel
-from relocation_core.solvers.search.recreate import active_length, recreate
+from relocation_core.solvers.search.loads import allowed, shed
+from relocation_core.solvers.search.recreate import active_cost, recreate
 from relocation_core.solvers.search.ruin import remove_stations, remove_strings, rewire
 from relocation_core.solvers.search.state import FAR, Search, Task, below, overtime_of, uniform
-from relocation_core.solvers.search.tails import even_out, swap_at_equal_load
+from relocation_core.solvers.search.tails import even_out, swap_at_equal_load, swap_drivers
 from relocation_core.solvers.search.timing import time_with_waits
 from relocation_core.solvers.search.tours import activate, book, end_step, measure, open_station, tidy, touch, trim
 
@@ -28,66 +29,69 @@ def run(search: Search, task: Task, steps: int) -> None:
 
 @kernel
 def _load(search: Search) -> None:
-    now = search.now
     for t in range(len(search.tours)):
         for stop in search.stops[t, : search.tours[t].size]:
-            book(now, search.stations[stop.station], 0, stop.taken)
+            book(search, stop.station, 0, stop.taken)
             search.stations[stop.station].calls += 1
     for t in range(len(search.tours)):
         touch(search, t)
         measure(search, t)
         trim(search, t)
+        shed(search, t)
         tidy(search, t)
     end_step(search, True)
 
 
 @inlined
-def _cost(search: Search) -> float:
+def _penalised_cost(search: Search) -> float:
     now, prices = search.now, search.prices
-    return float(now.length + (0.0 if prices.is_strict else now.overtime * prices.overtime) + now.unserved * prices.car)
+    return float(now.cost + now.overtime * prices.overtime + now.shortfall * prices.car)
 
 
 @kernel
 def _step(search: Search, centre: int, is_building: bool) -> None:
     """While building nothing is ruined, and any step that serves more cars is kept."""
     now, prices, tuning = search.now, search.prices, search.tuning
-    before, unserved = (now.length, now.overtime, now.finish, now.is_timed), now.unserved
+    before, shortfall = (now.cost, now.overtime, now.finish, now.is_timed), now.shortfall
     temperature = prices.temperature * search.sites[centre].heat_factor
-    threshold = FAR if is_building else _cost(search) - temperature * math.log(1.0 - uniform(search.step))
+    threshold = FAR if is_building else _penalised_cost(search) - temperature * math.log(1.0 - uniform(search.step))
     _choose_tours(search, centre, is_building)
-    keep = is_building or _ruin(search, centre, threshold - now.length + tuning.rewiring_slack * prices.leg)
-    idle_length = _idle_length(search)
+    keep = is_building or _ruin(search, centre, threshold - now.cost + tuning.rewiring_slack * prices.leg)
+    idle_cost = _idle_cost(search)
     if keep:
         _choose_freedoms(search, centre, is_building)
-        if unserved:
+        if shortfall:
             _open_unserved(search, centre)
-        keep = recreate(search, threshold - idle_length + tuning.recreate_slack * prices.leg)
+        keep = recreate(search, threshold - idle_cost + tuning.recreate_slack * prices.leg)
     if keep:
         _tidy_changed(search)
-        keep = idle_length + active_length(search) + now.unserved * prices.car < threshold and _evaluate(search)
+        keep = idle_cost + active_cost(search) + now.shortfall * prices.car < threshold and _evaluate(search)
         if keep and now.overtime > before[1] + 1e-9 and even_out(search):
             _tidy_changed(search)
             keep = _evaluate(search)
-        keep = keep and (now.unserved < unserved if is_building else _cost(search) < threshold)
+        keep = keep and (now.shortfall < shortfall if is_building else _penalised_cost(search) < threshold)
         keep = keep and (now.overtime <= before[1] or not prices.is_strict)
     end_step(search, keep)
     if not keep:
-        now.length, now.overtime, now.finish, now.is_timed = before
+        now.cost, now.overtime, now.finish, now.is_timed = before
     elif not is_building:
         _keep_if_best(search)
 
 
 @inlined
-def _idle_length(search: Search) -> float:
-    length = 0.0
+def _idle_cost(search: Search) -> float:
+    cost = 0.0
     for tour in search.tours:
-        length += 0.0 if tour.is_active else tour.length
-    return length
+        cost += 0.0 if tour.is_active else tour.cost
+    return cost
 
 
 @inlined
 def _choose_tours(search: Search, centre: int, take_all: bool) -> None:
-    """Activate the tours that call near the centre, an idle driver, and one more at random."""
+    """Activate the tours that call near the centre, one more at random, and an idle driver.
+
+    With `take_all` it is every tour, and an idle driver of each team.
+    """
     count = len(search.tours)
     stops = 0
     for station in search.near[centre]:
@@ -97,21 +101,29 @@ def _choose_tours(search: Search, centre: int, take_all: bool) -> None:
             stops += search.tours[t].size
             if stops > search.tuning.active_stops and search.step.active > 1:
                 break
-    idle, other = -1, below(search.step, count)
-    for t in range(count):
-        if search.tours[t].size == 2:
-            idle = t
-        elif take_all or (t == other and uniform(search.step) < search.tuning.far_tour_share):
+    other, team = below(search.step, count), -1
+    if uniform(search.step) < search.tuning.far_tour_share and not search.tours[other].is_idle:
+        activate(search, other)
+    for k in range(count):
+        t = k if take_all else (other + k) % count
+        if not search.tours[t].is_idle:
+            if take_all:
+                activate(search, t)
+        elif search.prices.hires and search.drivers[t].team != team:
             activate(search, t)
-    if idle >= 0:
-        activate(search, idle)
+            team = search.drivers[t].team
+            if not take_all:
+                break
 
 
 @inlined
 def _ruin(search: Search, centre: int, slack: float) -> bool:
     """False if the step is not worth going on with."""
     kind = uniform(search.step)
-    if kind < search.tuning.string_share:
+    if search.night.has_teams and uniform(search.step) < search.tuning.driver_swap_share:
+        if not swap_drivers(search, centre):
+            return False
+    elif kind < search.tuning.string_share:
         remove_strings(search, centre)
     elif kind < search.tuning.string_share + search.tuning.station_share:
         remove_stations(search, centre, 1 + below(search.step, search.tuning.most_stations_removed))
@@ -133,13 +145,14 @@ def _ruin(search: Search, centre: int, slack: float) -> bool:
 
 @inlined
 def _choose_freedoms(search: Search, centre: int, is_building: bool) -> None:
-    depot = search.stations[search.depot]
+    depot = search.stations[search.night.depot]
     search.step.may_wait = not is_building and uniform(search.step) < search.prices.waiting_share
+    search.step.seeks_lenders = search.night.has_ranges and uniform(search.step) < search.tuning.lender_share
     search.step.garage = search.step.transfer = -1
     can_lend = min(depot.cars, depot.places)
-    if can_lend > 0 and uniform(search.step) < (0.95 if can_lend >= search.drivers[0].convoy else 0.3):
-        search.step.garage = search.depot
-        open_station(search, search.depot)
+    if can_lend > 0 and uniform(search.step) < (0.95 if can_lend >= search.night.convoy else 0.3):
+        search.step.garage = search.night.depot
+        open_station(search, search.night.depot)
     if not is_building and uniform(search.step) < (
         search.tuning.waiting_transfer_share if search.step.may_wait else search.tuning.transfer_share
     ):
@@ -157,20 +170,28 @@ def _open_unserved(search: Search, centre: int) -> None:
             if left and sign * search.stations[station].need > 0 and not search.stations[station].is_open:
                 open_station(search, station)
                 left -= 1
-        nearest, least = -1, 2 * FAR
-        for station in range(len(search.stations) if left == 3 else 0):
-            if sign * search.stations[station].need > 0 and not search.stations[station].is_open:
-                distance = search.lengths[centre, station] * (1 + uniform(search.step))
-                if distance < least:
-                    nearest, least = station, distance
-        if nearest >= 0:
-            open_station(search, nearest)
+        for lenders_too in range((2 if search.night.has_ranges else 1) if left == 3 else 0):
+            _open_nearest(search, centre, sign, lenders_too == 1)
+
+
+@kernel
+def _open_nearest(search: Search, centre: int, sign: int, lenders_too: bool) -> None:
+    nearest, least = -1, 2 * FAR
+    for station in range(len(search.stations)):
+        record = search.stations[station]
+        if (allowed(record, sign) if lenders_too else sign * record.need) > 0 and not record.is_open:
+            distance = search.costs[centre, station] * (1 + uniform(search.step))
+            if distance < least:
+                nearest, least = station, distance
+    if nearest >= 0:
+        open_station(search, nearest)
 
 
 @inlined
 def _tidy_changed(search: Search) -> None:
     for t in search.active[: search.step.active]:
         if search.tours[t].saved_size:
+            shed(search, t)
             tidy(search, t)
 
 
@@ -179,10 +200,11 @@ def _evaluate(search: Search) -> bool:
     """Total the solution up. False if its handovers cannot be timed."""
     now = search.now
     now.is_timed = now.handovers == 0 or time_with_waits(search)
-    now.length = now.overtime = now.finish = 0.0
+    now.cost = now.overtime = now.finish = 0.0
     for t in range(len(search.tours)):
-        finish = search.clocks[t].time if now.handovers else search.tours[t].time
-        now.length += search.tours[t].length
+        tour = search.tours[t]
+        finish = search.clocks[t].time if now.handovers and not tour.is_idle else tour.time
+        now.cost += tour.cost + (finish - tour.time) * search.night.minute_cost
         now.overtime += overtime_of(search, t, finish)
         now.finish = max(now.finish, finish)
     return bool(now.is_timed)
@@ -191,12 +213,12 @@ def _evaluate(search: Search) -> bool:
 @kernel
 def _keep_if_best(search: Search) -> None:
     now = search.now
-    hurries = search.prices.hurry > 0 and now.unserved == 0
-    is_shorter = hurries or now.length < now.best_length * (1 - 1e-12)
-    is_better = now.unserved < now.best_unserved or (now.unserved == now.best_unserved and is_shorter)
+    hurries = search.prices.hurry > 0 and now.shortfall == 0
+    is_cheaper = hurries or now.cost < now.best_cost * (1 - 1e-12)
+    is_better = now.shortfall < now.best_shortfall or (now.shortfall == now.best_shortfall and is_cheaper)
     if now.overtime > 0 or not now.is_timed or not is_better:
         return
-    now.best_unserved, now.best_length = now.unserved, now.length
+    now.best_shortfall, now.best_cost = now.shortfall, now.cost
     now.best_count += 1
     for t in range(len(search.tours)):
         search.tours[t].best_size = search.tours[t].size

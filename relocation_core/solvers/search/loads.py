@@ -5,8 +5,8 @@ calls passes the change on to another call, perhaps of another tour.
 """
 
 from relocation_core.solvers.runtime.compiling import inlined, kernel
-from relocation_core.solvers.search.state import Search
-from relocation_core.solvers.search.tours import set_taken, touch
+from relocation_core.solvers.search.state import Record, Search, shift_end
+from relocation_core.solvers.search.tours import add_up, book, set_taken, touch
 
 
 @inlined
@@ -17,10 +17,26 @@ def leeway(search: Search, station: int, taken: int, sign: int) -> int:
 
 
 @inlined
+def allowed(station: Record, sign: int) -> int:
+    """How many more cars its range lets the station give (`sign` +1) or take."""
+    return int(max(0, station.may if sign > 0 else -station.must))
+
+
+@inlined
 def wanted(search: Search, station: int, sign: int) -> int:
     """How many cars the station would welcome in the direction of `sign`."""
     is_free = station in (search.step.transfer, search.step.garage)
-    return int(search.drivers[0].convoy if is_free else max(0, sign * search.stations[station].need))
+    return int(search.night.convoy if is_free else allowed(search.stations[station], sign))
+
+
+@inlined
+def cars_in_time(search: Search, t: int, added: float) -> int:
+    """How many more cars the tour has the time to pick up and drop, after `added` minutes. Unless strict, any."""
+    if search.night.handling == 0 or not search.prices.is_strict:
+        return int(search.night.convoy)
+    tour = search.tours[t]
+    left = shift_end(search, t) - tour.time - tour.opening_time - added
+    return int(min(max(0.0, left / (2 * search.night.handling)), search.night.convoy))
 
 
 @inlined
@@ -45,6 +61,7 @@ def _augment(search: Search, origin: int, sign: int) -> bool:
     while head < count:
         hop = search.hops[head]
         stops, size = search.stops[hop.tour], search.tours[hop.tour].size
+        in_time = cars_in_time(search, hop.tour, 0.0)
         for way in (1, -1):
             cars, i = hop.cars, hop.first + way
             while 0 <= i < size:
@@ -55,6 +72,8 @@ def _augment(search: Search, origin: int, sign: int) -> bool:
                 want = wanted(search, stops[i].station, -sign)
                 if station.seen != search.step.stamp and (want > 0 or station.calls > 1):
                     through = min(cars, leeway(search, stops[i].station, stops[i].taken, -sign))
+                    undone = max(0, -sign * stops[hop.first].taken, sign * stops[i].taken)  # these add no handling
+                    through = min(through, in_time + undone)
                     if through > 0 and want > 0:
                         _send(search, head, i, sign * min(through, want))
                         return True
@@ -97,9 +116,41 @@ def _send(search: Search, index: int, last: int, change: int) -> None:
         stops = search.stops[hop.tour]
         set_taken(search, stops[hop.first], stops[hop.first].taken + change)
         set_taken(search, stops[last], stops[last].taken - change)
-        for i in range(min(hop.first, last), max(hop.first, last)):
-            stops[i].load += change if last > hop.first else -change
+        _carry(search, hop.tour, min(hop.first, last), max(hop.first, last), change if last > hop.first else -change)
         index, last = hop.parent, hop.parent_last
+
+
+@inlined
+def _carry(search: Search, t: int, first: int, last: int, more: int) -> None:
+    for i in range(first, last):
+        search.stops[t, i].load += more
+    if search.night.handling > 0 or search.tours[t].size == 2:
+        add_up(search, t)
+
+
+@inlined
+def _needless(search: Search, stop: Record) -> int:
+    """How many cars fewer the stop could handle within its station's range."""
+    return int(min(abs(stop.taken), allowed(search.stations[stop.station], -stop.taken)))
+
+
+@kernel
+def shed(search: Search, t: int) -> None:
+    """In a tour that has changed, stop moving the cars that neither their origin nor their destination needs moved."""
+    stops, size = search.stops[t], search.tours[t].size
+    for i in range(size - 1 if search.night.has_ranges and search.tours[t].saved_size else 0):
+        sign, cars, j = 1 if stops[i].taken > 0 else -1, _needless(search, stops[i]), i + 1
+        while cars > 0 and j < size:
+            cars = min(cars, room_on_leg(search, t, stops[j - 1].load, -sign))
+            fewer = sign * min(cars, _needless(search, stops[j])) if sign * stops[j].taken < 0 else 0
+            if fewer:
+                book(search, stops[i].station, stops[i].taken, stops[i].taken - fewer)
+                book(search, stops[j].station, stops[j].taken, stops[j].taken + fewer)
+                stops[i].taken -= fewer
+                stops[j].taken += fewer
+                _carry(search, t, i, j, -fewer)
+                cars -= abs(fewer)
+            j += 1
 
 
 @kernel
@@ -123,6 +174,9 @@ def _sweep(search: Search, t: int, sign: int) -> bool:
     for i in range(size - 2, -1, -1):
         ahead = min(ahead + _absorbs(search, t, i + 1, sign), room_on_leg(search, t, stops[i].load, sign))
         stops[i].tradable = ahead
+    search.tours[t].spare = 0
+    for stop in stops[: size if search.night.has_ranges else 0]:
+        search.tours[t].spare += _needless(search, stop) if sign * stop.taken > 0 else 0
     behind, has_relays = 0, False
     for i in range(size):
         stop = stops[i]

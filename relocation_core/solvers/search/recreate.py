@@ -3,7 +3,16 @@
 from typing import NamedTuple
 
 from relocation_core.solvers.runtime.compiling import inlined, kernel
-from relocation_core.solvers.search.loads import find_tradable, leeway, room_on_leg, top_up, wanted
+from relocation_core.solvers.search.loads import (
+    allowed,
+    cars_in_time,
+    find_tradable,
+    leeway,
+    room_on_leg,
+    shed,
+    top_up,
+    wanted,
+)
 from relocation_core.solvers.search.state import FAR, Record, Search, below, overtime_of, uniform
 from relocation_core.solvers.search.tours import insert_stop
 
@@ -16,7 +25,7 @@ class _Call(NamedTuple):
     station: int
     sign: int
     cars: int
-    budget: float  # the length that it may add before the step is given up
+    budget: float  # the cost that it may add before the step is given up
 
 
 class _Choice(NamedTuple):
@@ -32,11 +41,13 @@ class _Choice(NamedTuple):
 
 @kernel
 def recreate(search: Search, allowance: float) -> bool:
-    """Gives up, returning False, once the active tours would get longer than `allowance`."""
+    """Gives up, returning False, once the active tours would cost more than `allowance`."""
     _order_open(search)
     for i in range(search.step.open):
         if search.open[i] != search.step.garage and search.open[i] != search.step.transfer:
             top_up(search, search.open[i])
+    for t in search.active[: search.step.active]:
+        shed(search, t)
     i = 0
     while i < search.step.open:  # the list grows when cars are left at a transfer
         if (
@@ -59,11 +70,11 @@ def _settle_transfer_and_garage(search: Search, allowance: float) -> bool:
 
 
 @inlined
-def active_length(search: Search) -> float:
-    length = 0.0
+def active_cost(search: Search) -> float:
+    cost = 0.0
     for t in search.active[: search.step.active]:
-        length += search.tours[t].length
-    return length
+        cost += search.tours[t].cost
+    return cost
 
 
 @kernel
@@ -86,8 +97,8 @@ def _order_open(search: Search) -> None:
 @inlined
 def _urgency(search: Search, station: int, rule: float) -> float:
     if rule < search.tuning.shuffled_share + search.tuning.largest_first_share:
-        return float(abs(search.stations[station].need))
-    return float(search.lengths[search.depot, station])
+        return float(search.sites[station].weight * abs(search.stations[station].need))
+    return float(search.costs[search.night.depot, station])
 
 
 @kernel
@@ -96,14 +107,14 @@ def _serve(search: Search, station: int, allowance: float) -> bool:
     top_up(search, station)
     while record.need != 0:
         before, sign = record.need, 1 if record.need > 0 else -1
-        cars = min(abs(before), search.drivers[0].convoy, leeway(search, station, 0, sign))
-        call = _Call(int(station), sign, cars, allowance - active_length(search))
+        cars = min(abs(before), search.night.convoy, leeway(search, station, 0, sign))
+        call = _Call(int(station), sign, cars, allowance - active_cost(search))
         if call.cars == 0:
             break
         find_tradable(search, sign)
         choice = _best_pair(search, call, _best_single(search, call))
         if choice.tour < 0:
-            return bool(search.prices.car <= call.budget)
+            return bool(search.prices.car * search.sites[station].weight <= call.budget)
         _place(search, call, choice)
         if record.need == before:
             break
@@ -121,6 +132,7 @@ def _place(search: Search, call: _Call, choice: _Choice) -> None:
     top_up(search, call.station)
     if choice.partner >= 0 and choice.partner != search.step.garage and choice.partner != search.step.transfer:
         top_up(search, choice.partner)
+    shed(search, t)
 
 
 @inlined
@@ -135,12 +147,24 @@ def _beats(search: Search, call: _Call, cost: float, cars: int, best: _Choice) -
 
 
 @inlined
-def _overtime_cost(search: Search, t: int, added: float) -> float:
-    time = search.tours[t].time
-    overtime = overtime_of(search, t, time + added) - overtime_of(search, t, time)
-    if overtime <= 0:
-        return 0.0
-    return FAR if search.prices.is_strict else float(overtime * search.prices.overtime)
+def _surcharge(search: Search, t: int, added: float, cars: int) -> float:
+    """For calling an idle driver in, and for the overtime of `added` minutes and of handling `cars`."""
+    tour, prices = search.tours[t], search.prices
+    added += tour.opening_time + 2 * search.night.handling * max(0, cars - tour.spare)
+    overtime = overtime_of(search, t, tour.time + added) - overtime_of(search, t, tour.time)
+    if (overtime > 0 and prices.is_strict) or (tour.is_idle and not prices.hires):
+        return FAR
+    return float(tour.opening_cost + max(0.0, overtime) * prices.overtime)
+
+
+@inlined
+def _better(search: Search, call: _Call, place: _Choice, time: float, cars: int, best: _Choice) -> _Choice:
+    """The better of `best` and `place`, which adds `time`. The score of `place` is still its bare detour."""
+    cars = min(cars, cars_in_time(search, place.tour, time) + search.tours[place.tour].spare)
+    cost = place.score + _surcharge(search, place.tour, time, cars)
+    if cars > 0 and cost < _HOPELESS and _beats(search, call, cost, cars, best):
+        return _Choice(_score(search, cost, cars), place.tour, place.gap, place.partner, place.partner_gap, place.way)
+    return best
 
 
 @inlined
@@ -154,7 +178,7 @@ def _added_time(search: Search, t: int, gap: int, first: int, second: int) -> fl
 @inlined
 def _detour(search: Search, t: int, gap: int, station: int) -> float:
     stop, to = search.stops[t, gap], search.stops[t, gap + 1].station
-    return float(search.lengths_into[station, stop.station] + search.lengths[station, to] - stop.length)
+    return float(search.costs_into[station, stop.station] + search.costs[station, to] - stop.cost)
 
 
 @inlined
@@ -170,9 +194,8 @@ def _best_single(search: Search, call: _Call) -> _Choice:
                 and cars > 0
                 and uniform(search.step) > search.tuning.blink_share
             ):
-                cost = gap.detour + _overtime_cost(search, t, _added_time(search, t, g, call.station, call.station))
-                if _beats(search, call, cost, cars, best) and cost < _HOPELESS:
-                    best = _Choice(_score(search, cost, cars), int(t), g, -1, -1, 0)
+                time = _added_time(search, t, g, call.station, call.station)
+                best = _better(search, call, _Choice(gap.detour, int(t), g, -1, -1, 0), time, cars, best)
     return best
 
 
@@ -180,6 +203,8 @@ def _best_single(search: Search, call: _Call) -> _Choice:
 def _best_pair(search: Search, call: _Call, best: _Choice) -> _Choice:
     """Beat `best` with a stop for the call and one for a partner of the opposite need."""
     _list_partners(search, call)
+    if search.step.seeks_lenders or (best.tour < 0 and search.step.partners == 0):
+        _list_lenders(search, call)
     if search.step.partners == 0:
         return best
     nearest, nearest_tour, nearest_gap = FAR, -1, -1
@@ -208,6 +233,19 @@ def _list_partners(search: Search, call: _Call) -> None:
 
 
 @inlined
+def _list_lenders(search: Search, call: _Call) -> None:
+    left = search.tuning.lenders_tried
+    for station in search.lenders[1 if call.sign > 0 else 0, call.station]:
+        if left == 0 or station < 0:
+            break
+        record = search.stations[station]
+        if not record.is_open and allowed(record, -call.sign) > 0 and uniform(search.step) < 0.7:
+            search.partners[search.step.partners] = station
+            search.step.partners += 1
+            left -= 1
+
+
+@inlined
 def _partner_cars(search: Search, call: _Call, partner: int) -> int:
     want = min(call.cars, wanted(search, partner, -call.sign))
     return min(want, leeway(search, partner, 0, -call.sign)) if want else 0
@@ -218,7 +256,7 @@ def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _C
     """The best pair in which the call's stop is in gap g."""
     stops, detour = search.stops[t], search.gaps[t, g].detour
     time = _added_time(search, t, g, call.station, call.station)
-    least = detour + _overtime_cost(search, t, time)
+    least = detour + _surcharge(search, t, time, 0)
     if least >= _HOPELESS or (best.tour >= 0 and uniform(search.step) < search.tuning.blink_share):
         return best
     for way in (1, -1):
@@ -234,9 +272,8 @@ def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _C
                 cars = min(call.cars, stops[g].tradable + min(room, _partner_cars(search, call, gap.partner)))
                 cost = detour + gap.partner_detour
                 if _beats(search, call, cost, cars, best):
-                    cost += _overtime_cost(search, t, time + _added_time(search, t, other, gap.partner, gap.partner))
-                    if _beats(search, call, cost, cars, best) and cost < _HOPELESS:
-                        best = _Choice(_score(search, cost, cars), t, g, int(gap.partner), other, way)
+                    both = time + _added_time(search, t, other, gap.partner, gap.partner)
+                    best = _better(search, call, _Choice(cost, t, g, int(gap.partner), other, way), both, cars, best)
             other += way
     return best
 
@@ -247,14 +284,13 @@ def _pair_in_gap(search: Search, call: _Call, place: _Choice, room: int, best: _
     stop, to = search.stops[t, g], search.stops[t, g + 1].station
     for partner in search.partners[: search.step.partners]:
         first, second = (call.station, int(partner)) if place.way > 0 else (int(partner), call.station)
-        both = search.lengths_into[first, stop.station] + search.lengths[first, second] + search.lengths[second, to]
-        cost = both - stop.length
+        both = search.costs_into[first, stop.station] + search.costs[first, second] + search.costs[second, to]
+        cost = both - stop.cost
         cars = min(call.cars, stop.tradable + min(room, _partner_cars(search, call, partner)))
         is_swapped = stop.station == second or to == first  # the stops would not come in this order
         if _beats(search, call, cost, cars, best) and not is_swapped:
-            cost += _overtime_cost(search, t, _added_time(search, t, g, first, second))
-            if _beats(search, call, cost, cars, best) and cost < _HOPELESS:
-                best = _Choice(_score(search, cost, cars), t, g, int(partner), g, place.way)
+            time = _added_time(search, t, g, first, second)
+            best = _better(search, call, _Choice(cost, t, g, int(partner), g, place.way), time, cars, best)
     return best
 
 

@@ -47,7 +47,7 @@ def rewire(search: Search, centre: int, slack: float) -> bool:
 @inlined
 def _try_rewiring(search: Search, t: int, i: int, slack: float) -> bool:
     centre = search.stops[t, i].station
-    if uniform(search.step) < 0.1:  # the neighbour is the depot
+    if uniform(search.step) < 0.1:  # the neighbour is a tour's start or end
         u = search.active[below(search.step, search.step.active)]
         j = 0 if uniform(search.step) < 0.5 else search.tours[u].size - 1
     else:
@@ -64,7 +64,7 @@ def _try_rewiring(search: Search, t: int, i: int, slack: float) -> bool:
     if t != u and uniform(search.step) < 0.5:
         return swap_cost(search, (t, gap), (u, other_side)) <= slack and swap_tails(search, (t, gap), (u, other_side))
     added = way_between(search, (t, gap), (u, same_side)) + way_between(search, (t, gap + 1), (u, same_side + 1))
-    if added - search.stops[t, gap].length - search.stops[u, same_side].length > slack:
+    if added - search.stops[t, gap].cost - search.stops[u, same_side].cost > slack:
         return False
     if t == u and abs(gap - same_side) > 1:
         reverse(search, t, min(gap, same_side) + 1, max(gap, same_side))
@@ -88,7 +88,7 @@ def _move_string(search: Search, source: Place, target: Place, starts_there: boo
         search, (t, first - 1), (t, last + 1)
     )
     added += way_between(search, (t, first if is_turned else last), (u, gap + 1))
-    if added - search.stops[t, first - 1].length - search.stops[t, last].length - search.stops[u, gap].length > slack:
+    if added - search.stops[t, first - 1].cost - search.stops[t, last].cost - search.stops[u, gap].cost > slack:
         return False
     if is_turned:
         reverse(search, t, first, last)

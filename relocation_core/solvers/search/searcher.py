@@ -1,20 +1,18 @@
 """One search, as Python handles it: put routes in, let it run, take the best routes out."""
 
 from enum import Enum
-from functools import lru_cache
 
 import numpy as np
 
 from relocation_core.model.plan import INSTANT
-from relocation_core.model.timing import Routes
-from relocation_core.model.travel import Floats, Ints
-from relocation_core.solvers.network import Network, nearest, numbered
-from relocation_core.solvers.search import state
+from relocation_core.model.timing import Leg, Route, Routes, taken_along
+from relocation_core.model.travel import Ints
+from relocation_core.solvers.network import Network
 from relocation_core.solvers.search.annealing import run
-from relocation_core.solvers.search.state import FAR, Records, Task
+from relocation_core.solvers.search.arrays import new_search
+from relocation_core.solvers.search.state import FAR, Record, Records, Search, Task
 from relocation_core.solvers.search.tuning import Tuning
 
-_MAX_STOPS = 4_000_000  # over all tours
 _USUAL = Tuning()
 
 
@@ -26,11 +24,12 @@ class Shifts(Enum):
 class Searcher:
     def __init__(self, network: Network, seed: int, tuning: Tuning = _USUAL) -> None:
         self.network, self.tuning = network, tuning
-        self.search = _new_search(network, tuning)
+        self.search = new_search(network, tuning)
         self.now, self.prices = self.search.now, self.search.prices
         self.search.step["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
+        calls = network.visits.sum() * (tuning.paid_waits_fade if network.rates.per_hour else 1)
         fading = (tuning.waiting_fades_from, tuning.waiting_ends_at)
-        self.prices["waiting_share"] = np.interp(network.visits.sum(), fading, (tuning.waiting_share, 0))
+        self.prices["waiting_share"] = np.interp(calls, fading, (tuning.waiting_share, 0))
         self.random = np.random.default_rng(seed)
         self.set_deadline(FAR)
         self.forget_best()
@@ -40,33 +39,68 @@ class Searcher:
         self.prices["deadline"], self.prices["hurry"] = min(deadline + INSTANT / 2, FAR / 2), hurry
 
     def forget_best(self) -> None:
-        self.now["best_unserved"], self.now["best_length"] = 2**62, FAR
+        self.now["best_shortfall"], self.now["best_cost"] = 2**62, FAR
 
     def build(self, routes: Routes, shifts: Shifts = Shifts.STRICT) -> None:
         """Start from what fits of `routes`, and serve the rest greedily."""
-        now, strict = self.now, shifts is Shifts.STRICT
-        self.prices["is_strict"], self.prices["car"], self.prices["leg"] = True, 0, 0
+        now, prices, strict = self.now, self.prices, shifts is Shifts.STRICT
+        prices["is_strict"], prices["hires"], prices["car"], prices["leg"], prices["overtime"] = True, True, 0, 0, 0
         for start, as_given in ((routes, True), (routes, False), ({}, True)):
             self._load(start, as_given=as_given, in_time=strict)
-            if now["is_timed"] and now["length"] < FAR and not (strict and now["overtime"] > 0):
+            if now["is_timed"] and now["cost"] < FAR and not (strict and now["overtime"] > 0):
                 break
-        for _ in range(8):
-            before = now["unserved"]
-            self.random.shuffle(self.search.needy)
-            run(self.search, Task.BUILD, len(self.search.needy))
-            if now["unserved"] in (0, before):
-                break
+        self._serve_greedily()
         self.set_prices(shifts)
         run(self.search, Task.BUILD, 0)
 
+    def _serve_greedily(self) -> None:
+        """The stations of highest priority first."""
+        search = self.search
+        for _ in range(8):
+            before, needy = self.now["shortfall"], self.random.permutation(np.flatnonzero(search.stations["need"]))
+            needy = needy[np.argsort(-search.sites["weight"][needy], kind="stable")]
+            run(search._replace(needy=needy), Task.BUILD, len(needy))
+            if self.now["shortfall"] in (0, before):
+                break
+
     def set_prices(self, shifts: Shifts) -> None:
-        tours, prices, tuning = self.search.tours, self.prices, self.tuning
-        legs = max(1, int((tours["size"][tours["size"] > 2] - 1).sum()))
-        length, time = (float(tours[key][tours[key] < FAR / 2].sum()) or 1.0 for key in ("length", "time"))
-        prices["leg"], prices["is_strict"], prices["overtime"] = length / legs, shifts is Shifts.STRICT, length / time
-        prices["car"] = prices["leg"] * (tuning.strict_car_price if prices["is_strict"] else tuning.lenient_car_price)
-        prices["least_overtime"] = tuning.least_overtime_price * length / time
-        prices["most_overtime"] = tuning.most_overtime_price * length / time
+        search, prices, tuning, rates = self.search, self.prices, self.tuning, self.network.rates
+        used = np.flatnonzero(~search.tours["is_idle"] & (search.tours["cost"] < FAR / 2))
+        legs = np.concatenate([[], *(search.stops["cost"][t, : search.tours["size"][t] - 1] for t in used)])
+        minutes = float((search.tours["time"] - search.drivers["begins"])[used].sum()) or 1.0
+        per_minute = (float(search.tours["cost"][used].sum()) or 1.0) / minutes
+        prices["leg"], prices["is_strict"] = (legs.sum() or 1.0) / max(1, len(legs)), shifts is Shifts.STRICT
+        legs_worth = tuning.strict_car_price if prices["is_strict"] else tuning.lenient_car_price
+        car = legs_worth * (prices["leg"] + rates.per_minute * self.network.handling) + rates.per_driver * (
+            not prices["is_strict"]
+        )
+        prices["car"], prices["overtime"] = car / search.sites["weight"].min(), per_minute
+        prices["least_overtime"] = tuning.least_overtime_price * per_minute
+        prices["most_overtime"] = tuning.most_overtime_price * per_minute
+
+    def retire_a_driver(self) -> bool:
+        """If the others have the time for the shortest tour's work, share it out among them, and hire nobody after."""
+        search, tours, drivers = self.search, self.search.tours, self.search.drivers
+        free = np.flatnonzero(~tours["is_idle"] & ~drivers["must_drive"] & (drivers["load"] == 0))
+        if self.now["shortfall"] or not len(free) or (~tours["is_idle"]).sum() < 2:
+            return False
+        minutes, spare = (
+            tours["time"] - drivers["begins"],
+            np.where(tours["is_idle"], 0, drivers["until"] - tours["time"]),
+        )
+        t = free[np.argmax(-spare[free] - self.tuning.retiring_share * minutes[free] - 1e-3 * minutes[free])]
+        if spare.sum() - spare[t] < self.tuning.retiring_share * minutes[t]:
+            return False
+        kept = search.stops[t].copy(), tours["size"][t]
+        self._write(t, np.array([drivers["start"][t], drivers["end"][t]]), np.zeros(2, dtype=np.int64))
+        self.reload()
+        if not self.now["is_timed"]:  # others rely on that tour's handovers
+            search.stops[t], tours["size"][t] = kept
+            self.reload()
+            return False
+        self.prices["hires"] = False
+        self._serve_greedily()
+        return True
 
     def anneal(self, steps: int, *, heat: float) -> None:
         """Take steps at a temperature of `heat` typical legs."""
@@ -74,7 +108,7 @@ class Searcher:
         run(self.search, Task.ANNEAL, steps)
 
     def has_complete_plan(self) -> bool:
-        return bool(self.now["best_unserved"] == 0)
+        return bool(self.now["best_shortfall"] == 0)
 
     def best_routes(self) -> Routes:
         """No routes, unless some solution has kept the horizon."""
@@ -85,86 +119,65 @@ class Searcher:
         return self._routes(self.search.stops, self.search.tours["size"])
 
     def _routes(self, rows: Records, sizes: Ints) -> Routes:
-        routes = []
-        for stops, size in zip(rows, sizes, strict=True):
-            legs = zip(stops["station"][:size][1:].tolist(), stops["load"][:size][:-1].tolist(), strict=True)
-            routes.append(self.network.ways.route(self.network.depot, legs))
-        return numbered(routes)
+        """Each team's tours go to its first drivers."""
+        free, routes = {team: iter(team.numbers) for team in self.network.teams}, {}
+        for driver, stops, size in zip(self.search.drivers, rows, sizes, strict=True):
+            team, loads = self.network.team_of[driver["number"]], stops["load"][:size][:-1].tolist()
+            if size > 2 or (size == 2 and (loads[0] or team.must_drive)):
+                legs = zip(stops["station"][1:size].tolist(), loads, strict=True)
+                routes[next(free[team])] = self.network.ways.route(team.start, legs)
+        return routes
 
     def _load(self, routes: Routes, *, as_given: bool, in_time: bool) -> None:
-        """Unless `as_given`, the routes lose their handovers, and if `in_time` their stops beyond the horizon."""
+        """Unless `as_given`, the routes lose their handovers, and if `in_time` their stops beyond the shift."""
         network, search = self.network, self.search
-        left = network.surplus.copy()
-        longest_first = sorted(routes.values(), key=len, reverse=True)
-        for t, stops in enumerate(search.stops):
-            legs = list(longest_first[t] if t < len(routes) else ())[: len(stops) - 2]
-            path = np.array([network.depot, *(leg.to for leg in legs), network.depot])
-            taken = np.diff([0, *(leg.load for leg in legs), 0, 0])
-            back_at = np.cumsum([0, *search.durations[path[:-1], path[1:]]]) + search.durations[path, network.depot]
+        waiting = {team: sorted((routes[n] for n in team.numbers if routes.get(n)), key=len) for team in network.teams}
+        gives, takes = network.may_give.clip(min=0), (-network.must_give).clip(min=0)
+        room = network.limit - network.start
+        for t, driver in enumerate(search.drivers):
+            own = waiting[network.team_of[driver["number"]]]
+            legs = list(own.pop() if own else self._unloading(driver, room))[: search.stops.shape[1] - 2]
+            path = np.array([driver["start"], *(leg.to for leg in legs), driver["end"]])
+            taken = taken_along(driver["load"], [*(leg.load for leg in legs), 0])
+            clock = np.cumsum([driver["begins"], *search.durations[path[:-1], path[1:]]])
+            back_at = clock + network.handling * (np.abs(taken).cumsum() + driver["load"] + taken.cumsum())
+            is_late = in_time & (
+                np.maximum.accumulate(back_at + search.durations[path, driver["end"]]) > driver["until"]
+            )
             for i, station in enumerate(() if as_given else path):
-                is_late = in_time and back_at[: i + 1].max() > network.horizon
-                taken[i] = 0 if is_late else np.clip(taken[i], min(left[station], 0), max(left[station], 0))
-                left[station] -= taken[i]
-            search.tours["size"][t] = len(path)
-            stops["station"][: len(path)], stops["taken"][: len(path)] = path, taken
+                taken[i] = 0 if is_late[i] else np.clip(taken[i], -takes[station], gives[station])
+                (gives if taken[i] > 0 else takes)[station] -= abs(taken[i])
+            self._write(t, path, taken)
         self.reload()
+
+    def _unloading(self, driver: Record, room: Ints) -> Route:
+        """A route that leaves what the driver has aboard where there is `room`, with the least detours."""
+        durations, route = self.search.durations, []
+        at, load = int(driver["start"]), int(driver["load"])
+        while load and room.max() > 0:
+            to = int(np.where(room > 0, durations[at] + durations[:, driver["end"]], np.inf).argmin())
+            route.append(Leg(to, load))
+            left = min(load, int(room[to]))
+            at, load, room[to] = to, load - left, room[to] - left
+        return route
+
+    def _write(self, t: int, path: Ints, taken: Ints) -> None:
+        self.search.tours["size"][t] = len(path)
+        self.search.stops["station"][t, : len(path)], self.search.stops["taken"][t, : len(path)] = path, taken
 
     def reload(self) -> None:
         """Work everything else out from the tours' stations and quantities."""
-        network, stations = self.network, self.search.stations
-        stations["need"], stations["calls"], stations["tour"] = network.surplus, 0, 0
-        stations["cars"], stations["places"] = network.start, self.search.sites["limit"] - network.start
-        self.now["unserved"], self.now["handovers"] = np.abs(network.surplus).sum(), 0
-        run(self.search, Task.LOAD, 0)
+        network, search = self.network, self.search
+        aboard = np.bincount(search.drivers["start"], search.drivers["load"], network.size).astype(np.int64)
+        places = search.sites["limit"] - network.stock + aboard
+        load_stops(search, network.must_give - aboard, network.may_give - aboard, network.start, places)
 
 
-def _new_search(network: Network, tuning: Tuning) -> state.Search:
-    calls = int(network.visits.sum())
-    tours = min(network.drivers, 2 * calls + 2)
-    shape = (tours, min(3 * calls + 20, _MAX_STOPS // tours))
-    crew = [network.scenario.driver(number) for number in range(1, tours + 1)]
-    drivers = np.array([(d.number, d.convoy_capacity, min(d.until + INSTANT / 2, FAR / 2)) for d in crew], state.DRIVER)
-    drivers.flags.writeable = False
-    return state.Search(
-        tuning.as_record(),
-        network.depot,
-        *_geography(network, tuning),
-        drivers=drivers,
-        prices=state.blank(state.PRICES),
-        now=state.blank(state.NOW),
-        stops=np.zeros(shape, state.STOP),
-        tours=np.zeros(tours, state.TOUR),
-        stations=np.zeros(network.size, state.STATION),
-        best=np.zeros(shape, state.STOP),
-        step=state.blank(state.STEP),
-        needy=np.flatnonzero(network.surplus).astype(np.int64),
-        saved=np.zeros(shape, state.STOP),
-        gaps=np.zeros(shape, state.GAP),
-        hops=np.zeros(shape[1] + 2 * tours, state.HOP),
-        clocks=np.zeros(tours, state.CLOCK),
-        stock=np.zeros(network.size, np.int64),
-        active=np.zeros(tours, np.int64),
-        open=np.zeros(network.size, np.int64),
-        partners=np.zeros(network.size, np.int64),
-    )
-
-
-@lru_cache(maxsize=1)
-def _geography(network: Network, tuning: Tuning) -> tuple[Floats, Floats, Floats, Ints, Ints, Records]:
-    """The arrays that never change, which the searches of one solve share."""
-    lengths, durations = (
-        np.ascontiguousarray(np.minimum(m, FAR)) for m in (network.ways.lengths, network.ways.durations)
-    )
-    into = lengths if np.array_equal(lengths, lengths.T) else np.ascontiguousarray(lengths.T)
-    apart = lengths + into
-    needy, roomy = np.flatnonzero(network.surplus), np.flatnonzero(network.limit)
-    near = needy[nearest(apart[:, needy], tuning.neighbours)].astype(np.int64)
-    transfers = roomy[nearest(apart[:, roomy], tuning.transfer_neighbours)].astype(np.int64)
-    spacing = np.take_along_axis(lengths, near[:, :8], axis=1).mean(axis=1)[needy] + 1e-9
-    spacing = np.minimum(spacing, 20 * np.median(spacing))
-    sites = np.ones(network.size, state.SITE)
-    sites["start"], sites["limit"] = network.start, np.minimum(network.limit, 2**29)
-    sites["heat_factor"][needy] = np.sqrt(spacing / spacing.mean()).clip(min=0.25)
-    for array in (arrays := (lengths, into, durations, near, transfers, sites)):
-        array.flags.writeable = False
-    return arrays
+def load_stops(search: Search, must: Ints, may: Ints, cars: Ints, places: Ints) -> None:
+    """Take in the stops that were written, given the stations' accounts before any of them."""
+    stations = search.stations
+    stations["must"], stations["may"], stations["need"] = must, may, np.clip(0, must, may)
+    stations["cars"], stations["places"], stations["calls"], stations["tour"] = cars, places, 0, 0
+    search.now["shortfall"] = search.sites["weight"] @ np.abs(stations["need"])
+    search.now["handovers"] = ((cars < 0) | (places < 0)).sum()
+    run(search, Task.LOAD, 0)

@@ -6,6 +6,8 @@
   It changes only the *active* tours, and serves the *open* stations.
 - A step may have a *transfer* station, which takes or gives cars that it has no need to, so that another stop has to
   make up for them: a handover. The *garage* is the depot in a step in which it may lend cars in the same way.
+- A *lender* is a station whose range lets it give or take cars for good.
+- *Cost* is the network's price: money if that is the objective, and else length.
 """
 
 from enum import IntEnum
@@ -14,11 +16,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.runtime.compiling import inlined
 
 FAR = 1e13  # stands for "no way" and "never"
 
+Floats = NDArray[np.float64]  # not the model's, since a change in any module that kernels import compiles them anew
+Ints = NDArray[np.int64]
 Records = NDArray[Any]
 Record = Any
 
@@ -34,21 +37,42 @@ def _record(**fields: Any) -> np.dtype[Any]:
 
 
 # Constants.
+NIGHT = _record(
+    depot=np.int64,
+    convoy=np.int64,  # the largest
+    handling=np.float64,  # minutes for a car
+    minute_cost=np.float64,
+    driver_cost=np.float64,
+    has_ranges=np.bool_,
+    has_teams=np.bool_,  # not all drivers have the same terms
+)
 SITE = _record(
     start=np.int64,
     limit=np.int64,
+    weight=np.int64,  # its priority, as a whole number
     heat_factor=np.float64,  # on the temperature: where stations lie far apart, so do good and bad tours
 )
-DRIVER = _record(number=np.int64, convoy=np.int64, until=np.float64)
-# What Python sets between runs. Prices are in units of length.
+DRIVER = _record(
+    number=np.int64,
+    team=np.int64,
+    start=np.int64,
+    end=np.int64,
+    convoy=np.int64,
+    load=np.int64,
+    begins=np.float64,
+    until=np.float64,
+    must_drive=np.bool_,
+)
+# What Python sets between runs. Prices are in units of cost.
 PRICES = _record(
-    leg=np.float64,  # a typical leg's length
+    leg=np.float64,  # a typical leg's cost
     temperature=np.float64,
-    car=np.float64,  # left unserved
+    car=np.float64,  # left unserved, at a weight of 1
     is_strict=np.bool_,  # no step may add overtime
     overtime=np.float64,  # a minute of it, unless strict; it adapts between the next two
     least_overtime=np.float64,
     most_overtime=np.float64,
+    hires=np.bool_,  # idle drivers may be given stops
     deadline=np.float64,  # for all drivers, beside their own
     hurry=np.float64,  # if positive, each complete solution pulls the deadline this far below its finish
     waiting_share=np.float64,  # of the steps may make a driver wait
@@ -59,19 +83,25 @@ STOP = _record(
     taken=np.int64,  # cars picked up; negative if dropped
     load=np.int64,  # on the leg that follows
     tradable=np.int64,  # cars that a new stop on that leg could trade with existing stops
-    length=np.float64,  # of that leg
+    cost=np.float64,  # of driving that leg
     time=np.float64,
 )
 TOUR = _record(
     size=np.int64,
-    length=np.float64,
-    time=np.float64,  # without waits
+    cost=np.float64,  # of the driver, the drives and the handling
+    time=np.float64,  # at which it ends if nobody waits
+    is_idle=np.bool_,  # then those two are 0, and these two are what they would be with no stop
+    opening_cost=np.float64,
+    opening_time=np.float64,
+    spare=np.int64,  # cars that a new stop could take over from others, at no more handling
     best_size=np.int64,
     saved_size=np.int64,  # 0 unless the tour has changed in this step
     is_active=np.bool_,
 )
 STATION = _record(
-    need=np.int64,  # cars still to pick up; negative if still to drop
+    must=np.int64,  # on balance, `must` to `may` more cars are to be picked up; negative for dropped
+    may=np.int64,
+    need=np.int64,  # the number in that range nearest 0
     cars=np.int64,  # pickups left that need no drop to come first; negative once a handover is relied on
     places=np.int64,  # likewise for drops
     calls=np.int64,
@@ -82,14 +112,14 @@ STATION = _record(
     relay_stop=np.int64,
 )
 NOW = _record(
-    unserved=np.int64,  # the sum of |need|
+    shortfall=np.int64,  # the sum of weight × |need|
     handovers=np.int64,  # stations at which the order of calls matters
-    length=np.float64,
+    cost=np.float64,
     overtime=np.float64,
     finish=np.float64,
     is_timed=np.bool_,  # false if the drivers would wait for ever
-    best_unserved=np.int64,
-    best_length=np.float64,
+    best_shortfall=np.int64,
+    best_cost=np.float64,
     best_count=np.int64,
 )
 # Scratch.
@@ -101,6 +131,7 @@ STEP = _record(
     partners=np.int64,
     transfer=np.int64,  # a station, or −1
     garage=np.int64,
+    seeks_lenders=np.bool_,
     may_wait=np.bool_,  # handovers that depend on timing may be made
 )
 GAP = _record(detour=np.float64, partner_detour=np.float64, partner=np.int64, delay=np.float64)
@@ -111,12 +142,13 @@ CLOCK = _record(position=np.int64, time=np.float64, is_blocked=np.bool_, blocked
 class Search(NamedTuple):
     # Constants. The arrays are read-only.
     tuning: Record
-    depot: int
-    lengths: Floats
-    lengths_into: Floats  # the transpose, so that both ways of a detour are read along one row
+    night: Record
+    costs: Floats
+    costs_into: Floats  # the transpose, so that both ways of a detour are read along one row
     durations: Floats
     near: Ints  # for each station, the nearest that have a surplus or a shortage
     transfers: Ints  # and the nearest at which cars can stand
+    lenders: Ints  # and the nearest that can give, and that can take, more than they must; −1 for none
     sites: Records
     drivers: Records  # one for each tour
     # The solution, and the best so far.
@@ -145,8 +177,13 @@ def blank(kind: np.dtype[Any]) -> Record:
 
 
 @inlined
+def shift_end(search: Search, t: int) -> float:
+    return float(min(search.drivers[t].until, search.prices.deadline))
+
+
+@inlined
 def overtime_of(search: Search, t: int, finish: float) -> float:
-    return float(max(0.0, finish - min(search.drivers[t].until, search.prices.deadline)))
+    return float(max(0.0, finish - shift_end(search, t)))
 
 
 @inlined

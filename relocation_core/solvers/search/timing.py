@@ -28,7 +28,7 @@ def time_with_waits(search: Search) -> bool:
 def _simulate(search: Search) -> _Outcome:
     for t in range(len(search.tours)):
         clock = search.clocks[t]
-        clock.position, clock.time, clock.is_blocked, clock.blocked_since = 0, 0.0, False, FAR
+        clock.position, clock.time, clock.is_blocked, clock.blocked_since = 0, search.drivers[t].begins, False, FAR
         for i in range(search.tours[t].size):
             station = search.stops[t, i].station
             search.stock[station] = search.sites[station].start
@@ -45,8 +45,7 @@ def _simulate(search: Search) -> _Outcome:
             continue
         cannot_stand = stop.taken < 0 or site.start + stop.load - stop.taken > site.limit
         if clock.time > clock.blocked_since + 1e-9 and cannot_stand and stop.load != stop.taken:
-            _postpone(search, t)
-            return _Outcome.POSTPONED
+            return _Outcome.POSTPONED if _postpone(search, t) else _Outcome.STUCK
         search.stock[stop.station] -= stop.taken
         _wake(search, stop.station, clock.time)
         clock.blocked_since = FAR
@@ -62,7 +61,9 @@ def _simulate(search: Search) -> _Outcome:
 def _leave(search: Search, t: int) -> None:
     clock = search.clocks[t]
     if clock.position < search.tours[t].size - 1:
-        clock.time += search.stops[t, clock.position].time
+        stop, ahead = search.stops[t, clock.position], search.stops[t, clock.position + 1]
+        handled = (max(0, stop.taken) if clock.position else abs(stop.taken)) + max(0, -ahead.taken)
+        clock.time += stop.time + search.night.handling * handled
     clock.position += 1
 
 
@@ -97,10 +98,12 @@ def _wake(search: Search, station: int, time: float) -> None:
 
 
 @inlined
-def _postpone(search: Search, t: int) -> None:
-    """Move the tour's wait back to the last stop that it reached with no cars."""
+def _postpone(search: Search, t: int) -> bool:
+    """Move the tour's wait back to the last stop that it reached with no cars. False if there is none."""
     clock = search.clocks[t]
     i = clock.position
-    while search.stops[t, i].load != search.stops[t, i].taken:
+    while i >= 0 and search.stops[t, i].load != search.stops[t, i].taken:
         i -= 1
-    search.gaps[t, i].delay += clock.time - clock.blocked_since
+    if i >= 0:
+        search.gaps[t, i].delay += clock.time - clock.blocked_since
+    return i >= 0

@@ -8,7 +8,7 @@ Place = tuple[int, int]  # a tour, and the number of a stop in it
 
 @inlined
 def way_between(search: Search, origin: Place, destination: Place) -> float:
-    return float(search.lengths[search.stops[origin].station, search.stops[destination].station])
+    return float(search.costs[search.stops[origin].station, search.stops[destination].station])
 
 
 @inlined
@@ -17,14 +17,17 @@ def relies_on_timing(station: Record) -> bool:
 
 
 @inlined
-def book(now: Record, station: Record, before: int, after: int) -> None:
-    """Record that a stop at `station` takes `after` cars instead of `before`."""
-    now.unserved -= abs(station.need)
+def book(search: Search, index: int, before: int, after: int) -> None:
+    """Record that a stop at the station takes `after` cars instead of `before`."""
+    now, station = search.now, search.stations[index]
     now.handovers -= relies_on_timing(station)
-    station.need -= after - before
+    station.must -= after - before
+    station.may -= after - before
+    need = max(station.must, min(station.may, 0))
+    now.shortfall += search.sites[index].weight * (abs(need) - abs(station.need))
+    station.need = need
     station.cars -= max(after, 0) - max(before, 0)
     station.places -= max(-after, 0) - max(-before, 0)
-    now.unserved += abs(station.need)
     now.handovers += relies_on_timing(station)
 
 
@@ -38,7 +41,7 @@ def open_station(search: Search, station: int) -> None:
 
 @inlined
 def set_taken(search: Search, stop: Record, taken: int) -> None:
-    book(search.now, search.stations[stop.station], stop.taken, taken)
+    book(search, stop.station, stop.taken, taken)
     stop.taken = taken
     open_station(search, stop.station)
 
@@ -66,16 +69,24 @@ def touch(search: Search, t: int) -> None:
 def measure_leg(search: Search, t: int, i: int) -> None:
     """Measure the leg that leaves stop i."""
     stop, to = search.stops[t, i], search.stops[t, i + 1].station
-    stop.length, stop.time = search.lengths[stop.station, to], search.durations[stop.station, to]
+    stop.cost, stop.time = search.costs[stop.station, to], search.durations[stop.station, to]
 
 
-@inlined
+@kernel
 def add_up(search: Search, t: int) -> None:
-    tour, length, time = search.tours[t], 0.0, 0.0
+    night, driver, tour, stops = search.night, search.drivers[t], search.tours[t], search.stops[t]
+    cost, time, handled = night.driver_cost, driver.begins, abs(stops[tour.size - 1].taken)
     for i in range(tour.size - 1):
-        length += search.stops[t, i].length
-        time += search.stops[t, i].time
-    tour.length, tour.time = length, time
+        cost += stops[i].cost
+        time += stops[i].time
+        handled += abs(stops[i].taken)
+    is_empty = stops[0].load == 0 or driver.start == driver.end
+    tour.is_idle = tour.size == 2 and is_empty and not driver.must_drive
+    if tour.is_idle:
+        tour.cost, tour.time, tour.opening_cost, tour.opening_time = 0.0, 0.0, cost, time
+    else:
+        tour.cost, tour.time = cost + handled * night.handling * night.minute_cost, time + handled * night.handling
+        tour.opening_cost = tour.opening_time = 0.0
 
 
 @kernel
@@ -151,11 +162,15 @@ def move_stops(search: Search, source: Place, count: int, target: Place) -> None
 
 @kernel
 def trim(search: Search, t: int) -> None:
-    """Lower quantities until the loads fit and the convoy ends empty, working from either end."""
+    """Lower quantities until the loads fit and the convoy ends empty, working from either end.
+
+    Cars that were aboard from the start, and that no stop takes, are left at the last.
+    """
     stops, size = search.stops[t], search.tours[t].size
-    way = 1 if uniform(search.step) < 0.5 else -1
+    aboard = search.drivers[t].load
+    way = 1 if uniform(search.step) < 0.5 or aboard else -1
     first, last = (0, size - 1) if way > 0 else (size - 1, 0)
-    load = 0
+    load = aboard
     for i in range(first, last + way, way):
         wanted = load + way * stops[i].taken
         fitting = min(max(wanted, 0), search.drivers[t].convoy)
@@ -167,6 +182,9 @@ def trim(search: Search, t: int) -> None:
         if excess > 0:
             set_taken(search, stops[i], stops[i].taken - way * excess)
             load -= excess
+    if load:
+        set_taken(search, stops[last], stops[last].taken - load)
+    load = aboard
     for i in range(size):
         load += stops[i].taken
         stops[i].load = load
@@ -195,8 +213,8 @@ def tidy(search: Search, t: int) -> None:
             stops[kept] = stop
             measure_leg(search, t, kept - 1)
     tour.size = kept + 1
-    if tour.size == 2:
-        _pour(search, stops[0], stops[1])
+    if tour.size == 2 and stops[0].station == stops[1].station:
+        _pour(search, stops[1], stops[0])
         stops[0].load = 0
     add_up(search, t)
 
@@ -226,16 +244,16 @@ def end_step(search: Search, keep: bool) -> None:
 
 @inlined
 def _restore(search: Search, t: int) -> None:
-    now, tour = search.now, search.tours[t]
+    tour = search.tours[t]
     for i in range(tour.size):
         stop = search.stops[t, i]
-        book(now, search.stations[stop.station], stop.taken, 0)
+        book(search, stop.station, stop.taken, 0)
         search.stations[stop.station].calls -= 1
     tour.size = tour.saved_size
     for i in range(tour.size):
         stop = search.saved[t, i]
         search.stops[t, i] = stop
-        book(now, search.stations[stop.station], 0, stop.taken)
+        book(search, stop.station, 0, stop.taken)
         search.stations[stop.station].calls += 1
     add_up(search, t)
 

@@ -8,12 +8,13 @@ import numpy as np
 
 @dataclass(frozen=True, kw_only=True)
 class Tuning:
-    """Lengths and temperatures are in typical legs, the mean length of a drive in the solution. Shares are 0 to 1."""
+    """Costs and temperatures are in typical legs, the mean cost of a drive in the solution. Shares are 0 to 1."""
 
     # Ruin. A step removes strings of stops, removes stations, swaps tails at equal load, or else rewires.
     string_share: float = 0.2
     station_share: float = 0.2
     swap_share: float = 0.15
+    driver_swap_share: float = 0.02  # before all those, two drivers of different terms swap their tours
     most_strings: int = 2
     most_stops_removed: int = 5  # in one string
     most_stations_removed: int = 6
@@ -31,6 +32,9 @@ class Tuning:
     largest_first_share: float = 0.3
     blink_share: float = 0.01  # of the gaps are overlooked, so that the same ruin does not always end the same way
     stop_price: float = 0.02  # so that among free stops the one that takes most cars wins
+    lender_share: float = 0.3  # of the steps try new stops at lenders, though others could trade the cars
+    lenders_tried: int = 3
+    lender_neighbours: int = 12
     # A step is given up early once it is too long by this much, or has left too many stations to serve.
     rewiring_slack: float = 0.2
     recreate_slack: float = 0.4
@@ -39,16 +43,20 @@ class Tuning:
     waiting_share: float = 0.5
     waiting_fades_from: int = 150  # stops in the night, since timing grows dear
     waiting_ends_at: int = 350
+    paid_waits_fade: int = 5  # times sooner, since they seldom pay
     transfer_share: float = 0.2
     waiting_transfer_share: float = 0.6
     transfer_neighbours: int = 12
     # The price of an unserved car while tours keep the horizon, and while they may be late.
     strict_car_price: float = 2.0
     lenient_car_price: float = 50.0
-    # The price of overtime, against the mean length driven in a minute. Each step moves it by a share.
+    # The price of overtime, against the mean cost of a minute. Each step moves it by a share.
     least_overtime_price: float = 0.1
     most_overtime_price: float = 30.0
     overtime_price_step: float = 0.001
+    # Where drivers cost money, a tour is given up once the others have this share of its time to spare.
+    retiring_share: float = 1.1
+    retiring_every: float = 0.02  # of a round
     # Temperatures at which a round begins: usually, with very long convoys, for variety, for a lifted flow.
     hot: float = 0.65
     hottest: float = 4.0
