@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from relocation_core.editing import targets
 from relocation_core.editing.ranges import with_tolerance
-from relocation_core.editing.stations import check_editable
+from relocation_core.editing.stations import check_editable, totals
 from relocation_core.importing.counts import counts_by_id, import_counts
 from relocation_core.importing.crew import with_crew
 from relocation_core.importing.findings import Choices, Finding, Imported, ImportReport
@@ -95,7 +95,7 @@ def summary(imported: Imported) -> str:
     stations = counted(draft.station_count, "station")
     if not imported.has_counts:
         return f"{stations}, but no counts of {draft.vehicles}."
-    cars = vehicles(draft, sum(s.start for s in draft.stations))
+    cars = vehicles(draft, totals(draft).now)
     crew = f" A crew of {draft.drivers:,} is on duty." if draft.crew else ""
     return f"{stations} with {cars}, of which {draft.cars_to_move:,} must move.{crew}"
 

@@ -3,7 +3,7 @@ import pytest
 from relocation_core.formats.scenario_json import dict_from_scenario
 from relocation_core.importing.counts import import_counts
 from relocation_core.importing.findings import Unclear
-from relocation_core.importing.pipeline import open_files
+from relocation_core.importing.pipeline import open_files, summary
 from relocation_core.importing.template import ranges_template
 from relocation_core.model.driver import CrewMember
 from tests.planner_files import CLEAN, HEADER, ROWS, as_bytes, import_file, read, text_of, told, uploads_of
@@ -83,3 +83,8 @@ def test_new_counts_keep_an_operators_night(cars, keeps_ranges):
 def test_new_keys_in_an_old_format_are_told_of():
     data = dict_from_scenario(import_file(CLEAN.encode(), "n").draft) | {"handling_time": 2}
     assert "handling_time" in open_files(uploads_of(data), {}).notices[0]
+
+
+def test_the_summary_counts_the_vehicles_aboard():
+    night = import_file(ranges_template(), "n").draft.replace(crew=[CrewMember(underway=True, load=2)])
+    assert "with 15 cars" in summary(import_file(as_bytes(dict_from_scenario(night)), "n.json"))
