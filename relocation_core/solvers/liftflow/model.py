@@ -12,7 +12,8 @@ from relocation_core.model.timing import Routes, taken_along
 from relocation_core.model.travel import Floats
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.bounds.cuts import Cut, Separator
-from relocation_core.solvers.network import Network, Team
+from relocation_core.solvers.bounds.quick import least_handled
+from relocation_core.solvers.network import Team
 from relocation_core.solvers.runtime.scip import new_model
 
 _DIVING: dict[str, float | str] = {
@@ -39,7 +40,7 @@ class FlowModel:
         self.passes = [self.scip.addVar(vtype="I", obj=price) for price in arcs.prices]
         self.calls = [self.scip.addVar(vtype="I", lb=least) for least in self.network.visits]
         self.drivers = {team: self._drivers_of(team) for team in self.network.teams}
-        self.handling = self.network.handling * _least_handled(self.network)  # minutes
+        self.handling = self.network.handling * least_handled(self.network)  # minutes
         self.scip.addObjoffset(self.network.rates.per_minute * self.handling)
         self.clock: list[Any] = []
         self.on_node: Callable[[Floats], None] = lambda passes: None  # hears of fractional flows that SCIP branches on
@@ -171,14 +172,6 @@ class FlowModel:
             for variable, value in zip(variables, values, strict=False):
                 self.scip.setSolVal(solution, variable, value)
         self.scip.addSol(solution)
-
-
-def _least_handled(network: Network) -> int:
-    """Pickups and drops. The drops are the pickups and what was aboard the drivers who drive."""
-    aboard = network.stock - network.start
-    pickups, drops = (network.must_give - aboard).clip(min=0).sum(), -network.may_give.clip(max=0).sum()
-    driven = sum(team.load for team in network.team_of.values() if team.must_drive)
-    return int(max(2 * pickups + driven, pickups + drops, 2 * drops - aboard.sum()))
 
 
 class _CutHandler(Conshdlr):
