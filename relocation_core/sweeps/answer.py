@@ -177,9 +177,8 @@ def remarks(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> list[str]:
         now, then = span(enough.earliest.finish), span(more.earliest.finish)
         crew = counted(enough.setting.drivers, "driver")
         found.append(f"The earliest finish found is {now} with {crew}, and {then} with {more.setting.drivers:,}.")
-    working = [point.setting for point in sweep.points if point.verdict == "works"]
-    alike = (setting for setting in working if setting.tolerance == line[0].setting.tolerance)
-    leanest = min(alike, key=lambda setting: setting.drivers, default=None)
+    working = [point.setting for point in sweep.alike_in_tolerance(line[0]) if point.verdict == "works"]
+    leanest = min(working, key=lambda setting: setting.drivers, default=None)
     if leanest and (fewest is None or leanest.drivers < fewest):
         found.append(f"It also works with {describe_setting(scenario, leanest)}.")
     return [*found, *_crew_remarks(scenario, line, enough)]
@@ -187,7 +186,8 @@ def remarks(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> list[str]:
 
 def _crew_remarks(scenario: Draft, line: Sequence[Point], enough: Point | None) -> Iterator[str]:
     if enough and enough.best.drivers_used < enough.best.drivers_needed:
-        yield f"The plan for the first {enough.setting.drivers:,} of the crew leaves some of them without a tour."
+        used = enough.best.drivers_used
+        yield f"Of drivers 1 to {enough.setting.drivers:,}, only {used:,} drive{'s' * (used == 1)}."
     if refused := next((point for point in reversed(line) if point.is_refused), None):
         yield f"With {counted(refused.setting.drivers, 'driver')} the night does not add up. {refused.reason}"
     larger = [point for point in line if enough and point.setting.drivers > enough.setting.drivers]

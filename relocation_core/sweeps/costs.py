@@ -41,5 +41,5 @@ def costs(points: Sequence[Point], rates: Rates) -> list[Priced]:
 
 
 def cheapest(priced: Sequence[Priced]) -> Priced | None:
-    """Of equal costs, the first: points come with the smallest tolerance, T, L and k first."""
+    """Of equal costs, the first: points come with the smallest T, L and k first."""
     return min(priced, key=lambda each: round(each.cost.total, 6), default=None)

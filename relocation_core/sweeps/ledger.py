@@ -103,7 +103,7 @@ class Ledger:
                 continue
             found = found_from_plan(night, held_to(night, Plan("unknown", part)), 0)
             served = filter(found.fits, self._by_night.get(self._nights.name(smaller), ()))
-            if any(found.shortfall < self._best[each].shortfall for each in served):
+            if any(found.shortfall <= self._best[each].shortfall for each in served):
                 self._offer_tours(smaller, part, plan.found_by)
 
     def _offer_tours(self, setting: Setting, tours: tuple[Tour, ...], found_by: str) -> None:

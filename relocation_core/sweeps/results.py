@@ -129,6 +129,10 @@ class Sweep:
         """The points that differ only in k, by rising k."""
         return [point for point in self.points if point.setting[1:] == (convoy_capacity, horizon, tolerance)]
 
+    def alike_in_tolerance(self, point: Point) -> list[Point]:
+        """The points that do the same job, and so compare in drivers and cost."""
+        return [other for other in self.points if other.setting.tolerance == point.setting.tolerance]
+
     def stretches(self) -> list[list[Point]]:
         """The parts of lines along which more drivers are never worse, without the refused points."""
         points = (point for point in self.points if not point.is_refused)

@@ -1,6 +1,10 @@
 import pytest
 
 from relocation_core.diagnosis.finding import find_fixes
+from relocation_core.diagnosis.fixes import changed
+from relocation_core.editing.ranges import with_tolerance
+from relocation_core.model.cost import Rates
+from relocation_core.model.driver import CrewMember
 from relocation_core.model.replay import replay
 from tests.scenarios import line, on_edges
 
@@ -27,6 +31,26 @@ def test_the_smallest_changes_come_with_plans_that_keep_the_rules(scenario, desc
     for fix in fixes:
         assert fix.plan.is_complete
         assert replay(fix.edited(scenario).as_scenario(), fix.plan).is_valid
+
+
+def test_own_shifts_and_convoys_grow_and_ranges_widen():
+    crew = [CrewMember(convoy_capacity=2, until=16), CrewMember(until=1)]
+    scenario = shuttle(horizon=30, convoy_capacity=5, crew=crew, vehicles="bikes", rates=Rates(10, 60, 1))
+    fixes = find_fixes(scenario, time_limit=4)
+    assert {fix.describe(scenario) for fix in fixes} == {
+        "Every shift ends 6 min later",
+        "3 drivers instead of 1",
+        "Trucks of 3 instead of 2",
+        "A tolerance of ±25%",
+    }
+    for fix in fixes:
+        assert (fix.plan.is_complete, fix.plan.objective) == (True, "cost")
+        assert replay(fix.edited(scenario).as_scenario(), fix.plan).is_valid
+
+
+def test_a_wider_tolerance_narrows_no_range():
+    wide = with_tolerance(shuttle(), 50)
+    assert changed(wide, "tolerance", 20).stations == wide.stations
 
 
 def test_a_change_is_called_least_only_with_a_proof():

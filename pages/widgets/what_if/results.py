@@ -113,7 +113,7 @@ def _show_cost(saved: SavedSweep, figures: SweepFigures) -> None:
         )
     else:
         rates = _ask_for_rates(unit)
-    best, here = cheapest(costs(saved.sweep.points, rates)), costs(figures.line, rates)
+    best, here = cheapest(costs(saved.sweep.alike_in_tolerance(figures.line[0]), rates)), costs(figures.line, rates)
     if best is None:
         heading.markdown(f"**Cost** is shown once a plan moves every {scenario.vehicle}.")
         return
