@@ -123,7 +123,7 @@ def test_the_compiled_timing_agrees_with_the_python_one():
 
 @pytest.mark.parametrize("tolerance", [0, 10])
 def test_districts_alone_shorten_the_whole(tolerance):
-    searcher = started(with_tolerance(city(600), tolerance), Tuning(waiting_share=0))
+    searcher = started(with_tolerance(city(600), tolerance).replace(horizon=300, drivers=40), Tuning(waiting_share=0))
     before, districts = float(searcher.now["cost"]), Districts(searcher)
     steps = 0
     while steps < 10_000:
