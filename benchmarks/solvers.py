@@ -3,8 +3,9 @@
     python -m benchmarks.solvers benchmarks/scenarios/paper-like --methods auto:60 auto:1 or-tools:15
 
 Each method has its time limit in seconds after the colon. Each solve has a fresh process, so that the time to the
-first plan includes loading the solver, and memory is its own. Lengths are compared with the folder's reference.csv,
-if there is one, and with the last method named. OR-Tools comes with the `benchmark` extra.
+first plan includes loading the solver, and memory is its own. Lengths, or costs where a scenario has rates, are
+compared with the folder's reference.csv, if there is one, and with the last method named.
+OR-Tools comes with the `benchmark` extra.
 """
 
 import argparse
@@ -24,7 +25,7 @@ import relocation_core as core
 from benchmarks.or_tools import solve_with_or_tools
 from relocation_core.solvers.runtime.warmup import await_compiler
 
-_REFERENCE_COLUMNS = ("optimum", "best_length", "published_length")
+_REFERENCE_COLUMNS = ("optimum", "best_length", "published_length", "coaxed_cost")
 
 
 class Run(NamedTuple):
@@ -35,8 +36,8 @@ class Run(NamedTuple):
 
     def __str__(self) -> str:
         plan = self.plan
-        result = f"{plan.total_length:.6g}" if plan.is_complete else f"{plan.status}, {plan.cars_left} left"
-        bound = f" ≥ {plan.lower_bound:.6g}" if plan.is_complete and plan.lower_bound else ""
+        result = f"{plan.value:.6g}" if plan.is_complete else f"{plan.status}, {plan.cars_left} left, {plan.value:.6g}"
+        bound = f" ≥ {plan.bound:.6g}" if plan.is_complete and plan.bound else ""
         first = "" if self.first_plan is None else f", first {self.first_plan:.1f} s"
         return f"{result}{bound} ({self.seconds:.1f} s{first}, {self.megabytes:.0f} MB)"
 
@@ -94,7 +95,8 @@ def _solve(path: Path, method: str, seed: int) -> Run:
     if name == "or-tools":
         plan = solve_with_or_tools(scenario, seconds)
     else:
-        plan = solve(scenario, core.SolveOptions(method=name, time_limit=seconds, seed=seed), on_progress=note)
+        options = core.SolveOptions(method=name, time_limit=seconds, seed=seed, objective=scenario.usual_objective)
+        plan = solve(scenario, options, on_progress=note)
     took = time.perf_counter() - began
     if violations := core.replay(scenario, plan).violations:
         raise AssertionError(f"{path.stem}, {method}: {violations[0].message}")
@@ -107,16 +109,16 @@ def _summary(
     plans = [run.plan for run in runs]
     proved = sum(plan.status in ("optimal", "infeasible") for plan in plans)
     yield f"{sum(plan.is_complete for plan in plans)} of {len(plans)} complete, {proved} proved optimal or infeasible"
-    if gaps := [plan.gap for plan in plans if plan.gap is not None and plan.lower_bound]:
+    if gaps := [plan.gap for plan in plans if plan.gap is not None and plan.bound]:
         yield f"mean gap {mean(gaps):.2%}"
     known = [(plan, value) for plan, value in zip(plans, references, strict=True) if plan.is_complete and value]
-    if ratios := [plan.total_length / value - 1 for plan, value in known]:
+    if ratios := [plan.value / value - 1 for plan, value in known]:
         yield f"{mean(ratios):+.2%} on the reference, worst {max(ratios):+.2%}"
         yield f"{sum(ratio < 1e-9 for ratio in ratios)} at or below it"
-        yield f"{sum((plan.lower_bound or 0) > value * (1 + 1e-9) for plan, value in known)} bounds above it"
+        yield f"{sum((plan.bound or 0) > value * (1 + 1e-9) for plan, value in known)} bounds above it"
     both = [(a, b.plan) for a, b in zip(plans, others, strict=True) if a.is_complete and b.plan.is_complete and a.tours]
     if both and others is not runs:
-        yield f"{mean(a.total_length / b.total_length - 1 for a, b in both):+.1%} on {name}, where both are complete"
+        yield f"{mean(a.value / b.value - 1 for a, b in both):+.1%} on {name}, where both are complete"
     yield f"longest {max(run.seconds for run in runs):.1f} s"
 
 

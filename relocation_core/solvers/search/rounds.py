@@ -108,7 +108,7 @@ class _Annealer:
     def cool(self, heat: float, steps: float, seconds: float, meanwhile: Callable[[], None] | None = None) -> None:
         """Cool from `heat` within `steps` or `seconds`, whichever run out first. Untimed, it is repeatable."""
         board, began, done, share = self.board, self.board.elapsed(), 0, 0.0
-        is_timed, offer_at, review_at = math.isfinite(seconds), 0.0, 0.0
+        is_timed, offer_at = math.isfinite(seconds), 0.0
         while share < 1 and not board.is_over():
             chunk = int(min(max(20, self.pace * _CHUNK_SECONDS) if is_timed else 500, 20 + done / 10, steps - done))
             current = (heat**0.5 + share * (_TUNING.cold**0.5 - heat**0.5)) ** 2
@@ -119,9 +119,6 @@ class _Annealer:
                 self.searcher.anneal(chunk, heat=current)
             done, spent = done + chunk, max(board.elapsed() - began, 1e-6)
             self.pace, share = done / spent, max(done / steps, spent / max(seconds, 1e-3))
-            if share > review_at and board.network.rates.per_driver and board.complete():
-                self.searcher.retire_a_driver()
-                review_at = share + _TUNING.retiring_every
             if (spent if is_timed else share) > offer_at:
                 self._offer()
                 offer_at += 0.2 + board.network.size / 1500 if is_timed else 0.1

@@ -78,30 +78,6 @@ class Searcher:
         prices["least_overtime"] = tuning.least_overtime_price * per_minute
         prices["most_overtime"] = tuning.most_overtime_price * per_minute
 
-    def retire_a_driver(self) -> bool:
-        """If the others have the time for the shortest tour's work, share it out among them, and hire nobody after."""
-        search, tours, drivers = self.search, self.search.tours, self.search.drivers
-        free = np.flatnonzero(~tours["is_idle"] & ~drivers["must_drive"] & (drivers["load"] == 0))
-        if self.now["shortfall"] or not len(free) or (~tours["is_idle"]).sum() < 2:
-            return False
-        minutes, spare = (
-            tours["time"] - drivers["begins"],
-            np.where(tours["is_idle"], 0, drivers["until"] - tours["time"]),
-        )
-        t = free[np.argmax(-spare[free] - self.tuning.retiring_share * minutes[free] - 1e-3 * minutes[free])]
-        if spare.sum() - spare[t] < self.tuning.retiring_share * minutes[t]:
-            return False
-        kept = search.stops[t].copy(), tours["size"][t]
-        self._write(t, np.array([drivers["start"][t], drivers["end"][t]]), np.zeros(2, dtype=np.int64))
-        self.reload()
-        if not self.now["is_timed"]:  # others rely on that tour's handovers
-            search.stops[t], tours["size"][t] = kept
-            self.reload()
-            return False
-        self.prices["hires"] = False
-        self._serve_greedily()
-        return True
-
     def anneal(self, steps: int, *, heat: float) -> None:
         """Take steps at a temperature of `heat` typical legs."""
         self.prices["temperature"] = heat * self.prices["leg"]

@@ -54,9 +54,6 @@ class Tuning:
     least_overtime_price: float = 0.1
     most_overtime_price: float = 30.0
     overtime_price_step: float = 0.001
-    # Where drivers cost money, a tour is given up once the others have this share of its time to spare.
-    retiring_share: float = 1.1
-    retiring_every: float = 0.02  # of a round
     # Temperatures at which a round begins: usually, with very long convoys, for variety, for a lifted flow.
     hot: float = 0.65
     hottest: float = 4.0
