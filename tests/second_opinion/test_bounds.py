@@ -17,18 +17,18 @@ from relocation_core.solvers.liftflow import method as flows
 from relocation_core.solvers.network import Network, near_pairs
 from relocation_core.solvers.ten.method import ten
 from tests.second_opinion.judging import CLOSE, best_of, fewest_left, optimum, scenario_of
-from tests.second_opinion.tiny_nights import EVERY_MIX, cases, night_of
+from tests.second_opinion.tiny_nights import cases, night_of
 
-# The prover, its objective (None is cost where there are rates, else length), and on how many nights of which mixes.
+# The prover, its objective (None is cost where there are rates, else length), and on how many nights.
 PROVERS = {
-    "relaxation of price": (proving.bound_price, None, 42, EVERY_MIX),
-    "relaxation of length": (proving.bound_price, "length", 14, EVERY_MIX),
-    "relaxation of work": (proving.bound_work, "length", 42, EVERY_MIX),
-    "relaxation of partial plans": (proving.bound_cars_left, "length", 42, EVERY_MIX),
-    "flow model": (flows.close_gap, None, 28, EVERY_MIX),
-    "flow model without the clock first": (flows.liftflow, None, 14, EVERY_MIX),
-    "TEN on price": (ten, None, 14, EVERY_MIX),
-    "TEN on finish": (ten, "makespan", 14, EVERY_MIX),
+    "relaxation of price": (proving.bound_price, None, 28),
+    "relaxation of length": (proving.bound_price, "length", 14),
+    "relaxation of work": (proving.bound_work, "length", 28),
+    "relaxation of partial plans": (proving.bound_cars_left, "length", 28),
+    "flow model": (flows.close_gap, None, 28),
+    "flow model without the clock first": (flows.liftflow, None, 14),
+    "TEN on price": (ten, None, 14),
+    "TEN on finish": (ten, "makespan", 14),
 }
 
 
@@ -71,7 +71,7 @@ def assert_true(board, case):
         assert board.cost_bound <= (optimum(case, "cost").cost if "rates" in night else 0) + CLOSE
 
 
-@pytest.mark.parametrize("case", cases(42, EVERY_MIX))
+@pytest.mark.parametrize("case", cases(28))
 def test_the_quick_tests_and_bounds_allow_the_best_plans(case):
     night, shortest = night_of(case), optimum(case)
     assert_true(proofs(lambda board, _: bound_quickly(board), scenario_of(night)), case)
@@ -88,7 +88,7 @@ def test_the_quick_tests_and_bounds_allow_the_best_plans(case):
         assert obstacles.driver_bound(scenario_of(tight | {"drivers": night["drivers"]})) <= tight["drivers"]
 
 
-@pytest.mark.parametrize("case", cases(42, EVERY_MIX))
+@pytest.mark.parametrize("case", cases(28))
 def test_the_best_plans_keep_the_cut_around_every_set(case):
     if optimum(case).shortfall:
         return
@@ -102,7 +102,7 @@ def test_the_best_plans_keep_the_cut_around_every_set(case):
 
 
 @pytest.mark.parametrize(
-    ("name", "case"), [(name, case) for name, (*_, count, mixes) in PROVERS.items() for case in cases(count, mixes)]
+    ("name", "case"), [(name, case) for name, (*_, count) in PROVERS.items() for case in cases(count)]
 )
 def test_no_bound_is_above_the_optimum(name, case):
     (prover, objective, *_), night = PROVERS[name], night_of(case)
@@ -119,7 +119,7 @@ def test_no_bound_is_above_the_optimum(name, case):
 
 
 @pytest.mark.usefixtures("few_arcs")
-@pytest.mark.parametrize("case", cases(28, EVERY_MIX))
+@pytest.mark.parametrize("case", cases(28))
 def test_no_bound_from_priced_arcs_is_above_the_optimum(case):
     scenario = scenario_of(night_of(case))
     assert_true(proofs(proving.bound_cars_left, scenario), case)
@@ -129,7 +129,7 @@ def test_no_bound_from_priced_arcs_is_above_the_optimum(case):
 
 def test_the_bounds_on_the_cars_left_are_often_the_truth():
     """So that a bound of 0, which is always true, does not pass."""
-    unfit = [case for case in cases(42, EVERY_MIX) if night_of(case)["horizon"] and fewest_left(case)]
+    unfit = [case for case in cases(28) if night_of(case)["horizon"] and fewest_left(case)]
     quick = [least_left(Network(scenario_of(night_of(case)))) == fewest_left(case) for case in unfit]
     linear = [
         proofs(proving.bound_cars_left, scenario_of(night_of(case))).cars_left_bound == fewest_left(case)

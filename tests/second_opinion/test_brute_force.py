@@ -9,7 +9,7 @@ import pytest
 
 from tests.second_opinion.brute_force import best_plan
 from tests.second_opinion.plain_replay import play
-from tests.second_opinion.tiny_nights import EVERY_MIX, cases, night_of
+from tests.second_opinion.tiny_nights import cases, night_of
 
 SCENARIOS = Path(__file__).parents[2] / "benchmarks" / "scenarios"
 REFERENCE = {
@@ -90,7 +90,7 @@ def test_format_1_ignores_the_keys_of_format_2():
     assert not best_plan(night | {"format": "relocation-scenario/1"})["unserved"]
 
 
-@pytest.mark.parametrize("case", cases(10, EVERY_MIX))
+@pytest.mark.parametrize("case", cases(10))
 def test_every_mix_of_rules_gives_nights_with_a_valid_plan(case):
     night = night_of(case)
     assert not play(night, best_plan(night | {"horizon": night["horizon"] or 10})).broken

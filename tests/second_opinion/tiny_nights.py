@@ -7,16 +7,14 @@ from itertools import permutations
 from tests.second_opinion.terms import terms_of
 
 RULES = ("handling", "ranges", "priorities", "crew", "underway", "cost")
+# The mixes of rules that the product is judged on. The empty one is format 1.
 EVERY_MIX = [(), *((rule,) for rule in RULES), ("handling", "cost"), ("ranges", "priorities"), RULES]
 EVERY_MIX += [("crew", "underway"), ("ranges", "crew", "cost"), ("handling", "ranges", "underway"), ("crew", "cost")]
-
-# The mixes of rules that the product is judged on. The empty one is format 1.
-PRODUCT_MIXES = [()]
 
 _TRAVELS = ("edges", "symmetric", "asymmetric", "missing ways", "one spot")
 
 
-def cases(count, mixes=PRODUCT_MIXES):
+def cases(count, mixes=EVERY_MIX):
     """Names of nights, such as "7" or "7+ranges+cost": `count` in all, and at least one for each mix.
 
     For a long run, SECOND_OPINION_SEEDS=500 takes the first 500 seeds of each mix, and 500-900 takes those.
