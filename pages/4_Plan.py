@@ -125,7 +125,7 @@ def show_details(run: Run, seen: Review) -> None:
         f"Method: {method}, {plan.seconds:.1f} s" + (f"; found by {plan.found_by}." if plan.found_by else "."),
         *([f"Lower bound on the length: {distance(scenario, plan.lower_bound)}."] if plan.lower_bound else []),
         *([f"Lower bound on the night's duration: {span(plan.finish_bound)}."] if plan.finish_bound else []),
-        *([f"Lower bound on the cost: {money(plan.cost_bound)}."] if plan.cost_bound else []),
+        *([f"Lower bound on the cost of a complete plan: {money(plan.cost_bound)}."] if plan.cost_bound else []),
         *([f"At least {unmoved} must stay. {most_movable(scenario, plan)}"] if plan.cars_left_bound else []),
         *([f"Driven without {scenario.vehicles}: {empty}."] if plan.tours else []),
         *plan.notes,
