@@ -4,12 +4,19 @@ import pytest
 
 from relocation_core import SolveOptions, solve
 from relocation_core.formats.plan_json import dict_from_plan
+from relocation_core.solvers.runtime.warmup import load_kernels
 from tests.second_opinion.judging import CLOSE, fewest_left, optimum, scenario_of
 from tests.second_opinion.plain_replay import play
 from tests.second_opinion.tiny_nights import cases, night_of
 
 EXACT = ("auto", "ten")
 SLOW_IS_SHORT = ["158", "182"]  # the shortest plan takes far longer than the first one found
+
+
+@pytest.fixture(scope="module", autouse=True)
+def loaded_kernels():
+    """Or the first solves would spend their time on it."""
+    load_kernels()
 
 
 def runs():

@@ -121,7 +121,7 @@ class ArcProgram:
             self.add_cuts(rows)
 
     def has_stalled(self, values: Sequence[float]) -> bool:
-        return len(values) > 8 and abs(values[-1] - values[-6]) <= 2e-4 * (values[-1] - self.floor)
+        return len(values) > 12 and abs(values[-1] - values[-10]) <= 2e-4 * (values[-1] - self.floor)
 
     def flow(self) -> tuple[Arcs, Floats]:
         """The last solution."""
