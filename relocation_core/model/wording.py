@@ -87,7 +87,7 @@ def most_moved_by(drivers: int, cars: int, left: int, left_bound: int) -> str:
         return ""
     most = max(0, cars - left_bound)
     percent = -(-100 * most // cars)
-    share = "" if left == left_bound else f" than {percent}%" if percent < 100 else f" than {most:,}"
+    share = "" if left == left_bound else f" than {percent}%" if percent < 100 else f" than {most:,} of {cars:,}"
     return f"No plan with {counted(drivers, 'driver')} moves more{share}."
 
 
