@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache, partial
 from typing import Literal
 
 from relocation_core.model.plan import INSTANT
@@ -42,6 +43,7 @@ class _Solver:
     def __init__(self, board: Board, seconds: float) -> None:
         self.board, self.stop_at = board, board.elapsed() + seconds
         self.arcs = Arcs(board.network, board.network.essential)
+        self.expand = lru_cache(maxsize=1)(partial(expand, self.arcs))
         self.has_finished = False
 
     def is_over(self) -> bool:
@@ -112,7 +114,8 @@ class _Solver:
             self.has_finished = model.scip.getStatus() in ("optimal", "infeasible")
             if not model.scip.getNSols():
                 return bound
-            flows = model.calmest_flows()
+            is_final = goal not in ("least shortfall", "fewest left") or not self.has_finished
+            flows = model.calmest_flows() if is_final else model.flows(model.scip.getBestSol())
             offer_flows(board, grid, flows)
             found = [spot for spot in ghosts(flows) if spot not in spots and model.cars]
             if not found:
@@ -123,9 +126,7 @@ class _Solver:
 
     def _model(self, grid: Grid, goal: _Goal) -> TimeExpandedModel:
         board, is_partial = self.board, goal in _PARTIAL
-        model = TimeExpandedModel(
-            board.network, grid, expand(self.arcs, grid), seed=board.options.seed, partial=is_partial
-        )
+        model = TimeExpandedModel(board.network, grid, self.expand(grid), seed=board.options.seed, partial=is_partial)
         best = board.best if is_partial else board.complete()
         if goal == "any":
             model.scip.setParam("limits/solutions", 1)

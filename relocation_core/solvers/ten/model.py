@@ -32,7 +32,6 @@ class TimeExpandedModel:
         self.scip = new_model(seed)
         self.drivers = {arc: self._driver_variable(arc, price) for arc, price in prices.items()}
         self.cars = {arc: self._car_variable(arc) for arc in prices if arc.is_move and not network.handling}
-        self.price = quicksum(price * self.drivers[arc] for arc, price in prices.items() if price)
         self.totals = self._total_moves()
         self.standing: dict[tuple[int, int], Any] = {}  # by station and time; step `steps + 1` is the morning
         self.over = [self.scip.addVar(vtype="I", ub=None if partial else 0) for _ in range(network.size)]
@@ -198,7 +197,8 @@ class TimeExpandedModel:
         self.scip.freeTransform()
         for variable, value in fixed:
             self.scip.fixVar(variable, value)
-        self.scip.addCons(self.price <= sum(self.prices[arc] * n for arc, (n, _) in flows.items()) + 1e-6)
+        price = quicksum(each * self.drivers[arc] for arc, each in self.prices.items() if each)
+        self.scip.addCons(price <= sum(self.prices[arc] * n for arc, (n, _) in flows.items()) + 1e-6)
         led = (self.cars.get(arc, arc.tail.load * drivers) for arc, drivers in self.drivers.items() if arc.is_move)
         self.scip.setObjective(quicksum(led))
         self.scip.setObjlimit(self.scip.infinity())

@@ -33,30 +33,30 @@ def offer_flows(board: Board, grid: Grid, flows: Flows) -> None:
         seen.append(timed)
         untimed = {n: [Leg(leg.to, leg.load) for leg in route] for n, route in timed.items()}
         direct = {n: without_idle_stops(network, network.team_of[n].start, route) for n, route in untimed.items()}
-        for routes in (direct, untimed, timed):
+        for routes in (untimed, timed) if direct == untimed else (direct, untimed, timed):
             board.offer_routes(routes, "ten")
         board.offer(tours_from_routes(board.scenario, timed, wait_for="nothing") or (), "ten")
 
 
 def _timed_routes(network: Network, grid: Grid, flows: Flows, shuffler: random.Random) -> Routes:
-    graph = nx.MultiDiGraph()
+    graphs = [nx.MultiDiGraph() for _ in network.teams]
     for arc, (drivers, cars) in shuffler.sample(list(flows.items()), len(flows)):
         size = arc.tail.load if network.handling else network.teams[arc.tail.team].convoy
         for convoy in range(drivers):
-            graph.add_edge(*arc, load=min(size, max(0, cars - convoy * size)))
+            graphs[arc.tail.team].add_edge(*arc, load=min(size, max(0, cars - convoy * size)))
     routes: dict[int, list[Leg]] = {}
-    for index, team in enumerate(network.teams):
+    for index, (team, graph) in enumerate(zip(network.teams, graphs, strict=True)):
         if (home := off_duty(index)) not in graph:
             continue
-        own = graph.subgraph(nx.descendants(graph, home) | {home})
+        graph.remove_nodes_from(set(graph) - nx.descendants(graph, home) - {home})
         tours: list[list[Leg]] = []
-        for tail, head, key in nx.eulerian_circuit(own, home, keys=True):
+        for tail, head, key in nx.eulerian_circuit(graph, home, keys=True):
             if tail == home:
                 tours.append([])
             if TimedArc(tail, head).departs:
                 departure = tail.time * grid.step
             if TimedArc(tail, head).is_move:
-                tours[-1].append(Leg(head.station, own.edges[tail, head, key]["load"], departure))
+                tours[-1].append(Leg(head.station, graph.edges[tail, head, key]["load"], departure))
         routes.update(zip(team.numbers, filter(None, tours), strict=False))
     return routes
 
