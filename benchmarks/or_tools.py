@@ -8,20 +8,19 @@ import numpy as np
 
 from relocation_core import Plan, Scenario, SolveOptions
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.network import numbered
 
 _MAX_NODES = 3000
 
 
 def solve_with_or_tools(scenario: Scenario, seconds: float) -> Plan:
-    """The plan passes the same replay as those of the other methods."""
+    """The plan passes the same replay as those of the other methods. It takes the paper's night only."""
     from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
     board = Board(scenario, SolveOptions(time_limit=seconds))
     board.offer((), "or-tools")
     network = board.network
     station = np.array([network.depot, *np.repeat(np.arange(network.size), np.abs(network.surplus))])
-    if not 1 < len(station) <= _MAX_NODES:
+    if scenario.format_version > 1 or not 1 < len(station) <= _MAX_NODES:
         return board.result()
     taken = np.sign(network.surplus[station]) * (np.arange(len(station)) > 0)
     scale = 1 if network.length_step >= 1 and network.time_step >= 1 else 1000
@@ -53,5 +52,5 @@ def solve_with_or_tools(scenario: Scenario, seconds: float) -> Plan:
             index = solution.Value(routing.NextVar(index))
             legs.append((int(station[manager.IndexToNode(index)]), load))
         routes.append(network.ways.route(network.depot, legs))
-    board.offer_routes(numbered(routes), "or-tools")
+    board.offer_routes(dict(enumerate(filter(None, routes), 1)), "or-tools")
     return board.result()

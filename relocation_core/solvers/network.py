@@ -14,7 +14,7 @@ from relocation_core.model.cost import Rates
 from relocation_core.model.driver import Driver
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.timing import Leg, Route, Routes
+from relocation_core.model.timing import Leg, Route
 from relocation_core.model.travel import Edges, Floats, Ints, Matrices
 
 _DENSE_PATHS = 300  # up to this many stations, pass-throughs are sought among all direct ways
@@ -212,11 +212,6 @@ def without_idle_stops(network: Network, start: int, route: Route) -> Route:
                     continue
         kept.append(Leg(leg.to, leg.load))
     return kept
-
-
-def numbered(routes: Iterable[Route]) -> Routes:
-    """Give the routes that have work in them to drivers 1, 2 and so on."""
-    return dict(enumerate(filter(None, routes), 1))
 
 
 def common_step(matrix: Floats) -> float:

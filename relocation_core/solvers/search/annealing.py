@@ -109,7 +109,7 @@ def _choose_tours(search: Search, centre: int, take_all: bool) -> None:
         if not search.tours[t].is_idle:
             if take_all:
                 activate(search, t)
-        elif search.prices.hires and search.drivers[t].team != team:
+        elif search.drivers[t].team != team:
             activate(search, t)
             team = search.drivers[t].team
             if not take_all:

@@ -152,7 +152,7 @@ def _surcharge(search: Search, t: int, added: float, cars: int) -> float:
     tour, prices = search.tours[t], search.prices
     added += tour.opening_time + 2 * search.night.handling * max(0, cars - tour.spare)
     overtime = overtime_of(search, t, tour.time + added) - overtime_of(search, t, tour.time)
-    if (overtime > 0 and prices.is_strict) or (tour.is_idle and not prices.hires):
+    if overtime > 0 and prices.is_strict:
         return FAR
     return float(tour.opening_cost + max(0.0, overtime) * prices.overtime)
 

@@ -44,7 +44,7 @@ class Searcher:
     def build(self, routes: Routes, shifts: Shifts = Shifts.STRICT) -> None:
         """Start from what fits of `routes`, and serve the rest greedily."""
         now, prices, strict = self.now, self.prices, shifts is Shifts.STRICT
-        prices["is_strict"], prices["hires"], prices["car"], prices["leg"], prices["overtime"] = True, True, 0, 0, 0
+        prices["is_strict"], prices["car"], prices["leg"], prices["overtime"] = True, 0, 0, 0
         for start, as_given in ((routes, True), (routes, False), ({}, True)):
             self._load(start, as_given=as_given, in_time=strict)
             if now["is_timed"] and now["cost"] < FAR and not (strict and now["overtime"] > 0):

@@ -72,7 +72,6 @@ PRICES = _record(
     overtime=np.float64,  # a minute of it, unless strict; it adapts between the next two
     least_overtime=np.float64,
     most_overtime=np.float64,
-    hires=np.bool_,  # idle drivers may be given stops
     deadline=np.float64,  # for all drivers, beside their own
     hurry=np.float64,  # if positive, each complete solution pulls the deadline this far below its finish
     waiting_share=np.float64,  # of the steps may make a driver wait

@@ -67,7 +67,7 @@ def even_out(search: Search) -> bool:
         return False
     best = (-1e-9, 0, -1, 0)
     for u in search.active[: search.step.active]:
-        if u != t and (search.prices.hires or not search.tours[u].is_idle):
+        if u != t:
             best = _best_swap(search, t, u, best)
     _, i, u, j = best
     if u < 0 or not swap_tails(search, (t, i), (u, j)):
