@@ -31,7 +31,7 @@ def folder_for(source: Path) -> Path:
     folder = Path(os.environ.get("CONVOY_PLANNER_CACHE") or user_cache_dir("convoy-planner")) / f"{source.stem}-{key}"
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-    if os.access(folder, os.W_OK) or os.access(folder / "ready", os.R_OK):
+    if os.access(folder, os.W_OK) or os.access(folder / _mark_of(source), os.R_OK):
         return folder
     os.environ["CONVOY_PLANNER_CACHE"] = tempfile.mkdtemp(prefix="convoy-planner-")  # for child processes too
     return folder_for(source)
@@ -47,11 +47,19 @@ def _with_imports(source: Path, texts: dict[Path, str]) -> dict[Path, str]:
     return texts
 
 
+def _mark_of(source: Path) -> str:
+    """Code is compiled for the types of its arguments, and the modules beside it choose those. When one of them
+    changes, the folder is not ready until the kernels have been loaded once more."""
+    texts = [path.read_text(encoding="utf-8") for path in sorted(source.parent.glob("*.py"))]
+    return f"ready-{hashlib.sha256(repr(texts).encode()).hexdigest()[:16]}"
+
+
 @cache
-def folders() -> list[Path]:
+def marks() -> list[Path]:
+    """For each folder, the file that says that it is ready."""
     sources = sorted(_PACKAGE.glob("solvers/**/*.py"))
-    return [folder_for(source) for source in sources if b"\n@entry_point" in source.read_bytes()]
+    return [folder_for(source) / _mark_of(source) for source in sources if b"\n@entry_point" in source.read_bytes()]
 
 
 def is_compiled() -> bool:
-    return all((folder / "ready").exists() for folder in folders())
+    return all(mark.exists() for mark in marks())

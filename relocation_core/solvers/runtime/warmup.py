@@ -10,7 +10,7 @@ from typing import Any
 from filelock import FileLock
 
 from relocation_core.processes.worker import Worker, WorkerLost
-from relocation_core.solvers.runtime.kernel_cache import folders, is_compiled
+from relocation_core.solvers.runtime.kernel_cache import is_compiled, marks
 
 LONGEST_COMPILE = 900.0  # seconds
 _PATIENCE = 10.0  # seconds without a sign of work
@@ -28,7 +28,7 @@ class _Compiler(threading.Thread):
             worker.call("relocation_core.solvers.runtime.warmup:_compile", should_stop=self._is_stalled, grace=0)
 
     def _is_stalled(self) -> bool:
-        pulse, now = [path.read_bytes() for folder in folders() for path in folder.glob("pulse")], time.monotonic()
+        pulse, now = [path.read_bytes() for mark in marks() for path in mark.parent.glob("pulse")], time.monotonic()
         if pulse != self._pulse:
             self._pulse, self._changed = pulse, now
         self.stalled = now > min(self._changed + _PATIENCE, self._began + LONGEST_COMPILE)
@@ -77,14 +77,14 @@ def load_kernels() -> None:
     network = Network(scenario)
     Searcher(network, seed=0).build({})
     Separator(network).violated(np.array([0]), np.array([1]), np.ones(1), most=1, attempts=1, reach=1)
-    for folder in folders():
-        if not (folder / "ready").exists():
-            (folder / "ready").touch()
+    for mark in marks():
+        if not mark.exists():
+            mark.touch()
 
 
 def _compile(**_: Any) -> None:
     """If several processes set out to compile, one does. Its `pulse` files show all of them that it is at work."""
-    missing = [folder for folder in folders() if not (folder / "ready").exists()]
+    missing = [mark.parent for mark in marks() if not mark.exists()]
 
     def beat() -> None:
         while True:

@@ -34,6 +34,13 @@ def test_a_copy_shares_the_compiled_code_until_something_in_it_changes(package, 
     assert folder_for(copy / "kernel.py") != first
 
 
+def test_compiled_code_is_not_ready_once_a_module_that_builds_its_arguments_changes(package):
+    (package / "tuning.py").write_text("hot: float")
+    before = kernel_cache._mark_of(package / "kernel.py")
+    (package / "tuning.py").write_text("hot: int")
+    assert kernel_cache._mark_of(package / "kernel.py") != before
+
+
 def test_each_processor_has_its_own_compiled_code(package, monkeypatch):
     here = folder_for(package / "kernel.py")
     monkeypatch.setattr("llvmlite.binding.get_host_cpu_name", lambda: "another")
