@@ -68,7 +68,7 @@ def frozen(monkeypatch):
 @pytest.mark.parametrize("method", ["auto", "liftflow"])
 def test_a_solve_does_not_wait_for_a_frozen_compiler(frozen, monkeypatch, method):
     monkeypatch.setattr(warmup, "is_compiled", lambda: False)
-    monkeypatch.setattr(warmup, "folders", list)
+    monkeypatch.setattr(warmup, "marks", list)
     monkeypatch.setattr(warmup, "_compiler", None)
     plan = solve(line(convoy_capacity=1, horizon=None, stop_time=0.123), SolveOptions(method=method, time_limit=1))
     assert (plan.is_complete, plan.found_by) == (True, "reopt")
