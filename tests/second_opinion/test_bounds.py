@@ -1,7 +1,7 @@
 """Every bound and quick test by itself, with no plan on the board that could cap it, against the brute force."""
 
 import math
-from itertools import product
+from itertools import count, product
 
 import numpy as np
 import pytest
@@ -13,9 +13,11 @@ from relocation_core.solvers.bounds.cars_left import least_left
 from relocation_core.solvers.bounds.cuts import cut_around
 from relocation_core.solvers.bounds.quick import quick_bound
 from relocation_core.solvers.bounds.quick_proofs import bound_quickly
+from relocation_core.solvers.bounds.relaxation import Relaxation
 from relocation_core.solvers.liftflow import method as flows
-from relocation_core.solvers.network import Network, near_pairs
+from relocation_core.solvers.network import BY_LENGTH, Network
 from relocation_core.solvers.ten.method import ten
+from tests.scenarios import near_pairs, on_edges
 from tests.second_opinion.judging import CLOSE, best_of, fewest_left, optimum, scenario_of
 from tests.second_opinion.tiny_nights import cases, night_of
 
@@ -102,7 +104,7 @@ def test_the_best_plans_keep_the_cut_around_every_set(case):
 
 
 @pytest.mark.parametrize(
-    ("name", "case"), [(name, case) for name, (*_, count) in PROVERS.items() for case in cases(count)]
+    ("name", "case"), [(name, case) for name, (*_, nights) in PROVERS.items() for case in cases(nights)]
 )
 def test_no_bound_is_above_the_optimum(name, case):
     (prover, objective, *_), night = PROVERS[name], night_of(case)
@@ -153,3 +155,10 @@ def test_without_the_ceiling_some_of_those_bounds_would_be_false():
         return not optimum(case).shortfall and (board.impossible or board.bound > optimum(case).length)
 
     assert any(is_false(str(seed)) for seed in range(40))
+
+
+def test_the_relaxation_comes_to_an_end_though_no_arc_can_meet_a_cut():
+    night = on_edges({"A": (1, 1, 0), "B": (1, 0, 1)}, [("depot", "A", 1), ("A", "B", 30)], horizon=9)
+    looks = count()
+    Relaxation(Network(night), BY_LENGTH).improve(lambda: next(looks) > 100, lambda _: None)
+    assert next(looks) < 100

@@ -115,10 +115,17 @@ class ArcProgram:
             if wanted.any():
                 self._add_arcs(wanted)
                 continue
-            if self.has_stalled(history) or not (rows := self.separate()):
+            if self.has_stalled(history) or not (rows := self._new_cuts()):
                 return
             self._drop_slack_cuts(activity[self.first_cut :])
             self.add_cuts(rows)
+
+    def _new_cuts(self) -> list[Row]:
+        """A cut that no arcs can meet stays broken, at the price of its slack. Adding it again would never end."""
+        known = {(cut.inside.tobytes(), cut.drivers) for cut in self.cuts}
+        return [
+            row for row in self.separate() if row.entries or (row.cut.inside.tobytes(), row.cut.drivers) not in known
+        ]
 
     def has_stalled(self, values: Sequence[float]) -> bool:
         return len(values) > 12 and abs(values[-1] - values[-10]) <= 2e-4 * (values[-1] - self.floor)
