@@ -3,11 +3,11 @@
 import re
 
 from relocation_core.model.errors import InputError
-from relocation_core.model.positions import Point
+from relocation_core.model.positions import MapPoint
 from relocation_core.model.values import shown
 
 # fmt: off
-CITIES: dict[str, Point] = {
+CITIES: dict[str, MapPoint] = {
     "Amsterdam": (52.37, 4.90), "Athens": (37.98, 23.73), "Auckland": (-36.85, 174.76), "Barcelona": (41.39, 2.17),
     "Beijing": (39.91, 116.40), "Berlin": (52.52, 13.40), "Bogotá": (4.65, -74.08), "Brussels": (50.85, 4.35),
     "Buenos Aires": (-34.60, -58.40), "Cairo": (30.04, 31.24), "Cape Town": (-33.93, 18.42),
@@ -27,7 +27,7 @@ CITIES: dict[str, Point] = {
 _NUMBER = r"[-+]?\d{1,3}(?:[.,]\d+)?"
 
 
-def point_from_place(place: str) -> Point:
+def point_from_place(place: str) -> MapPoint:
     """A listed city, or latitude and longitude in degrees."""
     if place in CITIES:
         return CITIES[place]

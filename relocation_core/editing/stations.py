@@ -11,7 +11,7 @@ from relocation_core.formats.documents import whole
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_STATIONS
-from relocation_core.model.positions import Point, map_positions
+from relocation_core.model.positions import MapPoint, map_positions
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.values import is_count, is_number
@@ -60,7 +60,7 @@ def check_editable(draft: Draft) -> None:
         raise InputError(*draft.problems())
 
 
-def add_station(draft: Draft, point: Point) -> Draft:
+def add_station(draft: Draft, point: MapPoint) -> Draft:
     """Append an empty station at a point on the draft's map. The first one is the depot, a base with no places."""
     position = _position(draft, point)
     if not draft.stations:
@@ -68,14 +68,14 @@ def add_station(draft: Draft, point: Point) -> Draft:
     return _edited(draft, draft, {}, added=[position])
 
 
-def add_base(draft: Draft, point: Point) -> Draft:
+def add_base(draft: Draft, point: MapPoint) -> Draft:
     """Append a place with no room for vehicles, where drivers can start and end."""
     number = next(n for n in itertools.count(2) if f"base{n}" not in draft.index)
     base = Station(f"base{number}", capacity=0, name=f"Base {number}", **_position(draft, point))
     return _with(draft, [*draft.stations, base])
 
 
-def move_station(draft: Draft, station_id: str, point: Point) -> Draft:
+def move_station(draft: Draft, station_id: str, point: MapPoint) -> Draft:
     return change_station(draft, station_id, **_position(draft, point))
 
 
@@ -171,7 +171,7 @@ def _new_stations(draft: Draft) -> Iterator[Station]:
             yield Station(f"s{number}", capacity=capacity, name=f"Station {number}")
 
 
-def _position(draft: Draft, point: Point) -> dict[str, Any]:
+def _position(draft: Draft, point: MapPoint) -> dict[str, Any]:
     kind, (north, east) = map_positions(draft).kind, point
     if kind == "layout":
         raise InputError(

@@ -17,7 +17,7 @@ from relocation_core.model.station import Station
 from relocation_core.model.stops import Stop
 from relocation_core.model.wording import clock, counted, distance, span, vehicles
 
-Action = Literal["start", "take", "drop", "pass", "wait", "finish"]
+StepKind = Literal["start", "take", "drop", "pass", "wait", "finish"]
 _Notes = defaultdict[tuple[int, int], list[str]]  # by driver and stop number
 
 
@@ -37,7 +37,7 @@ class Step:
     clock: str
     station: Station
     place: str
-    action: Action
+    action: StepKind
     words: str
     taken: int
     load: int
@@ -64,7 +64,7 @@ class _Line(NamedTuple):
     time: float
     begins: float
     ends: float
-    action: Action
+    action: StepKind
     words: str
     taken: int = 0
 

@@ -13,7 +13,7 @@ from relocation_core.exports.names import tab_name
 from relocation_core.exports.text import csv_safe, xml_safe
 from relocation_core.model.wording import clock, headline
 
-Row = Sequence[str | float | None]
+Cells = Sequence[str | float | None]
 
 _STEP_COLUMNS = (
     *("driver", "stop", "time", "minute", "station_id", "station", "action"),
@@ -60,7 +60,7 @@ def xlsx_from_plan(checked: CheckedPlan, facts: Sequence[tuple[str, str]] = ()) 
     return file.getvalue()
 
 
-def _step_table(checked: CheckedPlan, sheets: Sequence[Sheet]) -> Iterator[Row]:
+def _step_table(checked: CheckedPlan, sheets: Sequence[Sheet]) -> Iterator[Cells]:
     """Like the other tables, its header comes first."""
     scenario = checked.scenario
     yield (*_STEP_COLUMNS, *(_STEP_DETAILS if checked.has_details else ()))
@@ -76,7 +76,7 @@ def _step_table(checked: CheckedPlan, sheets: Sequence[Sheet]) -> Iterator[Row]:
             )
 
 
-def _station_table(checked: CheckedPlan) -> Iterator[Row]:
+def _station_table(checked: CheckedPlan) -> Iterator[Cells]:
     yield (*_STATION_COLUMNS, *(_STATION_DETAILS if checked.has_details else ()))
     for s in checked.scenario.stations:
         levels = checked.replay.stock[s.id]
@@ -86,7 +86,7 @@ def _station_table(checked: CheckedPlan) -> Iterator[Row]:
         yield (s.id, s.label, s.lat, s.lon, s.capacity, s.start, s.target, end, s.need(end), last_change, *details)
 
 
-def _crew_table(checked: CheckedPlan) -> Iterator[Row]:
+def _crew_table(checked: CheckedPlan) -> Iterator[Cells]:
     scenario = checked.scenario
     yield (*_CREW_COLUMNS, *(_COST_COLUMNS if scenario.rates else ()))
     for driver, name, effort, cost in accounts(checked):
@@ -99,7 +99,7 @@ def _crew_table(checked: CheckedPlan) -> Iterator[Row]:
         )
 
 
-def _add_tab(book: Any, name: str, columns: Sequence[str], rows: Sequence[Row], above: Sequence[str] = ()) -> None:
+def _add_tab(book: Any, name: str, columns: Sequence[str], rows: Sequence[Cells], above: Sequence[str] = ()) -> None:
     """A table under the lines `above`, one page wide, whose header stays in view and repeats on each page."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font, PatternFill

@@ -12,7 +12,7 @@ from relocation_core.figures import palette
 from relocation_core.figures.charts import ClockAxis, Part, chart, margins
 from relocation_core.figures.escaping import plotly_text, shortened
 from relocation_core.figures.names import driver_in_sentence, driver_labels
-from relocation_core.figures.phases import Phase, phases
+from relocation_core.figures.phases import Activity, phases
 from relocation_core.model.plan import INSTANT, Tour
 from relocation_core.model.replay import Replay, Wait
 from relocation_core.model.scenario import Draft
@@ -91,7 +91,7 @@ def wait_sentence(scenario: Draft, wait: Wait) -> str:
     return f"{what} for {other} to make room by taking {cars} from {scenario.label(cause.station)}."
 
 
-def _bar(scenario: Draft, phase: Phase, fullest: int) -> _Bar:
+def _bar(scenario: Draft, phase: Activity, fullest: int) -> _Bar:
     who, origin, destination = (
         plotly_text(shortened(name, 40))
         for name in (scenario.driver(phase.driver).name, *map(scenario.label, (phase.origin, phase.destination)))

@@ -12,7 +12,7 @@ from xstatic.pkg import leaflet
 
 from relocation_core.figures.escaping import html_text
 from relocation_core.figures.scenes import Scene
-from relocation_core.model.positions import Kind
+from relocation_core.model.positions import PositionKind
 
 LEAFLET_FOLDER = Path(leaflet.BASE_DIR)
 _OPEN_STREET_MAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -33,7 +33,7 @@ def tile_source() -> Tiles | None:
     return None if url.lower() == "off" else Tiles(url, credit or usual)
 
 
-def base_map(kind: Kind, *, tiles: Tiles | None = None, leaflet_url: str | None = None) -> folium.Map:
+def base_map(kind: PositionKind, *, tiles: Tiles | None = None, leaflet_url: str | None = None) -> folium.Map:
     """An empty map that can show scenes. Leaflet is loaded from the folder at `leaflet_url`, or else is inlined."""
     geographic = kind == "geographic"
     chart = folium.Map(

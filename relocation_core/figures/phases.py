@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from relocation_core.model.stops import Stop
 
 
-class Phase(NamedTuple):
+class Activity(NamedTuple):
     """It begins with `load_in` vehicles and ends with `load_out`. Only a drive changes place; it has the stop time."""
 
     kind: Literal["drive", "handling", "wait"]
@@ -24,20 +24,20 @@ class Phase(NamedTuple):
         return self.load_out - self.load_in
 
 
-def phases(stops: Sequence[Stop]) -> Iterator[Phase]:
+def phases(stops: Sequence[Stop]) -> Iterator[Activity]:
     """In order, with no gaps. Handling is cut short where a plan that is out of date has no time for it."""
     for here, there in pairwise(stops):
         leaves = min(here.leaves, there.arrive)
         reaches = max(there.reaches, leaves)
         if here.waits:
             held = min(here.load_in, here.load_out)
-            yield Phase("wait", here.driver, here.station, here.station, here.arrive, here.depart, held, held)
+            yield Activity("wait", here.driver, here.station, here.station, here.arrive, here.depart, held, held)
         if leaves > here.depart:
             yield _handling(here, here.depart, leaves)
-        yield Phase("drive", here.driver, here.station, there.station, leaves, reaches, here.load_out, here.load_out)
+        yield Activity("drive", here.driver, here.station, there.station, leaves, reaches, here.load_out, here.load_out)
         if reaches < there.arrive:
             yield _handling(there, reaches, there.arrive)
 
 
-def _handling(stop: Stop, start: float, end: float) -> Phase:
-    return Phase("handling", stop.driver, stop.station, stop.station, start, end, stop.load_in, stop.load_out)
+def _handling(stop: Stop, start: float, end: float) -> Activity:
+    return Activity("handling", stop.driver, stop.station, stop.station, start, end, stop.load_in, stop.load_out)

@@ -7,10 +7,10 @@ from relocation_core.figures import palette, ways
 from relocation_core.figures.escaping import script_json, shortened
 from relocation_core.figures.maps import LEAFLET_FOLDER, Tiles
 from relocation_core.figures.names import driver_in_sentence
-from relocation_core.figures.phases import Phase, phases
+from relocation_core.figures.phases import Activity, phases
 from relocation_core.figures.templating import render
 from relocation_core.model.plan import Tour
-from relocation_core.model.positions import Point, map_positions
+from relocation_core.model.positions import MapPoint, map_positions
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
@@ -47,7 +47,7 @@ def night_data(scenario: Scenario, tours: Sequence[Tour], played: Replay) -> dic
         _near_meridian(positions.points[scenario.depot][1]) if positions.kind == "geographic" else lambda point: point
     )
 
-    def move(phase: Phase) -> dict[str, Any]:
+    def move(phase: Activity) -> dict[str, Any]:
         return (
             {"from": scenario.index[phase.origin], "to": scenario.index[phase.destination], "load": phase.load_out}
             | {"depart": _minute(phase.start), "arrive": _minute(phase.end)}
@@ -87,7 +87,7 @@ def _driver(scenario: Scenario, number: int) -> dict[str, Any]:
     }
 
 
-def _station(station: Station, played: Replay, at: Point, *, is_depot: bool) -> dict[str, Any]:
+def _station(station: Station, played: Replay, at: MapPoint, *, is_depot: bool) -> dict[str, Any]:
     levels = played.stock[station.id]
     return {
         **{"name": station.label, "label": shortened(station.label, 22), "at": at, "depot": is_depot},
@@ -102,6 +102,6 @@ def _minute(time: float) -> float:
     return round(time, 4)
 
 
-def _near_meridian(east: float) -> Callable[[Point], Point]:
+def _near_meridian(east: float) -> Callable[[MapPoint], MapPoint]:
     """Takes longitudes the short way round, for a city on the date line."""
     return lambda point: (point[0], point[1] + 360 * round((east - point[1]) / 360))

@@ -10,7 +10,7 @@ from relocation_core.figures import palette, ways
 from relocation_core.figures.escaping import script_json, shortened
 from relocation_core.figures.names import driver_in_sentence
 from relocation_core.model.plan import Tour
-from relocation_core.model.positions import Kind, Point, Positions, map_positions
+from relocation_core.model.positions import MapPoint, PositionKind, Positions, map_positions
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
@@ -29,12 +29,12 @@ _VISITS_IN_TOOLTIP = 6
 class Scene:
     """`json` is what `map_view.js` draws. It is safe inside a script."""
 
-    kind: Kind
+    kind: PositionKind
     json: str
 
 
 def station_scene(
-    draft: Draft, *, editing: bool = False, selected: str | None = None, frame: str = "", centre: Point | None = None
+    draft: Draft, *, editing: bool = False, selected: str | None = None, frame: str = "", centre: MapPoint | None = None
 ) -> Scene:
     """Surplus and shortage. The view is fitted anew only when `frame` changes; an empty map opens on `centre`."""
     positions = map_positions(draft)
@@ -150,7 +150,7 @@ def _note_bases(draft: Draft, marks: Mapping[str, _Mark]) -> None:
             marks[place]["base"] = True
 
 
-def _station_mark(draft: Draft, station: Station, point: Point) -> _Mark:
+def _station_mark(draft: Draft, station: Station, point: MapPoint) -> _Mark:
     places = "no limit" if station.capacity is None else counted(station.capacity, "place")
     wanted = f"{station.target:,}" if station.least == station.most else f"{station.least:,} to {station.most:,}"
     counts = f"{vehicles(draft, station.start)} now, {wanted} wanted, {places}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from relocation_core.model.positions import Point, Positions
+from relocation_core.model.positions import MapPoint, Positions
 from relocation_core.model.scenario import Draft
 from relocation_core.model.travel import Edges, Matrices
 from relocation_core.roads.geometry import background_streets, leg_paths
@@ -16,7 +16,7 @@ def follows_streets(draft: Draft) -> bool:
     return isinstance(draft.travel, Matrices) and bool(draft.travel.roads)
 
 
-def background(draft: Draft, positions: Positions) -> Sequence[Sequence[Point]]:
+def background(draft: Draft, positions: Positions) -> Sequence[Sequence[MapPoint]]:
     """The network to draw under the stations when there are no street tiles."""
     if not isinstance(draft.travel, Edges):
         return background_streets(draft) if positions.kind == "geographic" else []
@@ -26,10 +26,10 @@ def background(draft: Draft, positions: Positions) -> Sequence[Sequence[Point]]:
     return [(points[a], points[b]) for a, b, _ in links if a in points and b in points]
 
 
-def paths(scenario: Draft, positions: Positions, pairs: Collection[Pair]) -> dict[Pair, Sequence[Point]]:
+def paths(scenario: Draft, positions: Positions, pairs: Collection[Pair]) -> dict[Pair, Sequence[MapPoint]]:
     """A line for each (origin id, destination id)."""
     points = positions.points
-    found: dict[Pair, Sequence[Point]] = {(a, b): (points[a], points[b]) for a, b in pairs}
+    found: dict[Pair, Sequence[MapPoint]] = {(a, b): (points[a], points[b]) for a, b in pairs}
     if isinstance(scenario.travel, Edges) and pairs:
         chains = _shortest_chains(scenario, scenario.travel, pairs)
         found |= {pair: [points[name] for name in chain] for pair, chain in chains.items()}

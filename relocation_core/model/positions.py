@@ -12,8 +12,8 @@ from relocation_core.model.station import Station
 from relocation_core.model.travel import Floats, Ints, StraightLine, Travel
 from relocation_core.model.values import is_number
 
-Kind = Literal["geographic", "plane", "layout"]
-Point = tuple[float, float]
+PositionKind = Literal["geographic", "plane", "layout"]
+MapPoint = tuple[float, float]
 
 _PIVOTS = 200  # a layout is fitted to the distances from at most this many stations
 _REFINEMENTS = 80
@@ -26,8 +26,8 @@ class Positions:
     The stations in `guessed` have no position of their own among others that do, and stand near their neighbours.
     """
 
-    kind: Kind
-    points: dict[str, Point]
+    kind: PositionKind
+    points: dict[str, MapPoint]
     guessed: frozenset[str] = frozenset()
 
 
@@ -39,13 +39,13 @@ def map_positions(draft: Draft) -> Positions:
     if not on_earth and not in_plane and stations and not isinstance(draft.travel, StraightLine):
         ids = tuple(station.id for station in stations)
         return Positions("layout", dict(zip(ids, _layout(draft.travel, ids), strict=True)))
-    kind: Kind = "plane" if len(in_plane) > len(on_earth) else "geographic"
+    kind: PositionKind = "plane" if len(in_plane) > len(on_earth) else "geographic"
     known = in_plane if kind == "plane" else on_earth
     guessed = _near_neighbours(draft, known)
     return Positions(kind, known | guessed, frozenset(guessed))
 
 
-def _point(north: float | None, east: float | None, north_reach: float, east_reach: float) -> Point | None:
+def _point(north: float | None, east: float | None, north_reach: float, east_reach: float) -> MapPoint | None:
     if north is None or east is None:
         return None
     if not is_number(north, -north_reach, north_reach) or not is_number(east, -east_reach, east_reach):
@@ -53,7 +53,7 @@ def _point(north: float | None, east: float | None, north_reach: float, east_rea
     return float(north), float(east)
 
 
-def _near_neighbours(draft: Draft, known: dict[str, Point]) -> dict[str, Point]:
+def _near_neighbours(draft: Draft, known: dict[str, MapPoint]) -> dict[str, MapPoint]:
     """Put each station without a position between the three nearest that have one."""
     missing = [i for i, station in enumerate(draft.stations) if station.id not in known]
     if not missing:
@@ -72,7 +72,7 @@ def _near_neighbours(draft: Draft, known: dict[str, Point]) -> dict[str, Point]:
 
 
 @lru_cache(maxsize=4)
-def _layout(travel: Travel, ids: tuple[str, ...]) -> list[Point]:
+def _layout(travel: Travel, ids: tuple[str, ...]) -> list[MapPoint]:
     """Pivot multidimensional scaling, then stress majorisation against the same pivots."""
     pivots = np.arange(0, len(ids), len(ids) // _PIVOTS + 1)
     wanted = _lengths(travel, ids, pivots).T

@@ -22,7 +22,7 @@ MAX_SNAP_METRES = 250
 _CACHE_SECONDS = 7 * 86_400
 _MALFORMED = f"The OSRM server's answer is not what OSRM sends. Ask the operator to check {URL}."
 
-Point = tuple[float, float]
+LatLon = tuple[float, float]
 
 
 def server() -> str:
@@ -51,7 +51,7 @@ def table(
 
 
 @lru_cache(maxsize=20_000)
-def route(address: str, origin: Point, destination: Point) -> Floats | None:
+def route(address: str, origin: LatLon, destination: LatLon) -> Floats | None:
     """The (lat, lon) points of the route that the server at `address` gives; None if it has none."""
     query = "overview=full&geometries=geojson"
     answer = _ask(f"{address}/route/v1/driving/{_coordinates([origin, destination])}?{query}", seconds=3)

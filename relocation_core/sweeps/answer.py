@@ -55,7 +55,7 @@ def percent(share: float) -> str:
     return f"{math.floor(share * 100 + 1e-9)}%"
 
 
-def most_movable(point: Point) -> str:
+def partial_bound(point: Point) -> str:
     """What is proved about the point's partial plans, as a sentence, or nothing."""
     return most_moved_by(point.setting.drivers, point.cars, point.best.cars_left, point.cars_left_bound)
 
@@ -167,7 +167,7 @@ def remarks(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> list[str]:
         found.append(_given([describe_tolerance(line[0].setting.tolerance)], _by_drivers(scenario, line)))
     by_crew = {point.setting.drivers: point for point in line}
     short = line[-1] if fewest is None else by_crew.get(fewest - 1)
-    if short and (most := most_movable(short)):
+    if short and (most := partial_bound(short)):
         found.append(most)
     if short and short.earliest:
         crew, horizon = counted(short.setting.drivers, "driver"), short.setting_for("makespan").time

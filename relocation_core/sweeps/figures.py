@@ -9,7 +9,7 @@ from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import counted, distance, money, span, vehicles
 from relocation_core.sweeps import charts
-from relocation_core.sweeps.answer import VERDICTS, describe_setting, describe_tolerance, most_movable, percent
+from relocation_core.sweeps.answer import VERDICTS, describe_setting, describe_tolerance, partial_bound, percent
 from relocation_core.sweeps.charts import Cell, Mark
 from relocation_core.sweeps.costs import Priced
 from relocation_core.sweeps.results import Point, Sweep
@@ -82,7 +82,7 @@ class SweepFigures:
                 f"{moved} moved by {counted(found.drivers_used, 'driver')}",
                 f"{distance(self.scenario, found.length)}, finished after {span(found.finish)}",
                 "" if found.cost is None else f"Cost {money(found.cost)}",
-                most_movable(point) if found.cars_left else "",
+                partial_bound(point) if found.cars_left else "",
             ]
         if found.is_complete and found.fits(point.setting) and point.cost_bound:
             tip.append(f"No plan costs less than {money(math.floor(point.cost_bound))}.")

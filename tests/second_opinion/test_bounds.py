@@ -15,9 +15,9 @@ from relocation_core.solvers.bounds.quick import quick_bound
 from relocation_core.solvers.bounds.quick_proofs import bound_quickly
 from relocation_core.solvers.bounds.relaxation import Relaxation
 from relocation_core.solvers.liftflow import method as flows
-from relocation_core.solvers.network import BY_LENGTH, Network
+from relocation_core.solvers.network import BY_LENGTH, Network, near_pairs
 from relocation_core.solvers.ten.method import ten
-from tests.scenarios import near_pairs, on_edges
+from tests.scenarios import on_edges
 from tests.second_opinion.judging import CLOSE, best_of, fewest_left, optimum, scenario_of
 from tests.second_opinion.tiny_nights import cases, night_of
 

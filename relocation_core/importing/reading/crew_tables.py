@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from relocation_core.importing.reading.cells import folded
-from relocation_core.importing.reading.tables import HEADER_WITHIN, Grid
+from relocation_core.importing.reading.tables import HEADER_WITHIN, CellGrid
 from relocation_core.importing.reading.vocabulary import POSITION_ROLES, concepts, roles_named
 
 _WORDS = {
@@ -49,10 +49,10 @@ class CrewTable:
     source: str
     header: list[str]
     columns: dict[str, list[int]]
-    rows: Grid
+    rows: CellGrid
 
 
-def crew_table(grid: Grid, source: str, *, is_expected: bool = False) -> CrewTable | None:
+def crew_table(grid: CellGrid, source: str, *, is_expected: bool = False) -> CrewTable | None:
     """None unless a header names drivers and their terms. If a crew `is_expected`, either will do."""
     for number, header in islice(grid.items(), HEADER_WITHIN):
         columns: dict[str, list[int]] = {}

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from relocation_core.formats.documents import check_count
-from relocation_core.importing.reading.tables import Grid, best_header_score, grid_from_rows
+from relocation_core.importing.reading.tables import CellGrid, best_header_score, grid_from_rows
 from relocation_core.model.limits import MAX_CELLS
 
 _SEPARATORS = "\t;|,"  # among equals the comma comes last, since it also marks decimals
@@ -15,7 +15,7 @@ _LINES_IN_A_ROW = 20  # a quoted cell may hold line breaks, but a lost quote mus
 _MAX_LINES = 1_100_000  # a spreadsheet may write all its empty rows
 
 
-def grid_from_text(text: str, source: str) -> Grid:
+def grid_from_text(text: str, source: str) -> CellGrid:
     check_count(max(text.count("\n"), text.count("\r")), _MAX_LINES, "lines", source)
     check_count(max(map(text.count, _SEPARATORS)), MAX_CELLS, "cells", source)
     ends = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

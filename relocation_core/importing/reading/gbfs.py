@@ -33,7 +33,7 @@ _STATUS_COLUMNS = {
     "broken": "num_vehicles_disabled + num_docks_disabled",
     "open": "is_installed",
 }
-Record = dict[str, Any]
+FeedItem = dict[str, Any]
 
 
 def feed_kind(document: Any) -> str | None:
@@ -103,7 +103,7 @@ def table_from_feed(documents: Sequence[tuple[str, Any]]) -> Table:
     )
 
 
-def _vehicles(types: Record, states: list[Record]) -> Vehicles | None:
+def _vehicles(types: FeedItem, states: list[FeedItem]) -> Vehicles | None:
     """By form factor, else by the names of types and fields. Car feeds say "num_bikes_available" too."""
     forms = [cell_from_value(each.get("form_factor")) for each in _records(types.get(TYPES))]
     names = {key for state in states[:100] for key in state} - {"num_bikes_available", "num_bikes_disabled"}
@@ -112,8 +112,8 @@ def _vehicles(types: Record, states: list[Record]) -> Vehicles | None:
     return vehicles_named(forms) or vehicles_named(names)
 
 
-def _joined(places: list[Record], states: list[Record]) -> tuple[list[Record], dict[int, str], list[Finding]]:
-    by_id: dict[str, Record] = {}
+def _joined(places: list[FeedItem], states: list[FeedItem]) -> tuple[list[FeedItem], dict[int, str], list[Finding]]:
+    by_id: dict[str, FeedItem] = {}
     findings = []
     for state in states:
         if by_id.setdefault(state["station_id"], state) != state and state["station_id"]:
@@ -133,7 +133,7 @@ def _joined(places: list[Record], states: list[Record]) -> tuple[list[Record], d
     return [place | by_id.get(place["station_id"], {}) for place in places], faults, findings
 
 
-def _dated(document: Record) -> str:
+def _dated(document: FeedItem) -> str:
     """A name from the feed's time, which is in seconds before 3.0 and text since."""
     updated = document.get("last_updated", "")
     if is_number(updated, 1e9, 4e9):
@@ -142,7 +142,7 @@ def _dated(document: Record) -> str:
     return f"Feed of {day[0]}" if day else "GBFS feed"
 
 
-def _records(items: Any) -> list[Record]:
+def _records(items: Any) -> list[FeedItem]:
     return [item for item in items if isinstance(item, dict)] if isinstance(items, list) else []
 
 
@@ -151,7 +151,7 @@ def _text(value: Any) -> str:
     return cell_from_value(next((each.get("text") for each in _records(value)), value))
 
 
-def _place(record: Record, regions: Mapping[str, str]) -> Record:
+def _place(record: FeedItem, regions: Mapping[str, str]) -> FeedItem:
     region = cell_from_value(record.get("region_id"))
     return {
         "station_id": cell_from_value(record.get("station_id")),
@@ -161,7 +161,7 @@ def _place(record: Record, regions: Mapping[str, str]) -> Record:
     }
 
 
-def _state(record: Record) -> Record:
+def _state(record: FeedItem) -> FeedItem:
     return {
         "station_id": cell_from_value(record.get("station_id")),
         **{

@@ -20,7 +20,7 @@ from relocation_core.importing.reading import gbfs
 from relocation_core.importing.reading.crew_tables import CrewTable, crew_table, names_a_crew
 from relocation_core.importing.reading.delimited import grid_from_text
 from relocation_core.importing.reading.geojson import table_from_json
-from relocation_core.importing.reading.tables import Grid, Table, table_from_grid
+from relocation_core.importing.reading.tables import CellGrid, Table, table_from_grid
 from relocation_core.importing.reading.workbooks import (
     XLS_MARK,
     ZIP_MARK,
@@ -110,7 +110,7 @@ def read_sources(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = 
     return sources
 
 
-def read_grid(upload: Upload) -> Grid:
+def read_grid(upload: Upload) -> CellGrid:
     """The bare cells of a text file or a workbook."""
     content, _ = _content(upload, "", "", Sources())
     if isinstance(content, _Json):
@@ -126,7 +126,7 @@ def read_crew_sheet(upload: Upload) -> CrewTable | None:
     return next(iter(_crew_sheets(grids_from_workbook(upload.data, upload.name), upload.name).values()), None)
 
 
-def _crew_sheets(grids: dict[str, Grid], source: str) -> dict[str, CrewTable]:
+def _crew_sheets(grids: dict[str, CellGrid], source: str) -> dict[str, CrewTable]:
     return {
         sheet: crew
         for sheet, grid in grids.items()
@@ -146,7 +146,7 @@ class _Json:
     value: Any
 
 
-def _content(upload: Upload, encoding: str, sheet: str, sources: Sources) -> tuple[Grid | _Json, list[Finding]]:
+def _content(upload: Upload, encoding: str, sheet: str, sources: Sources) -> tuple[CellGrid | _Json, list[Finding]]:
     name, data = upload.name, upload.data
     check_size(len(data), _size_limit(data), name)
     if _size_limit(data) == MAX_DOCUMENT_BYTES:

@@ -14,7 +14,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
 from relocation_core.model.scenario import Vehicles
 
-Grid = dict[int, list[str]]  # row number, from 1 → cells, for the rows that are not empty
+CellGrid = dict[int, list[str]]  # row number, from 1 → cells, for the rows that are not empty
 
 HEADER_WITHIN = 40  # rows
 
@@ -48,9 +48,9 @@ class Table:
         return cells[:: len(cells) // size + 1]
 
 
-def grid_from_rows(rows: Iterable[Sequence[Any]], source: str) -> Grid:
+def grid_from_rows(rows: Iterable[Sequence[Any]], source: str) -> CellGrid:
     """Tidy the cells and drop empty rows, stopping as soon as a limit is passed."""
-    grid: Grid = {}
+    grid: CellGrid = {}
     cells = characters = 0
     for number, row in enumerate(rows, 1):
         cells += max(1, len(row))
@@ -77,7 +77,7 @@ def best_header_score(rows: Iterable[Sequence[str]]) -> int:
     return max(map(header_score, islice(rows, HEADER_WITHIN)), default=0)
 
 
-def table_from_grid(grid: Grid, source: str, findings: Sequence[Finding] = ()) -> Table:
+def table_from_grid(grid: CellGrid, source: str, findings: Sequence[Finding] = ()) -> Table:
     """Find the header below any titles. Columns without a name are called "Column 3"."""
     if not grid:
         raise InputError(f"{source}: the file is empty. Save or export it again.")
@@ -130,7 +130,7 @@ def _is_numeric(cell: str) -> bool:
     return number_from_cell(cell) is not None or pair_from_cell(cell) is not None
 
 
-def _header_row(grid: Grid) -> int:
+def _header_row(grid: CellGrid) -> int:
     """The number of the header's row; if there is no header, of the row before the data."""
     top = dict(islice(grid.items(), HEADER_WITHIN))
     filled = {number: [cell for cell in row[:100] if cell] for number, row in top.items()}

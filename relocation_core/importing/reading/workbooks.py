@@ -9,7 +9,7 @@ from typing import Any
 
 from relocation_core.formats.documents import check_count
 from relocation_core.importing.findings import Question, Unclear
-from relocation_core.importing.reading.tables import Grid, best_header_score, grid_from_rows
+from relocation_core.importing.reading.tables import CellGrid, best_header_score, grid_from_rows
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CELLS, MAX_FILES, MAX_UNPACKED_BYTES, MB
 from relocation_core.model.values import shown
@@ -36,9 +36,9 @@ def unpacks_too_large(source: str) -> InputError:
     return InputError(f"{source}: unpacks to more than the limit of {MAX_UNPACKED_BYTES // MB} MB. Give less.")
 
 
-def grids_from_workbook(data: bytes, source: str) -> dict[str, Grid]:
+def grids_from_workbook(data: bytes, source: str) -> dict[str, CellGrid]:
     """The visible sheets that hold anything, by name."""
-    grids: dict[str, Grid] = {}
+    grids: dict[str, CellGrid] = {}
     cells = 0
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
@@ -58,7 +58,7 @@ def grids_from_workbook(data: bytes, source: str) -> dict[str, Grid]:
     return {name: grid for name, grid in grids.items() if grid}
 
 
-def choose_sheet(grids: dict[str, Grid], source: str, sheet: str) -> str:
+def choose_sheet(grids: dict[str, CellGrid], source: str, sheet: str) -> str:
     """The sheet that was asked for, else the only one that looks like a list of stations."""
     if not grids:
         raise InputError(f"{source}: all its sheets are empty. Save or export it again.")

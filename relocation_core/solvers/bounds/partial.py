@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.bounds.cuts import Cut, source_side
-from relocation_core.solvers.bounds.program import Entries, Row
-from relocation_core.solvers.bounds.relaxation import BY_WORK, Flows
+from relocation_core.solvers.bounds.program import CutRow, Entries
+from relocation_core.solvers.bounds.relaxation import BY_WORK, FlowProgram
 from relocation_core.solvers.bounds.shifts import minutes_on_duty
 from relocation_core.solvers.network import Network
 
@@ -19,7 +19,7 @@ _BROKEN = 0.02  # of a driver
 _GRAIN = 1000  # parts of a driver in a maximum flow
 
 
-class PartialRelaxation(Flows):
+class PartialRelaxation(FlowProgram):
     """Minimises the work and a `penalty` for each car left, within the drivers' time, which must be limited.
 
     No plan works longer than that time. So what the `bound` has beyond it is penalty, and counts cars left.
@@ -56,7 +56,7 @@ class PartialRelaxation(Flows):
     def serving(self, need: int) -> Entries:
         return [(self._row_of(need), 1.0)]
 
-    def separate(self) -> list[Row]:
+    def separate(self) -> list[CutRow]:
         network, flow = self.network, (self.tails, self.heads, self.passes)
         cars = np.zeros(network.size)
         cars[list(self.served)] = self.solution[list(self.served.values())]
@@ -72,7 +72,7 @@ class PartialRelaxation(Flows):
                 rows.append(self._capacity(cut.inside, counted, sign))
         return [row for row in rows if self._left_side(row) < row.cut.drivers - _BROKEN]
 
-    def _left_side(self, row: Row) -> float:
+    def _left_side(self, row: CutRow) -> float:
         crossing = self.passes[row.cut.inside[self.tails] != row.cut.inside[self.heads]].sum()
         return float(crossing / 2 + sum(self.solution[column] * weight for column, weight in row.entries))
 
@@ -80,18 +80,18 @@ class PartialRelaxation(Flows):
         """Half of the passes that tours which are not closed may save at the border."""
         return sum(len(team.numbers) for team in self.network.teams if inside[team.start] != inside[team.end]) / 2
 
-    def _capacity(self, inside: NDArray[np.bool_], counted: Ints, sign: int) -> Row:
+    def _capacity(self, inside: NDArray[np.bool_], counted: Ints, sign: int) -> CutRow:
         """The cut for the need of the `counted` stations. Leaving the last convoy's load of it saves one convoy."""
         network = self.network
         room = (-network.must_give if sign > 0 else network.may_give)[inside].clip(min=0).sum()
         need = int(np.abs(network.surplus[counted]).sum())
         if need <= room:
-            return Row(Cut(inside, 0))
+            return CutRow(Cut(inside, 0))
         convoys, last = divmod(need - int(room) - 1, network.convoy)
         entries = [(self.served[station], -1 / (last + 1)) for station in counted.tolist()]
-        return Row(Cut(inside, convoys + 1 - need / (last + 1) - self._one_way(inside)), entries)
+        return CutRow(Cut(inside, convoys + 1 - need / (last + 1) - self._one_way(inside)), entries)
 
-    def _unconnected(self, shares: Floats) -> list[Row]:
+    def _unconnected(self, shares: Floats) -> list[CutRow]:
         """A driver comes to a set without a base for at least the share that is served of any station in it."""
         size, links = self.network.size, self.separator.closed_graph(self.tails, self.heads, self.passes).tocoo()
         bases = np.flatnonzero(self.separator.bases)
@@ -103,7 +103,7 @@ class PartialRelaxation(Flows):
             if not is_done[station]:
                 inside = source_side(room, station, size)[:size]
                 entry = (self.served[station], -1 / abs(int(self.network.surplus[station])))
-                row = Row(Cut(inside, -self._one_way(inside)), [entry])
+                row = CutRow(Cut(inside, -self._one_way(inside)), [entry])
                 if not inside[bases].any() and self._left_side(row) < row.cut.drivers - _BROKEN:
                     rows.append(row)
                     is_done |= inside

@@ -22,7 +22,7 @@ _PIVOTS = 500  # between looks at the clock
 _CARRIED = (0.0, 1.0, -1.0)  # an arc's three columns: no cars, and full convoys along it or against it
 
 
-class Row(NamedTuple):
+class CutRow(NamedTuple):
     """A cut in the LP. Its left side also has the `entries` of columns that are no arcs."""
 
     cut: Cut
@@ -98,7 +98,7 @@ class ArcProgram:
         if not len(self.tails):
             self._add_arcs(near_pairs(self.costs, 5) & self.allowed)
 
-    def separate(self) -> list[Row]:
+    def separate(self) -> list[CutRow]:
         """Cuts that the last solution breaks."""
         raise NotImplementedError
 
@@ -120,7 +120,7 @@ class ArcProgram:
             self._drop_slack_cuts(activity[self.first_cut :])
             self.add_cuts(rows)
 
-    def _new_cuts(self) -> list[Row]:
+    def _new_cuts(self) -> list[CutRow]:
         """A cut that no arcs can meet stays broken, at the price of its slack. Adding it again would never end."""
         known = {(cut.inside.tobytes(), cut.drivers) for cut in self.cuts}
         return [
@@ -189,7 +189,7 @@ class ArcProgram:
         self.tails, self.heads = np.append(self.tails, tails), np.append(self.heads, heads)
         self.first_columns = np.append(self.first_columns, first_columns)
 
-    def add_cuts(self, rows: Sequence[Row]) -> None:
+    def add_cuts(self, rows: Sequence[CutRow]) -> None:
         cuts = [row.cut for row in rows]
         members = csr_array(np.array([cut.inside for cut in cuts]).reshape(-1, self.network.size), dtype=float)
         crossed, first_row = _crossings(members, self.tails, self.heads), self.lp.nrows()

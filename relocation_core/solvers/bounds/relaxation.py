@@ -6,7 +6,7 @@ import numpy as np
 
 from relocation_core.model.cost import Rates
 from relocation_core.solvers.bounds.cuts import Cut, Separator, cut_around
-from relocation_core.solvers.bounds.program import ArcProgram, Entries, Row
+from relocation_core.solvers.bounds.program import ArcProgram, CutRow, Entries
 from relocation_core.solvers.bounds.quick import handled_at
 from relocation_core.solvers.bounds.shifts import shift_of
 from relocation_core.solvers.network import Network
@@ -14,7 +14,7 @@ from relocation_core.solvers.network import Network
 BY_WORK = Rates(per_hour=60)
 
 
-class Flows(ArcProgram):
+class FlowProgram(ArcProgram):
     """What complete and partial plans share: the drivers of each team, and the cars that each station gives.
 
     The column `served` of a station that is out of range counts the cars that bring it nearer. Two more columns let
@@ -32,7 +32,7 @@ class Flows(ArcProgram):
     def single(self, station: int, drivers: float) -> Cut:
         return Cut(np.arange(self.network.size) == station, drivers)
 
-    def add_teams(self, entries: Entries, *, may_hire: bool) -> list[Row]:
+    def add_teams(self, entries: Entries, *, may_hire: bool) -> list[CutRow]:
         """A column for each team's drivers who drive. If it `may_hire`, a team with closed tours has no limit."""
         network, calls = self.network, dict[int, Entries]()
         for team in network.teams:
@@ -47,9 +47,9 @@ class Flows(ArcProgram):
             column = self.add_column(own, count * team.must_drive, most, drivers=1)
             for base in {team.start, team.end}:
                 calls.setdefault(base, []).append((column, -1.0 if is_closed else -0.5))
-        return [Row(self.single(base, 0), entries) for base, entries in calls.items()]
+        return [CutRow(self.single(base, 0), entries) for base, entries in calls.items()]
 
-    def add_stations(self, *, in_full: bool) -> list[Row]:
+    def add_stations(self, *, in_full: bool) -> list[CutRow]:
         """Handling is left out where cars are aboard, since it depends there on who drives."""
         network, rows = self.network, []
         ranges = zip(network.must_give.tolist(), network.surplus.tolist(), network.may_give.tolist(), strict=True)
@@ -66,19 +66,19 @@ class Flows(ArcProgram):
                 if cars
             ]
             if calls and not (need and in_full):
-                rows.append(Row(self.single(station, -self.open_ends[station]), calls))
+                rows.append(CutRow(self.single(station, -self.open_ends[station]), calls))
         return rows
 
     def serving(self, need: int) -> Entries:
         """What a car that is served adds to the subclass's rows."""
         return []
 
-    def fix_cuts(self, rows: list[Row]) -> None:
+    def fix_cuts(self, rows: list[CutRow]) -> None:
         self.add_cuts(rows)
         self.fixed_cuts = len(self.cuts)
 
 
-class Relaxation(Flows):
+class Relaxation(FlowProgram):
     """Its `bound` holds for the cost of every complete plan. Past the `fixed_cuts`, its `cuts` hold by themselves.
 
     It may hire drivers, so that a night that does not fit still gets a meaningful bound on its work.
@@ -92,18 +92,18 @@ class Relaxation(Flows):
         handled_aboard = handled_at(network)[2][network.stock > network.start].sum()
         self.add_column([], 1, 1, minutes=network.handling * handled_aboard)
         called = sorted({*self.served, *(base for team in network.teams for base in (team.start, team.end))})
-        self.fix_cuts(rows + [Row(cut_around(network, self.single(station, 0).inside)) for station in called])
+        self.fix_cuts(rows + [CutRow(cut_around(network, self.single(station, 0).inside)) for station in called])
         self.aim_at(rates)
 
     def use_drivers(self, least: int) -> None:
         """At least so many drive in every complete plan."""
         self.lp.chgSide(self.crew_row, float(least), self.lp.infinity())
 
-    def separate(self) -> list[Row]:
+    def separate(self) -> list[CutRow]:
         size, flow = self.network.size, (self.tails, self.heads, self.passes)
         cuts = self.separator.isolated(*flow)
         for _ in range(3):
             cuts += self.separator.violated(*flow, most=max(30, size // 2), attempts=5 * size, reach=200)
             if cuts:
                 break
-        return [Row(cut) for cut in cuts]
+        return [CutRow(cut) for cut in cuts]

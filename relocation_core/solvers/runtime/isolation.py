@@ -13,7 +13,7 @@ from relocation_core.processes.child import inbox
 from relocation_core.processes.worker import Worker, WorkerLost
 from relocation_core.solvers.board import Board
 
-Part = Callable[[Board], None]
+SolvePart = Callable[[Board], None]
 
 _SHARED = (
     *("consider", "hint", "keep_unrepaired"),
@@ -22,7 +22,7 @@ _SHARED = (
 )
 
 
-def run_isolated(part: Part, board: Board, seconds: float) -> None:
+def run_isolated(part: SolvePart, board: Board, seconds: float) -> None:
     """`part` must be picklable. It is ended after `seconds`, or when the board is over."""
     stop_at, told = board.elapsed() + seconds, board.best
     state = {key: getattr(board, key) for key in ("bound", "finish_bound", "cost_bound", "impossible")} | {"best": told}
@@ -46,7 +46,9 @@ def run_isolated(part: Part, board: Board, seconds: float) -> None:
         raise RuntimeError(failure)
 
 
-def _run(part: Part, scenario: Any, options: Any, started: float, state: Any, *, on_progress: Any, **_: Any) -> str:
+def _run(
+    part: SolvePart, scenario: Any, options: Any, started: float, state: Any, *, on_progress: Any, **_: Any
+) -> str:
     """The child's side. Returns what went wrong, if anything."""
     board = Board(scenario, options)
     board.set_elapsed(time.time() - started)
