@@ -41,7 +41,7 @@ class Board:
         self.cars_left_bound = 0
         self.impossible = ""  # why, once it is proved
         self.declined = ""  # why the method did not try
-        self.unrepaired: tuple[Tour, ...] = ()  # of LiftFlow's best flow, for when its plan is not the best
+        self.unrepaired: tuple[Tour, ...] = ()  # of LiftFlow's last flow, for a best plan that has none
         self.notes: list[str] = []
         self.stage = "Starting"
         self.hints: deque[Routes] = deque(maxlen=8)  # promising routes that break a rule
@@ -211,7 +211,7 @@ class Board:
                 fingerprint=self.scenario.fingerprint,
                 format_version=self.scenario.format_version,
             )
-            if plan.method == "liftflow" and plan.found_by != "liftflow":
+            if plan.method == "liftflow" and not plan.unrepaired:
                 plan = plan.replace(unrepaired=self.unrepaired)
         if plan.is_complete:
             return self._with_bounds(plan)

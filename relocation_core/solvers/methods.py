@@ -37,9 +37,19 @@ def run_ten(board: Board) -> None:
 
 
 def run_liftflow(board: Board) -> None:
-    reopt(board, share=0.1)
-    if not board.impossible and survive(board, "compiler", partial(_load_kernels, board)):
-        _on_scip(board, _liftflow, board.remaining())
+    """The whole city's flows and then the regions'. A second core takes regions from the start."""
+    reopt(board, share=0.02)
+    if not board.network.teams or not survive(board, "compiler", partial(_load_kernels, board)):
+        return
+    is_large = board.network.size > _TINY and board.remaining() >= _PROCESS_PAYS
+    if not is_large or (board.options.workers or _cores()) == 1:
+        _on_scip(board, partial(_liftflow, share=0.35), board.remaining())
+        return
+    regions = partial(_on_scip, board, _regions, board.remaining())
+    thread = threading.Thread(target=survive, args=(board, "solver of the regions", regions), daemon=True)
+    thread.start()
+    survive(board, "solver", partial(_on_scip, board, partial(_liftflow, share=0.6), board.remaining()))
+    thread.join()
 
 
 def run_auto(board: Board) -> None:
@@ -142,10 +152,16 @@ def _ten(board: Board, seconds: float) -> None:
     ten(board, seconds)
 
 
-def _liftflow(board: Board, seconds: float) -> None:
+def _liftflow(board: Board, seconds: float, *, share: float) -> None:
     from relocation_core.solvers.liftflow.method import liftflow
 
-    liftflow(board, seconds)
+    liftflow(board, seconds, share=share)
+
+
+def _regions(board: Board, seconds: float) -> None:
+    from relocation_core.solvers.liftflow.regions import Regions
+
+    Regions(board, core=1).improve(seconds)
 
 
 def _on_scip(board: Board, part: Callable[[Board, float], None], seconds: float) -> None:

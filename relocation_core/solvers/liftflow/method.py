@@ -15,6 +15,7 @@ from relocation_core.solvers.bounds.cuts import Cut
 from relocation_core.solvers.bounds.proving import bound_price
 from relocation_core.solvers.liftflow.lifting import lift
 from relocation_core.solvers.liftflow.model import FlowModel
+from relocation_core.solvers.liftflow.regions import Regions
 from relocation_core.solvers.liftflow.rounding import rounded
 from relocation_core.solvers.runtime.scip import optimize
 
@@ -24,15 +25,22 @@ _FEW_ARCS = 1000
 _LARGE_LP_SECONDS, _LARGE_LP_SHARE = 8.0, 0.3  # later cuts gain less than the search does with that core
 
 
-def liftflow(board: Board, seconds: float) -> None:
+def liftflow(board: Board, seconds: float, *, share: float) -> None:
+    """The whole city's flows for a `share` of the time at most, and then the regions'."""
+    stop_at = board.elapsed() + seconds
+    if not board.impossible:
+        whole_city(board, share * seconds)
+    Regions(board).improve(stop_at - board.elapsed())
+
+
+def whole_city(board: Board, seconds: float) -> None:
     """The paper's flows first, which mind the horizon least, and then with the clock."""
     stop_at = board.elapsed() + seconds
     if board.network.size <= MAX_SCIP_STATIONS:
         flows = _Flows(board, 0.3 * seconds)
         flows.solve(0.3 * seconds, with_clock=False, diving=True)
         flows.solve(stop_at - board.elapsed())
-    elif relaxation := bound_price(board, 0.4 * seconds):
-        board.note(f"Beyond {MAX_SCIP_STATIONS} stations LiftFlow rounds its flow instead of branching.")
+    elif relaxation := bound_price(board, 0.7 * seconds):
         _round_and_lift(board, *relaxation.flow(), 0.5 * (stop_at - board.elapsed()))
 
 
@@ -83,7 +91,7 @@ class _Flows:
         board, began = self.board, self.board.elapsed()
         if began >= self.round_at:
             _round_and_lift(board, arcs, passes, min(2.0, board.remaining() / 2))
-            share = 0.5 if board.options.method == "liftflow" else 0.06
+            share = 0.25 if board.options.method == "liftflow" else 0.06
             self.round_at = began + (board.elapsed() - began) / share
 
     def solve(self, seconds: float, *, with_clock: bool = True, diving: bool = False) -> None:

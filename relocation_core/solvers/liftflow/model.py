@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, quicksum
+from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Model, quicksum
 
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.timing import Routes, taken_along
@@ -210,17 +210,22 @@ class _CutHandler(Conshdlr):
 
     def _add(self, cuts: Sequence[Cut]) -> Any:
         """The outcome for SCIP, or None without cuts."""
-        scip, outcome = self.model, None
+        outcome = None
         for cut in cuts:
-            row = scip.createEmptyRowUnspec(lhs=2 * cut.drivers, rhs=None, local=False)
-            scip.cacheRowExtensions(row)
-            for a in self.flows.arcs.crossing(cut.inside).tolist():
-                scip.addVarToRow(row, self.passes[a], 1)
-            scip.flushRowExtensions(row)
-            cannot_hold = scip.addCut(row, forcecut=True)
-            scip.addPoolCut(row)
-            scip.releaseRow(row)
-            if cannot_hold:
-                return SCIP_RESULT.CUTOFF
-            outcome = SCIP_RESULT.SEPARATED
+            crossing = [self.passes[a] for a in self.flows.arcs.crossing(cut.inside).tolist()]
+            if (outcome := add_cut(self.model, crossing, 2 * cut.drivers, forced=True)) == SCIP_RESULT.CUTOFF:
+                break
         return outcome
+
+
+def add_cut(scip: Model, crossing: Sequence[Any], passes: float, *, forced: bool = False) -> Any:
+    """Ask for so many `passes` of the `crossing` arcs, while SCIP solves. Returns the outcome for SCIP."""
+    row = scip.createEmptyRowUnspec(lhs=passes, rhs=None, local=False)
+    scip.cacheRowExtensions(row)
+    for variable in crossing:
+        scip.addVarToRow(row, variable, 1)
+    scip.flushRowExtensions(row)
+    cannot_hold = scip.addCut(row, forcecut=forced)
+    scip.addPoolCut(row)
+    scip.releaseRow(row)
+    return SCIP_RESULT.CUTOFF if cannot_hold else SCIP_RESULT.SEPARATED
