@@ -96,7 +96,10 @@ def run(args: argparse.Namespace) -> int:
         )
     save_scenario(draft.as_scenario(), args.out)
     print(pipeline.summary(imported))
-    for line in (*report.lines(len(report.findings) if args.verbose else 3), describe_travel(draft)):
+    examples = len(report.findings) if args.verbose else 3
+    if doubts := report.doubts(examples):
+        print("CHECK BEFORE YOU PLAN:", *(f"! {line}" for line in doubts), "Routine notes:", sep="\n")
+    for line in (*report.routine(examples), describe_travel(draft)):
         print(f"- {line}")
     if imported.guess and not args.vehicles:
         kind, clue = imported.guess

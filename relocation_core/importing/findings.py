@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft, Vehicles
 
-Action = Literal["Skipped", "Derived", "Note"]
+Action = Literal["Check", "Skipped", "Derived", "Note"]  # "Check" needs attention; the others are routine
 Choices = Mapping[str, str]  # the planner's answers, by `Question.key`; a column's role is a key too
 
 
@@ -31,12 +31,27 @@ class ImportReport:
     def note(self, sentence: str) -> None:
         self.add("Note", sentence)
 
+    def doubt(self, sentence: str) -> None:
+        """A reason to think that the reading is wrong, which the planner should see before planning on it."""
+        self.add("Check", sentence)
+
     def lines(self, examples: int = 3) -> list[str]:
-        """A sentence of plain text for each kind of finding, skipped rows first."""
-        groups: dict[tuple[Action, str], list[Finding]] = {}
-        for finding in sorted(self.findings, key=lambda finding: finding.action != "Skipped"):
-            groups.setdefault((finding.action, finding.reason), []).append(finding)
-        return [_line(group, examples) for group in groups.values()]
+        """A sentence of plain text for each kind of finding, the doubts first."""
+        return self.doubts(examples) + self.routine(examples)
+
+    def doubts(self, examples: int = 3) -> list[str]:
+        return _lines([finding for finding in self.findings if finding.action == "Check"], examples)
+
+    def routine(self, examples: int = 3) -> list[str]:
+        """Skipped rows first."""
+        return _lines([finding for finding in self.findings if finding.action != "Check"], examples)
+
+
+def _lines(findings: list[Finding], examples: int) -> list[str]:
+    groups: dict[tuple[Action, str], list[Finding]] = {}
+    for finding in sorted(findings, key=lambda finding: finding.action != "Skipped"):
+        groups.setdefault((finding.action, finding.reason), []).append(finding)
+    return [_line(group, examples) for group in groups.values()]
 
 
 def _line(group: list[Finding], examples: int) -> str:

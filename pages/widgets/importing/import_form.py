@@ -11,7 +11,7 @@ from pages.widgets.common.text import plain
 from pages.widgets.importing.columns import show_columns
 from pages.widgets.importing.crew import show_crew
 from pages.widgets.importing.files import Batch, batch_from_files
-from pages.widgets.importing.report import show_report
+from pages.widgets.importing.report import show_doubts, show_report
 from pages.widgets.importing.vehicles import ask_for_vehicles
 from pages.widgets.stations.roads import progress_bar
 from relocation_core.importing import pipeline
@@ -47,6 +47,7 @@ def show_status() -> None:
         name = plain(state.draft().name or "Unnamed scenario")
         st.info(f"Your files are not in use yet: finish step 1 first. What follows is about **{name}**.")
     elif scenario_id == state.scenario_id():
+        show_doubts(report)
         with st.expander(f"Import report: {plain(title)}", icon=":material/check_circle:"):
             show_report(report, key="import_done_rows")
 
@@ -135,8 +136,9 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
         return
     for notice in sources.notices:
         st.warning(plain(notice))
-    head, terms, filters = (
+    head, doubts, terms, filters = (
         st.container(horizontal=True, vertical_alignment="center"),
+        st.container(),
         st.container(),
         st.container(horizontal=True, vertical_alignment="bottom"),
     )
@@ -165,6 +167,8 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
         with st.container():
             layout.show_answer(pipeline.summary(imported))
         is_taken = st.button(action, type="primary")
+    with doubts:
+        show_doubts(imported.report)
     if is_new and not any(reading.is_placed for reading in readings):
         st.info("There are no coordinates here. Add the file that has them, or choose **Tonight's counts** above.")
     elif not readings:
