@@ -25,7 +25,7 @@ AIMS = {"length": "Shortest distance", "makespan": "Finish earliest", "cost": "L
 METHOD_NOTES = {
     "auto": "Runs the methods side by side and keeps the best. Right for nearly every night.",
     "liftflow": "Finds flows of {vehicle}s and drivers first, then lifts them to timed tours.",
-    "ten": "The exact time-expanded network, for small systems.",
+    "ten": "The time-expanded network: exact on small nights, a part at a time on larger ones. Give it a minute.",
     "reopt": "A quick baseline with no handovers.",
 }
 
@@ -154,9 +154,8 @@ with settings:
         ask_for_night(draft)
     with st.container(border=True), layout.showing_problems():
         options = ask_for_options(draft)
-        refusal = solving.ten_refusal(scenario) if options.method == "ten" else None
-        layout.show_problems([refusal] if refusal else [])
-        blocked = bool(refusal or job) or (options.objective == "cost" and not draft.rates)
+        is_declined = options.method == "ten" and solving.show_ten_refusal(scenario)
+        blocked = bool(is_declined or job) or (options.objective == "cost" and not draft.rates)
         if st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch", disabled=blocked):
             jobs.start_solve(scenario, options)
             st.rerun()

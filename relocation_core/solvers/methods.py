@@ -11,7 +11,7 @@ from relocation_core.solvers.board import Board
 from relocation_core.solvers.reopt.method import reopt
 from relocation_core.solvers.runtime import warmup
 from relocation_core.solvers.runtime.isolation import run_isolated
-from relocation_core.solvers.ten.size import grids, refusal_on
+from relocation_core.solvers.ten.size import grids, refusal
 
 _TINY = 15  # stations. SCIP runs in a thread up to here, since a process takes longer to start than to solve.
 _LP_IN_THREAD = 400
@@ -29,11 +29,13 @@ def run_reopt(board: Board) -> None:
 
 def run_ten(board: Board) -> None:
     reopt(board, share=0.05)
-    if reason := refusal_on(board):
+    if reason := refusal(board.scenario):
         board.decline(reason)
         board.note(f"{reason} This plan is only its start, from ReOpt.")
-    else:
+    elif board.network.size <= _TINY and grids(board):
         _on_scip(board, _ten, board.remaining())
+    elif board.network.teams and survive(board, "compiler", partial(_load_kernels, board)):
+        _on_scip(board, _ten_in_parts, board.remaining())
 
 
 def run_liftflow(board: Board) -> None:
@@ -150,6 +152,12 @@ def _ten(board: Board, seconds: float) -> None:
     from relocation_core.solvers.ten.method import ten
 
     ten(board, seconds)
+
+
+def _ten_in_parts(board: Board, seconds: float) -> None:
+    from relocation_core.solvers.ten.improving import ten_in_parts
+
+    ten_in_parts(board, seconds)
 
 
 def _liftflow(board: Board, seconds: float, *, share: float) -> None:

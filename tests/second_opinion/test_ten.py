@@ -7,7 +7,7 @@ from relocation_core.formats.plan_json import dict_from_plan
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.reopt.method import reopt
 from relocation_core.solvers.ten import method
-from relocation_core.solvers.ten.size import Grid, grids, refusal
+from relocation_core.solvers.ten.size import Grid, grids
 from tests.second_opinion.brute_force import best_plan
 from tests.second_opinion.judging import CLOSE, optimum, scenario_of
 from tests.second_opinion.plain_replay import play
@@ -57,7 +57,7 @@ def test_all_that_reopt_offers_keeps_the_rules_with_no_waiting(case):
         assert not any(move.is_wait for tour in board.best.tours for move in tour.moves)
 
 
-def test_loads_and_teams_count_towards_the_size_that_ten_declines():
+def test_loads_and_teams_count_towards_the_size_of_the_whole_network():
     stations = [{"id": f"s{i}", "capacity": 40, "start": 20, "target": 20 + (-1) ** i} for i in range(8)]
     night = {
         "format": "relocation-scenario/2",
@@ -74,4 +74,4 @@ def test_loads_and_teams_count_towards_the_size_that_ten_declines():
 
     assert roundings() == ["exact"]
     assert roundings(crew=[{"start_at": station["id"]} for station in stations]) == []
-    assert "too large for TEN" in refusal(scenario_of(night | {"handling_time": 1}))
+    assert roundings(handling_time=1) == []

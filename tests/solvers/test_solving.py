@@ -135,13 +135,6 @@ def test_a_part_that_crashes_takes_only_its_own_process_down():
         run_isolated(Crash(), Board(line(), SolveOptions(time_limit=60)), 60)
 
 
-def test_ten_declines_the_hopeless_and_says_what_to_use():
-    plan = solve(load_sample("metropolis"), SolveOptions(method="ten", time_limit=5))
-    assert "too large for TEN" in plan.notes[0]
-    assert "Use auto" in plan.notes[0]
-    assert plan.found_by == "reopt"
-
-
 def test_the_village_is_proved_by_ten_and_has_a_driver_wait_for_a_handover():
     village = load_sample("village")
     plan = solve(village, SolveOptions(method="ten", time_limit=60))

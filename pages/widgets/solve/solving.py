@@ -2,8 +2,7 @@
 
 import streamlit as st
 
-from pages.widgets.common import jobs, layout
-from pages.widgets.common.caching import by_identity
+from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.charts import show_chart
 from pages.widgets.common.text import plain
 from relocation_core.analysis.compare import gap_text
@@ -50,11 +49,16 @@ def show_progress(job: SolveJob) -> None:
     show_convergence(job)
 
 
-@by_identity
-def ten_refusal(scenario: Scenario) -> str | None:
+def show_ten_refusal(scenario: Scenario) -> bool:
+    """If TEN would decline the night, say so and offer Auto. Returns whether it would."""
     from relocation_core.solvers.ten.size import refusal  # slow to import, and only this method needs it
 
-    return refusal(scenario)
+    if reason := refusal(scenario):
+        layout.show_problems([reason])
+        st.button(
+            "Use Auto", icon=":material/swap_horiz:", on_click=lambda: state.workspace().prefer(solve_method="auto")
+        )
+    return bool(reason)
 
 
 def show_convergence(job: SolveJob) -> None:

@@ -1,4 +1,4 @@
-"""TEN: solve the time-expanded network on finer and finer grids."""
+"""TEN's exact part: solve the whole time-expanded network on finer and finer grids."""
 
 import math
 from dataclasses import replace
@@ -10,9 +10,9 @@ from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.runtime.scip import optimize
 from relocation_core.solvers.ten.expansion import expand
-from relocation_core.solvers.ten.model import TimeExpandedModel
 from relocation_core.solvers.ten.size import Grid, grids
 from relocation_core.solvers.ten.tours import flows_of, ghosts, offer_flows
+from relocation_core.solvers.ten.whole_model import WholeModel
 
 _Goal = Literal["cheapest", "any", "cheapest in time", "least shortfall", "cheapest partial", "fewest left"]
 _PARTIAL = ("least shortfall", "cheapest partial", "fewest left")
@@ -124,9 +124,9 @@ class _Solver:
             self.has_finished = False
         return 0.0
 
-    def _model(self, grid: Grid, goal: _Goal) -> TimeExpandedModel:
+    def _model(self, grid: Grid, goal: _Goal) -> WholeModel:
         board, is_partial = self.board, goal in _PARTIAL
-        model = TimeExpandedModel(board.network, grid, self.expand(grid), seed=board.options.seed, partial=is_partial)
+        model = WholeModel(board.network, grid, self.expand(grid), seed=board.options.seed, partial=is_partial)
         best = board.best if is_partial else board.complete()
         if goal == "any":
             model.scip.setParam("limits/solutions", 1)
@@ -140,7 +140,7 @@ class _Solver:
             model.start_from(flows_of(self.arcs, grid, board.best_routes()))
         return model
 
-    def _optimize(self, model: TimeExpandedModel, *, raises_bound: bool) -> float:
+    def _optimize(self, model: WholeModel, *, raises_bound: bool) -> float:
         board = self.board
         return optimize(
             model.scip,

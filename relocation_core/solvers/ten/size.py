@@ -1,4 +1,4 @@
-"""Choose TEN's time step, or decline a network that would be hopeless."""
+"""Choose the time step of TEN's whole network, if that is small enough, and decline a night that is hopeless."""
 
 import math
 from dataclasses import dataclass
@@ -10,9 +10,8 @@ from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.network import Network, Team
-from relocation_core.solvers.options import SolveOptions
-from relocation_core.solvers.reopt.method import reopt
 
+MAX_STATIONS = 500  # beyond it, a minute is too short to re-solve every district even once
 MAX_MOVES = 12_000  # timed moves, each with a variable or two
 _MAX_STEPS = 500
 _FEW_MOVES = 1000  # a night of so few timed moves is modelled whole, however short the best plan's tours are
@@ -56,25 +55,12 @@ class Grid:
 
 def refusal(scenario: Scenario) -> str | None:
     """Why TEN would decline the scenario, and what to use instead. None if it would try."""
-    if not scenario.cars_to_move:
+    if not scenario.cars_to_move or len(scenario.stations) <= MAX_STATIONS:
         return None
-    if len(scenario.stations) > _MAX_STEPS:
-        return _too_large(f"{len(scenario.stations):,} stations")
-    board = Board(scenario, SolveOptions(objective=scenario.usual_objective))
-    if board.network.essential.sum() <= MAX_MOVES:
-        reopt(board, share=0)
-    return refusal_on(board)
-
-
-def refusal_on(board: Board) -> str | None:
-    if grids(board):
-        return None
-    moves = moves_on(board.network, _grid(board, _coarsest_step(board.network), "both"))
-    return _too_large(f"about {float(f'{moves:.2g}'):,.0f} timed moves, where it can handle {MAX_MOVES:,}")
-
-
-def _too_large(size: str) -> str:
-    return f"This scenario is too large for TEN: {size}. Use auto, which also proves a gap, or LiftFlow."
+    return (
+        f"This scenario is too large for TEN: {len(scenario.stations):,} stations, where it can handle "
+        f"{MAX_STATIONS:,}. Use Auto, which takes any size and also proves a gap."
+    )
 
 
 def grids(board: Board) -> list[Grid]:
