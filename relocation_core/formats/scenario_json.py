@@ -17,7 +17,7 @@ from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError, InputWarning
 from relocation_core.model.limits import MAX_DRIVERS, MAX_STATIONS, TRAFFIC_RANGE
 from relocation_core.model.scenario import Draft, Scenario
-from relocation_core.model.station import Station
+from relocation_core.model.station import OWN_KEYS, Station
 from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, Travel
 from relocation_core.model.values import is_number, shown
 
@@ -180,7 +180,7 @@ def _dict_from_station(station: Station) -> dict[str, Any]:
 def _station_from_dict(row: dict[str, Any], ignored: tuple[str, ...]) -> Station:
     keys = [each.name for each in dataclasses.fields(Station) if each.name not in ignored]
     given = {key: row[key] for key in keys if row.get(key) is not None}
-    counts = {key: whole(given.get(key)) for key in (*_COUNTS, "target_min", "target_max")}
+    counts = {key: whole(given.get(key)) for key in (*_COUNTS, "target_min", "target_max", *OWN_KEYS)}
     return Station(**{"id": "", **given, **counts})
 
 

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_TEXT, PRIORITY_RANGE
 from relocation_core.model.values import is_count, is_number, is_text, shown
+
+OWN_KEYS = ("own_capacity", "own_target", "own_target_min", "own_target_max")
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,9 @@ class Station:
     A `pinned` station keeps its target when targets are proposed.
     It may end the night with `target_min` to `target_max` vehicles; each is `target` unless given.
     When not everything fits, each vehicle by which it misses that range counts `priority` times.
+
+    Those are tonight's values. Where a broken dock or tonight's fleet has changed one, its `own_` field keeps the
+    planner's, from which the next night starts. No plan depends on these.
     """
 
     id: str
@@ -32,6 +37,10 @@ class Station:
     target_min: int | None = None
     target_max: int | None = None
     priority: float = 1
+    own_capacity: int | None = None
+    own_target: int | None = None
+    own_target_min: int | None = None
+    own_target_max: int | None = None
 
     @property
     def label(self) -> str:
@@ -59,6 +68,39 @@ class Station:
         """The most cars that may stand here. A station that starts over-full may stay so for a while."""
         return math.inf if self.capacity is None else max(self.capacity, self.start)
 
+    @property
+    def own(self) -> "Station":
+        """The station with the planner's own capacity, target and range. It is itself if they are tonight's."""
+        if (self.own_capacity, self.own_target, self.own_target_min, self.own_target_max) == (None,) * 4:
+            return self
+        target = self.target if self.own_target is None else self.own_target
+        least, most = self._ends_around(target)
+        least = least if self.own_target_min is None else self.own_target_min
+        most = most if self.own_target_max is None else self.own_target_max
+        return replace(
+            self._keeping(None, None, None, None),
+            capacity=self.capacity if self.own_capacity is None else self.own_capacity,
+            target=target,
+            target_min=None if least == target else least,
+            target_max=None if most == target else most,
+        )
+
+    def with_own(self, own: "Station") -> "Station":
+        """Tonight's values stay, and those of `own` are kept where they differ."""
+        implied = (self.capacity, self.target, *self._ends_around(own.target))
+        wanted = (own.capacity, own.target, own.least, own.most)
+        return self._keeping(*(None if value == usual else value for value, usual in zip(wanted, implied, strict=True)))
+
+    def _ends_around(self, target: int) -> tuple[int, int]:
+        """An end of the range that is the target itself goes with the target."""
+        return target if self.least == self.target else self.least, target if self.most == self.target else self.most
+
+    def _keeping(self, *values: int | None) -> "Station":
+        if values == (self.own_capacity, self.own_target, self.own_target_min, self.own_target_max):
+            return self
+        capacity, target, least, most = values
+        return replace(self, own_capacity=capacity, own_target=target, own_target_min=least, own_target_max=most)
+
     def problems(self) -> Iterator[str]:
         """Say what is wrong with this station, without naming it."""
         if not is_text(self.id) or not self.id:
@@ -75,7 +117,9 @@ class Station:
 
     def _count_problems(self) -> Iterator[str]:
         counts = {"start": self.start, "target": self.target, "capacity": 0 if self.capacity is None else self.capacity}
-        counts |= {key: end for key in ("target_min", "target_max") if (end := getattr(self, key)) is not None}
+        counts |= {
+            key: end for key in ("target_min", "target_max", *OWN_KEYS) if (end := getattr(self, key)) is not None
+        }
         wrong = {key: value for key, value in counts.items() if not is_count(value, 0, MAX_CARS_AT_STATION)}
         for key, value in wrong.items():
             yield f"{key} is {shown(value)}. Use a whole number from 0 to {MAX_CARS_AT_STATION:,}."

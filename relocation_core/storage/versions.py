@@ -15,14 +15,14 @@ import numpy as np
 from relocation_core.formats.scenario_json import fields_from_terms, operator_terms
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft, Scenario
-from relocation_core.model.station import Station
+from relocation_core.model.station import OWN_KEYS, Station
 from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, Travel
 from relocation_core.storage.database import Database, pack, unpack
 
 T = TypeVar("T")
 _SETTINGS = ("depot", "drivers", "convoy_capacity", "horizon", "stop_time", "name", "shift_start")
 _COLUMNS = [each.name for each in dataclasses.fields(Station)]
-_IF_USED = ("target_min", "target_max", "priority")  # so that a draft without them keeps the id it has always had
+_IF_USED = ("target_min", "target_max", "priority", *OWN_KEYS)  # so that a draft without them keeps its id
 
 
 class Recent(Generic[T]):
