@@ -26,6 +26,7 @@ _ANSWERS = {
     "axes": (("as-given", "swapped"), "whether latitude and longitude are the wrong way round"),
     "coordinates": (("degrees", "plane"), "what x and y columns hold"),
     "outliers": (("skip", "keep"), "what to do with stations far from all others (default: skip)"),
+    "zeros": (("skip", "use"), "what to do with new counts that are all 0, as from a closed feed"),
     "crew": (("read", "skip"), "what to do with a table of drivers among the files (default: read)"),
 }
 

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from relocation_core.editing.own import on_both
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION
 from relocation_core.model.scenario import Draft
@@ -34,10 +35,12 @@ def with_tolerance(draft: _Draft, percent: float, *, keep: Collection[str] = ())
     """
     if not is_number(percent, 0, 100):
         raise InputError(f"The tolerance is {shown(percent)}. Use a percentage from 0 to 100.")
-    ends = _ends(draft.stations, percent).tolist()
-    return draft.replace(
-        stations=[s if s.id in keep else _with_ends(s, *pair) for s, pair in zip(draft.stations, ends, strict=True)]
-    )
+
+    def widened(each: Draft) -> Draft:
+        rows = zip(each.stations, _ends(each.stations, percent).tolist(), strict=True)
+        return each.as_draft().replace(stations=[s if s.id in keep else _with_ends(s, *ends) for s, ends in rows])
+
+    return on_both(draft, widened)
 
 
 def tolerance_in_use(draft: Draft, likely: int = 0) -> Tolerance:

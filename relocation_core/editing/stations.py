@@ -6,6 +6,7 @@ import statistics
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from relocation_core.editing.own import keeping, own_draft
 from relocation_core.editing.ranges import ranges_following, with_range
 from relocation_core.formats.documents import whole
 from relocation_core.model.driver import CrewMember
@@ -122,10 +123,15 @@ def totals(draft: Draft) -> Totals:
 def _edited(
     draft: Draft, shown: Draft, edited: Mapping[int, Cells], added: Sequence[Cells] = (), deleted: Collection[int] = ()
 ) -> Draft:
-    rows = [(s, edited.get(row, {})) for row, s in enumerate(shown.stations) if row not in deleted]
-    rows += zip(_new_stations(shown), added, strict=False)
-    stations = ranges_following(shown, [_changed(*row) for row in rows])
-    return _with(draft, [_ranged(station, cells) for station, (_, cells) in zip(stations, rows, strict=True)])
+    """The cells go into tonight's stations and into the planner's own."""
+    new = list(zip(_new_stations(shown), added, strict=False))
+
+    def stations_of(each: Draft) -> list[Station]:
+        rows = [(s, edited.get(row, {})) for row, s in enumerate(each.stations) if row not in deleted] + new
+        stations = ranges_following(each, [_changed(*row) for row in rows])
+        return [_ranged(station, cells) for station, (_, cells) in zip(stations, rows, strict=True)]
+
+    return keeping(_with(draft, stations_of(shown)), stations_of(own_draft(shown)))
 
 
 def _with(draft: Draft, stations: Sequence[Station]) -> Draft:

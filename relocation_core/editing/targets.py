@@ -1,6 +1,7 @@
 """Rules that propose the targets (zT).
 
 Under each, the totals match, capacities hold, pinned stations stay and ranges follow their targets.
+What a rule proposes becomes the planner's own, as it comes out on the own capacities.
 """
 
 import dataclasses
@@ -8,6 +9,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from relocation_core.editing.own import cut_to, keeping, on_both, own_draft
 from relocation_core.editing.ranges import ranges_following
 from relocation_core.editing.stations import totals
 from relocation_core.model.errors import InputError
@@ -76,9 +78,19 @@ class _Stock:
 def match_totals(draft: Draft) -> Draft:
     """Change the targets by as few cars as possible so that they add up, first where that saves a move.
 
-    Targets need not add up while their ranges hold the fleet, and then they stay.
+    Targets need not add up while their ranges hold the fleet, and then they stay. The planner's own are kept.
     """
     _check_counts(draft)
+    return keeping(_matched(draft), own_draft(draft).stations)
+
+
+def for_tonight(draft: Draft, capacities: Sequence[int | None]) -> Draft:
+    """Fit the planner's own targets and ranges to the counts and to these capacities, whatever earlier nights did."""
+    own = own_draft(draft)
+    return keeping(match_totals(own.replace(stations=tuple(map(cut_to, own.stations, capacities)))), own.stations)
+
+
+def _matched(draft: Draft) -> Draft:
     if all(s.capacity is None or s.target <= s.capacity for s in draft.stations):
         kept = _with(draft, draft.stations)
         if not totals(kept).excess:
@@ -92,6 +104,10 @@ def proportional_targets(draft: Draft) -> Draft:
 
     A station with no limit counts as one of typical size, except a base, which then keeps its cars.
     """
+    return on_both(draft.as_draft(), _proportional)
+
+
+def _proportional(draft: Draft) -> Draft:
     stock = _Stock(draft)
     return stock.settle(stock.within(stock.start * stock.is_garage))
 
@@ -101,6 +117,10 @@ def band_targets(draft: Draft, low: float, high: float) -> Draft:
 
     If the fleet is too small or too large for the band, stations come as close to it as they can: see `band_miss`.
     """
+    return on_both(draft.as_draft(), lambda each: _banded(each, low, high))
+
+
+def _banded(draft: Draft, low: float, high: float) -> Draft:
     stock = _Stock(draft)
     least, most = _band(stock, low, high)
     if least.sum() > stock.total:
@@ -122,7 +142,7 @@ def band_miss(draft: Draft, low: float, high: float) -> str:
 def given_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
     """Targets by station id, from a column or another snapshot, scaled to tonight's fleet.
 
-    A station that is not listed keeps its cars.
+    A station that is not listed keeps its cars. The planner's own targets are those given, unscaled.
     """
     stock = _Stock(draft)
     listed = np.array([s.id in wanted for s in draft.stations], dtype=bool)
@@ -131,7 +151,12 @@ def given_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
     counts = np.array([wanted.get(s.id, draft.evening_stock[s.id]) for s in draft.stations], dtype=np.int64)
     targets = stock.within(counts)
     goal = stock.high if targets.sum() < stock.total else stock.low
-    return stock.settle(stock.approach(targets, goal, counts * listed))
+    tonight, own = stock.settle(stock.approach(targets, goal, counts * listed)), own_draft(draft)
+    given = [
+        s if s.pinned else dataclasses.replace(s, target=cut_to(Station(s.id, target=count), s.capacity).target)
+        for s, count in zip(own.stations, counts.tolist(), strict=True)
+    ]
+    return keeping(tonight, ranges_following(own, given))
 
 
 def scaling_note(draft: Draft, wanted: Mapping[str, int]) -> str:
@@ -148,6 +173,10 @@ def scaling_note(draft: Draft, wanted: Mapping[str, int]) -> str:
 
 def with_pins(draft: Draft, pins: Mapping[str, int | None]) -> Draft:
     """Pin stations by id, each to a target, or with None to the one that it has."""
+    return on_both(draft.as_draft(), lambda each: _pinned(each, pins))
+
+
+def _pinned(draft: Draft, pins: Mapping[str, int | None]) -> Draft:
     stations = list(draft.stations)
     for station_id, target in pins.items():
         if station_id not in draft.index:

@@ -4,8 +4,9 @@ import dataclasses
 import random
 from collections.abc import Mapping, Sequence
 
-from relocation_core.editing.targets import match_totals, proportional_targets
-from relocation_core.importing.findings import Imported, ImportReport
+from relocation_core.editing.own import adopt_targets, own_draft
+from relocation_core.editing.targets import for_tonight, proportional_targets
+from relocation_core.importing.findings import Choices, Finding, Imported, ImportReport, Question, Unclear
 from relocation_core.importing.first_crew import with_workable_crew
 from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.importing.reading.stations import Reading, joint_report
@@ -16,27 +17,57 @@ from relocation_core.model.station import Station
 from relocation_core.model.values import shown
 from relocation_core.model.wording import vehicles
 
+_ALL_ZERO = Question(
+    "zeros",
+    "Every count is 0, as in a feed that has closed for the night. Are the stations really empty?",
+    {"skip": "No: keep the counts that I have", "use": "Yes: they are empty tonight"},
+)
 
-def import_counts(draft: Draft, readings: Sequence[Reading]) -> Imported:
-    """Tonight's counts in an existing scenario. Targets change only as far as the new total requires."""
+
+def import_counts(draft: Draft, readings: Sequence[Reading], answers: Choices | None = None) -> Imported:
+    """Tonight's counts and working places in an existing scenario, with the planner's own targets fitted to them.
+
+    Raises Unclear if they look like a closed feed, unless `answers` has "zeros" (skip, use).
+    """
     report = joint_report(readings)
     counts = counts_by_id(draft, readings, report)
-    for station in draft.stations:
+    own = own_draft(draft)
+    had_targets = any(station.most for station in own.stations)
+    if had_targets and not any(counts.values()) and 2 * len(counts) > draft.station_count:
+        answer = (answers or {}).get(_ALL_ZERO.key)
+        if answer not in _ALL_ZERO.options:
+            raise Unclear(readings[0].source, _ALL_ZERO)
+        if answer == "skip":
+            return Imported(draft, ImportReport([Finding("Check", "Every count was 0, so the old counts stay.")]))
+    places = _working_places(own, readings)
+    for station in own.stations:
+        capacity = places.get(station.id, station.capacity)
         if station.id not in counts and station.id != draft.depot:
             report.add("Note", "No new count, so the old one stays", station.label)
-        elif station.capacity is not None and counts.get(station.id, 0) > station.capacity:
-            detail = f"{counts[station.id]} on {station.capacity}"
+        elif capacity is not None and counts.get(station.id, 0) > capacity:
+            detail = f"{counts[station.id]} on {capacity}"
             report.add("Note", f"Over-full, so the extra {draft.vehicles} must leave", station.label, detail)
-    had_targets = any(station.most for station in draft.stations)
-    updated = _with_counts(draft, counts, report)
-    changed = sum(abs(new.target - old.target) for new, old in zip(updated.stations, draft.stations, strict=True))
-    if changed and had_targets:
-        total = sum(station.start for station in updated.stations)
+        if capacity != station.capacity:
+            report.add("Derived", "Fewer places work tonight", station.label, f"{capacity} of {station.capacity}")
+    updated = _with_counts(own, counts, places, report)
+    changed = sum(abs(new.target - old.target) for new, old in zip(updated.stations, own.stations, strict=True))
+    if not had_targets:
+        return Imported(adopt_targets(updated), report, has_targets=False)
+    if changed:
+        fleet = vehicles(draft, sum(station.start for station in updated.stations))
+        is_cut = any(s.target > places.get(s.id, s.target) for s in own.stations)
         report.note(
-            f"The fleet is now {vehicles(draft, total)}, so the targets were changed by {changed:,} in all to match."
-            + (" The ranges did not hold it, and have moved with their targets." if draft.has_ranges else "")
+            f"The fleet is now {fleet}{' and some places do not work' if is_cut else ''}, "
+            f"so the targets were changed by {changed:,} in all to match."
+            + (
+                " The ranges did not hold it, and have moved with their targets."
+                if own.has_ranges and not is_cut
+                else ""
+            )
         )
-    return Imported(updated, report, has_targets=had_targets)
+    if updated.stations != own_draft(updated).stations:
+        report.note("Your own targets and capacities are kept, and the next counts start from them.")
+    return Imported(updated, report)
 
 
 def counts_by_id(
@@ -72,7 +103,7 @@ def with_invented_counts(draft: Draft) -> Draft:
     _check_stations(draft)
     dice = random.Random(0)
     sizes = {s.id: 6 if s.capacity is None else min(s.capacity, 100) for s in draft.stations if s.id != draft.depot}
-    draft = _with_counts(draft, {key: dice.randint(0, size) for key, size in sizes.items()}, ImportReport())
+    draft = _with_counts(draft, {key: dice.randint(0, size) for key, size in sizes.items()}, {}, ImportReport())
     name = f"{str(draft.name)[: MAX_TEXT - 20]} (invented counts)"
     return with_workable_crew(draft if draft.has_ranges else proportional_targets(draft)).replace(name=name)
 
@@ -100,13 +131,25 @@ def with_room(stations: Sequence[Station], report: ImportReport) -> tuple[Statio
     report.note(
         "There are more vehicles than places in all, so each over-full station's capacity was raised to its count."
     )
-    return tuple(dataclasses.replace(s, capacity=max(s.capacity or 0, s.start)) for s in stations)
+    return tuple(dataclasses.replace(s, capacity=max(s.capacity or 0, s.start)).with_own(s.own) for s in stations)
 
 
-def _with_counts(draft: Draft, counts: Mapping[str, int], report: ImportReport) -> Draft:
-    """The draft with new counts by id, and its targets matched to their total."""
-    stations = [dataclasses.replace(s, start=counts.get(s.id, s.start)) for s in draft.stations]
-    return match_totals(draft.as_draft().replace(stations=with_room(stations, report)))
+def _working_places(own: Draft, readings: Sequence[Reading]) -> dict[str, int]:
+    """By id, where the readings tell. A night never adds to the planner's own capacity, nor limits one with none."""
+    places = {}
+    for reading in readings:
+        for row, read in matched_rows(own.stations, reading, ImportReport()).items():
+            station = own.stations[row]
+            if station.capacity is not None and read.id in reading.places:
+                places[station.id] = min(station.capacity, reading.places[read.id])
+    return places
+
+
+def _with_counts(draft: Draft, counts: Mapping[str, int], places: Mapping[str, int], report: ImportReport) -> Draft:
+    """The draft with new counts and working places by id, and its own targets fitted to them."""
+    stations = [dataclasses.replace(s.own, start=counts.get(s.id, s.start)) for s in draft.stations]
+    working = with_room([dataclasses.replace(s, capacity=places.get(s.id, s.capacity)) for s in stations], report)
+    return for_tonight(draft.as_draft().replace(stations=stations), [s.capacity for s in working])
 
 
 def _check_stations(draft: Draft) -> None:

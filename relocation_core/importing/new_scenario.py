@@ -4,6 +4,7 @@ import dataclasses
 import statistics
 from collections.abc import Collection, Sequence
 from pathlib import PurePath
+from typing import Any
 
 from relocation_core.importing.counts import matched_rows, with_room
 from relocation_core.importing.findings import Imported, ImportReport
@@ -75,10 +76,11 @@ def _joined(stations: list[Station], other: Reading, report: ImportReport, keep:
     found, result = matched_rows(stations, other, report), []
     for row, station in enumerate(stations):
         if (match := found.get(row)) is not None:
-            capacity = match.capacity if station.capacity is None else station.capacity
+            sized = match if station.capacity is None else station
             start = match.start if other.has_counts else station.start
             target = match.target if other.has_targets else station.target
-            result.append(dataclasses.replace(station, capacity=capacity, start=start, target=target))
+            places: dict[str, Any] = {"capacity": sized.capacity, "own_capacity": sized.own_capacity}
+            result.append(dataclasses.replace(station, start=start, target=target, **places))
         elif other.has_counts and keep not in (None, station.id):
             report.add("Skipped", f"no count in {other.source}", station.label)
         else:

@@ -60,7 +60,7 @@ def import_readings(
     if into is None:
         imported = draft_from_readings(readings, districts=options.districts, depot=options.settings.get("depot", ""))
     else:
-        imported = import_counts(into, readings) if readings else Imported(into, ImportReport())
+        imported = import_counts(into, readings, options.answers) if readings else Imported(into, ImportReport())
     terms = USUAL_TERMS[options.vehicles] if options.vehicles else {}
     draft, report = imported.draft.replace(**{**terms, **options.settings}), imported.report
     if options.crew:
@@ -147,7 +147,7 @@ def _with_targets(
     elif not imported.has_targets:
         raise InputError("The file has no column of targets. Name it with --target-column, or choose another rule.")
     elif options.fit_targets and (scale or options.pins):
-        wanted = {station.id: station.target for station in draft.stations}
+        wanted = {station.id: station.own.target for station in draft.stations}
     else:
         return draft
     result = targets.given_targets(draft, wanted)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from relocation_core.editing.own import keeping, own_draft
 from relocation_core.importing.findings import ImportReport
 from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.importing.reading.stations import Reading
@@ -20,7 +21,15 @@ def with_ranges(draft: Draft, readings: Sequence[Reading], report: ImportReport,
     """Give the stations the readings' ranges and priorities, by id. With `fit`, the fleet is then made to fit.
 
     A range with one end is open at the other. A target outside its range moves into it.
+    The planner's own ranges are those given, whatever the fleet.
     """
+    if not any(reading.ranges or reading.priorities for reading in readings):
+        return draft
+    own = _with_read_ranges(own_draft(draft), readings, ImportReport(), fit=False)
+    return keeping(_with_read_ranges(draft, readings, report, fit=fit), own.stations)
+
+
+def _with_read_ranges(draft: Draft, readings: Sequence[Reading], report: ImportReport, *, fit: bool) -> Draft:
     stations, matcher = list(draft.stations), IdMatcher(draft.stations)
     fleet = sum(draft.evening_stock.values())
     ranged, ranked = set(), set()

@@ -10,12 +10,12 @@ from pages.widgets.common.inputs import bound
 from pages.widgets.common.text import plain
 from pages.widgets.importing.columns import show_columns
 from pages.widgets.importing.crew import show_crew
-from pages.widgets.importing.files import Batch, batch_from_files
+from pages.widgets.importing.files import Batch, ask, batch_from_files
 from pages.widgets.importing.report import show_doubts, show_report
 from pages.widgets.importing.vehicles import ask_for_vehicles
 from pages.widgets.stations.roads import progress_bar
 from relocation_core.importing import pipeline
-from relocation_core.importing.findings import Imported
+from relocation_core.importing.findings import Imported, Unclear
 from relocation_core.importing.new_scenario import districts_of, main_reading
 from relocation_core.importing.options import ImportOptions
 from relocation_core.importing.reading.sources import Sources, uploads_from_url
@@ -153,11 +153,19 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
         vehicles = ask_for_vehicles(guess_vehicles(readings), batch.key) if is_new else None
     into = None if is_new else sources.scenario or state.draft()
     options = ImportOptions(
-        districts=districts, vehicles=vehicles, crew=sources.crew if has_crew else None, may_be_unfinished=True
+        answers=dict(batch.answers),
+        districts=districts,
+        vehicles=vehicles,
+        crew=sources.crew if has_crew else None,
+        may_be_unfinished=True,
     )
     run_import = partial(pipeline.import_readings, readings, into=into)
-    with st.spinner("Reading the stations"):
-        imported = batch.remember("result", (options, into), partial(run_import, options))
+    try:
+        with st.spinner("Reading the stations"):
+            imported = batch.remember("result", (options, into), partial(run_import, options))
+    except Unclear as unclear:
+        ask(unclear.question, batch.answers, batch.key)
+        return
     if name_place:
         name = name_place.text_input("Name", imported.draft.name, max_chars=MAX_TEXT, key=f"name {batch.key}")
         options = dataclasses.replace(options, settings={"name": name or ""})

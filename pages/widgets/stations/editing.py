@@ -12,6 +12,7 @@ from pages.widgets.common.maps import Event, show_map
 from pages.widgets.common.text import plain, station_labels
 from relocation_core.editing import stations as editing
 from relocation_core.editing.crew import based_at, roster, with_base
+from relocation_core.editing.own import own_note
 from relocation_core.editing.targets import match_totals
 from relocation_core.figures.scenes import station_scene
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_TEXT, PRIORITY_RANGE
@@ -130,7 +131,9 @@ def _show_fields(draft: Draft, station: Station) -> None:
         count("Capacity", placeholder="no limit", **field("capacity", station.capacity))
         count("Now (z0)", **field("start", station.start))
         count("Target (zT)", **field("target", station.target))
-    if station.capacity == 0 and station.id != draft.depot:
+    if own := own_note(station):
+        st.caption(f"Changed for tonight only. Your own: {own}.")
+    if station.own.capacity == 0 and station.id != draft.depot:
         _show_drivers(draft, station.id)
         return
     fold = st.container() if goes_beyond_targets(draft) else st.expander("Range and priority", type="compact")

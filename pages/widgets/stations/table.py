@@ -8,6 +8,7 @@ from streamlit import column_config as column
 from pages.widgets.common import state
 from pages.widgets.common.tables import Rows, show_table
 from pages.widgets.stations.editing import goes_beyond_targets
+from relocation_core.editing.own import own_note
 from relocation_core.editing.stations import edit_table
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_TEXT, PRIORITY_RANGE
 from relocation_core.model.positions import map_positions
@@ -24,6 +25,7 @@ _COLUMNS = {
     "target": ("Int64", column.NumberColumn("Target (zT)", **_COUNT)),
     "target_min": ("Int64", column.NumberColumn("At least", help="The fewest that it may end with.", **_COUNT)),
     "target_max": ("Int64", column.NumberColumn("At most", help="The most that it may end with.", **_COUNT)),
+    "own": ("string", column.TextColumn("Your own", help="What the next counts start from.", disabled=True)),
     "priority": ("Float64", column.NumberColumn("Priority", help="Higher ones come first if not all fits.", **_RANK)),
     "pinned": ("boolean", column.CheckboxColumn("Pinned", help="Rules that propose targets leave this one.")),
     "lat": ("Float64", column.NumberColumn("Latitude", min_value=-90, max_value=90, **_DEGREES)),
@@ -41,6 +43,8 @@ def show_station_table(draft: Draft) -> None:
     hidden = {"lat", "lon", "x", "y"} - _POSITION_COLUMNS[map_positions(draft).kind]
     if not any(station.district for station in draft.stations):
         hidden.add("district")
+    if not any(map(own_note, draft.stations)):
+        hidden.add("own")
     with st.container(horizontal=True, vertical_alignment="center"):
         how = "Double-click a cell to edit it, or paste from a spreadsheet. The last row adds a station."
         st.caption(how, width="stretch")
@@ -52,4 +56,4 @@ def show_station_table(draft: Draft) -> None:
 
 
 def _rows(draft: Draft) -> Rows:
-    return [vars(s) | {"target_min": s.least, "target_max": s.most} for s in draft.stations]
+    return [vars(s) | {"target_min": s.least, "target_max": s.most, "own": own_note(s)} for s in draft.stations]

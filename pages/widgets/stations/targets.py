@@ -8,13 +8,14 @@ import streamlit as st
 
 from pages.widgets.common import layout, state
 from pages.widgets.common.caching import by_identity
-from pages.widgets.common.inputs import bound
+from pages.widgets.common.inputs import bound, edit
 from pages.widgets.common.text import plain, station_labels
 from pages.widgets.importing.files import batch_from_files
 from pages.widgets.importing.report import show_report
 from pages.widgets.stations.editing import show_balance
 from pages.widgets.stations.tolerance import show_tolerance
 from relocation_core.editing import targets
+from relocation_core.editing.own import adopt_targets, has_other_targets, tonight_note
 from relocation_core.editing.stations import totals
 from relocation_core.figures.escaping import shortened
 from relocation_core.importing.counts import counts_by_id
@@ -59,6 +60,16 @@ def show_targets() -> None:
     if totals(draft).excess:
         show_balance(draft)
     _show_pins(draft)
+
+
+def show_tonight_note(draft: Draft) -> None:
+    if not (note := tonight_note(draft)):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(note, icon=":material/bedtime:")
+        if has_other_targets(draft.stations):
+            why = "Tonight's targets and ranges replace your own, for the nights to come."
+            st.button("Make these targets my own", help=why, on_click=edit, args=(adopt_targets,))
 
 
 def _show_offer(draft: Draft, proposal: Draft, key: str) -> None:

@@ -50,6 +50,7 @@ class Reading:
     vehicles: Vehicles | None = None
     ranges: Mapping[str, tuple[int | None, int | None]] = field(default_factory=dict)
     priorities: Mapping[str, float] = field(default_factory=dict)
+    places: Mapping[str, int] = field(default_factory=dict)  # by id, those that work tonight; only with `counts_only`
 
     @property
     def is_placed(self) -> bool:
@@ -81,7 +82,23 @@ def read_stations(table: Table, choices: Choices | None = None, *, counts_only: 
     reader = _Reader(table, {role: names for role, names in guess.columns.items() if role not in unused}, choices)
     for note in () if counts_only else guess.notes:
         reader.report.note(note)
-    return reader.read()
+    reading = reader.read()
+    return (
+        dataclasses.replace(reading, places=_working_places(table, guess.columns, choices)) if counts_only else reading
+    )
+
+
+def _working_places(table: Table, columns: dict[str, list[str]], choices: Choices) -> dict[str, int]:
+    """Where the table tells of fewer places than its capacities, or of free places with no capacities."""
+    if "start" not in columns or not columns.keys() & {"free", "broken"}:
+        return {}
+    unplaced = {role: names for role, names in columns.items() if role not in (*POSITION_ROLES, "coordinates")}
+    try:
+        stations = (reader := _Reader(table, unplaced, choices)).read().stations
+    except InputError:  # the counts are of use without them
+        return {}
+    from_free = not reader.has_capacities and any((s.capacity or 0) > s.start for s in stations)
+    return {s.id: s.capacity for s in stations if s.capacity is not None and (from_free or s.own_capacity is not None)}
 
 
 class _Reader:
