@@ -14,6 +14,9 @@ from relocation_core.model.wording import clock, counted, headline, vehicles
 from relocation_core.roads.geometry import leg_paths
 
 _Path = Sequence[tuple[Any, Any]]  # of (lat, lon)
+_AUTHOR = "OpenStreetMap contributors"
+_LICENCE = "https://www.openstreetmap.org/copyright"
+_CREDIT = f"Streets © {_AUTHOR}, {_LICENCE}"
 
 
 def lack_of_coordinates(checked: CheckedPlan) -> str:
@@ -32,8 +35,10 @@ def lack_of_coordinates(checked: CheckedPlan) -> str:
 
 def geojson_from_plan(checked: CheckedPlan, colour: Callable[[int], str]) -> bytes:
     """A point per station and a line per drive. `colour` gives a driver's, as the `stroke` that many viewers read."""
-    features = [*_drive_features(checked, colour), *_station_features(checked)]
+    paths, has_streets = _paths(checked)
+    features = [*_drive_features(checked, paths, colour), *_station_features(checked)]
     about = {"name": checked.title, "description": headline(checked.scenario, checked.plan)}
+    about |= {"attribution": _CREDIT} if has_streets else {}
     return (
         json.dumps({"type": "FeatureCollection", **about, "features": features}, ensure_ascii=False) + "\n"
     ).encode()
@@ -41,9 +46,11 @@ def geojson_from_plan(checked: CheckedPlan, colour: Callable[[int], str]) -> byt
 
 def gpx_from_plan(checked: CheckedPlan, *, driver: int | None = None) -> bytes:
     """GPX 1.1. Each driver, or just `driver`, has a route through their stops and a track of the planned way."""
-    paths = _paths(checked)
+    paths, has_streets = _paths(checked)
     root = Xml.Element("gpx", version="1.1", creator="Convoy Planner", xmlns="http://www.topografix.com/GPX/1/1")
-    _describe(Xml.SubElement(root, "metadata"), checked.title, headline(checked.scenario, checked.plan))
+    about = _describe(Xml.SubElement(root, "metadata"), checked.title, headline(checked.scenario, checked.plan))
+    if has_streets:
+        Xml.SubElement(Xml.SubElement(about, "copyright", author=_AUTHOR), "license").text = _LICENCE
     sheets = [sheet for sheet in driver_sheets(checked) if driver in (None, sheet.driver)]
     for station in {step.station.id: step.station for sheet in sheets for step in sheet.steps}.values():
         change = f"{vehicles(checked.scenario, station.start)} before, {checked.final_stock(station.id)} after"
@@ -65,13 +72,15 @@ def gpx_from_plan(checked: CheckedPlan, *, driver: int | None = None) -> bytes:
     return Xml.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
 
 
-def _paths(checked: CheckedPlan) -> Mapping[tuple[str, str], _Path]:
+def _paths(checked: CheckedPlan) -> tuple[Mapping[tuple[str, str], _Path], bool]:
+    """The line of each drive, and whether any follows the streets."""
     if lack := lack_of_coordinates(checked):
         raise InputError(lack)
     scenario = checked.scenario
     pairs = list({(a.station, b.station) for stops in checked.replay.stops.values() for a, b in pairwise(stops)})
     streets = leg_paths(scenario, pairs)
-    return {pair: streets.get(pair) or [(s.lat, s.lon) for s in map(scenario.station, pair)] for pair in pairs}
+    straight = {pair: [(s.lat, s.lon) for s in map(scenario.station, pair)] for pair in pairs}
+    return {pair: streets.get(pair) or straight[pair] for pair in pairs}, bool(streets)
 
 
 def _station_features(checked: CheckedPlan) -> Iterator[dict[str, Any]]:
@@ -91,8 +100,10 @@ def _station_features(checked: CheckedPlan) -> Iterator[dict[str, Any]]:
         yield {"type": "Feature", "geometry": point, "properties": properties}
 
 
-def _drive_features(checked: CheckedPlan, colour: Callable[[int], str]) -> Iterator[dict[str, Any]]:
-    scenario, paths = checked.scenario, _paths(checked)
+def _drive_features(
+    checked: CheckedPlan, paths: Mapping[tuple[str, str], _Path], colour: Callable[[int], str]
+) -> Iterator[dict[str, Any]]:
+    scenario = checked.scenario
     for driver, stops in checked.replay.stops.items():
         for (a, b), length in zip(pairwise(stops), leg_lengths(scenario, stops), strict=True):
             properties = {
@@ -115,5 +126,7 @@ def _point(parent: Xml.Element, tag: str, lat: Any, lon: Any) -> Xml.Element:
 
 def _describe(element: Xml.Element, name: str, description: str) -> Xml.Element:
     Xml.SubElement(element, "name").text = xml_safe(name)
+    if element.tag != "metadata":  # many navigation devices show only the comment
+        Xml.SubElement(element, "cmt").text = xml_safe(description)
     Xml.SubElement(element, "desc").text = xml_safe(description)
     return element

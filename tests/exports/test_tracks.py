@@ -56,6 +56,20 @@ def test_both_follow_the_streets_where_they_are_known(monkeypatch):
     ]
 
 
+def test_gpx_instructions_are_comments_too():
+    for point in gpx(relay_night()).iterfind("rte/rtept", GPX):
+        assert [each.tag.split("}")[1] for each in point] == ["name", "cmt", "desc"]
+        assert point[1].text == point[2].text
+
+
+@pytest.mark.parametrize("streets", [{}, {("depot", "A"): [(45.0, 3.0), (45.01, 2.98)]}])
+def test_openstreetmap_is_credited_where_its_streets_are_carried(monkeypatch, streets):
+    monkeypatch.setattr(tracks, "leg_paths", lambda scenario, pairs: streets)
+    checked = checked_plan(*relay_night())
+    for data in (tracks.geojson_from_plan(checked, str), tracks.gpx_from_plan(checked)):
+        assert (b"OpenStreetMap contributors" in data) == bool(streets)
+
+
 def test_stations_without_coordinates_get_a_message():
     with pytest.raises(InputError, match="need latitude and longitude, and depot and 2 other stations have none"):
         gpx(partial_night())
