@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_ROAD_FILE_BYTES, MAX_ROAD_POINTS, MAX_ROAD_UNPACKED_BYTES, MB
 from relocation_core.model.travel import Floats
 from relocation_core.roads import cache, street_rules
+from relocation_core.roads.osm_ways import OsmWays
 from relocation_core.roads.streets import MAX_NETWORK_KM, MICRO, StreetNetwork, streets_from_bytes
 
 Report = Callable[[float, str], None]  # called with the share of the work that is done, and what is being done
@@ -22,7 +22,7 @@ def network_from_extract(data: bytes, name: str, points: Floats, report: Report)
     """The drivable streets around `points` (lat, lon) in a .osm.pbf or .osm file, and their cache key."""
     form = _checked_form(data, name)
     box = _box_around(points)
-    key = cache.key_from(b"streets 1", data, box.tobytes())
+    key = cache.key_from(street_rules.VERSION, data, box.tobytes())
     if (packed := cache.recall(key)) and (network := streets_from_bytes(packed)):
         return network, key
     from osmium import InvalidLocationError  # slow to import
@@ -93,27 +93,25 @@ def _box_around(points: Floats) -> Floats:
 
 
 def _read(data: bytes, form: str, name: str, box: Floats, report: Report) -> StreetNetwork:
-    import osmium
-
-    highways = osmium.filter.TagFilter(*(("highway", kind) for kind in street_rules.HIGHWAYS))
-    reader = osmium.FileProcessor(osmium.io.FileBuffer(data, form), osmium.osm.NODE | osmium.osm.WAY).with_locations()
-    reader.with_filter(osmium.filter.EntityFilter(osmium.osm.WAY)).with_filter(highways)
-    factory = osmium.geom.WKBFactory()
     (south, west), (north, east) = box.tolist()
     lines: list[Floats] = []
     ways: list[tuple[int, ...]] = []
     size = 0
-    way: Any
-    for number, way in enumerate(reader):
+    source = OsmWays(data, form)
+    for number, way in enumerate(source):
         if number % 5000 == 0:
             report(0.4 * number / (number + len(data) / 1000), f"Reading streets: {len(ways):,} so far")
-        tag = way.tags.get
-        for line in _lines(way, factory):
-            near = any(west <= lon <= east and south <= lat <= north for lon, lat in (line[0], line[-1]))
-            if near and street_rules.is_drivable(tag):
-                direction, rank = street_rules.direction(tag), street_rules.HIGHWAYS[tag("highway")][1]
-                lines.append(line[::-1] if direction < 0 else line)
-                ways.append((len(line), street_rules.speed_kmh(tag), abs(direction), street_rules.can_stop(tag), rank))
+        for whole in source.lines(way):
+            if not any(west <= lon <= east and south <= lat <= north for lon, lat in (whole[0], whole[-1])):
+                continue
+            tag = dict(way.tags).get
+            forward, backward = street_rules.directions(tag)
+            rank = street_rules.HIGHWAYS[tag("highway", "")][1]
+            for line in source.between_barriers(whole) if forward or backward else ():
+                lines.append(line if forward else line[::-1])
+                ways.append(
+                    (len(line), street_rules.speed_kmh(tag), forward != backward, street_rules.can_stop(tag), rank)
+                )
                 size += len(line)
         if size > MAX_ROAD_POINTS:
             raise InputError(f"{name}: its streets have more than the limit of {MAX_ROAD_POINTS:,} points. {_SMALLER}")
@@ -125,19 +123,3 @@ def _read(data: bytes, form: str, name: str, box: Floats, report: Report) -> Str
     if network.steps_km.sum() > MAX_NETWORK_KM:
         raise InputError(f"{name}: more than the limit of {MAX_NETWORK_KM:,} km of streets. {_SMALLER}")
     return network
-
-
-def _lines(way: Any, factory: Any) -> list[Floats]:
-    """A way's (lon, lat) points. One that the extract's edge has cut comes in pieces."""
-    import osmium
-
-    try:
-        return [np.frombuffer(bytes.fromhex(factory.create_linestring(way.nodes)), offset=9).reshape(-1, 2)]
-    except (osmium.InvalidLocationError, RuntimeError):
-        pieces: list[list[tuple[float, float]]] = [[]]
-        for node in way.nodes:
-            if node.location.valid():
-                pieces[-1].append((node.lon, node.lat))
-            else:
-                pieces.append([])
-        return [np.array(piece) for piece in pieces if len(piece) > 1]
