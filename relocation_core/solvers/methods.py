@@ -39,18 +39,18 @@ def run_ten(board: Board) -> None:
 
 
 def run_liftflow(board: Board) -> None:
-    """The whole city's flows and then the regions'. A second core takes regions from the start."""
-    reopt(board, share=0.02)
+    """The whole city's flows and then the regions'. A second core leaves the branching out."""
+    reopt(board, share=0.01)
     if not board.network.teams or not survive(board, "compiler", partial(_load_kernels, board)):
         return
     is_large = board.network.size > _TINY and board.remaining() >= _PROCESS_PAYS
     if not is_large or (board.options.workers or _cores()) == 1:
-        _on_scip(board, partial(_liftflow, share=0.35), board.remaining())
+        _on_scip(board, partial(_liftflow, branching=0.2), board.remaining())
         return
-    regions = partial(_on_scip, board, _regions, board.remaining())
+    regions = partial(_on_scip, board, partial(_liftflow, branching=0, core=1), board.remaining())
     thread = threading.Thread(target=survive, args=(board, "solver of the regions", regions), daemon=True)
     thread.start()
-    survive(board, "solver", partial(_on_scip, board, partial(_liftflow, share=0.6), board.remaining()))
+    survive(board, "solver", partial(_on_scip, board, partial(_liftflow, branching=0.4), board.remaining()))
     thread.join()
 
 
@@ -160,16 +160,10 @@ def _ten_in_parts(board: Board, seconds: float) -> None:
     ten_in_parts(board, seconds)
 
 
-def _liftflow(board: Board, seconds: float, *, share: float) -> None:
+def _liftflow(board: Board, seconds: float, *, branching: float, core: int = 0) -> None:
     from relocation_core.solvers.liftflow.method import liftflow
 
-    liftflow(board, seconds, share=share)
-
-
-def _regions(board: Board, seconds: float) -> None:
-    from relocation_core.solvers.liftflow.regions import Regions
-
-    Regions(board, core=1).improve(seconds)
+    liftflow(board, seconds, branching=branching, core=core)
 
 
 def _on_scip(board: Board, part: Callable[[Board, float], None], seconds: float) -> None:

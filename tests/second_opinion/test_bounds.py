@@ -28,7 +28,7 @@ PROVERS = {
     "relaxation of work": (proving.bound_work, "length", 28),
     "relaxation of partial plans": (proving.bound_cars_left, "length", 28),
     "flow model": (flows.close_gap, None, 28),
-    "flow model without the clock first": (flows.whole_city, None, 14),
+    "flow model without the clock first": (flows.branch, None, 14),
     "TEN on price": (ten, None, 14),
     "TEN on finish": (ten, "makespan", 14),
 }

@@ -29,6 +29,15 @@ class CutRow(NamedTuple):
     entries: Sequence[tuple[int, float]] = ()
 
 
+class Duals(NamedTuple):
+    """The price of a convoy of `cars` at each station, of a `minute`, and of the `cuts` with these `members`."""
+
+    cars: Floats
+    minute: float
+    cuts: Floats
+    members: csr_array
+
+
 class _Column(NamedTuple):
     """One that is no arc: each unit is so many `drivers` and `minutes`, and it has `least` units."""
 
@@ -57,6 +66,7 @@ class ArcProgram:
         self.cuts: list[Cut] = []
         self.fixed_cuts = 0
         self.members = csr_array((0, network.size))
+        self.duals: Duals | None = None  # of the last solution
         self.columns: list[_Column] = []
         self.slacks: list[int] = []
         self.slack_cost = 0.0
@@ -155,6 +165,7 @@ class ArcProgram:
         worth = np.abs(np.subtract.outer(duals[:size], duals[:size])) / 2
         worth += border[:, None] + border[None, :]
         paying = self.members[np.flatnonzero(prices)]
+        self.duals = Duals(duals[:size], duals[self.time_row] / self.span, prices[prices > 0], paying)
         worth -= (paying.T @ diags_array(prices[prices > 0]) @ paying).toarray()
         if not self.two_way:
             worth += np.subtract.outer(duals[size : 2 * size], duals[size : 2 * size])

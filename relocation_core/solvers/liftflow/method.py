@@ -1,7 +1,7 @@
 """LiftFlow as a method of its own, and its flows as the source of `auto`'s bounds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,9 +13,10 @@ from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.bounds.cuts import Cut
 from relocation_core.solvers.bounds.proving import bound_price
+from relocation_core.solvers.bounds.relaxation import Relaxation
+from relocation_core.solvers.liftflow.improver import Improver
 from relocation_core.solvers.liftflow.lifting import lift
 from relocation_core.solvers.liftflow.model import FlowModel
-from relocation_core.solvers.liftflow.regions import Regions
 from relocation_core.solvers.liftflow.rounding import rounded
 from relocation_core.solvers.runtime.scip import optimize
 
@@ -25,23 +26,24 @@ _FEW_ARCS = 1000
 _LARGE_LP_SECONDS, _LARGE_LP_SHARE = 8.0, 0.3  # later cuts gain less than the search does with that core
 
 
-def liftflow(board: Board, seconds: float, *, share: float) -> None:
-    """The whole city's flows for a `share` of the time at most, and then the regions'."""
-    stop_at = board.elapsed() + seconds
-    if not board.impossible:
-        whole_city(board, share * seconds)
-    Regions(board).improve(stop_at - board.elapsed())
+def liftflow(board: Board, seconds: float, *, branching: float, core: int = 0) -> None:
+    """The linear relaxation and its lifts, SCIP's tree for the share `branching` of the time, and then the regions."""
+    stop_at, is_large = board.elapsed() + seconds, board.network.size > MAX_SCIP_STATIONS
+    relaxation = None if board.impossible else bound_price(board, (0.3 if is_large else 0.1) * seconds)
+    improver = Improver(board, relaxation and relaxation.duals, core)
+    improver.lift_all(0.04 * seconds)
+    if relaxation and branching and is_large:
+        _round_and_lift(board, *relaxation.flow(), 0.05 * seconds)
+    elif relaxation and branching:
+        branch(board, branching * seconds, relaxation)
+    improver.improve(stop_at - board.elapsed())
 
 
-def whole_city(board: Board, seconds: float) -> None:
+def branch(board: Board, seconds: float, relaxation: Relaxation | None = None) -> None:
     """The paper's flows first, which mind the horizon least, and then with the clock."""
-    stop_at = board.elapsed() + seconds
-    if board.network.size <= MAX_SCIP_STATIONS:
-        flows = _Flows(board, 0.3 * seconds)
-        flows.solve(0.3 * seconds, with_clock=False, diving=True)
-        flows.solve(stop_at - board.elapsed())
-    elif relaxation := bound_price(board, 0.7 * seconds):
-        _round_and_lift(board, *relaxation.flow(), 0.5 * (stop_at - board.elapsed()))
+    stop_at, flows = board.elapsed() + seconds, _Flows(board, lambda: relaxation)
+    flows.solve(0.3 * seconds, with_clock=False, diving=True)
+    flows.solve(stop_at - board.elapsed())
 
 
 def _round_and_lift(board: Board, arcs: Arcs, passes: Floats, seconds: float) -> None:
@@ -55,19 +57,19 @@ def close_gap(board: Board, seconds: float) -> None:
     if board.network.size > MAX_SCIP_STATIONS:
         bound_price(board, seconds, enough=max(_LARGE_LP_SECONDS, _LARGE_LP_SHARE * seconds))
     else:
-        _Flows(board, 0.6 * seconds).solve(stop_at - board.elapsed())
+        _Flows(board, partial(bound_price, board, 0.6 * seconds)).solve(stop_at - board.elapsed())
 
 
 class _Flows:
     """The arcs that SCIP gets. Where there are too many, a plan that uses any other is priced `ceiling` or more."""
 
-    def __init__(self, board: Board, seconds_for_pricing: float) -> None:
+    def __init__(self, board: Board, relax: Callable[[], Relaxation | None]) -> None:
         self.board, network = board, board.network
         self.cuts: Sequence[Cut] = ()
         self.round_at = 0.0
         chosen, self.ceiling = network.essential, math.inf
         most = max(_FEW_ARCS, _ARCS_PER_STATION * network.size)
-        if chosen.sum() > most and (relaxation := bound_price(board, seconds_for_pricing)):
+        if chosen.sum() > most and (relaxation := relax()):
             costs = np.where(chosen, relaxation.reduced_costs, np.inf)
             chosen = self._promising(costs, relaxation.bound, most)
             self.ceiling = relaxation.bound + float(costs.min(where=~chosen, initial=math.inf))

@@ -1,61 +1,36 @@
-"""Improve the best plan by solving its flows again, a region at a time."""
+"""Choose a small region of a plan, and have SCIP solve its flows again."""
 
 import numpy as np
 
 from relocation_core.model.travel import Floats, Ints
-from relocation_core.solvers.board import Board
-from relocation_core.solvers.liftflow.region import Region, route_through, stops_of
+from relocation_core.solvers.liftflow.region import Region, Stop, Stops
 from relocation_core.solvers.liftflow.region_solver import RegionSolver
+from relocation_core.solvers.network import Network
 
-_SECONDS, _NODES = 0.018, 50  # for a region. Many small ones gain more than a few large ones.
-_FEWEST_CALLS = 5
-_PATIENCE = 0.5  # regions with no better plan, for each pair of stations
-_MOST_EFFORT = 5  # times those seconds and nodes
+_EASY_NODES, _NODES = 20, 50  # for a region. Many small ones gain more than a few large ones.
+_FEWEST_CALLS, _MOST_CALLS = 5, 18
 _SPARE, _LENDING = 0.15, 0.3  # the shares of stations that get a call more, and of regions that lend
 _ALONG_TOURS, _AT_A_LONG_MOVE = 0.25, 0.4  # shares of the regions; the others lie around a station
 
 
 class Regions:
-    """It keeps routes of its own, which may drift a little above the best plan."""
+    def __init__(self, network: Network, random: np.random.Generator) -> None:
+        self.network, self.random, self.solver = network, random, RegionSolver(random)
+        self.calls = float(_FEWEST_CALLS + 2)  # in a region: as many as SCIP manages with its nodes
+        self.tried = np.zeros(network.size)
 
-    def __init__(self, board: Board, core: int = 0) -> None:
-        self.board, self.network = board, board.network
-        self.random = np.random.default_rng([board.options.seed, core])
-        self.solver = RegionSolver(self.random)
-        self.calls = float(_FEWEST_CALLS + 1)  # in a region: as many as SCIP manages in its time
-        self.tried = np.zeros(self.network.size)
-        self._take_the_best()
+    def better_tours(self, stops: Stops, effort: float, seconds: float) -> dict[int, list[Stop]]:
+        """New stops for some drivers, or for none. With more `effort` than 1 the regions grow."""
+        if not (region := self._choose(stops)):
+            return {}
+        tours = self.solver.better_tours(region, seconds, round(effort * _NODES))
+        is_easy = self.solver.scip.getNNodes() < effort * _EASY_NODES
+        self.calls = min(max(_FEWEST_CALLS, self.calls * (1.03 if is_easy else 0.95)), _MOST_CALLS)
+        return tours
 
-    def _take_the_best(self) -> None:
-        self.best, self.routes, self.stale = self.board.best, dict(self.board.best_routes()), 0
-        self.stops = stops_of(self.network, self.routes)
-
-    def improve(self, seconds: float) -> None:
-        """Until the time is up, or regions have long stopped gaining. They grow while they gain nothing."""
-        board, size, stop_at = self.board, self.network.size, self.board.elapsed() + seconds
-        while not board.is_over() and (began := board.elapsed()) < stop_at and self.stale < _PATIENCE * size**2:
-            if board.best is not self.best:
-                self._take_the_best()
-            if board.stage != (stage := "Solving the flows again, a region at a time"):
-                board.announce(stage)
-            effort = min(1 + self.stale / size, _MOST_EFFORT)
-            if region := self._choose():
-                self._solve(region, min(8 * effort * _SECONDS, 1.0, stop_at - began), round(effort * _NODES))
-            is_quick = board.elapsed() - began < effort * _SECONDS + 2e-5 * size
-            self.calls = min(max(_FEWEST_CALLS, self.calls * (1.05 if is_quick else 0.93)), 60)
-            self.stale += 1
-
-    def _solve(self, region: Region, seconds: float, nodes: int) -> None:
-        board, network = self.board, self.network
-        tours = self.solver.better_tours(region, seconds, nodes)
-        changed = {driver: tour for driver, tour in tours.items() if tour != self.stops[driver]}
-        routes = self.routes | {n: route_through(network, network.team_of[n], tour) for n, tour in changed.items()}
-        if changed and board.offer_routes(routes, "liftflow"):
-            self.routes, self.stops = routes, self.stops | changed
-
-    def _choose(self) -> Region | None:
+    def _choose(self, stops: Stops) -> Region | None:
         network, random = self.network, self.random
-        rows = [(driver, *stop) for driver, tour in self.stops.items() for stop in tour]
+        rows = [(driver, *stop) for driver, tour in stops.items() for stop in tour]
         drivers, stations, taken = np.array(rows, dtype=np.int64).reshape(-1, 3).T
         calls = np.bincount(stations, minlength=network.size)
         stock = network.start - np.bincount(stations, taken, network.size)
@@ -72,7 +47,7 @@ class Regions:
         teams = [network.team_of[driver] for driver in drivers[np.isin(stations, near)].tolist()]
         teams.append(network.teams[random.integers(len(network.teams))])
         spare = {station: teams[random.integers(len(teams))] for station in near[is_spare[: len(near)]].tolist()}
-        return Region(network, self.stops, near.tolist(), spare, lends=random.random() < _LENDING)
+        return Region(network, stops, near.tolist(), spare, lends=random.random() < _LENDING)
 
     def _distances(self, centre: int, drivers: Ints, stations: Ints) -> Floats:
         """How far each station is from the next region's middle, by one of several measures."""
