@@ -8,7 +8,7 @@ import numpy as np
 
 from relocation_core.analysis.impact import cost_parts
 from relocation_core.model.driver import CrewMember
-from relocation_core.model.plan import Plan
+from relocation_core.model.plan import INSTANT, Plan
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
@@ -124,6 +124,23 @@ def gap_text(value: float | None, bound: float | None) -> str:
 
 def proven_gap(plan: Plan) -> str:
     return "–" if plan.gap is None else gap_text(1, 1 - plan.gap)
+
+
+def proven_bound(scenario: Scenario, plan: Plan) -> str:
+    """What no plan beats, in the measure of the plan's aim."""
+    if not plan.bound:
+        return "–"
+    if plan.objective == "length":
+        return distance(scenario, plan.bound)
+    return money(plan.bound) if plan.objective == "cost" else span(plan.bound)
+
+
+def unrepaired_in_time(scenario: Scenario, plan: Plan) -> str:
+    """Whether LiftFlow's schedule kept every shift before it was repaired. Other methods have no such schedule."""
+    if plan.method != "liftflow" or not (plan.unrepaired or plan.found_by == "liftflow"):
+        return "–"
+    late = max((tour.moves[-1].arrive - scenario.driver(tour.driver).until for tour in plan.unrepaired), default=0)
+    return f"No, {span(max(late, 1))} over" if late > INSTANT else "Yes"
 
 
 def _moved(side: Side) -> int:

@@ -2,10 +2,19 @@ import dataclasses
 
 import pytest
 
-from relocation_core.analysis.compare import Row, Side, changes, figures, race_verdict, verdict
+from relocation_core.analysis.compare import (
+    Row,
+    Side,
+    changes,
+    figures,
+    proven_bound,
+    race_verdict,
+    unrepaired_in_time,
+    verdict,
+)
 from relocation_core.model.cost import Rates
 from relocation_core.model.driver import CrewMember
-from relocation_core.model.plan import Plan
+from relocation_core.model.plan import Move, Plan, Tour
 from relocation_core.model.replay import replay
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges
@@ -95,3 +104,17 @@ def test_with_rates_the_cheapest_method_wins():
     scenario, plan = bike_relay()
     plans = {"Short": plan.replace(total_length=1, total_cost=70), "Cheap": plan}
     assert race_verdict(scenario, plans) == "Cheap found the cheapest plan here, at a cost of 58.50."
+
+
+def test_the_race_gives_the_bound_in_the_measure_of_the_aim():
+    plan = Plan("feasible", lower_bound=8, cost_bound=41.5)
+    plans = plan, plan.replace(objective="cost"), Plan("unknown")
+    assert [proven_bound(line(), each) for each in plans] == ["8", "41.50", "–"]
+
+
+def test_the_race_says_whether_the_unrepaired_schedule_kept_the_horizon():
+    late = (Tour(1, (Move("depot", "A", 0, 45, 0),)),)
+    plan = Plan("feasible", method="liftflow", found_by="liftflow", unrepaired=late)
+    assert [unrepaired_in_time(line(horizon=t), plan) for t in (30, 45, None)] == ["No, 15 min over", "Yes", "Yes"]
+    others = plan.replace(unrepaired=()), plan.replace(unrepaired=(), found_by="reopt"), plan.replace(method="ten")
+    assert [unrepaired_in_time(line(), each) for each in others] == ["Yes", "–", "–"]

@@ -6,7 +6,7 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.text import plain
 from pages.widgets.solve.solving import METHOD_NAMES
-from relocation_core.analysis.compare import proven_gap, race_verdict, result
+from relocation_core.analysis.compare import proven_bound, proven_gap, race_verdict, result, unrepaired_in_time
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import distance, money, span, vehicles
@@ -63,8 +63,13 @@ def _show_results(scenario: Scenario, keys: dict[str, str], own: dict[str, Solve
         {"Method": METHOD_NAMES[method]} | _cells(runs.get(method), own.get(key), best) for method, key in keys.items()
     ]
     cost = ("Cost",) if scenario.rates else ()
-    columns = ("Method", "Result", "Distance", *cost, "Above the best", "Proven gap", "Drivers", "Finish", "Took")
+    figures = ("Distance", *cost, "Bound", "Proven gap", "Above the best", "Drivers", "Finish", "Took")
+    columns = ("Method", "Result", *figures, "In time unrepaired")
     st.table({column: [plain(row.get(column, "")) for row in rows] for column in columns}, border="horizontal")
+    st.caption(
+        "No plan can beat a bound. “In time unrepaired” says whether the schedule that LiftFlow lifted from the "
+        "whole city's flow kept the horizon. The plans in the table all do."
+    )
     for method, run in runs.items():
         if remarks := run.plan.notes or (() if run.plan.tours or run.plan.is_complete else (run.plan.reason,)):
             st.caption(f"{METHOD_NAMES[method]}: {plain(' '.join(remarks))}")
@@ -91,7 +96,9 @@ def _cells(run: Run | None, job: SolveJob | None, best: float) -> dict[str, str]
         "Distance": distance(run.scenario, plan.total_length),
         "Cost": money(plan.total_cost or 0),
         "Above the best": f"{plan.value / best - 1:.1%}" if best else "",
+        "Bound": proven_bound(run.scenario, plan),
         "Proven gap": proven_gap(plan),
+        "In time unrepaired": unrepaired_in_time(run.scenario, plan),
         "Drivers": f"{plan.drivers_used:,}",
         "Finish": span(plan.finish),
     }
