@@ -13,11 +13,12 @@ from pages.widgets.solve import solving
 from pages.widgets.solve.crew import show_crew
 from pages.widgets.solve.diagnosis import show_diagnosis
 from pages.widgets.solve.terms import ask_for_terms, offer_rates
+from relocation_core.importing.counts import lacks_counts
 from relocation_core.model import limits
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.travel import StraightLine
-from relocation_core.model.wording import clock, shift_start_minutes
+from relocation_core.model.wording import clock, nothing_to_move, shift_start_minutes
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.solvers.options import SolveOptions
 
@@ -123,6 +124,10 @@ def ask_for_options(draft: Draft) -> SolveOptions:
 def show_outcome(scenario: Scenario) -> None:
     run, job = state.current_run(), jobs.last_solve()
     solving.show_failure()
+    if lacks_counts(scenario):
+        layout.show_answer(nothing_to_move(scenario, has_ranges=False))
+        layout.link("Import", "Go to Import")
+        return
     if run is None or run.scenario.fingerprint != scenario.fingerprint:
         layout.show_answer(task_sentence(scenario))
         st.markdown(
@@ -155,7 +160,7 @@ with settings:
     with st.container(border=True), layout.showing_problems():
         options = ask_for_options(draft)
         is_declined = options.method == "ten" and solving.show_ten_refusal(scenario)
-        blocked = bool(is_declined or job) or (options.objective == "cost" and not draft.rates)
+        blocked = bool(is_declined or job or lacks_counts(draft)) or (options.objective == "cost" and not draft.rates)
         if st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch", disabled=blocked):
             jobs.start_solve(scenario, options)
             st.rerun()

@@ -12,7 +12,9 @@ from relocation_core.formats.scenario_json import save_scenario
 from relocation_core.importing import pipeline
 from relocation_core.importing.findings import Imported, Unclear
 from relocation_core.importing.options import SETTINGS, ImportOptions, TargetRule
+from relocation_core.importing.reading.gbfs_fleet import VEHICLE_TYPE
 from relocation_core.importing.reading.matrices import KM_PER_UNIT, MINUTES_PER_UNIT
+from relocation_core.importing.reading.service import OUT_OF_SERVICE
 from relocation_core.importing.reading.sources import Upload, uploads_from_path, uploads_from_url
 from relocation_core.importing.reading.vocabulary import ROLES
 from relocation_core.model.errors import InputError
@@ -28,6 +30,10 @@ _ANSWERS = {
     "outliers": (("skip", "keep"), "what to do with stations far from all others (default: skip)"),
     "zeros": (("skip", "use"), "what to do with new counts that are all 0, as from a closed feed"),
     "crew": (("read", "skip"), "what to do with a table of drivers among the files (default: read)"),
+}
+_FREE_ANSWERS = {
+    VEHICLE_TYPE: ("TYPE", 'the vehicles of a feed to plan: a type\'s id, a form factor such as car, "A + B", or all'),
+    OUT_OF_SERVICE: ("STATUS", 'the status of the stations to skip: a value, "A + B", or none'),
 }
 
 
@@ -79,6 +85,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{role}-column", metavar="COLUMN", help=words)
     group.add_argument("--sheet", default="", help="the sheet of a workbook")
     group.add_argument("--encoding", default="", help="for a file that is not Unicode, such as cp1252")
+    for key, (metavar, words) in _FREE_ANSWERS.items():
+        group.add_argument(f"--{key}", dest=key, metavar=metavar, help=words)
     for key, (answers, words) in _ANSWERS.items():
         group.add_argument(f"--{key}", choices=answers, help=words)
 
@@ -130,7 +138,8 @@ def _imported(args: argparse.Namespace) -> Imported:
 def _options(args: argparse.Namespace) -> ImportOptions:
     columns = {role: name for role in ROLES if (name := getattr(args, f"{role}_column")) is not None}
     return ImportOptions(
-        answers=columns | {key: answer for key in (*_ANSWERS, "sheet", "encoding") if (answer := getattr(args, key))},
+        answers=columns
+        | {key: answer for key in (*_ANSWERS, *_FREE_ANSWERS, "sheet", "encoding") if (answer := getattr(args, key))},
         districts=args.district,
         settings={key: value for key in SETTINGS if (value := getattr(args, key)) is not None},
         vehicles=args.vehicles,

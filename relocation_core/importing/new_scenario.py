@@ -43,8 +43,10 @@ def draft_from_readings(readings: Sequence[Reading], *, districts: Collection[st
         )
     if not depot:
         stations, depot = _with_depot(stations, report)
+    if all(station.capacity is None for station in stations if station.id != depot):
+        report.note("No capacities were found, so no station has a limit.")
     if not has_counts:
-        report.note(
+        report.doubt(
             f"The {'feed' if ' + ' in base.source else 'file'} has no counts of the vehicles at each station. "
             "All start at 0 until you add tonight's counts."
         )

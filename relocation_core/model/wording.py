@@ -59,11 +59,18 @@ def cars_moved(scenario: Draft, plan: Plan) -> int:
     return sum(gain for gain in gains.values() if gain > 0)
 
 
+def nothing_to_move(scenario: Draft, *, has_ranges: bool) -> str:
+    """Why no driver is needed. Stations that are all empty have not been counted."""
+    if not any(station.start for station in scenario.stations):
+        return f"No station has any {scenario.vehicles}, so there is nothing to plan. Import tonight's counts first."
+    wanted = "is already within its range" if has_ranges else "already has its target"
+    return f"Every station {wanted}: no driver is needed."
+
+
 def headline(scenario: Draft, plan: Plan) -> str:
     """The plan's answer in a sentence or two."""
     if plan.is_complete and not plan.tours:
-        wanted = "is already within its range" if scenario.has_ranges else "already has its target"
-        return f"Every station {wanted}: no driver is needed."
+        return nothing_to_move(scenario, has_ranges=scenario.has_ranges)
     if not plan.tours:
         return plan.reason
     crew = f"{counted(plan.drivers_used, 'driver')} move{'s' if plan.drivers_used == 1 else ''}"

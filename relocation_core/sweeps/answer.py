@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import counted, most_moved_by, span
+from relocation_core.model.wording import counted, most_moved_by, nothing_to_move, span
 from relocation_core.sweeps.request import Setting
 from relocation_core.sweeps.results import Point, Sweep
 
@@ -127,8 +127,7 @@ def _by_drivers(scenario: Draft, line: Sequence[Point]) -> str:
     fewest = fewest_drivers(line)
     if fewest == 0:
         has_ranges = scenario.has_ranges if line[0].setting.tolerance is None else line[0].setting.tolerance
-        wanted = "is already within its range" if has_ranges else "already has its target"
-        return f"Every station {wanted}: no driver is needed."
+        return nothing_to_move(scenario, has_ranges=bool(has_ranges))
     return _none_works(scenario, line) if fewest is None else _enough(scenario, line, fewest)
 
 

@@ -10,6 +10,8 @@ from pages.widgets.common.text import plain
 from pages.widgets.importing.files import Batch
 from relocation_core.formats.decoding import CODE_PAGES
 from relocation_core.importing.reading.columns import PLUS, Guess, guess_columns
+from relocation_core.importing.reading.gbfs_fleet import ALL
+from relocation_core.importing.reading.service import OUT_OF_SERVICE
 from relocation_core.importing.reading.sources import Sources
 from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.vocabulary import COUNT_ROLES, ROLES
@@ -20,13 +22,15 @@ _PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 60
 
 
 def show_columns(batch: Batch, sources: Sources) -> None:
-    for number, table in enumerate(sources.tables):
+    for number, whole in enumerate(sources.tables):
         choices = batch.choices_for(number)
+        table = batch.remember(f"part {number}", None, partial(whole.part, choices))
         guess = batch.remember(f"guess {number}", None, partial(guess_columns, table, choices))
         st.markdown(f"**Columns of {plain(table.source)}**")
         left, right = st.columns([2, 3])
         with left:
             _show_roles(table, guess, choices, f"{batch.key} {number}")
+            _show_answers(whole, choices, f"{batch.key} {number}")
             if number == 0:
                 _show_file_options(batch, sources)
         with right:
@@ -56,6 +60,21 @@ def _choose(choices: dict[str, str], role: str, name: str) -> None:
     for other in [other for other, chosen in choices.items() if name and chosen == name and other in ROLES]:
         del choices[other]
     choices[role] = name
+
+
+def _show_answers(table: Table, choices: dict[str, str], key: str) -> None:
+    """Answers that are not columns can be changed too."""
+    if table.parts and len(options := table.parts.question.options) > 2:
+        name = table.parts.question.key
+        if name in choices or not table.parts.must_ask:
+            chosen = bound(f"part {key}", choices.get(name, ALL), partial(choices.__setitem__, name))
+            st.selectbox("Vehicles to plan", list(options), format_func=options.__getitem__, **chosen)
+    if OUT_OF_SERVICE in choices:
+        st.button(
+            "Choose again which stations are out of service",
+            on_click=partial(choices.pop, OUT_OF_SERVICE, ""),
+            key=f"statuses {key}",
+        )
 
 
 def _show_file_options(batch: Batch, sources: Sources) -> None:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.widgets.common import layout, state
 from pages.widgets.common.text import bullets, plain
+from pages.widgets.importing.report import show_doubts
 from relocation_core.editing.places import CITIES, point_from_place
 from relocation_core.exports.text import file_stem
 from relocation_core.formats.scenario_json import json_from_scenario
@@ -36,18 +37,19 @@ def ask_for_file() -> None:
         if isinstance(error, Unclear):
             layout.link("Import", "Choose the columns on the Import screen")
         return
-    st.session_state["upload_report"] = (state.scenario_id(), upload.name, imported.report.lines(), sources.notices)
+    st.session_state["upload_report"] = (state.scenario_id(), upload.name, imported.report, sources.notices)
     st.rerun()
 
 
 def show_upload_report() -> None:
     """What reading the current scenario's file skipped or derived."""
-    of, name, lines, notices = st.session_state.get("upload_report", (None, "", (), ()))
+    of, name, report, notices = st.session_state.get("upload_report", (None, "", None, ()))
     if of != state.scenario_id():
         return
     for notice in notices:
         st.warning(plain(notice))
-    if lines:
+    show_doubts(report)
+    if lines := report.routine():
         with st.expander(f"How {plain(name)} was read", icon=":material/fact_check:"):
             st.markdown(bullets(lines, most=40))
 

@@ -35,6 +35,7 @@ _MEANING = {
     "lat": "the latitude",
     "lon": "the longitude",
 }
+_SERVICE = {"open": "whether a station is in service", "closed": "whether a station is out of service"}
 _WIDEST = 200  # columns looked at
 
 
@@ -68,6 +69,7 @@ def guess_columns(table: Table, choices: Choices) -> Guess:
     guesser.read_places()
     guesser.identify()
     guesser.ask_for_counts()
+    guesser.ask_for_service()
     guesser.guess.columns = {role: names for role, names in guesser.guess.columns.items() if names}
     return guesser.guess
 
@@ -135,7 +137,7 @@ class _Guesser:
         options = {name: f"{name} ({', '.join(self.sample(name)[:3])}, …)" for name in names[:12]}
         if sums and len(names) > 1:
             options[PLUS.join(names)] = f"The sum of {' and '.join(names)}"
-        text = f"Which column holds {_MEANING[role]}?"
+        text = f"Which column holds {(_MEANING | _SERVICE)[role]}?"
         self.guess.questions.append(Question(role, text, options | {NONE: "None of these"}))
         self.columns[role] = []
 
@@ -283,6 +285,20 @@ class _Guesser:
                 self.ask("capacity", likely)
             elif free := self.named("free", loose=True):
                 self.ask("free", free, sums=True)
+
+    def ask_for_service(self) -> None:
+        """Ask about columns of yes and no whose names may or may not be about service, such as "bike_status"."""
+        if self.columns.keys() & {"open", "closed"}:
+            return
+        for role, words in (("closed", {"closed", "out", "broken"}), ("open", {"open", "status", "available"})):
+            if found := [name for name in self.unused() if words & set(concepts(name)) and self._is_yes_or_no(name)]:
+                self.ask(role, found)
+                return
+
+    def _is_yes_or_no(self, name: str) -> bool:
+        words = {folded(cell) for cell in set(self.table.column(name))} - {""}
+        is_count = words <= {"0", "1"} and set(concepts(name)) & {"vehicle", "place", "count", "number"}
+        return bool(words & YES and words & NO) and words <= YES | NO and not is_count
 
     def _unknown_counts(self) -> list[str]:
         def is_small_count(cell: str) -> bool:

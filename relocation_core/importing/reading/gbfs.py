@@ -1,5 +1,6 @@
 """GBFS feeds, 1.x to 3.0. Files are known by their content, and joined by station id."""
 
+import dataclasses
 import re
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
@@ -8,7 +9,19 @@ from typing import Any
 from relocation_core.formats.documents import check_count
 from relocation_core.importing.findings import Finding
 from relocation_core.importing.reading.cells import cell_from_value
-from relocation_core.importing.reading.tables import Table, table_from_records
+from relocation_core.importing.reading.doubts import latest_time
+from relocation_core.importing.reading.gbfs_fleet import (
+    BY_TYPE,
+    FeedItem,
+    Fleet,
+    capacity_of,
+    counts_of,
+    has_count,
+    records,
+    states_from_vehicles,
+    text,
+)
+from relocation_core.importing.reading.tables import Parts, Table, table_from_records
 from relocation_core.importing.reading.vocabulary import ROLES, vehicles_named
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_ROWS
@@ -23,7 +36,8 @@ INFORMATION, STATUS, SYSTEM, REGIONS, TYPES, INDEX = (
     "vehicle_types",
     "gbfs",
 )
-_OTHER = "other"
+VEHICLE_LISTS = ("vehicle_status", "free_bike_status")  # since 3.0, and before
+_VEHICLES, _OTHER = VEHICLE_LISTS[0], "other"
 
 # Role → column of the joined table. Later versions say vehicles where earlier ones say bikes.
 _INFORMATION_COLUMNS = {"name": "name", "lat": "lat", "lon": "lon", "capacity": "capacity", "district": "region"}
@@ -33,7 +47,6 @@ _STATUS_COLUMNS = {
     "broken": "num_vehicles_disabled + num_docks_disabled",
     "open": "is_installed",
 }
-FeedItem = dict[str, Any]
 
 
 def feed_kind(document: Any) -> str | None:
@@ -42,10 +55,15 @@ def feed_kind(document: Any) -> str | None:
     if not isinstance(data, dict):
         return None
     if isinstance(data.get("stations"), list):
-        keys = {key for record in _records(data["stations"][:100]) for key in record}
+        keys = {key for record in records(data["stations"][:100]) for key in record}
         if keys and "station_id" not in keys:
             return None
-        return INFORMATION if keys & {"lat", "lon"} or not any(key.startswith("num_") for key in keys) else STATUS
+        is_status = any(key.startswith(("num_", BY_TYPE, "is_installed")) for key in keys)
+        return STATUS if is_status and not keys & {"lat", "lon"} else INFORMATION
+    if isinstance(listed := data.get("vehicles", data.get("bikes")), list) and (
+        "ttl" in document or any("is_disabled" in each for each in records(listed[:100]))
+    ):
+        return _VEHICLES
     if feed_urls(document):
         return INDEX
     if TYPES in data:
@@ -55,11 +73,16 @@ def feed_kind(document: Any) -> str | None:
     return _OTHER if "ttl" in document or "last_updated" in document else None
 
 
+def has_counts(document: Any) -> bool:
+    """Whether it is a station file with counts, so that the feed's list of vehicles is not needed."""
+    return feed_kind(document) in (INFORMATION, STATUS) and any(map(has_count, records(document["data"]["stations"])))
+
+
 def feed_urls(document: Mapping[str, Any]) -> dict[str, str]:
     """Feed name → address, from a gbfs.json. Before 3.0 they are listed per language."""
     data = document["data"]
     lists = (part.get("feeds") for part in (*reversed(data.values()), data) if isinstance(part, dict))
-    feeds = [feed for each in lists for feed in _records(each)]
+    feeds = [feed for each in lists for feed in records(each)]
     return {
         feed["name"].removesuffix(".json"): feed["url"]
         for feed in feeds
@@ -84,32 +107,84 @@ def table_from_feed(documents: Sequence[tuple[str, Any]]) -> Table:
     source = " + ".join(names[kind] for kind in (INFORMATION, STATUS) if kind in names)
     for kind in (INFORMATION, STATUS):
         check_count(len(data.get(kind, {}).get("stations", ())), MAX_ROWS, "rows", source)
-    regions = {
-        cell_from_value(r.get("region_id")): _text(r.get("name"))
-        for r in _records(data.get(REGIONS, {}).get("regions"))
-    }
-    places = [_place(record, regions) for record in _records(data.get(INFORMATION, {}).get("stations"))]
-    stations = data.get(STATUS, data.get(INFORMATION, {}))["stations"]  # some feeds put everything in one file
-    states = [_state(record) for record in _records(stations)]
-    has_states = STATUS in data or any(state["num_vehicles_available"] is not None for state in states)
-    records, faults, findings = _joined(places, states) if places and has_states else (places or states, {}, [])
-    fixed = {"id": "station_id", **(_INFORMATION_COLUMNS if places else {}), **(_STATUS_COLUMNS if has_states else {})}
-    title = _text(data.get(SYSTEM, {}).get("name")) or _dated(
-        max(documents, key=lambda each: feed_kind(each[1]) == STATUS)[1]
-    )
-    more = {"fixed": dict.fromkeys(ROLES, "") | fixed, "faults": faults, "findings": findings, "title": title}
-    return table_from_records(
-        records, source, "Station", vehicles=_vehicles(data.get(TYPES, {}), _records(stations)), **more
-    )
+    feed = _Feed(source, data, {feed_kind(document): document for _, document in documents})
+    fleet = feed.fleet
+    return dataclasses.replace(feed.table(""), parts=Parts(fleet.question(), fleet.is_mixed, feed.table))
 
 
-def _vehicles(types: FeedItem, states: list[FeedItem]) -> Vehicles | None:
-    """By form factor, else by the names of types and fields. Car feeds say "num_bikes_available" too."""
-    forms = [cell_from_value(each.get("form_factor")) for each in _records(types.get(TYPES))]
-    names = {key for state in states[:100] for key in state} - {"num_bikes_available", "num_bikes_disabled"}
-    for state in states[:100]:
-        names |= {cell_from_value(each.get("vehicle_type_id")) for each in _records(state.get(f"{TYPES}_available"))}
-    return vehicles_named(forms) or vehicles_named(names)
+class _Feed:
+    """`data` and `documents` are by kind of file."""
+
+    def __init__(self, source: str, data: Mapping[str, Any], documents: Mapping[str | None, Any]) -> None:
+        self.source, self.findings = source, list[Finding]()
+        self.regions = {
+            cell_from_value(each.get("region_id")): text(each.get("name"))
+            for each in records(data.get(REGIONS, {}).get("regions"))
+        }
+        self.places = records(data.get(INFORMATION, {}).get("stations"))
+        self.states = records(data.get(STATUS, data.get(INFORMATION, {}))["stations"])  # some feeds are one file
+        counted_in = documents.get(STATUS, documents.get(INFORMATION))
+        if _VEHICLES in data and not any(map(has_count, self.states)):
+            listed = records(data[_VEHICLES].get("vehicles", data[_VEHICLES].get("bikes")))
+            self.states, self.findings = states_from_vehicles(listed, self.states)
+            counted_in = documents[_VEHICLES]
+        self.has_states = STATUS in data or any(map(has_count, self.states))
+        self.updated = counted_in.get("last_updated")
+        self.title = text(data.get(SYSTEM, {}).get("name")) or _dated(counted_in)
+        self.fleet = Fleet(records(data.get(TYPES, {}).get(TYPES)), self.states)
+        updated = latest_time(cell_from_value(self.updated))
+        self.findings += _silent(self.states, updated or datetime.now(UTC))
+
+    def table(self, answer: str) -> Table:
+        """For the vehicle types that `answer` names."""
+        types = self.fleet.chosen(answer, self.source)
+        by_id = {cell_from_value(each.get("station_id")): each for each in reversed(self.places)}
+        places = [self._place(each, types) for each in self.places]
+        states = [self._state(each, by_id, types) for each in self.states]
+        rows, faults, findings = _joined(places, states) if places and self.has_states else (places or states, {}, [])
+        if types or len(self.fleet.present) > 1:
+            listed = ", ".join(sorted(types or self.fleet.present)[:12])
+            findings.append(Finding("Note", f"Vehicle types counted: {listed}."))
+        fixed = dict.fromkeys(ROLES, "") | {"id": "station_id"}
+        fixed |= (_INFORMATION_COLUMNS if places else {}) | (_STATUS_COLUMNS if self.has_states else {})
+        more = {"fixed": fixed, "faults": faults, "findings": self.findings + findings, "title": self.title}
+        return table_from_records(rows, self.source, "Station", vehicles=self._vehicles(types), **more)
+
+    def _vehicles(self, types: set[str] | None) -> Vehicles | None:
+        """By form factor, else by the names of types and fields. Car feeds say "num_bikes_available" too."""
+        kinds = [self.fleet.kinds[key] for key in types or self.fleet.present or self.fleet.kinds]
+        names = {key for state in self.states[:100] for key in state} - {"num_bikes_available", "num_bikes_disabled"}
+        return vehicles_named(kinds) or (None if self.fleet.is_mixed else vehicles_named(names))
+
+    def _place(self, record: FeedItem, types: set[str] | None) -> FeedItem:
+        region = cell_from_value(record.get("region_id"))
+        return {
+            "station_id": cell_from_value(record.get("station_id")),
+            "name": text(record.get("name")),
+            **{key: record.get(key) for key in ("lat", "lon")},
+            "capacity": capacity_of(record, types),
+            "region": self.regions.get(region) or region,
+        }
+
+    def _state(self, record: FeedItem, places: Mapping[str, FeedItem], types: set[str] | None) -> FeedItem:
+        station = cell_from_value(record.get("station_id"))
+        counts = counts_of(record, places.get(station, {}), types)
+        return {
+            "station_id": station,
+            **counts,
+            "is_installed": record.get("is_installed"),
+            "last_updated": self.updated,
+        }
+
+
+def _silent(states: Sequence[FeedItem], updated: datetime) -> list[Finding]:
+    """A feed that is up to date may repeat counts that are not."""
+    times = [latest_time(cell_from_value(state.get("last_reported"))) for state in states if has_count(state)]
+    old = sum(time is not None and (updated - time).days > 0 for time in times)
+    if not old:
+        return []
+    sentence = f"{old:,} of {len(times):,} stations last reported their count over a day before the feed was made."
+    return [Finding("Check" if 2 * old > len(times) else "Note", sentence)]
 
 
 def _joined(places: list[FeedItem], states: list[FeedItem]) -> tuple[list[FeedItem], dict[int, str], list[Finding]]:
@@ -140,33 +215,3 @@ def _dated(document: FeedItem) -> str:
         updated = datetime.fromtimestamp(updated, UTC).isoformat()
     day = re.match(r"\d{4}-\d\d-\d\d", str(updated))
     return f"Feed of {day[0]}" if day else "GBFS feed"
-
-
-def _records(items: Any) -> list[FeedItem]:
-    return [item for item in items if isinstance(item, dict)] if isinstance(items, list) else []
-
-
-def _text(value: Any) -> str:
-    """A name, which since 3.0 is a list of translations."""
-    return cell_from_value(next((each.get("text") for each in _records(value)), value))
-
-
-def _place(record: FeedItem, regions: Mapping[str, str]) -> FeedItem:
-    region = cell_from_value(record.get("region_id"))
-    return {
-        "station_id": cell_from_value(record.get("station_id")),
-        "name": _text(record.get("name")),
-        **{key: record.get(key) for key in ("lat", "lon", "capacity")},
-        "region": regions.get(region) or region,
-    }
-
-
-def _state(record: FeedItem) -> FeedItem:
-    return {
-        "station_id": cell_from_value(record.get("station_id")),
-        **{
-            f"num_vehicles_{key}": record.get(f"num_vehicles_{key}", record.get(f"num_bikes_{key}"))
-            for key in ("available", "disabled")
-        },
-        **{key: record.get(key) for key in ("num_docks_available", "num_docks_disabled", "is_installed")},
-    }

@@ -29,12 +29,15 @@ def centre(points: Floats) -> Floats:
     return np.median(points, axis=0)
 
 
-def axes(points: Sequence[tuple[float, float]], source: str) -> str:
-    """Whether a whole file is "as-given" or "swapped". Raises Unclear if only the other way round is a usual place."""
+def axes(points: Sequence[tuple[float, float]], source: str, *, is_settled: bool = False) -> str:
+    """Whether a whole file is "as-given" or "swapped".
+
+    Raises Unclear if only the other way round is a usual place, unless the format has settled which is which.
+    """
     lat, lon = centre(np.array(points or [(0, 0)]))
     if 90 < abs(lat) <= 180 and abs(lon) <= 90:
         return "swapped"
-    if _is_usual(lat, lon) or not _is_usual(lon, lat):
+    if is_settled or _is_usual(lat, lon) or not _is_usual(lon, lat):
         return "as-given"
     options = {
         "swapped": f"Swap them: latitude {lon:.2f}, longitude {lat:.2f}",

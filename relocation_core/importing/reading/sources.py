@@ -78,7 +78,7 @@ def uploads_from_url(url: str) -> list[Upload]:
         if gbfs.INFORMATION not in urls:
             raise InputError(f"{first.name}: this feed has no {gbfs.INFORMATION}, so no stations. Give one that has.")
         needed = [_download(linked_url(url, urls[name]))[1] for name in (gbfs.INFORMATION, gbfs.STATUS) if name in urls]
-        extras = (gbfs.SYSTEM, gbfs.REGIONS, gbfs.TYPES)
+        extras = (gbfs.SYSTEM, gbfs.REGIONS, gbfs.TYPES, *(() if _has_counts(needed[-1]) else gbfs.VEHICLE_LISTS))
         return needed + _optional([linked_url(url, urls[name]) for name in extras if name in urls])
     other = {gbfs.INFORMATION: gbfs.STATUS, gbfs.STATUS: gbfs.INFORMATION}.get(kind or "")
     return [first, *_optional([url.replace(kind, other)] if kind and other and kind in url else [])]
@@ -253,6 +253,10 @@ def _download(url: str) -> tuple[str, Upload]:
         raise InputError(f"{parts.hostname} answered {answer.status} for {name}. {cure}.")
     upload = Upload(name, answer.body)
     return answer.url, next(_unpacked(upload)) if answer.body.startswith(b"\x1f\x8b") else upload
+
+
+def _has_counts(upload: Upload) -> bool:
+    return gbfs.has_counts(json_from_text(text_from_bytes(upload.data, upload.name)[0], upload.name))
 
 
 def _optional(urls: Sequence[str]) -> list[Upload]:

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from relocation_core.importing.findings import Action, Choices, ImportReport, Unclear
-from relocation_core.importing.reading import cells, placement
+from relocation_core.importing.reading import cells, doubts, placement
+from relocation_core.importing.reading.capacities import Capacities, Tally
 from relocation_core.importing.reading.cells import folded, is_blank
 from relocation_core.importing.reading.columns import guess_columns
+from relocation_core.importing.reading.service import Service
 from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.vocabulary import (
     COUNT_ROLES,
     DEPOT,
-    NO,
     POSITION_ROLES,
     ROLES,
     TOTAL,
@@ -69,9 +70,12 @@ def read_stations(table: Table, choices: Choices | None = None, *, counts_only: 
     """Raises Unclear where the table can be read in more than one way. `counts_only` ignores positions and capacities.
 
     Besides roles, `choices` may hold "decimal" (point, comma), "axes" (as-given, swapped),
-    "coordinates" (degrees, plane) and "outliers" (skip, keep).
+    "coordinates" (degrees, plane), "outliers" (skip, keep), "vehicle-type" and "out-of-service".
     """
     choices = choices or {}
+    if table.parts and table.parts.must_ask and not choices.get(table.parts.question.key):
+        raise Unclear(table.source, table.parts.question)
+    table = table.part(choices)
     guess = guess_columns(table, choices)
     unused = (*POSITION_ROLES, "coordinates", "capacity", "free") if counts_only else ()
     for question in guess.questions:
@@ -83,6 +87,11 @@ def read_stations(table: Table, choices: Choices | None = None, *, counts_only: 
     for note in () if counts_only else guess.notes:
         reader.report.note(note)
     reading = reader.read()
+    found = list(doubts.about_counts(table, reading.stations)) if reading.has_counts else []
+    if reading.is_placed and "capacity" not in choices:
+        found += doubts.about_capacities(table, guess.columns, are_limited=reader.capacities.are_known)
+    for doubt in found:
+        reading.report.doubt(doubt)
     return (
         dataclasses.replace(reading, places=_working_places(table, guess.columns, choices)) if counts_only else reading
     )
@@ -97,7 +106,7 @@ def _working_places(table: Table, columns: dict[str, list[str]], choices: Choice
         stations = (reader := _Reader(table, unplaced, choices)).read().stations
     except InputError:  # the counts are of use without them
         return {}
-    from_free = not reader.has_capacities and any((s.capacity or 0) > s.start for s in stations)
+    from_free = not reader.capacities.are_stated and any((s.capacity or 0) > s.start for s in stations)
     return {s.id: s.capacity for s in stations if s.capacity is not None and (from_free or s.own_capacity is not None)}
 
 
@@ -113,8 +122,10 @@ class _Reader:
         self.decimal = cells.decimal_mark(table.source, choices.get("decimal", ""), numbers, angles, whole=not plane)
         self.has_counts = any(self._count(cell) is not None for cell in self._cells("start"))
         self.has_targets = any(self._count(cell) is not None for cell in self._cells("target"))
-        self.has_capacities = not all(map(is_blank, self._cells("capacity")))
-        if self.has_counts and not self.has_capacities and any(self._cells("free")):
+        self.service = Service(table, columns, choices)
+        tallies = [self._tally(row) for row in table.rows if self.service.closure(row) is None]
+        self.capacities = Capacities(tallies, free_is_working=bool(table.fixed.get("free")))
+        if self.capacities.are_known and not self.capacities.are_stated:
             self.report.add("Derived", "Each capacity is the station's vehicles plus its free places.")
         self.points = self._points() if self.is_geographic else None
         self.places: dict[str, str] = {}  # id → where it stands in the file
@@ -200,7 +211,10 @@ class _Reader:
     def _points(self) -> list[tuple[float, float] | None]:
         """Each row's (lat, lon), with the whole file's axes the right way round."""
         points = [self._point(row) for row in self.table.rows]
-        answer = self.choices.get("axes") or placement.axes([p for p in points if p and any(p)], self.table.source)
+        is_settled = self.columns.get("lat") == [self.table.fixed.get("lat")]
+        answer = self.choices.get("axes") or placement.axes(
+            [p for p in points if p and any(p)], self.table.source, is_settled=is_settled
+        )
         if answer != "swapped":
             return points
         self.report.add("Derived", "Latitude and longitude were swapped in the whole file, and are put right.")
@@ -276,13 +290,10 @@ class _Reader:
                 raise _Skip("a row of totals")
 
     def _check_service(self, index: int, row: Sequence[str]) -> None:
-        for i in self.at.get("open", ()):
-            if (word := folded(row[i])) in NO:
-                raise _Skip("out of service", f"{self.table.header[i]} is {shown(str(row[i]))}")
-            if word and word not in YES:
-                self._tell("Note", "Kept, with a status that is not understood", index, shown(str(row[i])))
-        if folded(self._cell("closed", row)) in (YES - {"open", "ok"}) | {"closed"}:
-            raise _Skip("out of service")
+        if (closure := self.service.closure(row)) is not None:
+            raise _Skip("out of service", closure)
+        for status in self.service.unknown(row):
+            self._tell("Check", "Kept, with a status that is not understood", index, shown(status))
 
     def _position(self, index: int, row: Sequence[str]) -> dict[str, Any]:
         if self.points is not None:
@@ -313,7 +324,7 @@ class _Reader:
         if start is None and not is_depot:
             raise _Skip("no count of vehicles")
         start = start or 0
-        capacity = self._capacity(index, row, start)
+        capacity, nominal = self._capacity(index, row, is_depot)
         if capacity is not None and start > capacity:
             self._tell("Note", "Over-full, so the extra vehicles must leave", index, f"{start} on {capacity}")
         target = self._sum("target", row, needed=False)
@@ -326,24 +337,23 @@ class _Reader:
             target = start if capacity is None else min(start, capacity)
             if self.has_targets and not is_depot:
                 self._tell("Derived", "No usable target, so it keeps its vehicles", index)
-        return {"capacity": capacity, "start": start, "target": target}
+        return {"capacity": capacity, "own_capacity": nominal, "start": start, "target": target}
 
-    def _capacity(self, index: int, row: Sequence[str], start: int) -> int | None:
-        written = self._cell("capacity", row)
+    def _tally(self, row: Sequence[str]) -> Tally:
+        stated, start, free, broken = (
+            self._sum(role, row, needed=False) for role in ("capacity", "start", "free", "broken")
+        )
+        return Tally(stated, start or 0, free if self.has_counts else None, broken or 0)
+
+    def _capacity(self, index: int, row: Sequence[str], is_depot: bool) -> tuple[int | None, int | None]:
+        written, tally = self._cell("capacity", row), self._tally(row)
         if written == "∞" or folded(written) in UNLIMITED:
-            return None
-        free = self._sum("free", row, needed=False) if self.has_counts else None
-        capacity = self._sum("capacity", row, needed=free is None and written != "-1")
-        if free is not None and (capacity is None or (capacity == 0 and free > 0)):
-            if self.has_capacities:
-                self._tell("Derived", "No capacity, so it is the vehicles plus the free places", index)
-            return min(start + free, MAX_CARS_AT_STATION)
-        if capacity is None and self.has_capacities:
-            self._tell("Derived", "No capacity, so no limit", index)
-        if capacity and (broken := self._sum("broken", row, needed=False)):
-            self._tell("Derived", "Capacity lowered for broken vehicles and docks", index, f"{capacity} less {broken}")
-            return max(0, capacity - broken)
-        return capacity
+            self._tell("Note", "No limit, as the file says", index)
+            return None, None
+        self._sum("capacity", row, needed=tally.free is None and written != "-1")  # skips a row that has no number
+        return self.capacities.places(
+            tally, lambda action, reason, detail: self._tell(action, reason, index, detail), is_depot=is_depot
+        )
 
     def _mend_strays(self, stations: dict[int, Station]) -> None:
         far, swapped, km = placement.strays(np.array([(s.lat, s.lon) for s in stations.values()], dtype=float))

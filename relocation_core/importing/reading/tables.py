@@ -1,13 +1,13 @@
 """A table of text cells, which is what every kind of file is read into."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 from relocation_core.formats.documents import check_count
-from relocation_core.importing.findings import Finding
+from relocation_core.importing.findings import Choices, Finding, Question
 from relocation_core.importing.reading.cells import cell_from_value, is_blank, number_from_cell, pair_from_cell
 from relocation_core.importing.reading.vocabulary import roles_named
 from relocation_core.model.errors import InputError
@@ -17,6 +17,15 @@ from relocation_core.model.scenario import Vehicles
 CellGrid = dict[int, list[str]]  # row number, from 1 → cells, for the rows that are not empty
 
 HEADER_WITHIN = 40  # rows
+
+
+@dataclass(frozen=True)
+class Parts:
+    """A choice among parts of a file, such as a feed's vehicle types. Unless `must_ask`, the default is the whole."""
+
+    question: Question
+    must_ask: bool
+    table_for: Callable[[str], "Table"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +46,12 @@ class Table:
     findings: Sequence[Finding] = ()
     title: str = ""
     vehicles: Vehicles | None = None
+    parts: Parts | None = None
+
+    def part(self, choices: Choices) -> "Table":
+        """The table for the part that the planner chose, with the same columns."""
+        answer = self.parts and choices.get(self.parts.question.key)
+        return self.parts.table_for(answer) if self.parts and answer else self
 
     def column(self, name: str) -> list[str]:
         index = self.header.index(name)

@@ -79,9 +79,10 @@ _CONCEPTS = {
     "ziel soll gewunscht objetivo meta deseado deseados",
     "broken": "disabled broken defekt defekte averiados averiadas panne",
     "status": "status state statut etat zustand estado",
-    "open": "open active installed operational service ouvert ouverte actif fonctionnement aktiv betrieb "
+    "open": "open active enabled operating working attivo attiva actief ativo ativa "
+    "installed operational service ouvert ouverte actif fonctionnement aktiv betrieb "
     "geoffnet activo activa abierta abierto servicio operativa",
-    "closed": "closed inactive ferme fermee geschlossen inaktiv cerrada cerrado",
+    "closed": "closed inactive locked offline ferme fermee geschlossen inaktiv cerrada cerrado",
     "out": "out hors ausser fuera",
     "district": "district arrondissement bezirk stadtbezirk distrito borough zone zona sector secteur gebiet area",
     "quarter": "quartier neighbourhood neighborhood stadtteil ortsteil viertel barrio ward",
@@ -105,9 +106,9 @@ _NAMES = {
     "position": "position, lat lon, lat lon position, station",
     "start": "now, vehicle, stock, now stock, vehicle now, vehicle stock, vehicle available, vehicle free, "
     "vehicle available now, available, place now, count, nombre",
-    "capacity": "capacity, capacity vehicle, capacity place, place total",
-    "free": "free, place free, place available, place free available",
-    "places": "place",
+    "capacity": "capacity, capacity vehicle, capacity place, place total, place vehicle total",
+    "free": "free, place free, place available, place free available, place vehicle available, place vehicle free",
+    "places": "place, place vehicle",
     "broken": "broken, vehicle broken, place broken",
     "target": "target, target vehicle, target stock",
     "min": "min, min target, min vehicle, min stock, min target vehicle, min target stock",
@@ -128,12 +129,14 @@ def _phrases(text: str) -> set[str]:
 
 
 YES = _phrases(
-    "1 true yes y x ok oui o vrai ja j wahr si verdadero open opn active operational operative installed in_service "
+    "1 1_0 true t v w yes y x ok oui o vrai ja j wahr si verdadero sim on enabled online working available "
+    "open opn active operational operative installed in_service "
     "ouvert ouverte actif en_service "
     "aktiv offen geoffnet in_betrieb activo activa abierta abierto operativa en_servicio"
 )
 NO = _phrases(
-    "0 false no n non faux nein falsch falso closed cls close inactive scheduled planned future broken removed "
+    "0 0_0 false f off nao nee unavailable out_of_order locked "
+    "no n non faux nein falsch falso closed cls close inactive scheduled planned future broken removed "
     "maintenance disabled offline decommissioned out_of_service not_in_service not_installed end_of_life ferme fermee "
     "inactif prevue travaux hs hors_service en_travaux en_maintenance geschlossen inaktiv geplant gesperrt wartung "
     "ausser_betrieb cerrada cerrado inactivo inactiva prevista mantenimiento baja fuera_de_servicio"

@@ -1,0 +1,74 @@
+"""Signs that a table was misread, or does not hold tonight's counts."""
+
+import contextlib
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+
+from relocation_core.importing.reading.cells import folded, number_from_cell
+from relocation_core.importing.reading.tables import Table
+from relocation_core.importing.reading.vocabulary import concepts
+from relocation_core.model.station import Station
+from relocation_core.model.wording import counted
+
+_DAY = timedelta(days=1)
+_TIME_OF_COUNTS = re.compile(
+    r"update|reported|actuali[sz]|aktualis|mise a jour|\bmaj\b|timestamp|zeitstempel|snapshot|counted|duedate"
+    r"|^(date|time|date ?time|datum|zeit|stand|fecha|as of)$"
+)
+_DAY_FIRST_OR_SECOND = re.compile(r"([0-9]{1,2})[./]([0-9]{1,2})[./]([0-9]{4})")
+_ROOM = {"capacity", "max", "place", "parking"}
+_NOT_ROOM = {"id", "code", "serial", "other", "district", "quarter", "town", "target", "min", "priority", "broken"}
+
+
+def about_counts(table: Table, stations: Sequence[Station]) -> Iterator[str]:
+    if not any(station.start for station in stations):
+        yield f"Every count in {table.source} is 0. The system may have been closed, or the column is the wrong one."
+    names = [name for name in table.header if _TIME_OF_COUNTS.search(folded(name))]
+    times = [(time, name) for name in names for cell in set(table.column(name)) if (time := latest_time(cell))]
+    if times and (age := datetime.now(UTC) - max(times)[0]) >= _DAY:
+        yield (
+            f'The counts are {counted(age.days, "day")} old, going by "{max(times)[1]}". '
+            "Load newer ones to plan tonight."
+        )
+
+
+def about_capacities(table: Table, columns: Mapping[str, Sequence[str]], *, are_limited: bool) -> Iterator[str]:
+    """Unused columns of whole numbers that are named like a capacity, or that could be one where there is none."""
+    if "capacity" in columns:
+        return
+    used = {name for names in columns.values() for name in names}
+    starts = table.column(columns["start"][0]) if "start" in columns else []
+    for name in (name for name in table.header[:200] if name not in used):
+        named, numbers = set(concepts(name)), [number_from_cell(cell) for cell in table.sample(name)]
+        sizes = [number for number in numbers if number is not None and number.is_integer() and 0 <= number < 1000]
+        if not any(sizes) or len(sizes) < 0.8 * len(numbers) or named & _NOT_ROOM:
+            continue
+        could_be = not are_limited and (named & _ROOM or _holds(table.column(name), starts))
+        if "capacity" in named or could_be:
+            now = "capacities are the vehicles plus free places" if are_limited else "no station has a limit"
+            yield f'"{name}" looks like a capacity but was not used, so {now}. If it is one, choose it as the capacity.'
+
+
+def latest_time(cell: str) -> datetime | None:
+    """The latest moment that a cell can mean: ISO 8601, Unix seconds or milliseconds, or day and month in any order."""
+    times = []
+    if re.fullmatch(r"1[0-9]{9}([0-9]{3}|\.[0-9]+)?", cell):
+        return datetime.fromtimestamp(int(cell[:10]), UTC)
+    if found := _DAY_FIRST_OR_SECOND.match(cell):
+        first, second, year = map(int, found.groups())
+        for month, day in ((first, second), (second, first)):
+            with contextlib.suppress(ValueError, OverflowError):
+                times.append(datetime(year, month, day, tzinfo=UTC) + _DAY)
+    elif cell.startswith("20"):
+        with contextlib.suppress(ValueError, OverflowError):
+            time = datetime.fromisoformat(cell.replace("Z", "+00:00")).astimezone(UTC)
+            times.append(time + _DAY if len(cell) <= len("2000-01-01") or cell.endswith(" 00:00:00") else time)
+    return max((time for time in times if time < datetime.now(UTC) + 2 * _DAY), default=None)
+
+
+def _holds(column: Sequence[str], starts: Sequence[str]) -> bool:
+    """Whether a column is nowhere below the counts, and somewhere above."""
+    pairs = [(number_from_cell(a), number_from_cell(b)) for a, b in zip(column, starts, strict=False)]
+    room = [a - b for a, b in pairs if a is not None and b is not None]
+    return any(room) and sum(each >= 0 for each in room) >= 0.95 * len(room)
