@@ -30,7 +30,7 @@ def liftflow(board: Board, seconds: float, *, branching: float, core: int = 0) -
     """The linear relaxation and its lifts, SCIP's tree for the share `branching` of the time, and then the regions."""
     stop_at, is_large = board.elapsed() + seconds, board.network.size > MAX_SCIP_STATIONS
     relaxation = None if board.impossible else bound_price(board, (0.3 if is_large else 0.1) * seconds)
-    improver = Improver(board, relaxation and relaxation.duals, core)
+    improver = Improver(board, relaxation.duals if relaxation else None, core)
     improver.lift_all(0.04 * seconds)
     if relaxation and branching and is_large:
         _round_and_lift(board, *relaxation.flow(), 0.05 * seconds)
