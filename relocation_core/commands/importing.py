@@ -13,7 +13,7 @@ from relocation_core.importing import pipeline
 from relocation_core.importing.findings import Imported, Unclear
 from relocation_core.importing.options import SETTINGS, ImportOptions, TargetRule
 from relocation_core.importing.reading.gbfs_fleet import VEHICLE_TYPE
-from relocation_core.importing.reading.matrices import KM_PER_UNIT, MINUTES_PER_UNIT
+from relocation_core.importing.reading.matrix_checks import HALF, KM_PER_UNIT, LABELS, MINUTES_PER_UNIT, MISMATCH, ZEROS
 from relocation_core.importing.reading.service import OUT_OF_SERVICE
 from relocation_core.importing.reading.sources import Upload, uploads_from_path, uploads_from_url
 from relocation_core.importing.reading.vocabulary import ROLES
@@ -34,6 +34,16 @@ _ANSWERS = {
 _FREE_ANSWERS = {
     VEHICLE_TYPE: ("TYPE", 'the vehicles of a feed to plan: a type\'s id, a form factor such as car, "A + B", or all'),
     OUT_OF_SERVICE: ("STATUS", 'the status of the stations to skip: a value, "A + B", or none'),
+}
+_MATRIX_ANSWERS = {
+    "distance-unit": (KM_PER_UNIT, "default: the one that the file names, else km"),
+    "time-unit": (MINUTES_PER_UNIT, "default: the one that the file names, else min"),
+    "distance-values": (None, "the column of distances among from-to pairs"),
+    "time-values": (None, "the column of times among from-to pairs"),
+    "labels": (LABELS, "how a matrix's labels name the stations"),
+    "half": (HALF, "what to do with a matrix that has only one half"),
+    "matrix-zeros": (ZEROS, "what 0 means between stations that lie apart"),
+    "mismatch": (MISMATCH, "use a matrix although it does not fit the positions"),
 }
 
 
@@ -59,10 +69,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("distances")
     group.add_argument("--roads", metavar="FILE.osm.pbf", help='an OpenStreetMap extract, or "osrm" for that server')
-    group.add_argument("--distances", metavar="FILE", help="your own distance matrix, labelled by id")
-    group.add_argument("--durations", metavar="FILE", help="your own time matrix, labelled by id")
-    group.add_argument("--distance-unit", choices=KM_PER_UNIT, default=ImportOptions.distance_unit)
-    group.add_argument("--time-unit", choices=MINUTES_PER_UNIT, default=ImportOptions.time_unit)
+    group.add_argument(
+        "--distances", metavar="FILE", help="your own distances: a grid by id, from-to pairs or an OSRM table"
+    )
+    group.add_argument("--durations", metavar="FILE", help="your own times, in the same forms")
+    for key, (choices, words) in _MATRIX_ANSWERS.items():
+        group.add_argument(f"--{key}", dest=key, choices=choices, metavar=None if choices else "COLUMN", help=words)
     group.add_argument("--speed", type=float, metavar="KMH", help="for straight lines, or beside a single matrix")
     group.add_argument("--traffic", type=float, metavar="FACTOR", help="driving takes this many times as long")
 
@@ -139,7 +151,11 @@ def _options(args: argparse.Namespace) -> ImportOptions:
     columns = {role: name for role in ROLES if (name := getattr(args, f"{role}_column")) is not None}
     return ImportOptions(
         answers=columns
-        | {key: answer for key in (*_ANSWERS, *_FREE_ANSWERS, "sheet", "encoding") if (answer := getattr(args, key))},
+        | {
+            key: answer
+            for key in (*_ANSWERS, *_FREE_ANSWERS, *_MATRIX_ANSWERS, "sheet", "encoding")
+            if (answer := getattr(args, key))
+        },
         districts=args.district,
         settings={key: value for key in SETTINGS if (value := getattr(args, key)) is not None},
         vehicles=args.vehicles,
@@ -151,8 +167,6 @@ def _options(args: argparse.Namespace) -> ImportOptions:
         roads="osrm" if args.roads == "osrm" else _file(args.roads, MAX_ROAD_FILE_BYTES),
         distances=_file(args.distances, MAX_FILE_BYTES),
         durations=_file(args.durations, MAX_FILE_BYTES),
-        distance_unit=args.distance_unit,
-        time_unit=args.time_unit,
         speed_kmh=args.speed,
         traffic=args.traffic,
     )

@@ -34,7 +34,5 @@ class ImportOptions:
     roads: Upload | Literal["osrm"] | None = None
     distances: Upload | None = None
     durations: Upload | None = None
-    distance_unit: str = "km"
-    time_unit: str = "min"
     speed_kmh: float | None = None
     traffic: float | None = None

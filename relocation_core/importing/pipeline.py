@@ -165,10 +165,8 @@ def _travel(draft: Draft, options: ImportOptions, progress: Report) -> Travel:
             draft.stations,
             options.distances,
             options.durations,
-            distance_unit=options.distance_unit,
-            time_unit=options.time_unit,
+            options.answers,
             speed_kmh=StraightLine.speed_kmh if options.speed_kmh is None else options.speed_kmh,
-            decimal=options.answers.get("decimal", ""),
         )
     if options.speed_kmh is not None and isinstance(draft.travel, StraightLine):
         return StraightLine(options.speed_kmh, draft.travel.detour_factor)

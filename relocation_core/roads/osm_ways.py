@@ -32,7 +32,8 @@ class OsmWays:
         import osmium
 
         highways = osmium.filter.TagFilter(*(("highway", kind) for kind in street_rules.HIGHWAYS))
-        reader = osmium.FileProcessor(self._file, osmium.osm.WAY).with_filter(highways).with_filter(self._locations)
+        reader: Any = osmium.FileProcessor(self._file, osmium.osm.WAY)
+        reader.with_filter(highways).with_filter(self._locations)
         return (way for way in reader if way.visible)
 
     def lines(self, way: Any) -> list[Floats]:

@@ -192,15 +192,21 @@ def test_odd_scenarios_and_plans(scenario, plan, draw):
         replay(draft_from_dict(scenario).as_scenario(), plan_from_dict(draw.draw(damaged_json(plan))))
 
 
+WAYPOINTS = [{"location": [station.lon, station.lat]} for station in town.draft().stations[1:3]]
+
+
 @fuzzing
 @given(
     st.lists(st.lists(cells | st.sampled_from(["A", "B", "depot"]), max_size=4), max_size=4).map(text_of)
     | damaged_bytes(b",A,B\nA,0,2\nB,3,0\n")
+    | damaged_bytes(b"from,to,km,min\nA,B,1.2,3\nB,A,1.3,4\nA,depot,0,2\n")
+    | damaged_json({"code": "Ok", "durations": [[0, 99], [90, 0]], "sources": WAYPOINTS, "destinations": WAYPOINTS}),
+    st.sampled_from([{}, {"half": "mirror", "matrix-zeros": "estimate", "mismatch": "keep", "labels": "order"}]),
 )
-def test_odd_matrices(content):
+def test_odd_matrices(content, answers):
     draft = town.draft()
     with contextlib.suppress(InputError):
-        use(draft.replace(travel=travel_from_matrices(draft.stations, *uploads_of(content), None)))
+        use(draft.replace(travel=travel_from_matrices(draft.stations, *uploads_of(content), None, answers)))
 
 
 @pytest.fixture(scope="module")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 
 import streamlit as st
 
@@ -12,7 +13,8 @@ from pages.widgets.importing.files import ask
 from relocation_core.editing.stations import keep_stations
 from relocation_core.editing.targets import match_totals
 from relocation_core.importing.findings import Unclear
-from relocation_core.importing.reading.matrices import KM_PER_UNIT, MINUTES_PER_UNIT, travel_from_matrices
+from relocation_core.importing.reading.matrices import travel_from_matrices
+from relocation_core.importing.reading.matrix_checks import UNITS
 from relocation_core.importing.reading.sources import Upload
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_ROAD_FILE_BYTES, MB, TRAFFIC_RANGE
 from relocation_core.model.scenario import Draft
@@ -114,26 +116,33 @@ def _ask_osrm(draft: Draft) -> None:
 
 
 def _ask_for_matrices(draft: Draft) -> None:
-    st.caption("Station ids in the first column (from) and the first row (to). An empty cell means no direct way.")
-    uploads, units = [], []
-    kinds = {"Distances": KM_PER_UNIT, "Times": MINUTES_PER_UNIT}
-    for (kind, choices), column in zip(kinds.items(), st.columns(2), strict=True):
-        file = column.file_uploader(kind, key=_key(kind), max_upload_size=MAX_FILE_BYTES // MB)
+    st.caption(
+        "A grid with station ids in the first column (from) and the first row (to), a row for each from-to pair, "
+        "or the answer of OSRM's table service. An empty cell means no direct way."
+    )
+    uploads, columns = [], st.columns(2)
+    for kind, column in zip(UNITS, columns, strict=True):
+        file = column.file_uploader(f"{kind.capitalize()}s", key=_key(kind), max_upload_size=MAX_FILE_BYTES // MB)
         uploads.append(Upload(file.name, file.getvalue()) if file else None)
-        units.append(column.radio(f"{kind} are in", list(choices), horizontal=True, key=f"roads_unit_{kind}"))
+    if not any(uploads):
+        return
+    key = _key(repr([upload and (upload.name, hash(upload.data)) for upload in uploads]))
+    answers = st.session_state.setdefault(key, {})
+    for (kind, units), column, upload in zip(UNITS.items(), columns, uploads, strict=True):
+        if upload:
+            question = f"{kind}-unit"
+            chosen = bound(
+                f"roads_{question}", answers.get(question, next(iter(units))), partial(answers.__setitem__, question)
+            )
+            column.radio("Unit, unless the file names it", list(units), horizontal=True, **chosen)
     speed = StraightLine.speed_kmh
     if uploads.count(None) == 1:
         speed = st.number_input("Speed (km/h) for the missing matrix", 1.0, 200.0, float(speed), 1.0, "%g", width=260)
-    if not any(uploads):
-        return
-    key = _key(repr([upload and (upload.name, len(upload.data)) for upload in uploads]))
-    answers = st.session_state.setdefault(key, {})
     try:
         with st.spinner("Reading the matrices"):
-            options = {"distance_unit": units[0], "time_unit": units[1], "speed_kmh": speed, **answers}
-            travel = travel_from_matrices(draft.stations, uploads[0], uploads[1], **options)
+            travel = travel_from_matrices(draft.stations, uploads[0], uploads[1], answers, speed_kmh=speed)
     except Unclear as unclear:
-        ask(unclear.question, answers, key)
+        ask(unclear.question, answers, f"{key} {unclear}", str(unclear).removesuffix(f": {unclear.question.text}"))
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         is_taken = st.button("Use these matrices", type="primary")

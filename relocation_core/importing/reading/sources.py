@@ -112,10 +112,16 @@ def read_sources(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = 
 
 def read_grid(upload: Upload) -> CellGrid:
     """The bare cells of a text file or a workbook."""
-    content, _ = _content(upload, "", "", Sources())
-    if isinstance(content, _Json):
+    grid, _ = read_grid_or_json(upload)
+    if grid is None:
         raise InputError(f"{upload.name}: this is JSON. Give a table, as CSV or a workbook.")
-    return content
+    return grid
+
+
+def read_grid_or_json(upload: Upload) -> tuple[CellGrid | None, Any]:
+    """The cells of a table, or else no cells and the document."""
+    content, _ = _content(upload, "", "", Sources())
+    return (None, content.value) if isinstance(content, _Json) else (content, None)
 
 
 def read_crew_sheet(upload: Upload) -> CrewTable | None:

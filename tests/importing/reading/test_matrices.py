@@ -20,8 +20,13 @@ EXPECTED = [[0, 1.5, np.inf], [2, 0, 3], [4, 5, 0]]
         "Distances in km\nfrom/to;C;B;01;Gone\nB;3;-;2;9\nC;0;5;4;9\n01;n/a;1,5;0;9\nGone;9;9;9;0",
         "01\tB\tC\n01\t0\t1.5\t-\nB\t2\t0\t3\nC\t4\t5\t0",
         xlsx_of(Km=[[None, None, 1, "b", "c"], [None, 1, 0, 1.5], [None, "b", 2, 0, 3], [None, "c", 4, 5, 0]]),
+        "from,to,km\n01,B,1.5\nB,01,2\nB,C,3\nC,01,4\nC,B,5\nGone,B,1",
+        "Export\n;DestinationID;OriginID;Rank;Total_Meters\n0;B;01;1;1500\n1;01;B;1;2000\n2;C;B;2;3000"
+        "\n3;1;C;1;4000\n4;b;C;2;5000",
+        "01,B,1.5\nB,01,2\nB,C,3\nC,01,4\nC,B,5",
+        "a,z,value\n01,B,1.5\n01,C,\nB,01,2\nB,C,3\nC,01,4\nC,B,5\nC,C,0",
     ],
-    ids=["plain", "another order", "no corner", "workbook"],
+    ids=["plain", "another order", "no corner", "workbook", "pairs", "pairs in metres", "bare pairs", "odd headings"],
 )
 def test_cells_are_found_by_their_labels(content):
     travel = travel_from_matrices(STATIONS, *uploads_of(content), None, speed_kmh=30)
@@ -31,7 +36,7 @@ def test_cells_are_found_by_their_labels(content):
 
 def test_units_are_converted():
     files = uploads_of(",B,C\nB,0,1500\nC,2000,0", ",B,C\nB,0,90\nC,30,0")
-    travel = travel_from_matrices(STATIONS[1:], *files, distance_unit="m", time_unit="s")
+    travel = travel_from_matrices(STATIONS[1:], *files, {"distance-unit": "m", "time-unit": "s"})
     assert (travel.distances[0, 1], travel.durations[1, 0], travel.unit) == (1.5, 0.5, "km")
 
 
@@ -46,7 +51,7 @@ def test_thousands_or_decimals_are_asked_about():
     [file] = uploads_of(";B;C\nB;0;1.500\nC;900;0")
     with pytest.raises(Unclear):
         travel_from_matrices(STATIONS[1:], file, None)
-    assert travel_from_matrices(STATIONS[1:], file, None, decimal="comma").distances[0, 1] == 1500
+    assert travel_from_matrices(STATIONS[1:], file, None, {"decimal": "comma"}).distances[0, 1] == 1500
 
 
 @pytest.mark.parametrize(
@@ -57,6 +62,12 @@ def test_thousands_or_decimals_are_asked_about():
         (",01,B,C\n01,0,1,1\nB,far,0,1\nC,1,1,0", "row 3: 'far'"),
         (",01,B,C\n01,0,1,1\nB,-1,0,1\nC,1,1,0", "row 3: '-1'"),
         (",01,B,B\n01,0,1,1\nB,1,0,1", "labels two"),
+        ("from,to,km\nB,C,1\nB,C,2", "row 3: a second value"),
+        ("from,to,km\nX,Y,1", "do not hold station ids"),
+        ("from,to,a1,a2\nB,C,1,2", "Which column holds the distances"),
+        ('{"code": "NoTable"}', "OSRM refused"),
+        ('{"durations": [[0, 1], [1]]}', "rows of numbers"),
+        ('{"durations": [[0, 1, 1], [1, 0, 1], [1, 1, 0]]}', "carry no station ids"),
     ],
 )
 def test_a_faulty_matrix_is_refused_with_its_place(content, cause):
