@@ -16,9 +16,12 @@ from relocation_core.solvers.ten.size import grids, refusal
 _TINY = 15  # stations. SCIP runs in a thread up to here, since a process takes longer to start than to solve.
 _LP_IN_THREAD = 400
 _PROCESS_PAYS = 4.0  # seconds left; with fewer, starting a process for SCIP takes most of them
+_FEW_CALLS = 30  # with fewer, TEN's parts need no more than ReOpt's first plan
 _MANY_CALLS, _TOURS_PER_CORE = 400, 5
 _LOADING_SECONDS = 1.0  # a process loads the compiled code once, and this much of that is not counted
 _SEARCHING = "Searching for better tours"
+
+_Part = Callable[[Board, float], None]  # of a board and the seconds that it may take
 
 _log = logging.getLogger(__name__)
 
@@ -28,14 +31,18 @@ def run_reopt(board: Board) -> None:
 
 
 def run_ten(board: Board) -> None:
-    reopt(board, share=0.05)
+    """A small night's whole network, or else its parts. A second core takes parts too."""
+    reopt(board, share=0 if board.network.size > _TINY and board.network.visits.sum() < _FEW_CALLS else 0.05)
     if reason := refusal(board.scenario):
         board.decline(reason)
         board.note(f"{reason} This plan is only its start, from ReOpt.")
     elif board.network.size <= _TINY and grids(board):
         _on_scip(board, _ten, board.remaining())
     elif board.network.teams and survive(board, "compiler", partial(_load_kernels, board)):
-        _on_scip(board, _ten_in_parts, board.remaining())
+        if _has_second_core(board):
+            _side_by_side(board, _ten_in_parts, _more_parts, "second solver")
+        else:
+            _on_scip(board, _ten_in_parts, board.remaining())
 
 
 def run_liftflow(board: Board) -> None:
@@ -43,14 +50,24 @@ def run_liftflow(board: Board) -> None:
     reopt(board, share=0.01)
     if not board.network.teams or not survive(board, "compiler", partial(_load_kernels, board)):
         return
-    is_large = board.network.size > _TINY and board.remaining() >= _PROCESS_PAYS
-    if not is_large or (board.options.workers or _cores()) == 1:
+    if _has_second_core(board):
+        regions = partial(_liftflow, branching=0, core=1)
+        _side_by_side(board, partial(_liftflow, branching=0.4), regions, "solver of the regions")
+    else:
         _on_scip(board, partial(_liftflow, branching=0.2), board.remaining())
-        return
-    regions = partial(_on_scip, board, partial(_liftflow, branching=0, core=1), board.remaining())
-    thread = threading.Thread(target=survive, args=(board, "solver of the regions", regions), daemon=True)
+
+
+def _has_second_core(board: Board) -> bool:
+    """Whether a second process for SCIP would have a core, and pay."""
+    is_large = board.network.size > _TINY and board.remaining() >= _PROCESS_PAYS
+    return is_large and (board.options.workers or _cores()) > 1
+
+
+def _side_by_side(board: Board, first: _Part, second: _Part, name_of_second: str) -> None:
+    beside = partial(_on_scip, board, second, board.remaining())
+    thread = threading.Thread(target=survive, args=(board, name_of_second, beside), daemon=True)
     thread.start()
-    survive(board, "solver", partial(_on_scip, board, partial(_liftflow, branching=0.4), board.remaining()))
+    survive(board, "solver", partial(_on_scip, board, first, board.remaining()))
     thread.join()
 
 
@@ -160,13 +177,19 @@ def _ten_in_parts(board: Board, seconds: float) -> None:
     ten_in_parts(board, seconds)
 
 
+def _more_parts(board: Board, seconds: float) -> None:
+    from relocation_core.solvers.ten.improving import Improver
+
+    Improver(board, core=1).run(seconds)
+
+
 def _liftflow(board: Board, seconds: float, *, branching: float, core: int = 0) -> None:
     from relocation_core.solvers.liftflow.method import liftflow
 
     liftflow(board, seconds, branching=branching, core=core)
 
 
-def _on_scip(board: Board, part: Callable[[Board, float], None], seconds: float) -> None:
+def _on_scip(board: Board, part: _Part, seconds: float) -> None:
     if board.is_over():
         return
     if board.network.size <= _TINY:

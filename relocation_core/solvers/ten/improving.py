@@ -51,11 +51,12 @@ def _bound(board: Board, seconds: float) -> Relaxation | None:
 class Improver:
     """Keeps a plan in hand, which may be a little dearer than the board's best, and offers each new one."""
 
-    def __init__(self, board: Board) -> None:
+    def __init__(self, board: Board, core: int = 0) -> None:
         self.board, self.network = board, board.network
-        self.random = np.random.default_rng(board.options.seed)
+        self.random = np.random.default_rng([board.options.seed, core])
         self.judge = Board(board.scenario, board.options)
         self.sizes = {kind: float(kind.size) for kind in KINDS}
+        self.turns = dict.fromkeys(KINDS, 0.0)  # the time that each kind has had, in its own `seconds`
         self.apart = self.network.ways.lengths
 
     def learn_from(self, relaxation: Relaxation) -> None:
@@ -69,17 +70,22 @@ class Improver:
         plan, stale, stuck = board.best or board.result(), 0, 0
         board.announce("Solving the time-expanded network, a part at a time")
         while stale < patience and not board.is_over() and (left := stop_at - board.elapsed()) > 0:
-            best, kind, began = board.best, KINDS[random.integers(len(KINDS))], board.elapsed()
+            best, kind, began = board.best, min(KINDS, key=self.turns.__getitem__), board.elapsed()
             setback = _SETBACK * left / seconds * random.exponential() if stuck >= _STUCK else 0.0
             found = self.solve_part(plan, kind, min(left, _LONGEST), setback)
-            size = self.sizes[kind] * (1.1 if board.elapsed() - began < kind.seconds else 0.87)
+            turns = (board.elapsed() - began) / kind.seconds
+            self.turns[kind] += turns
+            size = self.sizes[kind] * (1.1 if turns < 1 else 0.87)
             self.sizes[kind] = min(max(size, _FEWEST_FREE), _MOST_FREE)
             plan, stuck = (found, 0) if found else (plan, stuck + 1)
             stale = stale + 1 if board.best is best else 0
+            if board.best and not stale:  # which may be another core's
+                plan, stuck = board.best, 0
 
     def solve_part(self, plan: Plan, kind: Kind, seconds: float, setback: float = 0.0) -> Plan | None:
         """The plan with one part solved anew, if that gains. With a `setback` it may lose, and a move has to go."""
         board, network, random = self.board, self.network, self.random
+        best = board.best
         calls, by_finish = calls_of(network, plan), board.options.objective == "makespan" and plan.is_complete
         part = Chooser(network, plan, calls, random).choose(kind, round(self.sizes[kind]), by_finish=by_finish)
         restriction = restrict(network, calls, part, self.apart, random)
@@ -97,7 +103,10 @@ class Improver:
         model.scip.optimizeNogil()
         for solution in model.scip.getSols()[:3]:
             if model.scip.getSolObjVal(solution) <= model.scip.getObjlimit():
-                found = self._offer({**routes_from_tours(board.scenario, plan.tours), **model.routes(solution)})
+                routes = model.routes(solution)
+                if board.best is not best:  # another core has gained meanwhile, and both changes may fit together
+                    self._offer({**board.best_routes(), **routes})
+                found = self._offer({**routes_from_tours(board.scenario, plan.tours), **routes})
                 if found and board.shortfall(found) <= board.shortfall(plan):
                     return found
         return None
