@@ -109,7 +109,10 @@ def ask_for_options(draft: Draft) -> SolveOptions:
         **preference("solve_method", "auto"),
     )
     seconds = right.number_input(
-        "Time limit, s", 1, limits.MAX_TIME_LIMIT, **preference("solve_seconds", solving.usual_time_limit(draft))
+        "Time limit, s",
+        1,
+        limits.MAX_TIME_LIMIT,
+        **preference("solve_seconds", solving.usual_time_limit(draft, method)),
     )
     st.caption(METHOD_NOTES[method].format(vehicle=draft.vehicle))
     run, start = state.current_run(), None

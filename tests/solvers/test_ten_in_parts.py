@@ -74,7 +74,6 @@ def test_ten_declines_too_many_stations_and_says_what_to_use(monkeypatch):
     assert size.refusal(metropolis) is None
     monkeypatch.setattr(size, "MAX_STATIONS", 150)
     plan = solve(metropolis, SolveOptions(method="ten", time_limit=5))
-    assert plan.notes[0].startswith(
-        "This scenario is too large for TEN: 151 stations, where it can handle 150. Use Auto"
-    )
+    assert "too large for TEN, which takes up to 150 stations" in plan.notes[0]
+    assert "Use Auto" in plan.notes[0]
     assert plan.found_by == "reopt"

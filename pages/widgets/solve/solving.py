@@ -18,8 +18,10 @@ METHOD_NAMES = {"auto": "Auto", "liftflow": "LiftFlow", "ten": "TEN", "reopt": "
 _BEST = {"length": "Best length", "makespan": "Shortest night", "cost": "Best cost"}
 
 
-def usual_time_limit(draft: Draft) -> int:
+def usual_time_limit(draft: Draft, method: str = "auto") -> int:
     """Seconds that give a good plan at this size."""
+    if method == "ten":
+        return 60
     return 10 if len(draft.stations) <= 500 else 30
 
 

@@ -11,7 +11,7 @@ from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.network import Network, Team
 
-MAX_STATIONS = 500  # beyond it, a minute is too short to re-solve every district even once
+MAX_STATIONS = 300  # with the depot. Beyond it, the parts that a minute allows leave the plan far from good.
 MAX_MOVES = 12_000  # timed moves, each with a variable or two
 _MAX_STEPS = 500
 _FEW_MOVES = 1000  # a night of so few timed moves is modelled whole, however short the best plan's tours are
@@ -58,8 +58,8 @@ def refusal(scenario: Scenario) -> str | None:
     if not scenario.cars_to_move or len(scenario.stations) <= MAX_STATIONS:
         return None
     return (
-        f"This scenario is too large for TEN: {len(scenario.stations):,} stations, where it can handle "
-        f"{MAX_STATIONS:,}. Use Auto, which takes any size and also proves a gap."
+        f"This scenario is too large for TEN, which takes up to {MAX_STATIONS:,} stations, the depot included. "
+        "Use Auto, which takes any size and also proves a gap."
     )
 
 
