@@ -27,11 +27,13 @@ _ANSWERS = {
     "decimal": (("point", "comma"), "the decimal mark, for numbers such as 1,234"),
     "axes": (("as-given", "swapped"), "whether latitude and longitude are the wrong way round"),
     "coordinates": (("degrees", "plane"), "what x and y columns hold"),
+    "rows": (("stations", "vehicles"), "what each row of a table stands for"),
     "outliers": (("skip", "keep"), "what to do with stations far from all others (default: skip)"),
     "zeros": (("skip", "use"), "what to do with new counts that are all 0, as from a closed feed"),
     "crew": (("read", "skip"), "what to do with a table of drivers among the files (default: read)"),
 }
 _FREE_ANSWERS = {
+    "crs": ("EPSG:CODE", 'the coordinate system of projected positions, or "plane"'),
     VEHICLE_TYPE: ("TYPE", 'the vehicles of a feed to plan: a type\'s id, a form factor such as car, "A + B", or all'),
     OUT_OF_SERVICE: ("STATUS", 'the status of the stations to skip: a value, "A + B", or none'),
 }
@@ -95,7 +97,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading", 'A column is a name, a number from 1, "none", or a sum: "A + B".')
     for role, words in ROLES.items():
         group.add_argument(f"--{role}-column", metavar="COLUMN", help=words)
-    group.add_argument("--sheet", default="", help="the sheet of a workbook")
+    group.add_argument("--sheet", default="", help="the sheet of a workbook, list in JSON or XML, or shapefile")
     group.add_argument("--encoding", default="", help="for a file that is not Unicode, such as cp1252")
     for key, (metavar, words) in _FREE_ANSWERS.items():
         group.add_argument(f"--{key}", dest=key, metavar=metavar, help=words)

@@ -24,7 +24,7 @@ from relocation_core.model.replay import replay
 from relocation_core.roads import geometry
 from relocation_core.roads.building import travel_from_extract
 from relocation_core.roads.editing import with_stations
-from tests import town
+from tests import shapes, town
 from tests.planner_files import (
     CLEAN,
     HEADER,
@@ -131,6 +131,32 @@ def test_damaged_files(data, draw):
 @given(damaged_json(geojson_of(ROWS)) | damaged_json(SCENARIO) | damaged_json(SCENARIO_2) | values)
 def test_odd_json(document):
     imports_or_refuses(document)
+
+
+@fuzzing
+@given(st.sampled_from(list(shapes.JSON.values())).flatmap(damaged_json))
+def test_odd_answers_of_services(document):
+    imports_or_refuses(document)
+
+
+@fuzzing
+@given(st.sampled_from([as_bytes(content) for content in shapes.OTHER.values()]).flatmap(damaged_bytes))
+def test_damaged_xml_and_maps(data):
+    imports_or_refuses(data)
+
+
+@settings(fuzzing, max_examples=fuzzing.max_examples // 2)
+@given(st.sampled_from(["shp", "shx", "dbf", "prj"]), st.data())
+def test_damaged_shapefiles(ending, draw):
+    parts, name = shapes.shapefile_parts(), f"gis/docks.{ending}"
+    imports_or_refuses(shapes.zipped(parts | {name: draw.draw(damaged_bytes(as_bytes(parts[name])))}))
+
+
+@fuzzing
+@given(st.sampled_from(["time", "plate"]), st.lists(cells | st.just("31/12/2024 08:00"), min_size=8, max_size=8))
+def test_odd_logs_and_fleets(name, column):
+    rows = [[cell, *row] for cell, row in zip(column, ROWS * 2, strict=True)]
+    imports_or_refuses(text_of([row[: 7 if name == "time" else 5] for row in ([name, *HEADER], *rows)]))
 
 
 @fuzzing

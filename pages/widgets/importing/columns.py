@@ -69,6 +69,9 @@ def _show_answers(table: Table, choices: dict[str, str], key: str) -> None:
         if name in choices or not table.parts.must_ask:
             chosen = bound(f"part {key}", choices.get(name, ALL), partial(choices.__setitem__, name))
             st.selectbox("Vehicles to plan", list(options), format_func=options.__getitem__, **chosen)
+    for answered, words in (("crs", "the coordinate system"), ("rows", "what a row stands for")):
+        if answered in choices:
+            st.button(f"Choose {words} again", on_click=partial(choices.pop, answered, ""), key=f"{answered} {key}")
     if OUT_OF_SERVICE in choices:
         st.button(
             "Choose again which stations are out of service",
@@ -86,7 +89,8 @@ def _show_file_options(batch: Batch, sources: Sources) -> None:
     for key, names in options.items():
         words = {"": "As recognised", **names}
         chosen = bound(f"{key} {batch.key}", batch.answers.get(key, ""), partial(batch.answer, key))
-        st.selectbox(key.capitalize(), list(words), format_func=words.__getitem__, **chosen)
+        label = "Sheet or list" if key == "sheet" else key.capitalize()
+        st.selectbox(label, list(words), format_func=words.__getitem__, **chosen)
 
 
 def _preview(table: Table, guess: Guess) -> pd.DataFrame:

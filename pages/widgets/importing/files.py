@@ -101,3 +101,10 @@ def ask(question: Question, answers: dict[str, str], key: str, source: str = "")
             key=key,
             on_change=lambda: answers.update({question.key: st.session_state[key]}),
         )
+        if question.key == "crs":
+            st.text_input(
+                "Or another system, by its EPSG code",
+                placeholder="EPSG:32618",
+                key=f"{key} code",
+                on_change=lambda: answers.update({question.key: st.session_state[f"{key} code"]}),
+            )

@@ -74,7 +74,7 @@ def _uploader_key() -> str:
 def _ask_for_files() -> tuple[Batch | None, bool]:
     left, right = st.columns(2)
     files = left.file_uploader(
-        "Files: the two GBFS station files, or a CSV, TSV, Excel or GeoJSON file",
+        "Files: the two GBFS station files, or a CSV, Excel, JSON, XML, KML or zipped shapefile",
         accept_multiple_files=True,
         key=_uploader_key(),
         on_change=lambda: st.session_state.pop(_FETCHED, None),

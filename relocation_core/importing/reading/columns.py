@@ -262,7 +262,8 @@ class _Guesser:
             self.columns["id"] = found[:1]
         if "name" not in self.columns:
             strict, loose = self.named("name", loose=False), self.named("name", loose=True)
-            found = sorted(strict + loose, key=lambda name: (roles_named(name)["name"].rank, self._variety(name) < 0.9))
+            numbers_last = sorted(strict + loose, key=lambda name: self.share(name, str.isdecimal) == 1)
+            found = sorted(numbers_last, key=lambda name: (roles_named(name)["name"].rank, self._variety(name) < 0.9))
             texts = [name for name in self.unused() if self.share(name, lambda cell: cell[:1].isalpha()) > 0.8]
             self.columns["name"] = (found or [name for name in texts if self._variety(name) > 0.9])[:1]
 

@@ -19,13 +19,31 @@ def grid_from_text(text: str, source: str) -> CellGrid:
     check_count(max(text.count("\n"), text.count("\r")), _MAX_LINES, "lines", source)
     check_count(max(map(text.count, _SEPARATORS)), MAX_CELLS, "cells", source)
     ends = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    lines = ["" if line.startswith("```") else line for line in ends.split("\n")]
+    lines = _unwrapped(["" if line.startswith("```") else line for line in ends.split("\n")])
     if hint := re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE):
         separator, lines = hint[1], lines[1:]
     else:
         top = [line[:20_000] for line in lines[:200]]
         separator = max(_SEPARATORS, key=lambda each: _fit(top, each))
     return grid_from_rows(_rows(lines, separator), source)
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """A spreadsheet that took each row for one cell saves it in quotes, perhaps with empty cells after it."""
+
+    def inside(line: str) -> str:
+        text = line.rstrip(",;\t ")
+        is_whole = len(text) > 2 and text[0] == text[-1] == '"' and '"' not in text[1:-1].replace('""', "")
+        return text[1:-1].replace('""', '"') if is_whole else line
+
+    top = [inside(line[:20_000]) for line in lines[:200] if line]
+    marks = {mark: Counter(len(row) for row in _rows(top, mark)).most_common(1) for mark in _SEPARATORS}
+    widths = {mark: found[0][0] for mark, found in marks.items() if found and found[0][0] >= 3}
+
+    def is_row(text: str) -> bool:
+        return any(len(next(_rows([text], mark))) == width for mark, width in widths.items())
+
+    return [text if line[:1] == '"' and (text := inside(line)) != line and is_row(text) else line for line in lines]
 
 
 def _fit(lines: Sequence[str], separator: str) -> tuple[int, int]:

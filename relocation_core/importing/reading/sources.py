@@ -15,11 +15,13 @@ from urllib.parse import urlsplit
 from relocation_core.formats.decoding import text_from_bytes
 from relocation_core.formats.documents import check_count, check_size, json_from_text, read_bytes
 from relocation_core.formats.scenario_json import check_station_count, draft_from_dict, ignored_keys_notice
-from relocation_core.importing.findings import Finding
+from relocation_core.importing.findings import Finding, Question, Unclear
 from relocation_core.importing.reading import gbfs
 from relocation_core.importing.reading.crew_tables import CrewTable, crew_table, names_a_crew
 from relocation_core.importing.reading.delimited import grid_from_text
-from relocation_core.importing.reading.geojson import table_from_json
+from relocation_core.importing.reading.markup import document_from_xml, is_web_page
+from relocation_core.importing.reading.nested import table_from_document
+from relocation_core.importing.reading.shapefiles import SHAPES_MARK, document_from_shapefile
 from relocation_core.importing.reading.tables import CellGrid, Table, table_from_grid
 from relocation_core.importing.reading.workbooks import (
     XLS_MARK,
@@ -35,7 +37,8 @@ from relocation_core.model.scenario import Draft
 from relocation_core.roads.extract import extract_form
 from relocation_core.roads.fetching import fetch, linked_url
 
-_KINDS = "Give GBFS, CSV, TSV, XLSX, XLS, GeoJSON or a scenario file."
+_KINDS = "Give GBFS, CSV, TSV, XLSX, XLS, JSON, XML, KML, a shapefile or a scenario file."
+_WITH_SHAPES = ("dbf", "prj", "cpg", "cst", "sbn", "sbx", "qix", "qpj", "qmd", "qml", "xml", "txt", "pdf", "html")
 _HEAD_BYTES = 100_000
 _SCENARIO_MARK = b"relocation-scenario/"
 
@@ -48,7 +51,7 @@ class Upload:
 
 @dataclass
 class Sources:
-    """What a set of files holds. `sheets` lists the other choices in workbooks, `notices` what counts for nothing."""
+    """What a set of files holds. `sheets` names the sheets or lists to choose, `notices` what counts for nothing."""
 
     tables: list[Table] = field(default_factory=list)
     scenario: Draft | None = None
@@ -85,9 +88,9 @@ def uploads_from_url(url: str) -> list[Upload]:
 
 
 def read_sources(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = "") -> Sources:
-    """Raises Unclear if a workbook has several likely sheets and `sheet` names none of them."""
+    """Raises Unclear if a file has several likely sheets, lists or layers and `sheet` names none of them."""
     sources, feed, feed_notes = Sources(), [], []
-    for upload in _all_unpacked(uploads):
+    for upload in _without_shapefiles(_all_unpacked(uploads), encoding, sheet, sources):
         content, notes = _content(upload, encoding, sheet, sources)
         if not isinstance(content, _Json):
             if crew := crew_table(content, upload.name):
@@ -103,7 +106,9 @@ def read_sources(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = 
             feed.append((upload.name, content.value))
             feed_notes += notes
         else:
-            sources.tables.append(dataclasses.replace(table_from_json(content.value, upload.name), findings=notes))
+            table, lists = table_from_document(content.value, upload.name, sheet)
+            sources.tables.append(dataclasses.replace(table, findings=[*notes, *table.findings]))
+            sources.sheets += lists
     if feed:
         table = gbfs.table_from_feed(feed)
         sources.tables.insert(0, dataclasses.replace(table, findings=[*feed_notes, *table.findings]))
@@ -114,7 +119,7 @@ def read_grid(upload: Upload) -> CellGrid:
     """The bare cells of a text file or a workbook."""
     grid, _ = read_grid_or_json(upload)
     if grid is None:
-        raise InputError(f"{upload.name}: this is JSON. Give a table, as CSV or a workbook.")
+        raise InputError(f"{upload.name}: this is JSON or XML. Give a table, as CSV or a workbook.")
     return grid
 
 
@@ -130,6 +135,31 @@ def read_crew_sheet(upload: Upload) -> CrewTable | None:
         return None
     check_size(len(upload.data), MAX_FILE_BYTES, upload.name)
     return next(iter(_crew_sheets(grids_from_workbook(upload.data, upload.name), upload.name).values()), None)
+
+
+def _without_shapefiles(files: list[Upload], encoding: str, sheet: str, sources: Sources) -> list[Upload]:
+    """Read the shapefile among the files. What remains is neither a part of one nor its documentation."""
+    layers = {PurePosixPath(each.name).stem: each for each in files if _is_shapes(each)}
+    if not layers:
+        return files
+    if len(layers) > 1 and sheet not in layers:
+        question = Question("sheet", "Which layer holds the stations?", {name: name for name in layers})
+        raise Unclear("The shapefiles", question)
+    stem = sheet if sheet in layers else next(iter(layers))
+    paths = [(PurePosixPath(each.name.lower()), each) for each in files]
+    parts = {path.suffix[1:]: each.data for path, each in paths if path.stem == stem.lower()}
+    name = layers[stem].name
+    document = document_from_shapefile(parts | {"shp": layers[stem].data}, name, encoding)
+    sources.tables.append(table_from_document(document, name)[0])
+    sources.sheets += layers if len(layers) > 1 else ()
+    return [
+        each for path, each in paths if path.suffix[1:] not in _WITH_SHAPES and not each.data.startswith(SHAPES_MARK)
+    ]
+
+
+def _is_shapes(upload: Upload) -> bool:
+    """The index beside the shapes starts as they do."""
+    return upload.data.startswith(SHAPES_MARK) and not upload.name.lower().endswith(".shx")
 
 
 def _crew_sheets(grids: dict[str, CellGrid], source: str) -> dict[str, CrewTable]:
@@ -173,14 +203,16 @@ def _content(upload: Upload, encoding: str, sheet: str, sources: Sources) -> tup
         raise InputError(f"{name}: this is a road map. Load the stations first, then give it as their roads.")
     text, guess = text_from_bytes(data, name, encoding)
     head = text[:2000].lstrip()
-    if head.startswith("<"):
-        raise InputError(f"{name}: this is a web page or XML, not a list of stations. {_KINDS}")
+    if head.startswith("<") and is_web_page(head):
+        raise InputError(f"{name}: this is a web page, not a list of stations. {_KINDS}")
     if head.startswith("%PDF") or len(re.findall(r"[\x01-\x08\x0e-\x1a\ufffd]", head)) > 2 + len(head) / 30:
         raise InputError(f"{name}: this is not a kind of file that can be read. {_KINDS}")
     sources.guessed_encoding |= bool(guess)
     notes = [Finding("Note", f"{name} is not UTF-8 and was read as {guess}. If names look wrong, choose the encoding.")]
     if not _is_json(head):
         check_size(len(data), MAX_FILE_BYTES, name)
+    if head.startswith("<"):
+        return _Json(document_from_xml(text, name)), notes if guess else []
     return _Json(json_from_text(text, name)) if _is_json(head) else grid_from_text(text, name), notes if guess else []
 
 
@@ -235,7 +267,10 @@ def _unpacked(upload: Upload) -> Iterator[Upload]:
         else:
             check_size(len(upload.data), MAX_FILE_BYTES, upload.name)
             archive = open_archive(upload.data, upload.name)
+            maps = [member for member in archive.infolist() if member.filename.lower().endswith(".kml")]
             for member in archive.infolist():
+                if maps and member.filename.lower().endswith((".png", ".jpg", ".jpeg", ".gif", ".xsl")):
+                    continue  # the icons and styles of a KMZ
                 name = PurePosixPath(member.filename).name
                 if member.file_size and not name.startswith("."):
                     with archive.open(member) as file:

@@ -12,6 +12,8 @@ from relocation_core.importing.reading import cells, doubts, placement
 from relocation_core.importing.reading.capacities import Capacities, Tally
 from relocation_core.importing.reading.cells import folded, is_blank
 from relocation_core.importing.reading.columns import guess_columns
+from relocation_core.importing.reading.projections import in_degrees
+from relocation_core.importing.reading.repeats import one_row_each
 from relocation_core.importing.reading.service import Service
 from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.vocabulary import (
@@ -70,13 +72,18 @@ def read_stations(table: Table, choices: Choices | None = None, *, counts_only: 
     """Raises Unclear where the table can be read in more than one way. `counts_only` ignores positions and capacities.
 
     Besides roles, `choices` may hold "decimal" (point, comma), "axes" (as-given, swapped),
-    "coordinates" (degrees, plane), "outliers" (skip, keep), "vehicle-type" and "out-of-service".
+    "coordinates" (degrees, plane), "outliers" (skip, keep), "rows", "crs", "vehicle-type" and "out-of-service".
     """
     choices = choices or {}
     if table.parts and table.parts.must_ask and not choices.get(table.parts.question.key):
         raise Unclear(table.source, table.parts.question)
     table = table.part(choices)
     guess = guess_columns(table, choices)
+    for reshape in (one_row_each,) if counts_only else (one_row_each, in_degrees):
+        table, roles = reshape(table, guess.columns, choices)
+        if roles:
+            choices = {**roles, **choices} if reshape is one_row_each else {**choices, **roles}
+            guess = guess_columns(table, choices)
     unused = (*POSITION_ROLES, "coordinates", "capacity", "free") if counts_only else ()
     for question in guess.questions:
         if counts_only and question.key == "max":  # the scenario has the capacities, so with a "min" it is a range

@@ -46,6 +46,7 @@ class Table:
     findings: Sequence[Finding] = ()
     title: str = ""
     vehicles: Vehicles | None = None
+    crs: str = ""  # the coordinate system that the file declares
     parts: Parts | None = None
 
     def part(self, choices: Choices) -> "Table":

@@ -198,6 +198,8 @@ def _split(word: str) -> tuple[str, ...]:
         return (_CONCEPT_OF[word],)
     if word.startswith(("capacit", "kapacit", "kapasit")):
         return ("capacity",)
+    if word.startswith("nb") and (counted := _split(word[2:])):
+        return ("count", *counted)
     for cut in range(len(word) - 2, 2, -1):
         head = _CONCEPT_OF.get(word[:cut]) or _CONCEPT_OF.get(word[:cut].removesuffix("s"))
         if head and head != "filler" and (tail := _split(word[cut:])) and "filler" not in tail:
