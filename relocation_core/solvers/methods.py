@@ -11,7 +11,7 @@ from relocation_core.solvers.board import Board
 from relocation_core.solvers.reopt.method import reopt
 from relocation_core.solvers.runtime import warmup
 from relocation_core.solvers.runtime.isolation import run_isolated
-from relocation_core.solvers.ten.size import grids, refusal
+from relocation_core.solvers.ten.size import grids, is_best_whole, refusal
 
 _TINY = 15  # stations. SCIP runs in a thread up to here, since a process takes longer to start than to solve.
 _LP_IN_THREAD = 400
@@ -36,7 +36,7 @@ def run_ten(board: Board) -> None:
     if reason := refusal(board.scenario):
         board.decline(reason)
         board.note(f"{reason} This plan is only its start, from ReOpt.")
-    elif board.network.size <= _TINY and grids(board):
+    elif board.network.size <= _TINY and is_best_whole(board):
         _on_scip(board, _ten, board.remaining())
     elif board.network.teams and survive(board, "compiler", partial(_load_kernels, board)):
         if _has_second_core(board):
