@@ -69,15 +69,11 @@ def _show_answers(table: Table, choices: dict[str, str], key: str) -> None:
         if name in choices or not table.parts.must_ask:
             chosen = bound(f"part {key}", choices.get(name, ALL), partial(choices.__setitem__, name))
             st.selectbox("Vehicles to plan", list(options), format_func=options.__getitem__, **chosen)
-    for answered, words in (("crs", "the coordinate system"), ("rows", "what a row stands for")):
-        if answered in choices:
-            st.button(f"Choose {words} again", on_click=partial(choices.pop, answered, ""), key=f"{answered} {key}")
-    if OUT_OF_SERVICE in choices:
-        st.button(
-            "Choose again which stations are out of service",
-            on_click=partial(choices.pop, OUT_OF_SERVICE, ""),
-            key=f"statuses {key}",
-        )
+    again = {"crs": "the coordinate system", "rows": "what a row stands for", OUT_OF_SERVICE: "the statuses to skip"}
+    for answered, words in again.items():
+        if answered in choices and st.button(f"Choose {words} again", key=f"{answered} {key}"):
+            del choices[answered]
+            st.rerun()
 
 
 def _show_file_options(batch: Batch, sources: Sources) -> None:

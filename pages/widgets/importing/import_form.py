@@ -18,8 +18,9 @@ from relocation_core.importing import pipeline
 from relocation_core.importing.findings import Imported, Unclear
 from relocation_core.importing.new_scenario import districts_of, main_reading
 from relocation_core.importing.options import ImportOptions
+from relocation_core.importing.reading.positions import OUTLIER
 from relocation_core.importing.reading.sources import Sources, uploads_from_url
-from relocation_core.importing.reading.stations import OUTLIER, Reading
+from relocation_core.importing.reading.stations import Reading
 from relocation_core.importing.template import crew_template, csv_template, ranges_template
 from relocation_core.importing.vehicles import guess_vehicles
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_TEXT, MB
