@@ -76,7 +76,7 @@ def test_bad_input_is_explained(relocate_export, capsys, night, arguments, messa
 @pytest.mark.parametrize("kind", FORMATS)
 def test_a_night_with_nothing_to_do_exports(kind):
     scenario = relay_night()[0]
-    stations = [Station(each.id, lat=each.lat, lon=each.lon) for each in scenario.stations]
+    stations = [Station(each.id, start=1, target=1, lat=each.lat, lon=each.lon) for each in scenario.stations]
     content = export(checked_plan(scenario.replace(stations=stations), Plan("optimal", lower_bound=0)), kind)
     assert {"csv": b"driver,stop", "xlsx": b"xl/workbook.xml"}.get(kind, b"no driver is needed") in content
 
