@@ -12,10 +12,11 @@ from relocation_core.solvers.bounds.program import Duals
 from relocation_core.solvers.liftflow.region import Stop
 from relocation_core.solvers.network import Network
 
-_LOW, _HIGH = 0.1, 0.7  # of a move to a near station are a prize for being done with one
 _QUARTERS, _QUOTA = 4, 10  # each quarter of a shift keeps one in so many of the places
-_UNUSED_SHIFT = 0.7  # its price, in ways from a base to a station
-_FAR_FIRST = 0.1  # of the way to a station is a prize for being done with it
+# Each beam draws these between their limits.
+_DONE, _SPREAD = (-0.2, 0.6), (0.1, 0.8)  # of a move to a near station are a prize for being done with one
+_UNUSED_SHIFT = (0.3, 1.5)  # its price, in ways from a base to a station
+_FAR_FIRST = (0.0, 0.2)  # of the way to a station is a prize for being done with it
 
 
 class _Beginnings(NamedTuple):
@@ -59,6 +60,7 @@ class Beam:
         self.way_out = np.nan_to_num(self.prices[np.unique(self.starts)].min(axis=0), posinf=0)
         self.hop = float(np.median(np.nan_to_num(np.sort(self.prices)[:, :4][:, -1], posinf=0)))
         self.keys = np.random.default_rng(0).random(len(stations))
+        self.timed = duals.minute
         self._take(duals)
 
     def _take(self, duals: Duals) -> None:
@@ -70,14 +72,15 @@ class Beam:
         self.in_cuts = csr_array(self.inside)
         self.worth = np.bincount(same, duals.cuts / 2).astype(np.float32)  # of a pass across each border
         self.cars = (duals.cars[self.stations] / self.network.convoy).astype(np.float32)
-        self.minute = duals.minute + _UNUSED_SHIFT * self.way_out.mean() / max(self.network.horizon, 1e-6)
 
     def stops(self, width: int, random: np.random.Generator, is_over: Callable[[], bool]) -> dict[int, list[Stop]]:
         """The cheapest complete tours, if any, that come out when the best `width` beginnings go on at each step.
 
         The duals underrate stations that are left behind, so each has a prize, which is partly random.
         """
-        prizes = _FAR_FIRST * self.way_out + self.hop * random.uniform(_LOW, _HIGH, len(self.stations))
+        far_first, unused, low, spread = (random.uniform(*each) for each in (_FAR_FIRST, _UNUSED_SHIFT, _DONE, _SPREAD))
+        self.minute = self.timed + unused * self.way_out.mean() / max(self.network.horizon, 1e-6)
+        prizes = far_first * self.way_out + self.hop * (low + spread * random.random(len(self.stations)))
         self.prizes = prizes.astype(np.float32)
         left = self.gives[None].astype(np.float32)
         first = (np.zeros(1, dtype=np.int64), self.starts[:1], self.loads[:1], self.begins[:1], np.zeros(1))

@@ -17,7 +17,7 @@ _MOST_EFFORT = 3
 _REGION_SECONDS = 0.5  # at most
 _LIFTING = 0.5  # its share of the time, where tours are short
 _SHORT_TOUR = 25  # stops
-_LEEWAY = 0.003  # a lift may be this much dearer than the best plan
+_LEEWAY = 0.03  # a lift may be up to this much dearer than the best plan, once nothing gains
 _BEAM_CELLS, _NARROWEST, _WIDEST = 6000, 30, 100  # the width of a beam times its stations, and the width
 
 
@@ -77,7 +77,8 @@ class Improver:
         drivers = random.permutation(sorted(far, key=far.__getitem__)[: random.integers(2, 4)]).tolist()
         drivers += random.permutation([driver for driver in self.stops if driver not in paths])[:1].tolist()
         tours = self._lifted(self._given_to(drivers), drivers)
-        if self._price(self.stops | tours) <= max(self._price(self.stops), (1 + _LEEWAY) * self.best_price):
+        leeway = _LEEWAY * min(1, self.stale / self.network.size) * random.random()
+        if self._price(self.stops | tours) <= max(self._price(self.stops), (1 + leeway) * self.best_price):
             self._offer(tours)
 
     def _given_to(self, drivers: Sequence[int]) -> Ints:

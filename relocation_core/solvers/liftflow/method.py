@@ -29,7 +29,8 @@ _LARGE_LP_SECONDS, _LARGE_LP_SHARE = 8.0, 0.3  # later cuts gain less than the s
 def liftflow(board: Board, seconds: float, *, branching: float, core: int = 0) -> None:
     """The linear relaxation and its lifts, SCIP's tree for the share `branching` of the time, and then the regions."""
     stop_at, is_large = board.elapsed() + seconds, board.network.size > MAX_SCIP_STATIONS
-    relaxation = None if board.impossible else bound_price(board, (0.3 if is_large else 0.1) * seconds)
+    enough = (0.3 if is_large else 0.1) * seconds
+    relaxation = None if board.impossible else bound_price(board, 0.5 * seconds, enough=enough)
     improver = Improver(board, relaxation.duals if relaxation else None, core)
     improver.lift_all(0.04 * seconds)
     if relaxation and branching and is_large:
