@@ -8,7 +8,8 @@ from pages.widgets.stations import station_files
 from pages.widgets.stations.editing import show_balance, show_editable_map, show_station_panel
 from pages.widgets.stations.roads import show_roads
 from pages.widgets.stations.table import show_station_table
-from pages.widgets.stations.targets import show_targets, show_tonight_note
+from pages.widgets.stations.targets import show_targets
+from relocation_core.editing.own import tonight_note
 from relocation_core.editing.stations import check_editable, totals
 from relocation_core.model.scenario import Draft
 from relocation_core.roads.geometry import describe_travel
@@ -46,6 +47,8 @@ def show_map_and_table(draft: Draft) -> None:
             )
     with st.container():
         station_files.show_upload_report()
+        if note := tonight_note(draft):
+            st.markdown(f":material/bedtime: {note}")
     show_station_table(draft)
 
 
@@ -66,7 +69,6 @@ with layout.title_bar("Stations"):
 if state.scenario() is None:
     check_editable(draft)
 layout.show_answer(task_sentence(draft))
-show_tonight_note(draft)
 
 stations, targets, roads = st.tabs(list(STEPS), key="stations_view", on_change="rerun")
 if stations.open:

@@ -38,6 +38,7 @@ def show_targets() -> None:
     if not draft.stations:
         st.info("There are no stations yet. Import or draw some first.")
         return
+    _show_tonight_note(draft)
     try:
         proportional = _proportional(draft)
     except InputError as error:
@@ -62,11 +63,11 @@ def show_targets() -> None:
     _show_pins(draft)
 
 
-def show_tonight_note(draft: Draft) -> None:
+def _show_tonight_note(draft: Draft) -> None:
     if not (note := tonight_note(draft)):
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.info(note, icon=":material/bedtime:")
+    with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(f":material/bedtime: {note}", width="stretch")
         if has_other_targets(draft.stations):
             why = "Tonight's targets and ranges replace your own, for the nights to come."
             st.button("Make these targets my own", help=why, on_click=edit, args=(adopt_targets,))
