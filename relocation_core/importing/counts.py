@@ -103,9 +103,10 @@ def with_invented_counts(draft: Draft) -> Draft:
     _check_stations(draft)
     dice = random.Random(0)
     sizes = {s.id: 6 if s.capacity is None else min(s.capacity, 100) for s in draft.stations if s.id != draft.depot}
+    has_targets = any(station.own.most for station in draft.stations)
     draft = _with_counts(draft, {key: dice.randint(0, size) for key, size in sizes.items()}, {}, ImportReport())
     name = f"{str(draft.name)[: MAX_TEXT - 20]} (invented counts)"
-    return with_workable_crew(draft if draft.has_ranges else proportional_targets(draft)).replace(name=name)
+    return with_workable_crew(draft if has_targets else proportional_targets(draft)).replace(name=name)
 
 
 def matched_rows(stations: Sequence[Station], reading: Reading, report: ImportReport) -> dict[int, Station]:

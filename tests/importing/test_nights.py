@@ -12,6 +12,7 @@ from relocation_core.editing.own import adopt_targets, own_note, tonight_note
 from relocation_core.editing.ranges import with_tolerance
 from relocation_core.editing.stations import change_station
 from relocation_core.formats.scenario_json import dict_from_scenario, draft_from_dict, load_scenario
+from relocation_core.importing.counts import with_invented_counts
 from relocation_core.importing.options import ImportOptions
 from relocation_core.importing.pipeline import import_readings, import_sources, open_files
 from relocation_core.importing.reading.sources import Upload
@@ -95,6 +96,11 @@ def test_an_edit_becomes_the_planners_own_and_leaves_the_rest(poor_night):
 def test_a_rule_becomes_the_planners_own_as_if_all_docks_worked(poor_night):
     draft = targets.proportional_targets(change_station(poor_night, "s0", start=8))
     assert (column(draft, "target"), own_values(draft)) == ([4, 1, 4], [(10, 3, 3, 3)] * 3)
+
+
+def test_invented_counts_leave_the_planners_targets(poor_night):
+    closed = night(poor_night, (0, 10), (0, 10), (0, 10))
+    assert own_values(with_invented_counts(closed)) == own_values(poor_night)
 
 
 def test_what_differs_tonight_is_told(poor_night):

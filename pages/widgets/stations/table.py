@@ -25,7 +25,7 @@ _COLUMNS = {
     "target": ("Int64", column.NumberColumn("Target (zT)", **_COUNT)),
     "target_min": ("Int64", column.NumberColumn("At least", help="The fewest that it may end with.", **_COUNT)),
     "target_max": ("Int64", column.NumberColumn("At most", help="The most that it may end with.", **_COUNT)),
-    "own": ("string", column.TextColumn("Your own", help="What the next counts start from.", disabled=True)),
+    "own": ("string", column.TextColumn("Your own", help="Kept for the next night.", width=230, disabled=True)),
     "priority": ("Float64", column.NumberColumn("Priority", help="Higher ones come first if not all fits.", **_RANK)),
     "pinned": ("boolean", column.CheckboxColumn("Pinned", help="Rules that propose targets leave this one.")),
     "lat": ("Float64", column.NumberColumn("Latitude", min_value=-90, max_value=90, **_DEGREES)),
