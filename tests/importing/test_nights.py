@@ -74,6 +74,14 @@ def test_a_closed_feed_is_questioned_and_leaves_no_trace(run, capsys):
     assert run("zero-at-night/status_open.json") == (0, first)
 
 
+@pytest.mark.parametrize("second", ["night-2", "night-2/station_status.json"])
+def test_repaired_docks_come_back(run, second):
+    assert column(run("gbfs-repaired/night-1", into=False)[1], "capacity") == [5, 20, 20, 20]
+    _, scenario = run(f"gbfs-repaired/{second}")
+    assert column(scenario, "capacity") == [20, 2, 20, 20]
+    assert own_values(scenario) == [(20, 12, 12, 12)] * 4
+
+
 def test_given_targets_are_kept_unscaled():
     file = Upload("a.csv", b"id,lat,lon,capacity,cars,target\ns0,45,5,10,4,2\ns1,45.01,5,10,1,8")
     draft = import_sources(open_files([file], {}), ImportOptions()).draft

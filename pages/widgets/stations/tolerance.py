@@ -5,6 +5,7 @@ import streamlit as st
 from pages.widgets.common import state
 from pages.widgets.common.inputs import bound
 from pages.widgets.common.text import plain
+from relocation_core.editing.own import own_draft
 from relocation_core.editing.ranges import Tolerance, tolerance_in_use, with_tolerance
 from relocation_core.figures.escaping import shortened
 from relocation_core.model.scenario import Draft
@@ -41,7 +42,8 @@ def _in_use(draft: Draft) -> Tolerance:
     stations, tolerance = st.session_state.get("tolerance_led_to", (None, None))
     if stations == draft.stations:
         return Tolerance(*tolerance)
-    return tolerance_in_use(draft, state.workspace().preferences().get("tolerance", 0) if draft.has_ranges else 0)
+    own = own_draft(draft)  # a range that is cut for tonight was not set apart
+    return tolerance_in_use(own, state.workspace().preferences().get("tolerance", 0) if own.has_ranges else 0)
 
 
 def _use(tolerance: Tolerance) -> None:
