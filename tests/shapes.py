@@ -121,6 +121,11 @@ JSON = {
             lambda *row: {"attributes": fields(*row), "geometry": dict(zip("xy", UTM(row[3], row[2]), strict=True))}
         ),
     },
+    "OpenDataSoft records": {"records": each(lambda *row: {"record": {"id": "x", "size": 3, "fields": plain(*row)}})},
+    "snapshots": [
+        {"time": "2024-05-01T08:00", "stations": each(lambda *row: plain(*row[:5], 4))},
+        {"time": "2024-05-01T23:00", "stations": each(plain)},
+    ],
     "keyed by id": {"stations": {row[0]: plain(*row) for row in FOUR}},
     "a pair of coordinates": each(lambda *row: fields(*row) | {"location": row[2:4]}),
     "bikes listed at stations": each(

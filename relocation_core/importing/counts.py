@@ -89,6 +89,8 @@ def counts_by_id(
             raise InputError(
                 f"{reading.source} has no counts. Give a file with each station's id and its {draft.vehicles}."
             )
+        if reading.omits_empty:
+            counts = {station.id: 0 for station in draft.stations} | counts
         for row, station in matched_rows(draft.stations, reading, report).items():
             counts[draft.stations[row].id] = station.target if use_targets else station.start
     return counts

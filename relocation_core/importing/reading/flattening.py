@@ -18,6 +18,8 @@ def flat(record: dict[str, Any]) -> dict[str, Any]:
     if isinstance(record.get("properties"), dict) and "geometry" in record:
         serial = {} if record.get("id") is None else {"fid": record["id"]}  # used only if no property is an id
         record = {"properties": record["properties"], **serial, "geometry": record["geometry"]}
+    if isinstance(inner := record.get("record"), dict) and isinstance(inner.get("fields"), dict):
+        record = inner["fields"]  # the id and size around them are those of the portal's record
     row: dict[str, Any] = {}
     for name, value in _fields("", record):
         row[f"inner {name}" if row.get(name) is not None else name] = value

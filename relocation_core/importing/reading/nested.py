@@ -15,12 +15,14 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CELLS, MAX_FILES, MAX_ROWS
 
 Path = tuple[str, ...]
+_TIMES = ("timestamp", "time", "datetime", "date", "last_updated", "lastUpdate", "fetched_at")
 _SAMPLE = 20  # entries by which a list is judged
 
 
 class _Entry(NamedTuple):
     record: dict[str, Any]
     parent: str  # the name of the nearest object around it that has one
+    time: Any  # likewise, for a log of snapshots
 
 
 class _Look(NamedTuple):
@@ -67,20 +69,21 @@ def _lists(document: Any) -> dict[Path, list[_Entry]]:
     found: dict[Path, list[_Entry]] = defaultdict(list)
     listed: set[Path] = set()
 
-    def visit(value: Any, path: Path, parent: str) -> None:
+    def visit(value: Any, path: Path, parent: str, time: Any = None) -> None:
         if isinstance(value, list):
             listed.add(path)
             for item in value:
                 if isinstance(item, dict | list):
-                    visit(item, path, parent)
+                    visit(item, path, parent, time)
         elif path not in listed and _is_keyed(value):
-            visit([{"key": key, **item} for key, item in value.items()], path, parent)
+            visit([{"key": key, **item} for key, item in value.items()], path, parent, time)
         else:
-            found[path].append(_Entry(value, parent))
+            found[path].append(_Entry(value, parent, time))
+            time = next((value[key] for key in _TIMES if isinstance(value.get(key), str | int | float)), time)
             name = value["name"] if isinstance(value.get("name"), str) else parent
             for key, inner in _with_named_rows(value).items():
                 if isinstance(inner, dict | list) and key != "geometry":
-                    visit(inner, (*path, key[:80]), name)
+                    visit(inner, (*path, key[:80]), name, time)
 
     if isinstance(document, dict | list):
         visit([document] if "geometry" in document and isinstance(document, dict) else document, (), "")
@@ -155,12 +158,15 @@ def _likely(lists: dict[Path, list[_Entry]], looks: dict[Path, _Look]) -> list[P
 
 
 def _rows(entries: list[_Entry], source: str) -> list[dict[str, Any]]:
-    """Stations of several parents, such as cities, get the parent's name as their area."""
+    """Stations of several parents, such as cities, get the parent's name as their area, and its time."""
     check_count(len(entries), MAX_ROWS, "rows", source)
     has_areas = len({entry.parent for entry in entries}) > 1
+    has_times = len({entry.time for entry in entries}) > 1
     rows, cells = [], 0
     for entry in entries:
         row = flat(entry.record)
+        if has_times:
+            row.setdefault("time", entry.time)
         if has_areas:
             row.setdefault("area", entry.parent)
         rows.append(dict(sorted(row.items(), key=lambda field: field[0] in GEOMETRY)))

@@ -31,7 +31,7 @@ def one_row_each(table: Table, columns: Columns, choices: Choices) -> tuple[Tabl
     places = [" ".join(cells) if all(cells) else "" for cells in zip(*placed, strict=True)]
     plate = next((name for name in table.header[:200] if _names_vehicles(table, name)), "")
     labels = _labels(table, choices, plate)
-    is_fleet = answer == "vehicles" or bool(plate and "start" not in columns)
+    is_fleet = answer == "vehicles" or bool(plate and list(columns.get("start", [plate])) == [plate])
     key = next((name for name in labels if _is_key(table, name, places, is_fleet)), "")
     groups = _groups(table.column(key) if key else places)
     repeats = sum(map(len, groups)) - len(groups)
@@ -40,10 +40,15 @@ def one_row_each(table: Table, columns: Columns, choices: Choices) -> tuple[Tabl
         return _counted(table, groups, key, labels, columns)
     if not is_repeated or not key:
         return table, {}
+    stations = [name for name in labels if "station" in concepts(name) and roles_named(name).keys() & {"id", "name"}]
+    if not all(_is_steady(table, name, groups) for name in stations):  # as in a list of trips
+        return table, {}
+    start = table.column(columns["start"][0]) if "start" in columns else []
+    has_counts = len(set(start)) < len(start)  # numbers that never repeat may be those of the vehicles
     if times := _times(table, groups):
         if columns.keys() & {"start", "free"} or any("start" in roles_named(name) for name in table.header):
             return _latest(table, groups, times), _identity(table, groups, key, labels)
-    elif not columns.keys() & {"start", "free", "capacity", "target"} and places:
+    elif not has_counts and not columns.keys() & {"free", "capacity", "target"} and places:
         text = f"{len(table.rows):,} rows name only {len(groups):,} stations. What does a row stand for?"
         raise Unclear(table.source, Question("rows", text, ROWS))
     return table, {}
@@ -57,8 +62,13 @@ def _names_vehicles(table: Table, name: str) -> bool:
     if not (is_label or found == {"vehicle"} or _PLATE.search(folded(name))):
         return False
     cells = table.column(name)
-    is_count = not found & {"id", "code"} and all(len(cell) < 4 and not cell.isalpha() for cell in cells)
-    return not is_count and len(set(cells)) >= 0.9 * len(cells)
+    is_count = not found & {"id", "code"} and any(_is_small(cell) for cell in cells)
+    return not is_count and len(set(cells)) >= 0.9 * len(cells) and sum(map(is_blank, cells)) <= len(cells) / 10
+
+
+def _is_small(cell: str) -> bool:
+    number = number_from_cell(cell)
+    return number is not None and number < 1000
 
 
 def _labels(table: Table, choices: Choices, plate: str) -> list[str]:
@@ -121,7 +131,7 @@ def _counted(
     note = f"Each row was read as a vehicle: {sum(counts):,} at {len(groups):,} stations."
     if left_out := len(table.rows) - sum(counts):
         note += f" Left out {left_out:,} at no station or out of service."
-    note += " A station with no vehicle is not in such a list."
+    note += " A station with no vehicle is not in such a list, and counts as empty."
     roles = dict.fromkeys(("open", "closed", "broken", "depot", "free"), "") | _identity(table, groups, key, labels)
     if "capacity" not in columns or not _is_steady(table, columns["capacity"][0], groups):
         roles["capacity"] = ""

@@ -51,6 +51,7 @@ class Reading:
     ranges: Mapping[str, tuple[int | None, int | None]] = field(default_factory=dict)
     priorities: Mapping[str, float] = field(default_factory=dict)
     places: Mapping[str, int] = field(default_factory=dict)  # by id, those that work tonight; only with `counts_only`
+    omits_empty: bool = False  # a list of vehicles does not name the stations that have none
 
     @property
     def is_placed(self) -> bool:
@@ -72,8 +73,10 @@ def read_stations(table: Table, choices: Choices | None = None, *, counts_only: 
         raise Unclear(table.source, table.parts.question)
     table = table.part(choices)
     guess = guess_columns(table, choices)
+    omits_empty = False
     for reshape in (one_row_each,) if counts_only else (one_row_each, in_degrees):
         table, roles = reshape(table, guess.columns, choices)
+        omits_empty |= "start" in roles
         if roles:
             choices = {**roles, **choices} if reshape is one_row_each else {**choices, **roles}
             guess = guess_columns(table, choices)
@@ -86,7 +89,7 @@ def read_stations(table: Table, choices: Choices | None = None, *, counts_only: 
     reader = _Reader(table, {role: names for role, names in guess.columns.items() if role not in unused}, choices)
     for note in () if counts_only else guess.notes:
         reader.report.note(note)
-    reading = reader.read()
+    reading = dataclasses.replace(reader.read(), omits_empty=omits_empty)
     found = list(doubts.about_counts(table, reading.stations)) if reading.has_counts else []
     if reading.is_placed and "capacity" not in choices:
         found += doubts.about_capacities(table, guess.columns, are_limited=reader.capacities.are_known)

@@ -6,7 +6,10 @@ import pytest
 
 from relocation_core.cli import main
 from relocation_core.formats.scenario_json import load_scenario
+from relocation_core.importing.counts import import_counts
 from relocation_core.importing.findings import Unclear
+from relocation_core.importing.options import ImportOptions
+from relocation_core.importing.pipeline import import_readings
 from relocation_core.importing.reading.sources import read_sources
 from relocation_core.model.errors import InputError
 from tests import shapes
@@ -95,6 +98,27 @@ def test_a_row_for_each_vehicle():
     assert "Left out 2" in told(reading)
 
 
+def test_a_station_that_tonights_list_of_vehicles_does_not_name_is_empty():
+    draft = import_readings([read(each(plain))], ImportOptions()).draft
+    tonight = read("plate,station_id\nZZ-1,2\nZZ-2,2\nZZ-3,4\n", counts_only=True)
+    assert [s.start for s in import_counts(draft, [tonight]).draft.stations if s.id != "depot"] == [0, 2, 0, 1]
+
+
+def test_the_numbers_of_bikes_are_no_counts():
+    def fleet(first):
+        rows = [row[1:4] for row in FOUR for _ in range(row[5])]
+        return text_of([["bike_number", "station", "lat", "lon"], *([n, *row] for n, row in enumerate(rows, first))])
+
+    assert counts(read(fleet(70001))) == [("Alder", 9), ("Birch", 1), ("Cedar", 6)]
+    with pytest.raises(Unclear, match="What does a row stand for"):
+        read(fleet(1))
+
+
+def test_trips_are_no_log():
+    rows = [[f"2024-05-01 0{n}:00", "AB"[n % 2], "CDE"[n % 3], n % 5] for n in range(9)]
+    assert "latest" not in told(read(text_of([["Date", "Station", "End Station", "Bike"], *rows])))
+
+
 def test_repeated_stations_with_no_word_of_vehicles_are_asked_about():
     text = text_of([["id", "name", "lat", "lon"], *([f"{r[0]}-{n}", *r[1:4]] for r in FOUR for n in range(r[5]))])
     with pytest.raises(Unclear, match="What does a row stand for"):
@@ -115,7 +139,7 @@ def test_repeated_stations_with_no_word_of_vehicles_are_asked_about():
 def test_a_log_gives_the_latest_counts_in_any_order(late, early):
     old = [[early, *row[:5], 4] for row in FOUR]
     rows = [*old * 3, *([late, *row] for row in FOUR), *old]
-    reading = read(text_of([["time", *HEADER], *([n, *row][1:] for n, row in enumerate(rows))]))
+    reading = read(text_of([["time", *HEADER], *rows]))
     assert rows_of(reading) == FOUR
     assert "latest" in told(reading)
 
