@@ -35,6 +35,7 @@ MISMATCH = {"keep": "The matrix is right: use it as it is"}
 # For each km of straight line: the km of a road, and the minutes at from 130 down to 2.5 km/h.
 _PLAUSIBLE = {"distance": (0.92, 10), "time": (0.46, 24)}
 _NEAR_KM = 0.3  # stations closer than this may join the road at one point, so they prove nothing
+_FAR_KM = 3  # within less, one-way streets can outweigh the straight line
 
 _Places = tuple[Sequence[int | None], Sequence[int | None]]  # the station of each row, and of each column
 
@@ -191,7 +192,7 @@ class MatrixCheck:
         too_short = (matrix > 0) & (matrix < least)
         is_unrelated = (
             len(values) >= 30
-            and straight.max() > 3 * straight.min()
+            and straight.max() > max(_FAR_KM, 3 * straight.min())
             and values.max() > 2 * values.min()
             and np.corrcoef(np.log(values), np.log(straight))[0, 1] < 0.5
         )

@@ -121,8 +121,10 @@ def _from_pairs(
     index, found = {each: i for i, each in enumerate(labels)}, {}
     headings = {
         i: _at(grid.get(header, []), i) or f"Column {i + 1}"
-        for i in range(min(start, end), min(_MOST_PAIR_COLUMNS, max(map(len, body.values()))))
-        if i not in (start, end) and any(cells.number_from_cell(_at(row, i)) is not None for row in body.values())
+        for i in range(min(_MOST_PAIR_COLUMNS, max(map(len, body.values()))))
+        if i not in (start, end)
+        and (i > start or _at(grid.get(header, []), i))
+        and any(cells.number_from_cell(_at(row, i)) is not None for row in body.values())
     }
     for each, column in _value_columns(headings, source, kind, answers).items():
         mark = cells.decimal_mark(source, answers.get("decimal", ""), [_at(row, column) for row in body.values()])

@@ -20,7 +20,7 @@ EXPECTED = [[0, 1.5, np.inf], [2, 0, 3], [4, 5, 0]]
         "Distances in km\nfrom/to;C;B;01;Gone\nB;3;-;2;9\nC;0;5;4;9\n01;n/a;1,5;0;9\nGone;9;9;9;0",
         "01\tB\tC\n01\t0\t1.5\t-\nB\t2\t0\t3\nC\t4\t5\t0",
         xlsx_of(Km=[[None, None, 1, "b", "c"], [None, 1, 0, 1.5], [None, "b", 2, 0, 3], [None, "c", 4, 5, 0]]),
-        "from,to,km\n01,B,1.5\nB,01,2\nB,C,3\nC,01,4\nC,B,5\nGone,B,1",
+        "km,from,to\n1.5,01,B\n2,B,01\n3,B,C\n4,C,01\n5,C,B\n1,Gone,B",
         "Export\n;DestinationID;OriginID;Rank;Total_Meters\n0;B;01;1;1500\n1;01;B;1;2000\n2;C;B;2;3000"
         "\n3;1;C;1;4000\n4;b;C;2;5000",
         "01,B,1.5\nB,01,2\nB,C,3\nC,01,4\nC,B,5",
