@@ -178,7 +178,7 @@ def _missing_pages(document: Any, rows: int, source: str) -> list[Finding]:
     total = _within(document, "nhits") or _within(document, "total_count") or _within(document, "result", "total")
     if not isinstance(total, int) or total <= rows:
         return []
-    return [Finding("Note", f"{source} holds only {rows:,} of {total:,} entries. Download the portal's whole export.")]
+    return [Finding("Check", f"{source} holds only {rows:,} of {total:,} entries. Download the portal's whole export.")]
 
 
 def _declared_system(document: Any) -> str:
