@@ -33,7 +33,8 @@ def in_degrees(table: Table, columns: Mapping[str, Sequence[str]], choices: Choi
     if size <= 360:
         return table, {}
     system = _system(answer or table.crs)
-    if system is None and not answer and size < _GRID_FROM:
+    spread = statistics.median(math.dist(point, middle) for point in known)
+    if system is None and not answer and size < max(_GRID_FROM, 4 * spread):  # a plan has its origin close by
         return table, {}
     if system is None or not _is_on_earth(_converter(system).transform(*middle)):
         wrong = f"{shown(answer)} is no coordinate system that fits these positions. " if answer else ""
