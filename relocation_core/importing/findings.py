@@ -40,7 +40,9 @@ class ImportReport:
         return self.doubts(examples) + self.routine(examples)
 
     def doubts(self, examples: int = 3) -> list[str]:
-        return _lines([finding for finding in self.findings if finding.action == "Check"], examples)
+        """Those about the whole file first."""
+        doubts = [finding for finding in self.findings if finding.action == "Check"]
+        return _lines(sorted(doubts, key=lambda finding: bool(finding.place)), examples)
 
     def routine(self, examples: int = 3) -> list[str]:
         """Skipped rows first."""
