@@ -40,7 +40,10 @@ def with_tolerance(draft: _Draft, percent: float, *, keep: Collection[str] = ())
         rows = zip(each.stations, _ends(each.stations, percent).tolist(), strict=True)
         return each.as_draft().replace(stations=[s if s.id in keep else _with_ends(s, *ends) for s, ends in rows])
 
-    return on_both(draft, widened)
+    changed = on_both(draft, widened)
+    if draft.demand and changed.stations != draft.stations:  # or the next counts would draw the ranges anew
+        return changed.replace(demand=draft.demand.replace(sets_targets=False))
+    return changed
 
 
 def tolerance_in_use(draft: Draft, likely: int = 0) -> Tolerance:

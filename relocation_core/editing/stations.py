@@ -86,7 +86,8 @@ def change_station(draft: Draft, station_id: str, **cells: Any) -> Draft:
     if (new_id := cells.get("id", station_id)) == station_id:
         return changed
     depot = new_id if draft.depot == station_id else draft.depot
-    return changed.replace(depot=depot, crew=_rebased(draft, {station_id: new_id}))
+    demand = draft.demand and draft.demand.renamed(station_id, new_id)
+    return changed.replace(depot=depot, crew=_rebased(draft, {station_id: new_id}), demand=demand)
 
 
 def remove_station(draft: Draft, station_id: str) -> Draft:
@@ -172,8 +173,9 @@ def _new_stations(draft: Draft) -> Iterator[Station]:
     """Empty stations of the draft's usual size, with ids and names that are not in use."""
     capacity = statistics.median_low([s.capacity for s in draft.stations if s.capacity] or [_USUAL_CAPACITY])
     names = {station.name for station in draft.stations}
+    ids = {*draft.index, *(draft.demand.stations if draft.demand else ())}  # a deleted station's history stays
     for number in itertools.count(max(1, len(draft.stations))):
-        if f"s{number}" not in draft.index and f"Station {number}" not in names:
+        if f"s{number}" not in ids and f"Station {number}" not in names:
             yield Station(f"s{number}", capacity=capacity, name=f"Station {number}")
 
 

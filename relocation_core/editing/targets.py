@@ -4,14 +4,18 @@ Under each, the totals match, capacities hold, pinned stations stay and ranges f
 What a rule proposes becomes the planner's own, as it comes out on the own capacities.
 """
 
+import contextlib
 import dataclasses
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from relocation_core.demand.forecast import demand_of
+from relocation_core.editing.from_trips import follows_trips, leaving_trips, stations_from_trips
 from relocation_core.editing.own import cut_to, keeping, on_both, own_draft
 from relocation_core.editing.ranges import ranges_following
 from relocation_core.editing.stations import totals
+from relocation_core.model.demand import Days, Hours
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION
 from relocation_core.model.scenario import Draft
@@ -85,9 +89,16 @@ def match_totals(draft: Draft) -> Draft:
 
 
 def for_tonight(draft: Draft, capacities: Sequence[int | None]) -> Draft:
-    """Fit the planner's own targets and ranges to the counts and to these capacities, whatever earlier nights did."""
+    """Fit the planner's own targets and ranges to the counts and to these capacities, whatever earlier nights did.
+
+    Targets that came from trips are set from them again.
+    """
     own = own_draft(draft)
-    return keeping(match_totals(own.replace(stations=tuple(map(cut_to, own.stations, capacities)))), own.stations)
+    tonight = own.replace(stations=tuple(map(cut_to, own.stations, capacities)))
+    if follows_trips(draft):
+        with contextlib.suppress(InputError):  # pins that the fleet cannot meet may have ranges that it can
+            tonight = _from_trips(tonight)
+    return keeping(match_totals(tonight), own.stations)
 
 
 def _matched(draft: Draft) -> Draft:
@@ -104,7 +115,7 @@ def proportional_targets(draft: Draft) -> Draft:
 
     A station with no limit counts as one of typical size, except a base, which then keeps its cars.
     """
-    return on_both(draft.as_draft(), _proportional)
+    return on_both(leaving_trips(draft), _proportional)
 
 
 def _proportional(draft: Draft) -> Draft:
@@ -112,12 +123,27 @@ def _proportional(draft: Draft) -> Draft:
     return stock.settle(stock.within(stock.start * stock.is_garage))
 
 
+def trip_targets(draft: Draft, *, days: Days | None = None, hours: Hours | None = None) -> Draft:
+    """The rule "From trips": the targets, ranges and priorities that turn away the fewest customers.
+
+    `days` and `hours` are by default those saved with the draft's history. New counts apply the rule again, until
+    another rule is chosen. Stations with too little history get proportional targets: see `short_history_note`.
+    """
+    demand = demand_of(draft)
+    demand = demand.replace(days=days or demand.days, hours=hours or demand.hours, sets_targets=True)
+    return on_both(draft.as_draft().replace(demand=demand), _from_trips)
+
+
+def _from_trips(draft: Draft) -> Draft:
+    return draft.replace(stations=stations_from_trips(_proportional(draft)))
+
+
 def band_targets(draft: Draft, low: float, high: float) -> Draft:
     """Bring every station between `low` and `high` of its capacity, moving the fewest cars.
 
     If the fleet is too small or too large for the band, stations come as close to it as they can: see `band_miss`.
     """
-    return on_both(draft.as_draft(), lambda each: _banded(each, low, high))
+    return on_both(leaving_trips(draft), lambda each: _banded(each, low, high))
 
 
 def _banded(draft: Draft, low: float, high: float) -> Draft:
@@ -144,6 +170,7 @@ def given_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
 
     A station that is not listed keeps its cars. The planner's own targets are those given, unscaled.
     """
+    draft = leaving_trips(draft)
     stock = _Stock(draft)
     listed = np.array([s.id in wanted for s in draft.stations], dtype=bool)
     if not listed.any():

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from relocation_core.formats.demand_json import demand_from_dict, dict_from_demand
 from relocation_core.formats.documents import json_from_bytes, read_bytes, whole, write_whole
 from relocation_core.model.cost import Rates
 from relocation_core.model.driver import CrewMember
@@ -112,6 +113,7 @@ def dict_from_scenario(scenario: Draft) -> dict[str, Any]:
         **operator_terms(scenario),
         "stations": [_dict_from_station(station) for station in scenario.stations],
         "travel": _dict_from_travel(scenario.travel),
+        **({"demand": dict_from_demand(scenario.demand)} if scenario.demand else {}),
     }
 
 
@@ -162,6 +164,7 @@ def draft_from_dict(data: Any) -> Draft:
         convoy_capacity=whole(data.get("convoy_capacity")),
         horizon=data.get("horizon"),
         travel=_travel_from_dict(data.get("travel")),
+        demand=demand_from_dict(data.get("demand")),
         **{key: data[key] for key in ("stop_time", "name", "shift_start") if data.get(key) is not None},
         **(fields_from_terms(data) if is_second else {}),
     )

@@ -4,6 +4,7 @@ import dataclasses
 import random
 from collections.abc import Mapping, Sequence
 
+from relocation_core.editing.from_trips import follows_trips, short_history_note
 from relocation_core.editing.own import adopt_targets, own_draft
 from relocation_core.editing.targets import for_tonight, proportional_targets
 from relocation_core.importing.findings import Choices, Finding, Imported, ImportReport, Question, Unclear
@@ -53,7 +54,11 @@ def import_counts(draft: Draft, readings: Sequence[Reading], answers: Choices | 
     changed = sum(abs(new.target - old.target) for new, old in zip(updated.stations, own.stations, strict=True))
     if not had_targets:
         return Imported(adopt_targets(updated), report, has_targets=False)
-    if changed:
+    if follows_trips(updated):
+        report.note("Targets, ranges and priorities were set from the trips again, except at pinned stations.")
+        if short := short_history_note(updated):
+            report.note(short)
+    elif changed:
         fleet = vehicles(draft, sum(station.start for station in updated.stations))
         is_cut = any(s.target > places.get(s.id, s.target) for s in own.stations)
         report.note(
@@ -65,7 +70,7 @@ def import_counts(draft: Draft, readings: Sequence[Reading], answers: Choices | 
                 else ""
             )
         )
-    if updated.stations != own_draft(updated).stations:
+    if updated.stations != own_draft(updated).stations and not follows_trips(updated):
         report.note("Your own targets and capacities are kept, and the next counts start from them.")
     return Imported(updated, report)
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from relocation_core.model import limits
 from relocation_core.model.cost import Rates
+from relocation_core.model.demand import Demand
 from relocation_core.model.driver import CrewMember, Driver, distinct_names
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective, cars_among
@@ -32,7 +33,7 @@ class Draft:
 
     The rest is optional. Taking or dropping a vehicle costs `handling_time`. Item n of `crew` has driver n's own
     terms: drivers past its end have the usual ones, and items past `drivers` are off duty. `rates` give a plan its
-    cost. `vehicles` only chooses the words.
+    cost. `vehicles` only chooses the words. `demand` is what trips have taught, and bears on no plan.
     """
 
     stations: tuple[Station, ...] = ()
@@ -48,6 +49,7 @@ class Draft:
     handling_time: float = 0
     crew: tuple[CrewMember, ...] = ()
     rates: Rates | None = None
+    demand: Demand | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stations", tuple(self.stations))
@@ -200,6 +202,8 @@ class Draft:
             yield from self.rates.problems()
         elif self.rates is not None:
             yield f"The rates are {shown(self.rates)}. Give per_driver, per_hour and per_km, or leave them out."
+        if not isinstance(self.demand, Demand | None):
+            yield f"The demand is {shown(self.demand)}. Import trips to learn it, or leave it out."
         if not is_text(self.name):
             yield f"The name is {shown(self.name)}. Use text of at most {limits.MAX_TEXT} characters."
         if not isinstance(self.shift_start, str) or not re.fullmatch(

@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from relocation_core.formats.demand_json import demand_from_dict, dict_from_demand
 from relocation_core.formats.scenario_json import fields_from_terms, operator_terms
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft, Scenario
@@ -60,7 +61,8 @@ class Versions:
         columns = {key: [getattr(station, key) for station in draft.stations] for key in _COLUMNS}
         for key in (key for key in _IF_USED if all(value == getattr(Station, key) for value in columns[key])):
             del columns[key]
-        document = pack({key: getattr(draft, key) for key in _SETTINGS} | operator_terms(draft) | {"stations": columns})
+        settings = {key: getattr(draft, key) for key in _SETTINGS} | operator_terms(draft) | {"stations": columns}
+        document = pack(settings | ({"demand": dict_from_demand(draft.demand)} if draft.demand else {}))
         version = hashlib.sha256(travel.encode() + document).hexdigest()
         connection.execute("INSERT OR IGNORE INTO versions VALUES (?, ?, ?)", (version, travel, document))
         self._drafts.get(version, draft.as_draft)
@@ -89,7 +91,7 @@ class Versions:
             raise InputError("That scenario was deleted meanwhile. Reload the page.")
         travel, settings = found[0][0], unpack(found[0][1])
         columns = settings.pop("stations")
-        settings |= fields_from_terms(settings)
+        settings |= fields_from_terms(settings) | {"demand": demand_from_dict(settings.get("demand"))}
         stations = (Station(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True))
         return Draft(tuple(stations), travel=self._travels.get(travel, lambda: self._read_travel(travel)), **settings)
 
