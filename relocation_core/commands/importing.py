@@ -1,15 +1,21 @@
 """`relocate import`: a scenario from a feed or a spreadsheet."""
 
 import argparse
+import os
+import re
 import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
+from relocation_core.analysis.back_test import back_test_sentence
+from relocation_core.demand.forecast import forecast_sentence
 from relocation_core.formats.documents import read_bytes
+from relocation_core.formats.samples import sample_paths
 from relocation_core.formats.scenario_json import save_scenario
 from relocation_core.importing import pipeline
+from relocation_core.importing.counts import lacks_counts
 from relocation_core.importing.findings import Imported, Unclear
 from relocation_core.importing.options import SETTINGS, ImportOptions, TargetRule
 from relocation_core.importing.reading.gbfs_fleet import VEHICLE_TYPE
@@ -17,6 +23,11 @@ from relocation_core.importing.reading.matrix_checks import HALF, KM_PER_UNIT, L
 from relocation_core.importing.reading.service import OUT_OF_SERVICE
 from relocation_core.importing.reading.sources import Upload, uploads_from_path, uploads_from_url
 from relocation_core.importing.reading.vocabulary import ROLES
+from relocation_core.importing.trips import clocks
+from relocation_core.importing.trips.columns import COLUMN_QUESTIONS
+from relocation_core.importing.trips.files import TripFile, files_from_path
+from relocation_core.importing.trips.sample import SAMPLE, sample_trips
+from relocation_core.model.demand import Days, Hours, checked_hours
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_ROAD_FILE_BYTES
 from relocation_core.model.scenario import Vehicles
@@ -47,11 +58,20 @@ _MATRIX_ANSWERS = {
     "matrix-zeros": (ZEROS, "what 0 means between stations that lie apart"),
     "mismatch": (MISMATCH, "use a matrix although it does not fit the positions"),
 }
+_TRIP_ANSWERS = {
+    clocks.DATE_ORDER: (clocks.ORDERS, "for dates such as 01/05/2024"),
+    clocks.TRIP_CLOCK: (("local", "utc"), "default: what the file says, else local"),
+    clocks.DURATION_UNIT: (clocks.SECONDS_PER_UNIT, "for trips with no end time"),
+    **{key: (None, f"the column that tells {words}") for key, words in COLUMN_QUESTIONS.items()},
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="station and crew files, a folder of them, or a feed's URL"
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="station and crew files, a folder, a feed's URL, a scenario or a sample",
     )
     parser.add_argument("--out", required=True, metavar="SCENARIO", help="the scenario file to write")
     parser.add_argument("--into", metavar="SCENARIO", help="keep this scenario, and take only new counts from FILE")
@@ -60,7 +80,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("targets")
     group.add_argument(
-        "--targets", choices=get_args(TargetRule), help="default: the file's own column, else proportional"
+        "--targets",
+        choices=get_args(TargetRule),
+        help="default: history with --trips, else the file's own column, else proportional",
     )
     group.add_argument("--band", type=_band, metavar="LOW-HIGH", help="fill band in percent (default: 25-75)")
     group.add_argument("--snapshot", nargs="+", metavar="FILE", help="take the targets from the counts in these files")
@@ -68,6 +90,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--tolerance", type=float, metavar="PERCENT", help="of each station's capacity, to either side of its target"
     )
+
+    group = parser.add_argument_group("trip history")
+    group.add_argument("--trips", nargs="+", metavar="FILE", help=f'files or folders; "{SAMPLE}" for invented trips')
+    group.add_argument("--days", choices=get_args(Days), help="the days to plan for (default: weekdays)")
+    group.add_argument("--hours", type=_hours, metavar="FROM-TO", help="the hours to cover (default: 0-24)")
+    group.add_argument("--fleet", type=int, metavar="N", help="the vehicles in all, for stations with no counts")
+    group.add_argument("--time-zone", dest=clocks.TIME_ZONE, metavar="ZONE", help="for times in UTC: Europe/Oslo")
+    for key, (choices, words) in _TRIP_ANSWERS.items():
+        group.add_argument(f"--{key}", dest=key, choices=choices, metavar=None if choices else "COLUMN", help=words)
 
     group = parser.add_argument_group("distances")
     group.add_argument("--roads", metavar="FILE.osm.pbf", help='an OpenStreetMap extract, or "osrm" for that server')
@@ -124,10 +155,14 @@ def run(args: argparse.Namespace) -> int:
         print("CHECK BEFORE YOU PLAN:", *(f"! {line}" for line in doubts), "Routine notes:", sep="\n")
     for line in (*report.routine(examples), describe_travel(draft)):
         print(f"- {line}")
+    if draft.demand and lacks_counts(draft):
+        print("The trips' rates are saved, but targets need vehicles: add counts, or give their number with --fleet N.")
+    elif forecast := forecast_sentence(draft):
+        print(forecast, back_test_sentence(draft), sep="\n")
     if imported.guess and not args.vehicles:
         kind, clue = imported.guess
         print(f"Going by {clue}, you move {kind}. For their usual handling time and costs, add --vehicles {kind}.")
-    if not imported.has_counts:
+    if not imported.has_counts or args.fleet:
         print(f"To add counts: relocate import COUNTS --into {shlex.quote(args.out)} --out {shlex.quote(args.out)}")
     print(f"Wrote {args.out}.")
     return 0
@@ -155,7 +190,15 @@ def _options(args: argparse.Namespace) -> ImportOptions:
         answers=columns
         | {
             key: answer
-            for key in (*_ANSWERS, *_FREE_ANSWERS, *_MATRIX_ANSWERS, "sheet", "encoding")
+            for key in (
+                *_ANSWERS,
+                *_FREE_ANSWERS,
+                *_MATRIX_ANSWERS,
+                *_TRIP_ANSWERS,
+                clocks.TIME_ZONE,
+                "sheet",
+                "encoding",
+            )
             if (answer := getattr(args, key))
         },
         districts=args.district,
@@ -166,6 +209,10 @@ def _options(args: argparse.Namespace) -> ImportOptions:
         band=args.band,
         snapshot=_uploads(args.snapshot) if args.snapshot and args.targets in (None, "snapshot") else (),
         pins=dict(map(_pin, args.pin)),
+        trips=[file for place in args.trips or () for file in _trip_files(place)],
+        days=args.days,
+        hours=args.hours,
+        fleet=args.fleet,
         roads="osrm" if args.roads == "osrm" else _file(args.roads, MAX_ROAD_FILE_BYTES),
         distances=_file(args.distances, MAX_FILE_BYTES),
         durations=_file(args.durations, MAX_FILE_BYTES),
@@ -183,6 +230,18 @@ def _band(text: str) -> tuple[float, float]:
     return float(low) / 100, float(high) / 100
 
 
+def _hours(text: str) -> Hours:
+    found = re.fullmatch(r"([0-9]{1,2})(?::00)?-([0-9]{1,2})(?::00)?", text)
+    try:
+        return checked_hours(found and tuple(map(int, found.groups())))
+    except InputError as error:
+        raise argparse.ArgumentTypeError("give whole hours from 0 to 24, the earlier first, such as 6-22") from error
+
+
+def _trip_files(place: str) -> Sequence[Upload | TripFile]:
+    return [sample_trips()] if place == SAMPLE and not os.path.lexists(place) else files_from_path(place)
+
+
 def _ways_to_answer(unclear: Unclear) -> list[str]:
     key = unclear.question.key
     flag = f"--{key}-column" if key in ROLES else f"--{key}"
@@ -192,6 +251,7 @@ def _ways_to_answer(unclear: Unclear) -> list[str]:
 
 
 def _uploads(places: Sequence[str]) -> list[Upload]:
+    places = [place if os.path.lexists(place) else str(sample_paths().get(place, place)) for place in places]
     return [each for place in places for each in (uploads_from_url if "://" in place else uploads_from_path)(place)]
 
 

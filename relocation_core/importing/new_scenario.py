@@ -9,6 +9,7 @@ from typing import Any
 from relocation_core.importing.counts import matched_rows, with_room
 from relocation_core.importing.findings import Imported, ImportReport
 from relocation_core.importing.first_crew import new_draft
+from relocation_core.importing.fleet import ALL_AT_ZERO
 from relocation_core.importing.reading.cells import folded
 from relocation_core.importing.reading.stations import Reading, joint_report
 from relocation_core.importing.vehicles import USUAL_TERMS, vehicles_by_size
@@ -48,7 +49,7 @@ def draft_from_readings(readings: Sequence[Reading], *, districts: Collection[st
     if not has_counts:
         report.doubt(
             f"The {'feed' if ' + ' in base.source else 'file'} has no counts of the vehicles at each station. "
-            "All start at 0 until you add tonight's counts."
+            + ALL_AT_ZERO
         )
     name = (base.title or PurePath(base.source.split(" + ")[0]).stem)[:MAX_TEXT]
     draft = new_draft(name).replace(stations=with_room(stations, report), depot=depot)

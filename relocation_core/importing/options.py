@@ -7,9 +7,11 @@ from typing import Any, Literal
 from relocation_core.importing.findings import Choices
 from relocation_core.importing.reading.crew_tables import CrewTable
 from relocation_core.importing.reading.sources import Upload
+from relocation_core.importing.trips.files import TripFile
+from relocation_core.model.demand import Days, Hours
 from relocation_core.model.scenario import Vehicles
 
-TargetRule = Literal["proportional", "band", "column", "snapshot"]
+TargetRule = Literal["proportional", "band", "column", "snapshot", "history"]
 SETTINGS = ("name", "depot", "drivers", "convoy_capacity", "horizon", "stop_time", "handling_time")
 
 
@@ -30,6 +32,11 @@ class ImportOptions:
     pins: Mapping[str, int | None] = field(default_factory=dict)
     tolerance: float | None = None  # percent of the capacity, to either side of a target
     fit_targets: bool = True  # else a column of targets stays as it is, even if it does not add up
+
+    trips: Sequence[Upload | TripFile] = ()
+    days: Days | None = None
+    hours: Hours | None = None
+    fleet: int | None = None  # for a list with no counts: these vehicles are spread over its stations
 
     roads: Upload | Literal["osrm"] | None = None
     distances: Upload | None = None

@@ -3,13 +3,16 @@
 import dataclasses
 from collections.abc import Sequence
 
+from relocation_core.demand.forecast import demand_of, period
 from relocation_core.editing import targets
+from relocation_core.editing.from_trips import follows_trips, short_history_note
 from relocation_core.editing.ranges import with_tolerance
 from relocation_core.editing.stations import check_editable, totals
 from relocation_core.importing.counts import counts_by_id, import_counts
 from relocation_core.importing.crew import with_crew
 from relocation_core.importing.findings import Choices, Finding, Imported, ImportReport
 from relocation_core.importing.first_crew import with_workable_crew
+from relocation_core.importing.fleet import with_fleet
 from relocation_core.importing.new_scenario import draft_from_readings
 from relocation_core.importing.options import ImportOptions
 from relocation_core.importing.ranges import with_ranges
@@ -19,6 +22,7 @@ from relocation_core.importing.reading.sources import Sources, Upload, read_sour
 from relocation_core.importing.reading.stations import Reading, read_stations
 from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.vocabulary import ROLES
+from relocation_core.importing.trips.history import import_trips
 from relocation_core.importing.vehicles import USUAL_TERMS, guess_vehicles, terms_sentence
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
@@ -65,6 +69,9 @@ def import_readings(
     draft, report = imported.draft.replace(**{**terms, **options.settings}), imported.report
     if options.crew:
         draft = with_crew(draft, options.crew, report).replace(**options.settings)
+    if options.fleet is not None:
+        draft, imported = with_fleet(draft, options.fleet, report), dataclasses.replace(imported, has_counts=True)
+    draft = _with_history(draft, options, report, progress)
     awaits_counts = options.may_be_unfinished and not imported.has_counts
     snapshot = _read_snapshot(options)
     ranged = [*(readings if into is None else ()), *snapshot]
@@ -125,10 +132,25 @@ def _read_snapshot(options: ImportOptions) -> list[Reading]:
     return _read_tables(open_files(options.snapshot, options.answers).tables, options.answers, counts_only=True)
 
 
+def _with_history(draft: Draft, options: ImportOptions, report: ImportReport, progress: Report) -> Draft:
+    if options.trips:
+        learnt = import_trips(draft, options.trips, options.answers, progress, days=options.days, hours=options.hours)
+        report.findings += learnt.report.findings
+        return learnt.draft
+    if not (options.days or options.hours or options.targets == "history"):
+        return draft
+    if (demand := draft.demand) is None:
+        raise InputError("Targets from history, and their days and hours, need trips. Give them with --trips FILE.")
+    return draft.replace(demand=demand.replace(days=options.days or demand.days, hours=options.hours or demand.hours))
+
+
 def _with_targets(
     draft: Draft, imported: Imported, options: ImportOptions, snapshot: Sequence[Reading], *, scale: bool
 ) -> Draft:
     usual = "column" if imported.has_targets else "proportional"
+    is_asked_again = options.days or options.hours or options.pins or options.fleet or not imported.has_targets
+    if options.trips or (follows_trips(draft) and is_asked_again):
+        usual = "history"
     rule = options.targets or ("snapshot" if options.snapshot else "band" if options.band else usual)
     report = imported.report
     if rule == "snapshot" and snapshot and not any(each.has_counts or each.has_targets for each in snapshot):
@@ -137,6 +159,12 @@ def _with_targets(
     if rule == "proportional":
         report.note("Targets are proportional to capacity.")
         return targets.proportional_targets(draft)
+    if rule == "history":
+        draft = targets.trip_targets(draft)
+        report.note(f"Targets, ranges and priorities come from the trips, for {period(demand_of(draft))}.")
+        if short := short_history_note(draft):
+            report.note(short)
+        return draft
     if rule == "band":
         low, high = options.band or targets.DEFAULT_BAND
         miss = targets.band_miss(draft, low, high)

@@ -31,6 +31,8 @@ from relocation_core.importing.reading.workbooks import (
     open_archive,
     unpacks_too_large,
 )
+from relocation_core.importing.trips.files import file_from_bytes, files_from_path
+from relocation_core.importing.trips.recognition import TripsAsStations, refuse_trips, table_holds_trips
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, MAX_FILES, MAX_UNPACKED_BYTES
 from relocation_core.model.scenario import Draft
@@ -67,6 +69,9 @@ def uploads_from_path(path: str | Path) -> list[Upload]:
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises for a name that is too long)
         paths = sorted(each for each in paths[0].glob("[!.]*") if each.is_file())
         check_count(len(paths), MAX_FILES, "files", str(path))
+    for each in paths:
+        if _head(each) and each.stat().st_size > MAX_FILE_BYTES:  # smaller ones are told apart once they are read
+            refuse_trips(*files_from_path(each))
     return [Upload(each.name, read_bytes(each, _size_limit(_head(each)))) for each in paths]
 
 
@@ -90,11 +95,15 @@ def uploads_from_url(url: str) -> list[Upload]:
 def read_sources(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = "") -> Sources:
     """Raises Unclear if a file has several likely sheets, lists or layers and `sheet` names none of them."""
     sources, feed, feed_notes = Sources(), [], []
+    for upload in uploads[:MAX_FILES]:
+        refuse_trips(file_from_bytes(upload.name, upload.data))
     for upload in _without_shapefiles(_all_unpacked(uploads), encoding, sheet, sources):
         content, notes = _content(upload, encoding, sheet, sources)
         if not isinstance(content, _Json):
             if crew := crew_table(content, upload.name):
                 _add_crew(sources, crew)
+            elif table_holds_trips(content):  # in a workbook
+                raise TripsAsStations(upload.name)
             else:
                 sources.tables.append(table_from_grid(content, upload.name, notes))
         elif isinstance(content.value, dict) and str(content.value.get("format")).startswith("relocation-"):

@@ -1,0 +1,34 @@
+"""A fleet of a given size, for stations whose counts are not known."""
+
+import dataclasses
+
+from relocation_core.editing.targets import proportional_targets
+from relocation_core.importing.counts import lacks_counts
+from relocation_core.importing.findings import ImportReport
+from relocation_core.model.errors import InputError
+from relocation_core.model.limits import MAX_CARS_AT_STATION
+from relocation_core.model.scenario import Draft
+from relocation_core.model.station import Station
+from relocation_core.model.values import is_count, shown
+from relocation_core.model.wording import vehicles
+
+ALL_AT_ZERO = "All start at 0 until you add tonight's counts."
+
+
+def with_fleet(draft: Draft, fleet: int, report: ImportReport) -> Draft:
+    """The stations start equally full, with `fleet` vehicles in all. Their targets are not touched."""
+    if not is_count(fleet, 1, MAX_CARS_AT_STATION):
+        raise InputError(f"The fleet is {shown(fleet)}. Give a whole number from 1 to {MAX_CARS_AT_STATION:,}.")
+    if not lacks_counts(draft):
+        raise InputError("These stations have counts, which give the size of the fleet. Leave out --fleet.")
+    bare = [Station(s.id, s.capacity) for s in draft.stations]
+    holder = next((s for s in bare if s.id not in draft.bases), bare[0])
+    heaped = [dataclasses.replace(s, start=fleet) if s is holder else s for s in bare]
+    even = proportional_targets(draft.as_draft().replace(stations=heaped, crew=(), demand=None)).stations
+    report.findings[:] = [finding for finding in report.findings if ALL_AT_ZERO not in finding.reason]
+    report.doubt(
+        f"There are no counts, so the {vehicles(draft, fleet)} were spread in proportion to capacity. "
+        "The targets hold for that fleet, but a plan needs tonight's counts."
+    )
+    stations = [dataclasses.replace(s, start=each.target) for s, each in zip(draft.stations, even, strict=True)]
+    return draft.as_draft().replace(stations=stations)

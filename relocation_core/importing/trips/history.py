@@ -1,0 +1,41 @@
+"""The one way from trip files to a scenario's demand."""
+
+from collections.abc import Sequence
+
+from relocation_core.demand.learning import learn
+from relocation_core.importing.findings import Choices, Imported, ImportReport
+from relocation_core.importing.reading.sources import Upload
+from relocation_core.importing.trips.files import TripFile, file_from_bytes
+from relocation_core.importing.trips.reading import read_trips
+from relocation_core.model.demand import WHOLE_DAY, Days, Hours, checked_hours
+from relocation_core.model.errors import InputError
+from relocation_core.model.scenario import Draft
+from relocation_core.roads.extract import Report
+
+
+def import_trips(
+    draft: Draft,
+    files: Sequence[Upload | TripFile],
+    answers: Choices | None = None,
+    progress: Report = lambda share, text: None,
+    *,
+    days: Days | None = None,
+    hours: Hours | None = None,
+) -> Imported:
+    """The draft with the demand that these trips show, in place of any that it had. Its targets stay as they are.
+
+    `days` and `hours` are by default the draft's earlier ones. Raises Unclear for a question left open.
+    """
+    if not draft.stations:
+        raise InputError("Trips belong to stations, and there are none yet. Load the stations first.")
+    old, report = draft.demand, ImportReport()
+    hours = checked_hours(hours or (old.hours if old else WHOLE_DAY))
+    opened = [file_from_bytes(file.name, file.data) if isinstance(file, Upload) else file for file in files]
+    trips = read_trips(opened, draft, answers or {}, report, progress)
+    progress(0.9, "Working out the rates")
+    demand = learn(trips, draft.stations, days=days or (old.days if old else "weekdays"), hours=hours)
+    first, last = (f"{day.day} {day:%B %Y}" for day in (demand.first_day, demand.last_day))
+    report.note(f"The history runs from {first} to {last}. Only totals for each station and hour are kept, no trip.")
+    return Imported(
+        draft.as_draft().replace(demand=demand.replace(sets_targets=bool(old and old.sets_targets))), report
+    )
