@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.widgets.common import jobs, layout, state
+from pages.widgets.common.forecast import show_forecast
 from pages.widgets.common.text import bullets, plain
 from pages.widgets.plan import plan_views
 from pages.widgets.plan.effort import show_effort
@@ -162,6 +163,8 @@ solving.show_headline(run)
 with st.container(key="standing"):
     if run.plan.tours and is_worth_itemising(run.scenario):
         st.markdown(plain(effort_sentence(run.scenario, plan_views.replayed(run.scenario, run.plan).effort)))
+    if (run.plan.tours or run.plan.is_complete) and not seen.out_of_date and not unrepaired:
+        show_forecast(run.named_as(scenario).scenario, run.plan)
     solving.show_failure()
     if run.plan.tours or seen.out_of_date:
         show_standing(seen, unrepaired=unrepaired)

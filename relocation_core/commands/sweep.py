@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from relocation_core.analysis.back_test import back_test_sentence
 from relocation_core.formats.documents import write_whole
 from relocation_core.formats.scenario_json import load_scenario
 from relocation_core.jobs import settings
@@ -23,6 +24,7 @@ from relocation_core.sweeps.answer import (
     percent,
     remarks,
 )
+from relocation_core.sweeps.customers import what_drivers_buy
 from relocation_core.sweeps.files import files_from_sweep
 from relocation_core.sweeps.request import (
     Setting,
@@ -77,6 +79,7 @@ def run(args: argparse.Namespace) -> int:
     print(
         answer(scenario, results, line),
         *remarks(scenario, results, line),
+        *([bought, back_test_sentence(scenario)] if (bought := what_drivers_buy(scenario, line)) else []),
         *results.notes,
         "",
         *_table(scenario, results),

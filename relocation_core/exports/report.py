@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
+from relocation_core.analysis.back_test import back_test_sentence
+from relocation_core.demand.forecast import forecast_sentence
 from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.crew import accounts
 from relocation_core.exports.instructions import driver_sheets, timing_note
@@ -35,6 +37,8 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
         checked=checked,
         headline=headline(scenario, plan),
         facts=facts,
+        forecast=forecast_sentence(scenario, plan),
+        back_test=back_test_sentence(scenario),
         remarks=[*remarks, describe_travel(scenario), *plan.notes],
         left_over=sorted(left_over, key=lambda each: -each[0].priority),
         accounts=_account_rows(checked) if checked.has_details and plan.tours else [],

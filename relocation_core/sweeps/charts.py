@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import plotly.graph_objects as go
 
+from relocation_core.demand.forecast import about
 from relocation_core.figures import palette
 from relocation_core.figures.charts import GRID, Part, chart
 from relocation_core.figures.escaping import plotly_text
 from relocation_core.model.wording import counted, span
 
 _HEIGHT = 250
+_CUSTOMERS = palette.faded(palette.SURPLUS, 0.6)
 # Verdict → sign, colour and marker. They differ in shape, so that colour is never needed to tell them apart.
 _LOOKS = {
     "works": ("✓", palette.ACCENT, "circle"),
@@ -132,13 +134,31 @@ def time_chart(
     )
 
 
-def cost_chart(parts: Mapping[str, Sequence[Mark]], crews: Sequence[int], cheapest: Mark | None) -> go.Figure:
-    """Stacked bars, one layer for each of `parts`."""
-    shades = (palette.faded(palette.ACCENT, 0.9), palette.faded(palette.ACCENT, 0.45), palette.NEUTRAL)
+def customers_chart(marks: Sequence[Mark], crews: Sequence[int], at_home: float) -> go.Figure:
+    """Customers turned away against k, from `at_home` with nobody driving."""
+    x, y = [0, *(mark.drivers for mark in marks)], [at_home, *(mark.value for mark in marks)]
+    labels = [f"{about(value)}<br> " if len(x) <= 16 else "" for value in y]
+    line = _line(marks, palette.NEUTRAL) | {"x": x, "y": y, "mode": "lines+text", "text": labels, "cliponaxis": False}
+    home = {"type": "scatter", "mode": "markers", "x": [0], "y": [at_home], "hoverinfo": "skip"}
+    square = {"symbol": "square", "color": palette.NEUTRAL, "size": 10}
+    traces = [line | {"textposition": "top center"}, home | {"marker": square}, *_markers(marks)]
+    return _frame(traces, xaxis=_crew_axis([0, *crews]), yaxis={"range": [0, 1.25 * max(*y, 1)]})
+
+
+def cost_chart(
+    parts: Mapping[str, Sequence[Mark]], crews: Sequence[int], cheapest: Mark | None, at_home: float | None = None
+) -> go.Figure:
+    """Stacked bars, one layer for each of `parts`. `at_home` is the cost if nobody drives, which has a bar at 0."""
+    shades = (palette.faded(palette.ACCENT, 0.9), palette.faded(palette.ACCENT, 0.45), palette.NEUTRAL, _CUSTOMERS)
     traces = [
         _placed(marks) | _clickable(marks) | {"type": "bar", "name": name, "marker": {"color": shade}, "width": 0.7}
-        for (name, marks), shade in zip(parts.items(), shades, strict=True)
+        for (name, marks), shade in zip(parts.items(), shades, strict=False)
     ]
+    best = [(cheapest.drivers, cheapest.value)] if cheapest else []
+    if at_home is not None:
+        look = {"type": "bar", "marker": {"color": _CUSTOMERS}, "width": 0.7, "showlegend": False, "hoverinfo": "skip"}
+        traces.append(look | {"x": [0], "y": [at_home]})
+        crews, best = [0, *crews], [(0, at_home) if at_home <= y else (x, y) for x, y in best]
     label = {"text": "<b>★ cheapest</b>", "showarrow": True, "arrowcolor": palette.NEUTRAL, "ax": 0, "ay": -24}
     return _frame(
         traces,
@@ -146,7 +166,7 @@ def cost_chart(parts: Mapping[str, Sequence[Mark]], crews: Sequence[int], cheape
         showlegend=True,
         xaxis=_crew_axis(crews),
         yaxis={"rangemode": "tozero"},
-        annotations=[label | {"x": cheapest.drivers, "y": cheapest.value}] if cheapest else [],
+        annotations=[label | {"x": x, "y": y} for x, y in best],
     )
 
 

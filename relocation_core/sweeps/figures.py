@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import plotly.graph_objects as go
 
+from relocation_core.demand.forecast import customers
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import counted, distance, money, span, vehicles
@@ -12,6 +13,7 @@ from relocation_core.sweeps import charts
 from relocation_core.sweeps.answer import VERDICTS, describe_setting, describe_tolerance, partial_bound, percent
 from relocation_core.sweeps.charts import Cell, Mark
 from relocation_core.sweeps.costs import Priced
+from relocation_core.sweeps.customers import turned_away_by_crew
 from relocation_core.sweeps.results import Point, Sweep
 
 
@@ -46,16 +48,23 @@ class SweepFigures:
         bounds = [(point.setting.drivers, point.finish_bound or 0) for point in self.line]
         return charts.time_chart(marks, self.crews, self.horizon, bounds)
 
-    def cost(self, priced: Sequence[Priced], best: Priced) -> go.Figure:
-        """`best` is marked if it is on this line."""
+    def customers(self) -> go.Figure:
+        """For a scenario with a forecast."""
+        lost = turned_away_by_crew(self.scenario, self.line)
+        marks = [self._mark(point, lost[point.setting.drivers]) for point in self.line if point.setting.drivers in lost]
+        return charts.customers_chart(marks, self.crews, lost[0])
+
+    def cost(self, priced: Sequence[Priced], best: Priced, at_home: float | None = None) -> go.Figure:
+        """`best` is marked if it is on this line. `at_home` is the cost if nobody drives."""
 
         def mark(each: Priced, value: float) -> Mark:
-            parts = ", ".join(f"{name} {money(part)}" for name, part in each.cost._asdict().items())
+            parts = ", ".join(f"{name} {money(part)}" for name, part in each.parts.items())
             plain = self._mark(each.point, value, each.objective)
-            return plain._replace(tip=(*plain.tip[:3], f"Cost {money(each.cost.total)}: {parts}", *plain.tip[4:]))
+            return plain._replace(tip=(*plain.tip[:3], f"Cost {money(each.total)}: {parts}", *plain.tip[4:]))
 
-        layers = {name: [mark(each, getattr(each.cost, name)) for each in priced] for name in best.cost._fields}
-        return charts.cost_chart(layers, self.crews, mark(best, best.cost.total) if best in priced else None)
+        names = dict.fromkeys(name for each in (best, *priced) for name in each.parts)
+        layers = {name: [mark(each, each.parts.get(name, 0)) for each in priced] for name in names}
+        return charts.cost_chart(layers, self.crews, mark(best, best.total) if best in priced else None, at_home)
 
     def _row(self, point: Point) -> str:
         size = f"{self.scenario.carrier.capitalize()}s of {point.setting.convoy_capacity:,}"
@@ -70,8 +79,7 @@ class SweepFigures:
         return percent(point.share_moved) if point.best.drivers_used else ""
 
     def _marks(self, value: Callable[[Point], float]) -> list[Mark]:
-        known = (point for point in self.line if point.verdict == "works" or point.best.drivers_used)
-        return [self._mark(point, value(point)) for point in known]
+        return [self._mark(point, value(point)) for point in self.line if point.has_plan]
 
     def _mark(self, point: Point, value: float, objective: Objective | None = None) -> Mark:
         found = point.found(objective) or point.best
@@ -83,6 +91,7 @@ class SweepFigures:
                 f"{distance(self.scenario, found.length)}, finished after {span(found.finish)}",
                 "" if found.cost is None else f"Cost {money(found.cost)}",
                 partial_bound(point) if found.cars_left else "",
+                "" if found.turned_away is None else f"Forecast: about {customers(found.turned_away)} turned away",
             ]
         if found.is_complete and found.fits(point.setting) and point.cost_bound:
             tip.append(f"No plan costs less than {money(math.floor(point.cost_bound))}.")

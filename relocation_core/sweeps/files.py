@@ -75,6 +75,8 @@ def _row(scenario: Scenario, point: Point) -> dict[str, object]:
         row |= {"cars_to_move": point.cars, "cars_left_bound": point.cars_left_bound, "shortfall": best.shortfall}
     if scenario.rates:
         row |= {"total_cost": best.cost, "cost_bound": point.cost_bound}
+    if scenario.demand:
+        row |= {"turned_away_forecast": best.turned_away}
     return row
 
 

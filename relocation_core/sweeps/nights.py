@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from relocation_core.demand.forecast import morning_stock, turned_away
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.plan import Plan, Tour
 from relocation_core.model.scenario import Draft, Scenario
@@ -75,6 +76,7 @@ def found_from_plan(night: Draft, plan: Plan, key: int | None) -> Found:
         cars_left=plan.cars_left,
         shortfall=round(sum(night.station(name).priority * abs(cars) for name, cars in plan.unserved.items()), 6),
         cost=(plan.total_cost or 0.0) if night.rates else None,
+        turned_away=turned_away(night, morning_stock(night, plan)) if night.demand and key is not None else None,
     )
 
 

@@ -23,6 +23,7 @@ class Found:
     With a `key` of None there is no plan, not even a partial one: a driver who is underway has no way home yet.
     It takes drivers 1 to `drivers_needed`, of whom `drivers_used` drive, for `driver_time` minutes in all.
     `largest_convoy` is that of the drivers who have no convoy size of their own. `cost` is at the scenario's rates.
+    `turned_away` is the forecast of customers a day after it, if the scenario has a history of trips.
     """
 
     key: int | None
@@ -35,6 +36,7 @@ class Found:
     cars_left: int = 0
     shortfall: float = 0.0
     cost: float | None = None
+    turned_away: float | None = None
 
     @property
     def is_complete(self) -> bool:
@@ -81,6 +83,11 @@ class Point:
     @property
     def aim(self) -> Objective:
         return "length" if self.best.cost is None else "cost"
+
+    @property
+    def has_plan(self) -> bool:
+        """A complete one, or a partial one in which somebody drives."""
+        return self.verdict == "works" or self.best.drivers_used > 0
 
     @property
     def cars_moved(self) -> int:

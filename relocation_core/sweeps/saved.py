@@ -30,6 +30,9 @@ class SavedSweep:
 
     def holds_for(self, scenario: Scenario) -> bool:
         """Whether `scenario` differs from the one swept only in what the sweep sets."""
+        now, then = (each.demand and each.demand.replace(sets_targets=False) for each in (scenario, self.scenario))
+        if now != then:
+            return False
         setting = next((p.setting for p in self.sweep.points if not p.is_refused), Setting.of(self.scenario))
         try:
             return setting.applied_to(scenario).fingerprint == setting.applied_to(self.scenario).fingerprint

@@ -14,7 +14,9 @@ from pages.widgets.importing.files import batch_from_files
 from pages.widgets.importing.report import show_report
 from pages.widgets.stations.editing import show_balance
 from pages.widgets.stations.tolerance import show_tolerance
+from pages.widgets.stations.trips import show_trips
 from relocation_core.editing import targets
+from relocation_core.editing.from_trips import follows_trips
 from relocation_core.editing.own import adopt_targets, has_other_targets, tonight_note
 from relocation_core.editing.stations import totals
 from relocation_core.figures.escaping import shortened
@@ -39,6 +41,7 @@ def show_targets() -> None:
         st.info("There are no stations yet. Import or draw some first.")
         return
     _show_tonight_note(draft)
+    from_trips = partial(show_trips, draft, partial(_show_offer, draft, key="trips"))
     try:
         proportional = _proportional(draft)
     except InputError as error:
@@ -47,6 +50,8 @@ def show_targets() -> None:
         st.markdown(
             f"The targets in use move **{vehicles(draft, draft.cars_to_move)}**. Choose the rule that suits tonight:"
         )
+        if draft.demand:
+            from_trips()
         first, second, third = st.columns(3, border=True)
         with first:
             st.markdown("**Proportional to capacity**")
@@ -56,8 +61,13 @@ def show_targets() -> None:
             _show_band(draft)
         with third, layout.showing_problems():
             _show_from_file(draft)
-    with st.container(border=True, gap="xsmall", key="tolerance_box"):
-        show_tolerance(draft)
+        if not draft.demand:
+            from_trips()
+    if follows_trips(draft):
+        st.caption("The ranges and priorities come from the trips too. Choose another rule to set a tolerance.")
+    else:
+        with st.container(border=True, gap="xsmall", key="tolerance_box"):
+            show_tolerance(draft)
     if totals(draft).excess:
         show_balance(draft)
     _show_pins(draft)
@@ -74,7 +84,7 @@ def _show_tonight_note(draft: Draft) -> None:
 
 
 def _show_offer(draft: Draft, proposal: Draft, key: str) -> None:
-    is_in_use = proposal.stations == draft.stations
+    is_in_use = proposal.stations == draft.stations and follows_trips(proposal) == follows_trips(draft)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(f"{vehicles(draft, proposal.cars_to_move)} to move", anchor=False, width="stretch")
         label, icon = ("In use", ":material/check:") if is_in_use else ("Use", None)

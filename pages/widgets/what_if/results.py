@@ -4,21 +4,29 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from pages.widgets.common import layout, state
+from pages.widgets.common.forecast import show_back_test
+from pages.widgets.common.inputs import bound
 from pages.widgets.common.text import plain
 from relocation_core.model.cost import Rates
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import money
 from relocation_core.sweeps.answer import (
     answer,
     describe_crew,
     describe_horizon,
-    describe_setting,
     describe_tolerance,
     main_line,
     remarks,
 )
-from relocation_core.sweeps.costs import cheapest, costs, preference_from_rates, rates_from_preference
+from relocation_core.sweeps.costs import (
+    cheapest,
+    cost_of_staying_home,
+    cost_sentence,
+    costs,
+    preference_from_rates,
+    rates_from_preference,
+)
+from relocation_core.sweeps.customers import turned_away_by_crew, what_drivers_buy
 from relocation_core.sweeps.figures import SweepFigures
 from relocation_core.sweeps.files import csv_from_sweep
 from relocation_core.sweeps.request import Setting
@@ -43,6 +51,7 @@ def show_results(saved: SavedSweep) -> None:
     with st.container(gap="xsmall"):
         _show_chart(saved, "map", figures.feasibility())
         st.caption(f"{_legend(scenario)} {describe_crew(scenario)}")
+    _show_customers(saved, figures)
     moved = f"{scenario.vehicle.capitalize()}s moved"
     charts = {moved: figures.share(), "Distance": figures.distance(), "Finish time": figures.finish()}
     for column, (title, figure) in zip(st.columns(3), charts.items(), strict=True):
@@ -61,6 +70,18 @@ def show_results(saved: SavedSweep) -> None:
     with cheap.container(gap="xsmall"):
         _show_cost(saved, figures)
     _show_picker(saved, line)
+
+
+def _show_customers(saved: SavedSweep, figures: SweepFigures) -> None:
+    if not (sentence := what_drivers_buy(saved.scenario, figures.line)):
+        return
+    chart, words = st.container(border=True, key="customers").columns([3, 2], gap="medium")
+    with chart.container(gap="xsmall"):
+        st.markdown("**Customers turned away a day** :gray[(forecast, partial plans included)]")
+        _show_chart(saved, "customers", figures.customers())
+    with words:
+        st.markdown(f":material/query_stats: {plain(sentence)}")
+        show_back_test(saved.scenario)
 
 
 def _legend(scenario: Scenario) -> str:
@@ -113,13 +134,30 @@ def _show_cost(saved: SavedSweep, figures: SweepFigures) -> None:
         )
     else:
         rates = _ask_for_rates(unit)
-    best, here = cheapest(costs(saved.sweep.alike_in_tolerance(figures.line[0]), rates)), costs(figures.line, rates)
+    value = _ask_for_value() if turned_away_by_crew(scenario, figures.line) else 0
+    best = cheapest(costs(saved.sweep.alike_in_tolerance(figures.line[0]), rates, value))
     if best is None:
         heading.markdown(f"**Cost** is shown once a plan moves every {scenario.vehicle}.")
         return
-    setting = plain(describe_setting(scenario, best.point.setting))
-    heading.markdown(f"**Lowest cost: {money(best.cost.total)}** at your rates, with {setting}.")
-    _show_chart(saved, "cost", figures.cost(here, best))
+    at_home = cost_of_staying_home(scenario, value)
+    amount, rest = cost_sentence(scenario, best, at_home)
+    heading.markdown(f"**{plain(amount)}** {plain(rest)}")
+    _show_chart(saved, "cost", figures.cost(costs(figures.line, rates, value), best, at_home))
+
+
+def _ask_for_value() -> float:
+    workspace = state.workspace()
+    saved = float(workspace.preferences().get("per_customer", 0))
+    return st.number_input(
+        "Value of a customer",
+        0.0,
+        1e9,
+        step=1.0,
+        width=200,
+        help="What it costs you to turn one away. Above 0 the forecast is added to each plan's cost, "
+        "and partial plans compete too.",
+        **bound("per_customer", saved, lambda value: workspace.prefer(per_customer=value)),
+    )
 
 
 def _ask_for_rates(unit: str) -> Rates:
@@ -173,7 +211,7 @@ def _show_chart(saved: SavedSweep, name: str, figure: go.Figure) -> None:
 
     def note_click() -> None:
         for point in st.session_state[key].selection.points:
-            st.session_state["sweep_clicked"] = point["customdata"]
+            st.session_state["sweep_clicked"] = point.get("customdata")
 
     st.plotly_chart(figure, key=key, on_select=note_click, selection_mode="points", config={"displayModeBar": False})
 
