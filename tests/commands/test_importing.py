@@ -4,6 +4,7 @@ from relocation_core.cli import main
 from relocation_core.formats.scenario_json import load_scenario
 from tests import town
 from tests.planner_files import CLEAN, HEADER, ROWS, as_bytes, feed_of, text_of
+from tests.trip_files import commutes, csv_of
 
 
 @pytest.fixture
@@ -115,3 +116,55 @@ def test_a_crew_file_needs_stations_or_a_scenario(run):
     run("a", a=CLEAN)
     assert run("crew --into night.json")[0] == 0
     assert [driver.convoy_capacity for driver in load_scenario("night.json").on_duty] == [2, 9]
+
+
+def test_targets_from_trips_for_a_new_list_and_then_for_new_counts(run):
+    code, said = run("a --targets history --trips t --hours 6-22", a=CLEAN, t=csv_of(trips=commutes()))
+    night = load_scenario("night.json")
+    assert (code, night.demand.days, night.demand.hours) == (0, "weekdays", (6, 22))
+    assert targets()[0] > 6 > 2 > targets()[1]
+    assert all(words in said for words in ("Read 120 trips", "Forecast for a weekday", "Back-test", "Musée"))
+    assert run("b --into night.json --days weekend", b="id,cars\n001,2\n002,5\n")[0] == 0
+    night = load_scenario("night.json")
+    assert (night.demand.days, night.demand.hours, sum(targets())) == ("weekend", (6, 22), 16)
+    assert targets()[0] > targets()[1]
+
+
+def test_trips_for_a_scenario_file_may_leave_its_targets(run):
+    run("a", a=CLEAN)
+    assert run("night.json --trips t --targets column", t=csv_of(trips=commutes()))[0] == 0
+    assert targets() == [5, 4, 6, 3]
+    assert run("night.json --targets history")[0] == 0
+    assert targets()[0] > 6
+
+
+def test_a_list_with_no_counts_takes_a_fleet_or_waits_for_counts(run):
+    bare, trips = text_of([row[:5] for row in (HEADER, *ROWS)]), csv_of(trips=commutes())
+    code, said = run("a --trips t --fleet 18", a=bare, t=trips)
+    wanted = targets()
+    assert (code, sum(wanted), wanted[0] > 6) == (0, 18, True)
+    assert "18 cars were spread" in said
+    assert "start at 0" not in said
+    assert "--fleet N" in run("a --trips t")[1]
+    assert run("b --into night.json", b=CLEAN)[0] == 0
+    assert targets() == wanted
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("a --targets history", "Give them with --trips"),
+        ("a --fleet 9", "Leave out --fleet"),
+        ("a --trips gone", "gone: cannot be read"),
+        ("a --trips t", "--date-order month-first"),
+        ("a t", "t: this is a file of trips"),
+    ],
+)
+def test_what_trips_lack_is_named(run, words, expected):
+    code, said = run(words, a=CLEAN, t="from,to,start,end\n001,002,1/5/24 8:00,1/5/24 8:20\n")
+    assert (code, expected in said) == (2, True)
+
+
+def test_the_bike_sample_needs_no_files(run):
+    code, said = run("bike-town --trips bike-town")
+    assert (code, "invented" in said, load_scenario("night.json").demand.sets_targets) == (0, True, True)

@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import gzip
 import json
 import os
 from pathlib import Path
@@ -19,12 +20,13 @@ from relocation_core.importing.pipeline import import_readings
 from relocation_core.importing.reading.matrices import travel_from_matrices
 from relocation_core.importing.reading.vocabulary import ROLES
 from relocation_core.importing.template import crew_template
+from relocation_core.importing.trips.history import import_trips
 from relocation_core.model.errors import InputError
 from relocation_core.model.replay import replay
 from relocation_core.roads import geometry
 from relocation_core.roads.building import travel_from_extract
 from relocation_core.roads.editing import with_stations
-from tests import shapes, town
+from tests import shapes, town, trip_files
 from tests.planner_files import (
     CLEAN,
     HEADER,
@@ -246,3 +248,31 @@ def test_damaged_extracts(extracts, draw):
     draft, data = town.draft(), draw.draw(st.sampled_from(extracts).flatmap(damaged_bytes))
     with contextlib.suppress(InputError):
         use(draft.replace(travel=travel_from_extract(draft.stations, data, "town")).as_scenario())
+
+
+TRIPS = trip_files.csv_of().encode()
+TRIP_CELLS = cells | st.sampled_from(
+    ["1/2/24 8:00", "31.12.2024 24:00", "0001-01-01 00:00", "1714637700", "45414.5", "2024-05-02T08:15+99:99", "1:30"]
+)
+TRIP_NAMES = st.sampled_from(["duration (h)", "start time", "date", "start lat", "start lon", "trip id", "to id", ""])
+
+
+@st.composite
+def odd_trips(draw):
+    table = trip_files.table_of(trip_files.PLAIN | {"start lat": "{o[2]}", "start lon": "{o[3]}", "minutes": "{m}"})
+    for _ in range(draw(st.integers(1, 5))):
+        row = draw(st.integers(0, 3))
+        table[row][draw(st.integers(0, 6))] = draw(TRIP_CELLS if row else TRIP_NAMES)
+    return text_of(table)
+
+
+@fuzzing
+@given(
+    odd_trips()
+    | st.sampled_from([TRIPS, gzip.compress(TRIPS, mtime=0), shapes.zipped({"a": TRIPS})]).flatmap(damaged_bytes),
+    st.sampled_from([{}, {"date-order": "month-first", "time-zone": "Europe/Oslo", "duration-unit": "h"}]),
+)
+def test_odd_trips(content, answers):
+    with contextlib.suppress(InputError):
+        draft = import_trips(trip_files.DRAFT, uploads_of(content), answers).draft
+        assert draft_from_dict(json.loads(json_from_scenario(draft))).demand == draft.demand

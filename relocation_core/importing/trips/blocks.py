@@ -1,5 +1,6 @@
 """A trip file's columns, a block of rows at a time."""
 
+import functools
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -35,6 +36,9 @@ def blocks_of(file: TripFile, layout: Layout) -> Iterator[Block]:
             if len(mended) > len(table):
                 table, broken = mended, still_broken + len(lines) - len(whole)
         columns = {column: pc.utf8_trim_whitespace(table[str(column)].combine_chunks()) for column in layout.used}
+        is_filled = functools.reduce(pc.or_, (pc.not_equal(cells, "") for cells in columns.values()))
+        if is_filled.false_count:
+            columns = {column: cells.filter(is_filled) for column, cells in columns.items()}
         yield Block(columns, broken, len(text))
 
 

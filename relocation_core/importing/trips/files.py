@@ -17,7 +17,7 @@ from relocation_core.formats.decoding import text_from_bytes
 from relocation_core.formats.documents import check_count, check_size
 from relocation_core.importing.reading.workbooks import XLS_MARK, ZIP_MARK, grids_from_workbook
 from relocation_core.model.errors import InputError
-from relocation_core.model.limits import MAX_FILE_BYTES, MAX_TRIP_FILES
+from relocation_core.model.limits import MAX_FILE_BYTES, MAX_TRIP_BYTES, MAX_TRIP_FILES
 
 _GZIP_MARK = b"\x1f\x8b"
 _HEAD = 64_000  # characters
@@ -79,6 +79,8 @@ def unpacked(file: TripFile, *, workbooks: bool = True, depth: int = _DEPTH) -> 
     members: list[zipfile.ZipInfo] = []
     with _naming_damage(file.name), file.open() as stream:
         mark = stream.read(len(XLS_MARK))
+        if mark.startswith((ZIP_MARK, _GZIP_MARK)):  # inside another archive, finding its end means unpacking it
+            check_size(file.size, MAX_TRIP_BYTES, file.name)
         if mark.startswith(ZIP_MARK):
             members = zipfile.ZipFile(stream).infolist()
         elif mark.startswith(_GZIP_MARK):

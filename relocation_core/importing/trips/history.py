@@ -7,6 +7,7 @@ from relocation_core.importing.findings import Choices, Imported, ImportReport
 from relocation_core.importing.reading.sources import Upload
 from relocation_core.importing.trips.files import TripFile, file_from_bytes
 from relocation_core.importing.trips.reading import read_trips
+from relocation_core.importing.trips.sample import SAMPLE_FILE
 from relocation_core.model.demand import WHOLE_DAY, Days, Hours, checked_hours
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
@@ -32,6 +33,8 @@ def import_trips(
     hours = checked_hours(hours or (old.hours if old else WHOLE_DAY))
     opened = [file_from_bytes(file.name, file.data) if isinstance(file, Upload) else file for file in files]
     trips = read_trips(opened, draft, answers or {}, report, progress)
+    if any(file.name == SAMPLE_FILE for file in files):
+        report.note("These trips are invented, and say nothing about any real town.")
     progress(0.9, "Working out the rates")
     demand = learn(trips, draft.stations, days=days or (old.days if old else "weekdays"), hours=hours)
     first, last = (f"{day.day} {day:%B %Y}" for day in (demand.first_day, demand.last_day))

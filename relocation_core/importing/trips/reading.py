@@ -58,6 +58,9 @@ def read_trips(
     for table in tables:
         finder.next_file()
         for block in blocks_of(table.file, table.layout):
+            if not len(block.columns[table.layout.used[0]]):
+                tally.broken += block.broken
+                continue
             table.blocks.append(rows := _rows(block, table, finder, tally, answers))
             if not zone and (rows.began.offset == 0).any():
                 raise clocks.zone_question(table.file.name, draft.stations)
@@ -78,6 +81,8 @@ def read_trips(
             rows = table.blocks.pop(0)
             parts.append(_on_local_clock(rows, first_row, order, tally))
             first_row += len(rows.origin)
+    if not parts:
+        raise InputError(f"{tables[0].file.name}: none of its rows can be read. Export the trips again, as CSV.")
     columns = [np.concatenate(column) for column in zip(*parts, strict=True)]
     parts.clear()
     is_new = ~pd.Series(columns.pop()).duplicated().to_numpy() | np.isnat(columns[1])

@@ -12,6 +12,7 @@ from relocation_core.model.scenario import Draft
 from relocation_core.model.travel import great_circle_km
 
 SAMPLE = "bike-town"
+SAMPLE_FILE = f"{SAMPLE}-invented-trips.csv"
 _FIRST_DAY, _DAYS = "2025-05-05", 28
 _KMH = 12
 # From and to (the last word of a district), trips a day, and the hour at which they peak with its spread.
@@ -76,4 +77,4 @@ def sample_trips() -> Upload:
     table = pd.DataFrame(dict(zip(names, map(np.concatenate, zip(*flows, strict=True)), strict=True)))
     text = io.StringIO()
     table.sort_values("started_at", kind="stable").to_csv(text, index=False, lineterminator="\n")
-    return Upload(f"{SAMPLE}-invented-trips.csv", text.getvalue().encode())
+    return Upload(SAMPLE_FILE, text.getvalue().encode())
