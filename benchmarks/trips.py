@@ -80,7 +80,7 @@ def main() -> None:
     if command.returncode:
         sys.exit(command.returncode)
     print(
-        f"{args.trips:,} trips, {size / 1e6:,.0f} MB: {seconds:.0f} s ({cpu:.0f} s of CPU), {peak / 1e6:,.0f} MB of memory"
+        f"{args.trips:,} trips, {size / 1e6:,.0f} MB: {seconds:.0f} s ({cpu:.0f} s of CPU), peak {peak / 1e6:,.0f} MB"
     )
 
 
