@@ -39,7 +39,7 @@ def demand_from_dict(data: Any) -> Demand | None:
     check_rates(stations)
     if not isinstance(sets_targets := data.get("sets_targets", False), bool):
         raise _wrong("sets_targets", sets_targets, "true or false")
-    held_out = None if data.get("held_out") is None else _held_out(_object(data["held_out"], "held_out"), stations)
+    held_out = _held_out(_object(data["held_out"], "held_out"), stations) if "held_out" in data else None
     first, last = (_date(data.get(key), key) for key in ("first_day", "last_day"))
     return Demand(first, last, stations, held_out, data.get("days", "weekdays"), _hours(data), sets_targets)
 
@@ -110,9 +110,10 @@ def _date(text: Any, place: str) -> date:
 
 
 def _object(data: Any, place: str) -> dict[str, Any]:
+    """A key that is null counts as absent."""
     if not isinstance(data, dict):
         raise _wrong(place, data, "an object")
-    return data
+    return {key: value for key, value in data.items() if value is not None}
 
 
 def _wrong(place: str, value: Any, wanted: str) -> InputError:
