@@ -53,7 +53,7 @@ def events_by_weekday(trips: pd.DataFrame) -> list[list[tuple[int, int, int]]]:
     """Each day's (change of stock, station, trip) in order of time, rentals first."""
     ends = [(-1, trips.origin, trips.began), (1, trips.destination, trips.ended)]
     events = pd.concat(pd.DataFrame({"time": time, "change": change, "row": row}) for change, row, time in ends)
-    events = events[(events.row >= 0) & (events.time.dt.weekday < 5)].sort_values(["time", "change"])
+    events = events[(events.row >= 0) & (events.time.dt.day_of_week < 5)].sort_values(["time", "change"])
     events = events[events.time.dt.normalize().isin(trips.began.dt.normalize())]
     return [list(zip(day.change, day.row, day.index, strict=True)) for _, day in events.groupby(events.time.dt.date)]
 

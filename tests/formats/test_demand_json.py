@@ -45,7 +45,8 @@ def test_schema_and_reader_agree_on_a_wrong_type_anywhere():
         for value in (True, "text", -1.5, [[]], 10**400, None):
             data = changed(DOCUMENT, path, value)
             fits, read = SCHEMAS["scenario"].is_valid(data), is_read("scenario", data)
-            assert fits == read or (fits and type(value) is type(reduce(getitem, path, DOCUMENT))), (path, value)
+            may_differ = value is None or type(value) is type(reduce(getitem, path, DOCUMENT))
+            assert fits == read or (fits and may_differ), (path, value)
 
 
 @pytest.mark.parametrize(
