@@ -19,6 +19,8 @@ if run is None:
 
 layout.show_answer(headline(run.scenario, run.plan))
 if not run.plan.tours:
+    if run.plan.is_complete:
+        show_forecast(run.named_as(state.scenario()).scenario, run.plan)
     st.info("This run has no tours to play or to hand over. Change the scenario, and solve it again.")
     layout.link("Solve", "Go to Solve")
     st.stop()

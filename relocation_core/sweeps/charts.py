@@ -142,7 +142,11 @@ def customers_chart(marks: Sequence[Mark], crews: Sequence[int], at_home: float)
     home = {"type": "scatter", "mode": "markers", "x": [0], "y": [at_home], "hoverinfo": "skip"}
     square = {"symbol": "square", "color": palette.NEUTRAL, "size": 10}
     traces = [line | {"textposition": "top center"}, home | {"marker": square}, *_markers(marks)]
-    return _frame(traces, xaxis=_crew_axis([0, *crews]), yaxis={"range": [0, 1.25 * max(*y, 1)]})
+    return _frame(
+        traces,
+        xaxis=_crew_axis([0, *crews]),
+        yaxis={"range": [0, 1.25 * max(*y, 1)], "showgrid": False, "zeroline": True, "zerolinecolor": GRID},
+    )
 
 
 def cost_chart(

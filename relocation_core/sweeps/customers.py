@@ -1,11 +1,10 @@
 """What each driver buys, in customers who are not turned away. These are forecasts, and worded as such."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from relocation_core.demand.forecast import NEXT_TO_NOTHING, about, customers, forecast, period
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import counted
 from relocation_core.sweeps.results import Point
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
@@ -22,7 +21,7 @@ def turned_away_by_crew(scenario: Draft, line: Sequence[Point]) -> dict[int, flo
 
 
 def what_drivers_buy(scenario: Draft, line: Sequence[Point]) -> str:
-    """ "The third driver saves 9 customers a day, the fourth 1", as plain text. Empty while nothing is known."""
+    """What each further driver saves, as plain text. Empty while nothing is known."""
     lost, expected = turned_away_by_crew(scenario, line), forecast(scenario)
     if expected is None or scenario.demand is None or len(lost) < 2:
         return ""
@@ -34,24 +33,27 @@ def what_drivers_buy(scenario: Draft, line: Sequence[Point]) -> str:
     if not changes:
         return f"{idle} These plans save next to none of them, so look at the targets again."
     told = [0, *[drivers for drivers in crews if 0 < drivers <= changes[-1]][-_STEPS_TOLD:]]
-    first, *later = ((fewer, more, lost[fewer] - lost[more]) for fewer, more in pairwise(told))
     rest = " More drivers save next to none." if told[-1] < crews[-1] else ""
-    return f"{idle} {', '.join([_first_step(*first[1:]), *(_later_step(*step) for step in later)])}.{rest}"
+    return f"{idle} {', '.join(_steps({drivers: lost[drivers] for drivers in told}))}.{rest}"
 
 
-def _first_step(drivers: int, saved: float) -> str:
-    who, ending = ("The first driver", "s") if drivers == 1 else (f"The first {counted(drivers, 'driver')}", "")
-    if abs(saved) < _WORTH_TELLING:
-        return f"{who} save{ending} next to none"
-    return f"{who} {'save' if saved > 0 else 'lose'}{ending} about {customers(abs(saved))} a day"
-
-
-def _later_step(fewer: int, more: int, saved: float) -> str:
+def _steps(lost: Mapping[int, float]) -> Iterator[str]:
     """A plan aims at the ranges and at its cost, so that of a larger crew may turn more customers away."""
-    who = f"the next {more - fewer:,}" if more - fewer > 1 else _ordinal(more)
-    if abs(saved) < _WORTH_TELLING:
-        return f"{who} saves next to none" if more - fewer == 1 else f"{who} save next to none"
-    return f"{who} {'save' if saved > 0 else 'lose'}{'s' * (more - fewer == 1)} {about(abs(saved))}"
+    verb = ""
+    for fewer, more in pairwise(lost):
+        saved, is_one = lost[fewer] - lost[more], more - fewer == 1
+        if abs(saved) >= 10:  # as the chart's labels give it
+            saved = round(lost[fewer]) - round(lost[more])
+        before, verb = verb, "lose" if saved <= -_WORTH_TELLING else "save"
+        does, is_little = verb + "s" * is_one, abs(saved) < _WORTH_TELLING
+        if not fewer:
+            who = "The first driver" if is_one else f"The first {more:,} drivers"
+            yield f"{who} {does} {'next to no customers' if is_little else f'about {customers(abs(saved))} a day'}"
+        else:
+            amount = "next to none" if is_little else about(abs(saved))
+            who = _ordinal(more) if is_one else f"the next {more - fewer:,}"
+            is_plain = verb == before and is_one and more <= len(_ORDINALS)
+            yield f"{who} {amount}" if is_plain else f"{who} {does} {amount}"
 
 
 def _ordinal(driver: int) -> str:

@@ -31,7 +31,7 @@ def served(mean):
 
 
 def line_of(scenario):
-    sweep = swept(scenario, ((1, 2, 12), TOO_FEW), ((2, 2, 12), BOTH))
+    sweep = swept(scenario, ((1, 2, 12), TOO_FEW), ((3, 2, 12), BOTH))
     return sweep, sweep.line(2, 12)
 
 
@@ -44,7 +44,7 @@ def test_each_driver_s_saving_is_told_and_partial_plans_count():
     assert turned_away_by_crew(BUSY, line) == pytest.approx({0: 10, 1: one, 2: two, 3: two})
     assert what_drivers_buy(BUSY, line) == (
         "Forecast for a weekday: about 10 customers turned away if nobody drives. "
-        "The first driver saves about 2 customers a day, the second saves 0.9. More drivers save next to none."
+        "The first driver saves about 2 customers a day, the second 0.9. More drivers save next to none."
     )
     assert SweepFigures(BUSY, sweep, line).customers().data[0].y == pytest.approx((10, one, two, two))
     row = next(csv.DictReader(csv_from_sweep(BUSY, sweep).splitlines()))

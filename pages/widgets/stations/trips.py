@@ -27,21 +27,24 @@ def show_trips(draft: Draft, show_offer: Callable[[Draft], None]) -> None:
     with st.container(border=True, gap="xsmall", key="from_trips"):
         if draft.demand is None:
             words, files = st.columns([1, 2], gap="medium", vertical_alignment="center")
-            words.markdown(
-                f"**From trips**  \n:gray[Put the {draft.vehicles} where customers will want them. Drop a few weeks "
-                "of trip files, zipped or not. Only hourly totals are kept.]"
-            )
+            with words.container(gap="xsmall"):
+                st.markdown("**From trips**")
+                st.caption(
+                    f"Puts the {draft.vehicles} where customers will want them. Drop a few weeks of trip files, "
+                    "zipped or not. Only hourly totals are kept."
+                )
             with files:
                 ask_for_trips(draft)
             return
-        offer, days, hours = st.columns([4, 4, 3], gap="large", vertical_alignment="bottom")
+        offer, period = st.columns([2, 3], gap="medium", vertical_alignment="bottom")
+        days, hours = period.columns(2, gap="medium", vertical_alignment="bottom")
         with days:
             _ask_for_days(draft)
         with hours:
             _ask_for_hours(draft)
         with layout.showing_problems():
             proposal = _proposal(draft)
-            with offer.container(gap="xsmall"):
+            with offer.container(gap="xsmall", width=334):
                 st.markdown("**From trips**")
                 show_offer(proposal)
             show_forecast(proposal, border=False)
@@ -74,9 +77,9 @@ def _show_station(draft: Draft) -> None:
         return
     if st.session_state.get("trip_station") not in by_need:
         st.session_state["trip_station"] = by_need[0]
-    choice, words = st.columns([1, 2], gap="medium", vertical_alignment="bottom")
+    choice, words = st.columns([2, 3], gap="medium", vertical_alignment="bottom")
     station = choice.selectbox(
-        "Station, by what its target saves", by_need, format_func=labels.__getitem__, key="trip_station"
+        "Station (those with most to gain first)", by_need, format_func=labels.__getitem__, key="trip_station"
     )
     words.markdown(plain(station_sentence(draft, station)))
     charts = {"Rentals and returns by hour": hourly_chart, "Customers turned away a day (forecast)": stock_chart}
