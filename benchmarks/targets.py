@@ -26,9 +26,10 @@ from relocation_core.model.scenario import Draft
 Stock = dict[str, int]
 
 
-def equally_full(path: Path, fleet: int) -> Draft:
+def equally_full(path: Path, fleet: int, capacity_column: str | None) -> Draft:
+    answers = {"capacity": capacity_column} if capacity_column else {}
     sources = open_files([Upload(path.name, path.read_bytes())], {})
-    draft = import_sources(sources, ImportOptions(vehicles="bikes", may_be_unfinished=True)).draft
+    draft = import_sources(sources, ImportOptions(answers=answers, vehicles="bikes", may_be_unfinished=True)).draft
     even = proportional_targets(with_stock(draft, {draft.depot: fleet}))
     return with_stock(even, targets_of(even))
 
@@ -89,6 +90,7 @@ def main() -> None:
     parser.add_argument("trips", type=Path)
     parser.add_argument("--before", type=pd.Timestamp, required=True, help="the first day that is not learnt from")
     parser.add_argument("--fleet", type=int, required=True)
+    parser.add_argument("--capacity-column")
     usual = ["Start Terminal", "Start Date", "End Terminal", "End Date"]
     parser.add_argument("--columns", nargs=4, default=usual, metavar=Trips._fields)
     parser.add_argument("--nights", type=int, default=0, help="plan the nights after this many last weekdays learnt")
@@ -96,7 +98,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, help="a folder for the nights' scenarios and plans")
     args = parser.parse_args()
 
-    even = equally_full(args.stations, args.fleet)
+    even = equally_full(args.stations, args.fleet, args.capacity_column)
     trips = read_trips(args.trips, args.columns, even)
     earlier, later = trips[trips.began < args.before], events_by_weekday(trips[trips.began >= args.before])
     even = even.replace(demand=learn(Trips(*(earlier[key].to_numpy() for key in Trips._fields)), even.stations))

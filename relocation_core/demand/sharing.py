@@ -8,7 +8,7 @@ import numpy as np
 from relocation_core.demand.curves import at
 from relocation_core.model.travel import Floats
 
-SLACK = 0.1  # customers a day that a station may cost by ending anywhere in its range
+SLACK = 0.05  # customers a day that a station may cost by ending anywhere in its range
 _LEAST_PRIORITY = 0.01
 _EVENLY = 1e-6  # where curves are flat, this tilt fills the stations equally
 
