@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from relocation_core.demand.curves import at, curves
+from relocation_core.demand.curves import at, curves, hourly_rates
 from relocation_core.demand.sharing import best_stocks
 from relocation_core.model.demand import WHOLE_DAY, Demand
 from relocation_core.model.errors import InputError
@@ -12,15 +12,20 @@ from relocation_core.model.scenario import Draft
 
 CAVEAT = "Trips that never happened, because a station was empty or full, are not in the data: real demand is higher."
 NEXT_TO_NOTHING = 1.0  # customers a day
+_SMALL_SHARE, _A_FEW = 0.02, 5.0  # in a busier system, so is this share of its rentals and returns, up to a few
 _A_DAY = {"weekdays": "a weekday", "weekend": "a weekend day", "all": "an average day"}
 
 
 class Forecast(NamedTuple):
-    """Customers turned away a day: if nobody drives, after the plan, and with the fleet placed as well as it can be."""
+    """Customers turned away a day: if nobody drives, after the plan, and with the fleet placed as well as it can be.
+
+    `served` is all the rentals and returns of such a day.
+    """
 
     without: float
     with_plan: float
     at_best: float
+    served: float
 
     @property
     def saved(self) -> float:
@@ -29,7 +34,7 @@ class Forecast(NamedTuple):
     @property
     def buys_nothing(self) -> bool:
         """Whether even the best placing of tonight's fleet would save next to nothing."""
-        return self.without - self.at_best < NEXT_TO_NOTHING
+        return self.without - self.at_best < max(NEXT_TO_NOTHING, min(_SMALL_SHARE * self.served, _A_FEW))
 
 
 def demand_of(draft: Draft) -> Demand:
@@ -62,7 +67,12 @@ def forecast(draft: Draft, plan: Plan | None = None) -> Forecast | None:
     room = [sum(now)] * len(now)
     room = [most if s.capacity is None else s.capacity for s, most in zip(draft.stations, room, strict=True)]
     best, _ = best_stocks(lines, room, min(sum(now), sum(room)))
-    return Forecast(*(sum(map(at, lines, stock)) for stock in (now, [after[s.id] for s in draft.stations], best)))
+    without, with_plan, at_best = (
+        sum(map(at, lines, stock)) for stock in (now, [after[s.id] for s in draft.stations], best)
+    )
+    hours = slice(*draft.demand.hours)
+    served = sum(float(rates[hours].sum()) for s in draft.stations for rates in hourly_rates(draft.demand, s.id))
+    return Forecast(without, with_plan, at_best, served)
 
 
 def forecast_sentence(draft: Draft, plan: Plan | None = None) -> str:
@@ -76,10 +86,13 @@ def forecast_sentence(draft: Draft, plan: Plan | None = None) -> str:
     )
     if expected.saved <= -NEXT_TO_NOTHING:
         return f"{figures} That is about {about(-expected.saved)} more, so look at the targets again."
+    best = about(max(0, expected.without - expected.at_best))
     if expected.buys_nothing:
-        return f"{figures} Relocating buys next to nothing tonight: less than one customer a day."
+        return (
+            f"{figures} Relocating buys next to nothing tonight: the best placing of the fleet would save about "
+            f"{best} of {about(expected.served)} rentals and returns a day."
+        )
     if expected.saved < NEXT_TO_NOTHING:
-        best = about(expected.without - expected.at_best)
         return f"{figures} That saves next to nothing, where the best placing of the fleet would save about {best}."
     return f"{figures} That saves about {about(expected.saved)} a day."
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from relocation_core.demand.forecast import forecast, forecast_sentence, morning_stock
+from relocation_core.demand.forecast import Forecast, forecast, forecast_sentence, morning_stock
 from relocation_core.editing.targets import trip_targets
 from relocation_core.model.plan import Move, Plan, Tour
 from tests.commuters import demand, town, usage
@@ -15,7 +15,7 @@ def carrying(origin, destination, load):
 def test_a_partial_plan_is_judged_by_the_stock_that_it_leaves():
     draft, plan = town().replace(demand=demand(home=usage({8: 40}))), carrying("work", "home", 5)
     assert morning_stock(draft, plan) == {"depot": 0, "home": 7, "work": 11, "park": 6, "quiet": 6}
-    assert forecast(draft, plan) == pytest.approx((38, 33, 20), abs=0.01)
+    assert forecast(draft, plan) == pytest.approx((38, 33, 20, 40), abs=0.01)
     assert forecast_sentence(draft, plan) == (
         "Forecast for a weekday: about 33 customers turned away with this plan, and 38 if nobody drives. "
         "That saves about 5 a day."
@@ -32,6 +32,13 @@ def test_a_partial_plan_is_judged_by_the_stock_that_it_leaves():
 )
 def test_a_night_that_buys_nothing_is_called_so(starts, plan, words):
     assert words in forecast_sentence(town(**starts), plan)
+
+
+@pytest.mark.parametrize(
+    ("saving", "served", "is_nothing"), [(0.9, 10, True), (3, 40, False), (3, 200, True), (6, 100_000, False)]
+)
+def test_next_to_nothing_is_judged_by_the_size_of_the_system(saving, served, is_nothing):
+    assert Forecast(saving, 0, 0, served).buys_nothing == is_nothing
 
 
 def test_without_a_plan_the_targets_are_judged():
