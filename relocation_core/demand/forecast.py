@@ -86,15 +86,19 @@ def forecast_sentence(draft: Draft, plan: Plan | None = None) -> str:
     )
     if expected.saved <= -NEXT_TO_NOTHING:
         return f"{figures} That is about {about(-expected.saved)} more, so look at the targets again."
-    best = about(max(0, expected.without - expected.at_best))
     if expected.buys_nothing:
-        return (
-            f"{figures} Relocating buys next to nothing tonight: the best placing of the fleet would save about "
-            f"{best} of {about(expected.served)} rentals and returns a day."
-        )
+        return f"{figures} {next_to_nothing(expected)}"
     if expected.saved < NEXT_TO_NOTHING:
+        best = about(expected.without - expected.at_best)
         return f"{figures} That saves next to nothing, where the best placing of the fleet would save about {best}."
     return f"{figures} That saves about {about(expected.saved)} a day."
+
+
+def next_to_nothing(expected: Forecast) -> str:
+    return (
+        "Relocating buys next to nothing tonight: the best placing of the fleet would save about "
+        f"{about(max(0, expected.without - expected.at_best))} of {about(expected.served)} rentals and returns a day."
+    )
 
 
 def about(amount: float) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from relocation_core.demand.forecast import NEXT_TO_NOTHING, about, customers, forecast, period
+from relocation_core.demand.forecast import NEXT_TO_NOTHING, about, customers, forecast, next_to_nothing, period
 from relocation_core.model.scenario import Draft
 from relocation_core.sweeps.results import Point
 
@@ -27,7 +27,7 @@ def what_drivers_buy(scenario: Draft, line: Sequence[Point]) -> str:
         return ""
     idle = f"Forecast for {period(scenario.demand)}: about {customers(lost[0])} turned away if nobody drives."
     if expected.buys_nothing:
-        return f"{idle} Relocating buys next to nothing tonight: less than one customer a day."
+        return f"{idle} {next_to_nothing(expected)}"
     crews = list(lost)
     changes = [more for fewer, more in pairwise(crews) if abs(lost[fewer] - lost[more]) >= _WORTH_TELLING]
     if not changes:
