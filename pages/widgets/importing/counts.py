@@ -20,4 +20,5 @@ def ask_for_counts(draft: Draft) -> None:
     if is_trying:
         with layout.showing_problems():
             state.set_draft(with_invented_counts(draft))
+            import_form.drop_status()
             st.rerun()

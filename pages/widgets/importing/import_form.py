@@ -41,6 +41,11 @@ def go_to_counts() -> None:
     st.session_state[NEXT_STEP], st.session_state[_PURPOSE] = STEPS[0], "counts"
 
 
+def drop_status() -> None:
+    """For when the report no longer describes the scenario."""
+    st.session_state.pop(_DONE, None)
+
+
 def show_status() -> None:
     """For the later steps: which scenario they are about, and how it was read."""
     scenario_id, title, report = st.session_state.get(_DONE, (None, "", None))
