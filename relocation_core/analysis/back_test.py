@@ -63,6 +63,8 @@ def back_test_sentence(draft: Draft) -> str:
     if (test := back_test(draft)) is None:
         return f"There is no back-test for these days and stations. {CAVEAT}"
     hours = period(demand.replace(hours=demand.held_out.hours))
+    if demand.held_out.hours != demand.hours:
+        hours += " (over the hours that were chosen when the trips were read, not the present ones)"
     is_even = abs(test.proportional - test.from_trips) < NEXT_TO_NOTHING
     return (
         f"Back-test on your last {counted(test.days, _DAYS[demand.days])} "

@@ -139,7 +139,7 @@ def customers_chart(marks: Sequence[Mark], crews: Sequence[int], at_home: float)
     x, y = [0, *(mark.drivers for mark in marks)], [at_home, *(mark.value for mark in marks)]
     labels = [f"{about(value)}<br> " if len(x) <= 16 else "" for value in y]
     line = _line(marks, palette.NEUTRAL) | {"x": x, "y": y, "mode": "lines+text", "text": labels, "cliponaxis": False}
-    home = {"type": "scatter", "mode": "markers", "x": [0], "y": [at_home], "hoverinfo": "skip"}
+    home: Part = {"type": "scatter", "mode": "markers", "x": [0], "y": [at_home], "hoverinfo": "skip"}
     square = {"symbol": "square", "color": palette.NEUTRAL, "size": 10}
     traces = [line | {"textposition": "top center"}, home | {"marker": square}, *_markers(marks)]
     return _frame(

@@ -12,7 +12,7 @@ from pages.widgets.common.inputs import bound, edit
 from pages.widgets.common.text import plain, station_labels
 from pages.widgets.stations.trip_files import ask_for_trips, show_trip_report
 from relocation_core.demand.forecast import demand_of
-from relocation_core.editing.from_trips import follows_trips, short_history_note
+from relocation_core.editing.from_trips import follows_trips, short_history, short_history_note
 from relocation_core.editing.targets import trip_targets
 from relocation_core.figures.demand import hourly_chart, most_in_need, station_sentence, stock_chart
 from relocation_core.model.scenario import Draft
@@ -73,6 +73,7 @@ def _covering(draft: Draft, **period: Any) -> Draft:
 
 def _show_station(draft: Draft) -> None:
     labels = station_labels(draft)
+    labels |= {each.id: f"{labels[each.id]} (too little history)" for each in short_history(draft)}
     if not (by_need := most_in_need(draft)):
         return
     if st.session_state.get("trip_station") not in by_need:
