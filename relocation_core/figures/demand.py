@@ -71,14 +71,15 @@ def stock_chart(draft: Draft, station_id: str) -> go.Figure:
         points([now]) | {"mode": "markers", "name": f"Now {now:,}", "marker": ring},
         points([station.target]) | {"mode": "markers", "name": f"Target {station.target:,}", "marker": dot},
     ]
-    name = {"name": f"Range {station.least:,} to {station.most:,}", "showlegend": True}
+    ends = f"{station.least:,} to {station.most:,}" if station.least < station.most else f"{station.least:,} only"
+    name = {"name": f"Range {ends}", "showlegend": True}
     title = {"text": f"{draft.vehicles.capitalize()} in the morning", "standoff": 4}
     return _frame(
         traces,
         across={"range": [-0.5, stocks[-1] + 0.5], "title": title, "tickformat": ",d"}
         | ({"dtick": 1} if stocks[-1] < 12 else {}),
         up={"range": [0, 1.1 * max(curve.max(), 1)]},
-        shapes=[_band(station.least - 0.5, station.most + 0.5, palette.ACCENT) | name] * (station.least < station.most),
+        shapes=[_band(station.least - 0.5, station.most + 0.5, palette.ACCENT) | name],
     )
 
 
