@@ -44,7 +44,7 @@ _CONCEPTS = {
     "filler": "of the at in is to de du des la le les l d en a au del el los las der die von im an properties",
     "station": "station stations estacion estaciones standort site stop parada",
     "number": "number num no nr n nummer numero",
-    "count": "count counts nb nbre qty quantity quantite anzahl anz zahl menge cantidad",
+    "count": "count counts nb nbre qty qnty quantity quantite anzahl anz zahl menge cantidad",
     "nombre": "nombre",
     "total": "total totale totales tot all gesamt summe",
     "id": "id ids identifier identifiant identificador kennung uid uuid",
@@ -60,9 +60,9 @@ _CONCEPTS = {
     "coordonnees coordonnee koordinaten koordinate coordenadas coordenada geo point punto gps geom geometry wkt "
     "geographiques geographique geografische geographische geograficas geolocation wgs wgs84 2d deg degrees",
     "vehicle": f"vehicle vehicles vehicule vehicules fahrzeug fahrzeuge wagen vehiculo vehiculos {_CARS} {_BIKES}",
-    "place": "slot slots place places dock docks space spaces spots stands racks bays bornes bornettes emplacements "
-    "plaza plazas anclajes bases espacios puestos huecos platze plaetze stellplatze stellplaetze parkplatze "
-    "parkplaetze",
+    "place": "slot slots place places dock docks space spaces spots stands rack racks bays bornes bornettes "
+    "emplacements plaza plazas anclajes bases espacios puestos huecos platze plaetze stellplatze stellplaetze "
+    "parkplatze parkplaetze",
     "parking": "parking stationnement aparcamiento",
     "capacity": "capacity capacite kapazitat kapazitaet capacidad cap size",
     "max": "max maximum maximal maximale maximo maxima maxi hochst hoechst",

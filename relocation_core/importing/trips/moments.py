@@ -41,7 +41,9 @@ def read_moments(cells: Cells, orders: dict[str, str]) -> Moments:
     """`orders` gains a date that reads only "day-first", one that reads only "month-first", and one for "either"."""
     swap, offset = np.zeros(len(cells), np.int16), np.full(len(cells), LOCAL, np.int16)
     try:  # most large files are in ISO 8601, which is read ten times as fast
-        stamps = pc.if_else(pc.equal(cells, ""), None, cells).cast(pa.timestamp("ns"))
+        filled = pc.if_else(pc.equal(cells, ""), None, cells)
+        filled[:20].cast(pa.timestamp("ns"))  # failing on every cell is slow
+        stamps = filled.cast(pa.timestamp("ns"))
         seconds = stamps.cast(pa.int64()).fill_null(0).to_numpy() // 10**9
     except pa.ArrowInvalid:
         if pc.any(pc.match_substring_regex(cells[:100], _COMPACT)).as_py():
