@@ -77,9 +77,12 @@ def test_what_is_ambiguous_is_asked_and_hostile_text_stays_text(server, page):
     assert f"no coordinates: Row 6 ({HOSTILE})" in text
     assert "Columns of `x` **y**.csv" in text
 
+    settle(page)
     page.get_by_role("combobox", name="Vehicles now (z0)").click()
+    page.keyboard.type("capacity")
     page.get_by_role("option", name="capacity", exact=True).click()
     shows(page, "4 stations with 36 cars")
+    settle(page)
     page.get_by_role("combobox", name="Districts to keep").click()
     page.get_by_role("option", name=HOSTILE).click()
     shows(page, "1 station with 10 cars")
