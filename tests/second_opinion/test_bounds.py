@@ -146,7 +146,7 @@ def test_without_the_ceiling_some_of_those_bounds_would_be_false():
     """So the test above does reach nights whose best plan needs an arc that SCIP was not given."""
 
     def without_ceiling(board, seconds):
-        priced = flows._Flows(board, seconds)
+        priced = flows._Flows(board, lambda: proving.bound_price(board, seconds))
         priced.ceiling = math.inf
         priced.solve(seconds)
 
