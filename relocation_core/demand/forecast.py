@@ -62,6 +62,9 @@ def forecast(draft: Draft, plan: Plan | None = None) -> Forecast | None:
     """None if the chosen days have no history at these stations. Without a plan, the targets stand in for it."""
     if draft.demand is None or not any(draft.demand.usages(s.id) for s in draft.stations):
         return None
+    if any(s.is_left_out for s in draft.stations):  # customers will find these as they are now
+        stations = [(s.without_exception, s.is_left_out) for s in draft.stations]
+        draft = draft.as_draft().replace(stations=[s.wanting(*[s.start] * 3) if out else s for s, out in stations])
     lines, now = curves(draft.demand, draft.stations), [draft.evening_stock[s.id] for s in draft.stations]
     after = morning_stock(draft, plan) if plan else {s.id: s.target for s in draft.stations}
     room = [sum(now)] * len(now)

@@ -49,8 +49,7 @@ def cut_to(station: Station, capacity: int | None) -> Station:
     least, target, most = ends if capacity is None else (min(end, capacity) for end in ends)
     if (capacity, least, target, most) == (station.capacity, station.least, station.target, station.most):
         return station
-    low, high = (None if end == target else end for end in (least, most))
-    return dataclasses.replace(station, capacity=capacity, target=target, target_min=low, target_max=high)
+    return dataclasses.replace(station.wanting(least, target, most), capacity=capacity)
 
 
 def has_other_targets(stations: Sequence[Station]) -> bool:
@@ -71,7 +70,8 @@ def own_note(station: Station) -> str:
     """Those of the planner's own values that are not tonight's, such as "capacity 20, target 12"."""
     own = station.own
     parts = (
-        (f"capacity {own.capacity}", own.capacity != station.capacity),
+        ("left out tonight", station.is_left_out),
+        (f"capacity {'unlimited' if own.capacity is None else own.capacity}", own.capacity != station.capacity),
         (f"target {own.target}", own.target != station.target),
         (f"range {own.least} to {own.most}", own.least != own.most and _wanted(own)[::2] != _wanted(station)[::2]),
     )
@@ -83,4 +83,4 @@ def _wanted(station: Station) -> tuple[int, int, int]:
 
 
 def _on_own_places(station: Station, former: Station) -> Station:
-    return dataclasses.replace(station, capacity=former.own.capacity)
+    return former.own if former.is_left_out else dataclasses.replace(station, capacity=former.own.capacity)

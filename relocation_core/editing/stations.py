@@ -156,6 +156,8 @@ def _rebased(draft: Draft, places: Mapping[str, str | None]) -> list[CrewMember]
 def _changed(station: Station, cells: Cells) -> Station:
     if not cells:
         return station
+    if "start" in cells or (station.is_left_out and cells.keys() & {"capacity", "target", *_RANGE}):
+        station = station.without_exception
     values: dict[str, Any] = {
         key: _WHEN_CLEARED.get(key) if value is None else value for key, value in cells.items() if key not in _RANGE
     }

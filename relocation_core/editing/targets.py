@@ -180,7 +180,9 @@ def given_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
     goal = stock.high if targets.sum() < stock.total else stock.low
     tonight, own = stock.settle(stock.approach(targets, goal, counts * listed)), own_draft(draft)
     given = [
-        s if s.pinned else dataclasses.replace(s, target=cut_to(Station(s.id, target=count), s.capacity).target)
+        s
+        if s.pinned or (s.id not in wanted and draft.station(s.id).is_left_out)
+        else dataclasses.replace(s, target=cut_to(Station(s.id, target=count), s.capacity).target)
         for s, count in zip(own.stations, counts.tolist(), strict=True)
     ]
     return keeping(tonight, ranges_following(own, given))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from relocation_core.editing.tonight import exception_sentence, exceptions
 from relocation_core.figures import palette, ways
 from relocation_core.figures.escaping import script_json, shortened
 from relocation_core.figures.names import driver_in_sentence
@@ -54,6 +55,8 @@ def plan_scene(
     *,
     drivers: Collection[int] | None = None,
     unserved: Mapping[str, int] | None = None,
+    selectable: bool = False,
+    selected: str | None = None,
 ) -> Scene:
     """The tours of `drivers` (default: all), with handovers, violations and what a partial plan leaves `unserved`."""
     positions = map_positions(scenario)
@@ -81,7 +84,8 @@ def plan_scene(
         ("▼", "", "shortage"),
     ]
     frame = f"{len(marks)} {positions.points.get(scenario.depot)} {sorted(drivers or ())}"
-    return _scene(scenario, positions, marks, legend, tours=_tours(scenario, positions, stops), frame=frame)
+    choice = {"selectable": True, "selected": selected} if selectable else {}
+    return _scene(scenario, positions, marks, legend, tours=_tours(scenario, positions, stops), frame=frame, **choice)
 
 
 def _driver_legend(scenario: Draft, drivers: Sequence[int]) -> list[_LegendItem]:
@@ -100,6 +104,7 @@ def _scene(
         "handover": ("◇", "", "handover"),
         "left": ("◎", palette.SURPLUS, "left over"),
         "violated": ("◯", palette.VIOLATION, "violation"),
+        "out": ("✕", "", "left out"),
         "estimated": ("◌", "", "estimated"),
     }
     legend += [item for flag, item in flagged.items() if any(flag in mark for mark in marks.values())]
@@ -128,6 +133,10 @@ def _station_marks(draft: Draft, positions: Positions) -> dict[str, _Mark]:
     if draft.depot in marks:
         _flag(marks[draft.depot], "depot", True, "Depot")
     _note_bases(draft, marks)
+    for station in exceptions(draft):
+        marks[station.id]["tip"][: station.is_left_out] = [f"Tonight only: {exception_sentence(draft, station)}"]
+        if station.is_left_out:
+            marks[station.id]["out"] = True
     for name in estimated_stations(draft):
         _flag(marks[name], "estimated", True, "Far from a road: its distances are straight-line estimates")
     for name in positions.guessed:

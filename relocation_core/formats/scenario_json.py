@@ -13,6 +13,7 @@ import numpy as np
 
 from relocation_core.formats.demand_json import demand_from_dict, dict_from_demand
 from relocation_core.formats.documents import json_from_bytes, read_bytes, whole, write_whole
+from relocation_core.formats.exception_json import dict_from_exception, exception_from_dict
 from relocation_core.model.cost import Rates
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError, InputWarning
@@ -177,6 +178,7 @@ def _too_many(count: int) -> str:
 def _dict_from_station(station: Station) -> dict[str, Any]:
     values = {each.name: (getattr(station, each.name), each.default) for each in dataclasses.fields(station)}
     values |= {"target_min": (station.least, station.target), "target_max": (station.most, station.target)}
+    values["exception"] = (dict_from_exception(station.exception), None)
     return {key: value for key, (value, default) in values.items() if key in _COUNTS or value != default}
 
 
@@ -184,6 +186,7 @@ def _station_from_dict(row: dict[str, Any], ignored: tuple[str, ...]) -> Station
     keys = [each.name for each in dataclasses.fields(Station) if each.name not in ignored]
     given = {key: row[key] for key in keys if row.get(key) is not None}
     counts = {key: whole(given.get(key)) for key in (*_COUNTS, "target_min", "target_max", *OWN_KEYS)}
+    given["exception"] = exception_from_dict(row.get("exception"), row.get("id"))
     return Station(**{"id": "", **given, **counts})
 
 

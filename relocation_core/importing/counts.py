@@ -50,6 +50,8 @@ def import_counts(draft: Draft, readings: Sequence[Reading], answers: Choices | 
             report.add("Note", f"Over-full, so the extra {draft.vehicles} must leave", station.label, detail)
         if capacity != station.capacity:
             report.add("Derived", "Fewer places work tonight", station.label, f"{capacity} of {station.capacity}")
+        if draft.station(station.id).exception:
+            report.add("Note", "Tonight's exception ends with these counts", station.label)
     updated = _with_counts(own, counts, places, report)
     changed = sum(abs(new.target - old.target) for new, old in zip(updated.stations, own.stations, strict=True))
     if not had_targets:

@@ -88,7 +88,10 @@ def replay_tours(
         stops=stops,
         waits=tuple(_wait(stop, own, visits, stock) for own in stops.values() for stop in own if stop.waits),
         handovers=frozenset(name for name, here in visits.items() if _is_handover(scenario, name, here)),
-        violations=tuple(_violations(scenario, tours, durations, stock, unserved or {})),
+        violations=(
+            *_violations(scenario, tours, durations, stock, unserved or {}),
+            *rules.left_out_stations_have_no_work(scenario, (stop for own in stops.values() for stop in own)),
+        ),
         lengths=by_driver,
         length=sum(lengths.get(move, 0.0) for tour in tours for move in tour.moves),
         empty_length=sum(lengths.get(move, 0.0) for tour in tours for move in tour.moves if move.load == 0),

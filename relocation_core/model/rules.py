@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,6 +10,7 @@ from relocation_core.model.cost import Effort
 from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Plan, Tour
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
+from relocation_core.model.stops import Stop
 from relocation_core.model.wording import clock, counted, span
 
 Rule = Literal["drivers", "chain", "load", "travel", "horizon", "capacity", "shortage", "target", "claim"]
@@ -120,6 +121,16 @@ def stock_stays_in_bounds(scenario: Scenario, station: Station, levels: Levels) 
             held = counted(stock, scenario.vehicle)
             message = f"{station.label} holds {held} {when}, but has room for {station.limit:.0f}."
             yield Violation("capacity", message, station.id, None, time, until)
+
+
+def left_out_stations_have_no_work(scenario: Scenario, stops: Iterable[Stop]) -> Iterator[Violation]:
+    """Having no places is not enough: two drivers who meet there could still pass vehicles on."""
+    left_out = {station.id for station in scenario.stations if station.is_left_out}
+    for stop in stops if left_out else ():
+        if stop.taken and stop.station in left_out:
+            who, where = scenario.driver(stop.driver).name, scenario.label(stop.station)
+            message = f"{who} has work at {where} at {clock(scenario, stop.arrive)}, but it is left out tonight."
+            yield Violation("capacity", message, stop.station, stop.driver, stop.arrive, stop.depart)
 
 
 def target_is_met(scenario: Draft, station: Station, levels: Levels, unserved: int) -> Iterator[Violation]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from relocation_core.model.exception import StationException
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_TEXT, PRIORITY_RANGE
 from relocation_core.model.values import is_count, is_number, is_text, shown
 
@@ -20,7 +21,8 @@ class Station:
     When not everything fits, each vehicle by which it misses that range counts `priority` times.
 
     Those are tonight's values. Where a broken dock or tonight's fleet has changed one, its `own_` field keeps the
-    planner's, from which the next night starts. No plan depends on these.
+    planner's, from which the next night starts. No plan depends on these. An `exception` is a change that the
+    planner has made for tonight only.
     """
 
     id: str
@@ -41,6 +43,7 @@ class Station:
     own_target: int | None = None
     own_target_min: int | None = None
     own_target_max: int | None = None
+    exception: StationException | None = None
 
     @property
     def label(self) -> str:
@@ -69,17 +72,38 @@ class Station:
         return math.inf if self.capacity is None else max(self.capacity, self.start)
 
     @property
+    def is_left_out(self) -> bool:
+        return self.exception is not None and self.exception.left_out is not None
+
+    @property
+    def without_exception(self) -> "Station":
+        """Back in tonight's plan, if it was left out. A corrected count stays, as an ordinary one."""
+        if self.exception is None or (aside := self.exception.left_out) is None:
+            return replace(self, exception=None) if self.exception else self
+        wanted = self.wanting(aside.least, aside.target, aside.most)
+        return replace(wanted, start=aside.start, capacity=aside.capacity, exception=None).with_own(self.own)
+
+    def wanting(self, least: int, target: int, most: int) -> "Station":
+        """With this target and range tonight. Follow it with `with_own`."""
+        low, high = (None if end == target else end for end in (least, most))
+        return replace(self, target=target, target_min=low, target_max=high)
+
+    @property
     def own(self) -> "Station":
         """The station with the planner's own capacity, target and range. It is itself if they are tonight's."""
-        if (self.own_capacity, self.own_target, self.own_target_min, self.own_target_max) == (None,) * 4:
+        own_values = (self.own_capacity, self.own_target, self.own_target_min, self.own_target_max)
+        if own_values == (None,) * 4 and self.exception is None:
             return self
+        counted = (self.exception and self.exception.left_out) or self
         target = self.target if self.own_target is None else self.own_target
         least, most = self._ends_around(target)
         least = least if self.own_target_min is None else self.own_target_min
         most = most if self.own_target_max is None else self.own_target_max
         return replace(
             self._keeping(None, None, None, None),
-            capacity=self.capacity if self.own_capacity is None else self.own_capacity,
+            exception=None,
+            start=counted.start,
+            capacity=counted.capacity if self.own_capacity is None else self.own_capacity,
             target=target,
             target_min=None if least == target else least,
             target_max=None if most == target else most,
@@ -112,6 +136,10 @@ class Station:
             yield f"pinned is {shown(self.pinned)}. Use true or false."
         if not is_number(self.priority, *PRIORITY_RANGE):
             yield f"priority is {shown(self.priority)}. Use a number from {PRIORITY_RANGE[0]} to {PRIORITY_RANGE[1]:,}."
+        if not isinstance(self.exception, StationException | None):
+            yield f"the exception is {shown(self.exception)}. Leave it out."
+        elif self.is_left_out and (self.start, self.capacity) != (0, 0):
+            yield "it is left out tonight, but its start or capacity is not 0. Set both to 0, or remove its exception."
         yield from self._count_problems()
         yield from self._position_problems()
 

@@ -13,6 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from relocation_core.formats.demand_json import demand_from_dict, dict_from_demand
+from relocation_core.formats.exception_json import dict_from_exception, exception_from_dict
 from relocation_core.formats.scenario_json import fields_from_terms, operator_terms
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft, Scenario
@@ -23,7 +24,7 @@ from relocation_core.storage.database import Database, pack, unpack
 T = TypeVar("T")
 _SETTINGS = ("depot", "drivers", "convoy_capacity", "horizon", "stop_time", "name", "shift_start")
 _COLUMNS = [each.name for each in dataclasses.fields(Station)]
-_IF_USED = ("target_min", "target_max", "priority", *OWN_KEYS)  # so that a draft without them keeps its id
+_IF_USED = ("target_min", "target_max", "priority", *OWN_KEYS, "exception")  # so that a draft without them keeps its id
 
 
 class Recent(Generic[T]):
@@ -59,6 +60,7 @@ class Versions:
     def put(self, connection: sqlite3.Connection, draft: Draft) -> str:
         travel = self._put_travel(connection, draft.travel)
         columns = {key: [getattr(station, key) for station in draft.stations] for key in _COLUMNS}
+        columns["exception"] = list(map(dict_from_exception, columns["exception"]))
         for key in (key for key in _IF_USED if all(value == getattr(Station, key) for value in columns[key])):
             del columns[key]
         settings = {key: getattr(draft, key) for key in _SETTINGS} | operator_terms(draft) | {"stations": columns}
@@ -91,6 +93,8 @@ class Versions:
             raise InputError("That scenario was deleted meanwhile. Reload the page.")
         travel, settings = found[0][0], unpack(found[0][1])
         columns = settings.pop("stations")
+        if "exception" in columns:
+            columns["exception"] = list(map(exception_from_dict, columns["exception"], columns["id"]))
         settings |= fields_from_terms(settings) | {"demand": demand_from_dict(settings.get("demand"))}
         stations = (Station(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True))
         return Draft(tuple(stations), travel=self._travels.get(travel, lambda: self._read_travel(travel)), **settings)

@@ -24,7 +24,7 @@ def show_stations(draft: Draft, *, key: str, height: int = 520) -> None:
 
 
 def show_map(scene: Scene, *, key: str, height: int = 520, on_event: Callable[[Event], None] | None = None) -> None:
-    """The view survives reruns. An editing scene calls `on_event` once for each click or drag, before the rerun.
+    """The view survives reruns. `on_event` is called once for each click or drag that counts, before the rerun.
 
     An event's "action" is "select" (with "id"), "click" ("at"), "move" ("id", "at") or "keep" ("ids").
     """

@@ -132,7 +132,7 @@ window.ConvoyDrawing = (() => {
     }
 
     importance(station) {
-      const flagged = [!station.aside, station.id === this.scene.selected, station.depot, station.base, station.violated, station.handover, station.left];
+      const flagged = [!station.aside, station.id === this.scene.selected, station.depot, station.base, station.violated, station.out, station.handover, station.left];
       return flagged.reduce((sum, flag) => 2 * sum + Boolean(flag), 0) * 1000 + Math.min(999, Math.abs(station.surplus));
     }
 
@@ -189,6 +189,10 @@ window.ConvoyDrawing = (() => {
       if (radius > 2) stroke(ctx, theme.paper, 3 * this.zoom);
       const signed = quiet ? theme.soft : sign > 0 ? colours.surplus : colours.shortage;
       fill(ctx, station.depot ? theme.ink : sign ? signed : colours.neutral);
+      for (const slope of station.out ? [1, -1] : []) {
+        polygon(ctx, at, Math.max(radius, 4) + 2, [[-1, -slope], [1, slope]]);
+        stroke(ctx, theme.ink, 2.5);
+      }
       const rings = [
         [station.estimated, theme.soft, 1.5, [2, 4]],
         [station.left && this.spacing > 20, signed, 1.5, []],
@@ -206,7 +210,7 @@ window.ConvoyDrawing = (() => {
     labels(marks) {
       const { theme, scene, spacing } = this;
       const name = (mark) => this.text(mark, mark.station.short, theme.ink, 600);
-      const key = ({ station }) => station.depot || station.base || station.handover || station.id === scene.selected;
+      const key = ({ station }) => station.depot || station.base || station.handover || station.out || station.id === scene.selected;
       marks.filter((mark) => key(mark) && !mark.station.aside).slice(0, 12).forEach(name);
       for (const mark of marks.slice(0, spacing > 24 ? 400 : 25)) {
         const { left, surplus } = mark.station;

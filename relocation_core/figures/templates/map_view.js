@@ -180,7 +180,7 @@ window.ConvoyView = (() => {
 
     click(event) {
       const station = this.painting?.find(event.containerPoint)?.station;
-      if (!this.scene.editing) return this.hover(event);
+      if (!this.scene.editing && !(station && this.scene.selectable)) return this.hover(event);
       this.isFitted = false;
       if (station) this.send("select", { id: station.id });
       else this.send("click", { at: this.coordinates(event.latlng) });
