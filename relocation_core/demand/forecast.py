@@ -60,11 +60,9 @@ def turned_away(draft: Draft, stock: Mapping[str, int]) -> float:
 
 def forecast(draft: Draft, plan: Plan | None = None) -> Forecast | None:
     """None if the chosen days have no history at these stations. Without a plan, the targets stand in for it."""
+    draft = _as_customers_find_it(draft)
     if draft.demand is None or not any(draft.demand.usages(s.id) for s in draft.stations):
         return None
-    if any(s.is_left_out for s in draft.stations):  # customers will find these as they are now
-        stations = [(s.without_exception, s.is_left_out) for s in draft.stations]
-        draft = draft.as_draft().replace(stations=[s.wanting(*[s.start] * 3) if out else s for s, out in stations])
     lines, now = curves(draft.demand, draft.stations), [draft.evening_stock[s.id] for s in draft.stations]
     after = morning_stock(draft, plan) if plan else {s.id: s.target for s in draft.stations}
     room = [sum(now)] * len(now)
@@ -76,6 +74,16 @@ def forecast(draft: Draft, plan: Plan | None = None) -> Forecast | None:
     hours = slice(*draft.demand.hours)
     served = sum(float(rates[hours].sum()) for s in draft.stations for rates in hourly_rates(draft.demand, s.id))
     return Forecast(without, with_plan, at_best, served)
+
+
+def _as_customers_find_it(draft: Draft) -> Draft:
+    """A station that is left out of the plan still has its places, and keeps its vehicles."""
+    if not any(s.is_left_out for s in draft.stations):
+        return draft
+    stations = [(s.without_exception, s.is_left_out) for s in draft.stations]
+    return draft.as_draft().replace(
+        stations=[s.wanting(s.start, s.start, s.start) if out else s for s, out in stations]
+    )
 
 
 def forecast_sentence(draft: Draft, plan: Plan | None = None) -> str:

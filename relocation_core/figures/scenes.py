@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from relocation_core.editing.tonight import exception_sentence, exceptions
+from relocation_core.editing.tonight import exception_sentence
 from relocation_core.figures import palette, ways
 from relocation_core.figures.escaping import script_json, shortened
 from relocation_core.figures.names import driver_in_sentence
@@ -88,6 +88,13 @@ def plan_scene(
     return _scene(scenario, positions, marks, legend, tours=_tours(scenario, positions, stops), frame=frame, **choice)
 
 
+def station_facts(scenario: Draft, station: Station, replay: Replay) -> list[str]:
+    """Its counts and the calls at it, a line each, as the map's tooltip has them."""
+    mark = _station_mark(scenario, station, (0, 0))
+    _note_visits(scenario, {station.id: mark}, replay.stops.values())
+    return list(mark["tip"])
+
+
 def _driver_legend(scenario: Draft, drivers: Sequence[int]) -> list[_LegendItem]:
     """As in "driver 1, 2, Small van"."""
     names = {driver: shortened(driver_in_sentence(scenario, driver), 18) for driver in drivers}
@@ -133,10 +140,6 @@ def _station_marks(draft: Draft, positions: Positions) -> dict[str, _Mark]:
     if draft.depot in marks:
         _flag(marks[draft.depot], "depot", True, "Depot")
     _note_bases(draft, marks)
-    for station in exceptions(draft):
-        marks[station.id]["tip"][: station.is_left_out] = [f"Tonight only: {exception_sentence(draft, station)}"]
-        if station.is_left_out:
-            marks[station.id]["out"] = True
     for name in estimated_stations(draft):
         _flag(marks[name], "estimated", True, "Far from a road: its distances are straight-line estimates")
     for name in positions.guessed:
@@ -164,13 +167,15 @@ def _station_mark(draft: Draft, station: Station, point: MapPoint) -> _Mark:
     wanted = f"{station.target:,}" if station.least == station.most else f"{station.least:,} to {station.most:,}"
     counts = f"{vehicles(draft, station.start)} now, {wanted} wanted, {places}"
     counts += "" if station.priority == 1 else f", priority {station.priority:g}"
+    tip = [] if station.is_left_out else [counts + (", pinned" if station.pinned else "")]
     return {
         "id": station.id,
         "name": station.label,
         "short": shortened(station.label, 24),
         "at": point,
         "surplus": station.surplus,
-        "tip": [counts + (", pinned" if station.pinned else "")],
+        "tip": tip + ([f"Tonight only: {exception_sentence(draft, station)}"] if station.exception else []),
+        **({"out": True} if station.is_left_out else {}),
     }
 
 
