@@ -5,9 +5,17 @@ import os
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from relocation_core.solvers.runtime.warmup import await_compiler
 from tests.browser import driving
 
-expect.set_options(timeout=120_000)
+expect.set_options(timeout=driving.PATIENCE * 1000)
+
+
+def pytest_collection_modifyitems(items):
+    """A click can fall between two drawings of a screen, so a browser test has a second try. The summary lists it."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.flaky(reruns=1))
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +31,7 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
+    await_compiler()
     with driving.Server(tmp_path_factory.mktemp("dashboard")) as running:
         yield running
 

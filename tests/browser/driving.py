@@ -11,14 +11,18 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from weakref import WeakSet
 
-from playwright.sync_api import Browser, Locator, Page, Playwright, Route
+from playwright.sync_api import Browser, Locator, Page, Playwright, Route, WebSocket
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Draft
 from relocation_core.storage.store import Store
 
 ROOT = Path(__file__).resolve().parents[2]
+PATIENCE = 45  # seconds
 _QUIET_CHROMIUM = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -31,7 +35,8 @@ IS_AT_REST = """() => {
   return document.querySelector("[data-testid=stApp]")?.dataset.testScriptState === "notRunning"
     && document.querySelector(".st-key-navigation") !== null
     && !all("[data-stale=true], [data-testid=stSkeleton]").length
-    && all("iframe[title$=st_folium]").every((frame) => frame.contentWindow.convoyView?.painting)
+    && all("iframe[title$=st_folium]").every((frame) => frame.contentWindow.convoyView?.painting
+      && frame.clientHeight > 0 && frame.contentWindow.convoyView.map.getSize().y > 0)
     && all("[data-testid=stPlotlyChart]").every((chart) => chart.querySelector(".main-svg"));
 }"""
 _STATION_PIXEL = """(id) => {
@@ -40,6 +45,7 @@ _STATION_PIXEL = """(id) => {
   const { x, y } = frame.getBoundingClientRect();
   return [x + at.x + 1, y + at.y + 1];
 }"""
+_unanswered: WeakSet[Page] = WeakSet()  # tabs that have asked for a run of the script, and not heard of its end
 
 
 class Server:
@@ -108,14 +114,36 @@ def new_page(browser: Browser, outside: list[str] | None = None, **options: Any)
 
     context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options})
     context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
-    context.set_default_timeout(120_000)  # the very first solve waits for the search to be compiled
-    return context.new_page()
+    context.set_default_timeout(PATIENCE * 1000)
+    page = context.new_page()
+    page.on("websocket", lambda connection: _follow_runs(page, connection))
+    return page
+
+
+def _follow_runs(page: Page, connection: WebSocket) -> None:
+    """The screen looks at rest until the server begins a run, which on a busy machine outlasts any pause."""
+
+    def sent(frame: Any) -> None:
+        if BackMsg.FromString(frame).HasField("rerun_script"):
+            _unanswered.add(page)
+
+    def received(frame: Any) -> None:
+        message = ForwardMsg.FromString(frame)
+        if message.HasField("script_finished") and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+            _unanswered.discard(page)
+
+    connection.on("framesent", sent)
+    connection.on("framereceived", received)
+    connection.on("close", lambda _: _unanswered.discard(page))
 
 
 def settle(page: Page) -> None:
-    """Wait until the screen has been drawn and no script has run for a moment."""
+    """Wait until the server has answered every action, and the screen has been drawn."""
     page.wait_for_function(IS_AT_REST)
     page.wait_for_timeout(150)
+    deadline = time.monotonic() + PATIENCE
+    while page in _unanswered and time.monotonic() < deadline:
+        page.wait_for_timeout(20)
     page.wait_for_function(IS_AT_REST)
 
 

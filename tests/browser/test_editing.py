@@ -28,6 +28,8 @@ def test_ranges_a_base_and_a_crew_are_edited(server, page):
     visit(page, "Solve")
     page.get_by_text("Crew: names").click()
     press(page, "Add a base")
+    expect(page.get_by_text("Click the place of the new base")).to_be_visible()
+    settle(page)
     click(page, 330, 480)
     enter(page, "Name", "Yard")
     choose(page, "Drivers who start and end here", "Driver 2")
