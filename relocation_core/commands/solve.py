@@ -1,6 +1,7 @@
 """`relocate solve`: plan a scenario."""
 
 import argparse
+import re
 import signal
 import sys
 import threading
@@ -13,6 +14,7 @@ from relocation_core.formats.scenario_json import load_scenario
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective, Plan
 from relocation_core.model.scenario import Scenario
+from relocation_core.model.values import shown
 from relocation_core.model.wording import counted, headline, vehicles
 from relocation_core.solvers.options import METHODS, Progress, SolveOptions
 
@@ -29,6 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--steps", type=int, metavar="N", help="search this many steps, for a repeatable plan")
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
     parser.add_argument("--start", metavar="PLAN", help="an earlier plan to start from")
+    parser.add_argument("--keep", metavar="N,N", help="these drivers keep their stops and loads of the start plan")
+    parser.add_argument("--steady", action="store_true", help="change as few tours of the start plan as is worthwhile")
     parser.add_argument("--out", metavar="PLAN", help="where to write the plan")
     parser.add_argument("--quiet", action="store_true", help="show no progress")
 
@@ -52,11 +56,12 @@ def scenario_from_arguments(args: argparse.Namespace) -> Scenario:
 
 def run(args: argparse.Namespace) -> int:
     scenario = scenario_from_arguments(args)
-    given = {key: getattr(args, key) for key in ("method", "time_limit", "seed", "steps", "workers")}
+    given = {key: getattr(args, key) for key in ("method", "time_limit", "seed", "steps", "workers", "steady")}
     options = SolveOptions(
         **given,
         objective=args.objective or scenario.usual_objective,
         start=load_plan(args.start) if args.start else None,
+        keep=() if args.keep is None else _numbers(args.keep),
     )
     if args.out and (Path(args.out).is_dir() or not Path(args.out).parent.is_dir()):
         raise InputError(f"{args.out}: cannot be written. Name a file in a folder that exists.")
@@ -68,6 +73,12 @@ def run(args: argparse.Namespace) -> int:
         left = vehicles(scenario, plan.cars_left)
         print(f"{left} left over, at {counted(len(plan.unserved), 'station')} off target.")
     return 0 if plan.is_complete else 1
+
+
+def _numbers(text: str) -> tuple[int, ...]:
+    if not re.fullmatch(r" *[0-9]{1,9} *(, *[0-9]{1,9} *)*", text):
+        raise InputError(f"--keep is {shown(text)}. Give drivers' numbers with commas between them, such as 2,3.")
+    return tuple(map(int, text.split(",")))
 
 
 def _solve_until_interrupted(scenario: Scenario, options: SolveOptions, *, quiet: bool) -> Plan:

@@ -18,6 +18,10 @@ _ID: _Kind = (is_text, "a station id in quotes")
 _NUMBER: _Kind = (lambda value: is_number(value, -1e18, 1e18), "a number")
 _WHOLE: _Kind = (lambda value: is_count(value, -(10**9), 10**9), "a whole number")
 _LIST: _Kind = (lambda value: isinstance(value, list), "a list")
+_DRIVERS: _Kind = (
+    lambda value: isinstance(value, list) and all(is_count(whole(number), 1, 10**9) for number in value),
+    "a list of drivers' numbers",
+)
 _OBJECT: _Kind = (lambda value: isinstance(value, dict), "an object")
 _REQUIRED = object()
 
@@ -40,6 +44,7 @@ def dict_from_plan(plan: Plan) -> dict[str, Any]:
         "reason": plan.reason,
         "unserved": dict(plan.unserved),
         "cars_left_bound": plan.cars_left_bound,
+        "kept": list(plan.kept),
         "notes": list(plan.notes),
         "seconds": plan.seconds,
         "fingerprint": plan.fingerprint,
@@ -55,6 +60,7 @@ def dict_from_plan(plan: Plan) -> dict[str, Any]:
         "lower_bound": plan.lower_bound,
         "finish_bound": plan.finish_bound,
         **({} if plan.total_cost is None else {"total_cost": plan.total_cost, "cost_bound": plan.cost_bound}),
+        **({} if plan.kept_bound is None else {"kept_bound": plan.kept_bound}),
         "tours": _list_from_tours(plan.tours),
     } | {key: value for key, value in optional.items() if value}
 
@@ -73,11 +79,12 @@ def plan_from_dict(data: Any) -> Plan:
         unserved={name: _field(unserved, name, _WHOLE, "Unserved") for name in unserved},
         cars_left_bound=_field(data, "cars_left_bound", _WHOLE, "Plan", 0),
         format_version=FORMATS.index(data.get("format", FORMATS[0])) + 1,
+        kept=tuple(map(whole, _field(data, "kept", _DRIVERS, "Plan", []))),
         notes=tuple(map(str, _field(data, "notes", _LIST, "Plan", []))),
         **{key: _field(data, key, _NUMBER, "Plan", 0.0) for key in ("total_length", "seconds")},
         **{
             key: _field(data, key, _NUMBER, "Plan", None)
-            for key in ("lower_bound", "finish_bound", "total_cost", "cost_bound")
+            for key in ("lower_bound", "finish_bound", "total_cost", "cost_bound", "kept_bound")
         },
         **{key: _field(data, key, _TEXT, "Plan", "") for key in ("method", "found_by", "reason", "fingerprint")},
     )

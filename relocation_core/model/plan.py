@@ -54,6 +54,8 @@ class Plan:
     `unrepaired` is LiftFlow's schedule before horizon and capacity were mended, where that was needed.
     `total_cost` is at the scenario's rates, if it has any, and `cost_bound` holds for that of every complete plan.
     No plan leaves fewer cars unmoved than `cars_left_bound`.
+    The drivers in `kept` were held to their earlier tours. `kept_bound` holds for the `value` of every complete plan
+    that keeps those; the other bounds and the status do not depend on them.
     `fingerprint` and `format_version` are those of the scenario that was solved.
     """
 
@@ -75,6 +77,8 @@ class Plan:
     cost_bound: float | None = None
     cars_left_bound: int = 0
     format_version: int = 1
+    kept: tuple[int, ...] = ()
+    kept_bound: float | None = None
 
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)
@@ -110,7 +114,14 @@ class Plan:
     @property
     def gap(self) -> float | None:
         """(value − bound) ÷ value for the plan's objective; None without a complete plan and a bound."""
-        value, bound = self.value, self.bound
+        return self._gap_to(self.bound)
+
+    @property
+    def kept_gap(self) -> float | None:
+        """As `gap`, among the plans that keep the same tours."""
+        return self._gap_to(self.kept_bound)
+
+    def _gap_to(self, bound: float | None) -> float | None:
         if not self.is_complete or bound is None:
             return None
-        return max(0.0, 1 - bound / value) if value > 0 else 0.0
+        return max(0.0, 1 - bound / self.value) if self.value > 0 else 0.0

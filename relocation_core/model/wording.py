@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 
-from relocation_core.model.plan import Plan
+from relocation_core.model.plan import OPTIMAL_GAP, Plan
 from relocation_core.model.scenario import Draft
 
 _BEST = {"length": "the shortest possible", "makespan": "the earliest possible finish", "cost": "the lowest possible"}
@@ -16,6 +17,19 @@ def counted(count: int, noun: str) -> str:
 def vehicles(scenario: Draft, count: int) -> str:
     """A count in the scenario's words: "1 car", "692 bikes"."""
     return counted(count, scenario.vehicle)
+
+
+def names_of(scenario: Draft, drivers: Sequence[int]) -> str:
+    """Drivers by name: "Driver 2 and Small van". More than four are counted."""
+    if len(drivers) > 4:
+        return counted(len(drivers), "driver")
+    names = [scenario.driver(number).name for number in drivers]
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def with_kept(scenario: Draft, drivers: Sequence[int]) -> str:
+    """The opening of a sentence that holds only while these drivers keep their tours."""
+    return f"With the tour{'s' if len(drivers) > 1 else ''} of {names_of(scenario, drivers)} kept"
 
 
 def money(amount: float) -> str:
@@ -78,7 +92,8 @@ def headline(scenario: Draft, plan: Plan) -> str:
     effort = f"in {span(plan.finish)}, {length if scenario.travel.unit else f'length {length}'}"
     effort += "" if plan.total_cost is None else f", at a cost of {money(plan.total_cost)}"
     if plan.is_complete:
-        return f"{crew} {vehicles(scenario, cars_moved(scenario, plan))} {effort}{_quality(plan)}."
+        moved = vehicles(scenario, cars_moved(scenario, plan))
+        return f"{crew} {moved} {effort}{_quality(plan)}.{_if_kept(scenario, plan)}"
     moved = f"{cars_moved(scenario, plan):,} of {vehicles(scenario, scenario.cars_to_move)}"
     return " ".join(filter(None, (f"{crew} {moved} {effort}.", most_movable(scenario, plan), plan.reason)))
 
@@ -105,6 +120,14 @@ def _quality(plan: Plan) -> str:
     if plan.gap is None or plan.gap >= 1:
         return ""
     return f", at most {excess(1, 1 - plan.gap)} above {best}"
+
+
+def _if_kept(scenario: Draft, plan: Plan) -> str:
+    gap = plan.kept_gap
+    if not plan.kept or plan.status == "optimal" or gap is None or gap >= 1:
+        return ""
+    quality = "proved" if gap <= OPTIMAL_GAP else f"at most {excess(1, 1 - gap)} above"
+    return f" {with_kept(scenario, plan.kept)}, it is {quality} {_BEST[plan.objective]}."
 
 
 def excess(value: float, bound: float) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from relocation_core.model.errors import InputError
-from relocation_core.model.limits import MAX_TIME_LIMIT
+from relocation_core.model.limits import MAX_DRIVERS, MAX_TIME_LIMIT
 from relocation_core.model.plan import Objective, Plan
 from relocation_core.model.values import is_count, is_number, shown
 
@@ -16,6 +16,8 @@ class SolveOptions:
     """`time_limit` is in seconds. `workers` is the number of cores to use; None takes all.
 
     `start` is an earlier plan to begin from. It may be for other settings or counts: what fits is used.
+    The drivers in `keep`, by number, keep their stops and loads of `start`; one who has no tour there gets none.
+    If `steady`, the other tours of `start` change only where that saves something real.
     With `steps`, `auto` runs the search alone for that many steps, and the same seed gives the same plan.
     """
 
@@ -26,8 +28,12 @@ class SolveOptions:
     workers: int | None = None
     start: Plan | None = None
     steps: int | None = None
+    keep: tuple[int, ...] = ()
+    steady: bool = False
 
     def __post_init__(self) -> None:
+        is_list = isinstance(self.keep, tuple | list | set | frozenset)
+        are_drivers = is_list and all(is_count(number, 1, MAX_DRIVERS) for number in self.keep)
         checks = (
             ("method", self.method in METHODS, f"one of {', '.join(METHODS)}"),
             ("time_limit", is_number(self.time_limit, 1e-3, MAX_TIME_LIMIT), f"0.001 to {MAX_TIME_LIMIT:,} seconds"),
@@ -45,8 +51,15 @@ class SolveOptions:
             problems.append(
                 f"The method {self.method} only lowers distance or cost. To finish earliest, use auto or ten."
             )
+        if not are_drivers:
+            problems.append(
+                f"The drivers to keep are {shown(self.keep)}. List their numbers, from 1 to {MAX_DRIVERS:,}."
+            )
+        elif (self.keep or self.steady) and self.start is None:
+            problems.append("Tours can only be kept from an earlier plan. Give that plan as the start.")
         if problems:
             raise InputError(*problems)
+        object.__setattr__(self, "keep", tuple(sorted({int(number) for number in self.keep})))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Solving around tours that stay as they are."""
