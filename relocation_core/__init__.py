@@ -13,13 +13,15 @@ if TYPE_CHECKING:
     from relocation_core.model.cost import Effort, Rates
     from relocation_core.model.driver import CrewMember
     from relocation_core.model.errors import InputError
-    from relocation_core.model.plan import Move, Plan, Tour
+    from relocation_core.model.plan import Move, Plan, Revision, Tour
     from relocation_core.model.replay import Cause, Replay, Wait, replay
     from relocation_core.model.rules import Violation
     from relocation_core.model.scenario import Scenario
     from relocation_core.model.station import Station
     from relocation_core.model.stops import Stop
     from relocation_core.model.travel import Edges, Matrices, StraightLine
+    from relocation_core.replanning.mishaps import Mishaps
+    from relocation_core.replanning.solving import replan
     from relocation_core.solvers.options import Progress, SolveOptions
     from relocation_core.solvers.solving import solve
 
@@ -30,11 +32,13 @@ __all__ = [
     "Effort",
     "InputError",
     "Matrices",
+    "Mishaps",
     "Move",
     "Plan",
     "Progress",
     "Rates",
     "Replay",
+    "Revision",
     "Scenario",
     "SolveOptions",
     "Station",
@@ -46,6 +50,7 @@ __all__ = [
     "load_plan",
     "load_sample",
     "load_scenario",
+    "replan",
     "replay",
     "save_plan",
     "save_scenario",
@@ -57,6 +62,7 @@ _HOMES = (
     *(f"model.{name}" for name in ("errors", "station", "travel", "plan", "scenario", "replay")),
     *(f"formats.{name}" for name in ("scenario_json", "plan_json", "samples")),
     *(f"solvers.{name}" for name in ("options", "solving")),
+    "replanning.solving",
 )
 
 

@@ -1,18 +1,15 @@
 """A planner's edits to the crew, whose shifts are clock times. Each returns a new draft, or raises InputError."""
 
 import dataclasses
-import re
 from collections.abc import Collection, Mapping, Sequence
 
 from relocation_core.editing.stations import Cells, check_editable
 from relocation_core.formats.documents import whole
+from relocation_core.model.clocks import DAY, minute_of_night
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
-from relocation_core.model.values import shown
-from relocation_core.model.wording import clock, shift_start_minutes
-
-_DAY = 24 * 60
+from relocation_core.model.wording import clock
 
 
 def roster(draft: Draft) -> list[CrewMember]:
@@ -65,9 +62,9 @@ def _changed(draft: Draft, row: int, member: CrewMember, cells: Cells) -> CrewMe
         return member
     place = f"Crew row {row + 1}" + (f" ({member.name})" if member.name else "")
     values = {key: getattr(CrewMember, key) if value in (None, "") else whole(value) for key, value in cells.items()}
-    values |= {key: _minutes(draft, cells[key], place) for key in ("begins", "until") if cells.get(key)}
+    values |= {key: minute_of_night(draft, str(cells[key]), place) for key in ("begins", "until") if cells.get(key)}
     changed = dataclasses.replace(member, **values)
-    if cells.get("begins") and changed.begins > max(_DAY / 2, draft.horizon or 0):
+    if cells.get("begins") and changed.begins > max(DAY / 2, draft.horizon or 0):
         raise InputError(
             f"{place}: {clock(draft, changed.begins)} is before the night starts at {clock(draft, 0)}. "
             "Give a later time, or set the shift start earlier."
@@ -78,10 +75,3 @@ def _changed(draft: Draft, row: int, member: CrewMember, cells: Cells) -> CrewMe
             f"{clock(draft, changed.begins)}. Change the other time first."
         )
     return changed
-
-
-def _minutes(draft: Draft, text: object, place: str) -> int:
-    """From the shift start until the clock next shows `text`."""
-    if not (match := re.fullmatch(r"([01]?[0-9]|2[0-4])(?:[:.h]?([0-5][0-9])(?::00)?)?", str(text).strip())):
-        raise InputError(f"{place}: {shown(text)} is no time of day. Give one such as 23:30.")
-    return (int(match[1]) * 60 + int(match[2] or 0) - shift_start_minutes(draft)) % _DAY

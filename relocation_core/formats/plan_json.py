@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from relocation_core.formats.documents import json_from_bytes, read_bytes, whole, write_whole
 from relocation_core.model.errors import InputError
-from relocation_core.model.plan import Move, Objective, Plan, Status, Tour
+from relocation_core.model.plan import Move, Objective, Plan, Revision, Status, Tour
 from relocation_core.model.values import is_count, is_number, is_text, shown
 
 FORMATS = ("relocation-plan/1", "relocation-plan/2")
@@ -49,6 +49,7 @@ def dict_from_plan(plan: Plan) -> dict[str, Any]:
         "seconds": plan.seconds,
         "fingerprint": plan.fingerprint,
         "unrepaired": _list_from_tours(plan.unrepaired),
+        "revision": plan.revision and _dict_from_revision(plan.revision),
     }
     return {
         "format": FORMATS[plan.format_version - 1],
@@ -76,6 +77,7 @@ def plan_from_dict(data: Any) -> Plan:
         objective=_field(data, "objective", _one_of(get_args(Objective)), "Plan", "length"),
         tours=_tours_from_list(_field(data, "tours", _LIST, "Plan", [])),
         unrepaired=_tours_from_list(_field(data, "unrepaired", _LIST, "Plan", [])),
+        revision=_revision_from_dict(_field(data, "revision", _OBJECT, "Plan", None)),
         unserved={name: _field(unserved, name, _WHOLE, "Unserved") for name in unserved},
         cars_left_bound=_field(data, "cars_left_bound", _WHOLE, "Plan", 0),
         format_version=FORMATS.index(data.get("format", FORMATS[0])) + 1,
@@ -87,6 +89,23 @@ def plan_from_dict(data: Any) -> Plan:
             for key in ("lower_bound", "finish_bound", "total_cost", "cost_bound", "kept_bound")
         },
         **{key: _field(data, key, _TEXT, "Plan", "") for key in ("method", "found_by", "reason", "fingerprint")},
+    )
+
+
+def _dict_from_revision(revision: Revision) -> dict[str, Any]:
+    tours = {"done": _list_from_tours(revision.done), "earlier": _list_from_tours(revision.earlier)}
+    return {"number": revision.number, "at": revision.at, "happened": list(revision.happened), **tours}
+
+
+def _revision_from_dict(data: dict[str, Any] | None) -> Revision | None:
+    if data is None:
+        return None
+    return Revision(
+        at=_field(data, "at", _NUMBER, "Revision", None),
+        done=_tours_from_list(_field(data, "done", _LIST, "Revision", [])),
+        earlier=_tours_from_list(_field(data, "earlier", _LIST, "Revision", [])),
+        number=_field(data, "number", _WHOLE, "Revision", 1),
+        happened=tuple(map(str, _field(data, "happened", _LIST, "Revision", []))),
     )
 
 

@@ -24,7 +24,7 @@ from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, 
 from relocation_core.model.values import is_number, shown
 
 FORMATS = ("relocation-scenario/1", "relocation-scenario/2")
-_SECOND_KEYS = ("vehicles", "handling_time", "rates", "crew")
+_SECOND_KEYS = ("vehicles", "handling_time", "rates", "crew", "now")
 _SECOND_STATION_KEYS = ("target_min", "target_max", "priority")
 _CREW_KEYS = {each.name: "from" if each.name == "begins" else each.name for each in dataclasses.fields(CrewMember)}
 _RATE_KEYS = tuple(each.name for each in dataclasses.fields(Rates))
@@ -125,6 +125,7 @@ def operator_terms(scenario: Draft) -> dict[str, Any]:
         "handling_time": scenario.handling_time,
         "rates": scenario.rates and dataclasses.asdict(scenario.rates),
         "crew": [_dict_from_member(member) for member in scenario.crew],
+        "now": scenario.now,
     }
     return {key: value for key, value in terms.items() if value}
 

@@ -7,8 +7,9 @@ from relocation_core.importing.reading.cells import Typed, is_blank, number_from
 from relocation_core.importing.reading.crew_tables import CrewTable, crew_table
 from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.importing.reading.sources import Upload, read_crew_sheet, read_grid
-from relocation_core.importing.reading.times import DAY, clock_from_cell, ends_of_shift
+from relocation_core.importing.reading.times import clock_from_cell, ends_of_shift
 from relocation_core.importing.reading.vocabulary import TOTAL
+from relocation_core.model.clocks import DAY, next_showing
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CONVOY, MAX_DRIVERS, MAX_MAGNITUDE
@@ -158,7 +159,7 @@ def _station(draft: Draft, cell: str | None, matcher: IdMatcher) -> str | None:
 def _minutes(draft: Draft, cell: str, earliest: float) -> float:
     """Minutes into the night. A clock time is the first such from `earliest` on."""
     if (time := clock_from_cell(cell)) is not None:
-        return earliest + (time - shift_start_minutes(draft) - earliest) % DAY
+        return next_showing(draft, time, earliest)
     minutes = number_from_cell(cell.removesuffix("min").strip())
     if (
         minutes is None

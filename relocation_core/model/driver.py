@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from relocation_core.model.limits import MAX_CONVOY, MAX_MAGNITUDE, MAX_TEXT
 from relocation_core.model.values import is_count, is_number, is_text, shown
@@ -70,6 +70,14 @@ class Driver:
     def terms(self) -> tuple[object, ...]:
         """Drivers of equal terms can take each other's tours."""
         return self.start_at, self.end_at, self.convoy_capacity, self.begins, self.until, self.underway, self.load
+
+
+def not_before(member: CrewMember, now: float) -> CrewMember:
+    """The part of a shift that is left at minute `now`. Faulty terms stay as they are, to be reported."""
+    if not (isinstance(member, CrewMember) and is_number(member.begins) and member.begins < now):
+        return member
+    is_over = member.until is not None and is_number(member.until, member.begins, now)
+    return replace(member, begins=now, until=now if is_over else member.until)
 
 
 def distinct_names(crew: Sequence[CrewMember]) -> dict[int, str]:

@@ -45,6 +45,21 @@ class Tour:
 
 
 @dataclass(frozen=True)
+class Revision:
+    """What a revised plan remembers. It takes over at minute `at`, or before the night if that is None.
+
+    `done` is what was driven until then, over all re-plans, and `earlier` the tours from then on that it replaces.
+    The night's first revision has the `number` 1. `happened` says why, in sentences of plain text.
+    """
+
+    at: float | None
+    done: tuple[Tour, ...] = ()
+    earlier: tuple[Tour, ...] = ()
+    number: int = 1
+    happened: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Plan:
     """A solver's answer.
 
@@ -79,6 +94,7 @@ class Plan:
     format_version: int = 1
     kept: tuple[int, ...] = ()
     kept_bound: float | None = None
+    revision: Revision | None = None
 
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)

@@ -14,7 +14,7 @@ import numpy as np
 from relocation_core.model import limits
 from relocation_core.model.cost import Rates
 from relocation_core.model.demand import Demand
-from relocation_core.model.driver import CrewMember, Driver, distinct_names
+from relocation_core.model.driver import CrewMember, Driver, distinct_names, not_before
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective, cars_among
 from relocation_core.model.station import Station
@@ -34,6 +34,7 @@ class Draft:
     The rest is optional. Taking or dropping a vehicle costs `handling_time`. Item n of `crew` has driver n's own
     terms: drivers past its end have the usual ones, and items past `drivers` are off duty. `rates` give a plan its
     cost. `vehicles` only chooses the words. `demand` is what trips have taught, and bears on no plan.
+    The rest of a night is planned from minute `now`: every driver on duty is then listed, and none begins before it.
     """
 
     stations: tuple[Station, ...] = ()
@@ -50,10 +51,15 @@ class Draft:
     crew: tuple[CrewMember, ...] = ()
     rates: Rates | None = None
     demand: Demand | None = None
+    now: float = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stations", tuple(self.stations))
         object.__setattr__(self, "crew", tuple(self.crew))
+        if is_number(self.now) and self.now:
+            unlisted = self.drivers - len(self.crew) if is_count(self.drivers, 1, limits.MAX_DRIVERS) else 0
+            crew = (*self.crew, *[CrewMember()] * unlisted)
+            object.__setattr__(self, "crew", tuple(not_before(member, self.now) for member in crew))
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed. A Scenario's copy is validated; a Draft's is not."""
@@ -86,12 +92,18 @@ class Draft:
 
     def driver(self, number: int) -> Driver:
         """The terms of driver `number`, counting from 1."""
-        own = self.crew[number - 1] if 1 <= number <= len(self.crew) else CrewMember()
+        own = self.crew[number - 1] if 1 <= number <= len(self.crew) else CrewMember(begins=self.now)
         until = min(math.inf if end is None else float(end) for end in (own.until, self.horizon))
         places = (own.start_at or self.depot, own.end_at or self.depot)
         convoy = own.convoy_capacity or self.convoy_capacity
         name = self._driver_names.get(number, f"Driver {number}")
         return Driver(number, name, *places, convoy, float(own.begins), until, own.underway, own.load)
+
+    def has_left(self, number: int) -> bool:
+        """Whether the driver's own shift is empty, as after dropping out. Overtime does not bring them back."""
+        driver = self.driver(number)
+        is_empty = 1 <= number <= len(self.crew) and self.crew[number - 1].until == driver.begins
+        return is_empty and driver.start_at == driver.end_at
 
     @cached_property
     def _driver_names(self) -> dict[int, str]:
@@ -189,6 +201,8 @@ class Draft:
             )
         if self.horizon is not None and not is_number(self.horizon):
             yield f"Horizon (T) is {shown(self.horizon)}. Use a number from 0 to 1,000,000,000, or null for no limit."
+        if not is_number(self.now):
+            yield f"The time of the re-plan (now) is {shown(self.now)}. Use minutes from 0 to 1,000,000,000."
         if not is_number(self.stop_time):
             yield f"Stop time (stop_time) is {shown(self.stop_time)}. Use a number from 0 to 1,000,000,000."
         if not is_number(self.handling_time, 0, limits.MAX_HANDLING_TIME):

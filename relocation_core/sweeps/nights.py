@@ -37,7 +37,7 @@ def seated(scenario: Draft, tours: Iterable[Tour], drivers: int) -> tuple[Tour, 
 def _terms(scenario: Draft, number: int) -> CrewMember:
     """Unlike `Driver.terms`, two that are equal stay so under any L and T."""
     own, driver = scenario.crew[number - 1] if number <= len(scenario.crew) else CrewMember(), scenario.driver(number)
-    return dataclasses.replace(own, name="", start_at=driver.start_at, end_at=driver.end_at)
+    return dataclasses.replace(own, name="", start_at=driver.start_at, end_at=driver.end_at, begins=driver.begins)
 
 
 def homeward(scenario: Scenario) -> tuple[Tour, ...]:

@@ -1,0 +1,49 @@
+"""Times of day as people write them, and where they fall in a night. `wording.clock` is the way back."""
+
+import re
+
+from relocation_core.model.errors import InputError
+from relocation_core.model.scenario import Draft
+from relocation_core.model.values import shown
+from relocation_core.model.wording import shift_start_minutes
+
+DAY = 24 * 60
+_CLOCK = re.compile(
+    r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[ t]|1 day, )?"  # a workbook's date, or its 26:00
+    r"([0-9]{1,2})(?:( ?[:h.] ?)?([0-5][0-9])(?::[0-5][0-9](?:\.[0-9]+)?)?)? ?(h|uhr|[ap]\.? ?m\.?)?"
+)
+
+
+def time_of_day(text: str, *, is_certain: bool = False) -> int | None:
+    """Minutes after midnight from "22:30", "22h30", "22.30", "22 Uhr" or "10:30 pm".
+
+    Where the text `is_certain` to mean a time of day, "22" and "2230" count too, and a roster's "26:00" does not.
+    """
+    found = _CLOCK.fullmatch(text.lower())
+    if not found or not (is_certain or found[2] or (found[4] and not found[3])):
+        return None
+    hours, half = int(found[1]), (found[4] or " ")[0]
+    if hours > (12 if half in "ap" else 24 if is_certain else 36):
+        return None
+    return ((hours % 12 + 12 * (half == "p") if half in "ap" else hours) * 60 + int(found[3] or 0)) % DAY
+
+
+def next_showing(draft: Draft, time: int, earliest: float = 0) -> float:
+    """The first minute of the night, from `earliest` on, at which the clock shows this `time_of_day`."""
+    return earliest + (time - shift_start_minutes(draft) - earliest) % DAY
+
+
+def minute_of_night(draft: Draft, text: str, place: str, end: float | None = None) -> float:
+    """The minute that a typed time means, such as "23:30" or "01:00 (day 3)". `place` names it in a refusal.
+
+    Given the night's `end`, a time outside the night is before it, and may be negative, if that is the nearer side.
+    """
+    dated = re.fullmatch(r"(.*?) ?\(?day ([1-9][0-9]{0,3})\)?", text.strip().lower())
+    if (time := time_of_day(dated[1] if dated else text.strip(), is_certain=True)) is None:
+        raise InputError(f"{place}: {shown(text)} is no time of day. Give one such as 23:30.")
+    if dated:
+        return (int(dated[2]) - 1) * DAY + time - shift_start_minutes(draft)
+    if end is None:
+        return next_showing(draft, time)
+    minute = next_showing(draft, time, int(draft.now))
+    return minute - DAY if minute - end > draft.now + DAY - minute else minute

@@ -1,0 +1,64 @@
+"""Whose sheets a revised plan changes, and how."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from relocation_core.model.plan import Move, Plan, Tour
+from relocation_core.model.scenario import Draft
+from relocation_core.model.wording import clock, counted, span
+
+Kind = Literal["same", "times", "stops"]
+_UNNOTICED = 0.5  # minutes: a sheet shows whole ones
+
+
+@dataclass(frozen=True)
+class SheetChange:
+    """`kind` is "stops" if stations, their order or loads differ. `sentence` is plain text, and names the driver."""
+
+    driver: int
+    kind: Kind
+    sentence: str
+
+
+def sheet_changes(scenario: Draft, plan: Plan) -> list[SheetChange]:
+    """For each driver who had or has drives ahead, by number. Empty for a plan that revises none."""
+    if plan.revision is None:
+        return []
+    earlier, revised = _drives(plan.revision.earlier), _drives(plan.tours)
+    changes = []
+    for number in sorted({*earlier, *revised}):
+        kind, words = _compare(scenario, earlier.get(number, []), revised.get(number, []))
+        changes.append(SheetChange(number, kind, f"{scenario.driver(number).name}: {words}."))
+    return changes
+
+
+def _drives(tours: Sequence[Tour]) -> dict[int, list[Move]]:
+    return {tour.driver: drives for tour in tours if (drives := [move for move in tour.moves if not move.is_wait])}
+
+
+def _compare(scenario: Draft, old: Sequence[Move], new: Sequence[Move]) -> tuple[Kind, str]:
+    if not new:
+        return "stops", f"no more stops, instead of {len(old):,}"
+    finish = f"done at {clock(scenario, new[-1].arrive)}"
+    if not old:
+        return "stops", f"a new tour of {counted(len(new), 'stop')}, {finish}"
+    if clock(scenario, old[-1].arrive) != clock(scenario, new[-1].arrive):
+        finish += f" instead of {clock(scenario, old[-1].arrive)}"
+    before, after = [move.destination for move in old], [move.destination for move in new]
+    if before != after:
+        differences = (("adds", Counter(after) - Counter(before)), ("skips", Counter(before) - Counter(after)))
+        parts = [f"{verb} {_listed(scenario, list(stations))}" for verb, stations in differences if stations]
+        return "stops", f"{'; '.join(parts) or 'the same stations in another order'}; {finish}"
+    if [move.load for move in old] != [move.load for move in new]:
+        return "stops", f"the same stations with other numbers of {scenario.vehicles}; {finish}"
+    shift = max((one.arrive - other.arrive for one, other in zip(new, old, strict=True)), key=abs)
+    if abs(shift) < _UNNOTICED:
+        return "same", "no change"
+    return "times", f"the same stops, up to {span(abs(shift))} {'later' if shift > 0 else 'earlier'}; {finish}"
+
+
+def _listed(scenario: Draft, stations: Sequence[str]) -> str:
+    names = ", ".join(scenario.label(station) for station in stations[:3])
+    return names + (f" and {len(stations) - 3:,} more" if len(stations) > 3 else "")

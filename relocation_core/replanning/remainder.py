@@ -1,0 +1,292 @@
+"""The rest of a night, as an ordinary scenario on the same clock and with the same driver numbers."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from relocation_core.editing.crew import roster
+from relocation_core.editing.targets import match_totals
+from relocation_core.model.driver import CrewMember
+from relocation_core.model.errors import InputError
+from relocation_core.model.plan import INSTANT, Plan, Revision, Tour
+from relocation_core.model.replay import replay, replay_tours
+from relocation_core.model.scenario import Draft, Scenario
+from relocation_core.model.timing import Leg, Route, routes_from_tours, tours_from_routes
+from relocation_core.model.values import is_number, shown
+from relocation_core.model.wording import clock, counted, vehicles
+from relocation_core.replanning.mishaps import Mishaps
+from relocation_core.replanning.ways_out import WaysOut
+from relocation_core.replanning.whereabouts import Position, done_so_far, unloaded_by, whereabouts
+
+
+@dataclass(frozen=True)
+class Remainder:
+    """`start` is the rest of the old tours, which a mishap may have made invalid. `homeward` then only ends the night.
+
+    `done` is what has been driven or is being driven. `notes` say what had to be decided. `revision` is for the new
+    plan.
+    """
+
+    scenario: Scenario
+    start: Plan
+    done: tuple[Tour, ...]
+    at: float
+    notes: tuple[str, ...]
+    revision: Revision
+    homeward: Plan | None = None
+
+
+def rest_of_night(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps | None = None) -> Remainder:
+    """What is left at minute `at`, if `plan` was followed until then. A time before the night is its start."""
+    mishaps = mishaps or Mishaps()
+    _check(scenario, plan, at, mishaps)
+    cut = _Cut(scenario, plan, max(at, scenario.now), mishaps)
+    rest, start = cut.rest()
+    if not mishaps.upset_the_plan and (clashes := cut.hurried | _troubled(rest, start)):
+        cut = _Cut(scenario, plan, cut.at, mishaps, apart=clashes)
+        rest, start = cut.rest()
+    homeward = None
+    if not _keeps_the_rules(rest, start):
+        routes = cut.find_ways_out()
+        rest, start = cut.rest()
+        homeward = _plan_of(rest, plan, tours_from_routes(rest, routes, wait_for="nothing") or ())
+    earlier = plan.revision or Revision(None, number=0)
+    done, notes = done_so_far(earlier.done, cut.positions), tuple(cut.notes(rest))
+    ahead = tuple(Tour(each.driver.number, tuple(each.ahead)) for each in cut.positions if each.drives_ahead)
+    revision = Revision(cut.at, done, ahead, earlier.number + 1, (*mishaps.in_words(scenario, rest), *notes))
+    return Remainder(rest, start, done, cut.at, notes, revision, homeward)
+
+
+def _check(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps) -> None:
+    if not is_number(at, -1e9):
+        raise InputError(f"The time of the re-plan is {shown(at)}. Give the minutes since the shift start.")
+    if scenario.now and at < math.floor(scenario.now):
+        raise InputError(
+            f"{clock(scenario, at)} is before the last re-plan, at {clock(scenario, scenario.now)}. "
+            "Give a later time, or re-plan the earlier plan."
+        )
+    if scenario.horizon is not None and at > scenario.horizon:
+        raise InputError(
+            f"{clock(scenario, at)} is after the night's end at {clock(scenario, scenario.horizon)}. "
+            "Give an earlier time, or raise the horizon."
+        )
+    if problems := list(dict.fromkeys(mishaps.problems(scenario))):
+        raise InputError(*problems)
+    if violations := replay(scenario, plan).violations:
+        raise InputError(
+            f"The plan does not hold for this scenario. {violations[0].message} "
+            "Give the scenario that it was made for: after a re-plan, that is the rest of the night."
+        )
+
+
+class _Cut:
+    """The night at minute `at`.
+
+    Vehicles that a drive under way is to put down stay aboard, and so reach the station when its driver does, a few
+    minutes sooner than in the plan. At the stations in `apart` those minutes matter: there they arrive on time, as
+    the load of an extra crew item with an empty shift.
+    """
+
+    def __init__(self, scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps, apart: set[str] | None = None):
+        self.scenario, self.plan, self.at, self.mishaps = scenario, plan, at, mishaps
+        self.positions, self.stock = whereabouts(scenario, plan, at)
+        self.deliveries: list[CrewMember] = []
+        self.hurried: set[str] = set()  # where unloading has begun, but cannot be counted as stock
+        self.overtime: dict[int, float] = {}
+        self.places: dict[str, int] = {}  # capacities that have to be higher
+        self.left: dict[int, tuple[int, str]] = {}  # by a lost driver: how many, and where they were bound
+        self.retargeted = 0
+        for position in self.positions:
+            self._settle_unloading(position, apart or set())
+        self.stock |= mishaps.counts
+        for position in self.positions:
+            self._apply_mishaps(position)
+
+    def _settle_unloading(self, position: Position, apart: set[str]) -> None:
+        handling, station, number = self.scenario.handling_time, position.station, position.driver.number
+        if position.unloading and station in apart:
+            count = position.unloading
+            position.unload(count, handling)
+            name = f"Unloaded by driver {number}"
+            terms = {"begins": position.free, "until": position.free, "underway": True, "load": count}
+            self.deliveries.append(CrewMember(name=name, start_at=station, end_at=station, **terms))  # type: ignore[arg-type]
+        elif count := unloaded_by(position, self.at, handling):
+            is_upset = number in self.mishaps.lost or self.mishaps.late.get(number)
+            fits = self.stock[station] + count <= self.scenario.station(station).limit
+            if fits and not is_upset and not self._has_company(position, position.free + count * handling):
+                position.unload(count, handling)
+                self.stock[station] += count
+            else:
+                self.hurried.add(station)
+        position.free = max(position.free, self.at)
+
+    def _has_company(self, position: Position, until: float) -> bool:
+        """Whether another driver could be at the same station before then."""
+        scenario, station = self.scenario, position.station
+        if until <= self.at + INSTANT:
+            return False
+        others = [(each.station, max(each.free, self.at)) for each in self.positions if each is not position]
+        others += [(member.start_at or scenario.depot, self.at) for member in (*self.mishaps.joining, CrewMember())]
+        into = scenario.matrices[1][:, scenario.index[station]]
+        shortest = min((minutes for i, minutes in enumerate(into) if i != scenario.index[station]), default=0)
+        return any(free + (0 if place == station else shortest) < until for place, free in others)
+
+    def _apply_mishaps(self, position: Position) -> None:
+        number = position.driver.number
+        is_lost, delay = number in self.mishaps.lost, self.mishaps.late.get(number, 0)
+        if is_lost and position.load:
+            self.left[number] = position.load, position.station
+        is_limited = self.scenario.station(position.station).capacity is not None
+        if not position.inbound and (is_lost or (delay and is_limited)):  # they go on taking up places there
+            self.stock[position.station] += position.load
+            position.load = 0
+        position.free += delay
+
+    def _has_stopped(self, position: Position) -> bool:
+        return position.driver.number in self.mishaps.lost or self.scenario.has_left(position.driver.number)
+
+    def find_ways_out(self) -> dict[int, Route]:
+        """Routes that only get everybody home. Shifts are made longer, and last of all stations larger, to allow it."""
+        ways, routes = WaysOut(self.scenario, self.stock), {}
+        for position in sorted(self.positions, key=lambda each: (not self._has_stopped(each), each.inbound)):
+            if self._has_stopped(position):
+                if position.load and not ways.park(position):
+                    self.places[position.station] = self.stock[position.station] + sum(
+                        each.load for each in self.positions if each.station == position.station
+                    )
+            elif position.is_out:
+                routes[position.driver.number], finish = ways.home(position)
+                if routes[position.driver.number] and position.driver.until + INSTANT < finish < math.inf:
+                    self.overtime[position.driver.number] = math.ceil(finish - INSTANT / 2)
+        return routes
+
+    def rest(self) -> tuple[Scenario, Plan]:
+        """The scenario, and the rest of the old tours in it."""
+        rest = self._fitted(self._draft()).as_scenario()
+        start = self._old_tours(rest)
+        if any(station.start > (station.capacity or 0) for station in self.scenario.stations if station.limit < 1e9):
+            stock = replay_tours(rest, start.tours).stock  # an over-full station may stay as full as it began
+            peaks = {s.id: min(s.limit, max(cars for _, cars in stock[s.id])) for s in self.scenario.stations}
+            if more := {s.id: int(peaks[s.id]) for s in rest.stations if peaks[s.id] > s.limit}:
+                rest = _with_places(rest, more).as_scenario()
+                start = self._old_tours(rest)
+        return rest, start
+
+    def _draft(self) -> Draft:
+        scenario, members = self.scenario, roster(self.scenario)
+        joined = {member.name for member in self.mishaps.joining if member.name}
+        on_duty = [*map(self._member, self.positions, members), *self.mishaps.joining, *self.deliveries]
+        crew = on_duty + [member for member in members[scenario.drivers :] if member.name not in joined]
+        horizon = scenario.horizon
+        if horizon is not None and (latest := max(self.overtime.values(), default=0)) > horizon:
+            crew = [
+                each if n in self.overtime else replace(each, until=max(each.begins, min(_end(each), horizon)))
+                for n, each in enumerate(crew, 1)
+            ]
+            horizon = latest
+        stations = [replace(station, start=self.stock[station.id]) for station in scenario.stations]
+        draft = scenario.as_draft().replace(
+            stations=stations, crew=crew, drivers=len(on_duty), horizon=horizon, now=self.at
+        )
+        return _with_places(draft, self.places)
+
+    def _member(self, position: Position, own: CrewMember) -> CrewMember:
+        until = self.overtime.get(position.driver.number, own.until)
+        member = replace(own, begins=position.free, until=None if until is None else max(until, position.free))
+        if position.is_out:
+            member = replace(member, start_at=position.station, underway=True, load=position.load)
+        if self._has_stopped(position):
+            member = replace(member, start_at=position.station, end_at=position.station, until=position.free)
+        return member
+
+    def _fitted(self, draft: Draft) -> Draft:
+        """Fresh counts may give a fleet that the ranges do not hold."""
+        least, most = (sum(getattr(station, end) for station in draft.stations) for end in ("least", "most"))
+        if least <= sum(draft.evening_stock.values()) <= most:
+            return draft
+        if all(s.capacity is not None for s in draft.stations):
+            stock = draft.evening_stock
+            if sum((s.capacity or 0) - stock[s.id] for s in draft.stations) < 0:
+                draft = _with_places(draft, stock)
+        fitted = match_totals(draft)
+        pairs = zip(fitted.stations, draft.stations, strict=True)
+        self.retargeted = sum((new.least, new.most) != (old.least, old.most) for new, old in pairs)
+        return fitted
+
+    def _old_tours(self, rest: Scenario) -> Plan:
+        """At their old times as far as the drivers can keep them, or else re-timed, if that keeps the rules."""
+        routes = {}
+        for position in (each for each in self.positions if not self._has_stopped(each)):
+            legs = [Leg(rest.index[move.destination], move.load, move.depart) for move in position.drives_ahead]
+            if legs:
+                legs[0] = legs[0]._replace(not_before=legs[0].not_before - position.unloading * rest.handling_time)
+                routes[position.driver.number] = legs
+        tours = tours_from_routes(rest, routes, wait_for="nothing") or ()
+        if not _keeps_the_rules(rest, start := _plan_of(rest, self.plan, tours)):
+            retimed = tours_from_routes(rest, routes_from_tours(rest, tours))
+            if retimed and _keeps_the_rules(rest, other := _plan_of(rest, self.plan, retimed)):
+                return other if self.mishaps.upset_the_plan else start
+        return start
+
+    def notes(self, rest: Scenario) -> Iterator[str]:
+        for position in self.positions:
+            driver = rest.driver(position.driver.number)
+            if driver.number in self.left:
+                count, bound_for = self.left[driver.number]
+                why = "" if bound_for == position.station else f", since {rest.label(bound_for)} has no room"
+                where = f"{rest.label(position.station)} at {clock(rest, position.free)}"
+                yield f"{driver.name} leaves {vehicles(rest, count)} at {where}{why}."
+            if driver.number in self.overtime:
+                yield (
+                    f"{driver.name} cannot be back by {clock(rest, position.driver.until)}, "
+                    f"so their shift now ends at {clock(rest, driver.until)}."
+                )
+        for name in self.places:
+            yield f"No station has room for the {rest.vehicles} left at {rest.label(name)}, so it is over-full a while."
+        if self.retargeted:
+            yield (
+                f"The fleet is now {vehicles(rest, sum(rest.evening_stock.values()))}, so the "
+                f"{'ranges' if rest.has_ranges else 'targets'} of {counted(self.retargeted, 'station')} were changed."
+            )
+
+
+def _end(member: CrewMember) -> float:
+    return math.inf if member.until is None else member.until
+
+
+def _with_places(draft: Draft, places: dict[str, int]) -> Draft:
+    """With at least these capacities tonight, by id. The planner's own are kept."""
+    stations = [
+        replace(s, capacity=places[s.id]).with_own(s.own)
+        if s.capacity is not None and places.get(s.id, 0) > s.capacity
+        else s
+        for s in draft.stations
+    ]
+    return draft.as_draft().replace(stations=stations)
+
+
+def _troubled(scenario: Scenario, plan: Plan) -> set[str]:
+    """The stations whose stock leaves its limits."""
+    violations = replay_tours(scenario, plan.tours).violations
+    return {each.station for each in violations if each.station and each.rule in ("capacity", "shortage")}
+
+
+def _keeps_the_rules(scenario: Scenario, plan: Plan) -> bool:
+    return replay(scenario, plan).is_valid
+
+
+def _plan_of(scenario: Scenario, old: Plan, tours: tuple[Tour, ...]) -> Plan:
+    played = replay_tours(scenario, tours)
+    unserved = {s.id: need for s in scenario.stations if (need := s.need(played.stock[s.id][-1][1]))}
+    return Plan(
+        "unknown" if unserved else "feasible",
+        tours,
+        played.length,
+        method=old.method,
+        found_by=old.found_by,
+        objective=old.objective,
+        unserved=unserved,
+        fingerprint=scenario.fingerprint,
+        total_cost=scenario.rates.cost_of(played.effort).total if scenario.rates else None,
+        format_version=scenario.format_version,
+    )

@@ -1,0 +1,49 @@
+"""Plan the rest of a night, changing as little as is worthwhile."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from relocation_core.model.plan import Plan
+from relocation_core.model.replay import replay
+from relocation_core.model.scenario import Scenario
+from relocation_core.replanning.mishaps import Mishaps
+from relocation_core.replanning.remainder import Remainder, rest_of_night
+from relocation_core.solvers.options import Progress, SolveOptions
+from relocation_core.solvers.solving import solve
+
+TIME_LIMIT = 3.0  # seconds: drivers are waiting
+
+
+def replan(
+    scenario: Scenario,
+    plan: Plan,
+    at: float,
+    mishaps: Mishaps | None = None,
+    options: SolveOptions | None = None,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> tuple[Scenario, Plan]:
+    """The rest of the night from minute `at`, and its plan, which has a `revision`. Both can be re-planned again.
+
+    The objective is that of `plan`, whatever the `options` say, and their `start` is the rest of its tours.
+    """
+    remainder = rest_of_night(scenario.as_scenario(), plan, at, mishaps)
+    return remainder.scenario, solve_remainder(remainder, options, on_progress=on_progress, should_stop=should_stop)
+
+
+def solve_remainder(
+    remainder: Remainder,
+    options: SolveOptions | None = None,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """The second half of `replan`, for a caller who has made the remainder already."""
+    scenario, start = remainder.scenario, remainder.start
+    options = replace(options or SolveOptions(time_limit=TIME_LIMIT), objective=start.objective, start=start)
+    plan = solve(scenario, replace(options, steady=True), on_progress=on_progress, should_stop=should_stop)
+    if remainder.homeward and not replay(scenario, plan).is_valid:
+        options = replace(options, start=remainder.homeward, keep=())
+        plan = solve(scenario, options, on_progress=on_progress, should_stop=should_stop)
+    return plan.replace(revision=remainder.revision)
