@@ -78,7 +78,7 @@ class Board:
 
     def is_proved(self) -> bool:
         value, bound = self._standing()
-        return value is not None and bound >= value * (1 - OPTIMAL_GAP) and _at_most(bound, value) is not None
+        return value is not None and bound >= value * (1 - OPTIMAL_GAP) and at_most(bound, value) is not None
 
     def _standing(self) -> tuple[float | None, float]:
         plan = self.complete()
@@ -197,7 +197,7 @@ class Board:
 
     def progress(self) -> Progress:
         value, bound = self._standing()
-        shown = None if self.impossible else _at_most(bound, math.inf if value is None else value)
+        shown = None if self.impossible else at_most(bound, math.inf if value is None else value)
         return Progress(self.elapsed(), self.stage, value, shown, self.result() if self.best else None)
 
     def result(self) -> Plan:
@@ -230,16 +230,16 @@ class Board:
     def _with_left_bound(self, plan: Plan) -> Plan:
         least = max(self.cars_left_bound, min(plan.cars_left, 1) if self.impossible else 0)
         if self.best is not None and least > plan.cars_left:
-            return _disproving(plan, f"no plan leaves fewer than {least:,} unmoved")
+            return disproving(plan, f"no plan leaves fewer than {least:,} unmoved")
         return plan.replace(cars_left_bound=min(least, plan.cars_left))
 
     def _with_bounds(self, plan: Plan) -> Plan:
         """Every proof ends up here, a child process's too. One that the complete plan refutes is left out, loudly."""
         plan = plan.replace(
-            lower_bound=_at_most(self.bound, plan.total_length), finish_bound=_at_most(self.finish_bound, plan.finish)
+            lower_bound=at_most(self.bound, plan.total_length), finish_bound=at_most(self.finish_bound, plan.finish)
         )
         if plan.total_cost is not None:
-            plan = plan.replace(cost_bound=_at_most(self.cost_bound, plan.total_cost))
+            plan = plan.replace(cost_bound=at_most(self.cost_bound, plan.total_cost))
         claims = (
             (plan.total_cost is not None and plan.cost_bound is None, f"no plan costs less than {self.cost_bound:.8g}"),
             (plan.lower_bound is None, f"no plan is shorter than {self.bound:.8g}"),
@@ -247,11 +247,11 @@ class Board:
             (bool(self.impossible or self.cars_left_bound), "no complete plan exists"),
         )
         for claim in (claim for is_refuted, claim in claims if is_refuted):
-            plan = _disproving(plan, claim)
+            plan = disproving(plan, claim)
         return plan.replace(status="optimal") if plan.gap is not None and plan.gap <= OPTIMAL_GAP else plan
 
 
-def _disproving(plan: Plan, claim: str) -> Plan:
+def disproving(plan: Plan, claim: str) -> Plan:
     note = (
         f"The solver concluded that {claim}, which this plan disproves. The plan is valid, and that "
         "conclusion is left out. This is a fault in the program: please report it with the scenario."
@@ -272,6 +272,6 @@ def _rounded_up(bound: float, step: float) -> float:
     return max(bound, math.ceil(bound * (1 - 1e-6) / step - 1e-4) * step) if step else bound
 
 
-def _at_most(bound: float, value: float) -> float | None:
+def at_most(bound: float, value: float) -> float | None:
     """A bound a rounding error above the plan is the plan's own value. One far above is false."""
     return min(bound, value) if bound <= value * (1 + 1e-5) + 1e-9 else None

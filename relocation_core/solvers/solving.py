@@ -4,13 +4,16 @@ import threading
 from collections.abc import Callable
 from functools import partial
 
+from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.bounds.obstacles import obstacle_in
-from relocation_core.solvers.bounds.quick_proofs import bound_quickly
+from relocation_core.solvers.keeping.boards import KeepingBoard
+from relocation_core.solvers.keeping.checks import why_not_kept
+from relocation_core.solvers.keeping.strategy import keep_and_solve
 from relocation_core.solvers.methods import RUNNERS, survive
 from relocation_core.solvers.options import Progress, SolveOptions
+from relocation_core.solvers.starting import prove_quickly, take_start
 
 _REPORT_EVERY = 0.25  # seconds
 _GRACE = 1.5  # for the parts to hand in what they have
@@ -27,8 +30,9 @@ def solve(
 
     Returns at the time limit, once the plan is proved best, or when `should_stop` says so.
     Both callbacks are called a few times a second, in the caller's thread.
+    Raises InputError if a tour in `options.keep` cannot be kept.
     """
-    board = Board(scenario.as_scenario(), options or SolveOptions())
+    board = _board_for(scenario.as_scenario(), options or SolveOptions())
     board.offer((), board.options.method)
     if board.complete():
         return board.result()
@@ -49,27 +53,21 @@ def solve(
     return board.result()
 
 
+def _board_for(scenario: Scenario, options: SolveOptions) -> Board:
+    if options.start is None or not (options.keep or options.steady):
+        return Board(scenario, options)
+    board = KeepingBoard(scenario, options, options.start)
+    if reason := why_not_kept(scenario, options.start, options.keep):
+        raise InputError(reason)
+    return board
+
+
 def _work(board: Board) -> None:
-    network = board.network
+    if isinstance(board, KeepingBoard):
+        keep_and_solve(board)
+        return
     board.offer_routes({}, board.options.method)  # drivers who are underway go home
-    if obstacle := obstacle_in(network):
-        board.prove_impossible(obstacle.message)
     if board.options.start:
-        _take_start(board, board.options.start)
-    bound_quickly(board)
+        take_start(board, board.options.start)
+    prove_quickly(board)
     RUNNERS[board.options.method](board)
-
-
-def _take_start(board: Board, plan: Plan) -> None:
-    """Offer an earlier plan as it is or re-timed, and failing that pass what is left of it to the search."""
-    index, network, drivers = board.scenario.index, board.network, {tour.driver for tour in plan.tours}
-    routes = {}
-    for tour in plan.tours:
-        free = [number for number in network.team_of if number not in routes and number not in drivers]
-        if number := tour.driver if tour.driver in network.team_of else next(iter(free), 0):
-            team = network.team_of[number]
-            legs = [(index[m.destination], m.load) for m in tour.moves if m.destination in index and not m.is_wait]
-            routes[number] = network.ways.route(team.start, [*legs, (team.end, 0)])
-    found_by = plan.found_by or "start"
-    if not (board.offer(plan.tours, found_by) or board.offer_routes(routes, found_by)) or not board.complete():
-        board.hint(routes)

@@ -1,0 +1,56 @@
+"""Run a method, or only its proofs, around some held tours."""
+
+from collections.abc import Callable
+
+from relocation_core.model.replay import replay_tours
+from relocation_core.model.timing import Routes
+from relocation_core.solvers.board import Board
+from relocation_core.solvers.keeping.boards import KeepingBoard, PartBoard
+from relocation_core.solvers.keeping.held import Held, hold, without_waits
+from relocation_core.solvers.keeping.residual import Residual, relaxation_of, residual_of
+from relocation_core.solvers.methods import RUNNERS
+from relocation_core.solvers.starting import prove_quickly
+
+Work = Callable[[Board], None]
+
+
+def solve_around(board: KeepingBoard, held: Held, start: Routes, seconds: float) -> PartBoard:
+    """Plan the other drivers with the usual method, from their routes in `start`."""
+    part = PartBoard(board, held, residual_of(board.scenario, held), seconds) if held.drivers else whole(board, seconds)
+    run(part, start, RUNNERS[board.options.method])
+    return part
+
+
+def whole(board: KeepingBoard, seconds: float) -> PartBoard:
+    """The night with nothing held."""
+    scenario = board.scenario
+    everyone = Residual(scenario, tuple(range(1, scenario.drivers + 1)))
+    return PartBoard(board, hold(scenario, {}, ()), everyone, seconds)
+
+
+def relaxed(board: KeepingBoard, held: Held, seconds: float) -> PartBoard:
+    """The part whose bounds hold for every plan with the held tours. Its own plans may or may not fit."""
+    scenario, tours = board.scenario, without_waits(held.night, held.tours)
+    played = replay_tours(held.night, tours)
+    cost = scenario.rates.cost_of(played.effort).total if scenario.rates else 0.0
+    values = {"length": played.length, "cost": cost, "makespan": max((tour.finish for tour in tours), default=0.0)}
+    return PartBoard(board, held, relaxation_of(scenario, held), seconds, values[board.options.objective])
+
+
+def run(part: PartBoard, start: Routes, work: Work | None) -> None:
+    """`start` is by the real drivers' numbers. With no `work`, there are only the quick proofs."""
+    part.whole.part = part
+    numbers = enumerate(part.residual.drivers, 1)
+    routes = {own: start[real] for own, real in numbers if real in start and own in part.network.team_of}
+    try:
+        part.offer_routes({}, part.options.method)
+        if not part.network.teams or ((plan := part.complete()) and not plan.tours):
+            return
+        if routes and not (part.offer_routes(routes, part.whole.start.found_by or "start") and part.complete()):
+            part.hint(routes)
+        prove_quickly(part)
+        part.report()
+        if work and not part.is_over():
+            work(part)
+    finally:
+        part.report()

@@ -1,0 +1,143 @@
+"""The order of the parts in a solve that keeps tours or is steady."""
+
+from functools import partial
+
+from relocation_core.model.replay import replay
+from relocation_core.model.timing import Routes
+from relocation_core.solvers.keeping import parts, steadiness
+from relocation_core.solvers.keeping.boards import KeepingBoard
+from relocation_core.solvers.keeping.checks import sound_drivers, supported
+from relocation_core.solvers.keeping.held import Held, callers, hold, hold_those_that_stand, timings
+from relocation_core.solvers.keeping.residual import residual_of
+from relocation_core.solvers.methods import RUNNERS, prove_briefly, survive
+from relocation_core.solvers.starting import prove_quickly, routes_left_of
+
+# Shares of the time that is left.
+_RING_SHARE = 0.2
+_RING_SHARE_IN_UPHEAVAL = 0.1
+_PARTNERS_SHARE = 0.35
+_SEARCH_SHARE = 0.8  # the rest is for the bounds, if tours are kept
+_LEAST_FOR_BOUNDS = 2.0  # seconds; a solve that is shorter gives all its time to the search
+
+
+def keep_and_solve(board: KeepingBoard) -> None:
+    scenario, kept = board.scenario, set(board.options.keep)
+    sound = sound_drivers(scenario, board.old)
+    needs = steadiness.undone(board) if board.options.steady else {}
+    is_upheaval = steadiness.is_upheaval(board, needs)
+    if board.options.steady:
+        board.sheet_price = steadiness.UPHEAVAL_PRICE / scenario.drivers if is_upheaval else steadiness.SHEET_PRICE
+    standing = _offer_old_tours(board, sound)
+    prove_quickly(board)
+    _take_old_bounds(board)
+    starts = _Starts(board)
+    if kept:
+        parts.run(parts.relaxed(board, hold(scenario, board.old, kept), 0), {}, None)
+    if board.options.steady:
+        _mend_nearby(board, starts, set(standing.drivers) - kept, needs, is_upheaval=is_upheaval)
+    if kept:
+        _solve_around_kept(board, starts, sound)
+    elif not board.is_done():
+        parts.solve_around(board, hold(scenario, {}, ()), starts.routes(), board.remaining())
+
+
+class _Starts:
+    """Each part begins from the best plan, or until one has found something from what is left of the old."""
+
+    def __init__(self, board: KeepingBoard) -> None:
+        self.board, self.first = board, board.best
+
+    def routes(self) -> Routes:
+        board = self.board
+        return routes_left_of(board.network, board.start) if board.best is self.first else board.best_routes()
+
+
+def _offer_old_tours(board: KeepingBoard, sound: set[int]) -> Held:
+    """The old plan as far as it fits. Returns the tours that stand without the rest."""
+    scenario, kept, found_by = board.scenario, set(board.options.keep), board.start.found_by or "start"
+    board.offer_routes({}, board.options.method)
+    board.offer_routes(routes_left_of(board.network, board.start), found_by)
+    for tours in timings(scenario, [tour for number, tour in board.old.items() if number in sound]):
+        board.offer(tours, found_by)
+    standing = hold_those_that_stand(scenario, board.old, sound - kept, kept)
+    board.offer(standing.tours, found_by)
+    if kept:
+        board.offer(supported(scenario, board.old, kept).tours, found_by)
+    return standing
+
+
+def _take_old_bounds(board: KeepingBoard) -> None:
+    """What was proved for this very scenario still holds."""
+    start = board.start
+    if start.fingerprint == board.scenario.fingerprint and start.is_complete and replay(board.scenario, start).is_valid:
+        board.raise_bound(start.lower_bound or 0.0)
+        board.raise_finish_bound(min(start.finish_bound or 0.0, start.finish))
+        board.raise_cost_bound(start.cost_bound or 0.0)
+
+
+def _mend_nearby(
+    board: KeepingBoard, starts: _Starts, standing: set[int], needs: dict[str, int], *, is_upheaval: bool
+) -> None:
+    """Free ever more tours until the plan serves as much as the old one. An upheaval gets one short try."""
+    scenario, kept = board.scenario, set(board.options.keep)
+    had = sum(scenario.station(s).priority * abs(n) for s, n in board.start.unserved.items() if s in scenario.index)
+
+    def is_mended() -> bool:
+        return board.best is not None and board.shortfall(board.best) <= round(had, 6)
+
+    rings = list(steadiness.rings(board, standing, needs))
+    if is_upheaval:
+        rings = [ring for ring in rings if 2 * len(ring) >= len(standing)][-1:]
+    for ring in rings:
+        if board.is_done() or (is_mended() and board.best is not None and not board.changed(board.best)):
+            return
+        held = hold_those_that_stand(scenario, board.old, ring, kept)
+        share = _RING_SHARE_IN_UPHEAVAL if is_upheaval else _RING_SHARE
+        if held.drivers:
+            parts.solve_around(board, held, starts.routes(), share * board.remaining())
+        if is_mended():
+            return
+
+
+def _solve_around_kept(board: KeepingBoard, starts: _Starts, sound: set[int]) -> None:
+    """First with the partners' tours held too, which is sure to fit. Then with the kept alone, and last the bounds."""
+    scenario, kept = board.scenario, set(board.options.keep)
+    held, partnered = hold(scenario, board.old, kept), _with_partners(board, sound)
+    has_ended_early = False
+    if partnered.drivers != held.drivers and not board.is_done():
+        board.also_held = tuple(sorted(partnered.drivers - kept))
+        parts.solve_around(board, partnered, starts.routes(), _PARTNERS_SHARE * board.remaining())
+    if not board.is_done():
+        share = _SEARCH_SHARE if board.options.time_limit >= _LEAST_FOR_BOUNDS and not board.options.steps else 1
+        part = parts.solve_around(board, held, starts.routes(), share * board.remaining())
+        if part.merged is not None and part.merged is part.best:
+            board.also_held = ()
+        has_ended_early = part.remaining() > 0.1 * part.options.time_limit
+    if not board.options.steps:
+        _bound(board, held, has_ended_early=has_ended_early)
+    if board.best is None or not board.changed(board.best).isdisjoint(board.also_held):
+        board.also_held = ()
+
+
+def _with_partners(board: KeepingBoard, sound: set[int]) -> Held:
+    """The kept tours, those that they depend on, and those that depend on them."""
+    scenario = board.scenario
+    held = supported(scenario, board.old, set(board.options.keep))
+    while others := callers(scenario, board.old, sound - held.drivers, set(residual_of(scenario, held).shared)):
+        if (more := hold(scenario, board.old, held.drivers | others)).breaches:
+            break
+        held = more
+    return held
+
+
+def _bound(board: KeepingBoard, held: Held, *, has_ended_early: bool) -> None:
+    """A method that was done before its time also gets the relaxation, where it may find what reserving ruled out."""
+    prove = partial(prove_briefly, share=1)
+    if not board.is_done():
+        part = parts.relaxed(board, held, 0.6 * board.remaining())
+        work = RUNNERS[board.options.method] if has_ended_early else prove
+        survive(board, "proof of the gap", partial(parts.run, part, board.best_routes(), work))
+    if not board.is_over() and board.options.method == "auto":
+        part = parts.whole(board, board.remaining())
+        part.only_proves = True
+        survive(board, "proof of the gap", partial(parts.run, part, board.best_routes(), prove))
