@@ -5,16 +5,18 @@ import streamlit as st
 from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.forecast import show_forecast
 from pages.widgets.common.text import bullets, plain
-from pages.widgets.plan import plan_views
+from pages.widgets.plan import keeping, plan_views, tonight
+from pages.widgets.plan.changes import show_changes
 from pages.widgets.plan.effort import show_effort
 from pages.widgets.present.exports import show_downloads
 from pages.widgets.solve import solving
 from pages.widgets.solve.diagnosis import show_diagnosis
-from relocation_core.analysis.compare import proven_gap
+from relocation_core.analysis.compare import gap_text, proven_gap
 from relocation_core.analysis.effort import effort_sentence, is_worth_itemising
 from relocation_core.analysis.review import Review
 from relocation_core.figures.names import driver_labels
 from relocation_core.figures.palette import driver_colour
+from relocation_core.model.plan import OPTIMAL_GAP
 from relocation_core.model.wording import clock, counted, distance, money, most_movable, span, vehicles
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.storage.store import Run
@@ -39,6 +41,11 @@ def show_figures(run: Run, seen: Review) -> None:
     right.metric("Gap", gap, help="Proved: this plan is at most this much above the best possible.")
     left.metric("Drivers used", f"{plan.drivers_used} of {scenario.drivers}")
     right.metric("Finish", clock(seen.scenario, plan.finish))
+    if plan.kept:
+        left.metric("Tours kept", len(plan.kept))
+        among = plan.kept_gap
+        gap = "–" if among is None else "none" if among <= OPTIMAL_GAP else gap_text(1, 1 - among)
+        right.metric("Gap if kept", gap, help="Proved only among the plans that keep these tours.")
 
 
 def show_standing(seen: Review, *, unrepaired: bool) -> None:
@@ -61,8 +68,8 @@ def ask_for_drivers(run: Run, seen: Review, tabs: list[str]) -> list[int]:
     key = f"plan_drivers_{run.id}_{len(drivers)}"
     if len(drivers) < 2:
         return []
-    names = driver_labels(seen.scenario, drivers)
-    if sum(len(words) + 5 for words in (*tabs, *names.values())) > ROOM_FOR_TABS_AND_PILLS:
+    names, kept = driver_labels(seen.scenario, drivers), keeping.kept_drivers(run)
+    if sum(len(words) + 5 for words in (*tabs, *names.values())) + 3 * len(kept) > ROOM_FOR_TABS_AND_PILLS:
         return st.multiselect(
             "Drivers",
             drivers,
@@ -77,7 +84,10 @@ def ask_for_drivers(run: Run, seen: Review, tabs: list[str]) -> list[int]:
         "Drivers",
         drivers,
         selection_mode="multi",
-        format_func=lambda driver: f':color[●]{{foreground="{driver_colour(driver)}"}} {plain(names[driver])}',
+        format_func=lambda driver: (
+            f':color[●]{{foreground="{driver_colour(driver)}"}} {plain(names[driver])}'
+            + f" {keeping.KEPT}" * (driver in kept)
+        ),
         key=key,
         persist_state="page",
         label_visibility="collapsed",
@@ -93,14 +103,27 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
             drivers = ask_for_drivers(run, seen, names) if on_map.open or gantt.open else []
     if on_map.open:
         left, right = on_map.columns([5, 2])
+        editable = state.scenario()
+        chosen = tonight.chosen_station(editable) if editable else None
         with left, st.container(key="main_map"):
             unserved = None if unrepaired else run.plan.unserved
             plan_views.show_tours(
-                seen.scenario, seen.tours, seen.replay, key="plan_map", drivers=drivers, unserved=unserved
+                seen.scenario,
+                seen.tours,
+                seen.replay,
+                key="plan_map",
+                drivers=drivers,
+                unserved=unserved,
+                selected=chosen,
+                on_select=tonight.choose if editable else None,
             )
         with right:
-            show_figures(run, seen)
-            plan_views.show_crew(seen.scenario, seen.replay, drivers=drivers)
+            if editable and chosen:
+                tonight.show_station(run, editable, chosen, seen.replay)
+            else:
+                show_figures(run, seen)
+            tonight.show_exceptions(run, editable)
+            plan_views.show_crew(seen.scenario, seen.replay, drivers=drivers, kept=keeping.kept_drivers(run))
             if not drivers and len(seen.scenario.stations) > 60:
                 st.caption("Pick a driver or zoom in for stop order and loads.")
     if gantt.open:
@@ -145,6 +168,8 @@ if run is None:
     solving.show_failure()
     layout.show_answer("There is no plan for this scenario yet.")
     layout.link("Solve", "Solve it")
+    tonight.show_refusal(run)
+    tonight.show_exceptions(run, scenario)
     st.stop()
 
 with bar:
@@ -156,6 +181,9 @@ with bar:
         + ("" if run.plan.unrepaired else " This solve left none."),
     )
     seen = plan_views.reviewed(run.scenario, run.plan, scenario or state.draft(), unrepaired=unrepaired)
+    if scenario and seen.tours:
+        tonight.show_finder(scenario)
+    keeping.show_keeping(run, scenario)
     label, kind = ("Solve again", "primary") if seen.out_of_date else ("Change settings", "secondary")
     layout.button_to("Solve", label, type=kind)
 
@@ -166,11 +194,16 @@ with st.container(key="standing"):
     if (run.plan.tours or run.plan.is_complete) and not seen.out_of_date and not unrepaired:
         show_forecast(run.named_as(scenario).scenario, run.plan)
     solving.show_failure()
+    tonight.show_refusal(run)
+    if not seen.out_of_date:
+        show_changes(seen.scenario, run.plan)
     if run.plan.tours or seen.out_of_date:
         show_standing(seen, unrepaired=unrepaired)
     if scenario and not run.plan.is_complete and not seen.out_of_date:
         show_diagnosis(scenario, run.plan)
 if seen.tours:
     show_views(run, seen, unrepaired=unrepaired)
+else:
+    tonight.show_exceptions(run, scenario)
 st.caption(plain(describe_travel(seen.scenario)))
 show_details(run, seen)

@@ -17,7 +17,7 @@ from relocation_core.model.plan import Tour
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.values import is_count, shown
-from relocation_core.model.wording import vehicles
+from relocation_core.model.wording import clock, vehicles
 
 _MOST_NAMED = 4
 
@@ -32,6 +32,12 @@ def leave_out(scenario: Scenario, station_id: str, tours: Sequence[Tour] = (), k
         return scenario
     if station.capacity == 0 and not station.start:
         raise InputError(f"{station.label} has no places, so there is no work to leave out. Choose another station.")
+    for driver in scenario.on_duty:
+        if driver.load and driver.begins >= driver.until and driver.start_at == station_id:
+            raise InputError(
+                f"{station.label} cannot be left out: {vehicles(scenario, driver.load)} will be unloaded there "
+                f"at {clock(scenario, driver.begins)}. Re-plan from a later time first."
+            )
     aside = SetAside(station.start, station.capacity, station.least, station.target, station.most)
     exception = dataclasses.replace(station.exception or StationException(), left_out=aside)
     closed = dataclasses.replace(station.wanting(0, 0, 0), capacity=0, start=0, exception=exception)
@@ -71,6 +77,19 @@ def undo_exception(
         if other in scenario.index:
             changed[other] = _shifted_back(changed.get(other, scenario.station(other)), shift)
     return _balanced(scenario, list(changed.values()), station_id, tours, keep)
+
+
+def in_mid_shift(station: Station, stock: int, count: int | None) -> Station:
+    """The station with `stock` vehicles. A fresh `count` ends a corrected one, but does not bring a station back.
+
+    Only vehicles that a driver has had to leave there do that.
+    """
+    exception = station.exception
+    if exception is None or exception.left_out is None:
+        return dataclasses.replace(station, start=stock, exception=exception if count is None else None)
+    aside = exception.left_out if count is None else exception.left_out._replace(start=count)
+    station = dataclasses.replace(station, exception=dataclasses.replace(exception, left_out=aside))
+    return dataclasses.replace(station.without_exception, start=aside.start + stock) if stock else station
 
 
 def exceptions(draft: Draft) -> list[Station]:

@@ -5,7 +5,7 @@ import dataclasses
 import math
 
 from relocation_core.jobs.queue import Job
-from relocation_core.model.plan import Plan
+from relocation_core.model.plan import Plan, Revision
 from relocation_core.model.scenario import Scenario
 from relocation_core.processes.worker import Worker
 from relocation_core.solvers.options import Progress, SolveOptions
@@ -19,12 +19,24 @@ class SolveJob(Job):
     """`history` holds the progress without plans; `best` is the best plan so far. The run gets the job's id.
 
     The result becomes its scenario's current run, unless it serves a side `purpose`, such as a comparison.
+    Each plan that is saved gets the `revision`. Should no plan from the options' start keep the rules, the solve begins
+    again from `homeward`, as in `replanning`.
     """
 
-    def __init__(self, workspace: Workspace, scenario: Scenario, options: SolveOptions, *, purpose: str = "") -> None:
+    def __init__(
+        self,
+        workspace: Workspace,
+        scenario: Scenario,
+        options: SolveOptions,
+        *,
+        purpose: str = "",
+        revision: Revision | None = None,
+        homeward: Plan | None = None,
+    ) -> None:
         super().__init__(workspace, options.time_limit)
         self.scenario = copy.copy(scenario)  # without its cached matrices, since a job is remembered
         self.options, self.purpose = options, purpose
+        self.revision, self.homeward = revision, homeward
         self.scenario_id = workspace.scenario_id()
         self.history: tuple[Progress, ...] = ()
         self.best: Plan | None = None
@@ -34,7 +46,8 @@ class SolveJob(Job):
 
     def work(self, worker: Worker, cores: int) -> None:
         options = dataclasses.replace(self.options, workers=min(self.options.workers or cores, cores))
-        self.best = self.call(worker, f"{__package__}.tasks:solve_reporting_changes", self.scenario, options)
+        task = f"{__package__}.tasks:solve_reporting_changes"
+        self.best = self.call(worker, task, self.scenario, options, self.homeward)
         self._save(self.best, final=True)
 
     def hear(self, news: Progress) -> None:
@@ -62,6 +75,7 @@ class SolveJob(Job):
         )
 
     def _save(self, plan: Plan, *, final: bool) -> None:
+        plan = plan.replace(revision=self.revision)
         self.workspace.save_run(
             self.scenario, plan, key=self.id, of=self.scenario_id, current=final and not self.purpose
         )

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
+from relocation_core.replanning.solving import solve_or_go_home
 from relocation_core.solvers.options import Progress, SolveOptions
 from relocation_core.solvers.runtime.warmup import is_compiled, load_kernels
-from relocation_core.solvers.solving import solve
 
 _SHORT = 10  # seconds. A shorter solve gets the search loaded before its clock starts.
 
@@ -15,6 +15,7 @@ _SHORT = 10  # seconds. A shorter solve gets the search loaded before its clock 
 def solve_reporting_changes(
     scenario: Scenario,
     options: SolveOptions,
+    homeward: Plan | None = None,
     *,
     on_progress: Callable[[Progress], None],
     should_stop: Callable[[], bool],
@@ -30,4 +31,4 @@ def solve_reporting_changes(
         on_progress(dataclasses.replace(progress, plan=None) if news == sent else progress)
         sent = news
 
-    return solve(scenario, options, on_progress=report, should_stop=should_stop)
+    return solve_or_go_home(scenario, options, homeward, on_progress=report, should_stop=should_stop)

@@ -93,7 +93,7 @@ def headline(scenario: Draft, plan: Plan) -> str:
     effort += "" if plan.total_cost is None else f", at a cost of {money(plan.total_cost)}"
     if plan.is_complete:
         moved = vehicles(scenario, cars_moved(scenario, plan))
-        return f"{crew} {moved} {effort}{_quality(plan)}.{_if_kept(scenario, plan)}"
+        return f"{crew} {moved} {effort}{_quality(plan)}.{kept_sentence(scenario, plan)}"
     moved = f"{cars_moved(scenario, plan):,} of {vehicles(scenario, scenario.cars_to_move)}"
     return " ".join(filter(None, (f"{crew} {moved} {effort}.", most_movable(scenario, plan), plan.reason)))
 
@@ -122,7 +122,7 @@ def _quality(plan: Plan) -> str:
     return f", at most {excess(1, 1 - plan.gap)} above {best}"
 
 
-def _if_kept(scenario: Draft, plan: Plan) -> str:
+def kept_sentence(scenario: Draft, plan: Plan) -> str:
     gap = plan.kept_gap
     if not plan.kept or plan.status == "optimal" or gap is None or gap >= 1:
         return ""

@@ -7,7 +7,7 @@ from typing import Literal
 
 from relocation_core.model.plan import Move, Plan, Tour
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import clock, counted, span
+from relocation_core.model.wording import clock, counted, names_of, span
 
 Kind = Literal["same", "times", "stops"]
 _UNNOTICED = 0.5  # minutes: a sheet shows whole ones
@@ -32,6 +32,16 @@ def sheet_changes(scenario: Draft, plan: Plan) -> list[SheetChange]:
         kind, words = _compare(scenario, earlier.get(number, []), revised.get(number, []))
         changes.append(SheetChange(number, kind, f"{scenario.driver(number).name}: {words}."))
     return changes
+
+
+def changes_sentence(scenario: Draft, changes: Sequence[SheetChange]) -> str:
+    """Who needs a new sheet, as plain text."""
+    kinds = {kind: [change.driver for change in changes if change.kind == kind] for kind in ("stops", "times")}
+    parts = [f"new {kind} for {names_of(scenario, drivers)}" for kind, drivers in kinds.items() if drivers]
+    changed = sum(map(len, kinds.values()))
+    if not changed:
+        return "No sheet changes."
+    return f"{changed:,} of {counted(len(changes), 'sheet')} change{'s' * (changed == 1)}: {'; '.join(parts)}."
 
 
 def _drives(tours: Sequence[Tour]) -> dict[int, list[Move]]:

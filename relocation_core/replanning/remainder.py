@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from relocation_core.editing.crew import roster
 from relocation_core.editing.targets import match_totals
+from relocation_core.editing.tonight import in_mid_shift
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import INSTANT, Plan, Revision, Tour
@@ -98,7 +99,7 @@ class _Cut:
         self.retargeted = 0
         for position in self.positions:
             self._settle_unloading(position, apart or set())
-        self.stock |= mishaps.counts
+        self.stock |= {key: count for key, count in mishaps.counts.items() if not scenario.station(key).is_left_out}
         for position in self.positions:
             self._apply_mishaps(position)
 
@@ -184,7 +185,7 @@ class _Cut:
                 for n, each in enumerate(crew, 1)
             ]
             horizon = latest
-        stations = [replace(station, start=self.stock[station.id]) for station in scenario.stations]
+        stations = [in_mid_shift(s, self.stock[s.id], self.mishaps.counts.get(s.id)) for s in scenario.stations]
         draft = scenario.as_draft().replace(
             stations=stations, crew=crew, drivers=len(on_duty), horizon=horizon, now=self.at
         )

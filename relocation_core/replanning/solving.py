@@ -42,8 +42,22 @@ def solve_remainder(
     """The second half of `replan`, for a caller who has made the remainder already."""
     scenario, start = remainder.scenario, remainder.start
     options = replace(options or SolveOptions(time_limit=TIME_LIMIT), objective=start.objective, start=start)
-    plan = solve(scenario, replace(options, steady=True), on_progress=on_progress, should_stop=should_stop)
-    if remainder.homeward and not replay(scenario, plan).is_valid:
-        options = replace(options, start=remainder.homeward, keep=())
-        plan = solve(scenario, options, on_progress=on_progress, should_stop=should_stop)
+    options = replace(options, steady=True)
+    plan = solve_or_go_home(scenario, options, remainder.homeward, on_progress=on_progress, should_stop=should_stop)
     return plan.replace(revision=remainder.revision)
+
+
+def solve_or_go_home(
+    scenario: Scenario,
+    options: SolveOptions,
+    homeward: Plan | None,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """`solve`, and once more from a remainder's `homeward` plan if no plan was found that keeps the rules."""
+    plan = solve(scenario, options, on_progress=on_progress, should_stop=should_stop)
+    if homeward and not replay(scenario, plan).is_valid:
+        options = replace(options, start=homeward, keep=(), steady=False)
+        plan = solve(scenario, options, on_progress=on_progress, should_stop=should_stop)
+    return plan

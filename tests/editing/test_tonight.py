@@ -35,8 +35,8 @@ def street(**changes):
     return Scenario((Station("depot", 0, lat=45, lon=0), *stations), depot="depot")
 
 
-def crossed(scenario):
-    return timed(scenario, [[("A", 0), ("E", 2), ("depot", 0)], [("D", 0), ("C", 2), ("depot", 0)]]).tours
+def crossed_plan():
+    return timed(street(), [[("A", 0), ("E", 2), ("depot", 0)], [("D", 0), ("C", 2), ("depot", 0)]])
 
 
 def test_the_nearest_target_that_saves_work_gives_way():
@@ -47,11 +47,13 @@ def test_the_nearest_target_that_saves_work_gives_way():
 
 
 def test_a_station_on_the_same_tour_gives_way_before_a_nearer_one():
-    assert leave_out(street(), "A", crossed(street())).needs == {"C": -2, "D": 2}
+    assert leave_out(street(), "A", crossed_plan().tours).needs == {"C": -2, "D": 2}
 
 
 def test_kept_tours_and_pinned_stations_are_spared():
-    assert change_count(street(), "B", 1, crossed(street()), keep=[2]).station("B").exception.gave_way == (("E", -2),)
+    assert change_count(street(), "B", 1, crossed_plan().tours, keep=[2]).station("B").exception.gave_way == (
+        ("E", -2),
+    )
     assert leave_out(street(C={"pinned": True}), "A").station("A").exception.gave_way == (("E", -2),)
 
 

@@ -10,7 +10,9 @@ from relocation_core.jobs import settings
 from relocation_core.jobs.baseline import Baseline
 from relocation_core.jobs.queue import Job, JobQueue
 from relocation_core.jobs.solve_job import SolveJob
+from relocation_core.model.plan import Plan, Revision
 from relocation_core.model.scenario import Scenario
+from relocation_core.replanning.mending import revision_on_solving_again
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.storage.store import Run
 from relocation_core.sweeps.job import SweepJob
@@ -30,13 +32,17 @@ def jobs_of(kind: type[J]) -> list[J]:
     return [job for job in queue().jobs(state.workspace()) if isinstance(job, kind)]
 
 
-def start_solve(scenario: Scenario, options: SolveOptions) -> SolveJob:
+def start_solve(
+    scenario: Scenario, options: SolveOptions, *, revision: Revision | None = None, homeward: Plan | None = None
+) -> SolveJob:
     """Queue a solve, whose result becomes the current run. While one is under way, that one is returned instead."""
     if (job := active_solve()) is None:
         for unasked in jobs_of(DiagnosisJob):
             if unasked.is_active:
                 unasked.stop()
-        job = SolveJob(state.workspace(), scenario, options)
+        if revision is None and (run := state.current_run()):
+            revision = revision_on_solving_again(run.plan, options)
+        job = SolveJob(state.workspace(), scenario, options, revision=revision, homeward=homeward)
         queue().submit(job)
     return job
 

@@ -1,12 +1,12 @@
 """The three views of a plan: map, Gantt chart and timeline."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 import streamlit as st
 
 from pages.widgets.common.caching import by_identity
 from pages.widgets.common.charts import show_chart
-from pages.widgets.common.maps import show_map
+from pages.widgets.common.maps import Event, show_map
 from pages.widgets.common.text import bullets, station_labels
 from relocation_core.analysis.review import review
 from relocation_core.figures.gantt import gantt, wait_sentence
@@ -41,11 +41,22 @@ def show_tours(
     height: int = 520,
     drivers: Collection[int] = (),
     unserved: Mapping[str, int] | None = None,
+    selected: str | None = None,
+    on_select: Callable[[Event], None] | None = None,
 ) -> None:
-    show_map(_scene(scenario, tours, judged, drivers=frozenset(drivers), unserved=unserved), key=key, height=height)
+    scene = _scene(
+        scenario,
+        tours,
+        judged,
+        drivers=frozenset(drivers),
+        unserved=unserved,
+        selectable=bool(on_select),
+        selected=selected,
+    )
+    show_map(scene, key=key, height=height, on_event=on_select)
 
 
-def show_crew(scenario: Draft, judged: Replay, *, drivers: Collection[int] = ()) -> None:
+def show_crew(scenario: Draft, judged: Replay, *, drivers: Collection[int] = (), kept: Collection[int] = ()) -> None:
     """A line for each driver; for a single one, a line for each stop."""
     tours = {driver: stops for driver, stops in judged.stops.items() if stops and (not drivers or driver in drivers)}
     word = scenario.vehicles.capitalize()
@@ -64,7 +75,9 @@ def show_crew(scenario: Draft, judged: Replay, *, drivers: Collection[int] = ())
         names = driver_labels(scenario, tours) if any(member.name for member in scenario.crew) else {}
         rows = [
             {
-                "Driver": names.get(driver, driver),
+                "Driver": f"{names.get(driver, driver)}{' (kept)' * (driver in kept)}"
+                if kept
+                else names.get(driver, driver),
                 word: stops[0].load_in + sum(max(0, stop.taken) for stop in stops),
                 "Length": distance(scenario, judged.lengths[driver]),
                 "Back": clock(scenario, stops[-1].arrive),

@@ -9,7 +9,7 @@ from relocation_core.analysis.compare import gap_text
 from relocation_core.figures.convergence import convergence
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Draft, Scenario
-from relocation_core.model.wording import distance, headline, money, span, vehicles
+from relocation_core.model.wording import distance, headline, kept_sentence, money, span, vehicles
 from relocation_core.solvers.options import Progress
 from relocation_core.solvers.runtime.warmup import is_compiled
 from relocation_core.storage.store import Run
@@ -72,11 +72,13 @@ def show_convergence(job: SolveJob) -> None:
 
 
 def show_headline(run: Run) -> None:
-    """The plan's answer, large. Why a plan is partial follows in ordinary type."""
+    """The plan's answer, large. Why it is partial, and what holds with its kept tours, follow in ordinary type."""
     partial = run.plan.tours and run.plan.reason
-    layout.show_answer(headline(run.scenario, run.plan.replace(reason="") if partial else run.plan))
+    layout.show_answer(headline(run.scenario, run.plan.replace(reason="" if partial else run.plan.reason, kept=())))
     if partial:
         st.markdown(plain(run.plan.reason))
+    if if_kept := kept_sentence(run.scenario, run.plan):
+        st.markdown(f":material/lock: {plain(if_kept)}")
 
 
 def show_failure() -> None:

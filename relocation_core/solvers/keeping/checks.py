@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 
 from relocation_core.model.plan import INSTANT, Plan, Tour
 from relocation_core.model.scenario import Scenario
+from relocation_core.model.stops import stops_from_tour
 from relocation_core.model.timing import drive_times, routes_from_tours
 from relocation_core.model.wording import clock, counted, names_of, span, vehicles
 from relocation_core.solvers.keeping.held import (
@@ -55,6 +56,9 @@ def fault_of(scenario: Scenario, number: int, tour: Tour | None) -> str:
         if not 0 <= move.load <= driver.convoy_capacity:
             room = f"the {scenario.carrier} takes 0 to {driver.convoy_capacity}"
             return f"it leaves {label(move.origin)} with {vehicles(scenario, move.load)}, and {room}"
+    for stop in stops_from_tour(scenario, tour):
+        if stop.taken and scenario.station(stop.station).is_left_out:
+            return f"it has work at {label(stop.station)}, which is to be left out"
     minutes = drive_times(scenario, number, routes_from_tours(scenario, [tour])[number])
     for move in (move for move, time in zip(drives, minutes, strict=True) if math.isinf(time)):
         return f"there is no direct way from {label(move.origin)} to {label(move.destination)}"
