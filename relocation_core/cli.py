@@ -16,6 +16,7 @@ from relocation_core.model.errors import InputError, InputWarning
 _COMMANDS = {
     "app": ("app", "open the dashboard"),
     "solve": ("solve", "plan a scenario"),
+    "replan": ("replan", "plan the rest of a night after a mishap"),
     "check": ("check", "judge a plan against its scenario"),
     "import": ("importing", "make a scenario from a feed or a spreadsheet"),
     "sweep": ("sweep", "find out how many drivers are needed"),

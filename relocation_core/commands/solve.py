@@ -5,6 +5,8 @@ import re
 import signal
 import sys
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, get_args
 
@@ -68,11 +70,15 @@ def run(args: argparse.Namespace) -> int:
     plan = _solve_until_interrupted(scenario, options, quiet=args.quiet)
     if args.out:
         save_plan(plan, args.out)
+    print_result(scenario, plan)
+    return 0 if plan.is_complete else 1
+
+
+def print_result(scenario: Scenario, plan: Plan) -> None:
     print(headline(scenario, plan), *plan.notes, sep="\n")
     if plan.tours and plan.unserved:
         left = vehicles(scenario, plan.cars_left)
         print(f"{left} left over, at {counted(len(plan.unserved), 'station')} off target.")
-    return 0 if plan.is_complete else 1
 
 
 def _numbers(text: str) -> tuple[int, ...]:
@@ -85,10 +91,16 @@ def _solve_until_interrupted(scenario: Scenario, options: SolveOptions, *, quiet
     """Ctrl-C ends the solve and keeps the best plan."""
     from relocation_core.solvers.solving import solve  # slow to import, and `check` shares this module
 
+    with ctrl_c_as_stop() as should_stop:
+        return solve(scenario, options, on_progress=None if quiet else _Ticker(), should_stop=should_stop)
+
+
+@contextmanager
+def ctrl_c_as_stop() -> Iterator[Callable[[], bool]]:
     interrupted = threading.Event()
     previous: Any = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     try:
-        return solve(scenario, options, on_progress=None if quiet else _Ticker(), should_stop=interrupted.is_set)
+        yield interrupted.is_set
     finally:
         signal.signal(signal.SIGINT, previous)
 

@@ -16,7 +16,9 @@ Change = Literal["horizon", "shifts", "drivers", "convoy_capacity", "tolerance",
 
 
 def changes_for(scenario: Scenario) -> list[Change]:
-    """Those worth a search. The paper's night keeps its exact targets."""
+    """Those worth a search. The paper's night keeps its exact targets. In mid-shift there is only overtime, or help."""
+    if scenario.now:
+        return ["shifts", "drivers"]
     has_shifts = any(member.until is not None for member in scenario.crew[: scenario.drivers])
     wanted: dict[Change, bool] = {
         "horizon": not has_shifts or any(driver.until == scenario.horizon for driver in scenario.on_duty),
@@ -103,7 +105,8 @@ class Fix:
         if self.change == "tolerance":
             return scenario.cars_to_move / max(after.cars_to_move, INSTANT)
         if self.change == "shifts":
-            return 1 + self.amount / max(INSTANT, min(d.until - d.begins for d in scenario.on_duty))
+            shifts = (d.until - d.begins for d in scenario.on_duty if not scenario.has_left(d.number))
+            return 1 + self.amount / max(INSTANT, min(shifts, default=0))
         if self.change == "convoy_capacity":
             return 1 + self.amount * scenario.drivers / sum(driver.convoy_capacity for driver in scenario.on_duty)
         return 1.0 if self.change == "nothing" else self.amount / max(getattr(scenario, self.change), INSTANT)

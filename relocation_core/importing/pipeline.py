@@ -19,7 +19,7 @@ from relocation_core.importing.ranges import with_ranges
 from relocation_core.importing.reading.columns import PLUS, columns_named, guess_columns
 from relocation_core.importing.reading.matrices import travel_from_matrices
 from relocation_core.importing.reading.sources import Sources, Upload, read_sources
-from relocation_core.importing.reading.stations import Reading, read_stations
+from relocation_core.importing.reading.stations import Reading, joint_report, read_stations
 from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.vocabulary import ROLES
 from relocation_core.importing.trips.history import import_trips
@@ -94,6 +94,18 @@ def import_readings(
     for station_id in estimated_stations(draft):
         report.add("Note", _ESTIMATED, draft.label(station_id))
     return dataclasses.replace(imported, draft=draft, guess=guess_vehicles(readings) if into is None else None)
+
+
+def fresh_counts(draft: Draft, uploads: Sequence[Upload], report: ImportReport) -> dict[str, int]:
+    """Just the counts in these files, by the draft's ids, for a re-plan. Raises Unclear, as an import does."""
+    readings = _read_tables(open_files(uploads, {}).tables, {}, counts_only=True)
+    if not readings:
+        raise InputError("There are no counts in these files. Give a feed, or a table of station ids and counts.")
+    report.findings += joint_report(readings).findings
+    counts = counts_by_id(draft, readings, report)
+    if not any(counts.values()) and 2 * len(counts) > draft.station_count:
+        raise InputError("Every count is 0, as in a feed that has closed for the night. Re-plan without these counts.")
+    return counts
 
 
 def summary(imported: Imported) -> str:

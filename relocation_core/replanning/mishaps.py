@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from relocation_core.model import limits
 from relocation_core.model.clocks import DAY
-from relocation_core.model.driver import CrewMember
+from relocation_core.model.driver import CrewMember, not_before
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
 from relocation_core.model.values import is_count, is_number, shown
@@ -54,6 +54,13 @@ class Mishaps:
             yield f"{driver.name} joins at {clock(rest, driver.begins)}."
         if self.counts:
             yield f"Fresh counts came in for {counted(len(self.counts), 'station')}."
+
+
+def joiner(scenario: Draft, name: str = "", begins: float = 0) -> CrewMember:
+    """A driver who comes on duty: on their own terms if the crew lists them as off duty, else on the usual ones."""
+    name = " ".join(name.split())
+    own = next((m for m in scenario.crew[scenario.drivers :] if name and m.name.casefold() == name.casefold()), None)
+    return not_before(own or CrewMember(name=name), begins)
 
 
 def driver_number(scenario: Draft, text: str) -> int:

@@ -1,0 +1,109 @@
+"""`relocate replan`: plan the rest of a night that has not gone as planned."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from relocation_core.commands.solve import add_scenario_arguments, ctrl_c_as_stop, print_result, scenario_from_arguments
+from relocation_core.diagnosis.finding import find_fixes
+from relocation_core.formats.plan_json import load_plan, save_plan
+from relocation_core.formats.scenario_json import save_scenario
+from relocation_core.importing.findings import ImportReport, Unclear
+from relocation_core.importing.pipeline import fresh_counts
+from relocation_core.importing.reading.sources import uploads_from_path, uploads_from_url
+from relocation_core.model.clocks import minute_of_night
+from relocation_core.model.errors import InputError
+from relocation_core.model.plan import Plan
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.values import shown
+from relocation_core.model.wording import clock
+from relocation_core.replanning.changes import sheet_changes
+from relocation_core.replanning.mishaps import Mishaps, driver_number, joiner
+from relocation_core.replanning.remainder import rest_of_night
+from relocation_core.replanning.solving import TIME_LIMIT, solve_remainder
+from relocation_core.solvers.options import SolveOptions
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_arguments(parser)
+    parser.add_argument("plan", metavar="PLAN", help="the plan that the drivers have followed")
+    parser.add_argument("--at", required=True, metavar="HH:MM", help="the time from which to re-plan")
+    parser.add_argument("--out", required=True, metavar="DIR", help="the folder for scenario.json and plan.json")
+    parser.add_argument("--time-limit", type=float, default=TIME_LIMIT, metavar="S", help="in seconds")
+    group = parser.add_argument_group("what has happened", "Each may be repeated. DRIVER is a number or a name.")
+    group.add_argument("--lose", action="append", default=[], metavar="DRIVER", help="this driver drops out")
+    group.add_argument("--late", action="append", default=[], metavar="DRIVER=MIN", help="this driver is late")
+    group.add_argument(
+        "--join", action="append", nargs="?", const="", default=[], metavar="NAME[=HH:MM]", help="another driver joins"
+    )
+    group.add_argument("--counts", action="extend", nargs="+", default=[], metavar="FILE", help="the counts at --at")
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario, old = scenario_from_arguments(args), load_plan(args.plan)
+    options = SolveOptions(time_limit=args.time_limit)
+    end = old.finish if scenario.horizon is None else scenario.horizon
+    at = minute_of_night(scenario, args.at, "--at", end)
+    joining = tuple(joiner(scenario, *_name_and_time(scenario, text, end)) for text in args.join)
+    lost = tuple(driver_number(scenario, text) for text in args.lose)
+    mishaps = Mishaps(lost, _delays(scenario, args.late), joining, _counts(scenario, args.counts))
+    remainder, folder = rest_of_night(scenario, old, at, mishaps), Path(args.out)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{args.out}: cannot be made ({error.strerror}). Name a folder to write to.") from error
+    rest = remainder.scenario
+    with ctrl_c_as_stop() as should_stop:
+        plan = solve_remainder(remainder, options, should_stop=should_stop)
+    save_scenario(rest, folder / "scenario.json")
+    save_plan(plan, folder / "plan.json")
+    print(f"Re-planned from {clock(rest, remainder.at)}.", *remainder.revision.happened, sep="\n")
+    print_result(rest, plan)
+    for change in sheet_changes(rest, plan):
+        print(f"- {change.sentence}")
+    print(f"Wrote {folder / 'scenario.json'} and {folder / 'plan.json'}.", flush=True)
+    if not plan.is_complete and not should_stop():
+        _print_fixes(rest, plan, args.time_limit)
+    return 0 if plan.is_complete else 1
+
+
+def _name_and_time(scenario: Scenario, text: str, end: float) -> tuple[str, float]:
+    name, has_time, time = text.rpartition("=")
+    return (name, minute_of_night(scenario, time, "--join", end)) if has_time else (text, 0)
+
+
+def _delays(scenario: Scenario, texts: Sequence[str]) -> dict[int, float]:
+    delays = dict[int, float]()
+    for text in texts:
+        who, _, amount = text.rpartition("=")
+        try:
+            minutes = float(amount if who else "")
+        except ValueError:
+            raise InputError(f"--late is {shown(text)}. Give a driver and the minutes, such as 2=15.") from None
+        if (number := driver_number(scenario, who)) in delays:
+            raise InputError(f"--late names {scenario.driver(number).name} twice. Give the whole delay once.")
+        delays[number] = minutes
+    return delays
+
+
+def _counts(scenario: Scenario, places: Sequence[str]) -> dict[str, int]:
+    if not places:
+        return {}
+    uploads = [each for place in places for each in (uploads_from_url if "://" in place else uploads_from_path)(place)]
+    report = ImportReport()
+    try:
+        counts = fresh_counts(scenario, uploads, report)
+    except Unclear as unclear:
+        raise InputError(str(unclear), "Give a table with just the two columns id and count.") from unclear
+    for line in (*report.doubts(3), *report.routine(3)):
+        print(line, file=sys.stderr)
+    return counts
+
+
+def _print_fixes(scenario: Scenario, plan: Plan, time_limit: float) -> None:
+    with ctrl_c_as_stop() as should_stop:
+        fixes = find_fixes(scenario, plan, 2 * time_limit, should_stop=should_stop)
+    print("Each of these was checked to give a complete plan:" if fixes else "No change was found that makes it fit.")
+    for fix in fixes:
+        print(f"- {fix.describe(scenario)}")
