@@ -48,7 +48,7 @@ class Mishaps:
         """A sentence each, given the scenario `before` them and the `rest` of the night."""
         yield from (f"{rest.driver(number).name} drops out." for number in sorted(set(self.lost)))
         for number, minutes in sorted(self.late.items()):
-            if minutes and number not in self.lost:
+            if minutes:
                 yield f"{rest.driver(number).name} is {span(minutes)} late."
         for driver in rest.on_duty[before.drivers :][: len(self.joining)]:
             yield f"{driver.name} joins at {clock(rest, driver.begins)}."

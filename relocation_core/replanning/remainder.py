@@ -48,7 +48,7 @@ def rest_of_night(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps | 
         rest, start = cut.rest()
     homeward = None
     if not _keeps_the_rules(rest, start):
-        routes = cut.find_ways_out()
+        routes = cut.find_ways_out(rest)
         rest, start = cut.rest()
         homeward = _plan_of(rest, plan, tours_from_routes(rest, routes, wait_for="nothing") or ())
     earlier = plan.revision or Revision(None, number=0)
@@ -94,7 +94,8 @@ class _Cut:
         self.deliveries: list[CrewMember] = []
         self.hurried: set[str] = set()  # where unloading has begun, but cannot be counted as stock
         self.overtime: dict[int, float] = {}
-        self.places: dict[str, int] = {}  # capacities that have to be higher
+        self.places: dict[str, int] = {}  # the least capacities tonight
+        self.crowded: list[str] = []  # where a load is left although there is no room
         self.left: dict[int, tuple[int, str]] = {}  # by a lost driver: how many, and where they were bound
         self.retargeted = 0
         for position in self.positions:
@@ -109,8 +110,8 @@ class _Cut:
             count = position.unloading
             position.unload(count, handling)
             name = f"Unloaded by driver {number}"
-            terms = {"begins": position.free, "until": position.free, "underway": True, "load": count}
-            self.deliveries.append(CrewMember(name=name, start_at=station, end_at=station, **terms))  # type: ignore[arg-type]
+            member = CrewMember(name=name, start_at=station, end_at=station, underway=True, load=count)
+            self.deliveries.append(replace(member, begins=position.free, until=position.free))
         elif count := unloaded_by(position, self.at, handling):
             is_upset = number in self.mishaps.lost or self.mishaps.late.get(number)
             fits = self.stock[station] + count <= self.scenario.station(station).limit
@@ -141,20 +142,21 @@ class _Cut:
         if not position.inbound and (is_lost or (delay and is_limited)):  # they go on taking up places there
             self.stock[position.station] += position.load
             position.load = 0
-        position.free += delay
+        position.free += delay if position.inbound or not is_lost else 0
 
     def _has_stopped(self, position: Position) -> bool:
         return position.driver.number in self.mishaps.lost or self.scenario.has_left(position.driver.number)
 
-    def find_ways_out(self) -> dict[int, Route]:
+    def find_ways_out(self, rest: Scenario) -> dict[int, Route]:
         """Routes that only get everybody home. Shifts are made longer, and last of all stations larger, to allow it."""
-        ways, routes = WaysOut(self.scenario, self.stock), {}
+        ways, routes = WaysOut(rest), {}
+        self.places = {s.id: s.capacity for s in rest.stations if s.capacity is not None}
         for position in sorted(self.positions, key=lambda each: (not self._has_stopped(each), each.inbound)):
             if self._has_stopped(position):
                 if position.load and not ways.park(position):
-                    self.places[position.station] = self.stock[position.station] + sum(
-                        each.load for each in self.positions if each.station == position.station
-                    )
+                    aboard = sum(each.load for each in self.positions if each.station == position.station)
+                    self.places[position.station] = self.stock[position.station] + aboard
+                    self.crowded.append(position.station)
             elif position.is_out:
                 routes[position.driver.number], finish = ways.home(position)
                 if routes[position.driver.number] and position.driver.until + INSTANT < finish < math.inf:
@@ -165,7 +167,7 @@ class _Cut:
         """The scenario, and the rest of the old tours in it."""
         rest = self._fitted(self._draft()).as_scenario()
         start = self._old_tours(rest)
-        if any(station.start > (station.capacity or 0) for station in self.scenario.stations if station.limit < 1e9):
+        if any(s.capacity is not None and s.start > s.capacity for s in self.scenario.stations):
             stock = replay_tours(rest, start.tours).stock  # an over-full station may stay as full as it began
             peaks = {s.id: min(s.limit, max(cars for _, cars in stock[s.id])) for s in self.scenario.stations}
             if more := {s.id: int(peaks[s.id]) for s in rest.stations if peaks[s.id] > s.limit}:
@@ -242,7 +244,7 @@ class _Cut:
                     f"{driver.name} cannot be back by {clock(rest, position.driver.until)}, "
                     f"so their shift now ends at {clock(rest, driver.until)}."
                 )
-        for name in self.places:
+        for name in dict.fromkeys(self.crowded):
             yield f"No station has room for the {rest.vehicles} left at {rest.label(name)}, so it is over-full a while."
         if self.retargeted:
             yield (

@@ -8,6 +8,7 @@ from relocation_core.model.replay import replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.replanning.mishaps import Mishaps
 from relocation_core.replanning.remainder import Remainder, rest_of_night
+from relocation_core.solvers.keeping.steadiness import SHEET_PRICE
 from relocation_core.solvers.options import Progress, SolveOptions
 from relocation_core.solvers.solving import solve
 
@@ -44,7 +45,19 @@ def solve_remainder(
     options = replace(options or SolveOptions(time_limit=TIME_LIMIT), objective=start.objective, start=start)
     options = replace(options, steady=True)
     plan = solve_or_go_home(scenario, options, remainder.homeward, on_progress=on_progress, should_stop=should_stop)
+    if _saves_only_what_is_spent(scenario, start, plan):
+        old = {key: getattr(start, key) for key in ("status", "tours", "total_length", "total_cost", "found_by")}
+        plan = plan.replace(**old, kept_bound=None)
     return plan.replace(revision=remainder.revision)
+
+
+def _saves_only_what_is_spent(scenario: Scenario, old: Plan, new: Plan) -> bool:
+    """A driver who is out has been called in, so sending them home does not save the rate `per_driver`."""
+    if not (scenario.rates and new.objective == "cost" and old.is_complete and new.is_complete):
+        return False
+    before, after = (sum(scenario.driver(tour.driver).underway for tour in plan.tours) for plan in (old, new))
+    spent = scenario.rates.per_driver * (before - after)
+    return spent > 0 and (new.value + spent) * (1 + SHEET_PRICE) >= old.value and replay(scenario, old).is_valid
 
 
 def solve_or_go_home(

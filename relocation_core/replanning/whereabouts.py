@@ -15,6 +15,7 @@ class Position:
 
     The drive under way was to end with `unloading` vehicles put down. That is not in `free`, and they are in `load`,
     because the first drive of a tour pays for what it leaves behind. `ahead` are the moves not yet begun.
+    One who stops work where there is no room makes a `detour` to `station`.
     """
 
     driver: Driver
@@ -25,6 +26,7 @@ class Position:
     unloading: int = 0
     done: list[Move] = field(default_factory=list)
     ahead: list[Move] = field(default_factory=list)
+    detour: list[Move] = field(default_factory=list)
 
     @property
     def is_out(self) -> bool:
@@ -35,11 +37,9 @@ class Position:
         return [move for move in self.ahead if not move.is_wait]
 
     def unload(self, count: int, handling_time: float) -> None:
-        self.load, self.unloading, self.free = (
-            self.load - count,
-            self.unloading - count,
-            self.free + count * handling_time,
-        )
+        self.load -= count
+        self.unloading -= count
+        self.free += count * handling_time
 
 
 def whereabouts(scenario: Scenario, plan: Plan, at: float) -> tuple[list[Position], dict[str, int]]:
@@ -88,7 +88,7 @@ def done_so_far(before: Sequence[Tour], positions: Sequence[Position]) -> tuple[
         if moves and since and since[0].depart > moves[-1].arrive + INSTANT:
             moves.append(Move(since[0].origin, since[0].origin, moves[-1].arrive, since[0].depart, 0))
         moves += since
-        if moves and position.inbound:
-            moves[-1] = replace(moves[-1], arrive=position.free)
-        tours.append(Tour(position.driver.number, tuple(moves)))
+        if moves and position.inbound and (since or moves[-1].arrive >= position.driver.begins - INSTANT):
+            moves[-1] = replace(moves[-1], arrive=position.detour[0].depart if position.detour else position.free)
+        tours.append(Tour(position.driver.number, (*moves, *position.detour)))
     return tuple(tour for tour in tours if tour.moves)

@@ -9,7 +9,7 @@ from relocation_core.replanning.remainder import rest_of_night
 from tests.replanning.upsets import QUICK, judged, planned_night, random_moment, replans, whole_night
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), 25, 115, 157, 188, 219])
 def test_two_replans_lose_no_vehicle_and_keep_every_stock_within_limits(seed):
     (first, _), *revisions = replans(seed)
     for number, (rest, plan) in enumerate(revisions, 1):
@@ -22,7 +22,7 @@ def test_two_replans_lose_no_vehicle_and_keep_every_stock_within_limits(seed):
             assert before.destination == after.origin and before.arrive <= after.depart + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", [*range(100, 112), 362])
 def test_any_fresh_counts_give_a_valid_plan(seed):
     for rest, plan in replans(seed, counts=True)[1:]:
         assert judged(rest, plan).broken == set()
