@@ -18,7 +18,7 @@ from relocation_core.model import limits
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.travel import StraightLine
-from relocation_core.model.wording import clock, nothing_to_move, shift_start_minutes
+from relocation_core.model.wording import clock, names_of, nothing_to_move, shift_start_minutes
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.solvers.options import SolveOptions
 
@@ -115,13 +115,16 @@ def ask_for_options(draft: Draft) -> SolveOptions:
         **preference("solve_seconds", solving.usual_time_limit(draft, method)),
     )
     st.caption(METHOD_NOTES[method].format(vehicle=draft.vehicle))
-    run, start = state.current_run(), None
+    run, start, keep = state.current_run(), None, tuple[int, ...]()
     if run and run.plan.tours and method == "auto":
         why = "Keeps what still fits of it, so that solving again improves on it."
         start = (
             run.plan if st.checkbox("Start from the last plan", help=why, **preference("solve_warm", True)) else None
         )
-    return SolveOptions(method=method, time_limit=seconds, objective=aim, start=start)
+    if start and start.kept:
+        label = f"Keep the tour{'s' if start.kept[1:] else ''} of {plain(names_of(draft, start.kept))}"
+        keep = start.kept if st.checkbox(label, value=True, help="As chosen on Plan.") else ()
+    return SolveOptions(method=method, time_limit=seconds, objective=aim, start=start, keep=keep)
 
 
 def show_outcome(scenario: Scenario) -> None:

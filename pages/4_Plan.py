@@ -118,6 +118,7 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
                 on_select=tonight.choose if editable else None,
             )
         with right:
+            tonight.show_refusal(run)
             if editable and chosen:
                 tonight.show_station(run, editable, chosen, seen.replay)
             else:
@@ -194,7 +195,6 @@ with st.container(key="standing"):
     if (run.plan.tours or run.plan.is_complete) and not seen.out_of_date and not unrepaired:
         show_forecast(run.named_as(scenario).scenario, run.plan)
     solving.show_failure()
-    tonight.show_refusal(run)
     if not seen.out_of_date:
         show_changes(seen.scenario, run.plan)
     if run.plan.tours or seen.out_of_date:
@@ -204,6 +204,7 @@ with st.container(key="standing"):
 if seen.tours:
     show_views(run, seen, unrepaired=unrepaired)
 else:
+    tonight.show_refusal(run)
     tonight.show_exceptions(run, scenario)
 st.caption(plain(describe_travel(seen.scenario)))
 show_details(run, seen)

@@ -38,10 +38,10 @@ def changes_sentence(scenario: Draft, changes: Sequence[SheetChange]) -> str:
     """Who needs a new sheet, as plain text."""
     kinds = {kind: [change.driver for change in changes if change.kind == kind] for kind in ("stops", "times")}
     parts = [f"new {kind} for {names_of(scenario, drivers)}" for kind, drivers in kinds.items() if drivers]
-    changed = sum(map(len, kinds.values()))
-    if not changed:
+    if not parts:
         return "No sheet changes."
-    return f"{changed:,} of {counted(len(changes), 'sheet')} change{'s' * (changed == 1)}: {'; '.join(parts)}."
+    said, changed = "; ".join(parts), sum(map(len, kinds.values()))
+    return f"{said[0].upper()}{said[1:]} ({changed:,} of {counted(len(changes), 'sheet')})."
 
 
 def _drives(tours: Sequence[Tour]) -> dict[int, list[Move]]:

@@ -51,6 +51,14 @@ def test_a_plan_with_kept_tours_has_both_gaps_and_can_be_released(started):
     assert started[0].options.keep == ()
 
 
+def test_the_solve_screen_keeps_them_too_unless_told_otherwise(started):
+    app, _ = opened("pages/3_Solve.py", street(), crossed_plan().replace(kept=(1,)))
+    labelled(app.button, "Solve").click().run()
+    labelled(app.checkbox, "Keep the tour of Driver 1").uncheck().run()
+    labelled(app.button, "Solve").click().run()
+    assert [job.options.keep for job in started] == [(1,), ()]
+
+
 def test_a_tour_that_cannot_be_kept_is_explained():
     app, workspace = opened(PLAN, street(), crossed_plan())
     workspace.set_draft(street().replace(convoy_capacity=1))
@@ -99,5 +107,5 @@ def test_exceptions_are_listed_and_undone_without_a_plan(started):
 def test_a_revised_plan_says_whose_sheets_changed():
     plan = crossed_plan()
     app, _ = opened(PLAN, street(), plan.replace(revision=Revision(None, earlier=plan.tours[:1], happened=("Rain.",))))
-    assert "**Revision 1.** Rain. 1 of 2 sheets changes: new stops for Driver 2." in said(app.markdown)
+    assert "**Revision 1.** Rain. New stops for Driver 2 (1 of 2 sheets)." in said(app.markdown)
     assert "Driver 2: a new tour of 3 stops" in said(app.markdown)

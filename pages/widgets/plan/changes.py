@@ -9,7 +9,7 @@ from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock
 from relocation_core.replanning.changes import changes_sentence, sheet_changes
 
-_HEADINGS = {"stops": "Other stops or loads", "times": "Only other times", "same": "As before"}
+_HEADINGS = {"stops": "Other stops or loads", "times": "Only other times"}
 _MOST_LISTED = 100
 
 
@@ -29,4 +29,6 @@ def show_changes(scenario: Draft, plan: Plan) -> None:
             for kind, heading in _HEADINGS.items():
                 if sentences := [change.sentence for change in changes if change.kind == kind]:
                     st.markdown(f"**{heading}**\n\n{bullets(sentences, _MOST_LISTED)}")
+            if same := [scenario.driver(change.driver).name for change in changes if change.kind == "same"]:
+                st.markdown(f"**As before:** {plain(', '.join(same))}")
             st.caption("The earlier plan is under Saved.")

@@ -74,7 +74,7 @@ def show_exceptions(run: Run | None, scenario: Scenario | None) -> None:
             with st.container(horizontal=True, wrap=False):
                 said = plain(tonight.exception_sentence(scenario, station))
                 gave_way = plain(tonight.gave_way_sentence(scenario, station))
-                st.markdown(f":small[{said}]" + (f" :gray[:small[{gave_way}]]" if gave_way else ""), width="stretch")
+                st.markdown(f":small[{said}]" + (f"  \n:gray[:small[{gave_way}]]" if gave_way else ""), width="stretch")
                 _button("Undo", run, tonight.undo_exception, station, type="tertiary")
 
 

@@ -78,7 +78,7 @@ def show_headline(run: Run) -> None:
     if partial:
         st.markdown(plain(run.plan.reason))
     if if_kept := kept_sentence(run.scenario, run.plan):
-        st.markdown(f":material/lock: {plain(if_kept)}")
+        st.container(key="if_kept").markdown(f":material/lock: {plain(if_kept)}")
 
 
 def show_failure() -> None:

@@ -18,7 +18,7 @@ from relocation_core.solvers.keeping.held import (
     tours_by_driver,
 )
 
-_CURE = "Let it be planned anew, or undo the change."
+_CURE = "Let it be planned anew, or do without the change."
 
 
 def why_not_kept(scenario: Scenario, plan: Plan, drivers: Collection[int]) -> str:
