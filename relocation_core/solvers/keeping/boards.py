@@ -12,20 +12,22 @@ from relocation_core.solvers.board import Board, at_most, disproving
 from relocation_core.solvers.keeping.held import Held, sheet_of, tours_by_driver
 from relocation_core.solvers.keeping.numbering import renumbered
 from relocation_core.solvers.keeping.residual import Residual
+from relocation_core.solvers.keeping.steadiness import Steadiness
 from relocation_core.solvers.options import SolveOptions
 
 
 class KeepingBoard(Board):
     """Takes only plans with the kept tours. Its own bounds hold for every plan, whatever is kept.
 
-    For each sheet that differs from the start's, a plan counts as dearer by the share `sheet_price`.
+    With `steadiness`, it weighs the sheets that differ from the start's against what they save.
     """
 
     def __init__(self, scenario: Scenario, options: SolveOptions, start: Plan) -> None:
         super().__init__(scenario, options)
         self.start, self.old = start, tours_by_driver(start)
         self.sheets = {number: sheet_of(tour) for number, tour in self.old.items()}
-        self.sheet_price = 0.0
+        self.steadiness: Steadiness | None = None
+        self.is_mended = False  # the tours near a mishap have had their turn
         self.kept_bound: float | None = None
         self.also_held: tuple[int, ...] = ()  # beside the kept, for the sake of handovers
         self.part: PartBoard | None = None
@@ -40,34 +42,41 @@ class KeepingBoard(Board):
         if self.changed(plan).isdisjoint(self.options.keep):
             super().consider(plan.replace(tours=renumbered(self.network, plan.tours, self.sheets, self.options.keep)))
 
+    def value(self, plan: Plan) -> float:
+        return plan.finish if self.options.objective == "makespan" else self.price(plan)
+
     def _is_better(self, plan: Plan, other: Plan) -> bool:
-        if self.sheet_price and self.shortfall(plan) == self.shortfall(other):
-            one, another = self._weighed(plan), self._weighed(other)
+        if self.steadiness and self.shortfall(plan) == self.shortfall(other):
+            one, another = ((self.value(each), len(self.changed(each))) for each in (plan, other))
             if one[1] != another[1]:
-                return one < another
+                scales = self._scales(*min(one, another, key=lambda pair: pair[1]))
+                return (scales.weigh(*one), one[1]) < (scales.weigh(*another), another[1])
         return super()._is_better(plan, other)
 
-    def _weighed(self, plan: Plan) -> tuple[float, int]:
-        value = plan.finish if self.options.objective == "makespan" and plan.is_complete else self.price(plan)
-        changes = len(self.changed(plan))
-        return value * (1 + self.sheet_price * changes), changes
+    def _scales(self, value: float, changes: int) -> Steadiness:
+        """Against the old tours as they were, every saving is a windfall."""
+        return self.steadiness if changes and self.steadiness else Steadiness(value)
 
     def is_done(self) -> bool:
         """Whether searching is over, though bounds may still be raised."""
+        if self.part:
+            self.part.report()
         return self.is_over() or self._is_settled()
 
     def _is_settled(self) -> bool:
-        """Whether the bounds leave no room for a better plan: none with these tours, or none worth a new sheet."""
-        value, bound = self._standing()
-        if value is None:
+        """Whether the bounds leave no room for a better plan: none with the kept tours, or none worth another sheet."""
+        if (plan := self.complete()) is None:
             return False
-        bound = max(bound, self.kept_bound or 0.0)
+        value, bound = self.value(plan), max(self._standing()[1], self.kept_bound or 0.0)
         if self.options.objective != "makespan" and bound >= value * (1 - OPTIMAL_GAP):
             return True
-        return bool(self.sheet_price and self.best and bound * (1 + self.sheet_price) >= value) and self._is_unchanged()
+        return self.is_mended and not self.is_worth_a_sheet(plan, bound)
 
-    def _is_unchanged(self) -> bool:
-        return self.best is not None and not self.changed(self.best)
+    def is_worth_a_sheet(self, plan: Plan, value: float) -> bool:
+        """Whether a plan of this `value` with one more changed sheet would beat `plan`."""
+        now = self.value(plan), len(self.changed(plan))
+        scales = self._scales(*now)
+        return scales.weigh(value, now[1] + 1) < scales.weigh(*now)
 
     def raise_kept_bound(self, value: float) -> None:
         if math.isfinite(value):
@@ -144,7 +153,8 @@ class PartBoard(Board):
 
     def consider(self, plan: Plan) -> None:
         if (self.merged is None or self._is_better(plan, self.merged)) and self._merge(plan):
-            self.merged = plan
+            with self._lock:
+                self.merged = plan if self.merged is None or self._is_better(plan, self.merged) else self.merged
         super().consider(plan)
 
     def _merge(self, plan: Plan) -> bool:

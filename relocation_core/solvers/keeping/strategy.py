@@ -23,10 +23,11 @@ _LEAST_FOR_BOUNDS = 2.0  # seconds; a solve that is shorter gives all its time t
 def keep_and_solve(board: KeepingBoard) -> None:
     scenario, kept = board.scenario, set(board.options.keep)
     sound = sound_drivers(scenario, board.old)
-    needs = steadiness.undone(board) if board.options.steady else {}
-    is_upheaval = steadiness.is_upheaval(board, needs)
+    needs = steadiness.undone(board.network, board.old) if board.options.steady else {}
+    is_upheaval = steadiness.is_upheaval(scenario, board.old, needs)
     if board.options.steady:
-        board.sheet_price = steadiness.UPHEAVAL_PRICE / scenario.drivers if is_upheaval else steadiness.SHEET_PRICE
+        before = steadiness.Steadiness(board.value(board.start))
+        board.steadiness = steadiness.in_upheaval(len(board.old)) if is_upheaval else before
     standing = _offer_old_tours(board, sound)
     prove_quickly(board)
     _take_old_bounds(board)
@@ -78,25 +79,27 @@ def _take_old_bounds(board: KeepingBoard) -> None:
 def _mend_nearby(
     board: KeepingBoard, starts: _Starts, standing: set[int], needs: dict[str, int], *, is_upheaval: bool
 ) -> None:
-    """Free ever more tours until the plan serves as much as the old one. An upheaval gets one short try."""
-    scenario, kept = board.scenario, set(board.options.keep)
-    had = sum(scenario.station(s).priority * abs(n) for s, n in board.start.unserved.items() if s in scenario.index)
+    """Free ever more tours, until the night is hardly dearer than it was. An upheaval gets one short try."""
+    kept = set(board.options.keep)
 
     def is_mended() -> bool:
-        return board.best is not None and board.shortfall(board.best) <= round(had, 6)
+        plan = board.complete()
+        return plan is not None and not board.is_worth_a_sheet(plan, board.value(board.start))
 
-    rings = list(steadiness.rings(board, standing, needs))
+    rings = list(steadiness.rings(board.network, board.old, standing, kept, needs))
     if is_upheaval:
-        rings = [ring for ring in rings if 2 * len(ring) >= len(standing)][-1:]
+        busy = (ring & set(board.old) for ring in rings)
+        rings = [ring for ring in busy if 2 * len(ring) >= len(board.old)][-1:]
+    elif (plan := board.complete()) and not board.changed(plan):
+        rings = []
     for ring in rings:
-        if board.is_done() or (is_mended() and board.best is not None and not board.changed(board.best)):
-            return
-        held = hold_those_that_stand(scenario, board.old, ring, kept)
-        share = _RING_SHARE_IN_UPHEAVAL if is_upheaval else _RING_SHARE
-        if held.drivers:
+        held = hold_those_that_stand(board.scenario, board.old, ring, kept)
+        if held.drivers and not board.is_done():
+            share = _RING_SHARE_IN_UPHEAVAL if is_upheaval else _RING_SHARE
             parts.solve_around(board, held, starts.routes(), share * board.remaining())
         if is_mended():
-            return
+            break
+    board.is_mended = not is_upheaval and board.complete() is not None
 
 
 def _solve_around_kept(board: KeepingBoard, starts: _Starts, sound: set[int]) -> None:
