@@ -55,7 +55,7 @@ def dropout(scenario: Scenario, plan: Plan, at: float, args: argparse.Namespace)
     thorough = solve(rest, SolveOptions(time_limit=args.reference_seconds, objective=plan.objective))
     keep(args.out, "reference", rest, thorough)
     if quick.is_complete and thorough.is_complete:
-        what, one, other = plan.objective, quick.value, thorough.value
+        what, one, other = str(plan.objective), quick.value, thorough.value
     else:
         what, one, other = "shortfall", shortfall(rest, quick), shortfall(rest, thorough)
     excess = one / other - 1 if other else float("inf") if one else 0.0

@@ -142,6 +142,8 @@ class _Cut:
         if not position.inbound and (is_lost or (delay and is_limited)):  # they go on taking up places there
             self.stock[position.station] += position.load
             position.load = 0
+        if is_lost and position.drives_ahead:  # only a last drive has paid for putting everything down
+            position.free += position.load * self.scenario.handling_time
         position.free += delay if position.inbound or not is_lost else 0
 
     def _has_stopped(self, position: Position) -> bool:

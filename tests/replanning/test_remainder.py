@@ -36,10 +36,10 @@ def test_unloading_is_paid_once(at, free, aboard):
 
 def test_a_lost_driver_leaves_the_load_and_gets_no_overtime():
     rest, plan = replan(*loaded_night(), 3, Mishaps(lost=(1,)), QUICK)
-    assert plan.revision.happened == ("Driver 1 drops out.", "Driver 1 leaves 2 cars at B at 22:07.")
+    assert plan.revision.happened == ("Driver 1 drops out.", "Driver 1 leaves 2 cars at B at 22:09.")
     assert (plan.is_complete, plan.tours) == (True, ())
     longer = changed(rest, "shifts", 60)
-    assert [(d.begins, d.until) for d in longer.on_duty] == [(7, 7), (3, 90)]
+    assert [(d.begins, d.until) for d in longer.on_duty] == [(9, 9), (3, 90)]
 
 
 def test_lost_drivers_go_on_to_a_station_with_room():
