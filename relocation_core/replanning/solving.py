@@ -8,11 +8,11 @@ from relocation_core.model.replay import replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.replanning.mishaps import Mishaps
 from relocation_core.replanning.remainder import Remainder, rest_of_night
-from relocation_core.solvers.keeping.steadiness import SHEET_PRICE
 from relocation_core.solvers.options import Progress, SolveOptions
 from relocation_core.solvers.solving import solve
 
 TIME_LIMIT = 3.0  # seconds: drivers are waiting
+_REAL_SAVING = 0.05  # of the cost
 
 
 def replan(
@@ -57,7 +57,7 @@ def _saves_only_what_is_spent(scenario: Scenario, old: Plan, new: Plan) -> bool:
         return False
     before, after = (sum(scenario.driver(tour.driver).underway for tour in plan.tours) for plan in (old, new))
     spent = scenario.rates.per_driver * (before - after)
-    return spent > 0 and (new.value + spent) * (1 + SHEET_PRICE) >= old.value and replay(scenario, old).is_valid
+    return spent > 0 and (new.value + spent) * (1 + _REAL_SAVING) >= old.value and replay(scenario, old).is_valid
 
 
 def solve_or_go_home(
