@@ -104,7 +104,7 @@ def _search(board: Board, core: int, opened: threading.Event, *, alone: bool) ->
         rounds.open()
         opened.set()
         if alone:
-            survive(board, "proof of the gap", partial(prove_briefly, board, 0.2))
+            survive(board, "proof of the gap", partial(_prove_briefly, board, 0.2))
         rounds.run()
 
     has_worked = board.is_over() or survive(board, "search", search)
@@ -118,7 +118,7 @@ def _prove_then_search(board: Board, core: int, opened: threading.Event) -> None
     if core == 1 and not board.is_over():
         is_brief = board.network.size > _TINY and board.remaining() < _PROCESS_PAYS
         in_full = partial(_on_scip, board, _prove, board.remaining())
-        survive(board, "proof of the gap", partial(prove_briefly, board, 0.5) if is_brief else in_full)
+        survive(board, "proof of the gap", partial(_prove_briefly, board, 0.5) if is_brief else in_full)
     opened.wait()
     if _is_worth_splitting(board, core + 1):
         board.announce(_SEARCHING)
@@ -134,7 +134,20 @@ def _is_worth_splitting(board: Board, cores: int) -> bool:
     return bool(is_large and has_tours and board.options.objective != "makespan")
 
 
-def prove_briefly(board: Board, share: float) -> None:
+def is_time_to_prove(board: Board, seconds: float) -> bool:
+    """Whether `run_proofs` is likely to get somewhere in so long."""
+    return board.network.size <= _LP_IN_THREAD or seconds >= _PROCESS_PAYS
+
+
+def run_proofs(board: Board) -> None:
+    """The proofs of `auto`, without its search."""
+    if board.network.size <= _LP_IN_THREAD:
+        _prove_briefly(board, 1)
+    elif is_time_to_prove(board, board.remaining()):
+        _on_scip(board, _prove, board.remaining())
+
+
+def _prove_briefly(board: Board, share: float) -> None:
     """With one core or little time, the proofs get only the part of it in which they are likely to get somewhere."""
     size = board.network.size
     if size <= _TINY:

@@ -71,7 +71,7 @@ def rings(
         drives, driver = drives_of(old[number]), scenario.driver(number)
         minutes = sum(move.arrive - move.depart for move in drives)
         is_full = driver.until - driver.begins - minutes < _SPARE_DRIVES * minutes / len(drives)
-        path = [scenario.index[move.destination] for move in drives]
+        path = np.array([scenario.index[move.destination] for move in drives], dtype=np.int64)
         distances = network.lengths[np.ix_(path, places)].min(axis=0)
         return is_full and not (distances == 0).any(), float(np.minimum(distances, 1e12).sum()), number
 

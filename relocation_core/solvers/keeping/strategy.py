@@ -9,7 +9,7 @@ from relocation_core.solvers.keeping.boards import KeepingBoard
 from relocation_core.solvers.keeping.checks import sound_drivers, supported
 from relocation_core.solvers.keeping.held import Held, callers, hold, hold_those_that_stand, timings
 from relocation_core.solvers.keeping.residual import residual_of
-from relocation_core.solvers.methods import RUNNERS, prove_briefly, survive
+from relocation_core.solvers.methods import RUNNERS, is_time_to_prove, run_proofs, survive
 from relocation_core.solvers.starting import prove_quickly, routes_left_of
 
 # Shares of the time that is left.
@@ -111,7 +111,9 @@ def _solve_around_kept(board: KeepingBoard, starts: _Starts, sound: set[int]) ->
         board.also_held = tuple(sorted(partnered.drivers - kept))
         parts.solve_around(board, partnered, starts.routes(), _PARTNERS_SHARE * board.remaining())
     if not board.is_done():
-        share = _SEARCH_SHARE if board.options.time_limit >= _LEAST_FOR_BOUNDS and not board.options.steps else 1
+        is_long = board.options.time_limit >= _LEAST_FOR_BOUNDS and not board.options.steps
+        has_time = is_long and is_time_to_prove(board, (1 - _SEARCH_SHARE) * board.remaining() / 2)
+        share = _SEARCH_SHARE if has_time else 1
         part = parts.solve_around(board, held, starts.routes(), share * board.remaining())
         if part.merged is not None and part.merged is part.best:
             board.also_held = ()
@@ -135,12 +137,11 @@ def _with_partners(board: KeepingBoard, sound: set[int]) -> Held:
 
 def _bound(board: KeepingBoard, held: Held, *, has_ended_early: bool) -> None:
     """A method that was done before its time also gets the relaxation, where it may find what reserving ruled out."""
-    prove = partial(prove_briefly, share=1)
     if not board.is_done():
         part = parts.relaxed(board, held, 0.6 * board.remaining())
-        work = RUNNERS[board.options.method] if has_ended_early else prove
+        work = RUNNERS[board.options.method] if has_ended_early else run_proofs
         survive(board, "proof of the gap", partial(parts.run, part, board.best_routes(), work))
     if not board.is_over() and board.options.method == "auto":
         part = parts.whole(board, board.remaining())
         part.only_proves = True
-        survive(board, "proof of the gap", partial(parts.run, part, board.best_routes(), prove))
+        survive(board, "proof of the gap", partial(parts.run, part, board.best_routes(), run_proofs))
