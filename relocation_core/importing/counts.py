@@ -30,6 +30,11 @@ def import_counts(draft: Draft, readings: Sequence[Reading], answers: Choices | 
 
     Raises Unclear if they look like a closed feed, unless `answers` has "zeros" (skip, use).
     """
+    if draft.now:
+        raise InputError(
+            "This scenario is only the rest of a night, with drivers underway. Load a new night's counts into the "
+            "whole night's scenario, or give counts from mid-shift to a re-plan."
+        )
     report = joint_report(readings)
     counts = counts_by_id(draft, readings, report)
     own = own_draft(draft)

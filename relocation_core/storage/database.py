@@ -44,6 +44,11 @@ _MIGRATIONS = (
     """,
     # The same tables, but documents may be of format 2. A release that cannot read those must refuse the file.
     "",
+    """
+    CREATE TABLE remainders (
+        scenario TEXT PRIMARY KEY REFERENCES scenarios ON DELETE CASCADE,
+        night TEXT REFERENCES scenarios ON DELETE SET NULL, earlier TEXT REFERENCES runs ON DELETE SET NULL)
+    """,
 )
 SCHEMA_VERSION = len(_MIGRATIONS)
 

@@ -116,7 +116,9 @@ class Workspace:
         draft = self.draft(key).replace(name=name) if kind == "scenarios" else None
         with self.store.database.change() as connection:
             if draft is not None:
-                return self.insert_scenario(connection, draft, opened=False)
+                copy = self.insert_scenario(connection, draft, opened=False)
+                _copy_origin(connection, key, copy)
+                return copy
             content = "plan" if kind == "runs" else "document"
             connection.execute(
                 f"INSERT INTO {kind} SELECT ?, workspace, ?, scenario, version, ?, summary, {content} "
@@ -220,7 +222,9 @@ class Workspace:
         self, scenario: Scenario, plan: Plan, *, key: str | None = None, of: str | None = None, current: bool = False
     ) -> str:
         """Add a run, or replace the plan of run `key`. It belongs to scenario `of`, by default the current one."""
-        key, of, blob = key or new_id(), of or self.scenario_id(), pack(dict_from_plan(plan))
+        key, of = key or new_id(), of or self.scenario_id()
+        plan = self._as_revision(plan, of)
+        blob = pack(dict_from_plan(plan))
         with self.store.database.change() as connection:
             version = self.store.versions.put(connection, scenario)
             connection.execute(
@@ -233,6 +237,12 @@ class Workspace:
                 connection.execute("UPDATE scenarios SET run = ? WHERE id = ? AND workspace = ?", (key, of, self.id))
         self.store.plans.get(blob, lambda: plan)
         return key
+
+    def _as_revision(self, plan: Plan, of: str) -> Plan:
+        """However a plan for the rest of a night was found, it knows what has been driven."""
+        query = "SELECT run FROM remainders JOIN scenarios ON id = scenario WHERE id = ? AND run IS NOT NULL"
+        found = [] if plan.revision else self.store.database.rows(query, of)
+        return plan.replace(revision=self.run(found[0][0]).plan.revision) if found else plan
 
     def run(self, key: str) -> Run:
         name, version, blob = self.columns("runs", key, "name, version, plan")
@@ -253,7 +263,8 @@ class Workspace:
         Its k, L and T are an edit that can be undone, and so is `edit`, which led to the run.
         If other edits put the plan out of date, a copy is opened.
         """
-        solved, [of] = self.run(key).scenario, self.columns("runs", key, "scenario")
+        solved, [own] = self.run(key).scenario, self.columns("runs", key, "scenario")
+        of = own
         crew = {name: getattr(solved, name) for name in ("drivers", "convoy_capacity", "horizon")}
         draft = self.draft(of) if of else None
         if draft is not None:
@@ -264,8 +275,15 @@ class Workspace:
             of = self.open_draft(solved.replace(name=f"{solved.name[:400]} (as solved)".strip()) if of else solved)
         with self.store.database.change() as connection:
             self._mark_opened(connection, of)
+            _copy_origin(connection, own, of)
             connection.execute("UPDATE scenarios SET run = ? WHERE id = ?", (key, of))
             connection.execute("UPDATE runs SET scenario = ? WHERE id = ?", (of, key))
+
+
+def _copy_origin(connection: sqlite3.Connection, source: str | None, copy: str) -> None:
+    """A copy of the rest of a night leads back to the same whole night."""
+    query = "INSERT OR IGNORE INTO remainders SELECT ?, night, earlier FROM remainders WHERE scenario = ?"
+    connection.execute(query, (copy, source))
 
 
 def _name(draft: Draft) -> str:
@@ -281,7 +299,8 @@ def _run_name(scenario: Scenario, plan: Plan) -> str:
     aim = {"makespan": "finish earliest", "cost": "lowest cost"}.get(plan.objective, "")
     sizes = sorted({driver.convoy_capacity for driver in scenario.on_duty})
     convoys = f"L {sizes[0]} to {sizes[-1]}" if sizes[1:] else f"L {sizes[0]}"
-    parts = (f"k {scenario.drivers}", convoys, horizon, plan.method, aim)
+    revision = f"revision {plan.revision.number}" if plan.revision else ""
+    parts = (revision, f"k {scenario.drivers}", convoys, horizon, plan.method, aim)
     return f"{_name(scenario)[:400]}: {', '.join(filter(None, parts))}"
 
 

@@ -16,6 +16,7 @@ from relocation_core.model.station import Station
 from relocation_core.model.travel import Matrices
 from relocation_core.storage import store as store_module
 from relocation_core.storage.database import FILE_NAME, SCHEMA_VERSION
+from relocation_core.storage.remainders import origin
 from relocation_core.storage.store import Store
 from relocation_core.sweeps.saved import load_sweep, shown_sweep
 from tests.nights import bike_relay
@@ -219,6 +220,15 @@ def test_a_file_of_schema_2_opens(tmp_path):
     assert (run.plan.total_cost, run.plan.fingerprint) == (58.5, scenario.fingerprint)
     workspace.undo()
     assert workspace.draft().format_version == 1
+
+
+def test_a_file_of_schema_3_opens(tmp_path):
+    shutil.copy(Path(__file__).with_name("schema-3.sqlite"), tmp_path / FILE_NAME)
+    store = Store(tmp_path)
+    workspace = store.find(store.database.rows("SELECT id FROM workspaces")[0][0])
+    run, (night, earlier) = workspace.current_run(), origin(workspace)
+    assert (run.scenario.now, run.plan.revision.at, replay(run.scenario, run.plan).is_valid) == (5, 5, True)
+    assert (workspace.draft(night).now, workspace.run(earlier).plan.revision) == (0, None)
 
 
 def test_a_run_is_listed_with_its_aim_its_trucks_and_its_cost(tmp_path):

@@ -15,6 +15,7 @@ from relocation_core.figures.escaping import shortened
 from relocation_core.model.errors import InputError
 from relocation_core.model.wording import counted
 from relocation_core.solvers.runtime.warmup import start_compiling
+from relocation_core.storage.remainders import origin
 
 _HERE = Path(__file__).resolve().parent
 
@@ -118,6 +119,9 @@ def _show_sidebar() -> None:
         draft = state.draft()
         name = shortened(str(draft.name or "Unnamed scenario"), 60)
         st.caption(f"**{plain(name)}**  \n{counted(draft.station_count, 'station')}")
+        if (found := origin(state.workspace())) and found.night:
+            why = "Only the rest of the night is open. Your edits to it do not reach the whole night."
+            st.button("Open the whole night", on_click=state.workspace().open_scenario, args=[found.night], help=why)
 
 
 def _show_error(error: Exception) -> bool:

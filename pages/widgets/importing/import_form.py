@@ -24,6 +24,7 @@ from relocation_core.importing.reading.stations import Reading
 from relocation_core.importing.template import crew_template, csv_template, ranges_template
 from relocation_core.importing.vehicles import guess_vehicles
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_TEXT, MB
+from relocation_core.storage.remainders import whole_night
 
 STEPS = ("1 · Stations and counts", "2 · Targets", "3 · Distances")
 NEXT_STEP = "import_next_step"
@@ -104,9 +105,10 @@ def _ask_for_files() -> tuple[Batch | None, bool]:
         with left.container(horizontal=True, vertical_alignment="center"):
             st.caption(plain(f"Fetched {', '.join(upload.name for upload in fetched.uploads)}."), width="content")
             st.button("Discard", type="tertiary", on_click=lambda: st.session_state.pop(_FETCHED, None))
+    night = whole_night(state.workspace())
     purposes = {
         "new": "A new scenario",
-        "counts": f"Tonight's counts for **{plain(state.draft().name or 'this scenario')}**",
+        "counts": f"Tonight's counts for **{plain(state.workspace().draft(night).name or 'this scenario')}**",
     }
     purpose = right.radio(
         "Use them as",
@@ -157,7 +159,9 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
         )
     with terms:
         vehicles = ask_for_vehicles(guess_vehicles(readings), batch.key) if is_new else None
-    into = None if is_new else sources.scenario or state.draft()
+    is_update = not is_new and sources.scenario is None
+    night = whole_night(state.workspace()) if is_update else None
+    into = state.workspace().draft(night) if night else None if is_new else sources.scenario
     options = ImportOptions(
         answers=dict(batch.answers),
         districts=districts,
@@ -175,7 +179,6 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
     if name_place:
         name = name_place.text_input("Name", imported.draft.name, max_chars=MAX_TEXT, key=f"name {batch.key}")
         options = dataclasses.replace(options, settings={"name": name or ""})
-    is_update = not is_new and sources.scenario is None
     action = "Use these stations" if not is_update else "Update the counts" if readings else "Use this crew"
     with head:
         with st.container():
@@ -197,7 +200,7 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
     if is_taken:
         with progress_bar() as progress:  # the roads take too long for a preview
             imported = run_import(dataclasses.replace(options, roads=batch.road_map), progress)
-        _take(imported, is_update)
+        _take(imported, night)
 
 
 def _ask_for_filters(batch: Batch, readings: list[Reading]) -> list[str]:
@@ -223,8 +226,11 @@ def _ask_for_filters(batch: Batch, readings: list[Reading]) -> list[str]:
     return districts
 
 
-def _take(imported: Imported, is_update: bool) -> None:
-    (state.set_draft if is_update else state.open_draft)(imported.draft)
+def _take(imported: Imported, night: str | None) -> None:
+    """As an edit of the scenario with the id `night`, or else as a new one."""
+    if night:
+        state.workspace().open_scenario(night)
+    (state.set_draft if night else state.open_draft)(imported.draft)
     for key in (_UPLOADED, _FETCHED):
         st.session_state.pop(key, None)
     st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
