@@ -8,6 +8,7 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.replay import Replay, replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import Stop
+from relocation_core.model.wording import clock
 
 _FAULTS_SHOWN = 10
 
@@ -37,6 +38,14 @@ class CheckedPlan:
         return f"Partial plan. {self.scenario.vehicles.capitalize()} not moved: {left}."
 
     @property
+    def stamp(self) -> str:
+        """As in "Revision 2, from 00:30"; empty for a plan that revises none."""
+        if (revision := self.plan.revision) is None:
+            return ""
+        since = "before the shift" if revision.at is None else f"from {clock(self.scenario, revision.at)}"
+        return f"Revision {revision.number}, {since}"
+
+    @property
     def has_details(self) -> bool:
         """Whether files get the columns and lines of format 2. Without, they keep the shape that others rely on."""
         return self.scenario.format_version > 1
@@ -47,12 +56,15 @@ class CheckedPlan:
 
     @cached_property
     def stops(self) -> dict[int, tuple[Stop, ...]]:
-        """Of each driver with something to do, in order. One who only unloads where they stand has a single stop."""
+        """Of each driver with something to do, in order. One who only unloads where they stand has a single stop.
+
+        One who has dropped out has none.
+        """
         found = {}
         for driver in self.scenario.on_duty:
             if len(stops := self.replay.stops.get(driver.number, ())) > 1:
                 found[driver.number] = stops
-            elif driver.load:
+            elif driver.load and not (self.plan.revision and self.scenario.has_left(driver.number)):
                 stay = Stop(driver.number, 0, driver.start_at, driver.begins, driver.begins, driver.load, 0)
                 found[driver.number] = (stay,)
         return found

@@ -37,4 +37,8 @@ def terms(scenario: Scenario, driver: Driver) -> str:
     begins = clock(scenario, driver.begins)
     shift = f"{begins} to {clock(scenario, driver.until)}" if math.isfinite(driver.until) else f"from {begins}"
     size = f"{scenario.carrier.capitalize()} of up to {vehicles(scenario, driver.convoy_capacity)}"
+    if scenario.now and driver.underway:
+        load = vehicles(scenario, driver.load) if driver.load else "nothing"
+        by = f" by {clock(scenario, driver.until)}" if math.isfinite(driver.until) else ""
+        return f"Goes on from {start} at {begins}, with {load} aboard. Ends at {end}{by}. {size}."
     return f"{size}{aboard}. {way}. Shift {shift}."

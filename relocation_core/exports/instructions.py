@@ -9,6 +9,7 @@ import numpy as np
 
 from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.crew import terms
+from relocation_core.exports.revisions import News, crew_news
 from relocation_core.figures.names import driver_in_sentence
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.replay import Wait
@@ -51,13 +52,20 @@ class Step:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`terms` is empty for the paper's night, in which all drivers are alike."""
+    """`terms` is empty for the paper's night, in which all drivers are alike. Only a revision has `news`."""
 
     driver: int
     name: str
     terms: str
     summary: str
     steps: tuple[Step, ...]
+    news: News | None = None
+    stamp: str = ""
+
+    @property
+    def notice(self) -> str:
+        """Which revision this is, and whether it changes anything for the driver."""
+        return f"{self.stamp}: {self.news}" if self.news else ""
 
 
 class _Line(NamedTuple):
@@ -76,7 +84,7 @@ def driver_sheets(checked: CheckedPlan) -> list[Sheet]:
     notes = _handover_notes(checked)
     uses = Counter(station.label for station in scenario.stations)
     places = {s.id: s.label if uses[s.label] == 1 else f"{s.label} ({s.id})" for s in scenario.stations}
-    sheets = []
+    sheets, news = [], crew_news(checked)
     for driver, stops in checked.stops.items():
         steps = [
             step
@@ -91,7 +99,8 @@ def driver_sheets(checked: CheckedPlan) -> list[Sheet]:
             )
         ]
         own_terms = terms(scenario, scenario.driver(driver)) if checked.has_details else ""
-        sheets.append(Sheet(driver, checked.names[driver], own_terms, _summary(checked, stops), tuple(steps)))
+        name, summary = checked.names[driver], _summary(checked, stops)
+        sheets.append(Sheet(driver, name, own_terms, summary, tuple(steps), news.get(driver), checked.stamp))
     return sheets
 
 
@@ -159,7 +168,8 @@ def _lines(scenario: Scenario, stop: Stop, wait: Wait | None, *, is_last: bool) 
         lines.append(_Line(stop.depart, loads, stop.leaves, "take", f"take {cars}, {leaving}", stop.taken))
     elif stop.number == 0 and not stop.taken:
         aboard = vehicles(scenario, stop.load_out) if stop.load_out else none
-        lines.append(_Line(stop.depart, loads, loads, "start", f"set out with {aboard}"))
+        verb = "go on" if scenario.now and scenario.driver(stop.driver).underway else "set out"
+        lines.append(_Line(stop.depart, loads, loads, "start", f"{verb} with {aboard}"))
     elif wait or not lines:
         lines.append(_Line(stop.depart, loads, loads, "pass", leaving if wait else f"drive through, {leaving}"))
     return lines

@@ -67,6 +67,8 @@ def file_name(checked: CheckedPlan, kind: str, *, driver: int | None = None) -> 
     part = {"sheets": "driver-sheets", "html": "report"}.get(kind, "plan")
     if driver is not None:
         part = file_part(driver, checked.names[driver])
+    if revision := checked.plan.revision:
+        part += f"-revision-{revision.number}"
     return f"{title}-{part}.{FORMATS[kind].suffix}"
 
 
@@ -76,11 +78,11 @@ def _settings(checked: CheckedPlan) -> str:
     largest = vehicles(scenario, max(driver.convoy_capacity for driver in scenario.on_duty))
     bases = dict.fromkeys(scenario.label(driver.start_at) for driver in scenario.on_duty)
     start = " and ".join(bases) if len(bases) <= 3 else counted(len(bases), "base")
+    opening = f"The shift starts at {clock(scenario, 0)} from {start}, {length}"
+    if scenario.now:
+        opening = f"All figures are for the rest of the night, from {clock(scenario, scenario.now)}"
     ranges = " Each station may end anywhere within its range." if scenario.has_ranges else ""
-    return (
-        f"{counted(scenario.station_count, 'station')}, {scenario.carrier}s of up to {largest}. "
-        f"The shift starts at {clock(scenario, 0)} from {start}, {length}.{ranges}"
-    )
+    return f"{counted(scenario.station_count, 'station')}, {scenario.carrier}s of up to {largest}. {opening}.{ranges}"
 
 
 def _check_driver(checked: CheckedPlan, kind: str, driver: int) -> None:

@@ -11,6 +11,7 @@ from relocation_core.demand.forecast import forecast_sentence
 from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.crew import accounts
 from relocation_core.exports.instructions import driver_sheets, timing_note
+from relocation_core.exports.revisions import crew_news
 from relocation_core.figures.escaping import script_json
 from relocation_core.figures.gantt import gantt
 from relocation_core.figures.maps import html_from_scene
@@ -25,9 +26,10 @@ from relocation_core.roads.geometry import describe_travel
 def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks: Sequence[str] = ()) -> str:
     """`facts` (label, value) and `remarks` are plain text for the summary."""
     scenario, plan, played = checked.scenario, checked.plan, checked.replay
-    charts = (
-        {"gantt": gantt(scenario, plan.tours, played), "timeline": timeline(scenario, played)} if plan.tours else {}
-    )
+    charts = {}
+    if plan.tours:
+        charts["gantt"] = gantt(scenario, plan.tours, played, revision=plan.revision)
+        charts["timeline"] = timeline(scenario, played)
     left_over = [
         (scenario.station(name), cars) for name, cars in plan.unserved.items() if cars and name in scenario.index
     ]
@@ -42,11 +44,12 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
         remarks=[*remarks, describe_travel(scenario), *plan.notes],
         left_over=sorted(left_over, key=lambda each: -each[0].priority),
         accounts=_account_rows(checked) if checked.has_details and plan.tours else [],
-        map=html_from_scene(plan_scene(scenario, plan.tours, played, unserved=plan.unserved)),
+        map=html_from_scene(plan_scene(scenario, plan.tours, played, unserved=plan.unserved, revision=plan.revision)),
         playback=playback_html(scenario, plan.tours, played) if plan.tours else "",
         charts={name: _chart_json(chart) for name, chart in charts.items()},
         plotly_js=get_plotlyjs() if charts else "",
         sheets=driver_sheets(checked),
+        news=crew_news(checked),
         timing=timing_note(scenario),
     )
 

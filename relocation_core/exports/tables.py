@@ -10,6 +10,7 @@ from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.crew import accounts
 from relocation_core.exports.instructions import Sheet, driver_sheets, timing_note
 from relocation_core.exports.names import tab_name
+from relocation_core.exports.revisions import crew_news
 from relocation_core.exports.text import csv_safe, xml_safe
 from relocation_core.model.wording import clock, headline
 
@@ -43,16 +44,17 @@ def xlsx_from_plan(checked: CheckedPlan, facts: Sequence[tuple[str, str]] = ()) 
     """A summary with `facts` (label, value), all steps, the stations, and a printable tab for each driver."""
     from openpyxl import Workbook  # slow to import
 
-    sheets = driver_sheets(checked)
+    sheets, timing = driver_sheets(checked), timing_note(checked.scenario)
     book = Workbook(write_only=True)
-    answer = [checked.title, headline(checked.scenario, checked.plan), checked.warning]
+    answer = [checked.title, checked.stamp, headline(checked.scenario, checked.plan), checked.warning]
     crew = [(sheet.name, sheet.summary) for sheet in sheets]
-    _add_tab(book, "Summary", ("Figure", "Value"), [*facts, *crew], above=answer)
+    news = [(f"Sheet of {checked.scenario.driver(n).name}", str(each)) for n, each in crew_news(checked).items()]
+    _add_tab(book, "Summary", ("Figure", "Value"), [*facts, *crew, *news], above=answer)
     tables = {"Steps": _step_table(checked, sheets), "Stations": _station_table(checked)}
     for name, (columns, *rows) in (tables | ({"Crew": _crew_table(checked)} if checked.has_details else {})).items():
         _add_tab(book, name, list(map(str, columns)), rows)
     for sheet in sheets:
-        above = [f"{sheet.name}: {checked.title}", sheet.terms, sheet.summary, timing_note(checked.scenario)]
+        above = [f"{sheet.name}: {checked.title}", sheet.notice, sheet.terms, sheet.summary, timing]
         rows = [(s.stop, s.clock, s.place, f"{s.words}. {s.note}" if s.note else s.words) for s in sheet.steps]
         _add_tab(book, tab_name(sheet.driver, sheet.name), ("Stop", "Time", "Station", "What to do"), rows, above=above)
     file = io.BytesIO()

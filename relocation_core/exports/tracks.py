@@ -37,7 +37,7 @@ def geojson_from_plan(checked: CheckedPlan, colour: Callable[[int], str]) -> byt
     """A point per station and a line per drive. `colour` gives a driver's, as the `stroke` that many viewers read."""
     paths, has_streets = _paths(checked)
     features = [*_drive_features(checked, paths, colour), *_station_features(checked)]
-    about = {"name": checked.title, "description": headline(checked.scenario, checked.plan)}
+    about = {"name": checked.title, "description": _description(checked)}
     about |= {"attribution": _CREDIT} if has_streets else {}
     return (
         json.dumps({"type": "FeatureCollection", **about, "features": features}, ensure_ascii=False) + "\n"
@@ -48,7 +48,7 @@ def gpx_from_plan(checked: CheckedPlan, *, driver: int | None = None) -> bytes:
     """GPX 1.1. Each driver, or just `driver`, has a route through their stops and a track of the planned way."""
     paths, has_streets = _paths(checked)
     root = Xml.Element("gpx", version="1.1", creator="Convoy Planner", xmlns="http://www.topografix.com/GPX/1/1")
-    about = _describe(Xml.SubElement(root, "metadata"), checked.title, headline(checked.scenario, checked.plan))
+    about = _describe(Xml.SubElement(root, "metadata"), checked.title, _description(checked))
     if has_streets:
         Xml.SubElement(Xml.SubElement(about, "copyright", author=_AUTHOR), "license").text = _LICENCE
     sheets = [sheet for sheet in driver_sheets(checked) if driver in (None, sheet.driver)]
@@ -57,7 +57,8 @@ def gpx_from_plan(checked: CheckedPlan, *, driver: int | None = None) -> bytes:
         change += f", {station.least} to {station.most} wanted" if station.least < station.most else ""
         _describe(_point(root, "wpt", station.lat, station.lon), station.label, change)
     for sheet in sheets:
-        route = _describe(Xml.SubElement(root, "rte"), sheet.name, f"{sheet.terms} {sheet.summary}".lstrip())
+        header = " ".join(filter(None, (sheet.notice, sheet.terms, sheet.summary)))
+        route = _describe(Xml.SubElement(root, "rte"), sheet.name, header)
         for _, of_stop in groupby(sheet.steps, key=lambda step: step.stop):
             steps = list(of_stop)
             station = steps[0].station
@@ -70,6 +71,10 @@ def gpx_from_plan(checked: CheckedPlan, *, driver: int | None = None) -> bytes:
             _point(segment, "trkpt", lat, lon)
     Xml.indent(root)
     return Xml.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
+
+
+def _description(checked: CheckedPlan) -> str:
+    return ". ".join(filter(None, (checked.stamp, headline(checked.scenario, checked.plan))))
 
 
 def _paths(checked: CheckedPlan) -> tuple[Mapping[tuple[str, str], _Path], bool]:

@@ -83,6 +83,14 @@ class ClockAxis:
         ticks = [self.end * i / 6 for i in range(6)]
         return common | {"tickvals": ticks, "ticktext": [clock(self.scenario, tick) for tick in ticks]}
 
+    def now_shapes(self, now: float | None) -> list[Part]:
+        """The moment of a re-plan, as a line across the chart."""
+        if now is None:
+            return []
+        line = {"type": "line", "x0": self.at(now), "x1": self.at(now), "yref": "paper", "y0": 0, "y1": 1}
+        name = {"name": f"now {clock(self.scenario, now)}", "showlegend": True}
+        return [line | name | {"line": {"color": palette.ACCENT, "width": 2.5}}]
+
     def horizon_shapes(self) -> list[Part]:
         """The horizon as a labelled line across the chart; if it is overrun, the time after it in red."""
         horizon = self.scenario.horizon

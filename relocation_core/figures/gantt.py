@@ -12,8 +12,8 @@ from relocation_core.figures import palette
 from relocation_core.figures.charts import ClockAxis, Part, chart, margins
 from relocation_core.figures.escaping import plotly_text, shortened
 from relocation_core.figures.names import driver_in_sentence, driver_labels
-from relocation_core.figures.phases import Activity, phases
-from relocation_core.model.plan import INSTANT, Tour
+from relocation_core.figures.phases import Activity, drives_of, phases
+from relocation_core.model.plan import INSTANT, Revision, Tour
 from relocation_core.model.replay import Replay, Wait
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock, span, vehicles
@@ -37,16 +37,27 @@ class _Bar(NamedTuple):
 
 
 def gantt(
-    scenario: Draft, tours: Sequence[Tour], replay: Replay, *, drivers: Collection[int] | None = None
+    scenario: Draft,
+    tours: Sequence[Tour],
+    replay: Replay,
+    *,
+    drivers: Collection[int] | None = None,
+    revision: Revision | None = None,
 ) -> go.Figure:
-    """A row for each of `drivers` (default: all). A bar is the thicker the more vehicles it carries."""
-    axis = ClockAxis.covering(scenario, max((tour.finish for tour in tours), default=0))
-    shown = [tour for tour in tours if not drivers or tour.driver in drivers]
+    """A row for each of `drivers` (default: all). A bar is the thicker the more vehicles it carries.
+
+    What was driven before a `revision` is grey.
+    """
+    done, now = (revision.done, revision.at) if revision else ((), None)
+    axis = ClockAxis.covering(scenario, max([now or 0, *(tour.finish for tour in (*tours, *done))]))
+    everyone = {tour.driver: Tour(tour.driver, ()) for tour in done} | {tour.driver: tour for tour in tours}
+    shown = [everyone[driver] for driver in sorted(everyone) if not drivers or driver in drivers]
     rows = {tour.driver: row for row, tour in enumerate(shown)}
-    work = [phase for driver in rows for phase in phases(replay.stops[driver]) if phase.kind != "wait"]
+    driven = [drive for tour in done if tour.driver in rows for drive in drives_of(tour)]
+    work = [phase for driver in rows for phase in phases(replay.stops.get(driver, ())) if phase.kind != "wait"]
     drives = [phase for phase in work if phase.kind == "drive"]
     waits = [wait for wait in replay.waits if wait.driver in rows]
-    fullest = max([1, *(max(phase.load_in, phase.load_out) for phase in work)])
+    fullest = max([1, *(max(phase.load_in, phase.load_out) for phase in (*work, *driven))])
     loaded = f"with {scenario.vehicles}"
     bars = {
         loaded: [_bar(scenario, drive, fullest) for drive in drives if drive.load_in],
@@ -55,6 +66,9 @@ def gantt(
         "wait": [_Bar(w.driver, w.start, w.end, (0.32, 0.32), plotly_text(wait_sentence(scenario, w))) for w in waits],
     }
     traces = [_key(name) for name, own in bars.items() if own]
+    if driven:
+        past = [_bar(scenario, drive, fullest) for drive in driven]
+        traces += [_key("done"), *_outlines(axis, rows, past, colour=palette.DONE)]
     if handling := bars.pop("handling"):
         traces += _outlines(axis, rows, handling, opacity=_HANDLING_OPACITY)
     if len(drives) > _MOST_BARS:
@@ -63,7 +77,8 @@ def gantt(
     traces += [_bars(axis, rows, name, own) | labels.get(name, {}) for name, own in bars.items() if own]
     if caused := [wait for wait in waits if wait.cause and wait.cause.driver in rows]:
         traces.append(_arrows(axis, rows, caused))
-    names = driver_labels(scenario, rows).values()
+    out = {driver for driver in rows if not everyone[driver].moves and scenario.has_left(driver)}
+    names = [name + " (out)" * (driver in out) for driver, name in driver_labels(scenario, rows).items()]
     ticks = {"tickvals": list(rows.values()), "ticktext": list(map(plotly_text, names))}
     return chart(
         traces,
@@ -73,7 +88,7 @@ def gantt(
         uniformtext={"mode": "hide", "minsize": 11},  # a load is written once a zoom gives it room
         xaxis=axis.layout(),
         yaxis=ticks | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "zeroline": False},
-        shapes=[*axis.horizon_shapes(), *_shifts(axis, shown)],
+        shapes=[*axis.horizon_shapes(), *axis.now_shapes(now), *_shifts(axis, shown)],
     )
 
 
@@ -140,7 +155,9 @@ def _bars(axis: ClockAxis, rows: Mapping[int, int], name: str, bars: Sequence[_B
     }
 
 
-def _outlines(axis: ClockAxis, rows: Mapping[int, int], bars: Sequence[_Bar], opacity: float = 1) -> Iterator[Part]:
+def _outlines(
+    axis: ClockAxis, rows: Mapping[int, int], bars: Sequence[_Bar], *, opacity: float = 1, colour: str = ""
+) -> Iterator[Part]:
     """Each driver's bars as a single shape, and one unseen line through them all that carries the tooltips."""
     lines = {"type": "scatter", "mode": "lines", "line": {"width": 0}, "showlegend": False}
     for driver, own in groupby(sorted(bars), key=lambda bar: bar.driver):
@@ -152,7 +169,7 @@ def _outlines(axis: ClockAxis, rows: Mapping[int, int], bars: Sequence[_Bar], op
             edge += [(start, round(bar.thickness[0] / 2, 2)), (end, round(bar.thickness[1] / 2, 2))]
         ring = edge + [(x, -half) for x, half in reversed(edge)]
         shape = {"x": np.array([x for x, _ in ring]), "y": rows[driver] + np.array([half for _, half in ring])}
-        fill = {"fill": "toself", "fillcolor": palette.driver_colour(driver), "opacity": opacity}
+        fill = {"fill": "toself", "fillcolor": colour or palette.driver_colour(driver), "opacity": opacity}
         yield lines | shape | fill | {"hoverinfo": "skip"}
     yield lines | {
         "x": np.array(axis.all_at((bar.start + bar.end) / 2 for bar in bars)),
@@ -174,7 +191,7 @@ def _key(name: str) -> Part:
     return blank | {
         "type": "bar",
         "orientation": "h",
-        "marker": _WAITING if name == "wait" else {"color": palette.NEUTRAL},
+        "marker": _WAITING if name == "wait" else {"color": palette.DONE if name == "done" else palette.NEUTRAL},
     }
 
 

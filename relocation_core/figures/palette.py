@@ -6,6 +6,7 @@ VIOLATION = "#e02d3c"
 SURPLUS = "#e08a00"
 SHORTAGE = "#2f7fe0"
 NEUTRAL = "#8793a1"
+DONE = "#a3acb7"
 ACCENT = "#14988a"
 
 _DRIVERS = (

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from relocation_core.model.plan import Tour
 from relocation_core.model.stops import Stop
 
 
@@ -37,6 +38,15 @@ def phases(stops: Sequence[Stop]) -> Iterator[Activity]:
         yield Activity("drive", here.driver, here.station, there.station, leaves, reaches, here.load_out, here.load_out)
         if reaches < there.arrive:
             yield _handling(there, reaches, there.arrive)
+
+
+def drives_of(tour: Tour) -> list[Activity]:
+    """Of a tour whose scenario is not at hand. Each drive includes the handling at its ends."""
+    return [
+        Activity("drive", tour.driver, move.origin, move.destination, move.depart, move.arrive, move.load, move.load)
+        for move in tour.moves
+        if not move.is_wait
+    ]
 
 
 def _handling(stop: Stop, start: float, end: float) -> Activity:

@@ -10,7 +10,8 @@ from relocation_core.editing.tonight import exception_sentence
 from relocation_core.figures import palette, ways
 from relocation_core.figures.escaping import script_json, shortened
 from relocation_core.figures.names import driver_in_sentence
-from relocation_core.model.plan import Tour
+from relocation_core.figures.phases import drives_of
+from relocation_core.model.plan import Revision, Tour
 from relocation_core.model.positions import MapPoint, PositionKind, Positions, map_positions
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Draft
@@ -57,8 +58,12 @@ def plan_scene(
     unserved: Mapping[str, int] | None = None,
     selectable: bool = False,
     selected: str | None = None,
+    revision: Revision | None = None,
 ) -> Scene:
-    """The tours of `drivers` (default: all), with handovers, violations and what a partial plan leaves `unserved`."""
+    """The tours of `drivers` (default: all), with handovers, violations and what a partial plan leaves `unserved`.
+
+    What was driven before a `revision` lies under them in grey.
+    """
     positions = map_positions(scenario)
     marks = _station_marks(scenario, positions)
     shown = [tour.driver for tour in tours if not drivers or tour.driver in drivers]
@@ -75,8 +80,10 @@ def plan_scene(
     visited = {stop.station for own in stops.values() for stop in own}
     for name in marks.keys() - visited if drivers else ():
         marks[name]["aside"] = True
+    done = [tour for tour in (revision.done if revision else ()) if not drivers or tour.driver in drivers]
     legend = [
         *_driver_legend(scenario, shown if len(shown) <= _DRIVERS_IN_LEGEND else []),
+        *([("━", palette.DONE, "done")] if done else []),
         ("╍", "", f"no {scenario.vehicles}"),
         ("❶", "", "stop order"),
         ("×2", "", "cars led" if scenario.carrier == "convoy" else f"{scenario.vehicles} aboard"),
@@ -85,7 +92,8 @@ def plan_scene(
     ]
     frame = f"{len(marks)} {positions.points.get(scenario.depot)} {sorted(drivers or ())}"
     choice = {"selectable": True, "selected": selected} if selectable else {}
-    return _scene(scenario, positions, marks, legend, tours=_tours(scenario, positions, stops), frame=frame, **choice)
+    drawn = [*_done_tours(scenario, positions, done), *_tours(scenario, positions, stops)]
+    return _scene(scenario, positions, marks, legend, tours=drawn, frame=frame, **choice)
 
 
 def station_facts(scenario: Draft, station: Station, replay: Replay) -> list[str]:
@@ -201,6 +209,32 @@ def _visit(scenario: Draft, stop: Stop) -> str:
         deeds.append(f"{'takes' if stop.taken > 0 else 'leaves'} {vehicles(scenario, abs(stop.taken))}")
     who = driver_in_sentence(scenario, stop.driver)
     return f"{clock(scenario, stop.reaches)} {who}, stop {stop.number}: {', '.join(deeds)}"
+
+
+def _done_tours(scenario: Draft, positions: Positions, tours: Sequence[Tour]) -> list[dict[str, Any]]:
+    placed = positions.points.keys()
+    drives = {t.driver: [d for d in drives_of(t) if placed >= {d.origin, d.destination}] for t in tours}
+    paths = ways.paths(scenario, positions, {(d.origin, d.destination) for own in drives.values() for d in own})
+    return [
+        {
+            "driver": driver,
+            "name": f"{scenario.driver(driver).name}, done",
+            "colour": palette.DONE,
+            "done": True,
+            "legs": [
+                {
+                    "from": drive.origin,
+                    "to": drive.destination,
+                    "path": paths[drive.origin, drive.destination],
+                    "load": drive.load_in,
+                    "tip": f"{clock(scenario, drive.start)} to {clock(scenario, drive.end)}, "
+                    + vehicles(scenario, drive.load_in),
+                }
+                for drive in own
+            ],
+        }
+        for driver, own in drives.items()
+    ]
 
 
 def _tours(scenario: Draft, positions: Positions, stops: Mapping[int, Sequence[Stop]]) -> list[dict[str, Any]]:

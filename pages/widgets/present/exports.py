@@ -53,9 +53,10 @@ def _show_one_driver(run: Run, checked: CheckedPlan, *, has_coordinates: bool) -
         )
         _button(run, checked, "sheets", "Their sheet", driver=driver)
         _button(run, checked, "gpx", "Their route", driver=driver, disabled=not has_coordinates)
-    lines = (f"{step.sentence}. {step.note}".strip() for step in sheets[driver].steps)
+    sheet = sheets[driver]
+    lines = (f"{step.sentence}. {step.note}".strip() for step in sheet.steps)
     with st.container(height=275, key="sheet_preview"):
-        st.text("\n".join(filter(None, (sheets[driver].terms, sheets[driver].summary, *lines))))
+        st.text("\n".join(filter(None, (sheet.notice, sheet.terms, sheet.summary, *lines))))
 
 
 def _button(

@@ -157,11 +157,11 @@ window.ConvoyDrawing = (() => {
     leg({ tour, leg, points, middle: { at, way, length } }) {
       const { ctx } = this;
       const width = Math.max(leg.load ? 1.5 : 1, this.zoom * (leg.load ? 2 + (2.2 * leg.load) / this.scene.convoy : 1.5));
-      ctx.globalAlpha = this.inFocus(tour) ? 0.9 : 0.12;
+      ctx.globalAlpha = this.inFocus(tour) ? (tour.done ? 0.6 : 0.9) : 0.12;
       ctx.beginPath();
       trace(ctx, points);
       stroke(ctx, tour.colour, width, leg.load ? [] : [3, 5]);
-      if (length < 26) return;
+      if (length < 26 || tour.done) return;
       const corners = [[1, 0], [-0.9, 0.8], [-0.45, 0], [-0.9, -0.8]];
       polygon(ctx, at, 3 + width * 1.1, corners.map(([i, j]) => [i * way.x - j * way.y, i * way.y + j * way.x]));
       fill(ctx, tour.colour);
@@ -217,7 +217,7 @@ window.ConvoyDrawing = (() => {
         if (left) this.text(mark, left > 0 ? `${left} left` : `${-left} short`, theme.ink, 700);
         else if (surplus && !scene.tours.length) this.text(mark, (surplus > 0 ? "+" : "−") + Math.abs(surplus), theme.ink, 700);
       }
-      const lines = this.legs.filter(({ tour }) => this.inFocus(tour));
+      const lines = this.legs.filter(({ tour }) => this.inFocus(tour) && !tour.done);
       const byId = new Map(marks.map((mark) => [mark.station.id, mark]));
       if (lines.length <= (this.view.size.x * this.view.size.y) / 3000) {
         for (const { tour, leg } of lines) if (leg.stop && byId.has(leg.to)) this.badge(byId.get(leg.to), leg.stop, tour.colour);
