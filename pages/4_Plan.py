@@ -8,6 +8,7 @@ from pages.widgets.common.text import bullets, plain
 from pages.widgets.plan import keeping, plan_views, tonight
 from pages.widgets.plan.changes import show_changes
 from pages.widgets.plan.effort import show_effort
+from pages.widgets.plan.replanning import offer_replanning
 from pages.widgets.present.exports import show_downloads
 from pages.widgets.solve import solving
 from pages.widgets.solve.diagnosis import show_diagnosis
@@ -115,6 +116,7 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
                 drivers=drivers,
                 unserved=unserved,
                 selected=chosen,
+                revision=run.plan.revision,
                 on_select=tonight.choose if editable else None,
             )
         with right:
@@ -129,7 +131,9 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
                 st.caption("Pick a driver or zoom in for stop order and loads.")
     if gantt.open:
         with gantt:
-            plan_views.show_gantt(seen.scenario, seen.tours, seen.replay, key="gantt", drivers=drivers)
+            plan_views.show_gantt(
+                seen.scenario, seen.tours, seen.replay, key="gantt", drivers=drivers, revision=run.plan.revision
+            )
     if timeline.open:
         with timeline:
             plan_views.show_timeline(seen.scenario, seen.replay, key="timeline")
@@ -185,6 +189,7 @@ with bar:
     if scenario and seen.tours:
         tonight.show_finder(scenario)
     keeping.show_keeping(run, scenario)
+    offer_replanning(run)
     label, kind = ("Solve again", "primary") if seen.out_of_date else ("Change settings", "secondary")
     layout.button_to("Solve", label, type=kind)
 

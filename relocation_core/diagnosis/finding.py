@@ -27,7 +27,10 @@ def find_fixes(
     on_progress: Callable[[list[Fix]], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> list[Fix]:
-    """At most one fix of each kind, the smallest in proportion first. `start` is a partial plan."""
+    """At most one fix of each kind, the smallest in proportion first. `start` is a partial plan.
+
+    If that is a revision, so is each fix's plan, which changes as few of its tours as is worthwhile.
+    """
     load_kernels()  # or loading it would use up the first short solve
     changes = changes_for(scenario)
     seconds = (time_limit or suggested_time_limit(scenario)) / len(changes)
@@ -48,6 +51,7 @@ class _FixFinder:
 
     def __init__(self, scenario: Scenario, start: Plan | None, seconds: float, should_stop: Callable[[], bool]) -> None:
         self.scenario, self.start, self.seconds, self.should_stop = scenario, start, seconds, should_stop
+        self.revision = start.revision if start else None
 
     def least(self, change: Change) -> Fix | None:
         return self._least_horizon() if change == "horizon" else self._bisect(change, self._amounts(change))
@@ -115,7 +119,7 @@ class _FixFinder:
         scenario = changed(self.scenario, change, amount).as_scenario()
         start = plan.replace(tours=seated(scenario, plan.tours, scenario.drivers))
         polished = self._solve(scenario, self.seconds * 0.2, start, until_complete=False)
-        return Fix(change, amount, polished, is_least) if polished.is_complete else None
+        return Fix(change, amount, polished.replace(revision=self.revision), is_least) if polished.is_complete else None
 
     def _solve(
         self,
@@ -133,7 +137,8 @@ class _FixFinder:
             enough = until_complete and objective != "makespan" and progress.value is not None
 
         aim = objective or scenario.usual_objective
-        options = SolveOptions(time_limit=max(seconds, 0.01), objective=aim, workers=1, start=start)
+        steady = self.revision is not None and not until_complete
+        options = SolveOptions(time_limit=max(seconds, 0.01), objective=aim, workers=1, start=start, steady=steady)
         return solve(scenario, options, on_progress=watch, should_stop=lambda: enough or self.should_stop())
 
 

@@ -10,7 +10,7 @@ from relocation_core.model.driver import CrewMember
 from relocation_core.model.plan import INSTANT, Plan
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
-from relocation_core.model.wording import counted, span, vehicles
+from relocation_core.model.wording import clock, counted, span, vehicles
 
 Change = Literal["horizon", "shifts", "drivers", "convoy_capacity", "tolerance", "nothing"]
 
@@ -84,6 +84,10 @@ class Fix:
         return changed(draft, self.change, self.amount)
 
     def describe(self, scenario: Scenario) -> str:
+        if self.change == "drivers" and scenario.now:
+            return f"{counted(self.amount - scenario.drivers, 'more driver')} from {clock(scenario, scenario.now)}"
+        if self.change == "shifts" and scenario.now:
+            return f"Up to {span(self.amount)} of overtime"
         if self.change == "drivers":
             return f"{counted(self.amount, 'driver')} instead of {scenario.drivers:,}"
         if self.change == "convoy_capacity":

@@ -89,7 +89,8 @@ def headline(scenario: Draft, plan: Plan) -> str:
         return plan.reason
     crew = f"{counted(plan.drivers_used, 'driver')} move{'s' if plan.drivers_used == 1 else ''}"
     length = distance(scenario, plan.total_length)
-    effort = f"in {span(plan.finish)}, {length if scenario.travel.unit else f'length {length}'}"
+    when = f"by {clock(scenario, plan.finish)}" if scenario.now else f"in {span(plan.finish)}"
+    effort = f"{when}, {length if scenario.travel.unit else f'length {length}'}"
     effort += "" if plan.total_cost is None else f", at a cost of {money(plan.total_cost)}"
     if plan.is_complete:
         moved = vehicles(scenario, cars_moved(scenario, plan))

@@ -6,6 +6,9 @@ from relocation_core.editing.ranges import with_tolerance
 from relocation_core.model.cost import Rates
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.replay import replay
+from relocation_core.replanning.mishaps import Mishaps
+from relocation_core.replanning.remainder import rest_of_night
+from tests.revised import three_errands
 from tests.scenarios import line, on_edges
 
 
@@ -56,3 +59,13 @@ def test_a_wider_tolerance_narrows_no_range():
 def test_a_change_is_called_least_only_with_a_proof():
     assert [fix.is_least for fix in find_fixes(line(horizon=9), time_limit=1.5)] == [True]
     assert not any(fix.is_least for fix in find_fixes(shuttle(horizon=22), time_limit=1.5))
+
+
+def test_the_rest_of_a_night_is_fixed_from_now_on_and_without_the_lost_driver():
+    remainder = rest_of_night(*three_errands(horizon=20), 2, Mishaps(lost=(1,)))
+    rest, revision = remainder.scenario, remainder.revision
+    fixes = find_fixes(rest, remainder.start.replace(revision=revision), time_limit=1.5)
+    assert {fix.describe(rest) for fix in fixes} == {"1 more driver from 22:02", "Up to 12 min of overtime"}
+    for fix in fixes:
+        assert fix.plan.revision == revision and replay(fix.edited(rest).as_scenario(), fix.plan).is_valid
+        assert all(tour.driver != 1 and tour.moves[0].depart >= 2 for tour in fix.plan.tours)

@@ -13,7 +13,7 @@ from relocation_core.figures.gantt import gantt, wait_sentence
 from relocation_core.figures.names import driver_labels
 from relocation_core.figures.scenes import plan_scene
 from relocation_core.figures.timeline import Measure, notable_stations, stock_chart, timeline
-from relocation_core.model.plan import Tour
+from relocation_core.model.plan import Revision, Tour
 from relocation_core.model.replay import Replay, replay
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock, counted, distance
@@ -29,7 +29,15 @@ _stock_chart = by_identity(stock_chart)
 def show_plan_map(run: Run, *, key: str, height: int = 520) -> None:
     """A run's map, as it was solved."""
     judged = replayed(run.scenario, run.plan)
-    show_tours(run.scenario, run.plan.tours, judged, key=key, height=height, unserved=run.plan.unserved)
+    show_tours(
+        run.scenario,
+        run.plan.tours,
+        judged,
+        key=key,
+        height=height,
+        unserved=run.plan.unserved,
+        revision=run.plan.revision,
+    )
 
 
 def show_tours(
@@ -43,6 +51,7 @@ def show_tours(
     unserved: Mapping[str, int] | None = None,
     selected: str | None = None,
     on_select: Callable[[Event], None] | None = None,
+    revision: Revision | None = None,
 ) -> None:
     scene = _scene(
         scenario,
@@ -52,6 +61,7 @@ def show_tours(
         unserved=unserved,
         selectable=bool(on_select),
         selected=selected,
+        revision=revision,
     )
     show_map(scene, key=key, height=height, on_event=on_select)
 
@@ -88,9 +98,15 @@ def show_crew(scenario: Draft, judged: Replay, *, drivers: Collection[int] = (),
 
 
 def show_gantt(
-    scenario: Draft, tours: Sequence[Tour], judged: Replay, *, key: str, drivers: Collection[int] = ()
+    scenario: Draft,
+    tours: Sequence[Tour],
+    judged: Replay,
+    *,
+    key: str,
+    drivers: Collection[int] = (),
+    revision: Revision | None = None,
 ) -> None:
-    show_chart(_gantt(scenario, tours, judged, drivers=frozenset(drivers)), key=key)
+    show_chart(_gantt(scenario, tours, judged, drivers=frozenset(drivers), revision=revision), key=key)
     load = "cars it leads" if scenario.carrier == "convoy" else f"{scenario.vehicles} it carries"
     st.caption(
         f"A bar is the thicker the more {load}. "

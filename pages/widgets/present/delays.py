@@ -1,10 +1,14 @@
 """What if a driver is late? The planner sets a delay, and sees both ways that the night can go."""
 
+import math
+
 import streamlit as st
 
+from pages.widgets.common import layout
 from pages.widgets.common.caching import by_identity
 from pages.widgets.common.text import bullets, plain
 from pages.widgets.plan.plan_views import replayed, show_gantt, show_timeline
+from pages.widgets.plan.replanning import ask_to_replan
 from relocation_core.analysis.delays import (
     Delay,
     DelayEffects,
@@ -27,12 +31,14 @@ _KEEP, _WAIT = "If the others keep to their times", "If they wait for each other
 
 @st.fragment
 def show_delays(run: Run) -> None:
-    effects = _effects(run.scenario, run.plan, *_ask_for_delay(run))
+    driver, minutes, stop, slowdown = _ask_for_delay(run)
+    effects = _effects(run.scenario, run.plan, driver, minutes, stop, slowdown)
     sentences = {_KEEP: keeping_times_sentence(run.plan, effects), _WAIT: waiting_sentence(run.plan, effects)}
     for column, (title, sentence) in zip(st.columns(2, border=True), sentences.items(), strict=True):
         column.markdown(f"**{title}**  \n{plain(sentence)}")
     views = {_KEEP: "What breaks, on the timeline", _WAIT: "Knock-on waits and new finish"}
-    view = st.segmented_control(
+    bar = st.container(horizontal=True, horizontal_alignment="distribute")
+    view = bar.segmented_control(
         "Look at",
         list(views),
         default=_KEEP,
@@ -40,13 +46,17 @@ def show_delays(run: Run) -> None:
         format_func=views.__getitem__,
         label_visibility="collapsed",
     )
+    why = "Plans the rest of the night from that stop, for when it has really happened. Slow traffic is left out."
+    if bar.button("Re-plan with this delay", icon=":material/update:", disabled=driver is None, help=why) and driver:
+        ask_to_replan(run, math.floor(replayed(run.scenario, run.plan).stops[driver][stop].depart), {driver: minutes})
+        layout.go_to("Plan")
     if view == _KEEP:
         show_timeline(effects.scenario, effects.keeping_times.replay, key="late_timeline")
     else:
         _show_waiting(run.plan, effects)
 
 
-def _ask_for_delay(run: Run) -> tuple[int | None, float, int, float]:
+def _ask_for_delay(run: Run) -> tuple[int | None, int, int, float]:
     scenario, played = run.scenario, replayed(run.scenario, run.plan)
     drivers = sorted(driver for driver, stops in played.stops.items() if stops)
     who, how_long, where, traffic = st.columns([2, 2, 4, 3], gap="medium")

@@ -12,7 +12,7 @@ from relocation_core.diagnosis.fixes import Fix, changes_for
 from relocation_core.diagnosis.job import DiagnosisJob
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import distance, money, span
+from relocation_core.model.wording import clock, distance, money, span
 
 if TYPE_CHECKING:
     from relocation_core.solvers.bounds.obstacles import Obstacle
@@ -64,10 +64,9 @@ def _job_for(scenario: Scenario, plan: Plan | None) -> DiagnosisJob:
 
 
 def _show_fixes(scenario: Scenario, job: DiagnosisJob, *, was_active: bool) -> None:
-    size = f"{scenario.carrier} size"
-    kinds = (
-        f"drivers, time, {size} or tolerance" if "tolerance" in changes_for(scenario) else f"drivers, time or {size}"
-    )
+    words = {"horizon": "time", "shifts": "time", "convoy_capacity": f"{scenario.carrier} size"}
+    *others, last = dict.fromkeys(words.get(change, change) for change in changes_for(scenario))
+    kinds = " or ".join(filter(None, (", ".join(others), last)))
     if job.fixes:
         st.markdown("**Any one of these makes it work.** Each was checked with a full plan.")
         with st.container(horizontal=True):
@@ -95,4 +94,5 @@ def _show_fix(scenario: Scenario, fix: Fix, *, is_smallest: bool) -> None:
             layout.go_to("Plan")
         least = "; less is proved impossible" if fix.is_least else ""
         cost = "" if fix.plan.total_cost is None else f", cost {money(fix.plan.total_cost)}"
-        st.caption(plain(f"{distance(scenario, fix.plan.total_length)}, done in {span(fix.plan.finish)}{cost}{least}"))
+        done = f"at {clock(scenario, fix.plan.finish)}" if scenario.now else f"in {span(fix.plan.finish)}"
+        st.caption(plain(f"{distance(scenario, fix.plan.total_length)}, done {done}{cost}{least}"))

@@ -1,0 +1,85 @@
+"""Re-planning on the screens, with the job's solve left out."""
+
+import pytest
+
+from relocation_core.storage.remainders import origin
+from tests.pages.test_core_screens import labelled, no_compiling, opened, said  # noqa: F401
+from tests.revised import three_errands
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """Each solve that is asked for ends at once, with its start."""
+    asked = []
+
+    def finish(queue, job):
+        asked.append(job)
+        job.workspace.save_run(job.scenario, job.options.start.replace(revision=job.revision), current=True)
+
+    monkeypatch.setattr("relocation_core.jobs.queue.JobQueue.submit", finish)
+    return asked
+
+
+def form(time):
+    app, workspace = opened("pages/4_Plan.py", *three_errands(horizon=60))
+    app.button(key="replan").click().run()
+    app.text_input(key="replan_time").set_value(time)
+    return app, workspace
+
+
+def test_a_dropout_and_a_joiner_reach_the_solve_and_there_is_a_way_back(started):
+    app, workspace = form("22:05")
+    night = workspace.scenario_id()
+    app.multiselect(key="replan_lost").select(1)
+    app.toggle(key="replan_joins").set_value(True).run()
+    labelled(app.text_input, "Name").set_value("Per")
+    labelled(app.text_input, "Joins at").set_value("22:20")
+    labelled(app.text_input, "Works until").set_value("22:50")
+    app.button(key="replan_go").click().run()
+    [job] = started
+    assert job.options.steady and job.revision.happened[:2] == ("Ola drops out.", "Per joins at 22:20.")
+    assert (workspace.scenario().now, workspace.scenario().driver(4).until, origin(workspace).night) == (5, 50, night)
+    assert "Revision 1, from 22:05" in said(app.markdown)
+    labelled(app.button, "Earlier plan").click().run()
+    assert (workspace.scenario_id(), workspace.current_run().plan.revision) == (night, None)
+
+
+@pytest.mark.parametrize(("time", "refusal"), [("soon", "no time of day"), ("23:30", "after the night's end")])
+def test_a_bad_time_is_explained_and_nothing_is_saved(started, time, refusal):
+    app, workspace = form(time)
+    app.button(key="replan_go").click().run()
+    assert refusal in said(app.warning)
+    assert (started, len(workspace.entries("scenarios"))) == ([], 1)
+
+
+def test_fresh_counts_go_into_the_rest_and_the_next_night_s_into_the_whole(started):
+    app, workspace = form("22:05")
+    night = workspace.scenario_id()
+    app.toggle(key="replan_counted").set_value(True).run()
+    assert app.button(key="replan_go").disabled
+    app.file_uploader(key="replan_upload").set_value([("now.csv", b"id,cars\nA,1\n", "text/csv")]).run()
+    app.button(key="replan_go").click().run()
+    rest = workspace.scenario_id()
+    assert (workspace.draft().station("A").start, workspace.draft(night).station("A").start) == (1, 2)
+
+    app.switch_page("pages/1_Import.py").run()
+    app.radio(key="import_purpose").set_value("counts")
+    app.file_uploader[0].set_value([("next.csv", b"id,cars\nA,3\nC,1\n", "text/csv")]).run()
+    labelled(app.button, "Update the counts").click().run()
+    assert (workspace.scenario_id(), workspace.draft().station("A").start) == (night, 3)
+    assert (workspace.draft().crew, workspace.draft(rest).station("A").start) == (three_errands()[0].crew, 1)
+
+
+def test_the_delay_test_leads_to_the_form_filled_in():
+    app, _ = opened("pages/7_Present.py", *three_errands())
+    app.session_state["present_view"] = "What if a driver is late?"
+    app.run()
+    labelled(app.selectbox, "Who is late").select(2)
+    app.number_input(key="late_minutes").set_value(25)
+    app.session_state["present_view"] = "What if a driver is late?"
+    app.run()
+    labelled(app.selectbox, "Held up at").select(1)
+    app.session_state["present_view"] = "What if a driver is late?"
+    labelled(app.button, "Re-plan with this delay").click().run()
+    assert (app.text_input(key="replan_time").value, app.multiselect(key="replan_late").value) == ("22:04", [2])
+    assert app.number_input(key="replan_late_2").value == 25
