@@ -89,7 +89,7 @@ class ClockAxis:
             return []
         line = {"type": "line", "x0": self.at(now), "x1": self.at(now), "yref": "paper", "y0": 0, "y1": 1}
         name = {"name": f"now {clock(self.scenario, now)}", "showlegend": True}
-        return [line | name | {"line": {"color": palette.ACCENT, "width": 2.5}}]
+        return [line | name | {"line": {"color": palette.NOW, "width": 2.5}}]
 
     def horizon_shapes(self) -> list[Part]:
         """The horizon as a labelled line across the chart; if it is overrun, the time after it in red."""

@@ -65,10 +65,11 @@ def gantt(
         "handling": [_bar(scenario, phase, fullest) for phase in work if phase.kind == "handling"],
         "wait": [_Bar(w.driver, w.start, w.end, (0.32, 0.32), plotly_text(wait_sentence(scenario, w))) for w in waits],
     }
-    traces = [_key(name) for name, own in bars.items() if own]
+    usual = palette.driver_colour(work[0].driver) if driven and work else palette.NEUTRAL
+    traces = [_key(name, usual) for name, own in bars.items() if own]
     if driven:
         past = [_bar(scenario, drive, fullest) for drive in driven]
-        traces += [_key("done"), *_outlines(axis, rows, past, colour=palette.DONE)]
+        traces += [_key("done or under way", palette.DONE), *_outlines(axis, rows, past, colour=palette.DONE)]
     if handling := bars.pop("handling"):
         traces += _outlines(axis, rows, handling, opacity=_HANDLING_OPACITY)
     if len(drives) > _MOST_BARS:
@@ -180,18 +181,18 @@ def _outlines(
     }
 
 
-def _key(name: str) -> Part:
-    """A legend entry in grey, since the bars themselves have their drivers' colours."""
+def _key(name: str, colour: str) -> Part:
+    """A legend entry. It is grey, since bars have their drivers' colours, unless grey stands for what is done."""
     blank = {"name": name, "x": [None], "y": [None], "showlegend": True}
     if name == "empty run":
-        return blank | {"type": "scatter", "mode": "lines", "line": {"color": palette.NEUTRAL, "width": 4}}
+        return blank | {"type": "scatter", "mode": "lines", "line": {"color": colour, "width": 4}}
     if name == "handling":
-        wedge = {"symbol": "triangle-left", "size": 14, "color": palette.faded(palette.NEUTRAL, 0.6)}
+        wedge = {"symbol": "triangle-left", "size": 14, "color": palette.faded(colour, 0.6)}
         return blank | {"type": "scatter", "mode": "markers", "marker": wedge}
     return blank | {
         "type": "bar",
         "orientation": "h",
-        "marker": _WAITING if name == "wait" else {"color": palette.DONE if name == "done" else palette.NEUTRAL},
+        "marker": _WAITING if name == "wait" else {"color": colour},
     }
 
 

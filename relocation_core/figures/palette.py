@@ -7,6 +7,7 @@ SURPLUS = "#e08a00"
 SHORTAGE = "#2f7fe0"
 NEUTRAL = "#8793a1"
 DONE = "#a3acb7"
+NOW = "#66727f"
 ACCENT = "#14988a"
 
 _DRIVERS = (

@@ -158,6 +158,7 @@ def _station_marks(draft: Draft, positions: Positions) -> dict[str, _Mark]:
 def _note_bases(draft: Draft, marks: Mapping[str, _Mark]) -> None:
     """Where drivers start or end, other than at the depot. A driver underway sets out from no base."""
     crew = [draft.driver(number) for number in range(1, min(draft.drivers, len(draft.crew)) + 1)]
+    crew = [driver for driver in crew if not (draft.now and draft.has_left(driver.number))]
     places = {place for driver in crew for place in (driver.start_at, driver.end_at)}
     for place in (places & marks.keys()) - {draft.depot}:
         starting, ending = [d for d in crew if d.start_at == place], [d for d in crew if d.end_at == place]

@@ -31,7 +31,7 @@ def test_a_rest_that_does_not_fit_gives_a_partial_plan_and_fixes(command, capsys
     assert main([*command, "--at", "23:59", "--lose", "1"]) == 1
     assert load_plan("new/plan.json").cars_left == 1
     out = capsys.readouterr().out
-    assert "- Every shift ends 3 min later" in out and "- 3 drivers instead of 2" in out
+    assert "- Up to 3 min of overtime" in out and "- 1 more driver from 23:59" in out
 
 
 def test_fresh_counts_are_read_by_id(command, tmp_path):
