@@ -8,6 +8,7 @@ from functools import partial
 import psutil
 
 from relocation_core.solvers.board import Board
+from relocation_core.solvers.parked import for_search
 from relocation_core.solvers.reopt.method import reopt
 from relocation_core.solvers.runtime import warmup
 from relocation_core.solvers.runtime.isolation import run_isolated
@@ -97,7 +98,7 @@ def _search(board: Board, core: int, opened: threading.Event, *, alone: bool) ->
         from relocation_core.solvers.search.rounds import Rounds
 
         board.announce(_SEARCHING)
-        rounds = Rounds(board, core)
+        rounds = Rounds(for_search(board), core)
         if board.options.steps:
             rounds.run_steps(board.options.steps)
             return

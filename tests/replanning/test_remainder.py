@@ -125,3 +125,11 @@ def test_a_replan_goes_with_its_own_scenario_and_never_back_in_time():
         rest_of_night(night, plan, 5)
     with pytest.raises(InputError, match="22:02 is before the last re-plan, at 22:03"):
         rest_of_night(rest, plan, 2)
+
+
+def test_what_a_lost_driver_leaves_is_taken_on_by_another():
+    stations = [Station("depot", 0), Station("A", 3, 3, 0), Station("B", 3, 0, 1), Station("C", 2, 0, 2)]
+    night = line(stations=stations, travel=swap_night()[0].travel, handling_time=1, horizon=40)
+    old = timed(night, [[("A", 0), ("B", 3), ("C", 2), ("depot", 0)]])
+    rest, plan = replan(night, old, 3, Mishaps(lost=(1,)), QUICK)
+    assert (plan.is_complete, replay(rest, plan).stock["B"]) == (True, ((0, 0), (11, 1)))
