@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.widgets.common import layout, state
 from pages.widgets.common.forecast import show_forecast
+from pages.widgets.plan.changes import show_changes
 from pages.widgets.present.delays import show_delays
 from pages.widgets.present.exports import show_downloads
 from pages.widgets.present.impact import show_impact
@@ -29,6 +30,7 @@ run = run.named_as(state.scenario())
 with st.container():  # whatever comes and goes in here, the player below is not reloaded
     if run.scenario is not state.scenario():
         st.warning("**Out of date.** The scenario has been edited since. This plan is shown as it was solved.")
+    show_changes(run.scenario, run.plan)
     show_impact(run)
     show_forecast(run.scenario, run.plan)
 play, late, hand_over = st.tabs(

@@ -4,6 +4,7 @@ import bisect
 import math
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from relocation_core.diagnosis.fixes import Change, Fix, changed, changes_for, suggested_time_limit
 from relocation_core.model import limits
@@ -119,7 +120,14 @@ class _FixFinder:
         scenario = changed(self.scenario, change, amount).as_scenario()
         start = plan.replace(tours=seated(scenario, plan.tours, scenario.drivers))
         polished = self._solve(scenario, self.seconds * 0.2, start, until_complete=False)
-        return Fix(change, amount, polished.replace(revision=self.revision), is_least) if polished.is_complete else None
+        if not polished.is_complete:
+            return None
+        fix, revision = Fix(change, amount, polished, is_least), self.revision
+        if revision and change != "nothing":
+            revision = replace(
+                revision, happened=(*revision.happened, f"To make it fit: {fix.describe(self.scenario)}.")
+            )
+        return replace(fix, plan=polished.replace(revision=revision))
 
     def _solve(
         self,

@@ -84,8 +84,9 @@ class Fix:
         return changed(draft, self.change, self.amount)
 
     def describe(self, scenario: Scenario) -> str:
-        if self.change == "drivers" and scenario.now:
-            return f"{counted(self.amount - scenario.drivers, 'more driver')} from {clock(scenario, scenario.now)}"
+        called = [scenario.driver(tour.driver).begins for tour in self.plan.tours if tour.driver > scenario.drivers]
+        if called and scenario.now:  # those of the crew who could not help in time are passed over
+            return f"{counted(len(called), 'more driver')} from {clock(scenario, min(called))}"
         if self.change == "shifts" and scenario.now:
             return f"Up to {span(self.amount)} of overtime"
         if self.change == "drivers":

@@ -58,6 +58,7 @@ class ClockAxis:
     @classmethod
     def covering(cls, scenario: Draft, last_event: float) -> "ClockAxis":
         """Up to the last event, the horizon and the shifts' ends, but for those that would make the night a sliver."""
+        last_event = max(last_event, scenario.now)
         limits = [scenario.horizon or 0, *(d.until for d in scenario.on_duty if math.isfinite(d.until))]
         end = max([last_event, *(limit for limit in limits if limit <= 4 * last_event or not last_event)])
         return cls(scenario, 1.02 * end or 1, last_event)
@@ -76,11 +77,13 @@ class ClockAxis:
     def width(self, minutes: float) -> float:
         return minutes if self.end > _DAY else minutes * 60_000
 
-    def layout(self) -> Part:
-        common = {"range": [self.at(0), self.at(self.end)], "showgrid": True, "gridcolor": GRID}
+    def layout(self, start: float | None = None) -> Part:
+        """From minute `start`. By default that is the scenario's first, before which its stocks are not known."""
+        start = self.scenario.now if start is None else start
+        common = {"range": [self.at(start), self.at(self.end)], "showgrid": True, "gridcolor": GRID}
         if self.end <= _DAY:
             return common | {"type": "date", "tickformat": "%H:%M", "hoverformat": "%H:%M"}
-        ticks = [self.end * i / 6 for i in range(6)]
+        ticks = [start + (self.end - start) * i / 6 for i in range(6)]
         return common | {"tickvals": ticks, "ticktext": [clock(self.scenario, tick) for tick in ticks]}
 
     def now_shapes(self, now: float | None) -> list[Part]:

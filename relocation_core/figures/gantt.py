@@ -49,7 +49,7 @@ def gantt(
     What was driven before a `revision` is grey.
     """
     done, now = (revision.done, revision.at) if revision else ((), None)
-    axis = ClockAxis.covering(scenario, max([now or 0, *(tour.finish for tour in (*tours, *done))]))
+    axis = ClockAxis.covering(scenario, max((tour.finish for tour in (*tours, *done)), default=0))
     everyone = {tour.driver: Tour(tour.driver, ()) for tour in done} | {tour.driver: tour for tour in tours}
     shown = [everyone[driver] for driver in sorted(everyone) if not drivers or driver in drivers]
     rows = {tour.driver: row for row, tour in enumerate(shown)}
@@ -87,7 +87,7 @@ def gantt(
         margin=margins(left=max([72, *(9 + 7 * len(name) for name in names)])),
         barmode="overlay",
         uniformtext={"mode": "hide", "minsize": 11},  # a load is written once a zoom gives it room
-        xaxis=axis.layout(),
+        xaxis=axis.layout(0 if done else None),
         yaxis=ticks | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "zeroline": False},
         shapes=[*axis.horizon_shapes(), *axis.now_shapes(now), *_shifts(axis, shown)],
     )

@@ -56,14 +56,16 @@ def night_data(scenario: Scenario, tours: Sequence[Tour], played: Replay) -> dic
             | ({"path": list(map(place, path))} if (path := bends.get((phase.origin, phase.destination))) else {})
         )
 
-    bases = {driver.end_at for driver in scenario.on_duty} | {d.start_at for d in scenario.on_duty if not d.underway}
+    crew = [driver for driver in scenario.on_duty if not (scenario.now and scenario.has_left(driver.number))]
+    bases = {driver.end_at for driver in crew} | {driver.start_at for driver in crew if not driver.underway}
     return {
         "kind": positions.kind,
         "colours": _COLOURS,
         "vehicle": scenario.vehicle,
         "fleet": sum(scenario.evening_stock.values()),
         "shiftStart": shift_start_minutes(scenario),
-        "finish": _minute(max([1e-3, *(tour.finish for tour in tours)])),
+        "start": _minute(scenario.now),
+        "finish": _minute(max([scenario.now + 1e-3, *(tour.finish for tour in tours)])),
         "stations": [
             _station(station, played, place(positions.points[station.id]), is_depot=station.id == scenario.depot)
             | {"base": station.id in bases or station.id == scenario.depot}

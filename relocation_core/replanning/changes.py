@@ -35,7 +35,8 @@ def sheet_changes(scenario: Draft, plan: Plan) -> list[SheetChange]:
 
 
 def changes_sentence(scenario: Draft, changes: Sequence[SheetChange]) -> str:
-    """Who needs a new sheet, as plain text."""
+    """Who needs a new sheet, as plain text. One who has dropped out gets none."""
+    changes = [change for change in changes if not scenario.has_left(change.driver)]
     kinds = {kind: [change.driver for change in changes if change.kind == kind] for kind in ("stops", "times")}
     parts = [f"new {kind} for {names_of(scenario, drivers)}" for kind, drivers in kinds.items() if drivers]
     if not parts:

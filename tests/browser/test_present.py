@@ -8,6 +8,7 @@ from relocation_core.model.replay import replay
 from relocation_core.storage.store import Store
 from tests.browser.driving import settle
 from tests.nights import TRICKY_NAMES, partial_night, relay_night, timed
+from tests.revised import revised_errands
 from tests.scenarios import line
 
 GARAGE, ABBEY, HARBOUR, BRIDGE = TRICKY_NAMES
@@ -111,3 +112,11 @@ def test_scrubbing_back_restores_the_picture(page, night):
         pictures.append([layer.evaluate(PICTURE) for layer in page.locator(".stations, .trails").all()])
     assert pictures[0] == pictures[2]
     assert all(before != after for before, after in zip(pictures[0], pictures[1], strict=True))
+
+
+def test_the_rest_of_a_night_is_played_from_the_replan_on(page):
+    scenario, plan = revised_errands()
+    page.set_content(playback_html(scenario, plan.tours, replay(scenario, plan)))
+    expect(page.locator("#clock")).to_have_text("22:05")
+    page.locator("#scrub").fill("1000")
+    expect(page.locator("#clock")).to_have_text("22:26")

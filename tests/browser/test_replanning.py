@@ -39,17 +39,11 @@ def test_a_tour_is_kept_a_station_left_out_and_a_dropout_replanned(page, server,
     form.get_by_role("button", name="Re-plan").click()
     expect(changes).to_contain_text("Revision 2, from 22:02. Ola drops out.")
     settle(page)
-    open_tab(page, "Gantt chart")
-    expect(page.locator(".st-key-gantt")).to_contain_text("Ola (out)")
-    expect(page.locator(".st-key-gantt")).to_contain_text("now 22:02")
+    expect(page.frame_locator("iframe").locator(".convoy-legend")).to_contain_text("done")
 
     open_tab(page, "Downloads")
     expect(page.locator(".st-key-sheet_preview")).to_contain_text("Revision 2, from 22:02")
     sheets = download(page, "Driver sheets", tmp_path)
-    press(page, "Earlier plan")
-    expect(changes).to_contain_text("Revision 1.")
-    assert workspace.draft().crew == scenario.crew
-
     assert sheets.name.endswith("-revision-2.html")
     page.goto(sheets.as_uri())
     expect(page.locator(".revision")).to_contain_text("Ola: Out. No more drives, and no sheet.")

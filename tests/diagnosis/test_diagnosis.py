@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from relocation_core.diagnosis.finding import find_fixes
@@ -67,5 +69,14 @@ def test_the_rest_of_a_night_is_fixed_from_now_on_and_without_the_lost_driver():
     fixes = find_fixes(rest, remainder.start.replace(revision=revision), time_limit=1.5)
     assert {fix.describe(rest) for fix in fixes} == {"1 more driver from 22:02", "Up to 12 min of overtime"}
     for fix in fixes:
-        assert fix.plan.revision == revision and replay(fix.edited(rest).as_scenario(), fix.plan).is_valid
+        happened = ("Ola drops out.", f"To make it fit: {fix.describe(rest)}.")
+        assert fix.plan.revision == replace(revision, happened=happened)
+        assert replay(fix.edited(rest).as_scenario(), fix.plan).is_valid
         assert all(tour.driver != 1 and tour.moves[0].depart >= 2 for tour in fix.plan.tours)
+
+
+def test_only_those_who_are_called_in_count_as_more_drivers():
+    scenario, plan = three_errands(horizon=20)
+    scenario = scenario.replace(crew=[*scenario.crew, CrewMember(until=1), CrewMember(begins=3)])
+    rest = rest_of_night(scenario, plan, 2, Mishaps(lost=(1,))).scenario
+    assert "1 more driver from 22:03" in [fix.describe(rest) for fix in find_fixes(rest, time_limit=1.5)]

@@ -7,6 +7,7 @@ from relocation_core.exports.instructions import driver_sheets
 from relocation_core.exports.kinds import export, file_name
 from relocation_core.exports.revisions import crew_news
 from relocation_core.model.plan import Revision
+from relocation_core.replanning.changes import changes_sentence, sheet_changes
 from tests.nights import relay_night
 from tests.revised import revised_errands, three_errands
 
@@ -19,6 +20,11 @@ def test_each_driver_learns_whether_their_sheet_changed():
         2: "New times. The same stops, up to 10 min later; done at 22:26 instead of 22:16.",
         3: "Not changed.",
     }
+
+
+def test_the_lost_driver_is_not_among_those_with_a_new_sheet():
+    scenario, plan = revised_errands()
+    assert changes_sentence(scenario, sheet_changes(scenario, plan)) == "New times for <b>Kari</b> (1 of 2 sheets)."
 
 
 def test_a_driver_underway_reads_where_they_go_on_and_a_lost_one_gets_no_sheet():

@@ -40,6 +40,8 @@ def test_a_dropout_and_a_joiner_reach_the_solve_and_there_is_a_way_back(started)
     assert job.options.steady and job.revision.happened[:2] == ("Ola drops out.", "Per joins at 22:20.")
     assert (workspace.scenario().now, workspace.scenario().driver(4).until, origin(workspace).night) == (5, 50, night)
     assert "Revision 1, from 22:05" in said(app.markdown)
+    app.session_state["plan_view"] = "Gantt chart"
+    assert "now 22:05" in app.run().get("plotly_chart")[0].proto.spec
     labelled(app.button, "Earlier plan").click().run()
     assert (workspace.scenario_id(), workspace.current_run().plan.revision) == (night, None)
 

@@ -52,7 +52,7 @@ def show_entries(kind: Kind, entries: Sequence[Entry]) -> None:
         words, actions = row.columns([11, 9], vertical_alignment="center")
         badge = " :green-badge[open now]" if entry.id in current else ""
         about = f"{when(entry)} · {plain(shortened(entry.summary, 150))}"
-        words.markdown(f"**{plain(shortened(entry.name, 120))}**{badge}  \n:small[:gray[{about}]]")
+        words.markdown(f"**{plain(shortened(entry.name, 160))}**{badge}  \n:small[:gray[{about}]]")
         with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
             _show_actions(workspace, kind, entry)
 

@@ -6,7 +6,7 @@ const geographic = data.kind === "geographic";
 const night = new Night(data);
 const map = makeMap();
 const stage = new Stage(map, night, data.colours);
-let time = 0, playing = false, lastFrame = null, frameAsked = false, hovered = null;
+let time = night.start, playing = false, lastFrame = null, frameAsked = false, hovered = null;
 
 function makeMap() {
   const crs = geographic ? L.CRS.EPSG3857 : L.CRS.Simple;
@@ -55,7 +55,7 @@ function frame(now) {
     byId(name).nextElementSibling.querySelector("span").hidden = count === 1; // the label's plural s
   }
   for (const driver of night.drivers) write(driver.status, night.doing(driver));
-  byId("scrub").value = (1000 * time) / night.finish;
+  byId("scrub").value = (1000 * (time - night.start)) / (night.finish - night.start);
   byId("scrub").ariaValueText = night.clock(time);
   showTip();
   if (playing) askForFrame();
@@ -63,7 +63,7 @@ function frame(now) {
 
 function setPlaying(wanted) {
   playing = wanted;
-  if (playing && time >= night.finish) time = 0;
+  if (playing && time >= night.finish) time = night.start;
   write(byId("play"), playing ? "Pause" : "Play");
   askForFrame();
 }
@@ -101,7 +101,7 @@ function listDrivers() {
 /** Speeds in minutes of the night per second, around the one at which the night takes about a minute. */
 function listSpeeds() {
   const ladder = [1 / 60, 1 / 12, 1 / 6, 0.5, ...[1, 10, 100, 1e3, 1e4, 1e5, 1e6].flatMap((n) => [n, 2 * n, 5 * n])];
-  const usual = Math.max(0, countUpTo(ladder, night.finish / 45) - 1);
+  const usual = Math.max(0, countUpTo(ladder, (night.finish - night.start) / 45) - 1);
   for (const minutes of ladder.slice(Math.max(0, usual - 3), usual + 4)) {
     const step = minutes < 1 ? `${Math.round(60 * minutes)} s` : `${minutes.toLocaleString("en")} min`;
     byId("speed").add(new Option(`${step} a second`, minutes, false, minutes === ladder[usual]));
@@ -120,7 +120,7 @@ function followTheme() {
 
 byId("play").onclick = () => setPlaying(!playing);
 byId("scrub").oninput = ({ target }) => {
-  time = night.finish * (target.value / 1000);
+  time = night.start + (night.finish - night.start) * (target.value / 1000);
   askForFrame();
 };
 byId("enlarge").hidden = !document.fullscreenEnabled;
@@ -138,7 +138,7 @@ map.on("mousemove click mouseout", ({ type, containerPoint }) => {
   showTip();
 });
 
-write(byId("first"), night.clock(0));
+write(byId("first"), night.clock(night.start));
 write(byId("last"), night.clock(night.finish));
 listDrivers();
 listSpeeds();

@@ -20,6 +20,7 @@ class Night {
   constructor(data) {
     this.stations = data.stations;
     this.drivers = data.drivers;
+    this.start = data.start;
     this.finish = data.finish;
     this.vehicle = data.vehicle;
     this.fleet = data.fleet;
@@ -28,12 +29,12 @@ class Night {
     for (const driver of this.drivers) driver.departures = driver.moves.map((move) => move.depart);
   }
 
-  /** Go to `time`, and return the stations whose stock is now different. At 0 nothing has happened yet. */
+  /** Go to `time`, and return the stations whose stock is now different. At the start nothing has happened yet. */
   seek(time) {
     this.time = time;
     const changed = [];
     for (const station of this.stations) {
-      const steps = time > 0 ? countUpTo(station.times, time) : 0;
+      const steps = time > this.start ? countUpTo(station.times, time) : 0;
       const cars = steps ? station.stock[steps - 1] : station.start;
       if (cars !== station.cars) changed.push(station);
       station.cars = cars;
