@@ -51,3 +51,8 @@ def test_a_mend_before_the_shift_is_marked_in_map_files_too():
 
 def test_a_first_plan_has_no_mark():
     assert b"Revision" not in export(checked_plan(*three_errands()), "sheets")
+
+
+def test_the_report_is_marked_and_says_what_its_figures_cover():
+    report = export(checked_plan(*revised_errands()), "html").decode()
+    assert f"{STAMP}. Ola drops out." in report and "All figures are for the rest of the night, from 22:05" in report

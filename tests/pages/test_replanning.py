@@ -4,7 +4,7 @@ import pytest
 
 from relocation_core.storage.remainders import origin
 from tests.pages.test_core_screens import labelled, no_compiling, opened, said  # noqa: F401
-from tests.revised import three_errands
+from tests.revised import revised_errands, three_errands
 
 
 @pytest.fixture
@@ -85,3 +85,15 @@ def test_the_delay_test_leads_to_the_form_filled_in():
     labelled(app.button, "Re-plan with this delay").click().run()
     assert (app.text_input(key="replan_time").value, app.multiselect(key="replan_late").value) == ("22:04", [2])
     assert app.number_input(key="replan_late_2").value == 25
+
+
+@pytest.mark.parametrize("page", ["1_Import", "2_Stations", "3_Solve", "5_What_if", "6_Compare", "7_Present"])
+def test_the_other_screens_open_on_the_rest_of_a_night(page):
+    app, _ = opened(f"pages/{page}.py", *revised_errands())
+    assert app.title and not app.exception and not app.warning
+
+
+def test_a_replan_after_the_last_return_leaves_the_way_back(started):
+    app, _ = form("22:30")
+    app.button(key="replan_go").click().run()
+    assert "no driver is needed" in said(app.subheader) and labelled(app.button, "Earlier plan")
