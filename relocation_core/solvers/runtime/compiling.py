@@ -8,6 +8,7 @@ import numba
 from numba.core.caching import InTreeCacheLocator
 
 from relocation_core.solvers.runtime.kernel_cache import folder_for
+from relocation_core.solvers.runtime.linking import Compiled
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -16,12 +17,12 @@ _INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that only other kernels call."""
-    return cast(_Function, numba.njit(**_INNER)(function))
+    return cast(_Function, Compiled(function, **_INNER))
 
 
 def inlined(function: _Function) -> _Function:
     """A kernel so small and hot that passing the search to it would cost more than its work."""
-    return cast(_Function, numba.njit(forceinline=True, **_INNER)(function))
+    return cast(_Function, Compiled(function, forceinline=True, **_INNER))
 
 
 def entry_point(function: _Function) -> _Function:
@@ -29,7 +30,9 @@ def entry_point(function: _Function) -> _Function:
     config: Any = numba.config
     usual, config.CACHE_LOCATOR_CLASSES = config.CACHE_LOCATOR_CLASSES, f"{__name__}.{_Locator.__name__}"
     try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        compiled = Compiled(function, nogil=True, **_OPTIONS)
+        compiled.enable_caching()
+        return cast(_Function, compiled)
     finally:
         config.CACHE_LOCATOR_CLASSES = usual
 

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relocation_core.solvers.runtime.compiling import inlined
+from relocation_core.solvers.runtime.references import by_reference
 
 FAR = 1e13  # stands for "no way" and "never"
 
@@ -138,6 +139,7 @@ HOP = _record(tour=np.int64, first=np.int64, parent=np.int64, parent_last=np.int
 CLOCK = _record(position=np.int64, time=np.float64, is_blocked=np.bool_, blocked_since=np.float64)
 
 
+@by_reference
 class Search(NamedTuple):
     # Constants. The arrays are read-only.
     tuning: Record
