@@ -15,8 +15,10 @@ from relocation_core.solvers.runtime.isolation import run_isolated
 from relocation_core.solvers.ten.size import grids, is_best_whole, refusal
 
 _TINY = 15  # stations. SCIP runs in a thread up to here, since a process takes longer to start than to solve.
-_LP_IN_THREAD = 400
+_BRANCHING = 200  # stations. Larger nights get the linear bounds alone.
+_LINEAR_SHARE, _LINEAR_SECONDS = 0.45, 8.0  # at most, of a long solve and of a short one
 _PROCESS_PAYS = 4.0  # seconds left; with fewer, starting a process for SCIP takes most of them
+_STATIONS_A_SECOND = 600  # for a linear bound that beats the quick one
 _FEW_CALLS = 30  # with fewer, TEN's parts need no more than ReOpt's first plan
 _MANY_CALLS, _TOURS_PER_CORE = 400, 5
 _LOADING_SECONDS = 1.0  # a process loads the compiled code once, and this much of that is not counted
@@ -76,7 +78,7 @@ def run_auto(board: Board) -> None:
     """The search on all cores but one, and on that one the proofs, then the search too."""
     if not board.network.teams:
         return
-    is_quick = warmup.is_loaded() or (warmup.is_compiled() and board.network.size > _LP_IN_THREAD)
+    is_quick = warmup.is_loaded() or (warmup.is_compiled() and board.network.size > _BRANCHING)
     if not is_quick and not board.options.steps:
         reopt(board, share=0)  # something to show meanwhile, and to keep on Stop
     if not survive(board, "compiler", partial(_load_kernels, board)):
@@ -104,7 +106,7 @@ def _search(board: Board, core: int, opened: threading.Event, *, alone: bool) ->
             return
         rounds.open()
         opened.set()
-        if alone:
+        if alone and is_time_to_prove(board, 0.2 * board.remaining()):
             survive(board, "proof of the gap", partial(_prove_briefly, board, 0.2))
         rounds.run()
 
@@ -115,11 +117,15 @@ def _search(board: Board, core: int, opened: threading.Event, *, alone: bool) ->
 
 
 def _prove_then_search(board: Board, core: int, opened: threading.Event) -> None:
-    opened.wait(None if board.network.size <= _LP_IN_THREAD else 0)
+    size = board.network.size
+    while not opened.wait(0.02) and not (size > _BRANCHING and board.complete()):
+        continue
     if core == 1 and not board.is_over():
-        is_brief = board.network.size > _TINY and board.remaining() < _PROCESS_PAYS
-        in_full = partial(_on_scip, board, _prove, board.remaining())
-        survive(board, "proof of the gap", partial(_prove_briefly, board, 0.5) if is_brief else in_full)
+        seconds = max(board.remaining(), 1e-3)
+        is_linear = size > _BRANCHING or (size > _TINY and seconds < _PROCESS_PAYS)
+        share = max(_LINEAR_SHARE, min(0.8, _LINEAR_SECONDS / seconds))
+        in_full = partial(_on_scip, board, _prove, seconds)
+        survive(board, "proof of the gap", partial(_prove_briefly, board, share) if is_linear else in_full)
     opened.wait()
     if _is_worth_splitting(board, core + 1):
         board.announce(_SEARCHING)
@@ -137,15 +143,12 @@ def _is_worth_splitting(board: Board, cores: int) -> bool:
 
 def is_time_to_prove(board: Board, seconds: float) -> bool:
     """Whether `run_proofs` is likely to get somewhere in so long."""
-    return board.network.size <= _LP_IN_THREAD or seconds >= _PROCESS_PAYS
+    return seconds * _STATIONS_A_SECOND >= board.network.size
 
 
 def run_proofs(board: Board) -> None:
     """The proofs of `auto`, without its search."""
-    if board.network.size <= _LP_IN_THREAD:
-        _prove_briefly(board, 1)
-    elif is_time_to_prove(board, board.remaining()):
-        _on_scip(board, _prove, board.remaining())
+    _prove_briefly(board, 1)
 
 
 def _prove_briefly(board: Board, share: float) -> None:
@@ -153,7 +156,7 @@ def _prove_briefly(board: Board, share: float) -> None:
     size = board.network.size
     if size <= _TINY:
         _prove(board, 0.7 * board.remaining())
-    elif size <= _LP_IN_THREAD:
+    else:
         from relocation_core.solvers.bounds.proving import bound_cars_left, bound_price, bound_work
 
         by_length = board.options.objective != "makespan" and board.complete()

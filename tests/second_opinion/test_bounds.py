@@ -1,7 +1,8 @@
 """Every bound and quick test by itself, with no plan on the board that could cap it, against the brute force."""
 
 import math
-from itertools import count, product
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from relocation_core.solvers.bounds.quick import quick_bound
 from relocation_core.solvers.bounds.quick_proofs import bound_quickly
 from relocation_core.solvers.bounds.relaxation import Relaxation
 from relocation_core.solvers.liftflow import method as flows
-from relocation_core.solvers.network import BY_LENGTH, Network, near_pairs
+from relocation_core.solvers.network import BY_LENGTH, Network
 from relocation_core.solvers.ten.method import ten
 from tests.scenarios import on_edges
 from tests.second_opinion.judging import CLOSE, best_of, fewest_left, optimum, scenario_of
@@ -24,6 +25,7 @@ from tests.second_opinion.tiny_nights import cases, night_of
 # The prover, its objective (None is cost where there are rates, else length), and on how many nights.
 PROVERS = {
     "relaxation of price": (proving.bound_price, None, 28),
+    "plain relaxation": (partial(proving.bound_price, is_plain=True), None, 14),
     "relaxation of length": (proving.bound_price, "length", 14),
     "relaxation of work": (proving.bound_work, "length", 28),
     "relaxation of partial plans": (proving.bound_cars_left, "length", 28),
@@ -57,7 +59,7 @@ def last_driver(night, plan):
 @pytest.fixture
 def few_arcs(monkeypatch):
     """Price arcs as in a city: the LP starts with one for each station, and SCIP gets about two."""
-    monkeypatch.setattr(program, "near_pairs", lambda costs, _: near_pairs(costs, 1))
+    monkeypatch.setattr(program, "_FIRST_ARCS", 1)
     monkeypatch.setattr(flows, "_FEW_ARCS", 0)
     monkeypatch.setattr(flows, "_ARCS_PER_STATION", 2)
 
@@ -159,6 +161,6 @@ def test_without_the_ceiling_some_of_those_bounds_would_be_false():
 
 def test_the_relaxation_comes_to_an_end_though_no_arc_can_meet_a_cut():
     night = on_edges({"A": (1, 1, 0), "B": (1, 0, 1)}, [("depot", "A", 1), ("A", "B", 30)], horizon=9)
-    looks = count()
-    Relaxation(Network(night), BY_LENGTH).improve(lambda: next(looks) > 100, lambda _: None)
-    assert next(looks) < 100
+    rounds = []
+    Relaxation(Network(night), BY_LENGTH).improve(lambda: len(rounds) > 30, rounds.append)
+    assert len(rounds) < 30

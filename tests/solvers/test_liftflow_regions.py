@@ -56,7 +56,7 @@ def test_regions_complete_a_partial_plan_and_prove_nothing():
 def test_a_fractional_flow_is_lifted_to_tours_that_need_no_repair(changes, length):
     board = Board(on_edges(PAIRS, RING).replace(**changes), SolveOptions(method="liftflow", time_limit=60))
     network = board.network
-    beam = Beam(network, bound_price(board, 60).duals, network.surplus, list(network.team_of))
+    beam = Beam(network, bound_price(board, 60, is_plain=True).duals, network.surplus, list(network.team_of))
     stops = beam.stops(30, np.random.default_rng(0), lambda: False)
     assert board.offer_routes({n: route_through(network, network.team_of[n], s) for n, s in stops.items()}, "liftflow")
     assert board.complete().total_length == length

@@ -7,6 +7,7 @@ part here: a cut bounds *half of all passes across the border*, which with close
 Such cuts rule isolated cycles out, and raise the bound far above that of the plain flows.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +15,11 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
 from relocation_core.model.travel import Floats, Ints
-from relocation_core.solvers.bounds.growing import Growth, Support, grow_sets
+from relocation_core.solvers.bounds.wandering import SITE, TRIAL, Scratch, Sets, Support, keep_distinct, wander
 from relocation_core.solvers.network import Network
 
-_LEANS = (0.0, 1.0, -1.0, 0.5, -0.5)
+_STEPS = 40  # of most trials
+_BROKEN, _NEXT_TO_NONE = 0.02, 0.004  # of a driver
 
 
 class Cut(NamedTuple):
@@ -27,18 +29,33 @@ class Cut(NamedTuple):
     drivers: float
 
 
+def members_of(sets: Sequence[Ints], size: int) -> csr_array:
+    """Sets × stations."""
+    stations, starts = np.concatenate([np.empty(0, np.int64), *sets]), np.cumsum([0, *map(len, sets)])
+    return csr_array((np.ones(len(stations)), stations, starts), shape=(len(sets), size))
+
+
+def drivers_across(network: Network, members: csr_array | NDArray[np.bool_]) -> Floats:
+    """Half of the passes that every complete plan has at the border of each set, with or without bases in it."""
+    by_station = np.column_stack([network.must_give, network.may_give, network.surplus != 0]).astype(float)
+    bases = np.zeros((network.size, len(network.bases)))
+    bases[network.bases, np.arange(len(network.bases))] = 1
+    within, has_base = members @ by_station, members @ bases > 0
+    without, teams = by_station.sum(axis=0) - within, network.teams
+    starts, ends = (has_base[:, np.searchsorted(network.bases, [t[i] for t in teams])] for i in (1, 2))
+    counts = np.array([len(team.numbers) for team in teams])
+    sure = counts * np.array([team.must_drive for team in teams])
+    passes = (starts != ends) @ sure
+    for side, other, begin, end in ((within, without, starts, ends), (without, within, ~starts, ~ends)):
+        cars = np.maximum(side[:, 0], -other[:, 1]).clip(min=0)  # that leave this side
+        leaving = np.maximum(np.ceil(cars / network.convoy), (other[:, 2] > 0) & begin.all(axis=1))
+        stay_out, come_in = (begin & ~end) @ counts, (end & ~begin) @ sure
+        passes = np.maximum(passes, (leaving + (leaving - stay_out).clip(min=0) + come_in) * (leaving > 0))
+    return np.asarray(passes / 2)
+
+
 def cut_around(network: Network, inside: NDArray[np.bool_]) -> Cut:
-    """What every complete plan does at the border of any set, with or without bases in it."""
-    crossing = [team for team in network.teams if inside[team.start] != inside[team.end]]
-    passes = sum(len(team.numbers) for team in crossing if team.must_drive)
-    for side in (inside, ~inside):
-        cars = max(network.must_give[side].sum(), -network.may_give[~side].sum(), 0)  # that leave this side
-        is_called = network.surplus[~side].any() and all(side[team.start] for team in network.teams)
-        if leaving := max(-(-int(cars) // network.convoy), int(is_called)):
-            stay_out = sum(len(team.numbers) for team in crossing if side[team.start])
-            come_in = sum(len(team.numbers) for team in crossing if side[team.end] and team.must_drive)
-            passes = max(passes, leaving + max(0, leaving - stay_out) + come_in)
-    return Cut(inside, passes / 2)
+    return Cut(inside, float(drivers_across(network, inside[None])[0]))
 
 
 class Separator:
@@ -51,6 +68,8 @@ class Separator:
         self.network = network
         self.must_give, self.may_give = network.must_give, network.may_give
         self.random = np.random.default_rng(0)
+        self.noise = self.random.random(1024)
+        self.recent: list[Ints] = []
         starts = np.array([team.start for team in network.team_of.values()], dtype=np.int64)
         self.bases = np.bincount(starts, minlength=network.size)
         self.depot = int(self.bases.argmax())
@@ -60,16 +79,16 @@ class Separator:
     def cut_around(self, inside: NDArray[np.bool_]) -> Cut:
         return cut_around(self.network, inside)
 
-    def isolated(self, tails: Ints, heads: Ints, drivers: Floats) -> list[Cut]:
-        """A cut for each part of the flow that has work to do, and that no driver reaches from a base."""
+    def isolated(self, tails: Ints, heads: Ints, drivers: Floats) -> list[Ints]:
+        """The parts of the flow that have work to do, and that no driver reaches from a base."""
         _, part = csgraph.connected_components(self._graph(tails, heads, drivers), directed=False)
         cut_off = np.setdiff1d(part[self.network.surplus != 0], part[self.bases > 0])
-        return [self.cut_around(part == label) for label in cut_off]
+        return [np.flatnonzero(part == label) for label in cut_off]
 
     def overloaded(self, tails: Ints, heads: Ints, drivers: Floats) -> list[Cut]:
         """Cuts that a whole-numbered flow breaks. If there are none and tours are closed, it can carry all cars."""
-        if cuts := self.isolated(tails, heads, drivers):
-            return cuts
+        if parts := self.isolated(tails, heads, drivers):
+            return [self.cut_around(inside) for inside in members_of(parts, self.network.size).toarray() > 0]
         links, is_exact = self.closed_graph(tails, heads, drivers), np.array_equal(self.must_give, self.may_give)
         for supply in (self.must_give,) if is_exact else (self.must_give, -self.may_give):
             if (stranded := self._stranded(links, supply)).any():
@@ -86,43 +105,55 @@ class Separator:
         room = csr_array((np.minimum(halves, 2**30).astype(np.int32), (rows, columns)), shape=(sink + 1, sink + 1))
         return source_side(room, source, sink)[:source]
 
-    def violated(self, tails: Ints, heads: Ints, drivers: Floats, *, most: int, attempts: int, reach: int) -> list[Cut]:
-        """Up to `most` cuts that the flow breaks, the worst first, among sets of up to `reach` stations."""
-        network, graph = self.network, self.closed_graph(tails, heads, drivers)
-        degrees = graph.sum(axis=1)
-        seeds = np.setdiff1d(np.flatnonzero(degrees), self.depot)
-        chosen = self.random.permutation(len(seeds) * len(_LEANS))[:attempts]
-        growth = Growth(
-            seeds=seeds[chosen // len(_LEANS)],
-            leans=np.array(_LEANS)[chosen % len(_LEANS)],
-            members=np.zeros((len(chosen), min(reach, network.size)), dtype=np.int32),
-            sizes=np.zeros(len(chosen), dtype=np.int64),
-            shortfalls=np.zeros(len(chosen)),
-            ties=np.zeros(network.size),
-            frontier=np.zeros(network.size, dtype=np.int64),
-            noise=self.random.random(1009) * self.random.choice([0.01, 0.1, 0.3]),
-        )
-        links = (graph.indptr.astype(np.int64), graph.indices.astype(np.int64), graph.data)
-        must, may = self.must_give, self.may_give
-        totals = (-int(must.sum()), int(may.sum()))
-        grow_sets(Support(*links, degrees, must, may, *totals, self.bases, self.depot, int(network.convoy)), growth)
-        return self._distinct(growth, most)
+    def violated(self, tails: Ints, heads: Ints, drivers: Floats, *, most: int, trials: int) -> list[Cut]:
+        """Up to `most` cuts that the flow breaks, the worst first. The search sets out from those of the last call."""
+        self.recent = self.lacking(tails, heads, drivers, most=most, trials=trials, known=self.recent)
+        inside = members_of(self.recent, self.network.size).toarray() > 0
+        return list(map(Cut, inside, drivers_across(self.network, inside).tolist()))
 
-    def _distinct(self, growth: Growth, most: int) -> list[Cut]:
-        """The best sets, leaving out those that are nearly the same as a better one."""
-        found = np.flatnonzero(growth.shortfalls > 0.02)
-        merit = growth.shortfalls[found] / growth.sizes[found] ** 0.25
-        kept = np.zeros((most, self.network.size), dtype=bool)
-        sizes, count = np.zeros(most), 0
-        for attempt in found[np.argsort(-merit)][: 8 * most]:
-            members = growth.members[attempt, : growth.sizes[attempt]]
-            shared = kept[:count, members].sum(axis=1)
-            if (shared < 0.85 * (sizes[:count] + len(members) - shared)).all():
-                kept[count, members], sizes[count] = True, len(members)
-                count += 1
-                if count == most:
-                    break
-        return [self.cut_around(inside) for inside in kept[:count]]
+    def lacking(
+        self, tails: Ints, heads: Ints, drivers: Floats, *, most: int, trials: int, known: Sequence[Ints]
+    ) -> list[Ints]:
+        """Up to `most` sets that too few drivers enter. Trials set out from single stations, and from `known` sets."""
+        size, random = self.network.size, self.random
+        graph = self.closed_graph(tails, heads, np.where(drivers > _NEXT_TO_NONE, drivers, 0))
+        sites = np.zeros(size, SITE)
+        sites["degree"], sites["must"], sites["may"] = graph.sum(axis=1), self.must_give, self.may_give
+        sites["needy"] = ((self.must_give > 0) | (self.may_give < 0)) - (size + 1) * (self.bases > 0)
+        stations = np.setdiff1d(np.flatnonzero(sites["degree"]), self.depot)
+        if not len(stations):
+            return []
+        seeds = [known[i] for i in random.integers(len(known), size=trials // 2)] if known else []
+        seeds = members_of([*seeds, *random.choice(stations, (trials - len(seeds), 1))], size)
+        sets = Sets(seeds.indptr.astype(np.int64), seeds.indices.astype(np.int64))
+        plans = self._trials(seeds)
+        found = Sets(np.zeros(trials + 1, np.int64), np.empty(seeds.nnz + (plans["steps"] + 1).sum(), np.int64))
+        scratch = Scratch(np.empty(size, np.int64), np.empty(size + plans["steps"].max() + 1, np.int64), self.noise)
+        links = (graph.indptr.astype(np.int64), graph.indices.astype(np.int64), graph.data)
+        totals = (-int(self.must_give.sum()), int(self.may_give.sum()))
+        wander(Support(*links, sites, *totals, self.depot, int(self.network.convoy)), plans, sets, found, scratch)
+        hits = np.flatnonzero(np.diff(found.starts))
+        order = hits[np.argsort(-plans["lacking"][hits] / np.diff(found.starts)[hits] ** 0.25)][: 6 * most].copy()
+        count = keep_distinct(
+            found, order, np.zeros((size, most), np.uint8), np.zeros(most, np.int64), np.zeros(most, np.int32)
+        )
+        return [np.sort(found.stations[found.starts[i] : found.starts[i + 1]]) for i in order[:count]]
+
+    def _trials(self, seeds: csr_array) -> NDArray[np.void]:
+        """Each has a random temper. One from a single station grows first, and may seek the other sign."""
+        count, random, is_single = seeds.shape[0], self.random, np.diff(seeds.indptr) == 1
+        trials = np.zeros(count, TRIAL)
+        trials["steps"] = np.where(random.random(count) < 0.05, 4 * _STEPS, _STEPS).clip(max=4 * self.network.size)
+        trials["growing"], trials["tenure"] = (
+            random.integers(trials["steps"]) * is_single,
+            random.integers(3, 11, count),
+        )
+        has_surplus = seeds @ (self.must_give + self.may_give) + random.uniform(-0.5, 0.5, count) > 0
+        trials["sign"] = np.where(has_surplus != (is_single & (random.random(count) < 0.3)), 1, -1)
+        trials["rounding"] = random.uniform(0, 0.8, count)
+        trials["lean"] = (1 - trials["rounding"]) * random.uniform(0, 2.5, count).clip(max=1)
+        trials["noise"], trials["lacking"] = random.uniform(0, 0.15, count), _BROKEN
+        return trials
 
     def closed_graph(self, tails: Ints, heads: Ints, drivers: Floats) -> csr_array:
         """The flow, with a way back from the end to the start for every driver who may end elsewhere."""

@@ -1,16 +1,16 @@
 """The linear relaxation of partial plans. Like the quick bound on the cars left, it lets no station get worse."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.travel import Floats, Ints
-from relocation_core.solvers.bounds.cuts import Cut, source_side
-from relocation_core.solvers.bounds.program import CutRow, Entries
+from relocation_core.solvers.bounds.balances import Balances
+from relocation_core.solvers.bounds.cuts import source_side
+from relocation_core.solvers.bounds.pools import CutRow
+from relocation_core.solvers.bounds.program import Entries
 from relocation_core.solvers.bounds.relaxation import BY_WORK, FlowProgram
 from relocation_core.solvers.bounds.shifts import minutes_on_duty
 from relocation_core.solvers.network import Network
@@ -26,38 +26,32 @@ class PartialRelaxation(FlowProgram):
     """
 
     def __init__(self, network: Network) -> None:
-        super().__init__(network, is_timed=True, own_rows=2)
-        self.minutes = minutes_on_duty(network) + network.drivers * (INSTANT + 1e-6 * self.span)
+        super().__init__(Balances(network, loads=2, is_timed=True, has_clock=True))
+        self.minutes = minutes_on_duty(network) + network.drivers * (INSTANT + 1e-6 * self.balances.span)
         longest = network.durations.max(where=self.allowed, initial=0)
         self.penalty = 1 + 2 * (longest + network.handling)
-        for sign in (1, -1):
-            self.lp.chgSide(self._row_of(sign), float((sign * network.surplus).clip(min=0).sum()), self.lp.infinity())
-        self.add_column(self.serving(1) + self.serving(-1), 0, math.inf, minutes=self.penalty, works=False)
+        needs = [float((sign * network.surplus).clip(min=0).sum()) for sign in (1, -1)]
+        self.sides = [self.add_row(need) for need in needs]  # the cars served on a side and those left are all of them
+        self.add_column(self.serving(1) + self.serving(-1), 0, max(needs), minutes=self.penalty, works=False)
         rows = self.add_teams([], may_hire=False) + self.add_stations(in_full=False)
         for station in self.served:
-            inside = self.single(station, 0).inside
-            rows.append(self._capacity(inside, np.array([station]), int(np.sign(network.surplus[station]))))
+            alone = np.array([station])
+            rows.append(self._capacity(alone, alone, int(np.sign(network.surplus[station]))))
         self.fix_cuts(rows)
         self.aim_at(BY_WORK)
 
     def cars_left(self) -> int:
         return max(0, math.ceil((self.bound - self.minutes) / self.penalty - 1e-4))
 
-    def has_stalled(self, values: Sequence[float]) -> bool:
+    def next_to_nothing(self, rounds: int) -> float:
         """Once the drivers' time is used up, progress counts in cars."""
-        if not self.cars_left():
-            return super().has_stalled(values)
-        return len(values) > 12 and abs(values[-1] - values[-10]) <= 0.05 * self.penalty
-
-    def _row_of(self, need: int) -> int:
-        """It says that the cars served on that side and the cars left are all of them."""
-        return self.time_row + (1 if need > 0 else 2)
+        return 0.05 * self.penalty * max(1, rounds / 50) if self.cars_left() else super().next_to_nothing(rounds)
 
     def serving(self, need: int) -> Entries:
-        return [(self._row_of(need), 1.0)]
+        return [(self.sides[need < 0], 1.0)]
 
     def separate(self) -> list[CutRow]:
-        network, flow = self.network, (self.tails, self.heads, self.passes)
+        network = self.network
         cars = np.zeros(network.size)
         cars[list(self.served)] = self.solution[list(self.served.values())]
         shares = cars / np.abs(network.surplus).clip(min=1)
@@ -65,35 +59,38 @@ class PartialRelaxation(FlowProgram):
         unserved = network.surplus - np.sign(network.surplus) * np.rint(cars).astype(np.int64)
         self.separator.must_give = network.must_give - unserved.clip(min=0)
         self.separator.may_give = network.may_give - unserved.clip(max=0)
-        most, attempts = max(30, network.size // 2), 5 * network.size
-        for cut in self.separator.violated(*flow, most=most, attempts=attempts, reach=100):
+        for stations in self.lacking():
             for sign in (1, -1):
-                counted = np.flatnonzero(cut.inside & (sign * network.surplus > 0) & (shares > 0.5))
-                rows.append(self._capacity(cut.inside, counted, sign))
-        return [row for row in rows if self._left_side(row) < row.cut.drivers - _BROKEN]
+                counted = stations[(sign * network.surplus[stations] > 0) & (shares[stations] > 0.5)]
+                rows.append(self._capacity(stations, counted, sign))
+        return [row for row in rows if self._is_broken(row)]
 
-    def _left_side(self, row: CutRow) -> float:
-        crossing = self.passes[row.cut.inside[self.tails] != row.cut.inside[self.heads]].sum()
-        return float(crossing / 2 + sum(self.solution[column] * weight for column, weight in row.entries))
+    def _is_broken(self, row: CutRow) -> bool:
+        arcs, inside = self.arcs, np.bincount(row.stations, minlength=self.network.size)
+        crossing = arcs.passes[inside[arcs.tails] != inside[arcs.heads]].sum()
+        others = sum(self.solution[column] * weight for column, weight in row.entries)
+        return bool(crossing / 2 + others < row.drivers - _BROKEN)
 
-    def _one_way(self, inside: NDArray[np.bool_]) -> float:
+    def _one_way(self, inside: Ints) -> float:
         """Half of the passes that tours which are not closed may save at the border."""
-        return sum(len(team.numbers) for team in self.network.teams if inside[team.start] != inside[team.end]) / 2
+        teams = [team for team in self.network.teams if team.start != team.end]
+        return sum(len(team.numbers) for team in teams if (team.start in inside) != (team.end in inside)) / 2
 
-    def _capacity(self, inside: NDArray[np.bool_], counted: Ints, sign: int) -> CutRow:
+    def _capacity(self, inside: Ints, counted: Ints, sign: int) -> CutRow:
         """The cut for the need of the `counted` stations. Leaving the last convoy's load of it saves one convoy."""
         network = self.network
         room = (-network.must_give if sign > 0 else network.may_give)[inside].clip(min=0).sum()
         need = int(np.abs(network.surplus[counted]).sum())
         if need <= room:
-            return CutRow(Cut(inside, 0))
+            return CutRow(inside, 0)
         convoys, last = divmod(need - int(room) - 1, network.convoy)
         entries = [(self.served[station], -1 / (last + 1)) for station in counted.tolist()]
-        return CutRow(Cut(inside, convoys + 1 - need / (last + 1) - self._one_way(inside)), entries)
+        return CutRow(inside, convoys + 1 - need / (last + 1) - self._one_way(inside), entries)
 
     def _unconnected(self, shares: Floats) -> list[CutRow]:
         """A driver comes to a set without a base for at least the share that is served of any station in it."""
-        size, links = self.network.size, self.separator.closed_graph(self.tails, self.heads, self.passes).tocoo()
+        size, arcs = self.network.size, self.arcs
+        links = self.separator.closed_graph(arcs.tails, arcs.heads, arcs.passes).tocoo()
         bases = np.flatnonzero(self.separator.bases)
         ends = (np.append(links.row, bases), np.append(links.col, np.full(len(bases), size)))
         grains = np.append(np.rint(links.data * _GRAIN).clip(max=_GRAIN), np.full(len(bases), 2 * _GRAIN))
@@ -103,8 +100,8 @@ class PartialRelaxation(FlowProgram):
             if not is_done[station]:
                 inside = source_side(room, station, size)[:size]
                 entry = (self.served[station], -1 / abs(int(self.network.surplus[station])))
-                row = CutRow(Cut(inside, -self._one_way(inside)), [entry])
-                if not inside[bases].any() and self._left_side(row) < row.cut.drivers - _BROKEN:
+                row = CutRow(stations := np.flatnonzero(inside), -self._one_way(stations), [entry])
+                if not inside[bases].any() and self._is_broken(row):
                     rows.append(row)
                     is_done |= inside
         return rows

@@ -1,32 +1,24 @@
 """A linear program over the passes of all arcs, with cuts. Only a few arcs are in the LP; the others are priced."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from pyscipopt import LP, SCIP_LPPARAM
-from scipy.sparse import csr_array, diags_array, vstack
+from scipy.sparse import coo_array, csr_array, diags_array
 
 from relocation_core.model.cost import Rates
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.arcs import Arcs
-from relocation_core.solvers.bounds.cuts import Cut
-from relocation_core.solvers.bounds.shifts import shift_of
-from relocation_core.solvers.network import Network, near_pairs
+from relocation_core.solvers.bounds.balances import Balances, Part
+from relocation_core.solvers.bounds.first_order import LinearProgram, Side
+from relocation_core.solvers.bounds.pools import ArcPool, CutPool, CutRow
+from relocation_core.solvers.bounds.pricing import Ground, Worth, cheapest_arcs
 
 Entries = list[tuple[int, float]]
 
-_PIVOTS = 500  # between looks at the clock
-_CARRIED = (0.0, 1.0, -1.0)  # an arc's three columns: no cars, and full convoys along it or against it
-
-
-class CutRow(NamedTuple):
-    """A cut in the LP. Its left side also has the `entries` of columns that are no arcs."""
-
-    cut: Cut
-    entries: Sequence[tuple[int, float]] = ()
+_FIRST_ARCS, _NEW_ARCS = 6, 2  # for each station: at first, and in a round
+_SETTLING_ROUNDS = 8
+_SOLVED, _NEAR_ENOUGH, _STALLED = 1e-5, 3e-4, 4e-4  # shares of the bound
 
 
 class Duals(NamedTuple):
@@ -39,196 +31,230 @@ class Duals(NamedTuple):
 
 
 class _Column(NamedTuple):
-    """One that is no arc: each unit is so many `drivers` and `minutes`, and it has `least` units."""
+    """One that is no arc: each unit is so many `drivers` and `minutes`, and it has `least` to `most` units."""
 
-    number: int
+    entries: Entries
     drivers: float
     minutes: float
     least: float
+    most: float
+    choice: int  # the first of the columns that exclude each other, or its own number
 
 
 class ArcProgram:
-    """Minimises the cost at some rates. A subclass adds the other columns and finds the cuts.
+    """Minimises the cost at some rates. A subclass adds the other rows and columns, and finds the cuts.
 
-    Rows, in order: car conservation, in convoys; driver conservation, unless arcs are two-way; time, in units of
-    `span`, if the program `is_timed`; the subclass's own; and the cuts. A dear slack column in each row keeps the LP
-    feasible. `bound` holds for every solution. One that uses an arc costs at least `bound + reduced_costs` of it.
+    Rows, in order: the `balances`; the subclass's own; for each arc, that its passes by load and by clock add up; and
+    the cuts. Columns: those that are no arcs, which all have limits; the arcs' passes; and these by load and by clock.
+    `bound` holds for every solution. One that uses an arc costs at least `bound + reduced_costs()` of it.
     """
 
-    def __init__(self, network: Network, *, is_timed: bool, own_rows: int) -> None:
-        self.network, self.two_way, self.is_timed = network, network.is_symmetric, is_timed
-        self.allowed = network.essential | network.essential.T if self.two_way else network.essential
-        self.span = max([1.0, *map(shift_of, network.teams)])
-        self.bound = 0.0
-        self.tails = self.heads = self.first_columns = np.empty(0, dtype=np.int64)
-        self.passes = self.solution = np.empty(0)
-        self.in_lp = np.zeros_like(self.allowed)
-        self.cuts: list[Cut] = []
-        self.fixed_cuts = 0
-        self.members = csr_array((0, network.size))
-        self.duals: Duals | None = None  # of the last solution
+    def __init__(self, balances: Balances) -> None:
+        self.balances, self.network = balances, balances.network
+        essential = self.network.essential
+        self.allowed = essential | essential.T if balances.two_way else essential
+        self.wanted = [0.0] * (balances.time_row + 1)  # the right-hand sides
         self.columns: list[_Column] = []
-        self.slacks: list[int] = []
-        self.slack_cost = 0.0
-        self.lp = LP()
-        self.time_row = network.size * (1 if self.two_way else 2)
-        self.first_cut = self.time_row + 1 + own_rows
-        upper = [0.0] * self.time_row + [self.lp.infinity()] * (1 + own_rows)
-        self.lp.addRows([[] for _ in upper], [0.0] * len(upper), upper)
-        self._add_slacks([[(row, sign)] for row in range(self.first_cut) for sign in (1.0, -1.0)])
+        self.arcs, self.cuts = ArcPool(*balances.load_rows.shape), CutPool(self.network.size)
+        self.bound = self.estimate = 0.0
+        self.solution = self.prices = np.empty(0)  # of the columns that are no arcs, and of the rows before the arcs'
+        self.weight = 1.0
+
+    def add_row(self, least: float) -> int:
+        self.wanted.append(least)
+        return len(self.wanted) - 1
 
     def add_column(
         self, entries: Entries, least: float, most: float, *, drivers: float = 0, minutes: float = 0, works: bool = True
     ) -> int:
         """Its `minutes` count against the drivers' time if it `works`. Columns come before the first `aim_at`."""
-        if self.is_timed and minutes and works:
-            entries = [*entries, (self.time_row, -minutes / self.span)]
-        self.columns.append(_Column(self.lp.ncols(), drivers, minutes, least))
-        self.lp.addCol(entries, 0.0, float(least), float(min(most, self.lp.infinity())))
-        return self.columns[-1].number
+        if self.balances.is_timed and minutes and works:
+            entries = [*entries, (self.balances.time_row, -minutes / self.balances.span)]
+        self.columns.append(_Column(entries, drivers, minutes, least, most, len(self.columns)))
+        return len(self.columns) - 1
+
+    def add_choice(self, options: Sequence[Entries]) -> range:
+        """Columns that cost nothing, and of which at most one is 1."""
+        first = len(self.columns)
+        self.columns += [_Column(entries, 0, 0, 0, 1, first) for entries in options]
+        return range(first, len(self.columns))
 
     def aim_at(self, rates: Rates) -> None:
         """Minimise the cost at `rates` from now on. The arcs and cuts found so far stay, and `bound` starts anew."""
-        network = self.network
-        costs = np.where(self.allowed, rates.per_km * network.lengths.clip(max=1e300), np.inf)
-        self.costs = costs + rates.per_minute * network.durations.clip(max=1e300)
-        self.scale = float(np.median(self.costs.min(axis=1), overwrite_input=True))
-        self.scale = self.scale if 0 < self.scale < math.inf else 1.0
-        others = np.array([rates.cost(column.drivers, column.minutes, 0).total for column in self.columns])
-        self.floor = float(others @ [column.least for column in self.columns])
-        dearest = max(self.costs.max(where=self.allowed, initial=1), others.max(initial=0))
-        self.slack_cost = 40 * dearest / self.scale
-        self.bound, self.reduced_costs = 0.0, np.zeros_like(self.costs)
-        objective = dict.fromkeys(self.slacks, self.slack_cost)
-        objective |= zip((column.number for column in self.columns), others / self.scale, strict=True)
-        for offset in range(len(_CARRIED)):
-            objective |= zip(self.first_columns + offset, self.costs[self.tails, self.heads] / self.scale, strict=True)
-        for number, cost in objective.items():
-            self.lp.chgObj(int(number), float(cost))
-        if not len(self.tails):
-            self._add_arcs(near_pairs(self.costs, 5) & self.allowed)
+        network, balances, is_new = self.network, self.balances, not len(self.prices)
+        drivers, minutes, self.least, self.most = np.array([own[1:5] for own in self.columns], float).T.copy()
+        if is_new:
+            self.entries = _triplets([column.entries for column in self.columns])
+            self.choices = np.unique([column.choice for column in self.columns])
+            self.solution, self.prices = self.least.copy(), np.zeros(len(self.wanted))
+        prices, limits = (float(rates.per_km), rates.per_minute), (balances.earliest, balances.latest)
+        self.ground = Ground(self.allowed, network.lengths, network.durations, *prices, *limits)
+        self._best = balances.worth(0 * self.prices, 0 * self.cuts.duals, self.cuts.members), 0.0
+        tails, heads, costs, _ = self._cheapest(self._best[0], _FIRST_ARCS, below=np.inf)
+        self.scale = float(np.median(costs[costs > 0])) if (costs > 0).any() else 1.0  # a usual arc's cost
+        self.ground = self.ground._replace(per_km=rates.per_km / self.scale, per_minute=rates.per_minute / self.scale)
+        self.costs = (rates.per_driver * drivers + rates.per_minute * minutes) / self.scale
+        self.bound, self.floor = 0.0, float(self.costs @ self.least) * self.scale
+        if is_new:
+            self._add_arcs(tails, heads, self._best[0])
 
     def separate(self) -> list[CutRow]:
         """Cuts that the last solution breaks."""
         raise NotImplementedError
 
     def improve(self, is_over: Callable[[], bool], on_bound: Callable[[float], None]) -> None:
-        """Price arcs and add cuts until neither helps."""
-        history: list[float] = []
-        while self._solve(is_over):
-            value, duals = self.lp.getObjVal() * self.scale, np.array(self.lp.getDual()) * self.scale
-            self.solution, activity = np.array(self.lp.getPrimal()), np.array(self.lp.getActivity())
-            self.passes = self.solution[self.first_columns[:, None] + np.arange(len(_CARRIED))].sum(axis=1)
-            wanted = self._price(value, duals)
+        """Solve roughly, price arcs and add cuts, in rounds. Once cuts stop helping, let the duals settle."""
+        estimates: list[float] = []
+        settling, program = 0, self._assemble()
+        while not is_over() and settling <= _SETTLING_ROUNDS:
+            value = self._solve(program, is_over, calming=2.0 ** -min(settling, 3))
+            has_grown, is_stalled = self._price(), self.has_stalled(estimates)
+            if not is_stalled:
+                self.cuts.review()
+                has_grown |= self.cuts.add(self.separate()) > 0
+            settling = 0 if has_grown and not is_stalled else settling + 1
+            program = self._assemble()
+            self._prove(program)
             on_bound(self.bound)
-            history.append(value)
-            if wanted.any():
-                self._add_arcs(wanted)
-                continue
-            if self.has_stalled(history) or not (rows := self._new_cuts()):
+            estimates += [] if is_stalled else [self.estimate]
+            left = abs((self.estimate if is_stalled else value) - self.bound)
+            if settling and left <= (_NEAR_ENOUGH if is_stalled else _SOLVED) * self.bound:
                 return
-            self._drop_slack_cuts(activity[self.first_cut :])
-            self.add_cuts(rows)
 
-    def _new_cuts(self) -> list[CutRow]:
-        """A cut that no arcs can meet stays broken, at the price of its slack. Adding it again would never end."""
-        known = {(cut.inside.tobytes(), cut.drivers) for cut in self.cuts}
-        return [
-            row for row in self.separate() if row.entries or (row.cut.inside.tobytes(), row.cut.drivers) not in known
-        ]
+    def has_stalled(self, estimates: Sequence[float]) -> bool:
+        """Whether the last quarter of the rounds has changed next to nothing."""
+        recent = estimates[-max(8, len(estimates) // 4) :]
+        return len(estimates) > 10 and abs(recent[-1] - recent[0]) <= self.next_to_nothing(len(estimates))
 
-    def has_stalled(self, values: Sequence[float]) -> bool:
-        return len(values) > 12 and abs(values[-1] - values[-10]) <= 2e-4 * (values[-1] - self.floor)
+    def next_to_nothing(self, rounds: int) -> float:
+        return _STALLED * max(1, rounds / 50) * (self.estimate - self.floor)
+
+    @property
+    def duals(self) -> Duals:
+        """Those of the last solution."""
+        paying, prices = np.flatnonzero(self.cuts.duals), self.prices * self.scale
+        minute, cuts = prices[self.balances.time_row] / self.balances.span, 2 * self.scale * self.cuts.duals[paying]
+        return Duals(prices[: self.network.size], minute, cuts, self.cuts.members[paying])
 
     def flow(self) -> tuple[Arcs, Floats]:
         """The last solution."""
-        passes, count = np.zeros(self.allowed.shape), len(self.passes)
-        passes[self.tails[:count], self.heads[:count]] = self.passes
-        arcs = Arcs(self.network, passes > 1e-6, two_way=self.two_way)
+        passes = np.zeros(self.allowed.shape)
+        passes[self.arcs.tails, self.arcs.heads] = self.arcs.passes
+        arcs = Arcs(self.network, passes > 1e-3, two_way=self.balances.two_way)
         return arcs, passes[arcs.tails, arcs.heads]
 
-    def _solve(self, is_over: Callable[[], bool]) -> bool:
-        self.lp.setIntParam(SCIP_LPPARAM.LPITLIM, _PIVOTS)
-        while not is_over():
-            self.lp.solve()
-            if self.lp.isOptimal():
-                return True
-            if self.lp.getNIterations() < _PIVOTS:
-                break  # numerical trouble: the bound so far stands
-        return False
+    def reduced_costs(self) -> Floats:
+        """Of all arcs, at the duals that gave the `bound`. It takes several arrays of stations × stations."""
+        (worth, share), (tails, heads), size = self._best, np.nonzero(self.allowed), self.network.size
+        members = csr_array((np.ones(len(worth.sets.stations)), *worth.sets[::-1]), (len(worth.prices), size))
+        shared = (members.T @ diags_array(worth.prices) @ members).toarray()[tails, heads]
+        earned = (
+            self._earned(worth, tails, heads).max(axis=1) + worth.borders[tails] + worth.borders[heads] - 2 * shared
+        )
+        reduced = np.full(self.allowed.shape, np.inf)
+        reduced[tails, heads] = (self._costs_of(tails, heads) - share * earned) * self.scale
+        return reduced
 
-    def _price(self, value: float, duals: Floats) -> NDArray[np.bool_]:
-        """Update the bound from the duals, and return the left-out arcs that would lower the LP most."""
-        network, size = self.network, self.network.size
-        prices = duals[self.first_cut :].clip(min=0)
-        border = self.members.T @ prices / 2
-        worth = np.abs(np.subtract.outer(duals[:size], duals[:size])) / 2
-        worth += border[:, None] + border[None, :]
-        paying = self.members[np.flatnonzero(prices)]
-        self.duals = Duals(duals[:size], duals[self.time_row] / self.span, prices[prices > 0], paying)
-        worth -= (paying.T @ diags_array(prices[prices > 0]) @ paying).toarray()
-        if not self.two_way:
-            worth += np.subtract.outer(duals[size : 2 * size], duals[size : 2 * size])
-        if self.is_timed and duals[self.time_row] > 0:
-            worth -= duals[self.time_row] * np.minimum(network.durations / self.span, 1)
-        reduced = self.costs - worth
-        too_cheap = reduced < -2e-6 * self.scale
-        # Scaled down until no arc is too cheap, the duals are feasible for the whole LP. With no duals at all,
-        # the bound is the `floor`, and on the way there it is concave.
-        share = float((self.costs[too_cheap] / worth[too_cheap]).min(initial=1))
-        if (bound := (self.floor + share * (value - self.floor)) * (1 - 1e-6)) > self.bound:
-            self.bound, self.reduced_costs = bound, self.costs - share * worth
-        wanted = too_cheap & ~self.in_lp
-        return wanted & near_pairs(np.where(wanted, reduced, 0), 2) if wanted.sum() > size else wanted
+    def _costs_of(self, tails: Ints, heads: Ints) -> Floats:
+        ground = self.ground
+        return ground.per_km * ground.lengths[tails, heads] + ground.per_minute * ground.durations[tails, heads]
 
-    def _add_arcs(self, chosen: NDArray[np.bool_]) -> None:
-        network = self.network
-        self.in_lp |= chosen | chosen.T if self.two_way else chosen
-        tails, heads = np.nonzero(np.triu(chosen | chosen.T) if self.two_way else chosen)
-        crossed = _crossings(self.members, tails, heads).tocsc()
-        columns = []
-        for a, (tail, head) in enumerate(zip(tails.tolist(), heads.tolist(), strict=True)):
-            rows = crossed.indices[crossed.indptr[a] : crossed.indptr[a + 1]] + self.first_cut
-            entries = [(row, 0.5) for row in rows.tolist()]
-            if not self.two_way:
-                entries += [(network.size + tail, 1.0), (network.size + head, -1.0)]
-            if self.is_timed and network.durations[tail, head]:
-                entries.append((self.time_row, -min(network.durations[tail, head] / self.span, 1)))
-            columns += [entries + ([(tail, cars / 2), (head, -cars / 2)] if cars else []) for cars in _CARRIED]
-        first_columns = self.lp.ncols() + len(_CARRIED) * np.arange(len(tails))
-        self.lp.addCols(columns, (self.costs[tails, heads] / self.scale).repeat(len(_CARRIED)).tolist())
-        self.tails, self.heads = np.append(self.tails, tails), np.append(self.heads, heads)
-        self.first_columns = np.append(self.first_columns, first_columns)
+    def _earned(self, worth: Worth, tails: Ints, heads: Ints) -> Floats:
+        """By arc and load, from all rows but the cuts."""
+        by_load, by_clock = self.balances.earnings(worth, tails, heads)
+        return by_load + (by_clock - worth.minute * self.network.durations[tails, heads])[:, None]
 
-    def add_cuts(self, rows: Sequence[CutRow]) -> None:
-        cuts = [row.cut for row in rows]
-        members = csr_array(np.array([cut.inside for cut in cuts]).reshape(-1, self.network.size), dtype=float)
-        crossed, first_row = _crossings(members, self.tails, self.heads), self.lp.nrows()
-        entries = []
-        for row, arcs in zip(rows, np.split(crossed.indices, crossed.indptr[1:-1]), strict=False):
-            columns = self.first_columns[arcs][:, None] + np.arange(len(_CARRIED))
-            entries.append([*((column, 0.5) for column in columns.ravel().tolist()), *row.entries])
-        self.lp.addRows(entries, [float(cut.drivers) for cut in cuts], [self.lp.infinity()] * len(cuts))
-        self._add_slacks([[(first_row + i, 1.0)] for i in range(len(cuts))])
-        self.cuts += cuts
-        self.members = csr_array(vstack([self.members, members]))
+    def _assemble(self) -> LinearProgram:
+        arcs, cuts, balances, (arc, load) = self.arcs, self.cuts, self.balances, np.nonzero(self.arcs.in_use)
+        values = [self.solution, arcs.passes, arcs.by_load[arc, load], arcs.by_clock.ravel()]
+        duals = [self.prices, arcs.load_links, arcs.clock_links, cuts.duals]
+        (_, passes, by_load, by_clock), (_, load_links, clock_links, cut_rows) = map(_numbered, (values, duals))
+        self.crossing = arcs.crossing(cuts.members).tocoo()
+        cut, column, entry = _triplets([row.entries for row in cuts.rows])
+        parts: list[Part] = [(self.entries[1], self.entries[0], self.entries[2]), (cut_rows[cut], column, 2 * entry)]
+        parts += [(cut_rows[self.crossing.row], passes[self.crossing.col], 1.0)]
+        parts += [*balances.of_passes(arcs.tails, arcs.heads, passes), (load_links, passes, -1.0)]
+        parts += [*balances.of_loads(arcs.tails[arc], arcs.heads[arc], load, by_load), (load_links[arc], by_load, 1.0)]
+        if balances.has_clock:
+            parts += [*balances.of_clocks(arcs.tails, arcs.heads, by_clock.reshape(-1, 2))]
+            parts += [(clock_links, passes, -1.0), (clock_links.repeat(2), by_clock, 1.0)]
+        x, y, more = np.concatenate(values), np.concatenate(duals), (0, sum(map(len, values[1:])))
+        costs = np.concatenate([self.costs, self._costs_of(arcs.tails, arcs.heads), np.zeros(more[1] - len(arcs))])
+        wanted = np.concatenate([self.wanted, np.zeros(2 * len(arcs)), [2 * row.drivers for row in cuts.rows]])
+        least = np.zeros(len(y))
+        least[: balances.time_row] = least[load_links] = least[clock_links] = -np.inf
+        return LinearProgram(
+            _matrix(parts, (len(y), len(x))),
+            Side(x, np.pad(self.least, more), np.pad(self.most, more, constant_values=np.inf), costs),
+            Side(y, least, np.full(len(y), np.inf), wanted),
+            units=np.pad((self.most - self.least).clip(max=np.maximum(1, self.solution)), more, constant_values=1),
+        )
 
-    def _add_slacks(self, columns: list[Entries]) -> None:
-        self.slacks += range(self.lp.ncols(), self.lp.ncols() + len(columns))
-        self.lp.addCols(columns, [self.slack_cost] * len(columns))
+    def _solve(self, program: LinearProgram, is_over: Callable[[], bool], *, calming: float) -> float:
+        """Returns the cost of the solution, which may still break some rows."""
+        arcs = self.arcs
+        self.weight = program.approach(self.weight, calming, is_over)
+        sizes = np.cumsum([len(self.columns), len(arcs), arcs.in_use.sum()])
+        self.solution, arcs.passes, by_load, by_clock = np.split(program.columns.value, sizes)
+        self.prices, arcs.load_links, arcs.clock_links, self.cuts.duals = self._split(program.rows.value)
+        arcs.by_load, arcs.by_clock = np.zeros(arcs.in_use.shape), by_clock.reshape(-1, 2)
+        arcs.by_load[arcs.in_use] = by_load
+        return float(program.columns.cost @ program.columns.value) * self.scale
 
-    def _drop_slack_cuts(self, activity: Floats) -> None:
-        is_slack = activity > np.array([cut.drivers for cut in self.cuts]) + 0.01
-        is_slack[: self.fixed_cuts] = False
-        for i in np.flatnonzero(is_slack)[::-1].tolist():
-            self.lp.delRows(self.first_cut + i, self.first_cut + i)
-        self.cuts = [cut for cut, drop in zip(self.cuts, is_slack, strict=True) if not drop]
-        self.members = self.members[np.flatnonzero(~is_slack)]
+    def _split(self, duals: Floats) -> list[Floats]:
+        return np.split(duals, np.cumsum([len(self.wanted), len(self.arcs), len(self.arcs)]))
+
+    def _cheapest(self, worth: Worth, count: int, *, below: float) -> tuple[Ints, Ints, Floats, float]:
+        """Up to `count` arcs from each station with their reduced costs, and the feasible share of the duals."""
+        size = self.network.size
+        heads, reduced = np.full((size, count), -1), np.full((size, count), below)
+        share = cheapest_arcs(self.ground, worth, heads, reduced, np.empty(size))
+        return np.nonzero(heads >= 0)[0], heads[heads >= 0], reduced[heads >= 0], share
+
+    def _add_arcs(self, tails: Ints, heads: Ints, worth: Worth) -> int:
+        ends = (np.minimum(tails, heads), np.maximum(tails, heads)) if self.balances.two_way else (tails, heads)
+        tails, heads = self.arcs.missing(*ends)
+        self.arcs.add(tails, heads, *self.balances.earnings(worth, tails, heads))
+        return len(tails)
+
+    def _price(self) -> bool:
+        """Bring in the arcs and loads that are too cheap, and drop those long out of use. Returns whether any came."""
+        arcs, worth = self.arcs, self.balances.worth(self.prices, self.cuts.duals, self.cuts.members)
+        costs = self._costs_of(arcs.tails, arcs.heads) - self.crossing.T @ self.cuts.duals
+        was_lacking = arcs.review(costs[:, None] - self._earned(worth, arcs.tails, arcs.heads))
+        tails, heads, *_ = self._cheapest(worth, _NEW_ARCS, below=-1e-5)
+        return bool(self._add_arcs(tails, heads, worth)) or was_lacking
+
+    def _prove(self, program: LinearProgram) -> None:
+        """The only source of the `bound`: any duals give one, once they are scaled down until no arc is too cheap."""
+
+        def bound_at(duals: Floats) -> float:
+            reduced = self.costs - (duals @ program.matrix)[: len(self.columns)]
+            lowest = np.minimum.reduceat(np.minimum(reduced * self.least, reduced * self.most), self.choices).sum()
+            return float(program.rows.cost @ duals + lowest) * self.scale * (1 - 1e-6)
+
+        self.estimate, duals = bound_at(program.rows.value), program.feasible_duals()
+        if bound_at(duals) > self.bound:
+            prices, _, _, cuts = self._split(duals)
+            worth = self.balances.worth(prices, cuts, self.cuts.members)
+            share = self._cheapest(worth, 1, below=0.0)[3]
+            if (bound := bound_at(share * duals)) > self.bound:
+                self.bound, self._best = bound, (worth, share)
 
 
-def _crossings(members: csr_array, tails: Ints, heads: Ints) -> csr_array:
-    """Sets × arcs: 1 where the arc has one end in the set."""
-    by_station = members.tocsc()
-    crossed = csr_array(abs(by_station[:, tails] - by_station[:, heads]))
-    crossed.eliminate_zeros()
-    return crossed
+def _numbered(blocks: Sequence[Floats]) -> list[Ints]:
+    ends = np.cumsum([len(block) for block in blocks])
+    return np.split(np.arange(ends[-1]), ends[:-1])
+
+
+def _matrix(parts: Sequence[Part], shape: tuple[int, int]) -> coo_array:
+    whole = [np.broadcast_arrays(*part) for part in parts]
+    rows, columns, entries = (np.concatenate([part[i].ravel() for part in whole]) for i in range(3))
+    kept = (rows >= 0) & (entries != 0)
+    return coo_array((entries[kept], (rows[kept], columns[kept])), shape=shape)
+
+
+def _triplets(lines: Sequence[Sequence[tuple[int, float]]]) -> tuple[Ints, Ints, Floats]:
+    """The number of the line, the place in it and the value, of every entry."""
+    table = np.array([entry for line in lines for entry in line]).reshape(-1, 2)
+    return np.repeat(np.arange(len(lines)), [len(line) for line in lines]), table[:, 0].astype(np.int64), table[:, 1]

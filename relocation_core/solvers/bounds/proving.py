@@ -13,22 +13,22 @@ from relocation_core.solvers.bounds.relaxation import BY_WORK, Relaxation
 from relocation_core.solvers.bounds.shifts import drivers_for, finish_for
 from relocation_core.solvers.network import BY_LENGTH
 
-MAX_LP_STATIONS = 2500
 _WORK_SHARE = 0.6  # of the time for a bound on cost. Its cuts serve the cost as well.
 
 
-def bound_price(board: Board, seconds: float, *, enough: float = math.inf) -> Relaxation | None:
+def bound_price(board: Board, seconds: float, *, enough: float = math.inf, is_plain: bool = False) -> Relaxation | None:
     """Bound the length, or the cost if that is the objective. After `enough` seconds the first with cuts will do.
 
     The relaxation's `bound` and `reduced_costs` are prices too, with the drivers and the handling in them.
     Where drivers cost money, the work is bounded first, since that says how many whole drivers it takes.
     """
     network, began = board.network, board.elapsed()
-    if not _suits_lp(board):
+    if not board.network.teams:
         return None
     board.announce("Raising the bound")
     counts_drivers = network.rates.per_driver > 0 and math.isfinite(network.horizon)
-    relaxation, work = Relaxation(network, BY_WORK if counts_drivers else network.rates), least_work(network)
+    relaxation = Relaxation(network, BY_WORK if counts_drivers else network.rates, is_plain=is_plain)
+    work = least_work(network)
     if counts_drivers:
         is_over = _timer(board, relaxation, began, _WORK_SHARE * seconds, _WORK_SHARE * enough)
         work = _bound_work(board, relaxation, work, is_over)
@@ -46,7 +46,7 @@ def bound_price(board: Board, seconds: float, *, enough: float = math.inf) -> Re
 
 def bound_work(board: Board, seconds: float) -> None:
     """Bound the drivers' summed time. That bounds the finish and the cost, and may prove that they are too few."""
-    if _suits_lp(board):
+    if board.network.teams:
         board.announce("Bounding the drivers' time")
         began, relaxation = board.elapsed(), Relaxation(board.network, BY_WORK)
         _bound_work(board, relaxation, least_work(board.network), _timer(board, relaxation, began, seconds))
@@ -55,7 +55,7 @@ def bound_work(board: Board, seconds: float) -> None:
 def bound_cars_left(board: Board, seconds: float) -> None:
     """Bound what partial plans leave unmoved, for as long as there is no complete plan."""
     network, stop_at = board.network, board.elapsed() + seconds
-    if not _suits_lp(board) or math.isinf(network.horizon) or board.complete() or seconds <= 0:
+    if not board.network.teams or math.isinf(network.horizon) or board.complete() or seconds <= 0:
         return
     board.announce(f"Bounding the {board.scenario.vehicle}s that can be moved")
     relaxation = PartialRelaxation(network)
@@ -65,10 +65,6 @@ def bound_cars_left(board: Board, seconds: float) -> None:
         return is_tight or board.is_over() or board.elapsed() > stop_at
 
     relaxation.improve(is_over, lambda _: prove_cars_left(board, relaxation.cars_left()))
-
-
-def _suits_lp(board: Board) -> bool:
-    return board.network.size <= MAX_LP_STATIONS and bool(board.network.teams)
 
 
 def _bound_work(board: Board, relaxation: Relaxation, work: float, is_over: Callable[[], bool]) -> float:
@@ -90,7 +86,7 @@ def _timer(
     board: Board, program: ArcProgram, began: float, seconds: float, enough: float = math.inf
 ) -> Callable[[], bool]:
     def is_over() -> bool:
-        allowed = min(seconds, enough) if len(program.cuts) > program.fixed_cuts else seconds
+        allowed = min(seconds, enough) if len(program.cuts.rows) > program.cuts.fixed else seconds
         return board.is_over() or board.elapsed() > began + allowed or bool(board.impossible)
 
     return is_over

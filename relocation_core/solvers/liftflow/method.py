@@ -23,16 +23,18 @@ from relocation_core.solvers.runtime.scip import optimize
 MAX_SCIP_STATIONS = 400
 _ARCS_PER_STATION = 12  # counting both directions
 _FEW_ARCS = 1000
-_LARGE_LP_SECONDS, _LARGE_LP_SHARE = 8.0, 0.3  # later cuts gain less than the search does with that core
+_LARGE_LP_SECONDS, _LARGE_LP_SHARE = 8.0, 0.4  # later cuts gain less than the search does with that core
 
 
 def liftflow(board: Board, seconds: float, *, branching: float, core: int = 0) -> None:
     """The linear relaxation and its lifts, SCIP's tree for the share `branching` of the time, and then the regions."""
     stop_at, is_large = board.elapsed() + seconds, board.network.size > MAX_SCIP_STATIONS
     enough = (0.3 if is_large else 0.1) * seconds
-    relaxation = None if board.impossible else bound_price(board, 0.5 * seconds, enough=enough)
+    relaxation = None if board.impossible else bound_price(board, 0.5 * seconds, enough=enough, is_plain=True)
     improver = Improver(board, relaxation.duals if relaxation else None, core)
     improver.lift_all(0.04 * seconds)
+    if relaxation and branching:
+        bound_price(board, enough)
     if relaxation and branching and is_large:
         _round_and_lift(board, *relaxation.flow(), 0.05 * seconds)
     elif relaxation and branching:
@@ -71,10 +73,10 @@ class _Flows:
         chosen, self.ceiling = network.essential, math.inf
         most = max(_FEW_ARCS, _ARCS_PER_STATION * network.size)
         if chosen.sum() > most and (relaxation := relax()):
-            costs = np.where(chosen, relaxation.reduced_costs, np.inf)
+            costs = np.where(chosen, relaxation.reduced_costs(), np.inf)
             chosen = self._promising(costs, relaxation.bound, most)
             self.ceiling = relaxation.bound + float(costs.min(where=~chosen, initial=math.inf))
-            self.cuts = relaxation.cuts[relaxation.fixed_cuts :]
+            self.cuts = relaxation.found_cuts()
             self._lift_now_and_then(*relaxation.flow())
         all_return = all(team.start == team.end for team in network.teams)
         self.arcs = Arcs(network, chosen, two_way=network.is_symmetric and all_return)

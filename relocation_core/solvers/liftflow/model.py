@@ -202,8 +202,8 @@ class _CutHandler(Conshdlr):
 
     def conssepalp(self, *_: Any) -> dict[str, Any]:
         passes = np.array([x.getLPSol() for x in self.passes])
-        most, attempts = (60, 1000) if self.model.getDepth() == 0 else (15, 150)
-        cuts = self.flows.separator.violated(*self.ends, passes, most=most, attempts=attempts, reach=200)
+        most, trials = (60, 500) if self.model.getDepth() == 0 else (15, 100)
+        cuts = self.flows.separator.violated(*self.ends, passes, most=most, trials=trials)
         if not cuts or self.model.getDepth() > 0 or self.model.getNSepaRounds() > 20:
             self.flows.on_node(passes)
         return {"result": self._add(cuts) or SCIP_RESULT.DIDNOTFIND}

@@ -64,19 +64,17 @@ def is_loaded() -> bool:
 @cache
 def load_kernels() -> None:
     """Load the kernels into this process, compiling them if need be, by using them on a tiny scenario."""
-    import numpy as np
-
     from relocation_core.model.scenario import Scenario
     from relocation_core.model.station import Station
     from relocation_core.model.travel import Edges
-    from relocation_core.solvers.bounds.cuts import Separator
+    from relocation_core.solvers.bounds.relaxation import Relaxation
     from relocation_core.solvers.network import Network
     from relocation_core.solvers.search.searcher import Searcher
 
     scenario = Scenario((Station("a", start=1), Station("b", target=1)), "a", travel=Edges((("a", "b", 1),)))
     network = Network(scenario)
     Searcher(network, seed=0).build({})
-    Separator(network).violated(np.array([0]), np.array([1]), np.ones(1), most=1, attempts=1, reach=1)
+    Relaxation(network, network.rates).improve(lambda: False, lambda _: None)
     for mark in marks():
         if not mark.exists():
             mark.touch()

@@ -61,7 +61,7 @@ class Improver:
 
     def learn_from(self, relaxation: Relaxation) -> None:
         """Count as neighbours the stations that a good plan is likely to drive between."""
-        apart = self.network.prices + _REDUCED_WEIGHT * relaxation.reduced_costs.clip(min=0)
+        apart = self.network.prices + _REDUCED_WEIGHT * relaxation.reduced_costs().clip(min=0)
         apart = np.where(relaxation.allowed, apart + 1e-9, np.inf)
         self.apart = apart if self.network.is_metric else csgraph.dijkstra(apart)
 

@@ -61,7 +61,7 @@ class PartCuts(Sepa):
 
     def _capacity(self) -> Iterator[_Row]:
         passes = np.array([self.model.getSolVal(None, total) for total in self.totals])
-        for cut in self.separator.violated(self.tails, self.heads, passes, most=20, attempts=150, reach=30):
+        for cut in self.separator.violated(self.tails, self.heads, passes, most=20, trials=60):
             yield [(total, 1.0) for total in self.crossing(cut)], 2 * cut.drivers
 
     def _circles(self) -> Iterator[_Row]:
