@@ -290,9 +290,14 @@ class Scenario(Draft):
 
     @cached_property
     def matrices(self) -> tuple[Floats, Floats]:
-        """`legs` between all stations; row = from."""
-        everyone = np.arange(len(self.stations))
-        return self.legs(everyone[:, None], everyone[None, :])
+        """`legs` between all stations; row = from. They are read-only."""
+        lengths, times = self.travel.matrices(self.stations)
+        if self.stop_time:
+            is_ours = times is not lengths and times.flags.writeable
+            times = np.add(times, self.stop_time, out=times if is_ours else None)
+            np.fill_diagonal(times, 0)
+        lengths.flags.writeable = times.flags.writeable = False
+        return lengths, times
 
     @cached_property
     def fingerprint(self) -> str:

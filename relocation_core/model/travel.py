@@ -14,16 +14,32 @@ from relocation_core.model.station import Station
 from relocation_core.model.values import is_number, is_text, shown
 
 EARTH_RADIUS_KM = 6371.0088
+_BLOCK_CELLS = 100_000
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 
+def blocks(size: int) -> Iterator[slice]:
+    """The rows of a square matrix, a few at a time. Work on them stays in the cache and needs no second matrix."""
+    step = max(1, _BLOCK_CELLS // max(size, 1))
+    return (slice(first, min(first + step, size)) for first in range(0, size, step))
+
+
 def great_circle_km(lat1: Any, lon1: Any, lat2: Any, lon2: Any) -> Floats:
     """Distance between points given in degrees. The arguments broadcast."""
-    lat1, lon1, lat2, lon2 = (np.radians(angle) for angle in (lat1, lon1, lat2, lon2))
-    h = np.sin((lat1 - lat2) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon1 - lon2) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(h, 1)))
+    return _km_between(_in_space(lat1, lon1), _in_space(lat2, lon2))
+
+
+def _in_space(lat: Any, lon: Any) -> Sequence[Floats]:
+    """Points on a sphere of diameter 1. With them, a pair costs no sine or cosine."""
+    lat, lon = np.radians(lat), np.radians(lon)
+    return np.cos(lat) * np.cos(lon) / 2, np.cos(lat) * np.sin(lon) / 2, np.sin(lat) / 2
+
+
+def _km_between(one: Sequence[Floats], other: Sequence[Floats]) -> Floats:
+    chord = np.sqrt((one[0] - other[0]) ** 2 + (one[1] - other[1]) ** 2 + (one[2] - other[2]) ** 2)
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord, 1))
 
 
 @dataclass(frozen=True)
@@ -50,6 +66,15 @@ class StraightLine:
         lat, lon = np.array([(s.lat, s.lon) for s in stations], dtype=float).T
         lengths = great_circle_km(lat[origins], lon[origins], lat[destinations], lon[destinations]) * self.detour_factor
         return lengths, lengths / self.speed_kmh * 60
+
+    def matrices(self, stations: Sequence[Station]) -> tuple[Floats, Floats]:
+        """`legs` between all stations."""
+        points = _in_space(*np.array([(s.lat, s.lon) for s in stations], dtype=float).T)
+        lengths, times = (np.empty((len(stations), len(stations))) for _ in range(2))
+        for rows in blocks(len(stations)):
+            lengths[rows] = _km_between([axis[rows, None] for axis in points], points) * self.detour_factor
+            times[rows] = lengths[rows] / self.speed_kmh * 60
+        return lengths, times
 
     def problems(self, stations: Sequence[Station]) -> Iterator[str]:
         if not is_number(self.speed_kmh, 0.1, 1000):
@@ -89,13 +114,20 @@ class Edges:
         return ends[:, 0], ends[:, 1], np.array(list(shortest.values()), dtype=float)
 
     def legs(self, stations: Sequence[Station], origins: Ints, destinations: Ints) -> tuple[Floats, Floats]:
+        sources, rows = np.unique(origins, return_inverse=True)
+        lengths = self._shortest(stations, sources)[rows.reshape(origins.shape), destinations]
+        return lengths, lengths
+
+    def matrices(self, stations: Sequence[Station]) -> tuple[Floats, Floats]:
+        lengths = self._shortest(stations, np.arange(len(stations)))
+        return lengths, lengths
+
+    def _shortest(self, stations: Sequence[Station], sources: Ints) -> Floats:
         from scipy.sparse import csgraph, csr_array  # slow to import, and only this form needs it
 
         tails, heads, weights = self.links(stations)
         graph = csr_array((weights, (tails, heads)), shape=(len(stations), len(stations)))
-        sources, rows = np.unique(origins, return_inverse=True)
-        lengths = csgraph.dijkstra(graph, indices=sources)[rows.reshape(origins.shape), destinations]
-        return lengths, lengths
+        return np.asarray(csgraph.dijkstra(graph, indices=sources))
 
     def problems(self, stations: Sequence[Station]) -> Iterator[str]:
         if len(self.edges) > MAX_EDGES:
@@ -129,7 +161,7 @@ class Matrices:
     def __post_init__(self) -> None:
         for key in ("distances", "durations"):
             if (cells := getattr(self, key)) is not None:
-                matrix = np.array(cells, dtype=float)
+                matrix = np.array(cells, dtype=float, order="C")
                 matrix[np.isnan(matrix)] = np.inf
                 if matrix.ndim == 2:
                     np.fill_diagonal(matrix, 0)
@@ -152,11 +184,16 @@ class Matrices:
         return digest.hexdigest()
 
     def legs(self, stations: Sequence[Station], origins: Ints, destinations: Ints) -> tuple[Floats, Floats]:
-        lengths = self.distances[origins, destinations]
-        if self.durations is None:
-            return lengths, lengths
-        times = self.durations[origins, destinations]
-        closed = np.isinf(lengths) | np.isinf(times)
+        return self._cells((origins, destinations))
+
+    def matrices(self, stations: Sequence[Station]) -> tuple[Floats, Floats]:
+        return self._cells(...)
+
+    def _cells(self, index: Any) -> tuple[Floats, Floats]:
+        lengths = self.distances[index]
+        times = lengths if self.durations is None else self.durations[index]
+        if not (closed := np.isinf(lengths) != np.isinf(times)).any():
+            return lengths, times
         return np.where(closed, np.inf, lengths), np.where(closed, np.inf, times)
 
     def problems(self, stations: Sequence[Station]) -> Iterator[str]:

@@ -15,7 +15,7 @@ from relocation_core.model.driver import Driver
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.timing import Leg, Route
-from relocation_core.model.travel import Edges, Floats, Ints, Matrices
+from relocation_core.model.travel import Edges, Floats, Ints, Matrices, blocks
 
 _DENSE_PATHS = 300  # up to this many stations, pass-throughs are sought among all direct ways
 _NEAR_WAYS = 30  # beyond it, among each station's nearest
@@ -89,8 +89,12 @@ class Network:
     def priced(self, lengths: Floats, durations: Floats) -> Floats:
         if self.rates == BY_LENGTH:
             return lengths
+        prices = np.empty(lengths.shape)
         with np.errstate(invalid="ignore"):
-            return np.where(np.isinf(lengths), np.inf, self.rates.per_km * lengths + self.rates.per_minute * durations)
+            for rows in blocks(len(lengths)):
+                price = self.rates.per_km * lengths[rows] + self.rates.per_minute * durations[rows]
+                prices[rows] = np.where(np.isinf(lengths[rows]), np.inf, price)
+        return prices
 
     @cached_property
     def quickest_out(self) -> Floats:
@@ -121,8 +125,10 @@ class Network:
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
         """The direct moves that some tour could make within the horizon."""
-        round_trip = self.quickest_out[:, None] + self.durations + self.quickest_back[None, :]
-        usable = np.isfinite(round_trip) & (round_trip <= self.horizon + INSTANT)
+        usable = np.empty(self.durations.shape, dtype=bool)
+        for rows in blocks(self.size):
+            round_trip = self.quickest_out[rows, None] + self.durations[rows] + self.quickest_back
+            usable[rows] = np.isfinite(round_trip) & (round_trip <= self.horizon + INSTANT)
         np.fill_diagonal(usable, False)
         return usable
 
@@ -216,23 +222,26 @@ def without_idle_stops(network: Network, start: int, route: Route) -> Route:
 
 def common_step(matrix: Floats) -> float:
     """The largest number with up to two decimals that divides every finite cell, or 0."""
-    for cells in (matrix[0], matrix):  # the first row usually settles that there is none
-        hundredths = cells[np.isfinite(cells)] * 100
+    step = 0
+    for rows in blocks(len(matrix)):
+        hundredths = matrix[rows][np.isfinite(matrix[rows])] * 100
         if np.abs(hundredths - hundredths.round()).max() > 1e-7:
             return 0.0
-    return float(np.gcd.reduce(hundredths.round().astype(np.int64))) / 100
+        if step != 1:
+            step = np.gcd.reduce(hundredths.round().astype(np.int64), initial=step)
+    return float(step) / 100
 
 
 def nearest(costs: Floats, count: int) -> Ints:
     """For each row, the columns of its `count` smallest cells, smallest first."""
     count = min(count, costs.shape[1])
-    blocks = []
-    for first in range(0, len(costs), 256):
-        block = costs[first : first + 256]
+    found = []
+    for rows in blocks(len(costs)):
+        block = costs[rows]
         columns = np.argpartition(block, count - 1, axis=1)[:, :count]
         order = np.argsort(np.take_along_axis(block, columns, axis=1), axis=1, kind="stable")
-        blocks.append(np.take_along_axis(columns, order, axis=1))
-    return np.concatenate(blocks)
+        found.append(np.take_along_axis(columns, order, axis=1))
+    return np.concatenate(found)
 
 
 def near_pairs(costs: Floats, count: int) -> NDArray[np.bool_]:

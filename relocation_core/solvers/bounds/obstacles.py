@@ -200,13 +200,14 @@ def _chains(network: Network, back: Floats) -> Floats:
     ways = cheapest_ways(network, network.durations)
     if ways is None:
         return times
+    into = ways if network.is_symmetric else ways.T  # rows are much quicker to read
     for station in np.flatnonzero(network.surplus):
         if network.surplus[station] < 0:
-            chains, possible = out + ways[:, station] + back[station], network.stock > 0
+            chains, possible = out + into[station] + back[station], network.stock > 0
         else:
             chains, possible = out[station] + ways[station] + back, network.most > 0
         possible[station] = False
-        times[station] = chains.min(where=possible, initial=np.inf)
+        times[station] = chains[possible].min(initial=np.inf)
     return times
 
 

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csgraph
 
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.travel import Floats, Ints
+from relocation_core.model.travel import Floats, Ints, blocks
 from relocation_core.solvers.network import Network, Team
 
 _MAX_MATCHED_CARS = 1000
@@ -76,8 +76,12 @@ def cheapest_ways(network: Network, costs: Floats) -> Floats | None:
 
 def cheapest_moves(costs: Floats) -> tuple[Floats, Floats]:
     """Into each station, and out of it."""
-    others = ~np.eye(len(costs), dtype=bool)
-    return costs.min(axis=0, where=others, initial=np.inf), costs.min(axis=1, where=others, initial=np.inf)
+    into, out = np.full((2, len(costs)), np.inf)
+    for rows in blocks(len(costs)):
+        block = costs[rows].copy()
+        np.fill_diagonal(block[:, rows], np.inf)
+        into, out[rows] = np.minimum(into, block.min(axis=0)), block.min(axis=1)
+    return into, out
 
 
 def _cost_of_calls(network: Network, costs: Floats) -> float:
@@ -105,14 +109,15 @@ def _cost_of_hauls(network: Network, costs: Floats) -> float:
     supply, demand = network.surplus[givers].clip(min=0), (-network.surplus[takers]).clip(min=0)
     is_matched = np.array_equal(network.must_give, network.may_give) and supply.sum() <= _MAX_MATCHED_CARS
     hauls = []
-    for block in (ways[np.ix_(givers, takers)], ways[np.ix_(takers, givers)].T):  # there, and back
+    for way in (ways,) if network.is_symmetric else (ways, ways.T):  # there, and back
+        block = way[np.ix_(givers, takers)]
         if not np.isfinite(block).all():
             return 0.0
         if is_matched:
             hauls.append(_best_matching(block.astype(float).tobytes(), tuple(supply), tuple(demand)))
         else:
             hauls.append(max(_to_nearest(block, supply, demand), _to_nearest(block.T, demand, supply)))
-    there, back = np.array(hauls) / network.convoy
+    there, back = hauls[0] / network.convoy, hauls[-1] / network.convoy
     spared = sum(ways[team.end, team.start] for team in network.team_of.values())
     return float(there + max(0.0, back - spared))
 

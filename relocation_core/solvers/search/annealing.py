@@ -4,7 +4,7 @@ import math
 
 from relocation_core.solvers.runtime.compiling import entry_point, inlined, kernel
 from relocation_core.solvers.search.loads import allowed, shed
-from relocation_core.solvers.search.recreate import active_cost, recreate
+from relocation_core.solvers.search.recreate import active_cost, least_detour, recreate
 from relocation_core.solvers.search.ruin import remove_stations, remove_strings, rewire
 from relocation_core.solvers.search.state import FAR, Search, Task, below, overtime_of, uniform
 from relocation_core.solvers.search.tails import even_out, swap_at_equal_load, swap_drivers
@@ -55,7 +55,10 @@ def _step(search: Search, centre: int, is_building: bool) -> None:
     before, shortfall = (now.cost, now.overtime, now.finish, now.is_timed), now.shortfall
     temperature = prices.temperature * search.sites[centre].heat_factor
     threshold = FAR if is_building else _penalised_cost(search) - temperature * math.log(1.0 - uniform(search.step))
-    _choose_tours(search, centre, is_building)
+    if is_building:
+        _choose_passing_tours(search, centre)
+    else:
+        _choose_tours(search, centre)
     keep = is_building or _ruin(search, centre, threshold - now.cost + tuning.rewiring_slack * prices.leg)
     idle_cost = _idle_cost(search)
     if keep:
@@ -87,11 +90,8 @@ def _idle_cost(search: Search) -> float:
 
 
 @inlined
-def _choose_tours(search: Search, centre: int, take_all: bool) -> None:
-    """Activate the tours that call near the centre, one more at random, and an idle driver.
-
-    With `take_all` it is every tour, and an idle driver of each team.
-    """
+def _choose_tours(search: Search, centre: int) -> None:
+    """Activate the tours that call near the centre, one more at random, and an idle driver."""
     count = len(search.tours)
     stops = 0
     for station in search.near[centre]:
@@ -101,19 +101,35 @@ def _choose_tours(search: Search, centre: int, take_all: bool) -> None:
             stops += search.tours[t].size
             if stops > search.tuning.active_stops and search.step.active > 1:
                 break
-    other, team = below(search.step, count), -1
+    other = below(search.step, count)
     if uniform(search.step) < search.tuning.far_tour_share and not search.tours[other].is_idle:
         activate(search, other)
     for k in range(count):
-        t = k if take_all else (other + k) % count
+        if search.tours[(other + k) % count].is_idle:
+            activate(search, (other + k) % count)
+            break
+
+
+@kernel
+def _choose_passing_tours(search: Search, centre: int) -> None:
+    """Activate an idle driver of each team, and the tours that can call at the centre with the least detour."""
+    team, stops = -1, 0
+    for t in range(len(search.tours)):
         if not search.tours[t].is_idle:
-            if take_all:
-                activate(search, t)
+            search.gaps[t, 0].detour = least_detour(search, t, centre)
         elif search.drivers[t].team != team:
             activate(search, t)
             team = search.drivers[t].team
-            if not take_all:
-                break
+    while stops < search.tuning.building_stops:
+        nearest = -1
+        for t in range(len(search.tours)):
+            is_nearer = nearest < 0 or search.gaps[t, 0].detour < search.gaps[nearest, 0].detour
+            if is_nearer and not search.tours[t].is_active and not search.tours[t].is_idle:
+                nearest = t
+        if nearest < 0:
+            break
+        activate(search, nearest)
+        stops += search.tours[nearest].size
 
 
 @inlined

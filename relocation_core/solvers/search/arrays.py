@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from relocation_core.model.plan import INSTANT
+from relocation_core.model.travel import blocks
 from relocation_core.solvers.network import Network, nearest
 from relocation_core.solvers.search import state
 from relocation_core.solvers.search.state import FAR, Floats, Ints, Record, Records
@@ -18,10 +19,8 @@ def new_search(network: Network, tuning: Tuning) -> state.Search:
     calls = int((-(-cars // smallest)).sum()) + sum(team.load for team in network.teams)
     drivers = _drivers(network, most_of_a_team=2 * calls + 2)
     tours = len(drivers)
-    shape = (
-        tours,
-        min(3 * calls + 20 + (min(cars.sum(), network.size) if _has_ranges(network) else 0), _MAX_STOPS // tours),
-    )
+    stops = 3 * calls + (min(cars.sum(), network.size) if _has_ranges(network) else 0)
+    shape = (tours, min(20 + min(stops, 3 * _most_moves(network)), _MAX_STOPS // tours))
     return state.Search(
         tuning.as_record(),
         _night(network),
@@ -44,6 +43,12 @@ def new_search(network: Network, tuning: Tuning) -> state.Search:
         open=np.zeros(network.size, np.int64),
         partners=np.zeros(network.size, np.int64),
     )
+
+
+def _most_moves(network: Network) -> int:
+    """That can serve a station in one shift. The tours' rows are kept short, since a large night has hundreds."""
+    quickest = network.scenario.stop_time + network.handling
+    return int(min(network.horizon / quickest, _MAX_STOPS)) if quickest else _MAX_STOPS
 
 
 def _has_ranges(network: Network) -> bool:
@@ -78,16 +83,17 @@ def _needy(network: Network) -> Ints:
 
 @lru_cache(maxsize=1)
 def _geography(network: Network, tuning: Tuning) -> tuple[Floats, Floats, Floats, Ints, Ints, Ints, Records]:
-    """The arrays that never change, which the searches of one solve share."""
+    """The arrays that never change, which the searches of one solve share. Matrices are copied only if need be."""
     ways = network.ways
     costs, durations = (
-        np.ascontiguousarray(np.minimum(m, FAR)) for m in (network.priced(ways.lengths, ways.durations), ways.durations)
+        np.ascontiguousarray(np.minimum(matrix, FAR) if matrix.max() > FAR else matrix.view())
+        for matrix in (network.priced(ways.lengths, ways.durations), ways.durations)
     )
-    into = costs if np.array_equal(costs, costs.T) else np.ascontiguousarray(costs.T)
-    apart = costs + into
+    into = costs if network.is_metric or np.array_equal(costs, costs.T) else np.ascontiguousarray(costs.T)
 
     def nearest_of(stations: Ints, count: int) -> Ints:
-        return stations[nearest(apart[:, stations], count)].astype(np.int64)
+        apart = ((costs[rows] + into[rows]).take(stations, axis=1) for rows in blocks(network.size))
+        return stations[np.concatenate([nearest(block, count) for block in apart])].astype(np.int64)
 
     needy = _needy(network)
     near = nearest_of(needy, tuning.neighbours)

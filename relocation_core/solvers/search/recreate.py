@@ -182,6 +182,17 @@ def _detour(search: Search, t: int, gap: int, station: int) -> float:
 
 
 @inlined
+def least_detour(search: Search, t: int, station: int) -> float:
+    """For the tour to call at the station, with the surcharge for overtime."""
+    least, gap = FAR, 0
+    for g in range(search.tours[t].size - 1):
+        detour = _detour(search, t, g, station)
+        if detour < least:
+            least, gap = detour, g
+    return least + _surcharge(search, t, _added_time(search, t, gap, station, station), 1)
+
+
+@inlined
 def _best_single(search: Search, call: _Call) -> _Choice:
     """The best stop that trades with existing ones. Also notes each gap's detour."""
     best = _Choice(_HOPELESS, -1, -1, -1, -1, 0)

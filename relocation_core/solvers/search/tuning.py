@@ -10,6 +10,9 @@ import numpy as np
 class Tuning:
     """Costs and temperatures are in typical legs, the mean cost of a drive in the solution. Shares are 0 to 1."""
 
+    # The first plan.
+    hauling_from: int = 1000  # unbalanced stations; the long hauls are then laid out before anything else
+    building_stops: int = 150  # a station is tried in the tours that pass nearest, until they have this many stops
     # Ruin. A step removes strings of stops, removes stations, swaps tails at equal load, or else rewires.
     string_share: float = 0.2
     station_share: float = 0.2
