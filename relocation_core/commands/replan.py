@@ -5,7 +5,13 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from relocation_core.commands.solve import add_scenario_arguments, ctrl_c_as_stop, print_result, scenario_from_arguments
+from relocation_core.commands.solve import (
+    add_scenario_arguments,
+    ctrl_c_as_stop,
+    finish_compiling,
+    print_result,
+    scenario_from_arguments,
+)
 from relocation_core.diagnosis.finding import find_fixes
 from relocation_core.formats.plan_json import load_plan, save_plan
 from relocation_core.formats.scenario_json import save_scenario
@@ -65,6 +71,8 @@ def run(args: argparse.Namespace) -> int:
     print(f"Wrote {folder / 'scenario.json'} and {folder / 'plan.json'}.", flush=True)
     if not plan.is_complete and not should_stop():
         _print_fixes(rest, plan, args.time_limit)
+    if not should_stop():
+        finish_compiling()
     return 0 if plan.is_complete else 1
 
 

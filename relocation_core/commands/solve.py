@@ -1,10 +1,12 @@
 """`relocate solve`: plan a scenario."""
 
 import argparse
+import math
 import re
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -67,10 +69,15 @@ def run(args: argparse.Namespace) -> int:
     )
     if args.out and (Path(args.out).is_dir() or not Path(args.out).parent.is_dir()):
         raise InputError(f"{args.out}: cannot be written. Name a file in a folder that exists.")
-    plan = _solve_until_interrupted(scenario, options, quiet=args.quiet)
+    from relocation_core.solvers.solving import solve  # slow to import, and `check` shares this module
+
+    with ctrl_c_as_stop() as should_stop:  # it ends the solve and keeps the best plan
+        plan = solve(scenario, options, on_progress=None if args.quiet else _Ticker(), should_stop=should_stop)
     if args.out:
         save_plan(plan, args.out)
     print_result(scenario, plan)
+    if not should_stop():
+        finish_compiling(quiet=args.quiet)
     return 0 if plan.is_complete else 1
 
 
@@ -87,12 +94,16 @@ def _numbers(text: str) -> tuple[int, ...]:
     return tuple(map(int, text.split(",")))
 
 
-def _solve_until_interrupted(scenario: Scenario, options: SolveOptions, *, quiet: bool) -> Plan:
-    """Ctrl-C ends the solve and keeps the best plan."""
-    from relocation_core.solvers.solving import solve  # slow to import, and `check` shares this module
+def finish_compiling(*, quiet: bool = False) -> None:
+    """The compiler ends with this process. If the solve was done first, the next would have to begin again."""
+    from relocation_core.solvers.runtime.warmup import await_compiler, is_compiling
 
-    with ctrl_c_as_stop() as should_stop:
-        return solve(scenario, options, on_progress=None if quiet else _Ticker(), should_stop=should_stop)
+    if is_compiling():
+        sys.stdout.flush()
+        if not quiet:
+            print("Preparing the solver for the next run, once only. Ctrl-C skips this.", file=sys.stderr)
+        with ctrl_c_as_stop() as should_stop:
+            await_compiler(should_stop)
 
 
 @contextmanager
@@ -109,12 +120,12 @@ class _Ticker:
     """Prints a line of progress when something has changed, at most once a second."""
 
     def __init__(self) -> None:
-        self.shown, self.shown_at = "", -1.0
+        self.shown, self.shown_at = "", -math.inf
 
     def __call__(self, progress: Progress) -> None:
         figures = (("best", progress.value), ("bound", progress.bound))
         line = "  ".join(f"{name} {'-' if value is None else f'{value:,.2f}':>10}" for name, value in figures)
         line += f"  {progress.stage}"
-        if abs(progress.elapsed - self.shown_at) >= (1 if line != self.shown else 10):
+        if time.monotonic() - self.shown_at >= (1 if line != self.shown else 10):
             print(f"{progress.elapsed:6.1f} s  {line}", file=sys.stderr, flush=True)
-            self.shown, self.shown_at = line, progress.elapsed
+            self.shown, self.shown_at = line, time.monotonic()

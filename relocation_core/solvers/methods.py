@@ -12,6 +12,7 @@ from relocation_core.solvers.parked import for_search
 from relocation_core.solvers.reopt.method import reopt
 from relocation_core.solvers.runtime import warmup
 from relocation_core.solvers.runtime.isolation import run_isolated
+from relocation_core.solvers.runtime.waiting import wait_for_kernels
 from relocation_core.solvers.ten.size import grids, is_best_whole, refusal
 
 _TINY = 15  # stations. SCIP runs in a thread up to here, since a process takes longer to start than to solve.
@@ -21,7 +22,7 @@ _PROCESS_PAYS = 4.0  # seconds left; with fewer, starting a process for SCIP tak
 _STATIONS_A_SECOND = 600  # for a linear bound that beats the quick one
 _FEW_CALLS = 30  # with fewer, TEN's parts need no more than ReOpt's first plan
 _MANY_CALLS, _TOURS_PER_CORE = 400, 5
-_LOADING_SECONDS = 1.0  # a process loads the compiled code once, and this much of that is not counted
+_QUICK_REOPT = 1000  # stations
 _SEARCHING = "Searching for better tours"
 
 _Part = Callable[[Board, float], None]  # of a board and the seconds that it may take
@@ -41,7 +42,7 @@ def run_ten(board: Board) -> None:
         board.note(f"{reason} This plan is only its start, from ReOpt.")
     elif board.network.size <= _TINY and is_best_whole(board):
         _on_scip(board, _ten, board.remaining())
-    elif board.network.teams and survive(board, "compiler", partial(_load_kernels, board)):
+    elif board.network.teams and survive(board, "compiler", partial(wait_for_kernels, board, ["bounds"])):
         if _has_second_core(board):
             _side_by_side(board, _ten_in_parts, _more_parts, "second solver")
         else:
@@ -51,7 +52,7 @@ def run_ten(board: Board) -> None:
 def run_liftflow(board: Board) -> None:
     """The whole city's flows and then the regions'. A second core leaves the branching out."""
     reopt(board, share=0.01)
-    if not board.network.teams or not survive(board, "compiler", partial(_load_kernels, board)):
+    if not board.network.teams or not survive(board, "compiler", partial(wait_for_kernels, board)):
         return
     if _has_second_core(board):
         regions = partial(_liftflow, branching=0, core=1)
@@ -78,13 +79,15 @@ def run_auto(board: Board) -> None:
     """The search on all cores but one, and on that one the proofs, then the search too."""
     if not board.network.teams:
         return
-    is_quick = warmup.is_loaded() or (warmup.is_compiled() and board.network.size > _BRANCHING)
+    warmup.start_compiling()
+    size, workers = board.network.size, 1 if board.options.steps else board.options.workers or _cores()
+    is_quick = warmup.is_loaded() or size > (_BRANCHING if warmup.is_compiled() else _QUICK_REOPT)
     if not is_quick and not board.options.steps:
         reopt(board, share=0)  # something to show meanwhile, and to keep on Stop
-    if not survive(board, "compiler", partial(_load_kernels, board)):
+    lifting = partial(_liftflow, seconds=board.remaining(), branching=0) if workers > 1 and size <= _BRANCHING else None
+    if not survive(board, "compiler", partial(wait_for_kernels, board, meanwhile=lifting)):
         reopt(board)
         return
-    workers = 1 if board.options.steps else board.options.workers or _cores()
     opened = threading.Event()
     parts = [partial(_search, board, 0, opened, alone=workers == 1)]
     parts += [partial(_prove_then_search, board, core, opened) for core in range(1, workers)]
@@ -213,18 +216,6 @@ def _on_scip(board: Board, part: _Part, seconds: float) -> None:
         part(board, seconds)
     else:
         run_isolated(partial(part, seconds=seconds), board, seconds)  # type: ignore[call-arg]
-
-
-def _load_kernels(board: Board) -> None:
-    """The first use after installing waits for the compiler. The time limit does not run meanwhile."""
-    with board.clock_stopped(at_most=warmup.LONGEST_COMPILE):
-        if not warmup.is_compiled():
-            board.announce("Preparing the solver, about a minute, on first use only")
-        if not warmup.await_compiler(board.is_over):
-            raise RuntimeError("it stood still, and the next solve will start it again")
-    if not board.is_over():
-        with board.clock_stopped(at_most=_LOADING_SECONDS if warmup.is_compiled() else warmup.LONGEST_COMPILE):
-            warmup.load_kernels()
 
 
 def _cores() -> int:

@@ -22,8 +22,10 @@ _SHARED = (
 )
 
 
-def run_isolated(part: SolvePart, board: Board, seconds: float) -> None:
-    """`part` must be picklable. It is ended after `seconds`, or when the board is over."""
+def run_isolated(
+    part: SolvePart, board: Board, seconds: float, should_stop: Callable[[], bool] = lambda: False
+) -> None:
+    """`part` must be picklable. It is ended after `seconds`, when the board is over, or when `should_stop` says so."""
     stop_at, told = board.elapsed() + seconds, board.best
     state = {key: getattr(board, key) for key in ("bound", "finish_bound", "cost_bound", "impossible")} | {"best": told}
     arguments = (part, board.scenario, board.options, time.time() - board.elapsed(), state)
@@ -32,7 +34,7 @@ def run_isolated(part: SolvePart, board: Board, seconds: float) -> None:
         nonlocal told
         if board.best is not told:
             worker.tell(told := board.best)
-        return board.is_over() or board.elapsed() >= stop_at
+        return board.is_over() or board.elapsed() >= stop_at or should_stop()
 
     def hear(news: tuple[str, tuple[Any, ...]]) -> None:
         getattr(board, news[0])(*news[1])

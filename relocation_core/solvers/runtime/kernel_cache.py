@@ -6,8 +6,11 @@ Numba's own cache goes by the file's path, and misses a change in a kernel's cal
 import hashlib
 import os
 import re
+import shutil
 import sys
 import tempfile
+import time
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
@@ -15,7 +18,9 @@ from pathlib import Path
 
 from platformdirs import user_cache_dir
 
+GROUPS = ("search", "bounds")  # the folders of `solvers` that have kernels. Each is compiled by a process of its own.
 _PACKAGE = Path(__file__).parents[2]
+_KEPT_FOR = 30 * 24 * 3600  # seconds
 
 
 @cache
@@ -55,11 +60,21 @@ def _mark_of(source: Path) -> str:
 
 
 @cache
-def marks() -> list[Path]:
-    """For each folder, the file that says that it is ready."""
-    sources = sorted(_PACKAGE.glob("solvers/**/*.py"))
+def marks(group: str) -> list[Path]:
+    """For each folder of a group, the file that says that it is ready."""
+    sources = sorted(_PACKAGE.glob(f"solvers/{group}/**/*.py"))
     return [folder_for(source) / _mark_of(source) for source in sources if b"\n@entry_point" in source.read_bytes()]
 
 
-def is_compiled() -> bool:
-    return all(mark.exists() for mark in marks())
+def is_compiled(groups: Iterable[str] = GROUPS) -> bool:
+    return all(mark.exists() for group in groups for mark in marks(group))
+
+
+def prune(cache_folder: Path) -> None:
+    """Delete the compiled code that no installation has loaded for a month. Loading it touches its mark."""
+    for folder in cache_folder.iterdir():
+        with suppress(OSError):
+            files = list(folder.iterdir()) if re.fullmatch(r"\w+-[0-9a-f]{16}", folder.name) else []
+            is_ours = files and all(re.fullmatch(r"lock|pulse|ready-\w+|.+\.nb[ci]", file.name) for file in files)
+            if is_ours and max(file.stat().st_mtime for file in files) < time.time() - _KEPT_FOR:
+                shutil.rmtree(folder)

@@ -1,34 +1,39 @@
-"""Compile the search ahead of time, once per installation. Running this module does it."""
+"""Compile the kernels ahead of time, once per installation. Running this module does it."""
 
+import gc
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
-from functools import cache
 from typing import Any
 
 from filelock import FileLock
 
 from relocation_core.processes.worker import Worker, WorkerLost
-from relocation_core.solvers.runtime.kernel_cache import is_compiled, marks
+from relocation_core.solvers.runtime.kernel_cache import GROUPS, is_compiled, marks, prune
 
 LONGEST_COMPILE = 900.0  # seconds
 _PATIENCE = 10.0  # seconds without a sign of work
 
 
 class _Compiler(threading.Thread):
-    """Sees a compiling process through, and ends it if the work stands still."""
+    """Sees the process that compiles a group of kernels through, and ends it if the work stands still."""
 
-    stalled = False
+    def __init__(self, kernels: str) -> None:
+        super().__init__(daemon=True)
+        self.kernels, self.stalled = kernels, False
 
     def run(self) -> None:
         self._pulse: list[bytes] = []
         self._began = self._changed = time.monotonic()
         with suppress(WorkerLost, OSError), Worker() as worker:
-            worker.call("relocation_core.solvers.runtime.warmup:_compile", should_stop=self._is_stalled, grace=0)
+            worker.call(
+                "relocation_core.solvers.runtime.warmup:_compile", self.kernels, should_stop=self._is_stalled, grace=0
+            )
 
     def _is_stalled(self) -> bool:
-        pulse, now = [path.read_bytes() for mark in marks() for path in mark.parent.glob("pulse")], time.monotonic()
+        pulse = [path.read_bytes() for mark in marks(self.kernels) for path in mark.parent.glob("pulse")]
+        now = time.monotonic()
         if pulse != self._pulse:
             self._pulse, self._changed = pulse, now
         self.stalled = now > min(self._changed + _PATIENCE, self._began + LONGEST_COMPILE)
@@ -36,53 +41,69 @@ class _Compiler(threading.Thread):
 
 
 _lock = threading.Lock()
-_compiler: _Compiler | None = None
+_compilers: dict[str, _Compiler] = {}
+_loaded: set[str] = set()
 
 
-def start_compiling() -> _Compiler | None:
-    """Compile in the background unless that is done or under way."""
-    global _compiler
+def start_compiling() -> None:
+    """Compile each group in the background, unless that is done or under way."""
     with _lock:
-        if (_compiler is None or _compiler.stalled) and not is_compiled():
-            _compiler = _Compiler(daemon=True)
-            _compiler.start()
-        return _compiler
+        for group in GROUPS:
+            if (group not in _compilers or _compilers[group].stalled) and not is_compiled([group]):
+                _compilers[group] = _Compiler(group)
+                _compilers[group].start()
 
 
-def await_compiler(should_stop: Callable[[], bool] = lambda: False) -> bool:
-    """False if the compiler stalled. If it merely failed, `load_kernels` compiles in this process."""
-    compiler = start_compiling()
-    while compiler and compiler.is_alive() and not is_compiled() and not should_stop():
-        compiler.join(0.1)
-    return is_compiled() or not (compiler and compiler.stalled)
+def is_compiling(groups: Sequence[str] = GROUPS) -> bool:
+    return any(group in _compilers and _compilers[group].is_alive() and not is_compiled([group]) for group in groups)
+
+
+def has_stalled(groups: Sequence[str] = GROUPS) -> bool:
+    """If a compiler merely failed, `load_kernels` compiles in this process."""
+    return any(group in _compilers and _compilers[group].stalled and not is_compiled([group]) for group in groups)
+
+
+def await_compiler(should_stop: Callable[[], bool] = lambda: False) -> None:
+    start_compiling()
+    while is_compiling() and not should_stop():
+        time.sleep(0.1)
 
 
 def is_loaded() -> bool:
-    return load_kernels.cache_info().currsize > 0
+    return _loaded.issuperset(GROUPS)
 
 
-@cache
-def load_kernels() -> None:
-    """Load the kernels into this process, compiling them if need be, by using them on a tiny scenario."""
+def load_kernels(groups: Sequence[str] = GROUPS) -> None:
+    """Load the kernels into this process, compiling them if need be."""
+    for group in (group for group in groups if group not in _loaded):
+        _use_on_a_tiny_night(group)
+        _loaded.add(group)
+        for mark in marks(group):
+            with suppress(OSError):  # a filled cache may be read-only
+                mark.touch()
+
+
+def _use_on_a_tiny_night(group: str) -> None:
     from relocation_core.model.scenario import Scenario
     from relocation_core.model.station import Station
     from relocation_core.model.travel import Edges
-    from relocation_core.solvers.bounds.relaxation import Relaxation
     from relocation_core.solvers.network import Network
-    from relocation_core.solvers.search.searcher import Searcher
 
     scenario = Scenario((Station("a", start=1), Station("b", target=1)), "a", travel=Edges((("a", "b", 1),)))
     network = Network(scenario)
-    Searcher(network, seed=0).build({})
-    Relaxation(network, network.rates).improve(lambda: False, lambda _: None)
-    for mark in marks():
-        if not mark.exists():
-            mark.touch()
+    if group == "search":
+        from relocation_core.solvers.search.searcher import Searcher
+
+        Searcher(network, seed=0).build({})
+    else:
+        from relocation_core.solvers.bounds.relaxation import Relaxation
+
+        Relaxation(network, network.rates).improve(lambda: False, lambda _: None)
 
 
-def _compile(**_: Any) -> None:
+def _compile(group: str, **_: Any) -> None:
     """If several processes set out to compile, one does. Its `pulse` files show all of them that it is at work."""
-    missing = [mark.parent for mark in marks() if not mark.exists()]
+    missing = [mark.parent for mark in marks(group) if not mark.exists()]
 
     def beat() -> None:
         while True:
@@ -95,10 +116,13 @@ def _compile(**_: Any) -> None:
     with ExitStack() as locks:
         for folder in missing:
             locks.enter_context(FileLock(folder / "lock"))
-        if not is_compiled():
+        if not is_compiled([group]):
             threading.Thread(target=beat, daemon=True).start()
-            load_kernels()
+            gc.disable()  # the compiler makes millions of objects, and this process ends with it
+            prune(missing[0].parent)
+            load_kernels([group])
 
 
 if __name__ == "__main__":
-    _compile()
+    await_compiler()
+    load_kernels()

@@ -1,11 +1,15 @@
+import os
 import shutil
+import time
 
 import psutil
 import pytest
 
-from relocation_core import SolveOptions, solve
+from relocation_core import SolveOptions, load_plan, save_scenario, solve
+from relocation_core.cli import main
 from relocation_core.processes.worker import Worker
 from relocation_core.solvers.runtime import kernel_cache, warmup
+from relocation_core.solvers.runtime.kernel_cache import GROUPS
 from relocation_core.sweeps import sweeping
 from tests.chores import is_gone
 from tests.scenarios import line
@@ -67,10 +71,11 @@ def frozen(monkeypatch):
 
 @pytest.mark.parametrize("method", ["auto", "liftflow"])
 def test_a_solve_does_not_wait_for_a_frozen_compiler(frozen, monkeypatch, method):
-    monkeypatch.setattr(warmup, "is_compiled", lambda: False)
-    monkeypatch.setattr(warmup, "marks", list)
-    monkeypatch.setattr(warmup, "_compiler", None)
-    plan = solve(line(convoy_capacity=1, horizon=None, stop_time=0.123), SolveOptions(method=method, time_limit=1))
+    monkeypatch.setattr(warmup, "is_compiled", lambda groups=GROUPS: "search" not in groups)
+    monkeypatch.setattr(warmup, "_compilers", {})
+    plan = solve(
+        line(convoy_capacity=1, horizon=None, stop_time=0.123), SolveOptions(method=method, time_limit=1, workers=1)
+    )
     assert (plan.is_complete, plan.found_by) == (True, "reopt")
     assert plan.notes[0].startswith("The compiler failed (it stood still")
     assert list(map(is_gone, frozen)) == [True]
@@ -82,3 +87,38 @@ def test_a_sweep_does_not_wait_for_a_frozen_process(frozen, monkeypatch):
     monkeypatch.setitem(Worker.call.__kwdefaults__, "grace", 0)
     sweeping.LocalPool(line(), 1, lambda: False)
     assert list(map(is_gone, frozen)) == [True]
+
+
+def test_every_entry_point_is_in_a_group():
+    sources = [path for path in kernel_cache._PACKAGE.glob("**/*.py") if b"\n@entry_point" in path.read_bytes()]
+    assert len(sources) == sum(len(kernel_cache.marks(group)) for group in GROUPS)
+
+
+def test_only_compiled_code_that_has_long_lain_unused_is_pruned(tmp_path):
+    key, kept = "0123456789abcdef", {"used": ("run.nbi", "ready-1"), "foreign": ("notes.txt",)}
+    for name, files in {"unused": ("run.nbi", "ready-0"), **kept}.items():
+        (folder := tmp_path / f"{name}-{key}").mkdir()
+        for file in files:
+            (folder / file).touch()
+            os.utime(folder / file, None if file == "ready-1" else (0, 0))
+    kernel_cache.prune(tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == {f"{name}-{key}" for name in kept}
+
+
+def test_a_night_is_solved_while_the_search_compiles_and_the_command_sees_that_through(monkeypatch, tmp_path):
+    warmup.load_kernels()
+    out, done = tmp_path / "plan.json", []
+
+    def compile_until_there_is_a_plan(_):
+        give_up = time.monotonic() + 60
+        while not out.exists() and time.monotonic() < give_up:
+            time.sleep(0.05)
+        time.sleep(0.5)
+        done.append(out.exists())
+
+    monkeypatch.setattr(warmup._Compiler, "run", compile_until_there_is_a_plan)
+    monkeypatch.setattr(warmup, "is_compiled", lambda groups=GROUPS: "search" not in groups)
+    monkeypatch.setattr(warmup, "_compilers", {})
+    save_scenario(line(convoy_capacity=1, horizon=None, stop_time=0.123), tmp_path / "night.json")
+    assert main(["solve", str(tmp_path / "night.json"), "--workers", "2", "--out", str(out)]) == 0
+    assert (load_plan(out).status, done) == ("optimal", [True])
