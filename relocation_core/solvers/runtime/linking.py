@@ -13,6 +13,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.registry import CPUDispatcher
 
+_MANY_FUNCTIONS = 60  # code such as the search is all branches: optimising it harder takes longer and gains nothing
+
 
 class _Part(JITCodeLibrary):
     """A kernel's code as Numba wrote it. It gets no machine code of its own."""
@@ -46,7 +48,7 @@ class _Whole(JITCodeLibrary):
         for function in module.functions:
             if not function.is_declaration and function.name not in exported:
                 function.linkage = llvm.Linkage.internal
-        passes, builder = self._codegen._module_pass_manager()
+        passes, builder = self._codegen._module_pass_manager(opt=1 if len(reached) > _MANY_FUNCTIONS else 3)
         passes.run(module, builder)
         self._finalize_final_module()
 
