@@ -8,6 +8,7 @@ from functools import partial
 import psutil
 
 from relocation_core.solvers.board import Board
+from relocation_core.solvers.options import ProofOptions
 from relocation_core.solvers.parked import for_search
 from relocation_core.solvers.reopt.method import reopt
 from relocation_core.solvers.runtime import warmup
@@ -88,6 +89,9 @@ def run_auto(board: Board) -> None:
     if not survive(board, "compiler", partial(wait_for_kernels, board, meanwhile=lifting)):
         reopt(board)
         return
+    if isinstance(board.options, ProofOptions):
+        _prove_at_length(board, 1)
+        return
     opened = threading.Event()
     parts = [partial(_search, board, 0, opened, alone=workers == 1)]
     parts += [partial(_prove_then_search, board, core, opened) for core in range(1, workers)]
@@ -124,11 +128,8 @@ def _prove_then_search(board: Board, core: int, opened: threading.Event) -> None
     while not opened.wait(0.02) and not (size > _BRANCHING and board.complete()):
         continue
     if core == 1 and not board.is_over():
-        seconds = max(board.remaining(), 1e-3)
-        is_linear = size > _BRANCHING or (size > _TINY and seconds < _PROCESS_PAYS)
-        share = max(_LINEAR_SHARE, min(0.8, _LINEAR_SECONDS / seconds))
-        in_full = partial(_on_scip, board, _prove, seconds)
-        survive(board, "proof of the gap", partial(_prove_briefly, board, share) if is_linear else in_full)
+        share = max(_LINEAR_SHARE, min(0.8, _LINEAR_SECONDS / max(board.remaining(), 1e-3)))
+        survive(board, "proof of the gap", partial(_prove_at_length, board, share))
     opened.wait()
     if _is_worth_splitting(board, core + 1):
         board.announce(_SEARCHING)
@@ -154,6 +155,15 @@ def run_proofs(board: Board) -> None:
     _prove_briefly(board, 1)
 
 
+def _prove_at_length(board: Board, linear_share: float) -> None:
+    """With a core of their own. Where there are only the linear bounds, they get so much of the time at most."""
+    size, seconds = board.network.size, board.remaining()
+    if size > _BRANCHING or (size > _TINY and seconds < _PROCESS_PAYS):
+        _prove_briefly(board, linear_share)
+    else:
+        _on_scip(board, _prove, seconds)
+
+
 def _prove_briefly(board: Board, share: float) -> None:
     """With one core or little time, the proofs get only the part of it in which they are likely to get somewhere."""
     size = board.network.size
@@ -162,11 +172,12 @@ def _prove_briefly(board: Board, share: float) -> None:
     else:
         from relocation_core.solvers.bounds.proving import bound_cars_left, bound_price, bound_work
 
-        by_length = board.options.objective != "makespan" and board.complete()
-        stop_at = board.elapsed() + share * board.remaining()
-        if not board.impossible:
-            (bound_price if by_length else bound_work)(board, stop_at - board.elapsed())
+        by_price, stop_at = board.options.objective != "makespan", board.elapsed() + share * board.remaining()
+        if not board.impossible and not (by_price and board.complete()):
+            bound_work(board, (stop_at - board.elapsed()) * (0.6 if by_price else 1))
         bound_cars_left(board, stop_at - board.elapsed())
+        if by_price and board.complete():
+            bound_price(board, stop_at - board.elapsed())
 
 
 def _prove(board: Board, seconds: float) -> None:

@@ -62,6 +62,10 @@ class SolveOptions:
         object.__setattr__(self, "keep", tuple(sorted({int(number) for number in self.keep})))
 
 
+class ProofOptions(SolveOptions):
+    """With these, `auto` gives all its time to its proofs, for a night that the search has already failed at."""
+
+
 @dataclass(frozen=True)
 class Progress:
     """The state of a running solve. `plan` is the best so far, already replayed; it may be partial, or None.

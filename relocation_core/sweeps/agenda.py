@@ -25,7 +25,7 @@ _GROWTH = 5  # a solve may take this many times what its goal has had
 class Goal(NamedTuple):
     """A solve worth running. "best" lowers the cost or the length.
 
-    "proof" runs the flow model, which may prove the setting impossible.
+    "proof" runs the bounds alone, which may prove the setting impossible.
     """
 
     setting: Setting

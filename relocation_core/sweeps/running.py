@@ -12,7 +12,7 @@ from typing import Protocol
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import counted
-from relocation_core.solvers.options import SolveOptions
+from relocation_core.solvers.options import ProofOptions, SolveOptions
 from relocation_core.sweeps.agenda import Agenda, Goal, starting_plan
 from relocation_core.sweeps.ledger import Ledger
 from relocation_core.sweeps.request import Setting, SweepRequest
@@ -123,8 +123,7 @@ class _Sweeper:
             return None
         goal, seconds = chosen[0], max(1e-3, min(chosen[1], left))
         self.ends[goal] = self.elapsed + seconds
-        return goal, SolveOptions(
-            method="liftflow" if goal.aim == "proof" else "auto",
+        return goal, (ProofOptions if goal.aim == "proof" else SolveOptions)(
             objective="makespan" if goal.aim == "makespan" else self.scenario.usual_objective,
             time_limit=seconds,
             seed=next(self.seeds),

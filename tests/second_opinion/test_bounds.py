@@ -112,7 +112,7 @@ def test_no_bound_is_above_the_optimum(name, case):
     (prover, objective, *_), night = PROVERS[name], night_of(case)
     objective = objective or scenario_of(night).usual_objective
     assert_true(proofs(prover, scenario_of(night), objective), case)
-    if optimum(case).shortfall or not best_of(case)["tours"]:
+    if optimum(case).shortfall or not all(best_of(case, *aim)["tours"] for aim in ((), ("finish",))):
         return
     earliest = optimum(case, "finish")
     board = proofs(prover, scenario_of(just_fitting(night, best_of(case, "finish"))), objective)

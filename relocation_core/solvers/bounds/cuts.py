@@ -18,7 +18,7 @@ from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.bounds.wandering import SITE, TRIAL, Scratch, Sets, Support, keep_distinct, wander
 from relocation_core.solvers.network import Network
 
-_STEPS = 40  # of most trials
+_STEPS, _CONVOYS = (40, 200), 6  # most trials take enough steps to pass the need of so many convoys
 _BROKEN, _NEXT_TO_NONE = 0.02, 0.004  # of a driver
 
 
@@ -70,6 +70,8 @@ class Separator:
         self.random = np.random.default_rng(0)
         self.noise = self.random.random(1024)
         self.recent: list[Ints] = []
+        needs = np.abs(network.surplus[network.surplus != 0]).clip(max=network.convoy)
+        self.steps = int(np.clip(_CONVOYS * network.convoy * len(needs) / (needs.sum() or 1), *_STEPS))
         starts = np.array([team.start for team in network.team_of.values()], dtype=np.int64)
         self.bases = np.bincount(starts, minlength=network.size)
         self.depot = int(self.bases.argmax())
@@ -143,7 +145,7 @@ class Separator:
         """Each has a random temper. One from a single station grows first, and may seek the other sign."""
         count, random, is_single = seeds.shape[0], self.random, np.diff(seeds.indptr) == 1
         trials = np.zeros(count, TRIAL)
-        trials["steps"] = np.where(random.random(count) < 0.05, 4 * _STEPS, _STEPS).clip(max=4 * self.network.size)
+        trials["steps"] = (np.where(random.random(count) < 0.05, 4, 1) * self.steps).clip(max=4 * self.network.size)
         trials["growing"], trials["tenure"] = (
             random.integers(trials["steps"]) * is_single,
             random.integers(3, 11, count),

@@ -52,6 +52,7 @@ def clock_worth(ground: Ground, worth: Worth, tail: int, head: int) -> float:
 @entry_point
 def cheapest_arcs(ground: Ground, worth: Worth, heads: Ints, reduced: Floats, shared: Floats) -> float:
     """Each station's row of `heads` gets the arcs whose reduced cost is below those that its row of `reduced` had.
+    A negative one counts in proportion to the arc's cost.
 
     Returns the largest share of the duals, up to 1, at which no arc at all is too cheap.
     """
@@ -79,6 +80,7 @@ def cheapest_arcs(ground: Ground, worth: Worth, heads: Ints, reduced: Floats, sh
             left -= most
             if left < -_ROUNDING:
                 share = min(share, (cost + _ROUNDING) / (cost - left))
+                left /= 1 + cost  # or the longest arcs would always win
             k = last
             if left < reduced[i, k]:
                 while k > 0 and reduced[i, k - 1] > left:

@@ -17,6 +17,7 @@ from relocation_core.solvers.bounds.pricing import Ground, Worth, cheapest_arcs
 Entries = list[tuple[int, float]]
 
 _FIRST_ARCS, _NEW_ARCS = 6, 2  # for each station: at first, and in a round
+_FLOOD = 0.5  # new arcs for each station. With more, the solution is too far off for cuts to be of use.
 _SETTLING_ROUNDS = 8
 _SOLVED, _NEAR_ENOUGH, _STALLED = 1e-5, 3e-4, 4e-4  # shares of the bound
 
@@ -108,8 +109,9 @@ class ArcProgram:
         settling, program = 0, self._assemble()
         while not is_over() and settling <= _SETTLING_ROUNDS:
             value = self._solve(program, is_over, calming=2.0 ** -min(settling, 3))
-            has_grown, is_stalled = self._price(), self.has_stalled(estimates)
-            if not is_stalled:
+            came, is_stalled = self._price(), self.has_stalled(estimates)
+            has_grown = came > 0
+            if not is_stalled and (came if estimates else self.network.size) < max(_FLOOD * self.network.size, 100):
                 self.cuts.review()
                 has_grown |= self.cuts.add(self.separate()) > 0
             settling = 0 if has_grown and not is_stalled else settling + 1
@@ -217,13 +219,13 @@ class ArcProgram:
         self.arcs.add(tails, heads, *self.balances.earnings(worth, tails, heads))
         return len(tails)
 
-    def _price(self) -> bool:
-        """Bring in the arcs and loads that are too cheap, and drop those long out of use. Returns whether any came."""
+    def _price(self) -> int:
+        """Bring in the arcs and loads that are too cheap, and drop those out of use. Returns how many arcs came."""
         arcs, worth = self.arcs, self.balances.worth(self.prices, self.cuts.duals, self.cuts.members)
         costs = self._costs_of(arcs.tails, arcs.heads) - self.crossing.T @ self.cuts.duals
         was_lacking = arcs.review(costs[:, None] - self._earned(worth, arcs.tails, arcs.heads))
         tails, heads, *_ = self._cheapest(worth, _NEW_ARCS, below=-1e-5)
-        return bool(self._add_arcs(tails, heads, worth)) or was_lacking
+        return self._add_arcs(tails, heads, worth) or int(was_lacking)
 
     def _prove(self, program: LinearProgram) -> None:
         """The only source of the `bound`: any duals give one, once they are scaled down until no arc is too cheap."""

@@ -13,20 +13,22 @@ from relocation_core.solvers.bounds.relaxation import BY_WORK, Relaxation
 from relocation_core.solvers.bounds.shifts import drivers_for, finish_for
 from relocation_core.solvers.network import BY_LENGTH
 
-_WORK_SHARE = 0.6  # of the time for a bound on cost. Its cuts serve the cost as well.
+_FEW_TOURS = 400  # stations
+_WORK_SHARE = 0.6  # of the time for a bound on the price. Its cuts serve the price as well.
 
 
 def bound_price(board: Board, seconds: float, *, enough: float = math.inf, is_plain: bool = False) -> Relaxation | None:
     """Bound the length, or the cost if that is the objective. After `enough` seconds the first with cuts will do.
 
     The relaxation's `bound` and `reduced_costs` are prices too, with the drivers and the handling in them.
-    Where drivers cost money, the work is bounded first, since that says how many whole drivers it takes.
+    Where drivers cost money or are few, the work is bounded first, since that says how many whole drivers it takes.
     """
     network, began = board.network, board.elapsed()
     if not board.network.teams:
         return None
     board.announce("Raising the bound")
-    counts_drivers = network.rates.per_driver > 0 and math.isfinite(network.horizon)
+    does_one_matter = network.rates.per_driver > 0 or (network.size <= _FEW_TOURS and not is_plain)
+    counts_drivers = does_one_matter and math.isfinite(network.horizon)
     relaxation = Relaxation(network, BY_WORK if counts_drivers else network.rates, is_plain=is_plain)
     work = least_work(network)
     if counts_drivers:

@@ -11,7 +11,7 @@ from relocation_core.solvers.bounds.pools import CutRow
 from relocation_core.solvers.bounds.program import ArcProgram
 from relocation_core.solvers.network import Network
 
-_MOST_LOADS, _MOST_ROWS = 41, 70_000
+_MOST_LOADS, _MOST_ROWS = 41, 50_000
 
 
 def loads_for(network: Network) -> int:

@@ -1,5 +1,6 @@
 """The order of the parts in a solve that keeps tours or is steady."""
 
+import threading
 from functools import partial
 
 from relocation_core.model.replay import replay
@@ -16,7 +17,7 @@ from relocation_core.solvers.starting import prove_quickly, routes_left_of
 _RING_SHARE = 0.2
 _RING_SHARE_IN_UPHEAVAL = 0.1
 _PARTNERS_SHARE = 0.35
-_SEARCH_SHARE = 0.8  # the rest is for the bounds, if tours are kept
+_SEARCH_SHARE = 0.7  # the rest is for the bounds, if tours are kept
 _LEAST_FOR_BOUNDS = 2.0  # seconds; a solve that is shorter gives all its time to the search
 
 
@@ -40,6 +41,8 @@ def keep_and_solve(board: KeepingBoard) -> None:
         _solve_around_kept(board, starts, sound)
     elif not board.is_done():
         parts.solve_around(board, hold(scenario, {}, ()), starts.routes(), board.remaining())
+    if not kept and not board.options.steps:
+        _bound_whole(board)
 
 
 class _Starts:
@@ -112,7 +115,7 @@ def _solve_around_kept(board: KeepingBoard, starts: _Starts, sound: set[int]) ->
         parts.solve_around(board, partnered, starts.routes(), _PARTNERS_SHARE * board.remaining())
     if not board.is_done():
         is_long = board.options.time_limit >= _LEAST_FOR_BOUNDS and not board.options.steps
-        has_time = is_long and is_time_to_prove(board, (1 - _SEARCH_SHARE) * board.remaining() / 2)
+        has_time = is_long and is_time_to_prove(board, (1 - _SEARCH_SHARE) * board.remaining())
         share = _SEARCH_SHARE if has_time else 1
         part = parts.solve_around(board, held, starts.routes(), share * board.remaining())
         if part.merged is not None and part.merged is part.best:
@@ -137,10 +140,18 @@ def _with_partners(board: KeepingBoard, sound: set[int]) -> Held:
 
 def _bound(board: KeepingBoard, held: Held, *, has_ended_early: bool) -> None:
     """A method that was done before its time also gets the relaxation, where it may find what reserving ruled out."""
+    beside = threading.Thread(target=_bound_whole, args=(board,), daemon=True)
+    beside.start()
+    if board.options.workers == 1:
+        beside.join(0.4 * board.remaining())
     if not board.is_done():
-        part = parts.relaxed(board, held, 0.6 * board.remaining())
+        part = parts.relaxed(board, held, board.remaining())
         work = RUNNERS[board.options.method] if has_ended_early else run_proofs
         survive(board, "proof of the gap", partial(parts.run, part, board.best_routes(), work))
+    beside.join()
+
+
+def _bound_whole(board: KeepingBoard) -> None:
     if not board.is_over() and board.options.method == "auto":
         part = parts.whole(board, board.remaining())
         part.only_proves = True
