@@ -1,6 +1,7 @@
 """What each method does, as parts that run side by side on one Board."""
 
 import logging
+import math
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -140,6 +141,10 @@ def _prove_then_search(board: Board, core: int, opened: threading.Event) -> None
 
 def _is_worth_splitting(board: Board, cores: int) -> bool:
     """In a large city one search that shares its tours out gets further than several of their own."""
+    from relocation_core.solvers.search.garage.planner import is_garage_night
+
+    if math.isinf(board.network.horizon) and is_garage_night(board.network):
+        return False
     plan, is_large = board.complete(), board.network.visits.sum() >= _MANY_CALLS
     has_tours = plan is not None and plan.drivers_used >= _TOURS_PER_CORE * cores
     return bool(is_large and has_tours and board.options.objective != "makespan")

@@ -92,9 +92,12 @@ def _use_on_a_tiny_night(group: str) -> None:
     scenario = Scenario((Station("a", start=1), Station("b", target=1)), "a", travel=Edges((("a", "b", 1),)))
     network = Network(scenario)
     if group == "search":
+        from relocation_core.solvers.search.garage.planner import TripPlanner
         from relocation_core.solvers.search.searcher import Searcher
 
-        Searcher(network, seed=0).build({})
+        searcher = Searcher(network, seed=0)
+        searcher.build({})
+        TripPlanner(network, searcher.search, seed=0)
     else:
         from relocation_core.solvers.bounds.relaxation import Relaxation
 

@@ -3,6 +3,7 @@
 import math
 
 from relocation_core.solvers.runtime.compiling import entry_point, inlined, kernel
+from relocation_core.solvers.search.exchanges import exchange
 from relocation_core.solvers.search.loads import allowed, shed
 from relocation_core.solvers.search.recreate import active_cost, least_detour, recreate
 from relocation_core.solvers.search.ruin import remove_stations, remove_strings, rewire
@@ -10,6 +11,8 @@ from relocation_core.solvers.search.state import FAR, Search, Task, below, overt
 from relocation_core.solvers.search.tails import even_out, swap_at_equal_load, swap_drivers
 from relocation_core.solvers.search.timing import time_with_waits
 from relocation_core.solvers.search.tours import activate, book, end_step, measure, open_station, tidy, touch, trim
+
+_Totals = tuple[float, float, float, float, bool]
 
 
 @entry_point
@@ -22,6 +25,8 @@ def run(search: Search, task: Task, steps: int) -> None:
     for i in range(steps):
         is_building = task == Task.BUILD
         centre = search.needy[i if is_building else below(search.step, len(search.needy))]
+        if not is_building:
+            _try_exchanges(search)
         if not is_building or search.stations[centre].need != 0:
             _step(search, centre, is_building)
             _adapt_overtime_price(search)
@@ -48,19 +53,47 @@ def _penalised_cost(search: Search) -> float:
     return float(now.cost + now.overtime * prices.overtime + now.shortfall * prices.car)
 
 
+@inlined
+def _totals(search: Search) -> _Totals:
+    now = search.now
+    return now.cost, now.tours_cost, now.overtime, now.finish, now.is_timed
+
+
+@inlined
+def _slack(search: Search, centre: int) -> float:
+    """By how much a change may be for the worse this time."""
+    return float(-search.prices.temperature * search.sites[centre].heat_factor * math.log(1.0 - uniform(search.step)))
+
+
+@kernel
+def _try_exchanges(search: Search) -> None:
+    for _ in range(search.prices.exchanges):
+        centre = search.needy[below(search.step, len(search.needy))]
+        slack = _slack(search, centre) * search.tuning.exchange_heat
+        if exchange(search, centre, slack):
+            before, threshold = _totals(search), _penalised_cost(search) + slack
+            for t in search.active[: search.step.active]:
+                trim(search, t)
+            _tidy_changed(search)
+            keep = _evaluate(search) and _penalised_cost(search) < threshold
+            keep = keep and (search.now.overtime <= before[2] or not search.prices.is_strict)
+            _conclude(search, keep, before)
+            _keep_if_best(search)
+
+
 @kernel
 def _step(search: Search, centre: int, is_building: bool) -> None:
     """While building nothing is ruined, and any step that serves more cars is kept."""
     now, prices, tuning = search.now, search.prices, search.tuning
-    before, shortfall = (now.cost, now.overtime, now.finish, now.is_timed), now.shortfall
-    temperature = prices.temperature * search.sites[centre].heat_factor
-    threshold = FAR if is_building else _penalised_cost(search) - temperature * math.log(1.0 - uniform(search.step))
+    before, shortfall = _totals(search), now.shortfall
+    threshold = FAR if is_building else _penalised_cost(search) + _slack(search, centre)
+    search.step.idle_cost = now.tours_cost
     if is_building:
         _choose_passing_tours(search, centre)
     else:
         _choose_tours(search, centre)
     keep = is_building or _ruin(search, centre, threshold - now.cost + tuning.rewiring_slack * prices.leg)
-    idle_cost = _idle_cost(search)
+    idle_cost = search.step.idle_cost
     if keep:
         _choose_freedoms(search, centre, is_building)
         if shortfall:
@@ -69,24 +102,22 @@ def _step(search: Search, centre: int, is_building: bool) -> None:
     if keep:
         _tidy_changed(search)
         keep = idle_cost + active_cost(search) + now.shortfall * prices.car < threshold and _evaluate(search)
-        if keep and now.overtime > before[1] + 1e-9 and even_out(search):
+        if keep and now.overtime > before[2] + 1e-9 and even_out(search):
             _tidy_changed(search)
             keep = _evaluate(search)
         keep = keep and (now.shortfall < shortfall if is_building else _penalised_cost(search) < threshold)
-        keep = keep and (now.overtime <= before[1] or not prices.is_strict)
-    end_step(search, keep)
-    if not keep:
-        now.cost, now.overtime, now.finish, now.is_timed = before
-    elif not is_building:
+        keep = keep and (now.overtime <= before[2] or not prices.is_strict)
+    _conclude(search, keep, before)
+    if keep and not is_building:
         _keep_if_best(search)
 
 
 @inlined
-def _idle_cost(search: Search) -> float:
-    cost = 0.0
-    for tour in search.tours:
-        cost += 0.0 if tour.is_active else tour.cost
-    return cost
+def _conclude(search: Search, keep: bool, before: _Totals) -> None:
+    end_step(search, keep)
+    if not keep:
+        now = search.now
+        now.cost, now.tours_cost, now.overtime, now.finish, now.is_timed = before
 
 
 @inlined
@@ -216,11 +247,12 @@ def _evaluate(search: Search) -> bool:
     """Total the solution up. False if its handovers cannot be timed."""
     now = search.now
     now.is_timed = now.handovers == 0 or time_with_waits(search)
-    now.cost = now.overtime = now.finish = 0.0
+    now.cost = now.tours_cost = now.overtime = now.finish = 0.0
     for t in range(len(search.tours)):
         tour = search.tours[t]
         finish = search.clocks[t].time if now.handovers and not tour.is_idle else tour.time
         now.cost += tour.cost + (finish - tour.time) * search.night.minute_cost
+        now.tours_cost += tour.cost
         now.overtime += overtime_of(search, t, finish)
         now.finish = max(now.finish, finish)
     return bool(now.is_timed)
@@ -237,9 +269,11 @@ def _keep_if_best(search: Search) -> None:
     now.best_shortfall, now.best_cost = now.shortfall, now.cost
     now.best_count += 1
     for t in range(len(search.tours)):
-        search.tours[t].best_size = search.tours[t].size
-        for i in range(search.tours[t].size):
-            search.best[t, i] = search.stops[t, i]
+        tour = search.tours[t]
+        if not tour.is_as_in_best:
+            tour.best_size, tour.is_as_in_best = tour.size, True
+            for i in range(tour.size):
+                search.best[t, i] = search.stops[t, i]
     if hurries:
         search.prices.deadline = now.finish - search.prices.hurry
         _evaluate(search)

@@ -154,15 +154,20 @@ def shed(search: Search, t: int) -> None:
 
 
 @kernel
-def find_tradable(search: Search, sign: int) -> None:
-    """Estimate for each gap how many cars a new stop could take there, in the direction of `sign`, with no other."""
+def find_tradable(search: Search, sign: int, budget: float) -> None:
+    """Estimate for each gap how many cars a new stop could take there, in the direction of `sign`, with no other.
+
+    A tour that has not changed is left out if its least detour is beyond the budget.
+    """
     search.step.stamp += 1
     has_relays = False
     for t in search.active[: search.step.active]:
-        has_relays |= _sweep(search, t, sign)
+        if search.tours[t].saved_size or search.tours[t].least_detour <= budget:
+            has_relays |= _sweep(search, t, sign)
     if has_relays:
         for t in search.active[: search.step.active]:
-            _sweep(search, t, sign)
+            if search.tours[t].least_detour <= budget:
+                _sweep(search, t, sign)
 
 
 @inlined

@@ -111,8 +111,10 @@ def _serve(search: Search, station: int, allowance: float) -> bool:
         call = _Call(int(station), sign, cars, allowance - active_cost(search))
         if call.cars == 0:
             break
-        find_tradable(search, sign)
-        choice = _best_pair(search, call, _best_single(search, call))
+        choice, nearest = _Choice(_HOPELESS, -1, -1, -1, -1, 0), _note_detours(search, station)
+        if nearest.score <= call.budget:
+            find_tradable(search, sign, call.budget)
+            choice = _best_pair(search, call, nearest, _best_single(search, call, choice))
         if choice.tour < 0:
             return bool(search.prices.car * search.sites[station].weight <= call.budget)
         _place(search, call, choice)
@@ -193,42 +195,56 @@ def least_detour(search: Search, t: int, station: int) -> float:
 
 
 @inlined
-def _best_single(search: Search, call: _Call) -> _Choice:
-    """The best stop that trades with existing ones. Also notes each gap's detour."""
-    best = _Choice(_HOPELESS, -1, -1, -1, -1, 0)
+def _note_detours(search: Search, station: int) -> _Choice:
+    """Note each gap's detour and each tour's least. Returns the least of all."""
+    nearest = _Choice(2 * FAR, -1, -1, -1, -1, 0)
     for t in search.active[: search.step.active]:
+        least, at = 2 * FAR, -1
         for g in range(search.tours[t].size - 1):
-            gap, cars = search.gaps[t, g], min(call.cars, search.stops[t, g].tradable)
-            gap.detour, gap.partner = _detour(search, t, g, call.station), -1
-            if (
-                _beats(search, call, gap.detour, cars, best)
-                and cars > 0
-                and uniform(search.step) > search.tuning.blink_share
-            ):
+            gap, detour = search.gaps[t, g], _detour(search, t, g, station)
+            gap.detour, gap.partner = detour, -1
+            if detour < least:
+                least, at = detour, g
+        search.tours[t].least_detour = least
+        if least < nearest.score:
+            nearest = _Choice(least, int(t), at, -1, -1, 0)
+    return nearest
+
+
+@inlined
+def _gaps_to_try(search: Search, call: _Call, t: int, best: _Choice) -> int:
+    """All of the tour's, or none if even its least detour is too much."""
+    return int(search.tours[t].size - 1 if _beats(search, call, search.tours[t].least_detour, call.cars, best) else 0)
+
+
+@inlined
+def _best_single(search: Search, call: _Call, best: _Choice) -> _Choice:
+    """Beat `best` with a stop that trades with existing ones."""
+    for t in search.active[: search.step.active]:
+        for g in range(_gaps_to_try(search, call, t, best)):
+            detour, cars = search.gaps[t, g].detour, min(call.cars, search.stops[t, g].tradable)
+            if _beats(search, call, detour, cars, best) and cars and uniform(search.step) > search.tuning.blink_share:
                 time = _added_time(search, t, g, call.station, call.station)
-                best = _better(search, call, _Choice(gap.detour, int(t), g, -1, -1, 0), time, cars, best)
+                best = _better(search, call, _Choice(detour, int(t), g, -1, -1, 0), time, cars, best)
     return best
 
 
 @inlined
-def _best_pair(search: Search, call: _Call, best: _Choice) -> _Choice:
+def _best_pair(search: Search, call: _Call, nearest: _Choice, best: _Choice) -> _Choice:
     """Beat `best` with a stop for the call and one for a partner of the opposite need."""
     _list_partners(search, call)
     if search.step.seeks_lenders or (best.tour < 0 and search.step.partners == 0):
         _list_lenders(search, call)
-    if search.step.partners == 0:
+    if search.step.partners == 0 or nearest.tour < 0 or not _beats(search, call, nearest.score, call.cars, best):
         return best
-    nearest, nearest_tour, nearest_gap = FAR, -1, -1
+    search.step.partner_reach = 0.0
+    for partner in search.partners[: search.step.partners]:
+        there_and_back = search.costs[call.station, partner] + search.costs_into[call.station, partner]
+        search.step.partner_reach = max(search.step.partner_reach, there_and_back)
+    best = _pair_from(search, call, nearest.tour, nearest.gap, best)  # a good start prunes the rest
     for t in search.active[: search.step.active]:
-        for g in range(search.tours[t].size - 1):
-            if search.gaps[t, g].detour < nearest:
-                nearest, nearest_tour, nearest_gap = search.gaps[t, g].detour, int(t), g
-    if nearest_tour < 0 or not _beats(search, call, nearest, call.cars, best):
-        return best
-    best = _pair_from(search, call, nearest_tour, nearest_gap, best)  # a good start prunes the rest
-    for t in search.active[: search.step.active]:
-        for g in range(search.tours[t].size - 1):
-            is_done = t == nearest_tour and g == nearest_gap
+        for g in range(_gaps_to_try(search, call, t, best)):
+            is_done = t == nearest.tour and g == nearest.gap
             if _beats(search, call, search.gaps[t, g].detour, call.cars, best) and not is_done:
                 best = _pair_from(search, call, int(t), g, best)
     return best
@@ -274,11 +290,12 @@ def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _C
         room, other = room_on_leg(search, t, stops[g].load, call.sign * way), g
         while 0 <= other < search.tours[t].size - 1:
             room = min(room, room_on_leg(search, t, stops[other].load, call.sign * way))
-            if room == 0 or not _beats(search, call, least, min(call.cars, stops[g].tradable + room), best):
+            most = min(call.cars, stops[g].tradable + room)
+            if room == 0 or not _beats(search, call, least, most, best):
                 break
             if other == g:
                 best = _pair_in_gap(search, call, _Choice(0.0, t, g, -1, g, way), room, best)
-            else:
+            elif _beats(search, call, least + _least_for_partner(search, t, other), most, best):
                 gap = _with_partner(search, call, t, other)
                 cars = min(call.cars, stops[g].tradable + min(room, _partner_cars(search, call, gap.partner)))
                 cost = detour + gap.partner_detour
@@ -287,6 +304,12 @@ def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _C
                     best = _better(search, call, _Choice(cost, t, g, int(gap.partner), other, way), both, cars, best)
             other += way
     return best
+
+
+@inlined
+def _least_for_partner(search: Search, t: int, g: int) -> float:
+    """Any partner's detour in the gap, by the triangle inequality."""
+    return float(search.gaps[t, g].detour - search.step.partner_reach)
 
 
 @inlined

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from relocation_core.model.timing import Routes
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.search.districts import Districts
+from relocation_core.solvers.search.garage.planner import plan_trips
 from relocation_core.solvers.search.searcher import Searcher, Shifts
 from relocation_core.solvers.search.tuning import Tuning
 
@@ -34,6 +35,8 @@ class Rounds:
 
     def run(self) -> None:
         """Until the board is over, or rounds stop helping where there is no gap left to close."""
+        searcher = self.annealer.searcher
+        plan_trips(self.board, searcher.search, seed=int(searcher.random.integers(2**62)))
         board, steps, number, stale = self.board, _TUNING.first_round * self.size, self.core, 0
         longest = _TUNING.longest_round * self.size
         while not board.is_over() and not (stale >= 2 and (board.impossible or board.is_proved())):

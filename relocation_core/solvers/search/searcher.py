@@ -31,6 +31,8 @@ class Searcher:
         calls = network.visits.sum() * (tuning.paid_waits_fade if network.rates.per_hour else 1)
         fading = (tuning.waiting_fades_from, tuning.waiting_ends_at)
         self.prices["waiting_share"] = np.interp(calls, fading, (tuning.waiting_share, 0))
+        growing = (tuning.exchanges_from, tuning.all_exchanges_from)
+        self.prices["exchanges"] = np.interp(network.visits.sum(), growing, (0, tuning.exchanges))
         self.random = np.random.default_rng(seed)
         self.set_deadline(FAR)
         self.forget_best()

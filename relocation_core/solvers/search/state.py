@@ -4,6 +4,7 @@
 - A *sign* is +1 for picking up and −1 for dropping.
 - A *step* ruins the solution around one station, its *centre*, recreates it, and is then kept or undone.
   It changes only the *active* tours, and serves the *open* stations.
+- An *exchange* only reorders stops. Several are tried before each step.
 - A step may have a *transfer* station, which takes or gives cars that it has no need to, so that another stop has to
   make up for them: a handover. The *garage* is the depot in a step in which it may lend cars in the same way.
 - A *lender* is a station whose range lets it give or take cars for good.
@@ -33,12 +34,12 @@ class Task(IntEnum):
     ANNEAL = 2
 
 
-def _record(**fields: Any) -> np.dtype[Any]:
+def record(**fields: Any) -> np.dtype[Any]:
     return np.dtype(list(fields.items()), align=True)
 
 
 # Constants.
-NIGHT = _record(
+NIGHT = record(
     depot=np.int64,
     convoy=np.int64,  # the largest
     handling=np.float64,  # minutes for a car
@@ -47,13 +48,13 @@ NIGHT = _record(
     has_ranges=np.bool_,
     has_teams=np.bool_,  # not all drivers have the same terms
 )
-SITE = _record(
+SITE = record(
     start=np.int64,
     limit=np.int64,
     weight=np.int64,  # its priority, as a whole number
     heat_factor=np.float64,  # on the temperature: where stations lie far apart, so do good and bad tours
 )
-DRIVER = _record(
+DRIVER = record(
     number=np.int64,
     team=np.int64,
     start=np.int64,
@@ -65,7 +66,7 @@ DRIVER = _record(
     must_drive=np.bool_,
 )
 # What Python sets between runs. Prices are in units of cost.
-PRICES = _record(
+PRICES = record(
     leg=np.float64,  # a typical leg's cost
     temperature=np.float64,
     car=np.float64,  # left unserved, at a weight of 1
@@ -75,10 +76,11 @@ PRICES = _record(
     most_overtime=np.float64,
     deadline=np.float64,  # for all drivers, beside their own
     hurry=np.float64,  # if positive, each complete solution pulls the deadline this far below its finish
+    exchanges=np.int64,  # tried before each step
     waiting_share=np.float64,  # of the steps may make a driver wait
 )
 # The solution.
-STOP = _record(
+STOP = record(
     station=np.int64,
     taken=np.int64,  # cars picked up; negative if dropped
     load=np.int64,  # on the leg that follows
@@ -86,7 +88,7 @@ STOP = _record(
     cost=np.float64,  # of driving that leg
     time=np.float64,
 )
-TOUR = _record(
+TOUR = record(
     size=np.int64,
     cost=np.float64,  # of the driver, the drives and the handling
     time=np.float64,  # at which it ends if nobody waits
@@ -94,11 +96,13 @@ TOUR = _record(
     opening_cost=np.float64,
     opening_time=np.float64,
     spare=np.int64,  # cars that a new stop could take over from others, at no more handling
+    least_detour=np.float64,  # for the station that is being served
     best_size=np.int64,
+    is_as_in_best=np.bool_,
     saved_size=np.int64,  # 0 unless the tour has changed in this step
     is_active=np.bool_,
 )
-STATION = _record(
+STATION = record(
     must=np.int64,  # on balance, `must` to `may` more cars are to be picked up; negative for dropped
     may=np.int64,
     need=np.int64,  # the number in that range nearest 0
@@ -106,15 +110,17 @@ STATION = _record(
     places=np.int64,  # likewise for drops
     calls=np.int64,
     tour=np.int64,  # one that called here lately
+    position=np.int64,  # and at which of its stops
     is_open=np.bool_,
     seen=np.int64,  # the step's `stamp` when a search for loads last came by
     relay=np.int64,  # cars that one call here can then pass on for another
     relay_stop=np.int64,
 )
-NOW = _record(
+NOW = record(
     shortfall=np.int64,  # the sum of weight × |need|
     handovers=np.int64,  # stations at which the order of calls matters
     cost=np.float64,
+    tours_cost=np.float64,  # without that of waiting
     overtime=np.float64,
     finish=np.float64,
     is_timed=np.bool_,  # false if the drivers would wait for ever
@@ -123,20 +129,22 @@ NOW = _record(
     best_count=np.int64,
 )
 # Scratch.
-STEP = _record(
+STEP = record(
     random=np.uint64,
     stamp=np.int64,
     active=np.int64,  # these three count the lists of their names
     open=np.int64,
     partners=np.int64,
+    idle_cost=np.float64,  # of the tours that are not active
+    partner_reach=np.float64,  # the cost of going to the farthest partner and back
     transfer=np.int64,  # a station, or −1
     garage=np.int64,
     seeks_lenders=np.bool_,
     may_wait=np.bool_,  # handovers that depend on timing may be made
 )
-GAP = _record(detour=np.float64, partner_detour=np.float64, partner=np.int64, delay=np.float64)
-HOP = _record(tour=np.int64, first=np.int64, parent=np.int64, parent_last=np.int64, cars=np.int64)
-CLOCK = _record(position=np.int64, time=np.float64, is_blocked=np.bool_, blocked_since=np.float64)
+GAP = record(detour=np.float64, partner_detour=np.float64, partner=np.int64, delay=np.float64)
+HOP = record(tour=np.int64, first=np.int64, parent=np.int64, parent_last=np.int64, cars=np.int64)
+CLOCK = record(position=np.int64, time=np.float64, is_blocked=np.bool_, blocked_since=np.float64)
 
 
 @by_reference

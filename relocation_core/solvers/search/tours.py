@@ -52,6 +52,7 @@ def activate(search: Search, t: int) -> None:
         search.tours[t].is_active = True
         search.active[search.step.active] = t
         search.step.active += 1
+        search.step.idle_cost -= search.tours[t].cost
 
 
 @inlined
@@ -232,13 +233,15 @@ def end_step(search: Search, keep: bool) -> None:
     for t in search.active[: search.step.active]:
         tour = search.tours[t]
         if tour.saved_size and keep:
+            tour.is_as_in_best = False
             for i in range(tour.size):
-                search.stations[search.stops[t, i].station].tour = t
+                station = search.stations[search.stops[t, i].station]
+                station.tour, station.position = t, i
         elif tour.saved_size:
             _restore(search, t)
         tour.saved_size, tour.is_active = 0, False
-    for station in search.open[: search.step.open]:
-        search.stations[station].is_open = False
+    for index in search.open[: search.step.open]:
+        search.stations[index].is_open = False
     search.step.active = search.step.open = 0
 
 
@@ -259,8 +262,17 @@ def _restore(search: Search, t: int) -> None:
 
 
 @inlined
+def is_placed(search: Search, station: int) -> bool:
+    """Whether its `tour` and `position` still name a call, between that tour's ends."""
+    t, i = search.stations[station].tour, search.stations[station].position
+    return bool(0 < i < search.tours[t].size - 1 and search.stops[t, i].station == station)
+
+
+@inlined
 def find_stop(search: Search, t: int, station: int) -> int:
     """One of the tour's calls at `station` between its ends, at random, or −1."""
+    if search.stations[station].calls == 1 and search.stations[station].tour == t and is_placed(search, station):
+        return int(search.stations[station].position)
     found, count = -1, 0
     for i in range(1, search.tours[t].size - 1):
         if search.stops[t, i].station == station:

@@ -6,8 +6,15 @@ from typing import Any
 import numpy as np
 
 
+@dataclass(frozen=True)
+class _Numbers:
+    def as_record(self) -> Any:
+        """The form in which kernels read them."""
+        return np.array([astuple(self)], [(each.name, each.type) for each in fields(self)])[0]
+
+
 @dataclass(frozen=True, kw_only=True)
-class Tuning:
+class Tuning(_Numbers):
     """Costs and temperatures are in typical legs, the mean cost of a drive in the solution. Shares are 0 to 1."""
 
     # The first plan.
@@ -26,6 +33,14 @@ class Tuning:
     most_stops_moved: int = 60
     rewiring_tries: int = 5
     rewiring_neighbours: int = 15
+    # Exchanges: the tries before each step, and the most stops that one moves within a tour or swaps between two.
+    exchanges: int = 60
+    exchanges_from: int = 150  # stops in the night. In a smaller one the steps alone soon settle the order.
+    all_exchanges_from: int = 700
+    exchange_neighbours: int = 16
+    longest_move: int = 30
+    longest_swap: int = 12
+    exchange_heat: float = 0.6  # as a share of the steps' temperature
     # A step works on the tours near one station, and sometimes on one more.
     neighbours: int = 40
     active_stops: int = 60  # no further near tour is taken in once they have this many stops
@@ -71,6 +86,27 @@ class Tuning:
     split_share: float = 0.95  # of a round may run in districts; only the whole sees that all tours keep the horizon
     shortening_share: float = 0.15  # of the time goes to the length, when the objective is the finish
 
-    def as_record(self) -> Any:
-        """The form in which kernels read it."""
-        return np.array([astuple(self)], [(each.name, each.type) for each in fields(self)])[0]
+
+@dataclass(frozen=True, kw_only=True)
+class TripTuning(_Numbers):
+    """For garage nights. Temperatures are in the mean cost of a drive to one of a station's nearest."""
+
+    # Ruin.
+    most_strings: int = 3
+    longest_string: int = 15
+    sparing_share: float = 0.5  # of the strings leave a stretch in their middle
+    sparing_more: float = 0.99  # the chance of each further call in that stretch
+    whole_station_share: float = 0.5  # of the steps also remove the other calls at the strings' stations
+    # Recreate serves the stations in random order, the largest needs first, the nearest, or else the farthest.
+    shuffled_share: float = 0.45
+    largest_first_share: float = 0.3
+    nearest_first_share: float = 0.1
+    blink_share: float = 0.01
+    split_blink_share: float = 0.05  # of the trips that could take only some of the cars
+    # Rounds, in steps for each station, and their share of the time. The general search has the rest.
+    hot: float = 1.5
+    cold: float = 0.05
+    first_round: int = 100
+    longest_round: int = 30_000
+    time_share: float = 0.96
+    time_share_with_shifts: float = 0.6

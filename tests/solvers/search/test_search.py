@@ -22,6 +22,7 @@ KINDS = {
     "moved strings": Tuning(**ONLY, move_share=1),
     "reversals and tails": Tuning(**ONLY, move_share=0),
     "swapped drivers": Tuning(driver_swap_share=1),
+    "exchanges": Tuning(exchanges_from=-1, all_exchanges_from=0),
     "lenders": Tuning(lender_share=1),
     "handovers": Tuning(waiting_share=1, waiting_transfer_share=1),
 }
@@ -103,6 +104,19 @@ def test_a_step_that_is_turned_down_leaves_no_trace(kind):
         searcher.anneal(100, heat=-1e9)
         assert_sound(searcher)
         assert (tours_of(searcher), searcher.now.item()) == before
+
+
+@pytest.mark.parametrize("scenario", [city(60), city(60).replace(convoy_capacity=3, drivers=12)])
+def test_exchanges_alone_shorten_the_tours_and_leave_no_car_behind(scenario):
+    """With `most_open` below 0 every step is given up. A car costs nothing, so a slip in the loads would be kept."""
+    searcher = started(scenario, Tuning(**vars(KINDS["exchanges"]) | {"most_open": -1}))
+    before, shortfall = float(searcher.now["cost"]), int(searcher.now["shortfall"])
+    searcher.prices["car"] = 0
+    for heat in np.geomspace(2, 0.01, 20):
+        searcher.anneal(50, heat=heat)
+        assert_sound(searcher)
+        assert searcher.now["shortfall"] == shortfall
+    assert searcher.now["cost"] < before
 
 
 def test_the_compiled_timing_agrees_with_the_python_one():
