@@ -5,7 +5,7 @@
 Each method has its time limit in seconds after the colon. Each solve has a fresh process, so that the time to the
 first plan includes loading the solver, and memory is its own. Lengths, or costs where a scenario has rates, are
 compared with the folder's reference.csv, if there is one, and with the last method named.
-OR-Tools comes with the `benchmark` extra.
+The peers `or-tools` and `pyvrp` come with the `benchmark` extra.
 """
 
 import argparse
@@ -23,6 +23,7 @@ import psutil
 
 import relocation_core as core
 from benchmarks.or_tools import solve_with_or_tools
+from benchmarks.py_vrp import solve_with_pyvrp
 from relocation_core.solvers.runtime.warmup import await_compiler
 
 _REFERENCE_COLUMNS = ("optimum", "best_length", "published_length", "coaxed_cost")
@@ -94,6 +95,8 @@ def _solve(path: Path, method: str, seed: int) -> Run:
 
     if name == "or-tools":
         plan = solve_with_or_tools(scenario, seconds)
+    elif name == "pyvrp":
+        plan = solve_with_pyvrp(scenario, seconds, seed)
     else:
         options = core.SolveOptions(method=name, time_limit=seconds, seed=seed, objective=scenario.usual_objective)
         plan = solve(scenario, options, on_progress=note)
@@ -118,7 +121,7 @@ def _summary(
         yield f"{sum((plan.bound or 0) > value * (1 + 1e-9) for plan, value in known)} bounds above it"
     both = [(a, b.plan) for a, b in zip(plans, others, strict=True) if a.is_complete and b.plan.is_complete and a.tours]
     if both and others is not runs:
-        yield f"{mean(a.value / b.value - 1 for a, b in both):+.1%} on {name}, where both are complete"
+        yield f"{mean(a.value / b.value - 1 for a, b in both):+.2%} on {name}, where both are complete"
     yield f"longest {max(run.seconds for run in runs):.1f} s"
 
 
