@@ -5,7 +5,7 @@ would go through LLVM once for every function above them.
 """
 
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, cast
 
 from llvmlite import binding as llvm
 from numba.core import types
@@ -74,5 +74,5 @@ class Compiled(CPUDispatcher):
 
 def _general(kind: Any) -> Any:
     if isinstance(kind, types.BaseAnonymousTuple):
-        return types.BaseTuple.from_types([_general(each) for each in kind])
+        return types.BaseTuple.from_types([_general(each) for each in cast(Any, kind)])
     return types.unliteral(kind)
