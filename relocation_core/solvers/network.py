@@ -19,6 +19,7 @@ from relocation_core.model.travel import Edges, Floats, Ints, Matrices, blocks
 
 _DENSE_PATHS = 300  # up to this many stations, pass-throughs are sought among all direct ways
 _NEAR_WAYS = 30  # beyond it, among each station's nearest
+_DIRECT_ONLY = 1000  # beyond this, only if many direct ways are missing
 BY_LENGTH = Rates(per_km=1)
 
 
@@ -57,6 +58,7 @@ class Network:
         self.priority = np.array([s.priority for s in scenario.stations], dtype=float)
         fleet = int(self.stock.sum())
         self.limit = np.array([min(s.limit, fleet) for s in scenario.stations], dtype=np.int64)
+        self._cheapest: dict[object, tuple[Floats, Floats]] = {}
         self.teams = self._teams()
         self.team_of = {number: team for team in self.teams for number in team.numbers}
         self.bases = np.unique(np.array([(team.start, team.end) for team in self.teams], dtype=np.int64))
@@ -112,13 +114,23 @@ class Network:
         return reduce(np.minimum, times, np.full(self.size, np.inf))
 
     def cheapest_from(self, origin: int, costs: Floats) -> Floats:
-        """The cheapest way from one station to each."""
-        best = costs[origin].copy()
+        """The cheapest way from one station to each. `costs` must never change, since the answer is kept."""
+        key = (origin, costs.ctypes.data, costs.strides)
+        if key not in self._cheapest:
+            self._cheapest[key] = self.cheapest_after(costs[origin].copy(), costs), costs  # it keeps its address
+        return self._cheapest[key][0].copy()
+
+    def cheapest_after(self, best: Floats, costs: Floats) -> Floats:
+        """Lower `best`, the cost of getting to each station by one move, by going on through others."""
         changed = np.flatnonzero(np.isfinite(best)) if not self.is_metric else np.empty(0, dtype=np.int64)
         while len(changed):  # Bellman-Ford on the dense matrix, which spares a sparse copy of it
             before = best.copy()
-            for via in changed:
-                np.minimum(best, best[via] + costs[via], out=best)
+            if costs.flags.f_contiguous and len(changed) > self.size / 8:  # a transpose is quicker read by columns
+                for rows in blocks(self.size):
+                    best[rows] = (best + costs.T[rows]).min(axis=1)
+            else:
+                for via in changed:
+                    np.minimum(best, best[via] + costs[via], out=best)
             changed = np.flatnonzero(best < before)
         return best
 
@@ -176,7 +188,7 @@ class Ways:
     def __init__(self, network: Network, *, by_time: bool) -> None:
         self.lengths, self.durations = network.lengths, network.durations
         self.indirect: NDArray[np.bool_] | None = None
-        if network.is_metric or (network.size > 1000 and np.isfinite(self.lengths).all()):
+        if network.is_metric or (network.size > _DIRECT_ONLY and _has_few_holes(network)):
             return
         costs = self.durations if by_time else self.lengths
         cheapest, self.before = csgraph.dijkstra(_graph(costs), return_predecessors=True)
@@ -201,6 +213,13 @@ class Ways:
             route += (Leg(station, load) for station in reversed(path))
             at = to
         return route
+
+
+def _has_few_holes(network: Network) -> bool:
+    """Whether the direct moves will do: they join nearly all stations, and the bases with all that need a call."""
+    is_open, called = np.isfinite(network.lengths), np.union1d(np.flatnonzero(network.surplus), network.bases)
+    with_bases = np.ix_(network.bases, called)
+    return bool(is_open.mean() > 0.95 and is_open[with_bases].all() and is_open.T[with_bases].all())
 
 
 def without_idle_stops(network: Network, start: int, route: Route) -> Route:

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.travel import Floats, Ints, blocks
+from relocation_core.solvers.bounds.drift import least_carried
 from relocation_core.solvers.network import Network, Team
 
 _MAX_MATCHED_CARS = 1000
@@ -102,24 +103,27 @@ def _cost_of_hauls(network: Network, costs: Floats) -> float:
 
     A driver who ends elsewhere is spared the way from there to their start.
     """
-    ways = cheapest_ways(network, costs)
-    if ways is None:
-        return 0.0
+    hauls = [_carried(network, way) for way in ((costs,) if network.is_symmetric else (costs, costs.T))]
+    there, back = hauls[0] / network.convoy, hauls[-1] / network.convoy
+    one_way = [team for team in network.teams if team.start != team.end]
+    home = {end: network.cheapest_from(end, costs) for end in {team.end for team in one_way}}
+    return float(there + max(0.0, back - sum(home[team.end][team.start] * len(team.numbers) for team in one_way)))
+
+
+def _carried(network: Network, costs: Floats) -> float:
+    """The least that all cars' ways cost together."""
     givers, takers = np.flatnonzero(network.may_give > 0), np.flatnonzero(network.must_give < 0)
     supply, demand = network.surplus[givers].clip(min=0), (-network.surplus[takers]).clip(min=0)
     is_matched = np.array_equal(network.must_give, network.may_give) and supply.sum() <= _MAX_MATCHED_CARS
-    hauls = []
-    for way in (ways,) if network.is_symmetric else (ways, ways.T):  # there, and back
-        block = way[np.ix_(givers, takers)]
-        if not np.isfinite(block).all():
-            return 0.0
-        if is_matched:
-            hauls.append(_best_matching(block.astype(float).tobytes(), tuple(supply), tuple(demand)))
-        else:
-            hauls.append(max(_to_nearest(block, supply, demand), _to_nearest(block.T, demand, supply)))
-    there, back = hauls[0] / network.convoy, hauls[-1] / network.convoy
-    spared = sum(ways[team.end, team.start] for team in network.team_of.values())
-    return float(there + max(0.0, back - spared))
+    ways = cheapest_ways(network, costs)
+    if ways is None or (network.size > _MAX_CLOSURE and not is_matched):
+        return least_carried(network, costs)
+    block = ways[np.ix_(givers, takers)]
+    if not np.isfinite(block).all():
+        return 0.0
+    if is_matched:
+        return _best_matching(block.astype(float).tobytes(), tuple(supply), tuple(demand))
+    return max(_to_nearest(block, supply, demand), _to_nearest(block.T, demand, supply))
 
 
 def _to_nearest(costs: Floats, supply: Ints, demand: Ints) -> float:

@@ -51,6 +51,7 @@ class Rounds:
                 strict, seconds = False, 0.7 * seconds  # try for every car, but leave time for a partial plan
             self.annealer.begin(board.best_routes(), strict=strict)
             heat = _TUNING.warm if number % 3 == 0 and steps == longest else self.hot
+            heat *= min(max(affordable / (_TUNING.full_heat_from * self.size), _TUNING.mild / heat), 1)
             self.annealer.cool(heat, math.inf if is_last else steps, seconds, meanwhile=self._polish)
             stale = stale + 1 if board.best is best else 0
 
@@ -111,9 +112,12 @@ class _Annealer:
     def cool(self, heat: float, steps: float, seconds: float, meanwhile: Callable[[], None] | None = None) -> None:
         """Cool from `heat` within `steps` or `seconds`, whichever run out first. Untimed, it is repeatable."""
         board, began, done, share = self.board, self.board.elapsed(), 0, 0.0
-        is_timed, offer_at = math.isfinite(seconds), 0.0
+        is_timed, size = math.isfinite(seconds), board.network.size
+        offer_at = size / 1500 if is_timed else 0.0
+        chunk_seconds = _CHUNK_SECONDS * max(1, size / 600)  # after each it waits for the interpreter lock
         while share < 1 and not board.is_over():
-            chunk = int(min(max(20, self.pace * _CHUNK_SECONDS) if is_timed else 500, 20 + done / 10, steps - done))
+            most = max(20, self.pace * chunk_seconds) if is_timed else 500
+            chunk = int(min(most, max(20, size / 10) + done / 10, steps - done))
             current = (heat**0.5 + share * (_TUNING.cold**0.5 - heat**0.5)) ** 2
             cores = 1 + len(board.lent_cores) if self.core == 0 and share < _TUNING.split_share else 1
             if cores > 1 and (taken := self.districts.anneal(cores, heat=current)):
@@ -124,7 +128,7 @@ class _Annealer:
             self.pace, share = done / spent, max(done / steps, spent / max(seconds, 1e-3))
             if (spent if is_timed else share) > offer_at:
                 self._offer()
-                offer_at += 0.2 + board.network.size / 1500 if is_timed else 0.1
+                offer_at += 0.2 + size / 1500 if is_timed else 0.1
             if meanwhile:
                 meanwhile()
         self._offer()

@@ -78,6 +78,7 @@ class Tuning(_Numbers):
     warm: float = 0.25
     mild: float = 0.12
     cold: float = 0.01  # and at which every round ends
+    full_heat_from: int = 800  # steps for each unbalanced station. With time for fewer, a round begins cooler.
     # The lengths of rounds, in steps for each unbalanced station.
     first_round: int = 40
     round_growth: int = 4
