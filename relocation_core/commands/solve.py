@@ -69,6 +69,10 @@ def run(args: argparse.Namespace) -> int:
     )
     if args.out and (Path(args.out).is_dir() or not Path(args.out).parent.is_dir()):
         raise InputError(f"{args.out}: cannot be written. Name a file in a folder that exists.")
+    from relocation_core.solvers.runtime.warmup import start_compiling
+
+    if options.method == "auto":
+        start_compiling()
     from relocation_core.solvers.solving import solve  # slow to import, and `check` shares this module
 
     with ctrl_c_as_stop() as should_stop:  # it ends the solve and keeps the best plan

@@ -93,7 +93,7 @@ def _state_of(job: SolveJob, latest: Progress) -> str:
     if job.state == "queued":
         return jobs.waiting_message(job)
     if job.options.method in ("auto", "liftflow") and not is_compiled():
-        return "Preparing the solver. This takes about 15 seconds, the first time only."
+        return "Preparing the solver. This takes about 20 seconds, the first time only."
     if latest.value is not None:
         return "A plan is ready. Looking for a better one…"
     if job.best and job.best.cars_left:

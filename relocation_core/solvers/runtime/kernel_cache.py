@@ -18,7 +18,8 @@ from pathlib import Path
 
 from platformdirs import user_cache_dir
 
-GROUPS = ("search", "bounds")  # the folders of `solvers` that have kernels. Each is compiled by a process of its own.
+# The folders that have kernels. The search takes as long to compile as all the others, which take turns beside it.
+GROUPS = ("search", "bounds", "garage")
 _PACKAGE = Path(__file__).parents[2]
 _KEPT_FOR = 30 * 24 * 3600  # seconds
 
@@ -62,8 +63,12 @@ def _mark_of(source: Path) -> str:
 @cache
 def marks(group: str) -> list[Path]:
     """For each folder of a group, the file that says that it is ready."""
-    sources = sorted(_PACKAGE.glob(f"solvers/{group}/**/*.py"))
+    sources = [path for path in sorted(_PACKAGE.glob("solvers/**/*.py")) if _group_of(path) == group]
     return [folder_for(source) / _mark_of(source) for source in sources if b"\n@entry_point" in source.read_bytes()]
+
+
+def _group_of(source: Path) -> str:
+    return next((folder for folder in reversed(source.relative_to(_PACKAGE).parts) if folder in GROUPS), "")
 
 
 def is_compiled(groups: Iterable[str] = GROUPS) -> bool:

@@ -1,8 +1,10 @@
 """A solve's wait for its kernels, which are compiled on the first use after installing."""
 
+import os
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.runtime import warmup
@@ -10,7 +12,7 @@ from relocation_core.solvers.runtime.isolation import SolvePart, run_isolated
 from relocation_core.solvers.runtime.kernel_cache import GROUPS
 
 _LOADING_SECONDS = 1.0  # a process loads the compiled code once, and this much of that is not counted
-_KEPT_SHARE, _KEPT_SECONDS = 0.4, 4.0  # of the time limit are left after a wait that was put to use, at least
+_KEPT_SHARE, _KEPT_SECONDS = 0.25, 2.5  # of the time limit are left after a wait that was put to use, at least
 
 
 def wait_for_kernels(board: Board, groups: Sequence[str] = GROUPS, meanwhile: SolvePart | None = None) -> None:
@@ -45,4 +47,11 @@ def _wait(board: Board, groups: Sequence[str]) -> None:
 def _plan(board: Board, part: SolvePart, until: Callable[[], bool]) -> None:
     if warmup.is_compiled(["bounds"]) and not until() and not board.is_over():
         with suppress(RuntimeError):  # the solve proper is still to come
-            run_isolated(part, board, board.remaining(), until)
+            run_isolated(partial(_giving_way, part), board, board.remaining(), until)
+
+
+def _giving_way(part: SolvePart, board: Board) -> None:
+    """If cores are short, the compiler comes first."""
+    if hasattr(os, "nice"):
+        os.nice(10)
+    part(board)

@@ -19,11 +19,13 @@ _PATIENCE = 10.0  # seconds without a sign of work
 class _Compiler(threading.Thread):
     """Sees the process that compiles a group of kernels through, and ends it if the work stands still."""
 
-    def __init__(self, kernels: str) -> None:
+    def __init__(self, kernels: str, after: threading.Thread | None) -> None:
         super().__init__(daemon=True)
-        self.kernels, self.stalled = kernels, False
+        self.kernels, self.after, self.stalled = kernels, after, False
 
     def run(self) -> None:
+        if self.after:
+            self.after.join()
         self._pulse: list[bytes] = []
         self._began = self._changed = time.monotonic()
         with suppress(WorkerLost, OSError), Worker() as worker:
@@ -48,9 +50,9 @@ _loaded: set[str] = set()
 def start_compiling() -> None:
     """Compile each group in the background, unless that is done or under way."""
     with _lock:
-        for group in GROUPS:
+        for number, group in enumerate(GROUPS):
             if (group not in _compilers or _compilers[group].stalled) and not is_compiled([group]):
-                _compilers[group] = _Compiler(group)
+                _compilers[group] = _Compiler(group, after=_compilers.get(GROUPS[number - 1]) if number > 1 else None)
                 _compilers[group].start()
 
 
@@ -92,12 +94,14 @@ def _use_on_a_tiny_night(group: str) -> None:
     scenario = Scenario((Station("a", start=1), Station("b", target=1)), "a", travel=Edges((("a", "b", 1),)))
     network = Network(scenario)
     if group == "search":
+        from relocation_core.solvers.search.searcher import Searcher
+
+        Searcher(network, seed=0).build({})
+    elif group == "garage":
         from relocation_core.solvers.search.garage.planner import TripPlanner
         from relocation_core.solvers.search.searcher import Searcher
 
-        searcher = Searcher(network, seed=0)
-        searcher.build({})
-        TripPlanner(network, searcher.search, seed=0)
+        TripPlanner(network, Searcher(network, seed=0).search, seed=0)
     else:
         from relocation_core.solvers.bounds.relaxation import Relaxation
 
