@@ -84,7 +84,11 @@ class Board:
         plan = self.complete()
         if self.options.objective == "makespan":
             return plan.finish if plan else None, self.finish_bound
-        return self.price(plan) if plan else None, self.cost_bound if self.options.objective == "cost" else self.bound
+        return self.price(plan) if plan else None, self.price_bound
+
+    @property
+    def price_bound(self) -> float:
+        return self.cost_bound if self.options.objective == "cost" else self.bound
 
     def price(self, plan: Plan) -> float:
         """The plan's cost if that is the objective, and else its length."""

@@ -196,7 +196,8 @@ def _prove(board: Board, seconds: float) -> None:
     bound_cars_left(board, (stop_at - board.elapsed()) * (0.4 if board.impossible else 0.2))
     is_small = board.network.size <= 2 * _TINY and bool(grids(board))
     if not board.impossible and not board.is_over() and (by_length or not board.complete()):
-        close_gap(board, (stop_at - board.elapsed()) * (0.4 if is_small else 1))
+        is_for_ten = is_small and is_best_whole(board)
+        close_gap(board, (stop_at - board.elapsed()) * (0.4 if is_for_ten else 1), with_walks=not is_for_ten)
     if is_small:
         _ten(board, stop_at - board.elapsed())
 

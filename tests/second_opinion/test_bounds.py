@@ -15,6 +15,7 @@ from relocation_core.solvers.bounds.cuts import cut_around
 from relocation_core.solvers.bounds.quick import quick_bound
 from relocation_core.solvers.bounds.quick_proofs import bound_quickly
 from relocation_core.solvers.bounds.relaxation import Relaxation
+from relocation_core.solvers.bounds.walks.proving import bound_by_walks
 from relocation_core.solvers.liftflow import method as flows
 from relocation_core.solvers.network import BY_LENGTH, Network
 from relocation_core.solvers.ten.method import ten
@@ -29,8 +30,9 @@ PROVERS = {
     "relaxation of length": (proving.bound_price, "length", 14),
     "relaxation of work": (proving.bound_work, "length", 28),
     "relaxation of partial plans": (proving.bound_cars_left, "length", 28),
-    "flow model": (flows.close_gap, None, 28),
+    "flow model": (partial(flows.close_gap, with_walks=False), None, 28),
     "flow model without the clock first": (flows.branch, None, 14),
+    "walks": (bound_by_walks, None, 14),
     "TEN on price": (ten, None, 14),
     "TEN on finish": (ten, "makespan", 14),
 }

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ from relocation_core.solvers.board import Board
 from relocation_core.solvers.bounds.cuts import Cut
 from relocation_core.solvers.bounds.proving import bound_price
 from relocation_core.solvers.bounds.relaxation import Relaxation
+from relocation_core.solvers.bounds.stalling import Headway
+from relocation_core.solvers.bounds.walks.proving import bound_by_walks, suits_walks
 from relocation_core.solvers.liftflow.improver import Improver
 from relocation_core.solvers.liftflow.lifting import lift
 from relocation_core.solvers.liftflow.model import FlowModel
@@ -22,7 +24,9 @@ from relocation_core.solvers.runtime.scip import optimize
 
 MAX_SCIP_STATIONS = 400
 _ARCS_PER_STATION = 12  # counting both directions
-_FEW_ARCS = 1000
+_FEW_ARCS, _FEW_STATIONS = 1000, 15
+_WIDE_GAP = 0.035
+_LEAST_SHARE = 0.05  # of the time, for a prover to begin
 _LARGE_LP_SECONDS, _LARGE_LP_SHARE = 8.0, 0.4  # later cuts gain less than the search does with that core
 
 
@@ -54,13 +58,32 @@ def _round_and_lift(board: Board, arcs: Arcs, passes: Floats, seconds: float) ->
         lift(board, arcs, whole)
 
 
-def close_gap(board: Board, seconds: float) -> None:
-    """Raise the bound on the price as far as the scenario's size allows, and lift the flows met on the way."""
-    stop_at = board.elapsed() + seconds
-    if board.network.size > MAX_SCIP_STATIONS:
+def close_gap(board: Board, seconds: float, *, with_walks: bool = True) -> None:
+    """Raise the bound on the price as far as the scenario's size allows, and lift the flows met on the way.
+
+    The flows' tree closes narrow gaps sooner, and any on a road graph. Wide ones come of short shifts, and need walks.
+    """
+    stop_at, network = board.elapsed() + seconds, board.network
+    if network.size > MAX_SCIP_STATIONS:
         bound_price(board, seconds, enough=max(_LARGE_LP_SECONDS, _LARGE_LP_SHARE * seconds))
-    else:
-        _Flows(board, partial(bound_price, board, 0.6 * seconds)).solve(stop_at - board.elapsed())
+        return
+    relax = cache(partial(bound_price, board, 0.6 * seconds))
+
+    def flows() -> None:
+        _Flows(board, relax).solve(stop_at - board.elapsed(), may_stall=True)
+
+    def walks() -> None:
+        if with_walks and suits_walks(board):
+            bound_by_walks(board, (stop_at - board.elapsed()) * (1 if board.complete() else 0.7), relax())
+
+    provers = [flows, walks]
+    if network.size > _FEW_STATIONS and relax() and network.essential is network.usable:
+        plan = board.complete()
+        if plan is None or board.price_bound < (1 - _WIDE_GAP) * board.price(plan):
+            provers.reverse()
+    for prove in provers:
+        if not board.is_over() and not board.impossible and board.elapsed() < stop_at - _LEAST_SHARE * seconds:
+            prove()
 
 
 class _Flows:
@@ -99,13 +122,20 @@ class _Flows:
             share = 0.25 if board.options.method == "liftflow" else 0.06
             self.round_at = began + (board.elapsed() - began) / share
 
-    def solve(self, seconds: float, *, with_clock: bool = True, diving: bool = False) -> None:
+    def solve(self, seconds: float, *, with_clock: bool = True, diving: bool = False, may_stall: bool = False) -> None:
         board, arcs, scenario = self.board, self.arcs, self.board.scenario
         if board.is_over() or board.impossible:
             return
         board.announce(f"Solving the flows of drivers and {scenario.vehicles}")
         model = FlowModel(arcs, self.cuts, seed=board.options.seed, with_clock=with_clock, diving=diving)
-        model.on_node = partial(self._lift_now_and_then, arcs)
+        headway = Headway(board, seconds)
+
+        def on_node(passes: Floats) -> None:
+            self._lift_now_and_then(arcs, passes)
+            if may_stall and headway.has_stalled():
+                model.scip.interruptSolve()
+
+        model.on_node = on_node
         if board.complete():
             model.start_from(board.best_routes())
 

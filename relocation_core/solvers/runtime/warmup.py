@@ -104,8 +104,10 @@ def _use_on_a_tiny_night(group: str) -> None:
         TripPlanner(network, Searcher(network, seed=0).search, seed=0)
     else:
         from relocation_core.solvers.bounds.relaxation import Relaxation
+        from relocation_core.solvers.bounds.walks.pricer import price_once
 
         Relaxation(network, network.rates).improve(lambda: False, lambda _: None)
+        price_once(Network(scenario.replace(horizon=2)))
 
 
 def _compile(group: str, **_: Any) -> None:

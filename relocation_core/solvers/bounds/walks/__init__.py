@@ -1,0 +1,1 @@
+"""Bounds from whole walks within the drivers' shifts: branch, cut and price."""

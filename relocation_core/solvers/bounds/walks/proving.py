@@ -1,0 +1,79 @@
+"""Put the walks' bound on a Board."""
+
+import math
+
+import numpy as np
+
+from relocation_core.model.plan import INSTANT, OPTIMAL_GAP
+from relocation_core.solvers.board import Board
+from relocation_core.solvers.bounds.proving import bound_price
+from relocation_core.solvers.bounds.relaxation import Relaxation
+from relocation_core.solvers.bounds.shifts import shift_of
+from relocation_core.solvers.bounds.stalling import Headway
+from relocation_core.solvers.bounds.walks.generation import Generation
+from relocation_core.solvers.bounds.walks.places import Places
+from relocation_core.solvers.bounds.walks.tree import Tree
+from relocation_core.solvers.network import BY_LENGTH, Network
+
+_LAST_PROOF = 0.3  # seconds that are kept for it
+_MOST_STATIONS, _MOST_CONVOY, _MOST_CALLS = 65, 30, 15
+
+
+def suits_walks(board: Board) -> bool:
+    """Whether tours are few enough calls long, in a night small enough, for walks to get somewhere."""
+    network, plan = board.network, board.complete()
+    is_small = network.size <= _MOST_STATIONS and network.convoy <= _MOST_CONVOY
+    are_short = network.visits.sum() <= _MOST_CALLS * (plan.drivers_used if plan else network.drivers)
+    return bool(is_small and are_short and math.isfinite(network.horizon))
+
+
+def bound_by_walks(board: Board, seconds: float, relaxation: Relaxation | None = None) -> None:
+    """Bound the price, or prove that no walks cover the work. The `relaxation` lends its cuts and rules arcs out."""
+    network, stop_at = board.network, board.elapsed() + seconds
+    if not network.teams or math.isinf(network.horizon):
+        return
+    relaxation = relaxation or bound_price(board, 0.3 * seconds)
+    if relaxation is None or board.is_over() or board.impossible:
+        return
+    plan, detours = board.complete(), relaxation.reduced_costs()
+    ceiling = board.price(plan) if plan else math.inf
+    places = Places(network, np.where(relaxation.bound + detours <= ceiling * (1 + 1e-6), detours, np.inf))
+    if not len(places.tails):
+        return
+    board.announce("Bounding whole tours")
+    dearest, stop_at = _dearest(places), stop_at - min(_LAST_PROOF, 0.1 * seconds)
+    headway = Headway(board, seconds)
+    generation = Generation(places, lambda: board.is_over() or board.elapsed() > stop_at or headway.has_stalled())
+    if cuts := relaxation.found_cuts():
+        generation.rows.add_cuts(np.array([cut.inside for cut in cuts])[:, places.stations])
+
+    def goal() -> float:
+        best = board.complete()
+        return (_nearly(network, board.price(best)) if best else dearest) / places.scale
+
+    def on_bound(bound: float) -> None:
+        if bound * places.scale < dearest or plan:
+            board.raise_price_bound(min(bound * places.scale * (1 - 1e-9), ceiling))
+        else:
+            board.prove_impossible(
+                f"No tours within the drivers' shifts can carry all {board.scenario.vehicles}. Add drivers or time."
+            )
+
+    tree = Tree(generation, goal)
+    while tree.can_rise() and not generation.is_over():
+        tree.step(on_bound)
+
+
+def _nearly(network: Network, price: float) -> float:
+    """A bound that proves a plan of this price the best."""
+    return price - max(0.9 * OPTIMAL_GAP * price, 0.99 * network.length_step * (network.rates == BY_LENGTH))
+
+
+def _dearest(places: Places) -> float:
+    """More than the drivers' walks can be priced."""
+    network, arcs = places.network, (places.tails, places.heads)
+    a_minute = max(network.rates.per_minute, float((places.prices[arcs] / places.durations[arcs]).max()))
+    most = sum(
+        network.rates.per_driver + a_minute * (shift_of(team) + 2 * INSTANT) for team in network.team_of.values()
+    )
+    return 1.01 * most + places.scale
