@@ -112,13 +112,13 @@ class _Annealer:
     def cool(self, heat: float, steps: float, seconds: float, meanwhile: Callable[[], None] | None = None) -> None:
         """Cool from `heat` within `steps` or `seconds`, whichever run out first. Untimed, it is repeatable."""
         board, began, done, share = self.board, self.board.elapsed(), 0, 0.0
-        is_timed, size = math.isfinite(seconds), board.network.size
+        is_timed, size, root = math.isfinite(seconds), board.network.size, _TUNING.cooling_root
         offer_at = size / 1500 if is_timed else 0.0
         chunk_seconds = _CHUNK_SECONDS * max(1, size / 600)  # after each it waits for the interpreter lock
         while share < 1 and not board.is_over():
             most = max(20, self.pace * chunk_seconds) if is_timed else 500
             chunk = int(min(most, max(20, size / 10) + done / 10, steps - done))
-            current = (heat**0.5 + share * (_TUNING.cold**0.5 - heat**0.5)) ** 2
+            current = (heat**root + share * (_TUNING.cold**root - heat**root)) ** (1 / root)
             cores = 1 + len(board.lent_cores) if self.core == 0 and share < _TUNING.split_share else 1
             if cores > 1 and (taken := self.districts.anneal(cores, heat=current)):
                 chunk = taken

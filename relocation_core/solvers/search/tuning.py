@@ -23,19 +23,19 @@ class Tuning(_Numbers):
     # Ruin. A step removes strings of stops, removes stations, swaps tails at equal load, or else rewires.
     string_share: float = 0.2
     station_share: float = 0.2
-    swap_share: float = 0.15
+    swap_share: float = 0.08
     driver_swap_share: float = 0.02  # before all those, two drivers of different terms swap their tours
     most_strings: int = 2
     most_stops_removed: int = 5  # in one string
     most_stations_removed: int = 6
     # Rewiring moves a string next to a neighbour, or else reverses a stretch or swaps two tails.
-    move_share: float = 0.65
+    move_share: float = 0.55
     most_stops_moved: int = 60
     rewiring_tries: int = 5
     rewiring_neighbours: int = 15
     # Exchanges: the tries before each step, and the most stops that one moves within a tour or swaps between two.
     exchanges: int = 60
-    exchanges_from: int = 150  # stops in the night. In a smaller one the steps alone soon settle the order.
+    exchanges_from: int = 30  # stops in the night; the larger it is, the less of the order the steps alone can settle
     all_exchanges_from: int = 700
     exchange_neighbours: int = 16
     longest_move: int = 30
@@ -44,7 +44,7 @@ class Tuning(_Numbers):
     # A step works on the tours near one station, and sometimes on one more.
     neighbours: int = 40
     active_stops: int = 60  # no further near tour is taken in once they have this many stops
-    far_tour_share: float = 0.3
+    far_tour_share: float = 0.4
     # Recreate serves the stations in random order, or the largest needs first, or else the farthest first.
     shuffled_share: float = 0.5
     largest_first_share: float = 0.3
@@ -78,7 +78,8 @@ class Tuning(_Numbers):
     warm: float = 0.25
     mild: float = 0.12
     cold: float = 0.01  # and at which every round ends
-    full_heat_from: int = 800  # steps for each unbalanced station. With time for fewer, a round begins cooler.
+    full_heat_from: int = 120  # steps for each unbalanced station. With time for fewer, a round begins cooler.
+    cooling_root: float = 0.3  # this power of the temperature falls evenly
     # The lengths of rounds, in steps for each unbalanced station.
     first_round: int = 40
     round_growth: int = 4
@@ -109,5 +110,6 @@ class TripTuning(_Numbers):
     cold: float = 0.05
     first_round: int = 100
     longest_round: int = 30_000
+    longest_from: int = 100  # stations; with fewer it is shorter in proportion
     time_share: float = 0.96
     time_share_with_shifts: float = 0.6

@@ -40,13 +40,14 @@ def plan_trips(board: Board, search: Search, seed: int, tuning: TripTuning = _US
     share = tuning.time_share if math.isinf(board.network.horizon) else tuning.time_share_with_shifts
     until, size = board.elapsed() + share * board.remaining(), len(planner.night.needy)
     steps, stale = tuning.first_round * size, 0
+    longest = int(tuning.longest_round * size * min(1.0, size / tuning.longest_from))
     while stale < 2 and board.elapsed() < until and not board.is_over():
         before = float(planner.tally["best_cost"])
         _cool(board, planner, steps, until)
         if not board.offer_routes(routes := planner.best_routes(), "search"):
             board.hint(routes)
             return
-        steps, stale = tuning.longest_round * size, stale + 1 if planner.tally["best_cost"] == before else 0
+        steps, stale = longest, stale + 1 if planner.tally["best_cost"] == before else 0
 
 
 def _cool(board: Board, planner: "TripPlanner", steps: int, until: float) -> None:
