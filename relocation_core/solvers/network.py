@@ -91,9 +91,10 @@ class Network:
     def priced(self, lengths: Floats, durations: Floats) -> Floats:
         if self.rates == BY_LENGTH:
             return lengths
+        lengths, durations = np.broadcast_arrays(lengths, durations)
         prices = np.empty(lengths.shape)
         with np.errstate(invalid="ignore"):
-            for rows in blocks(len(lengths)):
+            for rows in blocks(len(lengths)) if lengths.ndim else [...]:
                 price = self.rates.per_km * lengths[rows] + self.rates.per_minute * durations[rows]
                 prices[rows] = np.where(np.isinf(lengths[rows]), np.inf, price)
         return prices
