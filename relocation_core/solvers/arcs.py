@@ -11,6 +11,11 @@ from relocation_core.model.travel import Ints
 from relocation_core.solvers.network import Network
 
 
+def is_road_graph(network: Network) -> bool:
+    """Whether only the roads need arcs, since passing through a station is free."""
+    return network.essential is not network.usable
+
+
 class Arcs:
     """If `two_way`, an arc stands for the moves in both directions, and only has tail < head."""
 

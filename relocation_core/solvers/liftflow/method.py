@@ -9,7 +9,7 @@ import numpy as np
 
 from relocation_core.model.timing import path_of
 from relocation_core.model.travel import Floats
-from relocation_core.solvers.arcs import Arcs
+from relocation_core.solvers.arcs import Arcs, is_road_graph
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.bounds.cuts import Cut
 from relocation_core.solvers.bounds.proving import bound_price
@@ -73,11 +73,11 @@ def close_gap(board: Board, seconds: float, *, with_walks: bool = True) -> None:
         _Flows(board, relax).solve(stop_at - board.elapsed(), may_stall=True)
 
     def walks() -> None:
-        if with_walks and suits_walks(board):
+        if with_walks and suits_walks(board, stop_at - board.elapsed()):
             bound_by_walks(board, (stop_at - board.elapsed()) * (1 if board.complete() else 0.7), relax())
 
     provers = [flows, walks]
-    if network.size > _FEW_STATIONS and relax() and network.essential is network.usable:
+    if network.size > _FEW_STATIONS and relax() and not is_road_graph(network):
         plan = board.complete()
         if plan is None or board.price_bound < (1 - _WIDE_GAP) * board.price(plan):
             provers.reverse()
@@ -91,15 +91,16 @@ class _Flows:
 
     def __init__(self, board: Board, relax: Callable[[], Relaxation | None]) -> None:
         self.board, network = board, board.network
-        self.cuts: Sequence[Cut] = ()
         self.round_at = 0.0
         chosen, self.ceiling = network.essential, math.inf
         most = max(_FEW_ARCS, _ARCS_PER_STATION * network.size)
-        if chosen.sum() > most and (relaxation := relax()):
+        relaxation = relax() if chosen.sum() > most or network.size > _FEW_STATIONS else None
+        self.cuts: Sequence[Cut] = relaxation.found_cuts() if relaxation else ()
+        self.drivers = relaxation.wanted[relaxation.crew_row] if relaxation else 0
+        if chosen.sum() > most and relaxation:
             costs = np.where(chosen, relaxation.reduced_costs(), np.inf)
             chosen = self._promising(costs, relaxation.bound, most)
             self.ceiling = relaxation.bound + float(costs.min(where=~chosen, initial=math.inf))
-            self.cuts = relaxation.found_cuts()
             self._lift_now_and_then(*relaxation.flow())
         all_return = all(team.start == team.end for team in network.teams)
         self.arcs = Arcs(network, chosen, two_way=network.is_symmetric and all_return)
@@ -128,6 +129,7 @@ class _Flows:
             return
         board.announce(f"Solving the flows of drivers and {scenario.vehicles}")
         model = FlowModel(arcs, self.cuts, seed=board.options.seed, with_clock=with_clock, diving=diving)
+        model.use_drivers(self.drivers)
         headway = Headway(board, seconds)
 
         def on_node(passes: Floats) -> None:
@@ -145,6 +147,7 @@ class _Flows:
                 lift(board, arcs, passes)
 
         def on_bound(bound: float) -> None:
+            headway.note(min(bound, self.ceiling))
             board.raise_price_bound(min(bound, self.ceiling))
 
         bound = optimize(model.scip, board, seconds, on_solution, on_bound)

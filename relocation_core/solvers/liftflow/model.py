@@ -10,7 +10,7 @@ from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Model, quicksum
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.timing import Routes, taken_along
 from relocation_core.model.travel import Floats
-from relocation_core.solvers.arcs import Arcs
+from relocation_core.solvers.arcs import Arcs, is_road_graph
 from relocation_core.solvers.bounds.cuts import Cut, Separator
 from relocation_core.solvers.bounds.quick import least_handled
 from relocation_core.solvers.network import Team
@@ -21,6 +21,11 @@ _DIVING: dict[str, float | str] = {
     "nodeselection/restartdfs/selectbestfreq": 10,
     "nodeselection/childsel": "u",
     "branching/pscost/priority": 1_000_000,
+}
+_BEST_FIRST: dict[str, float | str] = {
+    "nodeselection/bfs/stdpriority": 1_000_000,
+    "nodeselection/bfs/minplungedepth": 0,
+    "nodeselection/bfs/maxplungedepth": 0,
 }
 
 
@@ -49,12 +54,30 @@ class FlowModel:
             self._use_enough_drivers()
             if with_clock:
                 self._keep_the_clock()
-        for cut in cuts:
-            self.scip.addCons(self.entering(cut) >= cut.drivers, dynamic=True, removable=True)
+        self.borders: list[tuple[Cut, Any]] = []
+        all_return = all(team.start == team.end for team in self.network.teams)
+        if is_road_graph(self.network) and all_return and not diving:
+            self._branch_on_borders(cuts)
+        else:
+            for cut in cuts:
+                self.scip.addCons(self.entering(cut) >= cut.drivers, dynamic=True, removable=True)
         self._configure(diving)
 
     def entering(self, cut: Cut) -> Any:
         return quicksum(0.5 * self.passes[a] for a in self.arcs.crossing(cut.inside))
+
+    def _branch_on_borders(self, cuts: Sequence[Cut]) -> None:
+        """A road has another beside it that is as good, so the drivers who enter a set or a station go first."""
+        self.borders = [(cut, self.scip.addVar(vtype="I", lb=cut.drivers)) for cut in cuts]
+        for cut, entries in self.borders:
+            self.scip.addCons(self.entering(cut) == entries)
+        counted = [(self._touching(station), calls) for station, calls in enumerate(self.calls)]
+        for crossing, entries in counted + [(self.arcs.crossing(cut.inside), entries) for cut, entries in self.borders]:
+            if self.arcs.prices[crossing].all():  # a free arc would take up every branch
+                self.scip.chgVarBranchPriority(entries, 10)
+
+    def use_drivers(self, least: float) -> None:
+        self.scip.addCons(quicksum(self.drivers.values()) >= least)
 
     def values(self, solution: Any) -> Floats:
         return np.array([self.scip.getSolVal(solution, x) for x in self.passes])
@@ -121,7 +144,7 @@ class FlowModel:
         scip = self.scip
         scip.setSeparating(SCIP_PARAMSETTING.OFF)
         scip.setHeuristics(SCIP_PARAMSETTING.OFF)  # they know nothing of the cuts, and their flows break them
-        scip.setParams(_DIVING if diving else {"nodeselection/bfs/stdpriority": 1_000_000})
+        scip.setParams(_DIVING if diving else _BEST_FIRST)
         for drivers in self.drivers.values():
             scip.chgVarBranchPriority(drivers, 100)
         scip.setParams(
@@ -171,6 +194,8 @@ class FlowModel:
         for variables, values in ((self.passes, passes), (self.calls, calls), (self.clock, clock)):
             for variable, value in zip(variables, values, strict=False):
                 self.scip.setSolVal(solution, variable, value)
+        for cut, entries in self.borders:
+            self.scip.setSolVal(solution, entries, passes[arcs.crossing(cut.inside)].sum() / 2)
         self.scip.addSol(solution)
 
 
@@ -202,7 +227,7 @@ class _CutHandler(Conshdlr):
 
     def conssepalp(self, *_: Any) -> dict[str, Any]:
         passes = np.array([x.getLPSol() for x in self.passes])
-        most, trials = (60, 500) if self.model.getDepth() == 0 else (15, 100)
+        most, trials = (60, 500) if self.model.getDepth() == 0 else (15, 20 + self.flows.network.size // 2)
         cuts = self.flows.separator.violated(*self.ends, passes, most=most, trials=trials)
         if not cuts or self.model.getDepth() > 0 or self.model.getNSepaRounds() > 20:
             self.flows.on_node(passes)

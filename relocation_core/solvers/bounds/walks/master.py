@@ -40,9 +40,10 @@ class Master:
         self.sets_at = self.calls_at + len(self.needy)
         is_out = [team.must_drive and places.of[team.start] != places.of[team.end] for team in teams]
         counts = np.array([len(team.numbers) for team in teams], dtype=float)
+        has_loads = places.loads > 1
         ones, calls = np.ones(len(self.needy)), places.calls[self.needy]
-        self.least: Floats = np.concatenate([counts * is_out, places.must_give, ones, calls + 1])
-        self.most: Floats = np.concatenate([counts, places.may_give, np.full(2 * len(self.needy), np.inf)])
+        self.least: Floats = np.concatenate([counts * is_out, places.must_give * has_loads, ones, calls + has_loads])
+        self.most: Floats = np.concatenate([counts, places.may_give * has_loads, np.full(2 * len(self.needy), np.inf)])
         self.sets: Flags = np.zeros((0, places.size), dtype=bool)
         self.stocks = np.zeros((0, 3), np.int64)
         self.teams, self.moves = np.empty(0, np.int64), np.empty(0, MOVE)  # of the walks
@@ -172,13 +173,13 @@ class Master:
         inside = self.sets[paying].astype(float)
         leaving = (inside.T * duals[self.sets_at + paying]) @ (1 - inside)
         arcs = (leaving + leaving.T + call)[places.tails, places.heads]
-        cars, loads = duals[self.cars_at : self.once_at], np.arange(places.network.convoy + 1)
+        cars, loads = duals[self.cars_at : self.once_at], np.arange(places.loads)
         timed = paying[self.stocks[paying, 0] >= 0]
         place, period, spared = self.stocks[timed].T[:, :, None]
         prices = (place == np.arange(places.size)).T * duals[self.sets_at + timed] / places.network.convoy
         credit = prices[:, None, :] * (np.arange(len(places.moments)) <= period).T  # places × periods × rows
         debit = credit @ np.maximum(loads - spared, 0.0)
-        return Worth(cars, once, call / places.calls.clip(min=1), arcs, credit.sum(axis=2), debit)
+        return Worth(cars, once, call / places.calls.clip(min=1) * (places.loads > 1), arcs, credit.sum(axis=2), debit)
 
     def bound(self, duals: Floats, floors: Floats) -> float:
         """Lagrange's, from any `signed` duals and the least that a walk of each team costs at them."""

@@ -5,6 +5,7 @@ from scipy.sparse import csgraph, csr_array
 
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.travel import Floats
+from relocation_core.solvers.arcs import is_road_graph
 from relocation_core.solvers.bounds.shifts import shift_of
 from relocation_core.solvers.network import Network
 
@@ -41,6 +42,8 @@ class Places:
         self.must_give, self.may_give, self.stock, needy = sums
         self.calls = np.maximum(needy > 0, -(-np.maximum(self.must_give, -self.may_give) // network.convoy))
         self.calls[self.of[network.bases]] = 0
+        # On a road graph passing through is a call like any other, and loads tell little that the cuts do not.
+        self.loads = 1 if is_road_graph(network) and not network.handling else network.convoy + 1
         first = min(team.begins for team in network.teams)
         shares = (np.arange(_PERIODS) - 1 / np.pi) / _PERIODS  # odd times, at which hardly anything happens
         self.moments = first + shares * (network.horizon - first)

@@ -64,7 +64,7 @@ class Pricer:
         self.arcs = np.zeros(len(minutes), ARC)
         self.arcs["head"], self.arcs["minutes"] = places.heads[self.order], minutes[self.order]
         self.arcs["steps"] = self.arcs["minutes"] / step
-        debit = np.zeros((places.size, len(places.moments), network.convoy + 1))
+        debit = np.zeros((places.size, len(places.moments), places.loads))
         self.ground = Ground(
             self._sites(),
             self.arcs.copy(),
@@ -78,7 +78,7 @@ class Pricer:
             step,
             math.ceil(step / shortest) - 1,
         )
-        steps, states = int(longest / step) + 2, (2, places.size, network.convoy + 1)
+        steps, states = int(longest / step) + 2, (2, places.size, places.loads)
         self.scratch = Scratch(
             np.empty((steps, *states)),
             np.empty((steps, *states), np.int32),
@@ -96,6 +96,8 @@ class Pricer:
         places, sites = self.places, np.zeros(self.places.size, SITE)
         by_others = (places.calls - 1) * places.network.convoy
         sites["low"], sites["high"] = places.must_give - by_others, places.may_give + by_others
+        if places.loads == 1:
+            sites["low"], sites["high"] = 1, 0
         sites["is_enough"] = places.calls == 1
         return sites
 
@@ -116,7 +118,11 @@ class Pricer:
 
     def _shift(self, index: int, worth: Worth) -> Shift:
         places, ground, team = self.places, self.ground, self.places.network.teams[index]
-        start, end, loads = int(places.of[team.start]), int(places.of[team.end]), np.arange(team.convoy + 1)
+        start, end, loads = (
+            int(places.of[team.start]),
+            int(places.of[team.end]),
+            np.arange(team.convoy + 1)[: places.loads],
+        )
         ground.sites["most_left"] = ((shift_of(team) + 3 * INSTANT - places.quickest[start]) / ground.step).clip(min=0)
         ground.sites["to_end"] = places.quickest[:, end] - INSTANT
         opening = np.abs(loads - team.load) * ground.handling_cost - loads * worth.cars[start]

@@ -16,15 +16,17 @@ from relocation_core.solvers.bounds.walks.tree import Tree
 from relocation_core.solvers.network import BY_LENGTH, Network
 
 _LAST_PROOF = 0.3  # seconds that are kept for it
-_MOST_STATIONS, _MOST_CONVOY, _MOST_CALLS = 65, 30, 15
+_MOST_STATIONS, _MOST_CONVOY = 120, 40
+_SIZE_IN_A_SECOND = 1400  # stations × loads × a tour's calls. The time that the root takes grows with its square.
 
 
-def suits_walks(board: Board) -> bool:
-    """Whether tours are few enough calls long, in a night small enough, for walks to get somewhere."""
+def suits_walks(board: Board, seconds: float) -> bool:
+    """Whether the night is so small, and its tours so short, that walks get somewhere in so long."""
     network, plan = board.network, board.complete()
+    calls = network.visits.sum() / max(1, plan.drivers_used if plan else network.drivers)
+    is_quick = network.size * (network.convoy + 1) * calls <= _SIZE_IN_A_SECOND * math.sqrt(max(0.0, seconds))
     is_small = network.size <= _MOST_STATIONS and network.convoy <= _MOST_CONVOY
-    are_short = network.visits.sum() <= _MOST_CALLS * (plan.drivers_used if plan else network.drivers)
-    return bool(is_small and are_short and math.isfinite(network.horizon))
+    return bool(is_small and is_quick and math.isfinite(network.horizon))
 
 
 def bound_by_walks(board: Board, seconds: float, relaxation: Relaxation | None = None) -> None:
@@ -52,6 +54,7 @@ def bound_by_walks(board: Board, seconds: float, relaxation: Relaxation | None =
         return (_nearly(network, board.price(best)) if best else dearest) / places.scale
 
     def on_bound(bound: float) -> None:
+        headway.note(bound * places.scale)
         if bound * places.scale < dearest or plan:
             board.raise_price_bound(min(bound * places.scale * (1 - 1e-9), ceiling))
         else:

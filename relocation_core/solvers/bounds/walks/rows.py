@@ -19,7 +19,9 @@ class Rows:
         self.master, self.places, network = master, master.places, master.places.network
         self.separator, self.idle = Separator(network), np.empty(0, np.int64)
         starts, periods = self.places.of[[team.start for team in network.teams]], range(len(self.places.moments) - 1)
-        spared = {(start, cars) for start in starts for cars in (0, self.places.stock[start]) if cars < network.convoy}
+        spared = {
+            (start, cars) for start in starts for cars in (0, self.places.stock[start]) if cars < self.places.loads - 1
+        }
         self._add_stocks({(start, period, cars) for start, cars in spared for period in periods})
         self.fixed = len(self.idle)
 
