@@ -65,3 +65,13 @@ def test_which_nights_are_garage_nights():
     assert not is_garage_night(Network(load_sample("clermont-ferrand")))
     assert not is_garage_night(Network(night, Rates(per_driver=30, per_km=1)))
     assert not is_garage_night(Network(night.replace(crew=[CrewMember(convoy_capacity=2)])))
+
+
+def test_handling_is_added_to_the_cost_of_the_trips():
+    scenario = random_night(1, handling_time=2, stop_time=3, rates=Rates(per_hour=60, per_km=0.5))
+    board = Board(scenario, SolveOptions(objective="cost"))
+    planner = planner_for(board.network)
+    planner.anneal(300, heat=0.2)
+    assert is_garage_night(board.network)
+    assert board.offer_routes(planner.best_routes(), "search")
+    assert board.complete().total_cost == pytest.approx(planner.tally["best_cost"] + 4 * scenario.cars_to_move)
