@@ -18,6 +18,7 @@ _PAYS = 0.002  # of the master's value, for a round of cuts
 _CUTS_EVERY = 12  # rounds, at the root
 _WALKS_PER_ROW = 3.0
 _MOST_PENALTY = 1e5
+_CUTS_UNTIL, _EFFORTS_UNTIL = 0.4, (0.5, 0.8, math.inf)  # of the time. Only an exact search proves the root's bound.
 
 
 class Guess(NamedTuple):
@@ -31,23 +32,24 @@ class Guess(NamedTuple):
 class Generation:
     """Values are in units of `places.scale`. Bounds hold for every plan within the master's present limits."""
 
-    def __init__(self, places: Places, is_over: Callable[[], bool]) -> None:
+    def __init__(self, places: Places, is_over: Callable[[], bool], time_used: Callable[[], float]) -> None:
+        self.time_used = time_used  # as a share
         self.is_over, self.master, self.pricer = is_over, Master(places), Pricer(places)
         self.rows, self.rounds = Rows(self.master), 0
         self.guess = Guess(self.master.names, self.master.duals, 0.0)
 
     def solve(self, goal: Callable[[], float], on_bound: Callable[[float], None], *, is_root: bool) -> None:
         """Until the bound is at the `goal`, or near the master's value. Cheap searches go first, and take the cuts."""
-        self._generate(goal(), Effort.QUICK, with_cuts=is_root)
+        self._generate(goal(), Effort.QUICK, is_root=is_root)
         before = -math.inf
         while (
             self.master.value - before > _PAYS * self.master.value and self.guess.value < goal() and not self.is_over()
         ):
             before = self.master.value
-            if self.tighten():
-                self._generate(goal(), Effort.QUICK, with_cuts=is_root)
+            if not (is_root and self.time_used() > _CUTS_UNTIL) and self.tighten():
+                self._generate(goal(), Effort.QUICK, is_root=is_root)
         for effort in (Effort.WIDE, Effort.EXACT):
-            self._generate(goal(), effort, with_cuts=is_root and effort == Effort.WIDE)
+            self._generate(goal(), effort, is_root=is_root)
             on_bound(bound := self._prove())
             if bound >= goal() or self.is_over() or bound >= self.master.value - 2 * self._margin(goal()):
                 return
@@ -63,12 +65,13 @@ class Generation:
         value = self.master.value
         return max(1e-5 * value, _TOLERANCE * min(goal - value, 0.05 * value))
 
-    def _generate(self, goal: float, effort: Effort, *, with_cuts: bool) -> None:
+    def _generate(self, goal: float, effort: Effort, *, is_root: bool) -> None:
         """The master's duals jump about, so walks are sought at a moving average of them."""
         master, misses, cuts_at = self.master, 0, self.rounds + _CUTS_EVERY
         master.solve(primal=False)
         names, centre, best = master.names, master.recalled(*self.guess[:2]), -math.inf
-        while not self.is_over():
+        while not self.is_over() and not (is_root and self.time_used() > _EFFORTS_UNTIL[effort]):
+            with_cuts = is_root and effort != Effort.EXACT and self.time_used() < _CUTS_UNTIL
             weight = _SMOOTHING * (1, 0.5, 0)[misses]
             names, centre = master.names, weight * master.recalled(names, centre) + (1 - weight) * master.duals
             added, _, seen = self._price(centre, effort)

@@ -45,7 +45,11 @@ def bound_by_walks(board: Board, seconds: float, relaxation: Relaxation | None =
     board.announce("Bounding whole tours")
     dearest, stop_at = _dearest(places), stop_at - min(_LAST_PROOF, 0.1 * seconds)
     headway = Headway(board, seconds)
-    generation = Generation(places, lambda: board.is_over() or board.elapsed() > stop_at or headway.has_stalled())
+    generation = Generation(
+        places,
+        lambda: board.is_over() or board.elapsed() > stop_at or headway.has_stalled(),
+        lambda: 1 - (stop_at - board.elapsed()) / max(seconds, 1e-9),
+    )
     if cuts := relaxation.found_cuts():
         generation.rows.add_cuts(np.array([cut.inside for cut in cuts])[:, places.stations])
 
