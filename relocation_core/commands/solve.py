@@ -100,14 +100,14 @@ def _numbers(text: str) -> tuple[int, ...]:
 
 def finish_compiling(*, quiet: bool = False) -> None:
     """The compiler ends with this process. If the solve was done first, the next would have to begin again."""
-    from relocation_core.solvers.runtime.warmup import await_compiler, is_compiling
+    from relocation_core.solvers.runtime.warmup import await_those_started, is_compiling
 
     if is_compiling():
         sys.stdout.flush()
         if not quiet:
             print("Preparing the solver for the next run, once only. Ctrl-C skips this.", file=sys.stderr)
         with ctrl_c_as_stop() as should_stop:
-            await_compiler(should_stop)
+            await_those_started(should_stop)
 
 
 @contextmanager

@@ -10,11 +10,11 @@ import psutil
 
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.options import ProofOptions
-from relocation_core.solvers.parked import for_search
 from relocation_core.solvers.reopt.method import reopt
 from relocation_core.solvers.runtime import warmup
 from relocation_core.solvers.runtime.isolation import run_isolated
 from relocation_core.solvers.runtime.waiting import wait_for_kernels
+from relocation_core.solvers.searched import for_search
 from relocation_core.solvers.ten.size import grids, is_best_whole, refusal
 
 _TINY = 15  # stations. SCIP runs in a thread up to here, since a process takes longer to start than to solve.

@@ -18,8 +18,9 @@ from pathlib import Path
 
 from platformdirs import user_cache_dir
 
-# The folders that have kernels. The search takes as long to compile as all the others, which take turns beside it.
+# The folders that have kernels. The search takes longest to compile, and the others take turns beside it.
 GROUPS = ("search", "bounds", "garage")
+ALL_GROUPS = (*GROUPS, "walks")  # no solve waits for the last, and it is compiled once the others are
 _PACKAGE = Path(__file__).parents[2]
 _KEPT_FOR = 30 * 24 * 3600  # seconds
 
@@ -68,7 +69,7 @@ def marks(group: str) -> list[Path]:
 
 
 def _group_of(source: Path) -> str:
-    return next((folder for folder in reversed(source.relative_to(_PACKAGE).parts) if folder in GROUPS), "")
+    return next((folder for folder in reversed(source.relative_to(_PACKAGE).parts) if folder in ALL_GROUPS), "")
 
 
 def is_compiled(groups: Iterable[str] = GROUPS) -> bool:

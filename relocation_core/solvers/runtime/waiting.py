@@ -13,12 +13,14 @@ from relocation_core.solvers.runtime.kernel_cache import GROUPS
 
 _LOADING_SECONDS = 1.0  # a process loads the compiled code once, and this much of that is not counted
 _KEPT_SHARE, _KEPT_SECONDS = 0.25, 2.5  # of the time limit are left after a wait that was put to use, at least
+_FAIR_SECONDS = 8.0
 
 
 def wait_for_kernels(board: Board, groups: Sequence[str] = GROUPS, meanwhile: SolvePart | None = None) -> None:
     """Have the kernels compiled and load them, with the clock stopped.
 
     `meanwhile` needs only the bounds' kernels, and plans until the others are ready. That wait is counted, in part.
+    If it has had all of a fair time limit by then, the solve ends with its plan.
     """
     warmup.start_compiling()
     if not warmup.is_compiled(groups):
@@ -26,7 +28,12 @@ def wait_for_kernels(board: Board, groups: Sequence[str] = GROUPS, meanwhile: So
         with board.clock_stopped(at_most=warmup.LONGEST_COMPILE):
             if meanwhile:
                 _wait(board, ["bounds"])
-                _plan(board, meanwhile, until=lambda: not warmup.is_compiling(groups))
+                due = time.monotonic() + board.remaining()
+                _plan(board, meanwhile, until=lambda: not warmup.is_compiling(groups) or time.monotonic() > due)
+                is_fair = board.remaining() >= _FAIR_SECONDS and not board.is_over()
+                if is_fair and board.complete() and warmup.is_compiling(groups):
+                    board.note("The search was still being prepared, on first use only. Solving again may do better.")
+                    board.halt()
             _wait(board, groups)
         if meanwhile and board.complete():
             spare = board.remaining() - max(_KEPT_SHARE * board.options.time_limit, _KEPT_SECONDS)

@@ -10,7 +10,7 @@ from typing import Any
 from filelock import FileLock
 
 from relocation_core.processes.worker import Worker, WorkerLost
-from relocation_core.solvers.runtime.kernel_cache import GROUPS, is_compiled, marks, prune
+from relocation_core.solvers.runtime.kernel_cache import ALL_GROUPS, GROUPS, is_compiled, marks, prune
 
 LONGEST_COMPILE = 900.0  # seconds
 _PATIENCE = 10.0  # seconds without a sign of work
@@ -50,13 +50,13 @@ _loaded: set[str] = set()
 def start_compiling() -> None:
     """Compile each group in the background, unless that is done or under way."""
     with _lock:
-        for number, group in enumerate(GROUPS):
+        for number, group in enumerate(ALL_GROUPS if is_compiled() else GROUPS):
             if (group not in _compilers or _compilers[group].stalled) and not is_compiled([group]):
-                _compilers[group] = _Compiler(group, after=_compilers.get(GROUPS[number - 1]) if number > 1 else None)
+                _compilers[group] = _Compiler(group, after=_compilers.get(GROUPS[1]) if number == 2 else None)
                 _compilers[group].start()
 
 
-def is_compiling(groups: Sequence[str] = GROUPS) -> bool:
+def is_compiling(groups: Sequence[str] = ALL_GROUPS) -> bool:
     return any(group in _compilers and _compilers[group].is_alive() and not is_compiled([group]) for group in groups)
 
 
@@ -66,7 +66,12 @@ def has_stalled(groups: Sequence[str] = GROUPS) -> bool:
 
 
 def await_compiler(should_stop: Callable[[], bool] = lambda: False) -> None:
-    start_compiling()
+    for _ in range(2):  # the last group starts only after the others
+        start_compiling()
+        await_those_started(should_stop)
+
+
+def await_those_started(should_stop: Callable[[], bool]) -> None:
     while is_compiling() and not should_stop():
         time.sleep(0.1)
 
@@ -102,11 +107,13 @@ def _use_on_a_tiny_night(group: str) -> None:
         from relocation_core.solvers.search.searcher import Searcher
 
         TripPlanner(network, Searcher(network, seed=0).search, seed=0)
-    else:
+    elif group == "bounds":
         from relocation_core.solvers.bounds.relaxation import Relaxation
-        from relocation_core.solvers.bounds.walks.pricer import price_once
 
         Relaxation(network, network.rates).improve(lambda: False, lambda _: None)
+    else:
+        from relocation_core.solvers.bounds.walks.pricer import price_once
+
         price_once(Network(scenario.replace(horizon=2)))
 
 
@@ -134,4 +141,4 @@ def _compile(group: str, **_: Any) -> None:
 
 if __name__ == "__main__":
     await_compiler()
-    load_kernels()
+    load_kernels(ALL_GROUPS)

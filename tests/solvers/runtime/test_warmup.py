@@ -7,8 +7,9 @@ import pytest
 
 from relocation_core import SolveOptions, load_plan, save_scenario, solve
 from relocation_core.cli import main
+from relocation_core.formats.samples import load_sample
 from relocation_core.processes.worker import Worker
-from relocation_core.solvers.runtime import kernel_cache, warmup
+from relocation_core.solvers.runtime import kernel_cache, waiting, warmup
 from relocation_core.solvers.runtime.kernel_cache import GROUPS
 from relocation_core.sweeps import sweeping
 from tests.chores import is_gone
@@ -91,7 +92,7 @@ def test_a_sweep_does_not_wait_for_a_frozen_process(frozen, monkeypatch):
 
 def test_every_entry_point_is_in_a_group():
     sources = [path for path in kernel_cache._PACKAGE.glob("**/*.py") if b"\n@entry_point" in path.read_bytes()]
-    assert len(sources) == sum(len(kernel_cache.marks(group)) for group in GROUPS)
+    assert len(sources) == sum(len(kernel_cache.marks(group)) for group in kernel_cache.ALL_GROUPS)
 
 
 def test_only_compiled_code_that_has_long_lain_unused_is_pruned(tmp_path):
@@ -122,3 +123,13 @@ def test_a_night_is_solved_while_the_search_compiles_and_the_command_sees_that_t
     save_scenario(line(convoy_capacity=1, horizon=None, stop_time=0.123), tmp_path / "night.json")
     assert main(["solve", str(tmp_path / "night.json"), "--workers", "2", "--out", str(out)]) == 0
     assert (load_plan(out).status, done) == ("optimal", [True])
+
+
+def test_a_first_solve_that_has_had_its_time_ends_with_the_plan_made_meanwhile(monkeypatch):
+    monkeypatch.setattr(warmup, "start_compiling", lambda: None)
+    monkeypatch.setattr(warmup, "is_compiled", lambda groups=GROUPS: "search" not in groups)
+    monkeypatch.setattr(warmup, "is_compiling", lambda groups=GROUPS: "search" in groups)
+    monkeypatch.setattr(waiting, "_plan", lambda *_, **__: None)  # ReOpt's plan stands in for LiftFlow's
+    plan = solve(load_sample("clermont-ferrand"), SolveOptions(time_limit=60, workers=2))
+    assert plan.is_complete
+    assert plan.notes == ("The search was still being prepared, on first use only. Solving again may do better.",)

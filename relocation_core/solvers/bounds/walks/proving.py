@@ -14,6 +14,7 @@ from relocation_core.solvers.bounds.walks.generation import Generation
 from relocation_core.solvers.bounds.walks.places import Places
 from relocation_core.solvers.bounds.walks.tree import Tree
 from relocation_core.solvers.network import BY_LENGTH, Network
+from relocation_core.solvers.runtime.kernel_cache import is_compiled
 
 _LAST_PROOF = 0.3  # seconds that are kept for it
 _MOST_STATIONS, _MOST_CONVOY = 120, 40
@@ -21,12 +22,15 @@ _SIZE_IN_A_SECOND = 1400  # stations × loads × a tour's calls. The time that t
 
 
 def suits_walks(board: Board, seconds: float) -> bool:
-    """Whether the night is so small, and its tours so short, that walks get somewhere in so long."""
+    """Whether the night is so small, and its tours so short, that walks get somewhere in so long.
+
+    On first use they may not be compiled yet.
+    """
     network, plan = board.network, board.complete()
     calls = network.visits.sum() / max(1, plan.drivers_used if plan else network.drivers)
     is_quick = network.size * (network.convoy + 1) * calls <= _SIZE_IN_A_SECOND * math.sqrt(max(0.0, seconds))
     is_small = network.size <= _MOST_STATIONS and network.convoy <= _MOST_CONVOY
-    return bool(is_small and is_quick and math.isfinite(network.horizon))
+    return bool(is_small and is_quick and math.isfinite(network.horizon) and is_compiled(["walks"]))
 
 
 def bound_by_walks(board: Board, seconds: float, relaxation: Relaxation | None = None) -> None:
