@@ -27,7 +27,6 @@ _ARCS_PER_STATION = 12  # counting both directions
 _FEW_ARCS, _FEW_STATIONS = 1000, 15
 _WIDE_GAP = 0.035
 _LEAST_SHARE = 0.05  # of the time, for a prover to begin
-_LARGE_LP_SECONDS, _LARGE_LP_SHARE = 8.0, 0.4  # later cuts gain less than the search does with that core
 
 
 def liftflow(board: Board, seconds: float, *, branching: float, core: int = 0) -> None:
@@ -59,14 +58,11 @@ def _round_and_lift(board: Board, arcs: Arcs, passes: Floats, seconds: float) ->
 
 
 def close_gap(board: Board, seconds: float, *, with_walks: bool = True) -> None:
-    """Raise the bound on the price as far as the scenario's size allows, and lift the flows met on the way.
+    """Raise the bound on the price by branching, and lift the flows met on the way.
 
     The flows' tree closes narrow gaps sooner, and any on a road graph. Wide ones come of short shifts, and need walks.
     """
     stop_at, network = board.elapsed() + seconds, board.network
-    if network.size > MAX_SCIP_STATIONS:
-        bound_price(board, seconds, enough=max(_LARGE_LP_SECONDS, _LARGE_LP_SHARE * seconds))
-        return
     relax = cache(partial(bound_price, board, 0.6 * seconds))
 
     def flows() -> None:

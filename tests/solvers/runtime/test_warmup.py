@@ -9,6 +9,7 @@ from relocation_core import SolveOptions, load_plan, save_scenario, solve
 from relocation_core.cli import main
 from relocation_core.formats.samples import load_sample
 from relocation_core.processes.worker import Worker
+from relocation_core.solvers.reopt.method import reopt
 from relocation_core.solvers.runtime import kernel_cache, waiting, warmup
 from relocation_core.solvers.runtime.kernel_cache import GROUPS
 from relocation_core.sweeps import sweeping
@@ -128,8 +129,9 @@ def test_a_night_is_solved_while_the_search_compiles_and_the_command_sees_that_t
 def test_a_first_solve_that_has_had_its_time_ends_with_the_plan_made_meanwhile(monkeypatch):
     monkeypatch.setattr(warmup, "start_compiling", lambda: None)
     monkeypatch.setattr(warmup, "is_compiled", lambda groups=GROUPS: "search" not in groups)
-    monkeypatch.setattr(warmup, "is_compiling", lambda groups=GROUPS: "search" in groups)
-    monkeypatch.setattr(waiting, "_plan", lambda *_, **__: None)  # ReOpt's plan stands in for LiftFlow's
+    give_up = time.monotonic() + 20
+    monkeypatch.setattr(warmup, "is_compiling", lambda groups=GROUPS: "search" in groups and time.monotonic() < give_up)
+    monkeypatch.setattr(waiting, "_plan", lambda board, *_, **__: reopt(board, share=0))  # in place of LiftFlow
     plan = solve(load_sample("clermont-ferrand"), SolveOptions(time_limit=60, workers=2))
     assert plan.is_complete
     assert plan.notes == ("The search was still being prepared, on first use only. Solving again may do better.",)
