@@ -1,18 +1,19 @@
-"""Start: the current scenario on the map, one click from a plan."""
+"""Start: the night on the map, one click from a plan."""
 
 import streamlit as st
 
-from pages.widgets.common import jobs, layout, state
+from pages.widgets.common import layout, state
 from pages.widgets.common.maps import show_stations
 from pages.widgets.common.text import crew_sentence, plain, task_sentence
-from pages.widgets.solve import solving
+from pages.widgets.start.tonight import show_tonight
 from pages.widgets.stations import station_files
 from relocation_core.editing.stations import check_editable
 from relocation_core.formats.samples import load_sample
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import counted, headline
+from relocation_core.nights.night import night_from_scenario
 from relocation_core.roads.geometry import describe_travel
-from relocation_core.solvers.options import SolveOptions
+from relocation_core.storage.lists import entries
 
 SAMPLES = {
     "village": "Village",
@@ -23,13 +24,19 @@ SAMPLES = {
 
 
 def open_sample(name: str) -> None:
-    state.workspace().open_once(load_sample(name).as_draft())
+    """Back to the sample if it is saved unchanged, rather than save a copy."""
+    workspace, sample = state.workspace(), night_from_scenario(load_sample(name))
+    nights = (workspace.latest_night(e.id)[0] for e in entries(workspace, "systems") if e.name == sample.draft.name)
+    saved = next((key for key in nights if workspace.store.nights.load(key).draft == sample.draft), None)
+    state.open_night(saved or workspace.add_system(sample))
 
 
 def show_next_step(draft: Draft) -> None:
-    scenario, run = state.scenario(), state.current_run()
+    scenario, run = state.scenario(), state.desk().run
     st.markdown(f"**{plain(draft.name or 'Unnamed scenario')}**")
-    if scenario is None:
+    if state.desk().feed.address:
+        show_tonight()
+    elif scenario is None:
         st.markdown("The stations are not ready to be solved yet.")
         layout.button_to("Stations", "Edit the stations", type="primary", width="stretch")
     elif run and run.scenario.fingerprint == scenario.fingerprint:
@@ -38,9 +45,7 @@ def show_next_step(draft: Draft) -> None:
     else:
         st.markdown(plain(crew_sentence(draft)))
         if st.button("Plan this night", type="primary", icon=":material/play_arrow:", width="stretch"):
-            jobs.start_solve(
-                scenario, SolveOptions(time_limit=solving.usual_time_limit(draft), objective=draft.usual_objective)
-            )
+            state.desk().plan(objective=draft.usual_objective)
             layout.go_to("Plan")
 
 

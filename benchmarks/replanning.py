@@ -25,7 +25,7 @@ from relocation_core import (
 )
 from relocation_core.model.clocks import minute_of_night
 from relocation_core.replanning.changes import sheet_changes
-from relocation_core.replanning.solving import TIME_LIMIT
+from relocation_core.replanning.orders import QUICKLY
 from relocation_core.solvers.runtime.warmup import load_kernels
 
 MOST_SECONDS, TOLERANCE, DELAY = 5, 0.03, 10
@@ -77,7 +77,7 @@ def main() -> int:
     parser.add_argument("scenario", type=Path)
     parser.add_argument("--at", default="00:00", metavar="HH:MM")
     parser.add_argument("--solve-seconds", type=float, default=60, help="for the night's first plan")
-    parser.add_argument("--time-limit", type=float, default=TIME_LIMIT, help="of each re-plan")
+    parser.add_argument("--time-limit", type=float, default=QUICKLY, help="of each re-plan")
     parser.add_argument("--reference-seconds", type=float, default=60)
     parser.add_argument("--out", type=Path, help="a folder for the scenarios and plans")
     args = parser.parse_args()

@@ -3,15 +3,16 @@
 import streamlit as st
 
 from pages.widgets.common import layout, state
+from pages.widgets.common.notices import show_counts_news
 from pages.widgets.common.text import plain, task_sentence
 from pages.widgets.stations import station_files
 from pages.widgets.stations.editing import show_balance, show_editable_map, show_station_panel
 from pages.widgets.stations.roads import show_roads
 from pages.widgets.stations.table import show_station_table
 from pages.widgets.stations.targets import show_targets
-from relocation_core.editing.own import tonight_note
 from relocation_core.editing.stations import check_editable, totals
 from relocation_core.model.scenario import Draft
+from relocation_core.nights.wording import tonight_note
 from relocation_core.roads.geometry import describe_travel
 
 STEPS = {"1 · Map and table": "Next: targets", "2 · Targets": "Next: distances", "3 · Distances": "Next: solve"}
@@ -47,15 +48,15 @@ def show_map_and_table(draft: Draft) -> None:
             )
     with st.container():
         station_files.show_upload_report()
-        if note := tonight_note(draft):
+        if note := tonight_note(state.night()):
             st.markdown(f":material/bedtime: {note}")
     show_station_table(draft)
 
 
 layout.page("Stations", heading=False)
 draft = state.draft()
-if st.session_state.get("stations_view_of") != state.scenario_id():
-    st.session_state.update(stations_view=next(iter(STEPS)), stations_view_of=state.scenario_id())
+if st.session_state.get("stations_view_of") != state.night_id():
+    st.session_state.update(stations_view=next(iter(STEPS)), stations_view_of=state.night_id())
 
 with layout.title_bar("Stations"):
     layout.undo_button()
@@ -69,6 +70,8 @@ with layout.title_bar("Stations"):
 if state.scenario() is None:
     check_editable(draft)
 layout.show_answer(task_sentence(draft))
+with st.container(key="counts_news"):
+    show_counts_news()
 
 stations, targets, roads = st.tabs(list(STEPS), key="stations_view", on_change="rerun")
 if stations.open:

@@ -6,8 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from pages.widgets.common import jobs, layout, state
-from pages.widgets.common.inputs import bound, setting
+from pages.widgets.common import layout, state
+from pages.widgets.common.inputs import bound, edit, setting
 from pages.widgets.common.text import crew_sentence, plain, task_sentence
 from pages.widgets.solve import solving
 from pages.widgets.solve.crew import show_crew
@@ -18,9 +18,10 @@ from relocation_core.model import limits
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.travel import StraightLine
-from relocation_core.model.wording import clock, names_of, nothing_to_move, shift_start_minutes
+from relocation_core.model.wording import clock, names_of, nothing_to_move
+from relocation_core.nights.edits import on_system, with_kept
+from relocation_core.replanning.orders import usual_time_limit
 from relocation_core.roads.geometry import describe_travel
-from relocation_core.solvers.options import SolveOptions
 
 AIMS = {"length": "Shortest distance", "makespan": "Finish earliest", "cost": "Lowest cost"}
 METHOD_NOTES = {
@@ -58,7 +59,7 @@ def ask_for_night(draft: Draft) -> None:
         **setting("horizon", None if draft.horizon is None else float(draft.horizon)),
     )
     first, second, third = st.columns(3)
-    start = time(*divmod(shift_start_minutes(draft), 60))
+    start = time(*divmod(draft.shift_start_minutes, 60))
     first.time_input("Shift start", **setting("shift_start", start, lambda new: f"{new:%H:%M}"))
     second.number_input(
         "Stop time, min",
@@ -68,14 +69,21 @@ def ask_for_night(draft: Draft) -> None:
         **setting("stop_time", float(draft.stop_time)),
     )
     if isinstance(travel := draft.travel, StraightLine):
-        speed = setting("travel", float(travel.speed_kmh), lambda new: dataclasses.replace(travel, speed_kmh=new))
+        speed = bound("solve_travel", float(travel.speed_kmh), lambda new: edit(on_system, _at_speed, new))
         third.number_input("Speed, km/h", 0.1, 1000.0, step=1.0, format="%g", **speed)
     else:
         third.text_input("Speed", "from the distances", disabled=True)
     back = "" if draft.horizon is None else f"Everyone is back by {clock(draft, draft.horizon)}. "
     crew = f"{crew_sentence(draft)} " if draft.crew else back
     handling = f"Handling a {draft.vehicle} takes {draft.handling_time:g} min. " if draft.handling_time else ""
-    st.caption(plain(crew + handling + describe_travel(draft)))
+    rest = "Drivers are out, so k, L, T and the crew hold for the rest of tonight only. " * state.night().is_under_way
+    st.caption(plain(rest + crew + handling + describe_travel(draft)))
+
+
+def _at_speed(draft: Draft, speed: float) -> Draft:
+    if not isinstance(travel := draft.travel, StraightLine):  # another tab has loaded roads
+        return draft
+    return draft.replace(travel=dataclasses.replace(travel, speed_kmh=speed))
 
 
 def ask_for_aim(draft: Draft) -> Objective:
@@ -84,14 +92,14 @@ def ask_for_aim(draft: Draft) -> Objective:
 
     def choose(aim: Objective) -> None:
         lacks_rates = aim == "cost" and not draft.rates
-        st.session_state["lacks_rates"] = lacks_rates and state.scenario_id()
+        st.session_state["lacks_rates"] = lacks_rates and state.night_id()
         if not lacks_rates:
             state.workspace().prefer(**{name: aim})
 
     aim: Objective = state.workspace().preferences().get(name, draft.usual_objective)
     if draft.rates:
         st.session_state["lacks_rates"] = False
-    elif st.session_state.get("lacks_rates") == state.scenario_id():
+    elif st.session_state.get("lacks_rates") == state.night_id():
         aim = "cost"
     st.segmented_control("Aim", list(AIMS), required=True, format_func=AIMS.__getitem__, **bound("aim", aim, choose))
     if aim == "cost" and not draft.rates:
@@ -99,7 +107,8 @@ def ask_for_aim(draft: Draft) -> Objective:
     return aim
 
 
-def ask_for_options(draft: Draft) -> SolveOptions:
+def ask_for_choices(draft: Draft) -> dict[str, Any]:
+    """For `Desk.plan`."""
     aim = ask_for_aim(draft)
     left, right = st.columns([2, 1])
     method = left.selectbox(
@@ -112,23 +121,23 @@ def ask_for_options(draft: Draft) -> SolveOptions:
         "Time limit, s",
         1,
         limits.MAX_TIME_LIMIT,
-        **preference("solve_seconds", solving.usual_time_limit(draft, method)),
+        **preference("solve_seconds", usual_time_limit(draft, method)),
     )
     st.caption(METHOD_NOTES[method].format(vehicle=draft.vehicle))
-    run, start, keep = state.current_run(), None, tuple[int, ...]()
-    if run and run.plan.tours and method == "auto":
+    night, is_warm = state.night(), False
+    if kept := night.kept:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            said = f"The tour{'s' if kept[1:] else ''} of {names_of(draft, kept)} will be kept."
+            st.markdown(f":material/lock: {plain(said)}", width="stretch")
+            st.button("Release", on_click=edit, args=[with_kept, ()], type="tertiary")
+    elif night.plan and night.plan.tours and method == "auto":
         why = "Keeps what still fits of it, so that solving again improves on it."
-        start = (
-            run.plan if st.checkbox("Start from the last plan", help=why, **preference("solve_warm", True)) else None
-        )
-    if start and start.kept:
-        label = f"Keep the tour{'s' if start.kept[1:] else ''} of {plain(names_of(draft, start.kept))}"
-        keep = start.kept if st.checkbox(label, value=True, help="As chosen on Plan.") else ()
-    return SolveOptions(method=method, time_limit=seconds, objective=aim, start=start, keep=keep)
+        is_warm = st.checkbox("Start from the last plan", help=why, **preference("solve_warm", True))
+    return {"method": method, "time_limit": seconds, "objective": aim, "afresh": not is_warm}
 
 
 def show_outcome(scenario: Scenario) -> None:
-    run, job = state.current_run(), jobs.last_solve()
+    run, job = state.desk().run, state.desk().last_solve
     solving.show_failure()
     if lacks_counts(scenario):
         layout.show_answer(nothing_to_move(scenario, has_ranges=False))
@@ -147,12 +156,12 @@ def show_outcome(scenario: Scenario) -> None:
         layout.go_to("Plan")
     if not run.plan.is_complete:
         show_diagnosis(scenario, run.plan)
-    if job and job.run_id == run.id:
+    if job and job.id == run.id:
         solving.show_convergence(job)
 
 
 layout.page("Solve")
-draft, scenario, job = state.draft(), state.scenario(), jobs.active_solve()
+draft, scenario, job = state.draft(), state.scenario(), state.desk().active_solve
 if scenario is None:
     layout.show_answer("The stations are not ready to be solved yet.")
     layout.show_problems(draft.problems())
@@ -164,11 +173,13 @@ with settings:
     with st.container(border=True):
         ask_for_night(draft)
     with st.container(border=True), layout.showing_problems():
-        options = ask_for_options(draft)
-        is_declined = options.method == "ten" and solving.show_ten_refusal(scenario)
-        blocked = bool(is_declined or job or lacks_counts(draft)) or (options.objective == "cost" and not draft.rates)
+        choices = ask_for_choices(draft)
+        is_declined = choices["method"] == "ten" and solving.show_ten_refusal(scenario)
+        blocked = bool(is_declined or job or lacks_counts(draft)) or (
+            choices["objective"] == "cost" and not draft.rates
+        )
         if st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch", disabled=blocked):
-            jobs.start_solve(scenario, options)
+            state.desk().plan(**choices)
             st.rerun()
 with outcome:
     if job:

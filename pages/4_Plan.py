@@ -2,12 +2,14 @@
 
 import streamlit as st
 
-from pages.widgets.common import jobs, layout, state
+from pages.widgets.common import layout, state
 from pages.widgets.common.forecast import show_forecast
+from pages.widgets.common.notices import show_counts_news
 from pages.widgets.common.text import bullets, plain
 from pages.widgets.plan import keeping, plan_views, tonight
 from pages.widgets.plan.changes import show_changes
 from pages.widgets.plan.effort import show_effort
+from pages.widgets.plan.looking import show_look
 from pages.widgets.plan.replanning import offer_replanning
 from pages.widgets.present.exports import show_downloads
 from pages.widgets.solve import solving
@@ -19,6 +21,7 @@ from relocation_core.figures.names import driver_labels
 from relocation_core.figures.palette import driver_colour
 from relocation_core.model.plan import OPTIMAL_GAP
 from relocation_core.model.wording import clock, counted, distance, money, most_movable, span, vehicles
+from relocation_core.replanning.orders import pending_cut
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.storage.store import Run
 
@@ -69,7 +72,7 @@ def ask_for_drivers(run: Run, seen: Review, tabs: list[str]) -> list[int]:
     key = f"plan_drivers_{run.id}_{len(drivers)}"
     if len(drivers) < 2:
         return []
-    names, kept = driver_labels(seen.scenario, drivers), keeping.kept_drivers(run)
+    names, kept = driver_labels(seen.scenario, drivers), () if state.looked_at() else state.night().kept
     if sum(len(words) + 5 for words in (*tabs, *names.values())) + 3 * len(kept) > ROOM_FOR_TABS_AND_PILLS:
         return st.multiselect(
             "Drivers",
@@ -104,7 +107,7 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
             drivers = ask_for_drivers(run, seen, names) if on_map.open or gantt.open else []
     if on_map.open:
         left, right = on_map.columns([5, 2])
-        editable = state.scenario()
+        editable = None if state.looked_at() else state.scenario()
         chosen = tonight.chosen_station(editable) if editable else None
         with left, st.container(key="main_map"):
             unserved = None if unrepaired else run.plan.unserved
@@ -120,13 +123,15 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
                 on_select=tonight.choose if editable else None,
             )
         with right:
-            tonight.show_refusal(run)
+            tonight.show_refusal()
             if editable and chosen:
                 tonight.show_station(run, editable, chosen, seen.replay)
             else:
                 show_figures(run, seen)
-            tonight.show_exceptions(run, editable)
-            plan_views.show_crew(seen.scenario, seen.replay, drivers=drivers, kept=keeping.kept_drivers(run))
+            tonight.show_exceptions(editable)
+            plan_views.show_crew(
+                seen.scenario, seen.replay, drivers=drivers, kept=state.night().kept if editable else ()
+            )
             if not drivers and len(seen.scenario.stations) > 60:
                 st.caption("Pick a driver or zoom in for stop order and loads.")
     if gantt.open:
@@ -164,17 +169,28 @@ def show_details(run: Run, seen: Review) -> None:
 
 
 layout.page("Plan", heading=False)
-run, job, scenario = state.current_run(), jobs.active_solve(), state.scenario()
+desk, night, look = state.desk(), state.night(), state.looked_at()
+run, scenario = look or desk.run, None if look else night.scenario
 bar = layout.title_bar("Plan")
-if job:
+if not look and (job := desk.active_solve):
     solving.show_progress(job)
+    st.stop()
+if not look and pending_cut(night):
+    solving.show_failure()
+    layout.show_answer(f"The re-plan from {clock(night.draft, night.draft.now)} was cut off before it had a plan.")
+    with st.container(horizontal=True):
+        if st.button("Finish the re-plan", type="primary", icon=":material/play_arrow:"):
+            desk.plan()
+            st.rerun()
+        if run:
+            st.button("Go back to the earlier plan", icon=":material/undo:", on_click=desk.go_back, args=[run])
     st.stop()
 if run is None:
     solving.show_failure()
     layout.show_answer("There is no plan for this scenario yet.")
     layout.link("Solve", "Solve it")
-    tonight.show_refusal(run)
-    tonight.show_exceptions(run, scenario)
+    tonight.show_refusal()
+    tonight.show_exceptions(scenario)
     st.stop()
 
 with bar:
@@ -185,14 +201,20 @@ with bar:
         help="LiftFlow's schedule before the horizon and capacities were mended."
         + ("" if run.plan.unrepaired else " This solve left none."),
     )
-    seen = plan_views.reviewed(run.scenario, run.plan, scenario or state.draft(), unrepaired=unrepaired)
-    if scenario and seen.tours:
-        tonight.show_finder(scenario)
-    keeping.show_keeping(run, scenario)
-    offer_replanning(run)
-    label, kind = ("Solve again", "primary") if seen.out_of_date else ("Change settings", "secondary")
-    layout.button_to("Solve", label, type=kind)
-
+    plan, draft = (run.plan, run.scenario) if look else (night.plan or run.plan, scenario or night.draft)
+    seen = plan_views.reviewed(run.scenario, plan, draft, unrepaired=unrepaired)
+    if not look:
+        if scenario and seen.tours:
+            tonight.show_finder(scenario)
+        keeping.show_keeping(night)
+        offer_replanning(run)
+        label, kind = ("Solve again", "primary") if seen.out_of_date else ("Change settings", "secondary")
+        layout.button_to("Solve", label, type=kind)
+with st.container(key="counts_news"):
+    if look:
+        show_look(look)
+    else:
+        show_counts_news()
 solving.show_headline(run)
 with st.container(key="standing"):
     if run.plan.tours and is_worth_itemising(run.scenario):
@@ -209,7 +231,7 @@ with st.container(key="standing"):
 if seen.tours:
     show_views(run, seen, unrepaired=unrepaired)
 else:
-    tonight.show_refusal(run)
-    tonight.show_exceptions(run, scenario)
+    tonight.show_refusal()
+    tonight.show_exceptions(scenario)
 st.caption(plain(describe_travel(seen.scenario)))
 show_details(run, seen)

@@ -7,13 +7,13 @@ from pages.widgets.common.text import plain
 from pages.widgets.what_if.form import ask_for_sweep
 from pages.widgets.what_if.results import show_results
 from relocation_core.sweeps.job import SweepJob
-from relocation_core.sweeps.saved import SavedSweep, load_sweep, shown_sweep
+from relocation_core.sweeps.saved import SavedSweep, latest_sweep, load_sweep
 
 
 @st.fragment(run_every=2.0)
 def follow(job: SweepJob) -> None:
     """Progress, Stop and the results so far. The whole screen is drawn again when the sweep ends."""
-    if not job.is_active or shown_sweep(job.workspace) != job.id:
+    if not job.is_active or not job.workspace.has("sweeps", job.id):
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
         left = f"Solving: at most {job.time_limit * (1 - job.progress):.0f} s to go. Results improve as it runs."
@@ -35,7 +35,7 @@ def show_caveats(saved: SavedSweep, job: SweepJob | None) -> None:
 
 layout.page("What if")
 workspace, scenario = state.workspace(), state.scenario()
-key = shown_sweep(workspace)
+key = st.query_params.get(state.SWEEP) or latest_sweep(workspace, state.night_id())
 saved = load_sweep(workspace, key) if key else None
 job = next((each for each in jobs.jobs_of(SweepJob) if each.id == key), None)
 
@@ -49,7 +49,7 @@ if scenario is None:
 else:
     with layout.showing_problems():
         if request := ask_for_sweep(scenario, saved.sweep.request if saved else None):
-            jobs.start_sweep(scenario, request)
+            state.look_at(sweep=state.desk().sweep(request).id)
             st.rerun()
 
 if saved is not None:

@@ -11,7 +11,8 @@ from pages.widgets.plan.plan_views import replayed, show_plan_map
 from pages.widgets.saved.lists import finished_runs, when
 from relocation_core.analysis.compare import Row, Side, changes, figures, verdict
 from relocation_core.model.wording import counted, headline
-from relocation_core.storage.store import Entry, Run
+from relocation_core.storage.lists import Entry
+from relocation_core.storage.store import Run
 
 MOST_IN_TABLE = 16
 
@@ -33,7 +34,7 @@ def show_rows(rows: Sequence[Row], headings: Sequence[str]) -> None:
 
 
 def show_pair(entries: Sequence[Entry]) -> None:
-    current = state.current_run()
+    current = state.desk().run
     own = next((number for number, entry in enumerate(entries) if current and entry.id == current.id), 0)
     left, right = st.columns(2, gap="medium")
     with left:
@@ -47,7 +48,7 @@ def show_pair(entries: Sequence[Entry]) -> None:
             show_plan_map(run, key=f"map_{letter}", height=380)
             st.markdown(f"**{letter}:** {plain(headline(run.scenario, run.plan))}")
             if st.button(f"Open {letter}", icon=":material/route:"):
-                state.workspace().open_run(run.id)
+                state.open_run(run.id)
                 layout.go_to("Plan")
     left, right = st.columns(2, gap="medium")
     with left:

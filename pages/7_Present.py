@@ -5,6 +5,7 @@ import streamlit as st
 from pages.widgets.common import layout, state
 from pages.widgets.common.forecast import show_forecast
 from pages.widgets.plan.changes import show_changes
+from pages.widgets.plan.looking import show_look
 from pages.widgets.present.delays import show_delays
 from pages.widgets.present.exports import show_downloads
 from pages.widgets.present.impact import show_impact
@@ -12,7 +13,8 @@ from pages.widgets.present.playback import show_playback
 from relocation_core.model.wording import headline
 
 layout.page("Present")
-run = state.current_run()
+look = state.looked_at()
+run = look or state.desk().run
 if run is None:
     layout.show_answer("There is no plan to present yet.")
     layout.link("Solve", "Solve the scenario first")
@@ -28,7 +30,9 @@ if not run.plan.tours:
 
 run = run.named_as(state.scenario())
 with st.container():  # whatever comes and goes in here, the player below is not reloaded
-    if run.scenario is not state.scenario():
+    if look:
+        show_look(look)
+    elif run.scenario is not state.scenario():
         st.warning("**Out of date.** The scenario has been edited since. This plan is shown as it was solved.")
     show_changes(run.scenario, run.plan)
     show_impact(run)

@@ -1,36 +1,42 @@
-"""The workspace's scenarios, runs and sweeps."""
+"""The workspace's nights, systems, runs and sweeps."""
 
 import streamlit as st
 
 from pages.widgets.common import layout, state
+from pages.widgets.saved.dialogs import ask_for_new_workspace
 from pages.widgets.saved.lists import finished_runs, show_entries
 from relocation_core.model.wording import counted
-from relocation_core.storage.store import Entry, Kind
+from relocation_core.storage.lists import Entry, entries
+from relocation_core.storage.store import Kind
 
 NEXT_STEPS = {"runs": ("Solve", "No runs yet. Solve a scenario"), "sweeps": ("What if", "No sweeps yet. Run one")}
 
-layout.page("Saved")
+layout.page("Saved", heading=False)
+with layout.title_bar("Saved"):
+    if st.button("New workspace", icon=":material/add:"):
+        ask_for_new_workspace()
 workspace = state.workspace()
-entries: dict[Kind, list[Entry]] = {
-    "scenarios": workspace.entries("scenarios"),
-    "runs": finished_runs(),
-    "sweeps": workspace.entries("sweeps"),
-}
-layout.show_answer(f"Saved here: {', '.join(counted(len(own), kind[:-1]) for kind, own in entries.items() if own)}.")
+saved: dict[Kind, list[Entry]] = {kind: entries(workspace, kind) for kind in ("nights", "systems")}
+saved |= {"runs": finished_runs(), "sweeps": entries(workspace, "sweeps")}
+words = {kind: kind[:-1] for kind in saved}
+if len(saved["nights"]) == len(saved["systems"]) and not any(night.date for night in saved["nights"]):
+    words["systems"] = "scenario"  # each is one night, so the planner need not hear of either
+    del saved["nights"]
+layout.show_answer(f"Saved here: {', '.join(counted(len(own), words[kind]) for kind, own in saved.items() if own)}.")
 st.caption(
     "Everything is saved as it changes. This page's address is the key to your workspace: bookmark it, "
     "and give it only to people who may see and change all of this."
 )
 kind = st.segmented_control(
     "Show",
-    list(entries),
-    default="scenarios",
+    list(saved),
+    default=next(iter(saved)),
     required=True,
-    format_func=str.capitalize,
-    key="saved_kind",
+    format_func=lambda each: f"{words[each].capitalize()}s",
+    key=f"saved_kind_{len(saved)}",
     label_visibility="collapsed",
 )
-if entries[kind]:
-    show_entries(kind, entries[kind])
+if saved[kind]:
+    show_entries(kind, saved[kind], with_plans=kind == next(iter(saved)))
 else:
     layout.link(*NEXT_STEPS[kind])

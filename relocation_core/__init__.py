@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from relocation_core.model.travel import Edges, Matrices, StraightLine
     from relocation_core.replanning.mishaps import Mishaps
     from relocation_core.replanning.solving import replan
+    from relocation_core.service.systems import add_system, list_nights, plan_night
     from relocation_core.solvers.options import Progress, SolveOptions
     from relocation_core.solvers.solving import solve
 
@@ -47,9 +48,12 @@ __all__ = [
     "Tour",
     "Violation",
     "Wait",
+    "add_system",
+    "list_nights",
     "load_plan",
     "load_sample",
     "load_scenario",
+    "plan_night",
     "replan",
     "replay",
     "save_plan",
@@ -63,6 +67,7 @@ _HOMES = (
     *(f"formats.{name}" for name in ("scenario_json", "plan_json", "samples")),
     *(f"solvers.{name}" for name in ("options", "solving")),
     "replanning.solving",
+    "service.systems",
 )
 
 

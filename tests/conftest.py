@@ -4,6 +4,8 @@ import tempfile
 import pytest
 
 from relocation_core.storage.store import Store
+from tests.desks import desk_of
+from tests.feeds import Feed
 from tests.scenarios import line
 
 # Inherited by every process that a test starts.
@@ -17,5 +19,17 @@ def store(tmp_path):
 
 
 @pytest.fixture
-def workspace(store):
-    return store.create(line(name="Line"))
+def desk(store):
+    return desk_of(line(name="Line"), store=store)
+
+
+@pytest.fixture
+def workspace(desk):
+    return desk.workspace
+
+
+@pytest.fixture
+def feed(monkeypatch):
+    monkeypatch.setenv("CONVOY_PLANNER_ALLOW_PRIVATE_URLS", "127.0.0.1")
+    with Feed(9, 2, 4) as serving:
+        yield serving

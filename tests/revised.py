@@ -3,7 +3,6 @@
 from relocation_core.model.driver import CrewMember
 from relocation_core.replanning.mishaps import Mishaps
 from relocation_core.replanning.remainder import rest_of_night
-from relocation_core.storage.remainders import open_remainder
 from tests.nights import timed
 from tests.scenarios import on_edges
 
@@ -23,12 +22,3 @@ def revised_errands(at=5):
     """Ola drops out and Kari is 10 minutes late. The old tours still do all the work."""
     remainder = rest_of_night(*three_errands(), at, Mishaps(lost=(1,), late={2: 10}))
     return remainder.scenario, remainder.start.replace(revision=remainder.revision)
-
-
-def replanned_workspace(store):
-    scenario, plan = three_errands()
-    workspace = store.create(scenario)
-    earlier = workspace.run(workspace.save_run(scenario, plan, current=True))
-    rest, revised = revised_errands()
-    workspace.save_run(open_remainder(workspace, rest, earlier), revised, current=True)
-    return workspace

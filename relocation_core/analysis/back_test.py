@@ -1,6 +1,5 @@
 """The rule "From trips", judged on the history's last days, which it is not allowed to learn from."""
 
-import dataclasses
 from datetime import date
 from operator import sub
 from typing import NamedTuple
@@ -39,8 +38,7 @@ def back_test(draft: Draft) -> BackTest | None:
     replayed = {s.id: last.usages(s.id) for s in draft.stations}
     if not (days := max((sum(usage.days for usage in own) for own in replayed.values()), default=0)):
         return None
-    tonight = [dataclasses.replace(s, own_capacity=None).with_own(s) for s in draft.stations]
-    earlier = draft.as_draft().replace(stations=tonight, demand=_before(demand, demand.held_out))
+    earlier = draft.as_draft().replace(demand=_before(demand, demand.held_out))
     try:
         learnt, even = (
             {s.id: s.target for s in rule(earlier).stations} for rule in (trip_targets, proportional_targets)

@@ -16,12 +16,12 @@ from relocation_core.formats.samples import sample_paths
 from relocation_core.formats.scenario_json import save_scenario
 from relocation_core.importing import pipeline
 from relocation_core.importing.counts import lacks_counts
-from relocation_core.importing.findings import Imported, Unclear
+from relocation_core.importing.findings import Imported, ImportReport, Unclear
 from relocation_core.importing.options import SETTINGS, ImportOptions, TargetRule
 from relocation_core.importing.reading.gbfs_fleet import VEHICLE_TYPE
 from relocation_core.importing.reading.matrix_checks import HALF, KM_PER_UNIT, LABELS, MINUTES_PER_UNIT, MISMATCH, ZEROS
 from relocation_core.importing.reading.service import OUT_OF_SERVICE
-from relocation_core.importing.reading.sources import Upload, uploads_from_path, uploads_from_url
+from relocation_core.importing.reading.sources import Upload, uploads_from_places
 from relocation_core.importing.reading.vocabulary import ROLES
 from relocation_core.importing.trips import clocks
 from relocation_core.importing.trips.columns import COLUMN_QUESTIONS
@@ -125,6 +125,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--horizon", type=float, metavar="T")
     group.add_argument("--stop-time", type=float, metavar="MINUTES")
 
+    add_reading_arguments(parser)
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading", 'A column is a name, a number from 1, "none", or a sum: "A + B".')
     for role, words in ROLES.items():
         group.add_argument(f"--{role}-column", metavar="COLUMN", help=words)
@@ -136,11 +140,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{key}", choices=answers, help=words)
 
 
+def answers_from_arguments(args: argparse.Namespace) -> dict[str, str]:
+    """Those to the flags of `add_reading_arguments`."""
+    columns = {role: name for role in ROLES if (name := getattr(args, f"{role}_column")) is not None}
+    return columns | _given(args, *_ANSWERS, *_FREE_ANSWERS, "sheet", "encoding")
+
+
+def _given(args: argparse.Namespace, *keys: str) -> dict[str, str]:
+    return {key: answer for key in keys if (answer := getattr(args, key))}
+
+
+def print_report(report: ImportReport, examples: int = 3) -> None:
+    if doubts := report.doubts(examples):
+        print("CHECK BEFORE YOU PLAN:", *(f"! {line}" for line in doubts), "Routine notes:", sep="\n")
+    for line in report.routine(examples):
+        print(f"- {line}")
+
+
 def run(args: argparse.Namespace) -> int:
     try:
         imported = _imported(args)
     except Unclear as unclear:
-        raise InputError(str(unclear), *_ways_to_answer(unclear)) from unclear
+        raise InputError(str(unclear), *ways_to_answer(unclear)) from unclear
     _show_progress(1, "")
     draft, report = imported.draft, imported.report
     if isinstance(draft.travel, StraightLine) and all(station.lat is None for station in draft.stations):
@@ -150,11 +171,8 @@ def run(args: argparse.Namespace) -> int:
         )
     save_scenario(draft.as_scenario(), args.out)
     print(pipeline.summary(imported))
-    examples = len(report.findings) if args.verbose else 3
-    if doubts := report.doubts(examples):
-        print("CHECK BEFORE YOU PLAN:", *(f"! {line}" for line in doubts), "Routine notes:", sep="\n")
-    for line in (*report.routine(examples), describe_travel(draft)):
-        print(f"- {line}")
+    print_report(report, len(report.findings) if args.verbose else 3)
+    print(f"- {describe_travel(draft)}")
     if draft.demand and lacks_counts(draft):
         print("The trips' rates are saved, but targets need vehicles: add counts, or give their number with --fleet N.")
     elif forecast := forecast_sentence(draft):
@@ -185,22 +203,8 @@ def _imported(args: argparse.Namespace) -> Imported:
 
 
 def _options(args: argparse.Namespace) -> ImportOptions:
-    columns = {role: name for role in ROLES if (name := getattr(args, f"{role}_column")) is not None}
     return ImportOptions(
-        answers=columns
-        | {
-            key: answer
-            for key in (
-                *_ANSWERS,
-                *_FREE_ANSWERS,
-                *_MATRIX_ANSWERS,
-                *_TRIP_ANSWERS,
-                clocks.TIME_ZONE,
-                "sheet",
-                "encoding",
-            )
-            if (answer := getattr(args, key))
-        },
+        answers=answers_from_arguments(args) | _given(args, *_MATRIX_ANSWERS, *_TRIP_ANSWERS, clocks.TIME_ZONE),
         districts=args.district,
         settings={key: value for key in SETTINGS if (value := getattr(args, key)) is not None},
         vehicles=args.vehicles,
@@ -242,7 +246,7 @@ def _trip_files(place: str) -> Sequence[Upload | TripFile]:
     return [sample_trips()] if place == SAMPLE and not os.path.lexists(place) else files_from_path(place)
 
 
-def _ways_to_answer(unclear: Unclear) -> list[str]:
+def ways_to_answer(unclear: Unclear) -> list[str]:
     key = unclear.question.key
     flag = f"--{key}-column" if key in ROLES else f"--{key}"
     return ["Run it again with one of:"] + [
@@ -251,8 +255,9 @@ def _ways_to_answer(unclear: Unclear) -> list[str]:
 
 
 def _uploads(places: Sequence[str]) -> list[Upload]:
-    places = [place if os.path.lexists(place) else str(sample_paths().get(place, place)) for place in places]
-    return [each for place in places for each in (uploads_from_url if "://" in place else uploads_from_path)(place)]
+    return uploads_from_places(
+        [place if os.path.lexists(place) else sample_paths().get(place, place) for place in places]
+    )
 
 
 def _pin(text: str) -> tuple[str, int | None]:

@@ -13,22 +13,24 @@ from relocation_core.commands.solve import (
     scenario_from_arguments,
 )
 from relocation_core.diagnosis.finding import find_fixes
-from relocation_core.formats.plan_json import load_plan, save_plan
-from relocation_core.formats.scenario_json import save_scenario
+from relocation_core.formats.documents import make_folder, write_together
+from relocation_core.formats.plan_json import json_from_plan, load_plan
+from relocation_core.formats.scenario_json import json_from_scenario
 from relocation_core.importing.findings import ImportReport, Unclear
-from relocation_core.importing.pipeline import fresh_counts
-from relocation_core.importing.reading.sources import uploads_from_path, uploads_from_url
+from relocation_core.importing.pipeline import count_readings, fresh_counts
+from relocation_core.importing.reading.sources import uploads_from_places
 from relocation_core.model.clocks import minute_of_night
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.values import shown
 from relocation_core.model.wording import clock
+from relocation_core.nights.night import night_from_scenario
 from relocation_core.replanning.changes import sheet_changes
 from relocation_core.replanning.mishaps import Mishaps, driver_number, joiner
-from relocation_core.replanning.remainder import rest_of_night
-from relocation_core.replanning.solving import TIME_LIMIT, solve_remainder
-from relocation_core.solvers.options import SolveOptions
+from relocation_core.replanning.orders import QUICKLY, order_for
+from relocation_core.replanning.remainder import with_mishaps
+from relocation_core.replanning.solving import carry_out
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("plan", metavar="PLAN", help="the plan that the drivers have followed")
     parser.add_argument("--at", required=True, metavar="HH:MM", help="the time from which to re-plan")
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder for scenario.json and plan.json")
-    parser.add_argument("--time-limit", type=float, default=TIME_LIMIT, metavar="S", help="in seconds")
+    parser.add_argument("--time-limit", type=float, default=QUICKLY, metavar="S", help="in seconds")
     group = parser.add_argument_group("what has happened", "Each may be repeated. DRIVER is a number or a name.")
     group.add_argument("--lose", action="append", default=[], metavar="DRIVER", help="this driver drops out")
     group.add_argument("--late", action="append", default=[], metavar="DRIVER=MIN", help="this driver is late")
@@ -48,23 +50,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     scenario, old = scenario_from_arguments(args), load_plan(args.plan)
-    options = SolveOptions(time_limit=args.time_limit)
     end = old.finish if scenario.horizon is None else scenario.horizon
     at = minute_of_night(scenario, args.at, "--at", end)
     joining = tuple(joiner(scenario, *_name_and_time(scenario, text, end)) for text in args.join)
     lost = tuple(driver_number(scenario, text) for text in args.lose)
     mishaps = Mishaps(lost, _delays(scenario, args.late), joining, _counts(scenario, args.counts))
-    remainder, folder = rest_of_night(scenario, old, at, mishaps), Path(args.out)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{args.out}: cannot be made ({error.strerror}). Name a folder to write to.") from error
-    rest = remainder.scenario
+    order = order_for(with_mishaps(night_from_scenario(scenario, old), at, mishaps), time_limit=args.time_limit)
+    make_folder(folder := Path(args.out))
+    rest = order.scenario
     with ctrl_c_as_stop() as should_stop:
-        plan = solve_remainder(remainder, options, should_stop=should_stop)
-    save_scenario(rest, folder / "scenario.json")
-    save_plan(plan, folder / "plan.json")
-    print(f"Re-planned from {clock(rest, remainder.at)}.", *remainder.revision.happened, sep="\n")
+        plan = carry_out(order, should_stop=should_stop)
+    texts = {"scenario.json": json_from_scenario(rest), "plan.json": json_from_plan(plan)}
+    write_together({folder / name: text.encode() for name, text in texts.items()})
+    print(f"Re-planned from {clock(rest, rest.now)}.", *(plan.revision.happened if plan.revision else ()), sep="\n")
     print_result(rest, plan)
     for change in sheet_changes(rest, plan):
         print(f"- {change.sentence}")
@@ -98,10 +96,9 @@ def _delays(scenario: Scenario, texts: Sequence[str]) -> dict[int, float]:
 def _counts(scenario: Scenario, places: Sequence[str]) -> dict[str, int]:
     if not places:
         return {}
-    uploads = [each for place in places for each in (uploads_from_url if "://" in place else uploads_from_path)(place)]
     report = ImportReport()
     try:
-        counts = fresh_counts(scenario, uploads, report)
+        counts = fresh_counts(scenario, count_readings(uploads_from_places(places), {}), report)
     except Unclear as unclear:
         raise InputError(str(unclear), "Give a table with just the two columns id and count.") from unclear
     for line in (*report.doubts(3), *report.routine(3)):

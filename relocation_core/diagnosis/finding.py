@@ -4,7 +4,6 @@ import bisect
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
 
 from relocation_core.diagnosis.fixes import Change, Fix, changed, changes_for, suggested_time_limit
 from relocation_core.model import limits
@@ -30,7 +29,7 @@ def find_fixes(
 ) -> list[Fix]:
     """At most one fix of each kind, the smallest in proportion first. `start` is a partial plan.
 
-    If that is a revision, so is each fix's plan, which changes as few of its tours as is worthwhile.
+    If that is a revision, each fix's plan changes as few of its tours as is worthwhile.
     """
     load_kernels()  # or loading it would use up the first short solve
     changes = changes_for(scenario)
@@ -52,7 +51,7 @@ class _FixFinder:
 
     def __init__(self, scenario: Scenario, start: Plan | None, seconds: float, should_stop: Callable[[], bool]) -> None:
         self.scenario, self.start, self.seconds, self.should_stop = scenario, start, seconds, should_stop
-        self.revision = start.revision if start else None
+        self.is_revising = start is not None and start.revision is not None
 
     def least(self, change: Change) -> Fix | None:
         return self._least_horizon() if change == "horizon" else self._bisect(change, self._amounts(change))
@@ -120,14 +119,7 @@ class _FixFinder:
         scenario = changed(self.scenario, change, amount).as_scenario()
         start = plan.replace(tours=seated(scenario, plan.tours, scenario.drivers))
         polished = self._solve(scenario, self.seconds * 0.2, start, until_complete=False)
-        if not polished.is_complete:
-            return None
-        fix, revision = Fix(change, amount, polished, is_least), self.revision
-        if revision and change != "nothing":
-            revision = replace(
-                revision, happened=(*revision.happened, f"To make it fit: {fix.describe(self.scenario)}.")
-            )
-        return replace(fix, plan=polished.replace(revision=revision))
+        return Fix(change, amount, polished, is_least) if polished.is_complete else None
 
     def _solve(
         self,
@@ -145,7 +137,7 @@ class _FixFinder:
             enough = until_complete and objective != "makespan" and progress.value is not None
 
         aim = objective or scenario.usual_objective
-        steady = self.revision is not None and not until_complete
+        steady = self.is_revising and not until_complete
         options = SolveOptions(time_limit=max(seconds, 0.01), objective=aim, workers=1, start=start, steady=steady)
         return solve(scenario, options, on_progress=watch, should_stop=lambda: enough or self.should_stop())
 

@@ -4,7 +4,6 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Literal
 
-from relocation_core.editing.own import on_both
 from relocation_core.editing.ranges import with_tolerance
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.plan import INSTANT, Plan
@@ -46,7 +45,7 @@ def changed(draft: Draft, change: Change, amount: int) -> Draft:
             convoy_capacity=draft.convoy_capacity + amount, crew=_crew_with_more(draft, change, amount)
         )
     if change == "tolerance":
-        return on_both(draft, lambda each: _widened(each, amount))
+        return draft.replace(stations=list(map(_wider, draft.stations, with_tolerance(draft, amount).stations)))
     return draft
 
 
@@ -57,10 +56,6 @@ def _crew_with_more(draft: Draft, term: str, amount: int) -> list[CrewMember]:
         else member
         for number, member in enumerate(draft.crew, 1)
     ]
-
-
-def _widened(draft: Draft, percent: float) -> Draft:
-    return draft.replace(stations=list(map(_wider, draft.stations, with_tolerance(draft, percent).stations)))
 
 
 def _wider(one: Station, other: Station) -> Station:

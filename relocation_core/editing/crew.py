@@ -5,7 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 from relocation_core.editing.stations import Cells, check_editable
 from relocation_core.formats.documents import whole
-from relocation_core.model.clocks import DAY, minute_of_night
+from relocation_core.model.clocks import minute_of_night
+from relocation_core.model.dates import DAY
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft

@@ -6,7 +6,7 @@ import statistics
 from relocation_core.demand.curves import curves
 from relocation_core.demand.forecast import demand_of, period
 from relocation_core.demand.sharing import Share, shares
-from relocation_core.editing.own import cut_to, keeping, own_draft
+from relocation_core.editing.ranges import cut_to
 from relocation_core.model.limits import MAX_CARS_AT_STATION
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
@@ -68,15 +68,10 @@ def leaving_trips(draft: Draft) -> Draft:
     """Ready for another rule: the history stays, but the ranges and priorities that came from it go."""
     if not follows_trips(draft):
         return draft.as_draft()
-
-    def plain(each: Draft) -> list[Station]:
-        return [
-            s if s.pinned else dataclasses.replace(s, target_min=None, target_max=None, priority=1)
-            for s in each.stations
-        ]
-
-    left = draft.as_draft().replace(stations=plain(draft), demand=demand_of(draft).replace(sets_targets=False))
-    return keeping(left, plain(own_draft(draft)))
+    plain = [
+        s if s.pinned else dataclasses.replace(s, target_min=None, target_max=None, priority=1) for s in draft.stations
+    ]
+    return draft.as_draft().replace(stations=plain, demand=demand_of(draft).replace(sets_targets=False))
 
 
 def _is_bare(draft: Draft, station: Station) -> bool:

@@ -9,7 +9,6 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from relocation_core.editing.own import on_both
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION
 from relocation_core.model.scenario import Draft
@@ -36,11 +35,8 @@ def with_tolerance(draft: _Draft, percent: float, *, keep: Collection[str] = ())
     if not is_number(percent, 0, 100):
         raise InputError(f"The tolerance is {shown(percent)}. Use a percentage from 0 to 100.")
 
-    def widened(each: Draft) -> Draft:
-        rows = zip(each.stations, _ends(each.stations, percent).tolist(), strict=True)
-        return each.as_draft().replace(stations=[s if s.id in keep else _with_ends(s, *ends) for s, ends in rows])
-
-    changed = on_both(draft, widened)
+    rows = zip(draft.stations, _ends(draft.stations, percent).tolist(), strict=True)
+    changed = draft.replace(stations=[s if s.id in keep else _with_ends(s, *ends) for s, ends in rows])
     if draft.demand and changed.stations != draft.stations:  # or the next counts would draw the ranges anew
         return changed.replace(demand=draft.demand.replace(sets_targets=False))
     return changed
@@ -90,6 +86,15 @@ def with_range(station: Station, least: int | None, most: int | None) -> Station
     low = min(station.least if least is None else least, *ends, _places(station))
     high = max(station.most if most is None else most, *ends)
     return _with_ends(dataclasses.replace(station, target=min(max(station.target, low), high)), low, high)
+
+
+def cut_to(station: Station, capacity: int | None) -> Station:
+    """The station with this capacity, and with its target and range within it."""
+    ends = (min(station.least, station.target), station.target, max(station.most, station.target))
+    least, target, most = ends if capacity is None else (min(end, capacity) for end in ends)
+    if (capacity, least, target, most) == (station.capacity, station.least, station.target, station.most):
+        return station
+    return dataclasses.replace(station.wanting(least, target, most), capacity=capacity)
 
 
 def _has_counts(station: Station) -> bool:

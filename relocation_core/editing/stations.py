@@ -6,7 +6,6 @@ import statistics
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from relocation_core.editing.own import keeping, own_draft
 from relocation_core.editing.ranges import ranges_following, with_range
 from relocation_core.formats.documents import whole
 from relocation_core.model.driver import CrewMember
@@ -66,7 +65,7 @@ def add_station(draft: Draft, point: MapPoint) -> Draft:
     position = _position(draft, point)
     if not draft.stations:
         return _with(draft, [Station("depot", capacity=0, name="Depot", **position)])
-    return _edited(draft, draft, {}, added=[position])
+    return edit_stations(draft, {}, added=[position])
 
 
 def add_base(draft: Draft, point: MapPoint) -> Draft:
@@ -82,12 +81,12 @@ def move_station(draft: Draft, station_id: str, point: MapPoint) -> Draft:
 
 def change_station(draft: Draft, station_id: str, **cells: Any) -> Draft:
     """Set fields of one station. None clears a field."""
-    changed = _edited(draft, draft, {row: cells for row, s in enumerate(draft.stations) if s.id == station_id})
+    changed = edit_stations(draft, {station_id: cells})
     if (new_id := cells.get("id", station_id)) == station_id:
         return changed
     depot = new_id if draft.depot == station_id else draft.depot
     demand = draft.demand and draft.demand.renamed(station_id, new_id)
-    return changed.replace(depot=depot, crew=_rebased(draft, {station_id: new_id}), demand=demand)
+    return changed.replace(depot=depot, crew=rebased(draft, {station_id: new_id}), demand=demand)
 
 
 def remove_station(draft: Draft, station_id: str) -> Draft:
@@ -101,11 +100,14 @@ def keep_stations(draft: Draft, station_ids: Collection[str]) -> Draft:
     return _with(draft, [station for station in draft.stations if station.id in kept])
 
 
-def edit_table(
-    draft: Draft, shown: Draft, *, edited: Mapping[int, Cells], added: Sequence[Cells], deleted: Collection[int]
+def edit_stations(
+    draft: Draft, edited: Mapping[str, Cells], added: Sequence[Cells] = (), deleted: Collection[str] = ()
 ) -> Draft:
-    """Give `draft` the stations of a table that began as those of `shown`. Rows count from 0."""
-    return _edited(draft, shown, edited, added, deleted)
+    """Set fields of stations by id, append stations with the fields that are `added`, and delete some by id."""
+    rows = [(s, edited.get(s.id, {})) for s in draft.stations if s.id not in deleted]
+    rows += zip(_new_stations(draft), added, strict=False)
+    stations = ranges_following(draft, [_changed(*row) for row in rows])
+    return _with(draft, [_ranged(station, cells) for station, (_, cells) in zip(stations, rows, strict=True)])
 
 
 def lost_bases(before: Draft, after: Draft) -> list[str]:
@@ -121,36 +123,22 @@ def totals(draft: Draft) -> Totals:
     )
 
 
-def _edited(
-    draft: Draft, shown: Draft, edited: Mapping[int, Cells], added: Sequence[Cells] = (), deleted: Collection[int] = ()
-) -> Draft:
-    """The cells go into tonight's stations and into the planner's own."""
-    new = list(zip(_new_stations(shown), added, strict=False))
-
-    def stations_of(each: Draft) -> list[Station]:
-        rows = [(s, edited.get(row, {})) for row, s in enumerate(each.stations) if row not in deleted] + new
-        stations = ranges_following(each, [_changed(*row) for row in rows])
-        return [_ranged(station, cells) for station, (_, cells) in zip(stations, rows, strict=True)]
-
-    return keeping(_with(draft, stations_of(shown)), stations_of(own_draft(shown)))
-
-
 def _with(draft: Draft, stations: Sequence[Station]) -> Draft:
     if len(stations) > MAX_STATIONS:
         raise InputError(f"A scenario has at most {MAX_STATIONS:,} stations. Delete some, or plan one district.")
     ids = [station.id for station in stations]
     depot = draft.depot if draft.depot in ids else ids[0] if ids and not draft.stations else ""
-    crew = _rebased(draft, dict.fromkeys(draft.bases.difference(ids)))
+    crew = rebased(draft, dict.fromkeys(draft.bases.difference(ids)))
     return with_stations(draft, stations).replace(depot=depot, crew=crew)
 
 
-def _rebased(draft: Draft, places: Mapping[str, str | None]) -> list[CrewMember]:
+def rebased(draft: Draft, places: Mapping[str, str | None]) -> tuple[CrewMember, ...]:
     """The crew, with each base that is in `places` replaced. None is the depot."""
 
     def now(place: str | None) -> str | None:
         return place and places.get(place, place)
 
-    return [dataclasses.replace(each, start_at=now(each.start_at), end_at=now(each.end_at)) for each in draft.crew]
+    return tuple(dataclasses.replace(m, start_at=now(m.start_at), end_at=now(m.end_at)) for m in draft.crew)
 
 
 def _changed(station: Station, cells: Cells) -> Station:

@@ -1,19 +1,16 @@
 """Rules that propose the targets (zT).
 
 Under each, the totals match, capacities hold, pinned stations stay and ranges follow their targets.
-What a rule proposes becomes the planner's own, as it comes out on the own capacities.
 """
 
-import contextlib
 import dataclasses
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from relocation_core.demand.forecast import demand_of
-from relocation_core.editing.from_trips import follows_trips, leaving_trips, stations_from_trips
-from relocation_core.editing.own import cut_to, keeping, on_both, own_draft
-from relocation_core.editing.ranges import ranges_following
+from relocation_core.editing.from_trips import leaving_trips, stations_from_trips
+from relocation_core.editing.ranges import cut_to, ranges_following
 from relocation_core.editing.stations import totals
 from relocation_core.model.demand import Days, Hours
 from relocation_core.model.errors import InputError
@@ -25,6 +22,16 @@ from relocation_core.model.values import is_count, is_number, shown
 from relocation_core.model.wording import counted, vehicles
 
 DEFAULT_BAND = (0.25, 0.75)
+
+
+@dataclasses.dataclass(frozen=True)
+class Rule:
+    """A rule that can be applied to each night's counts: targets within a fill `band`, or else proportional ones."""
+
+    band: tuple[float, float] | None = None
+
+    def __call__(self, draft: Draft) -> Draft:
+        return band_targets(draft, *self.band) if self.band else proportional_targets(draft)
 
 
 class _Stock:
@@ -82,26 +89,9 @@ class _Stock:
 def match_totals(draft: Draft) -> Draft:
     """Change the targets by as few cars as possible so that they add up, first where that saves a move.
 
-    Targets need not add up while their ranges hold the fleet, and then they stay. The planner's own are kept.
+    Targets need not add up while their ranges hold the fleet, and then they stay.
     """
     _check_counts(draft)
-    return keeping(_matched(draft), own_draft(draft).stations)
-
-
-def for_tonight(draft: Draft, capacities: Sequence[int | None]) -> Draft:
-    """Fit the planner's own targets and ranges to the counts and to these capacities, whatever earlier nights did.
-
-    Targets that came from trips are set from them again.
-    """
-    own = own_draft(draft)
-    tonight = own.replace(stations=tuple(map(cut_to, own.stations, capacities)))
-    if follows_trips(draft):
-        with contextlib.suppress(InputError):  # pins that the fleet cannot meet may have ranges that it can
-            tonight = _from_trips(tonight)
-    return keeping(match_totals(tonight), own.stations)
-
-
-def _matched(draft: Draft) -> Draft:
     if all(s.capacity is None or s.target <= s.capacity for s in draft.stations):
         kept = _with(draft, draft.stations)
         if not totals(kept).excess:
@@ -115,7 +105,7 @@ def proportional_targets(draft: Draft) -> Draft:
 
     A station with no limit counts as one of typical size, except a base, which then keeps its cars.
     """
-    return on_both(leaving_trips(draft), _proportional)
+    return _proportional(leaving_trips(draft))
 
 
 def _proportional(draft: Draft) -> Draft:
@@ -131,10 +121,7 @@ def trip_targets(draft: Draft, *, days: Days | None = None, hours: Hours | None 
     """
     demand = demand_of(draft)
     demand = demand.replace(days=days or demand.days, hours=hours or demand.hours, sets_targets=True)
-    return on_both(draft.as_draft().replace(demand=demand), _from_trips)
-
-
-def _from_trips(draft: Draft) -> Draft:
+    draft = draft.as_draft().replace(demand=demand)
     return draft.replace(stations=stations_from_trips(_proportional(draft)))
 
 
@@ -143,11 +130,7 @@ def band_targets(draft: Draft, low: float, high: float) -> Draft:
 
     If the fleet is too small or too large for the band, stations come as close to it as they can: see `band_miss`.
     """
-    return on_both(leaving_trips(draft), lambda each: _banded(each, low, high))
-
-
-def _banded(draft: Draft, low: float, high: float) -> Draft:
-    stock = _Stock(draft)
+    stock = _Stock(leaving_trips(draft))
     least, most = _band(stock, low, high)
     if least.sum() > stock.total:
         return stock.settle(stock.approach(stock.low, least, stock.size))
@@ -168,7 +151,7 @@ def band_miss(draft: Draft, low: float, high: float) -> str:
 def given_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
     """Targets by station id, from a column or another snapshot, scaled to tonight's fleet.
 
-    A station that is not listed keeps its cars. The planner's own targets are those given, unscaled.
+    A station that is not listed keeps its cars.
     """
     draft = leaving_trips(draft)
     stock = _Stock(draft)
@@ -178,14 +161,18 @@ def given_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
     counts = np.array([wanted.get(s.id, draft.evening_stock[s.id]) for s in draft.stations], dtype=np.int64)
     targets = stock.within(counts)
     goal = stock.high if targets.sum() < stock.total else stock.low
-    tonight, own = stock.settle(stock.approach(targets, goal, counts * listed)), own_draft(draft)
-    given = [
-        s
-        if s.pinned or (s.id not in wanted and draft.station(s.id).is_left_out)
-        else dataclasses.replace(s, target=cut_to(Station(s.id, target=count), s.capacity).target)
-        for s, count in zip(own.stations, counts.tolist(), strict=True)
-    ]
-    return keeping(tonight, ranges_following(own, given))
+    return stock.settle(stock.approach(targets, goal, counts * listed))
+
+
+def unscaled_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
+    """As `given_targets`, but whatever the fleet: these are the ones to keep for other nights."""
+
+    def given(station: Station) -> Station:
+        target = cut_to(Station(station.id, target=wanted.get(station.id, station.start)), station.capacity).target
+        return station if station.pinned else dataclasses.replace(station, target=target)
+
+    draft = leaving_trips(draft)
+    return _with(draft, list(map(given, draft.stations)))
 
 
 def scaling_note(draft: Draft, wanted: Mapping[str, int]) -> str:
@@ -202,10 +189,6 @@ def scaling_note(draft: Draft, wanted: Mapping[str, int]) -> str:
 
 def with_pins(draft: Draft, pins: Mapping[str, int | None]) -> Draft:
     """Pin stations by id, each to a target, or with None to the one that it has."""
-    return on_both(draft.as_draft(), lambda each: _pinned(each, pins))
-
-
-def _pinned(draft: Draft, pins: Mapping[str, int | None]) -> Draft:
     stations = list(draft.stations)
     for station_id, target in pins.items():
         if station_id not in draft.index:

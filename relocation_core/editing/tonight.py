@@ -38,10 +38,14 @@ def leave_out(scenario: Scenario, station_id: str, tours: Sequence[Tour] = (), k
                 f"{station.label} cannot be left out: {vehicles(scenario, driver.load)} will be unloaded there "
                 f"at {clock(scenario, driver.begins)}. Re-plan from a later time first."
             )
+    return _balanced(scenario, [set_aside(station)], station_id, tours, keep)
+
+
+def set_aside(station: Station) -> Station:
+    """Left out, with no regard for the totals."""
     aside = SetAside(station.start, station.capacity, station.least, station.target, station.most)
     exception = dataclasses.replace(station.exception or StationException(), left_out=aside)
-    closed = dataclasses.replace(station.wanting(0, 0, 0), capacity=0, start=0, exception=exception)
-    return _balanced(scenario, [closed.with_own(station.own)], station_id, tours, keep)
+    return dataclasses.replace(station.wanting(0, 0, 0), capacity=0, start=0, exception=exception)
 
 
 def change_count(
@@ -67,12 +71,19 @@ def change_count(
 def undo_exception(
     scenario: Scenario, station_id: str, tours: Sequence[Tour] = (), keep: Collection[int] = ()
 ) -> Scenario:
-    """The station is as it was counted, and the targets that gave way for it go back."""
+    """A station that is left out comes back, with any corrected count. Any other is again as it was counted.
+
+    The targets that gave way for it go back.
+    """
     station = _station(scenario, station_id)
     if (exception := station.exception) is None:
         return scenario
     back = station.without_exception
-    changed = {station_id: dataclasses.replace(back, start=max(0, back.start - exception.recount))}
+    if not exception.left_out:
+        back = dataclasses.replace(back, start=max(0, back.start - exception.recount))
+    elif exception.recount:
+        back = dataclasses.replace(back, exception=StationException(exception.recount))
+    changed = {station_id: back}
     for other, shift in exception.gave_way:
         if other in scenario.index:
             changed[other] = _shifted_back(changed.get(other, scenario.station(other)), shift)
@@ -100,7 +111,8 @@ def exception_sentence(draft: Draft, station: Station) -> str:
     """What holds at one of the `exceptions`, as plain text."""
     exception = station.exception or StationException()
     if exception.left_out:
-        return f"{station.label} is left out, with its {vehicles(draft, exception.left_out.start)}."
+        count = exception.left_out.start
+        return f"{station.label} is left out" + (f", with its {vehicles(draft, count)}." if count else ".")
     return f"{station.label} has {vehicles(draft, station.start)}, not {max(0, station.start - exception.recount):,}."
 
 
@@ -180,8 +192,7 @@ def _room(station: Station, sign: int) -> int:
 
 
 def _shifted(station: Station, shift: int) -> Station:
-    moved = station.wanting(station.least + shift, station.target + shift, station.most + shift)
-    return moved.with_own(station.own)
+    return station.wanting(station.least + shift, station.target + shift, station.most + shift)
 
 
 def _shifted_back(station: Station, shift: int) -> Station:

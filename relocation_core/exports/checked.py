@@ -8,7 +8,7 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.replay import Replay, replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import Stop
-from relocation_core.model.wording import clock
+from relocation_core.model.wording import clock, title
 
 _FAULTS_SHOWN = 10
 
@@ -27,7 +27,7 @@ class CheckedPlan:
 
     @property
     def title(self) -> str:
-        return self.scenario.name or "Relocation plan"
+        return title(self.scenario, "Relocation plan")
 
     @property
     def warning(self) -> str:

@@ -16,7 +16,7 @@ from relocation_core.model.replay import Wait
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.stops import Stop
-from relocation_core.model.wording import clock, counted, distance, span, vehicles
+from relocation_core.model.wording import clock, clock_change_note, counted, distance, span, vehicles
 
 StepKind = Literal["start", "take", "drop", "pass", "wait", "finish"]
 _Notes = defaultdict[tuple[int, int], list[str]]  # by driver and stop number
@@ -104,8 +104,12 @@ def driver_sheets(checked: CheckedPlan) -> list[Sheet]:
     return sheets
 
 
-def timing_note(scenario: Scenario) -> str:
-    """How to read the times on a sheet; empty if stops take no time."""
+def timing_note(checked: CheckedPlan) -> str:
+    """How to read the times on a sheet; empty if there is nothing to know."""
+    return f"{clock_change_note(checked.scenario, checked.plan.finish)} {_stop_note(checked.scenario)}".strip()
+
+
+def _stop_note(scenario: Scenario) -> str:
     if scenario.handling_time:
         parking = f", and {span(scenario.stop_time)} at each stop to pull in" if scenario.stop_time else ""
         each = span(scenario.handling_time) if scenario.handling_time < 1 else f"{scenario.handling_time:.3g} min"

@@ -8,7 +8,7 @@ from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.names import file_part
 from relocation_core.exports.sheets import sheets_html
 from relocation_core.exports.tables import csv_from_plan, xlsx_from_plan
-from relocation_core.exports.text import file_stem
+from relocation_core.exports.text import scenario_stem
 from relocation_core.exports.tracks import geojson_from_plan, gpx_from_plan
 from relocation_core.figures.palette import driver_colour
 from relocation_core.model.errors import InputError
@@ -63,7 +63,7 @@ def export(checked: CheckedPlan, kind: str, *, driver: int | None = None, remark
 
 
 def file_name(checked: CheckedPlan, kind: str, *, driver: int | None = None) -> str:
-    title = file_stem(checked.title.lower()) or "plan"
+    title = scenario_stem(checked.scenario, "relocation-plan" if not checked.scenario.name else "plan")
     part = {"sheets": "driver-sheets", "html": "report"}.get(kind, "plan")
     if driver is not None:
         part = file_part(driver, checked.names[driver])

@@ -50,7 +50,7 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
         plotly_js=get_plotlyjs() if charts else "",
         sheets=driver_sheets(checked),
         news=crew_news(checked),
-        timing=timing_note(scenario),
+        timing=timing_note(checked),
     )
 
 

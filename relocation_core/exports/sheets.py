@@ -9,5 +9,5 @@ from relocation_core.figures.templating import render
 def sheets_html(checked: CheckedPlan, *, driver: int | None = None) -> str:
     """Every driver's sheet, or just that of `driver`. Each prints on pages of its own."""
     sheets = [sheet for sheet in driver_sheets(checked) if driver in (None, sheet.driver)]
-    news, timing = crew_news(checked) if driver is None else {}, timing_note(checked.scenario)
+    news, timing = crew_news(checked) if driver is None else {}, timing_note(checked)
     return render("relocation_core.exports", "sheets.html", checked=checked, sheets=sheets, news=news, timing=timing)

@@ -44,7 +44,7 @@ def xlsx_from_plan(checked: CheckedPlan, facts: Sequence[tuple[str, str]] = ()) 
     """A summary with `facts` (label, value), all steps, the stations, and a printable tab for each driver."""
     from openpyxl import Workbook  # slow to import
 
-    sheets, timing = driver_sheets(checked), timing_note(checked.scenario)
+    sheets, timing = driver_sheets(checked), timing_note(checked)
     book = Workbook(write_only=True)
     answer = [checked.title, checked.stamp, headline(checked.scenario, checked.plan), checked.warning]
     crew = [(sheet.name, sheet.summary) for sheet in sheets]

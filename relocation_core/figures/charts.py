@@ -9,14 +9,14 @@ from typing import Any
 import plotly.graph_objects as go
 
 from relocation_core.figures import palette
+from relocation_core.model.dates import DAY
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import clock, shift_start_minutes
+from relocation_core.model.wording import clock
 
 Part = dict[str, Any]
 
 GRID = palette.faded(palette.NEUTRAL, 0.18)
-_DAY = 24 * 60
 _MIDNIGHT = datetime(2001, 1, 1)  # a date axis needs some date; it is never shown
 
 
@@ -49,7 +49,7 @@ def margins(*, left: int, right: int = 20, top: int = 36) -> Part:
 
 @dataclass(frozen=True)
 class ClockAxis:
-    """The first `end` minutes of the shift. Within a day it is a date axis, whose ticks follow a zoom."""
+    """The first `end` minutes of the shift. A date axis, whose ticks follow a zoom, if the clock runs evenly."""
 
     scenario: Draft
     end: float
@@ -63,10 +63,15 @@ class ClockAxis:
         end = max([last_event, *(limit for limit in limits if limit <= 4 * last_event or not last_event)])
         return cls(scenario, 1.02 * end or 1, last_event)
 
+    @property
+    def _is_in_minutes(self) -> bool:
+        change = self.scenario.clock_change
+        return self.end > DAY or (change is not None and change.minute <= self.end)
+
     def at(self, minutes: float) -> str | float:
-        if self.end > _DAY:
+        if self._is_in_minutes:
             return minutes
-        return (_MIDNIGHT + timedelta(minutes=shift_start_minutes(self.scenario) + minutes)).isoformat(
+        return (_MIDNIGHT + timedelta(minutes=self.scenario.shift_start_minutes + minutes)).isoformat(
             " ", "milliseconds"
         )
 
@@ -75,15 +80,18 @@ class ClockAxis:
         return [None if time is None else self.at(time) for time in times]
 
     def width(self, minutes: float) -> float:
-        return minutes if self.end > _DAY else minutes * 60_000
+        return minutes if self._is_in_minutes else minutes * 60_000
 
     def layout(self, start: float | None = None) -> Part:
         """From minute `start`. By default that is the scenario's first, before which its stocks are not known."""
         start = self.scenario.now if start is None else start
         common = {"range": [self.at(start), self.at(self.end)], "showgrid": True, "gridcolor": GRID}
-        if self.end <= _DAY:
+        if not self._is_in_minutes:
             return common | {"type": "date", "tickformat": "%H:%M", "hoverformat": "%H:%M"}
         ticks = [start + (self.end - start) * i / 6 for i in range(6)]
+        if self.end <= DAY:
+            first = start + -(self.scenario.shift_start_minutes + start) % 60
+            ticks = [first + 60 * hour for hour in range(int((self.end - first) // 60) + 1)]
         return common | {"tickvals": ticks, "ticktext": [clock(self.scenario, tick) for tick in ticks]}
 
     def now_shapes(self, now: float | None) -> list[Part]:

@@ -14,7 +14,6 @@ from relocation_core.model.positions import MapPoint, map_positions
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
-from relocation_core.model.wording import shift_start_minutes
 from relocation_core.roads.geometry import background_streets
 
 _COLOURS = {"surplus": palette.SURPLUS, "shortage": palette.SHORTAGE, "neutral": palette.NEUTRAL}
@@ -63,7 +62,8 @@ def night_data(scenario: Scenario, tours: Sequence[Tour], played: Replay) -> dic
         "colours": _COLOURS,
         "vehicle": scenario.vehicle,
         "fleet": sum(scenario.evening_stock.values()),
-        "shiftStart": shift_start_minutes(scenario),
+        "shiftStart": scenario.shift_start_minutes,
+        "clockChange": scenario.clock_change and scenario.clock_change[:2],
         "start": _minute(scenario.now),
         "finish": _minute(max([scenario.now + 1e-3, *(tour.finish for tour in tours)])),
         "stations": [

@@ -17,6 +17,7 @@ from relocation_core.model.rules import Violation
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Ints
+from relocation_core.model.wording import clock
 
 Measure = Literal["target", "fill"]
 
@@ -221,7 +222,8 @@ def _steps(axis: ClockAxis, station: Station, replay: Replay) -> list[Part]:
     word = axis.scenario.vehicles
     traces.append(
         line
-        | {"name": word, "x": axis.all_at(times), "y": cars, "hovertemplate": f"%{{x}}: %{{y}} {word}<extra></extra>"}
+        | {"name": word, "x": axis.all_at(times), "y": cars, "text": [clock(axis.scenario, time) for time in times]}
+        | {"hovertemplate": f"%{{text}}: %{{y}} {word}<extra></extra>"}
         | {"line": {"shape": "hv", "color": palette.ACCENT, "width": 2.5}}
         | ({} if has_range else {"fill": "tozeroy", "fillcolor": palette.faded(palette.ACCENT, 0.12)})
     )

@@ -1,9 +1,11 @@
 """Reading and writing files safely: nothing past a limit is parsed, and nothing is left half written."""
 
+import errno
 import json
 import os
 import shutil
 import uuid
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -82,24 +84,39 @@ def _check_shape(text: str, source: str) -> None:
 
 def write_whole(path: str | os.PathLike[str], data: bytes) -> None:
     """Write a file so that a crash leaves either the old content or the new."""
-    target = Path(path)
+    write_together({Path(path): data})
+
+
+def write_together(files: Mapping[Path, bytes]) -> None:
+    """Files that belong together. None takes the place of an old one until all are on the disk."""
+    fresh: dict[Path, Path] = {}
     try:
-        if target.exists() and not target.is_file():  # a device or a pipe cannot be swapped
-            target.write_bytes(data)
-            return
-        target = target.resolve()
-        fresh = target.with_name(f".{uuid.uuid4().hex}")  # in a temporary folder, Windows would make it private
-        try:
-            with fresh.open("xb") as file:
+        for path, data in files.items():
+            if path.exists() and not path.is_file():  # a device or a pipe cannot be swapped
+                path.write_bytes(data)
+                continue
+            fresh[path] = path.resolve().with_name(f".{uuid.uuid4().hex}")  # Windows makes a temporary folder's private
+            with fresh[path].open("xb") as file:
                 with suppress(OSError):  # a new file, or a file system without modes
-                    shutil.copymode(target, fresh)
+                    shutil.copymode(path, fresh[path])
                 file.write(data)
-            fresh.replace(target)
-        finally:
-            fresh.unlink(missing_ok=True)
+        for path, written in fresh.items():
+            written.replace(path.resolve())
     except OSError as error:
-        cure = "Choose another place, or close it if another program has it open."
-        raise InputError(f"{path}: cannot be written ({error.strerror}). {cure}") from error
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        cure = "Make room on the disk" if is_full else "Close it if another program has it open"
+        raise InputError(f"{path}: cannot be written ({error.strerror}). {cure}, or choose another place.") from error
+    finally:
+        for written in fresh.values():
+            with suppress(OSError):
+                written.unlink()
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be made ({error.strerror}). Name a folder to write to.") from error
 
 
 def whole(value: Any) -> Any:

@@ -29,6 +29,7 @@ _SECOND_STATION_KEYS = ("target_min", "target_max", "priority")
 _CREW_KEYS = {each.name: "from" if each.name == "begins" else each.name for each in dataclasses.fields(CrewMember)}
 _RATE_KEYS = tuple(each.name for each in dataclasses.fields(Rates))
 _OTHER_WORDS = {"begins": "from", "to": "until"}
+_DATE_KEYS = ("date", "time_zone")
 _COUNTS = ("capacity", "start", "target")
 
 
@@ -111,6 +112,7 @@ def dict_from_scenario(scenario: Draft) -> dict[str, Any]:
         "horizon": scenario.horizon,
         "stop_time": scenario.stop_time,
         "shift_start": scenario.shift_start,
+        **{key: value for key in _DATE_KEYS if (value := getattr(scenario, key))},
         **operator_terms(scenario),
         "stations": [_dict_from_station(station) for station in scenario.stations],
         "travel": _dict_from_travel(scenario.travel),
@@ -167,7 +169,7 @@ def draft_from_dict(data: Any) -> Draft:
         horizon=data.get("horizon"),
         travel=_travel_from_dict(data.get("travel")),
         demand=demand_from_dict(data.get("demand")),
-        **{key: data[key] for key in ("stop_time", "name", "shift_start") if data.get(key) is not None},
+        **{key: data[key] for key in ("stop_time", "name", "shift_start", *_DATE_KEYS) if data.get(key) is not None},
         **(fields_from_terms(data) if is_second else {}),
     )
 

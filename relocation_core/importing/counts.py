@@ -2,84 +2,119 @@
 
 import dataclasses
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from relocation_core.editing.from_trips import follows_trips, short_history_note
-from relocation_core.editing.own import adopt_targets, own_draft
-from relocation_core.editing.targets import for_tonight, proportional_targets
+from relocation_core.editing.targets import Rule
+from relocation_core.importing.belonging import why_foreign
 from relocation_core.importing.findings import Choices, Finding, Imported, ImportReport, Question, Unclear
 from relocation_core.importing.first_crew import with_workable_crew
 from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.importing.reading.stations import Reading, joint_report
 from relocation_core.model.errors import InputError
-from relocation_core.model.limits import MAX_TEXT
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.values import shown
 from relocation_core.model.wording import vehicles
+from relocation_core.nights.counting import with_counts
+from relocation_core.nights.edits import on_system, with_targets, with_tonights_targets
+from relocation_core.nights.events import Counted
+from relocation_core.nights.night import Night
+from relocation_core.nights.wording import rule_name
 
-_ALL_ZERO = Question(
+TOO_FEW_PLACES = (
+    "There are more vehicles than places in all, so each over-full station's capacity was raised to its count."
+)
+ALL_ZERO = Question(
     "zeros",
     "Every count is 0, as in a feed that has closed for the night. Are the stations really empty?",
     {"skip": "No: keep the counts that I have", "use": "Yes: they are empty tonight"},
 )
 
 
-def import_counts(draft: Draft, readings: Sequence[Reading], answers: Choices | None = None) -> Imported:
-    """Tonight's counts and working places in an existing scenario, with the planner's own targets fitted to them.
+def import_counts(
+    night: Night, readings: Sequence[Reading], answers: Choices | None = None, passed_over: Collection[str] = ()
+) -> Imported:
+    """Tonight's counts and working places, with the planner's own targets fitted to them.
 
-    Raises Unclear if they look like a closed feed, unless `answers` has "zeros" (skip, use).
+    Stations that the system lacks are noted as new, unless their ids were `passed_over`.
+    Raises Unclear if the counts look like a closed feed, unless `answers` has "zeros" (skip, use).
     """
-    if draft.now:
-        raise InputError(
-            "This scenario is only the rest of a night, with drivers underway. Load a new night's counts into the "
-            "whole night's scenario, or give counts from mid-shift to a re-plan."
-        )
-    report = joint_report(readings)
-    counts = counts_by_id(draft, readings, report)
-    own = own_draft(draft)
+    report, own = joint_report(readings), night.own
+    counts = counts_by_id(own, readings, report)
     had_targets = any(station.most for station in own.stations)
-    if had_targets and not any(counts.values()) and 2 * len(counts) > draft.station_count:
-        answer = (answers or {}).get(_ALL_ZERO.key)
-        if answer not in _ALL_ZERO.options:
-            raise Unclear(readings[0].source, _ALL_ZERO)
+    if had_targets and not any(counts.values()) and 2 * len(counts) > own.station_count:
+        answer = (answers or {}).get(ALL_ZERO.key)
+        if answer not in ALL_ZERO.options:
+            raise Unclear(readings[0].source, ALL_ZERO)
         if answer == "skip":
-            return Imported(draft, ImportReport([Finding("Check", "Every count was 0, so the old counts stay.")]))
-    places = _working_places(own, readings)
-    for station in own.stations:
+            return Imported(night, ImportReport([Finding("Check", "Every count was 0, so the old counts stay.")]))
+    places, closed = _working_places(own, readings), _closed(night, readings, counts, report)
+    for station in (station for station in own.stations if station.id not in closed):
         capacity = places.get(station.id, station.capacity)
-        if station.id not in counts and station.id != draft.depot:
+        if station.id not in counts and station.id != own.depot:
             report.add("Note", "No new count, so the old one stays", station.label)
         elif capacity is not None and counts.get(station.id, 0) > capacity:
             detail = f"{counts[station.id]} on {capacity}"
-            report.add("Note", f"Over-full, so the extra {draft.vehicles} must leave", station.label, detail)
+            report.add("Note", f"Over-full, so the extra {own.vehicles} must leave", station.label, detail)
         if capacity != station.capacity:
             report.add("Derived", "Fewer places work tonight", station.label, f"{capacity} of {station.capacity}")
-        if draft.station(station.id).exception:
+        if night.draft.station(station.id).exception:
             report.add("Note", "Tonight's exception ends with these counts", station.label)
-    updated = _with_counts(own, counts, places, report)
-    changed = sum(abs(new.target - old.target) for new, old in zip(updated.stations, own.stations, strict=True))
+    new = tuple(s for s in _unknown(own, readings) if s.id not in passed_over)
+    event = Counted(doubts=tuple(report.doubts(2)), new=new)
+    updated = with_counts(night, event, counts, places, closed)
+    if any((s.capacity or 0) > (s.own.capacity or 0) for s in updated.draft.stations):
+        report.note(TOO_FEW_PLACES)
     if not had_targets:
-        return Imported(adopt_targets(updated), report, has_targets=False)
-    if follows_trips(updated):
-        report.note("Targets, ranges and priorities were set from the trips again, except at pinned stations.")
-        if short := short_history_note(updated):
-            report.note(short)
-    elif changed:
-        fleet = vehicles(draft, sum(station.start for station in updated.stations))
-        is_cut = any(s.target > places.get(s.id, s.target) for s in own.stations)
-        report.note(
-            f"The fleet is now {fleet}{' and some places do not work' if is_cut else ''}, "
-            f"so the targets were changed by {changed:,} in all to match."
-            + (
-                " The ranges did not hold it, and have moved with their targets."
-                if own.has_ranges and not is_cut
-                else ""
-            )
-        )
-    if updated.stations != own_draft(updated).stations and not follows_trips(updated):
-        report.note("Your own targets and capacities are kept, and the next counts start from them.")
+        return Imported(with_tonights_targets(updated), report, has_targets=False)
+    for sentence in filter(None, _about_targets(updated)):
+        report.note(sentence)
     return Imported(updated, report)
+
+
+def _about_targets(night: Night) -> Iterator[str]:
+    draft = night.draft
+    if follows_trips(draft):
+        yield "Targets, ranges and priorities were set from the trips again, except at pinned stations."
+        yield short_history_note(draft)
+    elif night.system.rule:
+        yield f"Targets were set by the rule “{rule_name(night)}” again, except at pinned stations."
+    else:
+        served = [s for s in draft.stations if not s.is_left_out]
+        if changed := sum(abs(s.target - s.own.target) for s in served):
+            is_cut = any(s.capacity is not None and s.own.target > s.capacity for s in served)
+            yield (
+                f"The fleet is now {vehicles(draft, sum(s.start for s in served))}"
+                f"{' and some places do not work' * is_cut}, so the targets were changed "
+                f"by {changed:,} in all to match."
+                + " The ranges did not hold it, and have moved with their targets."
+                * (night.own.has_ranges and not is_cut)
+            )
+        if any(s.own is not s for s in draft.stations):
+            yield "Your own targets and capacities are kept, and the next counts start from them."
+
+
+def _closed(night: Night, readings: Sequence[Reading], counts: Mapping[str, int], report: ImportReport) -> set[str]:
+    """Those out of service. On a dated night also those gone from the feed, whose counts are another day's."""
+    own, matcher = night.own, IdMatcher(night.own.stations)
+    rows = {matcher.find(key) for reading in readings for key in reading.closed}
+    has_feed, closed = night.date and any(reading.is_feed for reading in readings), set()
+    for row, station in enumerate(own.stations):
+        if station.id in counts or (station.capacity == 0 and not station.start):
+            continue
+        if row in rows or (has_feed and station.id not in own.bases):
+            why = "out of service" if row in rows else "not in the feed"
+            report.add("Note", "Left out tonight", station.label, why)
+            closed.add(station.id)
+    return closed
+
+
+def _unknown(own: Draft, readings: Sequence[Reading]) -> list[Station]:
+    matcher = IdMatcher(own.stations)
+    sites = {site.id: site for reading in readings for site in reading.sites}
+    read = {s.id: s for reading in readings if reading.is_feed or reading.sites for s in reading.stations}
+    return [sites.get(key, station) for key, station in read.items() if matcher.find(key) is None]
 
 
 def counts_by_id(
@@ -103,7 +138,10 @@ def counts_by_id(
             )
         if reading.omits_empty:
             counts = {station.id: 0 for station in draft.stations} | counts
-        for row, station in matched_rows(draft.stations, reading, report).items():
+        matched = matched_rows(draft.stations, reading, report)
+        if foreign := why_foreign(draft, reading, matched):
+            report.findings.insert(0, Finding("Stop", foreign))
+        for row, station in matched.items():
             counts[draft.stations[row].id] = station.target if use_targets else station.start
     return counts
 
@@ -112,15 +150,20 @@ def lacks_counts(draft: Draft) -> bool:
     return bool(draft.stations) and not any(station.start for station in draft.stations)
 
 
-def with_invented_counts(draft: Draft) -> Draft:
-    """For trying a station list that has no counts. They are always the same, and the name says what they are."""
-    _check_stations(draft)
+def with_invented_counts(night: Night) -> Night:
+    """For trying a station list that has no counts. They are always the same, and the night's name says so."""
+    _check_stations(own := night.own)
     dice = random.Random(0)
-    sizes = {s.id: 6 if s.capacity is None else min(s.capacity, 100) for s in draft.stations if s.id != draft.depot}
-    has_targets = any(station.own.most for station in draft.stations)
-    draft = _with_counts(draft, {key: dice.randint(0, size) for key, size in sizes.items()}, {}, ImportReport())
-    name = f"{str(draft.name)[: MAX_TEXT - 20]} (invented counts)"
-    return with_workable_crew(draft if has_targets else proportional_targets(draft)).replace(name=name)
+    sizes = {s.id: 6 if s.capacity is None else min(s.capacity, 100) for s in own.stations if s.id != own.depot}
+    night = with_counts(
+        night, Counted(is_invented=True), {key: dice.randint(0, size) for key, size in sizes.items()}, {}
+    )
+    return with_first_crew(night if any(s.most for s in own.stations) else with_targets(night, Rule()))
+
+
+def with_first_crew(night: Night, horizon: float | None = None) -> Night:
+    workable = with_workable_crew(night.draft, horizon=horizon)
+    return on_system(night, Draft.replace, drivers=workable.drivers, horizon=workable.horizon)
 
 
 def matched_rows(stations: Sequence[Station], reading: Reading, report: ImportReport) -> dict[int, Station]:
@@ -139,16 +182,6 @@ def matched_rows(stations: Sequence[Station], reading: Reading, report: ImportRe
     return found
 
 
-def with_room(stations: Sequence[Station], report: ImportReport) -> tuple[Station, ...]:
-    """If the fleet does not fit into the stations at all, the capacities of the over-full ones must be too low."""
-    if any(s.capacity is None for s in stations) or sum((s.capacity or 0) - s.start for s in stations) >= 0:
-        return tuple(stations)
-    report.note(
-        "There are more vehicles than places in all, so each over-full station's capacity was raised to its count."
-    )
-    return tuple(dataclasses.replace(s, capacity=max(s.capacity or 0, s.start)).with_own(s.own) for s in stations)
-
-
 def _working_places(own: Draft, readings: Sequence[Reading]) -> dict[str, int]:
     """By id, where the readings tell. A night never adds to the planner's own capacity, nor limits one with none."""
     places = {}
@@ -158,13 +191,6 @@ def _working_places(own: Draft, readings: Sequence[Reading]) -> dict[str, int]:
             if station.capacity is not None and read.id in reading.places:
                 places[station.id] = min(station.capacity, reading.places[read.id])
     return places
-
-
-def _with_counts(draft: Draft, counts: Mapping[str, int], places: Mapping[str, int], report: ImportReport) -> Draft:
-    """The draft with new counts and working places by id, and its own targets fitted to them."""
-    stations = [dataclasses.replace(s.own, start=counts.get(s.id, s.start)) for s in draft.stations]
-    working = with_room([dataclasses.replace(s, capacity=places.get(s.id, s.capacity)) for s in stations], report)
-    return for_tonight(draft.as_draft().replace(stations=stations), [s.capacity for s in working])
 
 
 def _check_stations(draft: Draft) -> None:

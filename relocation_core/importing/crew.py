@@ -9,20 +9,23 @@ from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.importing.reading.sources import Upload, read_crew_sheet, read_grid
 from relocation_core.importing.reading.times import clock_from_cell, ends_of_shift
 from relocation_core.importing.reading.vocabulary import TOTAL
-from relocation_core.model.clocks import DAY, next_showing
+from relocation_core.model.clocks import next_showing
+from relocation_core.model.dates import DAY
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CONVOY, MAX_DRIVERS, MAX_MAGNITUDE
 from relocation_core.model.scenario import Draft
 from relocation_core.model.values import shown
-from relocation_core.model.wording import clock, counted, shift_start_minutes, span
+from relocation_core.model.wording import clock, counted, span
+from relocation_core.nights.edits import with_other_crew
+from relocation_core.nights.night import Night
 
 _Row = dict[str, str]  # role → filled cell
 _EITHER = {"start": ("from", "start_at"), "end": ("until", "end_at")}
 
 
-def import_crew(draft: Draft, upload: Upload) -> Imported:
-    """The draft with the crew of a CSV file or a workbook. Raises InputError with all that is wrong in it."""
+def import_crew(night: Night, upload: Upload) -> Imported:
+    """The night with the crew of a CSV file or a workbook. Raises InputError with all that is wrong in it."""
     table = read_crew_sheet(upload) or crew_table(read_grid(upload), upload.name, is_expected=True)
     if table is None:
         raise InputError(
@@ -30,11 +33,17 @@ def import_crew(draft: Draft, upload: Upload) -> Imported:
             "Start station and End station; not all are needed."
         )
     report = ImportReport()
-    return Imported(with_crew(draft, table, report), report)
+    return Imported(with_crew(night, table, report), report)
 
 
-def with_crew(draft: Draft, table: CrewTable, report: ImportReport) -> Draft:
+def with_crew(night: Night, table: CrewTable, report: ImportReport) -> Night:
     """Everybody in the table is on duty, in place of the old crew. The night grows to hold their shifts."""
+    return with_other_crew(
+        night, lambda draft: _with_crew(draft, table, report if draft is night.draft else ImportReport())
+    )
+
+
+def _with_crew(draft: Draft, table: CrewTable, report: ImportReport) -> Draft:
     matcher = IdMatcher(draft.stations)
     columns = _columns(table, matcher)
     rows = _rows(table, columns)
@@ -111,7 +120,7 @@ def _rows(table: CrewTable, columns: dict[str, int]) -> dict[int, _Row]:
 def _with_first_start(draft: Draft, rows: list[_Row], report: ImportReport) -> Draft:
     """Let the night begin with the first driver, if some begin outside it."""
     starts = sorted({time for row in rows if (time := clock_from_cell(row.get("from", ""))) is not None})
-    now = shift_start_minutes(draft)
+    now = draft.shift_start_minutes
     first = min(starts, key=lambda start: max((other - start) % DAY for other in starts), default=now)
     if all((start - now) % DAY < min(draft.horizon or DAY, DAY / 2) for start in starts) or first == now:
         return draft

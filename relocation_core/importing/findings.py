@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple
 
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft, Vehicles
+from relocation_core.nights.night import Night
 
-Action = Literal["Check", "Skipped", "Derived", "Note"]  # "Check" needs attention; the others are routine
+# "Check" needs attention, and "Stop" so much that nothing is planned on it unasked. The others are routine.
+Action = Literal["Stop", "Check", "Skipped", "Derived", "Note"]
 Choices = Mapping[str, str]  # the planner's answers, by `Question.key`; a column's role is a key too
 
 
@@ -40,13 +42,17 @@ class ImportReport:
         return self.doubts(examples) + self.routine(examples)
 
     def doubts(self, examples: int = 3) -> list[str]:
-        """Those about the whole file first."""
+        """The `stops` first, then those about the whole file."""
         doubts = [finding for finding in self.findings if finding.action == "Check"]
-        return _lines(sorted(doubts, key=lambda finding: bool(finding.place)), examples)
+        return self.stops() + _lines(sorted(doubts, key=lambda finding: bool(finding.place)), examples)
+
+    def stops(self) -> list[str]:
+        """The reasons to think that these are not tonight's counts."""
+        return _lines([finding for finding in self.findings if finding.action == "Stop"], 0)
 
     def routine(self, examples: int = 3) -> list[str]:
         """Skipped rows first."""
-        return _lines([finding for finding in self.findings if finding.action != "Check"], examples)
+        return _lines([finding for finding in self.findings if finding.action not in ("Stop", "Check")], examples)
 
 
 def _lines(findings: list[Finding], examples: int) -> list[str]:
@@ -77,11 +83,15 @@ class VehicleGuess(NamedTuple):
 
 @dataclass(frozen=True)
 class Imported:
-    draft: Draft
+    night: Night
     report: ImportReport
     has_counts: bool = True
     has_targets: bool = True
     guess: VehicleGuess | None = None  # for a new scenario
+
+    @property
+    def draft(self) -> Draft:
+        return self.night.draft
 
 
 @dataclass(frozen=True)

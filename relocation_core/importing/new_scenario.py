@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from pathlib import PurePath
 from typing import Any
 
-from relocation_core.importing.counts import matched_rows, with_room
+from relocation_core.importing.counts import TOO_FEW_PLACES, matched_rows
 from relocation_core.importing.findings import Imported, ImportReport
 from relocation_core.importing.first_crew import new_draft
 from relocation_core.importing.fleet import ALL_AT_ZERO
@@ -20,6 +20,8 @@ from relocation_core.model.station import Station
 from relocation_core.model.travel import StraightLine
 from relocation_core.model.values import shown
 from relocation_core.model.wording import counted
+from relocation_core.nights.counting import with_room
+from relocation_core.nights.night import night_from_scenario
 from relocation_core.roads.building import travel_from_plane
 
 _METRES_FROM = 10_000  # plane coordinates this large are a map projection
@@ -52,10 +54,12 @@ def draft_from_readings(readings: Sequence[Reading], *, districts: Collection[st
             + ALL_AT_ZERO
         )
     name = (base.title or PurePath(base.source.split(" + ")[0]).stem)[:MAX_TEXT]
-    draft = new_draft(name).replace(stations=with_room(stations, report), depot=depot)
+    if (roomy := with_room(stations)) is not stations:
+        report.note(TOO_FEW_PLACES)
+    draft = new_draft(name).replace(stations=roomy, depot=depot)
     draft = _with_first_travel(draft, report)
     convoy = USUAL_TERMS[vehicles_by_size(draft.stations)]["convoy_capacity"]
-    return Imported(draft.replace(convoy_capacity=convoy), report, has_counts, has_targets)
+    return Imported(night_from_scenario(draft.replace(convoy_capacity=convoy)), report, has_counts, has_targets)
 
 
 def main_reading(readings: Sequence[Reading]) -> int:

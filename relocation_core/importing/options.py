@@ -22,6 +22,7 @@ class ImportOptions:
     answers: Choices = field(default_factory=dict)  # for all files: columns by role, and questions by key
     districts: Collection[str] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)  # fields of the scenario, by the names in SETTINGS
+    passed_over: Collection[str] = ()  # the ids of stations in the counts that the planner does not want
     may_be_unfinished: bool = False  # for a screen: a list with no counts gets its targets and crew once they come
     vehicles: Vehicles | None = None  # brings their usual terms, unless `settings` differ; None adds nothing
     crew: CrewTable | None = None

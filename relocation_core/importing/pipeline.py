@@ -8,10 +8,9 @@ from relocation_core.editing import targets
 from relocation_core.editing.from_trips import follows_trips, short_history_note
 from relocation_core.editing.ranges import with_tolerance
 from relocation_core.editing.stations import check_editable, totals
-from relocation_core.importing.counts import counts_by_id, import_counts
+from relocation_core.importing.counts import counts_by_id, import_counts, with_first_crew
 from relocation_core.importing.crew import with_crew
 from relocation_core.importing.findings import Choices, Finding, Imported, ImportReport
-from relocation_core.importing.first_crew import with_workable_crew
 from relocation_core.importing.fleet import with_fleet
 from relocation_core.importing.new_scenario import draft_from_readings
 from relocation_core.importing.options import ImportOptions
@@ -24,10 +23,13 @@ from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.vocabulary import ROLES
 from relocation_core.importing.trips.history import import_trips
 from relocation_core.importing.vehicles import USUAL_TERMS, guess_vehicles, terms_sentence
+from relocation_core.model.demand import Demand
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
 from relocation_core.model.travel import StraightLine, Travel
 from relocation_core.model.wording import counted, span, vehicles
+from relocation_core.nights.edits import on_both, on_system, on_tonight, with_given_targets, with_pinned, with_targets
+from relocation_core.nights.night import Night, night_from_scenario
 from relocation_core.roads import building
 from relocation_core.roads.extract import Report
 from relocation_core.roads.geometry import estimated_stations
@@ -48,7 +50,14 @@ def import_sources(sources: Sources, options: ImportOptions, progress: Report = 
     readings = _read_tables(sources.tables, options.answers, counts_only=sources.scenario is not None)
     if sources.crew and options.answers.get("crew") != "skip":
         options = dataclasses.replace(options, crew=sources.crew)
-    return import_readings(readings, options, progress, into=sources.scenario)
+    return import_readings(readings, options, progress, into=night_in(sources))
+
+
+def night_in(sources: Sources) -> Night | None:
+    """That of their scenario file. With new counts it is no longer the night of the file's date."""
+    if (draft := sources.scenario) is None:
+        return None
+    return night_from_scenario(draft.replace(date="") if sources.tables else draft)
 
 
 def import_readings(
@@ -56,7 +65,7 @@ def import_readings(
     options: ImportOptions,
     progress: Report = lambda share, text: None,
     *,
-    into: Draft | None = None,
+    into: Night | None = None,
 ) -> Imported:
     """A new scenario, or `into` with new counts. A screen that asks its questions table by table joins here."""
     if into is None and not readings:
@@ -64,43 +73,59 @@ def import_readings(
     if into is None:
         imported = draft_from_readings(readings, districts=options.districts, depot=options.settings.get("depot", ""))
     else:
-        imported = import_counts(into, readings, options.answers) if readings else Imported(into, ImportReport())
+        imported = Imported(into, ImportReport())
+        imported = import_counts(into, readings, options.answers, options.passed_over) if readings else imported
     terms = USUAL_TERMS[options.vehicles] if options.vehicles else {}
-    draft, report = imported.draft.replace(**{**terms, **options.settings}), imported.report
+    night, report = on_system(imported.night, Draft.replace, **{**terms, **options.settings}), imported.report
     if options.crew:
-        draft = with_crew(draft, options.crew, report).replace(**options.settings)
-    if options.fleet is not None:
-        draft, imported = with_fleet(draft, options.fleet, report), dataclasses.replace(imported, has_counts=True)
-    draft = _with_history(draft, options, report, progress)
+        night = on_system(with_crew(night, options.crew, report), Draft.replace, **options.settings)
+    if (fleet := options.fleet) is not None:
+        night = on_tonight(night, lambda draft: with_fleet(draft, fleet, report))
+        imported = dataclasses.replace(imported, has_counts=True)
+    night = on_system(night, Draft.replace, demand=_history(night.draft, options, report, progress))
     awaits_counts = options.may_be_unfinished and not imported.has_counts
-    snapshot = _read_snapshot(options)
+    snapshot = _read_snapshot(options) or (_targets_among_counts(readings, options, report) if into else [])
     ranged = [*(readings if into is None else ()), *snapshot]
     if not awaits_counts:
         must_add_up = into is None and not any(reading.ranges for reading in readings)
-        draft = _with_targets(targets.with_pins(draft, options.pins), imported, options, snapshot, scale=must_add_up)
-    if options.tolerance is not None:
-        draft = with_tolerance(draft, options.tolerance)
-        draft = draft if into is None else targets.match_totals(draft)
-        report.note(f"Stations may end {options.tolerance:g}% of their capacity to either side of their target.")
+        night = with_pinned(night, options.pins)
+        night = _with_targets(night, imported, options, snapshot, scale=must_add_up)
+    if (percent := options.tolerance) is not None:
+        night = on_both(night, lambda draft: with_tolerance(draft, percent))
+        night = night if into is None else on_tonight(night, targets.match_totals)
+        report.note(f"Stations may end {percent:g}% of their capacity to either side of their target.")
     fit = not awaits_counts and (options.fit_targets or not imported.has_targets)
-    draft = with_ranges(draft, ranged, report, fit=fit)
-    draft = building.with_travel(draft, _travel(draft, options, progress), traffic=options.traffic)
-    has_crew = draft.crew or "drivers" in options.settings or (into is not None and imported.has_targets)
+    night = with_ranges(night, ranged, report, fit=fit)
+    night = on_system(night, building.with_travel, _travel(night.draft, options, progress), traffic=options.traffic)
+    has_crew = night.draft.crew or "drivers" in options.settings or (into is not None and imported.has_targets)
     if not (has_crew or awaits_counts):
-        draft = with_workable_crew(draft, horizon=options.settings.get("horizon"))
-        report.note(_crew_sentence(draft))
+        night = with_first_crew(night, options.settings.get("horizon"))
+        report.note(_crew_sentence(night.draft))
     if options.vehicles:
-        report.findings.insert(0, Finding("Note", terms_sentence(draft)))
-    for station_id in estimated_stations(draft):
-        report.add("Note", _ESTIMATED, draft.label(station_id))
-    return dataclasses.replace(imported, draft=draft, guess=guess_vehicles(readings) if into is None else None)
+        report.findings.insert(0, Finding("Note", terms_sentence(night.draft)))
+    for station_id in estimated_stations(night.draft):
+        report.add("Note", _ESTIMATED, night.draft.label(station_id))
+    return dataclasses.replace(imported, night=night, guess=guess_vehicles(readings) if into is None else None)
 
 
-def fresh_counts(draft: Draft, uploads: Sequence[Upload], report: ImportReport) -> dict[str, int]:
-    """Just the counts in these files, by the draft's ids, for a re-plan. Raises Unclear, as an import does."""
-    readings = _read_tables(open_files(uploads, {}).tables, {}, counts_only=True)
-    if not readings:
+def count_readings(uploads: Sequence[Upload], answers: Choices, earlier: Choices | None = None) -> list[Reading]:
+    """Just the counts in these files. Raises Unclear, as an import does.
+
+    The `earlier` answers were given for other files, and hold as far as they apply.
+    """
+    tables = open_files(uploads, {**(earlier or {}), **answers}).tables
+    if not tables:
         raise InputError("There are no counts in these files. Give a feed, or a table of station ids and counts.")
+    return _read_tables(tables, {**applicable(earlier or {}, tables), **answers}, counts_only=True)
+
+
+def applicable(answers: Choices, tables: Sequence[Table]) -> dict[str, str]:
+    """Without the choices of columns that none of these tables has."""
+    return {k: a for k, a in answers.items() if k not in ROLES or any(columns_named(t, a) is not None for t in tables)}
+
+
+def fresh_counts(draft: Draft, readings: Sequence[Reading], report: ImportReport) -> dict[str, int]:
+    """By the draft's ids, for a re-plan."""
     report.findings += joint_report(readings).findings
     counts = counts_by_id(draft, readings, report)
     if not any(counts.values()) and 2 * len(counts) > draft.station_count:
@@ -144,54 +169,72 @@ def _read_snapshot(options: ImportOptions) -> list[Reading]:
     return _read_tables(open_files(options.snapshot, options.answers).tables, options.answers, counts_only=True)
 
 
-def _with_history(draft: Draft, options: ImportOptions, report: ImportReport, progress: Report) -> Draft:
+def _targets_among_counts(readings: Sequence[Reading], options: ImportOptions, report: ImportReport) -> list[Reading]:
+    """New counts leave the planner's own targets alone, unless their column is asked for."""
+    having = [reading for reading in readings if reading.has_targets or reading.ranges or reading.priorities]
+    if options.targets == "column":
+        return having
+    for reading in having:
+        report.doubt(
+            f"Only the counts of {reading.source} are used, not its targets, ranges or priorities. "
+            "To use those too, choose “Use its targets too”, or add --targets column."
+        )
+    return []
+
+
+def _history(draft: Draft, options: ImportOptions, report: ImportReport, progress: Report) -> Demand | None:
     if options.trips:
         learnt = import_trips(draft, options.trips, options.answers, progress, days=options.days, hours=options.hours)
         report.findings += learnt.report.findings
-        return learnt.draft
+        return learnt.draft.demand
     if not (options.days or options.hours or options.targets == "history"):
-        return draft
+        return draft.demand
     if (demand := draft.demand) is None:
         raise InputError("Targets from history, and their days and hours, need trips. Give them with --trips FILE.")
-    return draft.replace(demand=demand.replace(days=options.days or demand.days, hours=options.hours or demand.hours))
+    return demand.replace(days=options.days or demand.days, hours=options.hours or demand.hours)
 
 
 def _with_targets(
-    draft: Draft, imported: Imported, options: ImportOptions, snapshot: Sequence[Reading], *, scale: bool
-) -> Draft:
+    night: Night, imported: Imported, options: ImportOptions, snapshot: Sequence[Reading], *, scale: bool
+) -> Night:
+    draft = night.draft
     usual = "column" if imported.has_targets else "proportional"
     is_asked_again = options.days or options.hours or options.pins or options.fleet or not imported.has_targets
     if options.trips or (follows_trips(draft) and is_asked_again):
         usual = "history"
     rule = options.targets or ("snapshot" if options.snapshot else "band" if options.band else usual)
     report = imported.report
-    if rule == "snapshot" and snapshot and not any(each.has_counts or each.has_targets for each in snapshot):
+    if (
+        rule in ("snapshot", "column")
+        and snapshot
+        and not any(each.has_counts or each.has_targets for each in snapshot)
+    ):
         counts_by_id(draft, snapshot, report, targets=True)  # refuses a file that has no ranges either
-        rule = usual
+        rule, snapshot = usual, ()
     if rule == "proportional":
         report.note("Targets are proportional to capacity.")
-        return targets.proportional_targets(draft)
+        return with_targets(night, targets.Rule())
     if rule == "history":
-        draft = targets.trip_targets(draft)
+        night = with_targets(night, targets.trip_targets)
         report.note(f"Targets, ranges and priorities come from the trips, for {period(demand_of(draft))}.")
-        if short := short_history_note(draft):
+        if short := short_history_note(night.draft):
             report.note(short)
-        return draft
+        return night
     if rule == "band":
         low, high = options.band or targets.DEFAULT_BAND
         miss = targets.band_miss(draft, low, high)
         report.note(f"Targets keep stations from {low:.0%} to {high:.0%} full, with the fewest moves. {miss}".strip())
-        return targets.band_targets(draft, low, high)
-    if rule == "snapshot":
+        return with_targets(night, targets.Rule((low, high)))
+    if rule == "snapshot" or (snapshot and not options.snapshot):
         wanted = counts_by_id(draft, snapshot, report, targets=True)
     elif not imported.has_targets:
         raise InputError("The file has no column of targets. Name it with --target-column, or choose another rule.")
     elif options.fit_targets and (scale or options.pins):
         wanted = {station.id: station.own.target for station in draft.stations}
     else:
-        return draft
-    result = targets.given_targets(draft, wanted)
-    report.note(f"Targets come from the {rule}. {targets.scaling_note(result, wanted)}".strip())
+        return night
+    result = with_given_targets(night, wanted)
+    report.note(f"Targets come from the {rule}. {targets.scaling_note(result.draft, wanted)}".strip())
     return result
 
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from relocation_core.editing.own import keeping, own_draft
 from relocation_core.importing.findings import ImportReport
 from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.importing.reading.stations import Reading
@@ -15,18 +14,23 @@ from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Ints
 from relocation_core.model.wording import counted, vehicles
+from relocation_core.nights.edits import with_targets
+from relocation_core.nights.night import Night
 
 
-def with_ranges(draft: Draft, readings: Sequence[Reading], report: ImportReport, *, fit: bool = True) -> Draft:
+def with_ranges(night: Night, readings: Sequence[Reading], report: ImportReport, *, fit: bool = True) -> Night:
     """Give the stations the readings' ranges and priorities, by id. With `fit`, the fleet is then made to fit.
 
     A range with one end is open at the other. A target outside its range moves into it.
     The planner's own ranges are those given, whatever the fleet.
     """
     if not any(reading.ranges or reading.priorities for reading in readings):
-        return draft
-    own = _with_read_ranges(own_draft(draft), readings, ImportReport(), fit=False)
-    return keeping(_with_read_ranges(draft, readings, report, fit=fit), own.stations)
+        return night
+    return with_targets(
+        night,
+        lambda tonight: _with_read_ranges(tonight, readings, report, fit=fit),
+        lambda own: _with_read_ranges(own, readings, ImportReport(), fit=False),
+    )
 
 
 def _with_read_ranges(draft: Draft, readings: Sequence[Reading], report: ImportReport, *, fit: bool) -> Draft:

@@ -7,6 +7,7 @@ from relocation_core.jobs.queue import JobQueue
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Scenario
+from relocation_core.replanning.orders import Order
 from relocation_core.storage.store import Run, Workspace
 
 _REMEMBERED = 30
@@ -69,7 +70,7 @@ class Baseline:
         if self.is_running:
             return
         scenario = impact.without_deadline(single) if misfit else single
-        self.job = SolveJob(self._workspace, scenario, impact.baseline_options(self._run.plan), purpose="baseline")
+        self.job = SolveJob(self._workspace, self._run.night, Order(scenario, impact.baseline_options(self._run.plan)))
         self._queue.submit(self.job)
         records = self._workspace.preferences().get("baselines", {})
         others = [item for item in records.items() if item[0] != self._run.id][-_REMEMBERED:]

@@ -10,7 +10,8 @@ import psutil
 
 from relocation_core.model.errors import InputError
 from relocation_core.processes.worker import STOP_GRACE, Worker, WorkerLost
-from relocation_core.storage.store import Workspace, new_id
+from relocation_core.storage.database import new_id
+from relocation_core.storage.store import Workspace
 
 MAX_JOBS_PER_WORKSPACE = 8
 _OVERTIME = 180  # seconds past its limit before a job is taken for hung; a first run also compiles the search

@@ -3,12 +3,13 @@
 import copy
 import dataclasses
 import math
+from collections.abc import Callable
 
 from relocation_core.jobs.queue import Job
-from relocation_core.model.plan import Plan, Revision
-from relocation_core.model.scenario import Scenario
+from relocation_core.model.plan import Plan
 from relocation_core.processes.worker import Worker
-from relocation_core.solvers.options import Progress, SolveOptions
+from relocation_core.replanning.orders import Order
+from relocation_core.solvers.options import Progress
 from relocation_core.storage.store import Workspace
 
 _SAVE_EVERY = 3.0  # seconds
@@ -18,37 +19,34 @@ _CUT_SHORT = "The solve was cut short. This is the best plan that it had found."
 class SolveJob(Job):
     """`history` holds the progress without plans; `best` is the best plan so far. The run gets the job's id.
 
-    The result becomes its scenario's current run, unless it serves a side `purpose`, such as a comparison.
-    Each plan that is saved gets the `revision`. Should no plan from the options' start keep the rules, the solve begins
-    again from `homeward`, as in `replanning`.
+    A night that waits for the plan has given it its `key`. Any other solve `is_aside`, such as one to compare with.
     """
 
-    def __init__(
-        self,
-        workspace: Workspace,
-        scenario: Scenario,
-        options: SolveOptions,
-        *,
-        purpose: str = "",
-        revision: Revision | None = None,
-        homeward: Plan | None = None,
-    ) -> None:
-        super().__init__(workspace, options.time_limit)
-        self.scenario = copy.copy(scenario)  # without its cached matrices, since a job is remembered
-        self.options, self.purpose = options, purpose
-        self.revision, self.homeward = revision, homeward
-        self.scenario_id = workspace.scenario_id()
+    def __init__(self, workspace: Workspace, night: str, order: Order, key: str | None = None) -> None:
+        super().__init__(workspace, order.options.time_limit)
+        self.id, self.night, self.is_aside = key or self.id, night, key is None
+        self.scenario = copy.copy(order.scenario)  # without its cached matrices, since a job is remembered
+        self.order, self.options = dataclasses.replace(order, scenario=self.scenario), order.options
         self.history: tuple[Progress, ...] = ()
         self.best: Plan | None = None
-        self.run_id: str | None = None
         self._saved: Plan | None = None
         self._saved_at = -math.inf
 
     def work(self, worker: Worker, cores: int) -> None:
         options = dataclasses.replace(self.options, workers=min(self.options.workers or cores, cores))
         task = f"{__package__}.tasks:solve_reporting_changes"
-        self.best = self.call(worker, task, self.scenario, options, self.homeward)
-        self._save(self.best, final=True)
+        self._save(self.call(worker, task, dataclasses.replace(self.order, options=options)))
+
+    def run_here(
+        self, on_progress: Callable[[Progress], None] | None = None, should_stop: Callable[[], bool] | None = None
+    ) -> Plan:
+        """In this process, for a caller who has no queue."""
+        from relocation_core.jobs.tasks import load_for  # slow to import
+        from relocation_core.replanning.solving import carry_out
+
+        load_for(self.options)
+        self._save(plan := carry_out(self.order, on_progress=on_progress, should_stop=should_stop))
+        return plan
 
     def hear(self, news: Progress) -> None:
         self.best = news.plan or self.best
@@ -56,17 +54,17 @@ class SolveJob(Job):
         unchanged = len(self.history) > 1 and last_two == {(news.stage, news.value, news.bound)}
         self.history = (*(self.history[:-1] if unchanged else self.history), dataclasses.replace(news, plan=None))
         if self.best is not None and self.best is not self._saved and self.elapsed > self._saved_at + _SAVE_EVERY:
-            self._save(self._cut_short(self.best), final=False)
+            self._save(self._cut_short(self.best))
             self._saved, self._saved_at = self.best, self.elapsed
 
     def salvage(self) -> str:
         if self.best is None:
             return "It had found no plan yet. Solve again."
-        self._save(self._cut_short(self.best), final=True)
+        self._save(self._cut_short(self.best))
         return "The best plan found until then is kept."
 
     def _cut_short(self, plan: Plan) -> Plan:
-        return plan.replace(
+        return self.order.marked(plan).replace(
             notes=(*plan.notes, _CUT_SHORT),
             method=self.options.method,
             seconds=self.elapsed,
@@ -74,10 +72,5 @@ class SolveJob(Job):
             format_version=self.scenario.format_version,
         )
 
-    def _save(self, plan: Plan, *, final: bool) -> None:
-        plan = plan.replace(revision=self.revision)
-        self.workspace.save_run(
-            self.scenario, plan, key=self.id, of=self.scenario_id, current=final and not self.purpose
-        )
-        if final:
-            self.run_id = self.id
+    def _save(self, plan: Plan) -> None:
+        self.workspace.save_run(self.night, self.scenario, plan, self.id)

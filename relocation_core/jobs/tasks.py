@@ -4,8 +4,8 @@ import dataclasses
 from collections.abc import Callable
 
 from relocation_core.model.plan import Plan
-from relocation_core.model.scenario import Scenario
-from relocation_core.replanning.solving import solve_or_go_home
+from relocation_core.replanning.orders import Order
+from relocation_core.replanning.solving import carry_out
 from relocation_core.solvers.options import Progress, SolveOptions
 from relocation_core.solvers.runtime.warmup import is_compiled, load_kernels
 
@@ -13,16 +13,13 @@ _SHORT = 10  # seconds. A shorter solve gets the search loaded before its clock 
 
 
 def solve_reporting_changes(
-    scenario: Scenario,
-    options: SolveOptions,
-    homeward: Plan | None = None,
+    order: Order,
     *,
     on_progress: Callable[[Progress], None],
     should_stop: Callable[[], bool],
 ) -> Plan:
-    """`solve`, but a plan is sent only when its tours or its bounds are new."""
-    if options.time_limit < _SHORT and options.method in ("auto", "liftflow") and is_compiled():
-        load_kernels()
+    """`carry_out`, but a plan is sent only when its tours or its bounds are new."""
+    load_for(order.options)
     sent = None
 
     def report(progress: Progress) -> None:
@@ -31,4 +28,9 @@ def solve_reporting_changes(
         on_progress(dataclasses.replace(progress, plan=None) if news == sent else progress)
         sent = news
 
-    return solve_or_go_home(scenario, options, homeward, on_progress=report, should_stop=should_stop)
+    return carry_out(order, on_progress=report, should_stop=should_stop)
+
+
+def load_for(options: SolveOptions) -> None:
+    if options.time_limit < _SHORT and options.method in ("auto", "liftflow") and is_compiled():
+        load_kernels()

@@ -2,12 +2,11 @@
 
 import re
 
+from relocation_core.model.dates import DAY
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
 from relocation_core.model.values import shown
-from relocation_core.model.wording import shift_start_minutes
 
-DAY = 24 * 60
 _CLOCK = re.compile(
     r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[ t]|1 day, )?"  # a workbook's date, or its 26:00
     r"([0-9]{1,2})(?:( ?[:h.] ?)?([0-5][0-9])(?::[0-5][0-9](?:\.[0-9]+)?)?)? ?(h|uhr|[ap]\.? ?m\.?)?"
@@ -29,8 +28,17 @@ def time_of_day(text: str, *, is_certain: bool = False) -> int | None:
 
 
 def next_showing(draft: Draft, time: int, earliest: float = 0) -> float:
-    """The first minute of the night, from `earliest` on, at which the clock shows this `time_of_day`."""
-    return earliest + (time - shift_start_minutes(draft) - earliest) % DAY
+    """The first minute of the night, from `earliest` on, at which the clock shows this `time_of_day`.
+
+    A time that the clocks skip is the moment at which they do.
+    """
+    minute = earliest + (time - draft.shift_start_minutes - earliest) % DAY
+    if not (change := draft.clock_change) or minute < change.minute:
+        return minute
+    if earliest < change.minute <= minute < change.minute + change.shift:
+        return change.minute
+    earliest = max(earliest, change.minute)
+    return earliest + (time - change.shift - draft.shift_start_minutes - earliest) % DAY
 
 
 def minute_of_night(draft: Draft, text: str, place: str, end: float | None = None) -> float:
@@ -38,12 +46,18 @@ def minute_of_night(draft: Draft, text: str, place: str, end: float | None = Non
 
     Given the night's `end`, a time outside the night is before it, and may be negative, if that is the nearer side.
     """
-    dated = re.fullmatch(r"(.*?) ?\(?day ([1-9][0-9]{0,3})\)?", text.strip().lower())
-    if (time := time_of_day(dated[1] if dated else text.strip(), is_certain=True)) is None:
+    words, earliest, change = text.strip().lower(), 0 if end is None else int(draft.now), draft.clock_change
+    if change and words.endswith(f" {change.after.lower()}"):  # the second time that the clock shows it
+        words, earliest = words.rpartition(" ")[0], max(earliest, change.minute)
+    elif change and words.endswith(f" {change.before.lower()}"):
+        words, earliest = words.rpartition(" ")[0], 0
+    dated = re.fullmatch(r"(.*?) ?\(?day ([1-9][0-9]{0,3})\)?", words)
+    if (time := time_of_day(dated[1] if dated else words, is_certain=True)) is None:
         raise InputError(f"{place}: {shown(text)} is no time of day. Give one such as 23:30.")
     if dated:
-        return (int(dated[2]) - 1) * DAY + time - shift_start_minutes(draft)
-    if end is None:
-        return next_showing(draft, time)
-    minute = next_showing(draft, time, int(draft.now))
-    return minute - DAY if minute - end > draft.now + DAY - minute else minute
+        minute: float = (int(dated[2]) - 1) * DAY + time - draft.shift_start_minutes
+        return minute - change.shift if change and minute >= change.minute else minute
+    minute = next_showing(draft, time, earliest)
+    if end is None or minute - end <= draft.now + DAY - minute:
+        return minute
+    return next_showing(draft, time, earliest - DAY)

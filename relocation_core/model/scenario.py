@@ -13,6 +13,7 @@ import numpy as np
 
 from relocation_core.model import limits
 from relocation_core.model.cost import Rates
+from relocation_core.model.dates import ClockChange, clock_change, date_problem, zone_problem
 from relocation_core.model.demand import Demand
 from relocation_core.model.driver import CrewMember, Driver, distinct_names, not_before
 from relocation_core.model.errors import InputError
@@ -35,6 +36,7 @@ class Draft:
     terms: drivers past its end have the usual ones, and items past `drivers` are off duty. `rates` give a plan its
     cost. `vehicles` only chooses the words. `demand` is what trips have taught, and bears on no plan.
     The rest of a night is planned from minute `now`: every driver on duty is then listed, and none begins before it.
+    `date` is the evening's, as in "2027-03-27". With a `time_zone` it makes clock times right when the clocks change.
     """
 
     stations: tuple[Station, ...] = ()
@@ -52,6 +54,8 @@ class Draft:
     rates: Rates | None = None
     demand: Demand | None = None
     now: float = 0
+    date: str = ""
+    time_zone: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stations", tuple(self.stations))
@@ -132,6 +136,18 @@ class Draft:
     def needs(self) -> dict[str, int]:
         """What the stations that are out of range need, if nobody drives."""
         return {s.id: need for s in self.stations if (need := s.need(self.evening_stock[s.id]))}
+
+    @property
+    def shift_start_minutes(self) -> int:
+        """After midnight."""
+        hours, minutes = self.shift_start.split(":")
+        return int(hours) * 60 + int(minutes)
+
+    @cached_property
+    def clock_change(self) -> ClockChange | None:
+        return (
+            clock_change(self.date, self.shift_start_minutes, self.time_zone) if self.date and self.time_zone else None
+        )
 
     @property
     def vehicle(self) -> str:
@@ -224,6 +240,7 @@ class Draft:
             r"([01]?[0-9]|2[0-3]):[0-5][0-9]", self.shift_start
         ):
             yield f'Shift start (shift_start) is {shown(self.shift_start)}. Use a clock time such as "22:00".'
+        yield from filter(None, (self.date != "" and date_problem(self.date), zone_problem(self.time_zone)))
 
     def _station_problems(self) -> Iterator[str]:
         first_row: dict[str, int] = {}
@@ -301,7 +318,7 @@ class Scenario(Draft):
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes with anything that bears on a plan, but not with stations' names or the shift start."""
+        """Changes with anything that bears on a plan, but not with names, the date or the shift start."""
         placed = isinstance(self.travel, StraightLine)
         numbers = [(s.capacity, s.start, s.target, *((s.lat, s.lon) if placed else ())) for s in self.stations]
         settings = [self.drivers, self.convoy_capacity, self.horizon, self.stop_time]

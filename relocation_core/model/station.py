@@ -84,7 +84,7 @@ class Station:
         return replace(wanted, start=aside.start, capacity=aside.capacity, exception=None).with_own(self.own)
 
     def wanting(self, least: int, target: int, most: int) -> "Station":
-        """With this target and range tonight. Follow it with `with_own`."""
+        """With this target and range."""
         low, high = (None if end == target else end for end in (least, most))
         return replace(self, target=target, target_min=low, target_max=high)
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
+from relocation_core.model.dates import DAY, date_in_words
 from relocation_core.model.plan import OPTIMAL_GAP, Plan
 from relocation_core.model.scenario import Draft
 
@@ -37,15 +38,33 @@ def money(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 100 else f"{amount:,.2f}"
 
 
-def shift_start_minutes(scenario: Draft) -> int:
-    hours, minutes = scenario.shift_start.split(":")
-    return int(hours) * 60 + int(minutes)
-
-
 def clock(scenario: Draft, time: float) -> str:
-    """The time of day `time` minutes into the shift, with the day once a whole one has passed."""
-    hours, minutes = divmod(round(shift_start_minutes(scenario) + time), 60)
-    return f"{hours % 24:02}:{minutes:02}" + (f" (day {hours // 24 + 1})" if time >= 24 * 60 else "")
+    """The time of day `time` minutes into the shift, with the day once a whole one has passed.
+
+    An hour that the clocks repeat has the zone's name: "02:30 CEST", and an hour later "02:30 CET".
+    """
+    reading, zone = round(scenario.shift_start_minutes + time), ""
+    if change := scenario.clock_change:
+        since = reading - scenario.shift_start_minutes - change.minute
+        reading += change.shift * (since >= 0)
+        if change.shift <= since < -change.shift:
+            zone = f" {change.after if since >= 0 else change.before}"
+    hours, minutes = divmod(reading, 60)
+    return f"{hours % 24:02}:{minutes:02}{zone}" + (f" (day {hours // 24 + 1})" if time >= DAY else "")
+
+
+def title(scenario: Draft, unnamed: str) -> str:
+    """The name, with the night's date if it has one."""
+    return ", ".join([scenario.name or unnamed, *([date_in_words(scenario.date)] if scenario.date else [])])
+
+
+def clock_change_note(scenario: Draft, until: float) -> str:
+    """That the clocks change before minute `until`; empty if they do not."""
+    if not (change := scenario.clock_change) or change.minute > until:
+        return ""
+    undated = scenario.as_draft().replace(date="")
+    old, new = (clock(undated, change.minute + shift) for shift in (0, change.shift))
+    return f"The clocks go {'forward' if change.shift > 0 else 'back'} tonight, from {old} to {new}."
 
 
 def span(minutes: float) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from relocation_core.model import limits
-from relocation_core.model.clocks import DAY
+from relocation_core.model.dates import DAY
 from relocation_core.model.driver import CrewMember, not_before
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft

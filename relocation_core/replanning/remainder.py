@@ -15,7 +15,10 @@ from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.timing import Leg, Route, routes_from_tours, tours_from_routes
 from relocation_core.model.values import is_number, shown
 from relocation_core.model.wording import clock, counted, vehicles
+from relocation_core.nights.events import Replanned
+from relocation_core.nights.night import Night
 from relocation_core.replanning.mishaps import Mishaps
+from relocation_core.replanning.orders import pending_cut
 from relocation_core.replanning.ways_out import WaysOut
 from relocation_core.replanning.whereabouts import Position, done_so_far, unloaded_by, whereabouts
 
@@ -25,7 +28,7 @@ class Remainder:
     """`start` is the rest of the old tours, which a mishap may have made invalid. `homeward` then only ends the night.
 
     `done` is what has been driven or is being driven. `notes` say what had to be decided. `revision` is for the new
-    plan.
+    plan, which gives it its number.
     """
 
     scenario: Scenario
@@ -51,11 +54,32 @@ def rest_of_night(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps | 
         routes = cut.find_ways_out(rest)
         rest, start = cut.rest()
         homeward = _plan_of(rest, plan, tours_from_routes(rest, routes, wait_for="nothing") or ())
-    earlier = plan.revision or Revision(None, number=0)
-    done, notes = done_so_far(earlier.done, cut.positions), tuple(cut.notes(rest))
+    done, notes = done_so_far(plan.revision.done if plan.revision else (), cut.positions), tuple(cut.notes(rest))
     ahead = tuple(Tour(each.driver.number, tuple(each.ahead)) for each in cut.positions if each.drives_ahead)
-    revision = Revision(cut.at, done, ahead, earlier.number + 1, (*mishaps.in_words(scenario, rest), *notes))
+    revision = Revision(cut.at, done, ahead, happened=(*mishaps.in_words(scenario, rest), *notes))
     return Remainder(rest, start, done, cut.at, notes, revision, homeward)
+
+
+def with_mishaps(night: Night, at: float, mishaps: Mishaps | None = None, *, is_edited: bool = False) -> Night:
+    """The night from minute `at` on, waiting for its plan. Kept tours are released.
+
+    A night that `is_edited` since its plan may want other things of it, as long as the tours can be driven.
+    """
+    if (plan := night.plan) is None or pending_cut(night):
+        raise InputError("There is no plan to re-plan from. Solve the night first.")
+    scenario = night.scenario or night.draft.as_scenario()
+    if is_edited and plan.fingerprint != scenario.fingerprint:
+        if faults := [each for each in replay_tours(scenario, plan.tours).violations if each.rule != "target"]:
+            raise InputError(
+                f"The night has been edited so that its plan cannot have been driven. {faults[0].message} "
+                "Undo that edit, re-plan, and then make it again."
+            )
+        plan = _plan_of(scenario, plan, plan.tours).replace(revision=plan.revision)
+    remainder = rest_of_night(scenario, plan, at, mishaps)
+    start, happened = remainder.start.replace(revision=remainder.revision), remainder.revision.happened
+    return night.becoming(
+        remainder.scenario, Replanned(start=start, homeward=remainder.homeward, kept=(), happened=happened)
+    )
 
 
 def _check(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps) -> None:
@@ -260,11 +284,9 @@ def _end(member: CrewMember) -> float:
 
 
 def _with_places(draft: Draft, places: dict[str, int]) -> Draft:
-    """With at least these capacities tonight, by id. The planner's own are kept."""
+    """With at least these capacities tonight, by id."""
     stations = [
-        replace(s, capacity=places[s.id]).with_own(s.own)
-        if s.capacity is not None and places.get(s.id, 0) > s.capacity
-        else s
+        replace(s, capacity=places[s.id]) if s.capacity is not None and places.get(s.id, 0) > s.capacity else s
         for s in draft.stations
     ]
     return draft.as_draft().replace(stations=stations)

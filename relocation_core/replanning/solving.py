@@ -1,17 +1,18 @@
-"""Plan the rest of a night, changing as little as is worthwhile."""
+"""Carry out an order. For the rest of a night that means changing as little as is worthwhile."""
 
+import dataclasses
 from collections.abc import Callable
-from dataclasses import replace
 
 from relocation_core.model.plan import Plan
 from relocation_core.model.replay import replay
 from relocation_core.model.scenario import Scenario
+from relocation_core.nights.night import night_from_scenario
 from relocation_core.replanning.mishaps import Mishaps
-from relocation_core.replanning.remainder import Remainder, rest_of_night
+from relocation_core.replanning.orders import Order, order_for
+from relocation_core.replanning.remainder import with_mishaps
 from relocation_core.solvers.options import Progress, SolveOptions
 from relocation_core.solvers.solving import solve
 
-TIME_LIMIT = 3.0  # seconds: drivers are waiting
 _REAL_SAVING = 0.05  # of the cost
 
 
@@ -29,26 +30,30 @@ def replan(
 
     The objective is that of `plan`, whatever the `options` say, and their `start` is the rest of its tours.
     """
-    remainder = rest_of_night(scenario.as_scenario(), plan, at, mishaps)
-    return remainder.scenario, solve_remainder(remainder, options, on_progress=on_progress, should_stop=should_stop)
+    night = with_mishaps(night_from_scenario(scenario, plan), at, mishaps)
+    choices = {
+        key: getattr(options, key) for key in ("method", "time_limit", "seed", "workers", "steps", "keep") if options
+    }
+    order = order_for(night, **choices)
+    return order.scenario, carry_out(order, on_progress=on_progress, should_stop=should_stop)
 
 
-def solve_remainder(
-    remainder: Remainder,
-    options: SolveOptions | None = None,
+def carry_out(
+    order: Order,
     *,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Plan:
-    """The second half of `replan`, for a caller who has made the remainder already."""
-    scenario, start = remainder.scenario, remainder.start
-    options = replace(options or SolveOptions(time_limit=TIME_LIMIT), objective=start.objective, start=start)
-    options = replace(options, steady=True)
-    plan = solve_or_go_home(scenario, options, remainder.homeward, on_progress=on_progress, should_stop=should_stop)
-    if _saves_only_what_is_spent(scenario, start, plan):
-        old = {key: getattr(start, key) for key in ("status", "tours", "total_length", "total_cost", "found_by")}
+    """`solve`. A re-plan begins again from the way home if no plan was found that keeps the rules."""
+    scenario, options, cut = order.scenario, order.options, order.cut
+    plan = solve(scenario, options, on_progress=on_progress, should_stop=should_stop)
+    if cut and cut.homeward and not replay(scenario, plan).is_valid:
+        options = dataclasses.replace(options, start=cut.homeward, steady=False)
+        plan = solve(scenario, options, on_progress=on_progress, should_stop=should_stop)
+    if cut and cut.start and _saves_only_what_is_spent(scenario, cut.start, plan):
+        old = {key: getattr(cut.start, key) for key in ("status", "tours", "total_length", "total_cost", "found_by")}
         plan = plan.replace(**old, kept_bound=None)
-    return plan.replace(revision=remainder.revision)
+    return order.marked(plan)
 
 
 def _saves_only_what_is_spent(scenario: Scenario, old: Plan, new: Plan) -> bool:
@@ -58,19 +63,3 @@ def _saves_only_what_is_spent(scenario: Scenario, old: Plan, new: Plan) -> bool:
     before, after = (sum(scenario.driver(tour.driver).underway for tour in plan.tours) for plan in (old, new))
     spent = scenario.rates.per_driver * (before - after)
     return spent > 0 and (new.value + spent) * (1 + _REAL_SAVING) >= old.value and replay(scenario, old).is_valid
-
-
-def solve_or_go_home(
-    scenario: Scenario,
-    options: SolveOptions,
-    homeward: Plan | None,
-    *,
-    on_progress: Callable[[Progress], None] | None = None,
-    should_stop: Callable[[], bool] | None = None,
-) -> Plan:
-    """`solve`, and once more from a remainder's `homeward` plan if no plan was found that keeps the rules."""
-    plan = solve(scenario, options, on_progress=on_progress, should_stop=should_stop)
-    if homeward and not replay(scenario, plan).is_valid:
-        options = replace(options, start=homeward, keep=(), steady=False)
-        plan = solve(scenario, options, on_progress=on_progress, should_stop=should_stop)
-    return plan

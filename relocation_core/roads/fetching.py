@@ -48,7 +48,7 @@ def fetch(url: str, *, trusted: bool = False, seconds: float = MAX_FETCH_SECONDS
     """GET `url`. A `trusted` address is the operator's own and may be private; where it redirects to may not."""
     deadline = time.monotonic() + seconds
     for _ in range(MAX_REDIRECTS + 1):
-        parts = _checked_parts(url)
+        parts = check_address(url)
         try:
             answer = _get(parts, trusted, deadline)
         except (OSError, http.client.HTTPException, UnicodeError) as error:
@@ -67,7 +67,7 @@ def linked_url(base: str, link: str) -> str:
         return link
 
 
-def _checked_parts(url: str) -> SplitResult:
+def check_address(url: str) -> SplitResult:
     with contextlib.suppress(ValueError):
         parts = urlsplit(url.strip())
         host = (parts.hostname or "").encode("idna").decode()

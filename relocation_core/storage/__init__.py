@@ -1,1 +1,1 @@
-"""Workspaces in SQLite: scenarios with their history, and runs."""
+"""Workspaces in SQLite: systems, their nights with what happened in them, runs and sweeps."""

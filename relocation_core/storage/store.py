@@ -1,99 +1,94 @@
-"""Workspaces: each planner's scenarios, with their undo history, and runs. Every query names its workspace."""
+"""Workspaces: each planner's systems, nights, runs and sweeps. Every query names its workspace."""
 
+import dataclasses
+import functools
 import json
-import secrets
-import sqlite3
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from relocation_core.formats.plan_json import dict_from_plan, plan_from_dict
+from relocation_core.formats.plan_json import dict_from_plan
+from relocation_core.model.dates import zone_problem
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_TEXT
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.values import is_text, shown
-from relocation_core.model.wording import counted, headline
-from relocation_core.storage.database import Database, pack, unpack
-from relocation_core.storage.versions import Recent, Versions, drop_unused
+from relocation_core.model.wording import headline, title
+from relocation_core.nights.night import Night, night_from_scenario
+from relocation_core.storage.database import Database, new_id, pack
+from relocation_core.storage.nights import Nights
+from relocation_core.storage.upgrade import storable, to_nights
+from relocation_core.storage.versions import Versions, drop_unused
 
-UNDO_STEPS = 50
-UNDO_BYTES = 400_000_000  # of matrices kept only for undoing, per scenario
-
-Kind = Literal["scenarios", "runs", "sweeps"]
+Kind = Literal["systems", "nights", "runs", "sweeps"]
 
 
 @dataclass(frozen=True)
 class Run:
-    """A plan with its scenario as it was solved."""
+    """A plan with its scenario as it was solved, and the id of its `night`."""
 
     id: str
     name: str
     scenario: Scenario
     plan: Plan
+    night: str
 
     def named_as(self, edited: Scenario | None) -> "Run":
         """With the names and the shift start of the edited scenario, if nothing else has changed."""
         if edited is None or edited.fingerprint != self.scenario.fingerprint:
             return self
-        return replace(self, scenario=edited)
+        return dataclasses.replace(self, scenario=edited)
 
 
 @dataclass(frozen=True)
-class Entry:
-    """A line in a list of saved things. `changed` is in seconds since the epoch."""
+class Feed:
+    """Where a system's counts come from, the `answers` on how to read them, and the ids of stations not wanted."""
 
-    id: str
-    name: str
-    summary: str
-    changed: float
-
-
-def new_id() -> str:
-    """128 random bits."""
-    return secrets.token_hex(16)
+    address: str = ""
+    answers: Mapping[str, str] = field(default_factory=dict)
+    passed_over: tuple[str, ...] = ()
 
 
 class Store:
-    """All workspaces in one data folder. It offers no way to list them: a workspace's id is its key."""
+    """All workspaces in one data folder. It offers no way to list them: an id is the key."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.database = Database(folder)
+        self.database = Database(folder, to_nights)
         self.versions = Versions(self.database)
-        self.plans: Recent[Plan] = Recent(16)
+        self.nights = Nights(self.database, self.versions)
 
     def create(self, first: Draft) -> "Workspace":
         workspace = Workspace(self, new_id())
         with self.database.change() as connection:
             connection.execute("INSERT INTO workspaces (id, created) VALUES (?, ?)", (workspace.id, time.time()))
-            workspace.insert_scenario(connection, first)
+            workspace.add_system(night_from_scenario(first))
         return workspace
 
     def find(self, workspace_id: str | None) -> "Workspace | None":
-        if not is_text(workspace_id):
-            return None
-        found = self.database.rows("SELECT id FROM workspaces WHERE id = ?", workspace_id)
+        return self._found("SELECT id FROM workspaces WHERE id = ?", workspace_id)
+
+    def home_of(self, system_id: str) -> "Workspace | None":
+        return self._found("SELECT workspace FROM systems WHERE id = ?", system_id)
+
+    def _found(self, query: str, key: str | None) -> "Workspace | None":
+        found = self.database.rows(query, key) if is_text(key) else []
         return Workspace(self, found[0][0]) if found else None
 
 
 @dataclass(frozen=True)
 class Workspace:
-    """It always has a scenario. The current one is the one opened last, and each remembers its current run."""
+    """It always has a system, and a system always has a night."""
 
     store: Store
     id: str
 
-    def entries(self, kind: Kind) -> list[Entry]:
-        """The newest first."""
-        summary = "stations" if kind == "scenarios" else "summary"
-        query = f"SELECT id, name, {summary}, changed FROM {kind} WHERE workspace = ? ORDER BY changed DESC, rowid DESC"
-        return [
-            Entry(key, name, counted(about, "station") if kind == "scenarios" else about, changed)
-            for key, name, about, changed in self.store.database.rows(query, self.id)
-        ]
+    def has(self, kind: Kind, key: str | None) -> bool:
+        query = f"SELECT 1 FROM {kind} WHERE id = ? AND workspace = ?"
+        return is_text(key) and bool(self.store.database.rows(query, key, self.id))
 
     def columns(self, kind: Kind, key: str, names: str) -> Any:
         """Some columns of one of this workspace's rows."""
@@ -102,26 +97,83 @@ class Workspace:
             raise InputError(f"That {kind[:-1]} is not in this workspace: it may have been deleted. Choose another.")
         return found[0]
 
+    def preferences(self) -> dict[str, Any]:
+        return json.loads(self.store.database.rows("SELECT preferences FROM workspaces WHERE id = ?", self.id)[0][0])
+
+    def prefer(self, **changes: Any) -> None:
+        """Remember choices made on a screen, as JSON data."""
+        with self.store.database.change() as connection:
+            text = json.dumps(self.preferences() | changes)
+            connection.execute("UPDATE workspaces SET preferences = ? WHERE id = ?", (text, self.id))
+
+    def add_system(self, night: Night, *, opened: bool = True) -> str:
+        """Save a new system with this as its first night, and return the night's id."""
+        system, draft = new_id(), night.system.draft
+        with self.store.database.change() as connection:
+            row = (system, self.id, storable(draft.name), storable(draft.time_zone))
+            connection.execute("INSERT INTO systems (id, workspace, name, time_zone) VALUES (?, ?, ?, ?)", row)
+            key = self.store.nights.add(self.id, system, night)
+            if opened:
+                self.mark_opened(key)
+        return key
+
+    def feed(self, system: str) -> Feed:
+        data = json.loads(self.columns("systems", system, "feed")[0])
+        return Feed(**data | {"passed_over": tuple(data.get("passed_over", ()))})
+
+    def change_feed(self, system: str, **changes: Any) -> None:
+        with self.store.database.change() as connection:
+            text = json.dumps(dataclasses.asdict(dataclasses.replace(self.feed(system), **changes)))
+            connection.execute("UPDATE systems SET feed = ? WHERE id = ?", (text, system))
+
+    def set_time_zone(self, system: str, zone: str) -> None:
+        if problem := zone_problem(zone):
+            raise InputError(problem)
+        self._set("systems", system, "time_zone", zone)
+
     def rename(self, kind: Kind, key: str, name: str) -> None:
         if not is_text(name) or not (name := name.strip()):
             raise InputError(f"The name is {shown(name)}. Give one of 1 to {MAX_TEXT} characters.")
-        if kind == "scenarios":
-            self.set_draft(self.draft(key).replace(name=name), key)
-            return
+        self._set(kind, key, "name", name)
+
+    def _set(self, kind: Kind, key: str, column: str, value: str) -> None:
         with self.store.database.change() as connection:
-            connection.execute(f"UPDATE {kind} SET name = ? WHERE id = ? AND workspace = ?", (name, key, self.id))
+            connection.execute(f"UPDATE {kind} SET {column} = ? WHERE id = ? AND workspace = ?", (value, key, self.id))
+            connection.execute("UPDATE nights SET stamp = random() WHERE system = ?", (key,))
+
+    def last_opened(self) -> str:
+        """The id of the night that an address without one leads to."""
+        query = "SELECT id FROM nights WHERE workspace = ? ORDER BY opened DESC, rowid DESC LIMIT 1"
+        return str(self.store.database.rows(query, self.id)[0][0])
+
+    def mark_opened(self, night: str) -> None:
+        self.store.database.rows(
+            "UPDATE nights SET opened = (SELECT max(opened) + 1 FROM nights WHERE workspace = ?1) "
+            "WHERE id = ?2 AND workspace = ?1",
+            self.id,
+            night,
+        )
+
+    def latest_night(self, system: str, until: str = "9999") -> tuple[str, str]:
+        """The id and date of the system's last night up to a date, or else of its first."""
+        self.columns("systems", system, "id")
+        query = "SELECT id, date FROM nights WHERE system = ? AND date {} ? ORDER BY date {}, rowid LIMIT 1"
+        rows = self.store.database.rows
+        return (rows(query.format("<=", "DESC"), system, until) or rows(query.format(">", "ASC"), system, until))[0]
 
     def duplicate(self, kind: Kind, key: str) -> str:
+        """A system's copy has only its latest night, with no plan."""
         name, copy = f"{self.columns(kind, key, 'name')[0]} (copy)".strip()[-MAX_TEXT:], new_id()
-        draft = self.draft(key).replace(name=name) if kind == "scenarios" else None
         with self.store.database.change() as connection:
-            if draft is not None:
-                copy = self.insert_scenario(connection, draft, opened=False)
-                _copy_origin(connection, key, copy)
+            if kind == "systems":
+                night = self.store.nights.load(self.latest_night(key)[0])
+                bare = Night(night.system, night.date).with_system(draft=night.system.draft.replace(name=name))
+                [copy] = self.columns("nights", self.add_system(bare.becoming(night.draft), opened=False), "system")
+                self.change_feed(copy, **vars(self.feed(key)))
                 return copy
             content = "plan" if kind == "runs" else "document"
             connection.execute(
-                f"INSERT INTO {kind} SELECT ?, workspace, ?, scenario, version, ?, summary, {content} "
+                f"INSERT INTO {kind} SELECT ?, workspace, ?, night, version, ?, summary, {content} "
                 f"FROM {kind} WHERE id = ?",
                 (copy, name, time.time(), key),
             )
@@ -131,167 +183,52 @@ class Workspace:
         return copy
 
     def delete(self, kind: Kind, key: str) -> None:
-        """A scenario's runs and sweeps stay. An empty scenario takes the place of the last one."""
+        """With all that belongs to it. A system goes with its last night, and an empty one replaces the last."""
         with self.store.database.change() as connection:
-            connection.execute(f"DELETE FROM {kind} WHERE id = ? AND workspace = ?", (key, self.id))
-            if connection.execute("SELECT 1 FROM scenarios WHERE workspace = ?", (self.id,)).fetchone() is None:
-                self.insert_scenario(connection, Draft())
+            if not self.has(kind, key):
+                return
+            connection.execute(
+                "UPDATE nights SET stamp = random() WHERE id IN (SELECT night FROM steps WHERE run = ?)", (key,)
+            )
+            connection.execute(f"DELETE FROM {kind} WHERE id = ?", (key,))
+            for table in ("runs", "sweeps"):
+                connection.execute(f"DELETE FROM {table} WHERE workspace = ? AND night IS NULL", (self.id,))
+            connection.execute(
+                "DELETE FROM systems WHERE workspace = ? AND id NOT IN (SELECT system FROM nights)", (self.id,)
+            )
+            if connection.execute("SELECT 1 FROM systems WHERE workspace = ?", (self.id,)).fetchone() is None:
+                self.add_system(night_from_scenario(Draft()))
             drop_unused(connection)
 
-    def preferences(self) -> dict[str, Any]:
-        return json.loads(self.store.database.rows("SELECT preferences FROM workspaces WHERE id = ?", self.id)[0][0])
-
-    def prefer(self, **changes: Any) -> None:
-        """Remember choices made on a screen, as JSON data."""
-        text = json.dumps(self.preferences() | changes)
+    def save_run(self, night: str, scenario: Scenario, plan: Plan, key: str | None = None) -> str:
+        """Add a run to a night, or replace the plan of run `key`. Nothing is saved for a night that was deleted."""
+        key, blob = key or new_id(), pack(dict_from_plan(plan))
         with self.store.database.change() as connection:
-            connection.execute("UPDATE workspaces SET preferences = ? WHERE id = ?", (text, self.id))
-
-    def scenario_id(self) -> str:
-        query = "SELECT id FROM scenarios WHERE workspace = ? ORDER BY opened DESC LIMIT 1"
-        return str(self.store.database.rows(query, self.id)[0][0])
-
-    def draft(self, key: str | None = None) -> Draft:
-        return self.store.versions.draft(self.columns("scenarios", key or self.scenario_id(), "version")[0])
-
-    def scenario(self) -> Scenario | None:
-        return self.store.versions.scenario(self.columns("scenarios", self.scenario_id(), "version")[0])
-
-    def set_draft(self, draft: Draft, key: str | None = None) -> None:
-        """Save an edit of the current scenario, or of the one with id `key`. It can be undone."""
-        key = key or self.scenario_id()
-        with self.store.database.change() as connection:
-            [before] = self.columns("scenarios", key, "version")
-            if self._write_draft(connection, key, draft) != before:
-                connection.execute("INSERT INTO history (scenario, version) VALUES (?, ?)", (key, before))
-                _shorten_history(connection, key)
-
-    def can_undo(self) -> bool:
-        return bool(self.store.database.rows("SELECT 1 FROM history WHERE scenario = ? LIMIT 1", self.scenario_id()))
-
-    def undo(self) -> None:
-        key = self.scenario_id()
-        with self.store.database.change() as connection:
-            query = "SELECT step, version FROM history WHERE scenario = ? ORDER BY step DESC LIMIT 1"
-            for step, version in connection.execute(query, (key,)).fetchall():
-                self._write_draft(connection, key, self.store.versions.draft(version))
-                connection.execute("DELETE FROM history WHERE step = ?", (step,))
-                drop_unused(connection)
-
-    def open_draft(self, draft: Draft) -> str:
-        """Save `draft` as a new scenario and make it the current one."""
-        with self.store.database.change() as connection:
-            return self.insert_scenario(connection, draft)
-
-    def open_once(self, draft: Draft) -> None:
-        """Go back to a saved scenario that equals `draft`, such as an unchanged sample, rather than save a copy."""
-        for entry in self.entries("scenarios"):
-            if entry.name == draft.name and self.draft(entry.id) == draft:
-                self.open_scenario(entry.id)
-                return
-        self.open_draft(draft)
-
-    def open_scenario(self, key: str) -> None:
-        with self.store.database.change() as connection:
-            self._mark_opened(connection, key)
-
-    def insert_scenario(self, connection: sqlite3.Connection, draft: Draft, *, opened: bool = True) -> str:
-        key, version = new_id(), self.store.versions.put(connection, draft)
-        row = (key, self.id, *_listing(draft), version, time.time())
-        connection.execute("INSERT INTO scenarios VALUES (?, ?, ?, ?, ?, ?, 0, NULL)", row)
-        if opened:
-            self._mark_opened(connection, key)
+            if self.has("nights", night):
+                version, summary = self.store.versions.put(scenario), headline(scenario, plan)
+                connection.execute(
+                    "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET changed = "
+                    "excluded.changed, summary = excluded.summary, plan = excluded.plan "
+                    "WHERE workspace = excluded.workspace",
+                    (key, self.id, _run_name(scenario, plan), night, version, time.time(), summary, blob),
+                )
+                self.store.nights.touch(night)
+        self.store.nights.plan(blob, plan)
         return key
-
-    def _mark_opened(self, connection: sqlite3.Connection, key: str) -> None:
-        connection.execute(
-            "UPDATE scenarios SET opened = (SELECT max(opened) + 1 FROM scenarios WHERE workspace = :workspace) "
-            "WHERE id = :id AND workspace = :workspace",
-            {"id": key, "workspace": self.id},
-        )
-
-    def _write_draft(self, connection: sqlite3.Connection, key: str, draft: Draft) -> str:
-        version = self.store.versions.put(connection, draft)
-        connection.execute(
-            "UPDATE scenarios SET name = ?, stations = ?, version = ?, changed = ? WHERE id = ? AND version != ?",
-            (*_listing(draft), version, time.time(), key, version),
-        )
-        return version
-
-    def save_run(
-        self, scenario: Scenario, plan: Plan, *, key: str | None = None, of: str | None = None, current: bool = False
-    ) -> str:
-        """Add a run, or replace the plan of run `key`. It belongs to scenario `of`, by default the current one."""
-        key, of = key or new_id(), of or self.scenario_id()
-        plan = self._as_revision(plan, of)
-        blob = pack(dict_from_plan(plan))
-        with self.store.database.change() as connection:
-            version = self.store.versions.put(connection, scenario)
-            connection.execute(
-                "INSERT INTO runs VALUES (?, ?, ?, (SELECT id FROM scenarios WHERE id = ?), ?, ?, ?, ?) "
-                "ON CONFLICT (id) DO UPDATE SET changed = excluded.changed, summary = excluded.summary, "
-                "plan = excluded.plan WHERE workspace = excluded.workspace",
-                (key, self.id, _run_name(scenario, plan), of, version, time.time(), headline(scenario, plan), blob),
-            )
-            if current:
-                connection.execute("UPDATE scenarios SET run = ? WHERE id = ? AND workspace = ?", (key, of, self.id))
-        self.store.plans.get(blob, lambda: plan)
-        return key
-
-    def _as_revision(self, plan: Plan, of: str) -> Plan:
-        """However a plan for the rest of a night was found, it knows what has been driven."""
-        query = "SELECT run FROM remainders JOIN scenarios ON id = scenario WHERE id = ? AND run IS NOT NULL"
-        found = [] if plan.revision else self.store.database.rows(query, of)
-        return plan.replace(revision=self.run(found[0][0]).plan.revision) if found else plan
 
     def run(self, key: str) -> Run:
-        name, version, blob = self.columns("runs", key, "name, version, plan")
-        plan = self.store.plans.get(blob, lambda: plan_from_dict(unpack(blob)))
-        return Run(key, name, self.solved(version), plan)
+        name, night, version, blob = self.columns("runs", key, "name, night, version, plan")
+        return Run(key, name, self.solved(version), self.store.nights.plan(blob), night)
 
     def solved(self, version: str) -> Scenario:
         """The scenario of a run or a sweep."""
-        return self.store.versions.scenario(version) or self.store.versions.draft(version).as_scenario()
-
-    def current_run(self) -> Run | None:
-        [key] = self.columns("scenarios", self.scenario_id(), "run")
-        return self.run(key) if key else None
-
-    def open_run(self, key: str, edit: Callable[[Draft], Draft] | None = None) -> None:
-        """Make a run current, with its scenario as it was solved.
-
-        Its k, L and T are an edit that can be undone, and so is `edit`, which led to the run.
-        If other edits put the plan out of date, a copy is opened.
-        """
-        solved, [own] = self.run(key).scenario, self.columns("runs", key, "scenario")
-        of = own
-        crew = {name: getattr(solved, name) for name in ("drivers", "convoy_capacity", "horizon")}
-        draft = self.draft(of) if of else None
-        if draft is not None:
-            draft = (edit(draft) if edit and not draft.problems() else draft).replace(**crew)
-        if draft is not None and not draft.problems() and draft.as_scenario().fingerprint == solved.fingerprint:
-            self.set_draft(draft, of)
-        else:
-            of = self.open_draft(solved.replace(name=f"{solved.name[:400]} (as solved)".strip()) if of else solved)
-        with self.store.database.change() as connection:
-            self._mark_opened(connection, of)
-            _copy_origin(connection, own, of)
-            connection.execute("UPDATE scenarios SET run = ? WHERE id = ?", (key, of))
-            connection.execute("UPDATE runs SET scenario = ? WHERE id = ?", (of, key))
+        return self.store.versions.scenario(version)
 
 
-def _copy_origin(connection: sqlite3.Connection, source: str | None, copy: str) -> None:
-    """A copy of the rest of a night leads back to the same whole night."""
-    query = "INSERT OR IGNORE INTO remainders SELECT ?, night, earlier FROM remainders WHERE scenario = ?"
-    connection.execute(query, (copy, source))
-
-
-def _name(draft: Draft) -> str:
-    return draft.name if is_text(draft.name) and draft.name.strip() else "Untitled"
-
-
-def _listing(draft: Draft) -> tuple[str, int]:
-    return _name(draft), draft.station_count
+@functools.lru_cache(maxsize=4)
+def open_store(folder: Path) -> Store:
+    """One for all callers in this process."""
+    return Store(folder)
 
 
 def _run_name(scenario: Scenario, plan: Plan) -> str:
@@ -301,19 +238,4 @@ def _run_name(scenario: Scenario, plan: Plan) -> str:
     convoys = f"L {sizes[0]} to {sizes[-1]}" if sizes[1:] else f"L {sizes[0]}"
     revision = f"revision {plan.revision.number}" if plan.revision else ""
     parts = (revision, f"k {scenario.drivers}", convoys, horizon, plan.method, aim)
-    return f"{_name(scenario)[:400]}: {', '.join(filter(None, parts))}"
-
-
-def _shorten_history(connection: sqlite3.Connection, key: str) -> None:
-    steps = connection.execute(
-        "SELECT step, travel, bytes FROM history JOIN versions ON versions.id = version "
-        "JOIN travels ON travels.id = travel WHERE scenario = ? ORDER BY step DESC",
-        (key,),
-    ).fetchall()
-    sizes: dict[str, int] = {}
-    for count, (step, travel, size) in enumerate(steps):
-        sizes[travel] = size
-        if count >= UNDO_STEPS or (len(sizes) > 1 and sum(sizes.values()) > UNDO_BYTES):
-            connection.execute("DELETE FROM history WHERE scenario = ? AND step <= ?", (key, step))
-            drop_unused(connection)
-            return
+    return f"{title(scenario, 'Untitled')[-400:]}: {', '.join(filter(None, parts))}"

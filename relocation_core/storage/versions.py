@@ -1,4 +1,4 @@
-"""Drafts stored by content. Travel is stored apart, so that editing a count never rewrites a matrix."""
+"""Drafts stored by content. Travel and demand are stored apart, so that a new count rewrites neither."""
 
 import dataclasses
 import hashlib
@@ -15,14 +15,15 @@ import numpy as np
 from relocation_core.formats.demand_json import demand_from_dict, dict_from_demand
 from relocation_core.formats.exception_json import dict_from_exception, exception_from_dict
 from relocation_core.formats.scenario_json import fields_from_terms, operator_terms
+from relocation_core.model.demand import Demand
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import OWN_KEYS, Station
 from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, Travel
-from relocation_core.storage.database import Database, pack, unpack
+from relocation_core.storage.database import Database, damaged, pack, unpack
 
 T = TypeVar("T")
-_SETTINGS = ("depot", "drivers", "convoy_capacity", "horizon", "stop_time", "name", "shift_start")
+_SETTINGS = ("depot", "drivers", "convoy_capacity", "horizon", "stop_time", "name", "shift_start", "date", "time_zone")
 _COLUMNS = [each.name for each in dataclasses.fields(Station)]
 _IF_USED = ("target_min", "target_max", "priority", *OWN_KEYS, "exception")  # so that a draft without them keeps its id
 
@@ -53,20 +54,23 @@ class Versions:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._drafts: Recent[Draft] = Recent(16)
-        self._scenarios: Recent[Scenario | None] = Recent(16)
+        self._scenarios: Recent[Scenario] = Recent(16)
+        self._demands: Recent[Demand | None] = Recent(4)
+        self._packed: Recent[tuple[Demand, bytes]] = Recent(4)
         self._travels: Recent[Travel] = Recent(8)
         self._travel_ids: WeakKeyDictionary[Matrices, str] = WeakKeyDictionary()
 
-    def put(self, connection: sqlite3.Connection, draft: Draft) -> str:
-        travel = self._put_travel(connection, draft.travel)
+    def put(self, draft: Draft) -> str:
+        """Within a transaction."""
+        travel, demand = self._put_travel(draft.travel), draft.demand and self._put_demand(draft.demand)
         columns = {key: [getattr(station, key) for station in draft.stations] for key in _COLUMNS}
         columns["exception"] = list(map(dict_from_exception, columns["exception"]))
         for key in (key for key in _IF_USED if all(value == getattr(Station, key) for value in columns[key])):
             del columns[key]
         settings = {key: getattr(draft, key) for key in _SETTINGS} | operator_terms(draft) | {"stations": columns}
-        document = pack(settings | ({"demand": dict_from_demand(draft.demand)} if draft.demand else {}))
-        version = hashlib.sha256(travel.encode() + document).hexdigest()
-        connection.execute("INSERT OR IGNORE INTO versions VALUES (?, ?, ?)", (version, travel, document))
+        document = pack(settings)
+        version = hashlib.sha256(f"{travel}{demand or ''}".encode() + document).hexdigest()
+        self._database.rows("INSERT OR IGNORE INTO versions VALUES (?, ?, ?, ?)", version, travel, document, demand)
         self._drafts.get(version, draft.as_draft)
         if isinstance(draft, Scenario):
             self._scenarios.get(version, lambda: draft)
@@ -75,31 +79,33 @@ class Versions:
     def draft(self, version: str) -> Draft:
         return self._drafts.get(version, lambda: self._read_draft(version))
 
-    def scenario(self, version: str) -> Scenario | None:
-        """None if the draft breaks the rules."""
-
-        def validated() -> Scenario | None:
-            draft = self.draft(version)
-            try:
-                return draft.as_scenario()
-            except InputError:
-                return None
-
-        return self._scenarios.get(version, validated)
+    def scenario(self, version: str) -> Scenario:
+        return self._scenarios.get(version, lambda: self.draft(version).as_scenario())
 
     def _read_draft(self, version: str) -> Draft:
-        found = self._database.rows("SELECT travel, document FROM versions WHERE id = ?", version)
+        found = self._database.rows("SELECT travel, document, demand FROM versions WHERE id = ?", version)
         if not found:
             raise InputError("That scenario was deleted meanwhile. Reload the page.")
-        travel, settings = found[0][0], unpack(found[0][1])
+        travel, settings, key = found[0][0], unpack(found[0][1]), found[0][2]
         columns = settings.pop("stations")
         if "exception" in columns:
             columns["exception"] = list(map(exception_from_dict, columns["exception"], columns["id"]))
-        settings |= fields_from_terms(settings) | {"demand": demand_from_dict(settings.get("demand"))}
+        demand = self._demands.get(key, lambda: self._read_demand(key)) if key else None
+        settings |= fields_from_terms(settings) | {"demand": demand or demand_from_dict(settings.get("demand"))}
         stations = (Station(**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True))
         return Draft(tuple(stations), travel=self._travels.get(travel, lambda: self._read_travel(travel)), **settings)
 
-    def _put_travel(self, connection: sqlite3.Connection, travel: Travel) -> str:
+    def _put_demand(self, demand: Demand) -> str:
+        _, document = self._packed.get(id(demand), lambda: (demand, pack(dict_from_demand(demand))))
+        key = hashlib.sha256(document).hexdigest()
+        self._database.rows("INSERT OR IGNORE INTO demands VALUES (?, ?)", key, document)
+        self._demands.get(key, lambda: demand)
+        return key
+
+    def _read_demand(self, key: str) -> Demand | None:
+        return demand_from_dict(unpack(self._database.rows("SELECT document FROM demands WHERE id = ?", key)[0][0]))
+
+    def _put_travel(self, travel: Travel) -> str:
         document = None
         key = self._travel_ids.get(travel) if isinstance(travel, Matrices) else None
         if key is None:
@@ -107,11 +113,11 @@ class Versions:
             key = hashlib.sha256(
                 document + (travel.digest if isinstance(travel, Matrices) else "").encode()
             ).hexdigest()
-        if connection.execute("SELECT 1 FROM travels WHERE id = ?", (key,)).fetchone() is None:
+        if not self._database.rows("SELECT 1 FROM travels WHERE id = ?", key):
             matrices = (travel.distances, travel.durations) if isinstance(travel, Matrices) else (None, None)
             blobs = [document or _document_from_travel(travel), *map(_blob_from_matrix, matrices)]
             size = sum(len(blob) for blob in blobs if blob is not None)
-            connection.execute("INSERT INTO travels VALUES (?, ?, ?, ?, ?)", (key, size, *blobs))
+            self._database.rows("INSERT INTO travels VALUES (?, ?, ?, ?, ?)", key, size, *blobs)
         if isinstance(travel, Matrices):
             self._travel_ids[travel] = key
         self._travels.get(key, lambda: travel)
@@ -126,19 +132,24 @@ class Versions:
             return Edges(tuple(tuple(edge) if isinstance(edge, list) else edge for edge in data["edges"]))
         if blobs[0] is None:
             return StraightLine(**data)
-        distances, durations = np.load(io.BytesIO(blobs[0])), blobs[1] and np.load(io.BytesIO(blobs[1]))
+        try:
+            distances, durations = np.load(io.BytesIO(blobs[0])), blobs[1] and np.load(io.BytesIO(blobs[1]))
+        except (ValueError, EOFError) as error:
+            raise damaged() from error
         travel = Matrices(distances, durations, **data)
         self._travel_ids[travel] = key
         return travel
 
 
 def drop_unused(connection: sqlite3.Connection) -> None:
-    """Delete the versions and travels that nothing refers to any more."""
+    """Delete the versions, travels and demands that nothing refers to any more."""
     connection.execute(
-        "DELETE FROM versions WHERE id NOT IN (SELECT version FROM scenarios UNION SELECT version FROM history "
+        "DELETE FROM versions WHERE id NOT IN (SELECT version FROM nights UNION SELECT version FROM steps "
+        "WHERE version NOT NULL "
         "UNION SELECT version FROM runs UNION SELECT version FROM sweeps)"
     )
     connection.execute("DELETE FROM travels WHERE id NOT IN (SELECT travel FROM versions)")
+    connection.execute("DELETE FROM demands WHERE id NOT IN (SELECT demand FROM versions WHERE demand NOT NULL)")
 
 
 def _document_from_travel(travel: Travel) -> bytes:

@@ -8,8 +8,7 @@ from relocation_core.jobs import settings
 from relocation_core.jobs.queue import Job
 from relocation_core.model.scenario import Scenario
 from relocation_core.processes.worker import STOP_GRACE, Worker
-from relocation_core.storage.database import Database
-from relocation_core.storage.store import Workspace
+from relocation_core.storage.store import Store, Workspace
 from relocation_core.sweeps.ledger import Ledger
 from relocation_core.sweeps.request import SweepRequest
 from relocation_core.sweeps.results import Sweep
@@ -22,10 +21,10 @@ class SweepJob(Job):
 
     stop_grace = 2 * STOP_GRACE  # its own workers get theirs first
 
-    def __init__(self, workspace: Workspace, scenario: Scenario, request: SweepRequest) -> None:
+    def __init__(self, workspace: Workspace, night: str, scenario: Scenario, request: SweepRequest) -> None:
         super().__init__(workspace, request.time_limit)
-        self.scenario, self.request, self.progress = copy.copy(scenario), request, 0.0
-        add_sweep(workspace, self.id, scenario, Ledger(scenario, request).sweep())
+        self.night, self.scenario, self.request, self.progress = night, copy.copy(scenario), request, 0.0
+        add_sweep(workspace, night, self.id, scenario, Ledger(scenario, request).sweep())
 
     def work(self, worker: Worker, cores: int) -> None:
         place = (self.workspace.store.folder, self.id)
@@ -48,7 +47,7 @@ def _sweep_and_save(
     on_progress: Callable[[float], None],
     should_stop: Callable[[], bool],
 ) -> None:
-    database, saved = Database(folder), None
+    database, saved = Store(folder).database, None
 
     def save(results: Sweep) -> None:
         nonlocal saved

@@ -10,6 +10,7 @@ from relocation_core.formats.plan_json import dict_from_plan, plan_from_dict
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective, Plan
 from relocation_core.model.scenario import Scenario
+from relocation_core.model.wording import title
 from relocation_core.storage.database import Database, pack, unpack
 from relocation_core.storage.store import Workspace
 from relocation_core.sweeps.answer import answer, main_line
@@ -19,11 +20,11 @@ from relocation_core.sweeps.results import Found, Point, Sweep
 
 @dataclass(frozen=True)
 class SavedSweep:
-    """`scenario_id` is None once that scenario is deleted. A sweep that is not `finished` runs, or was cut off."""
+    """`night` is an id. A sweep that is not `finished` runs, or was cut off."""
 
     id: str
     name: str
-    scenario_id: str | None
+    night: str
     scenario: Scenario
     sweep: Sweep
     finished: bool
@@ -40,16 +41,15 @@ class SavedSweep:
             return False
 
 
-def add_sweep(workspace: Workspace, key: str, scenario: Scenario, sweep: Sweep) -> None:
-    """Make the place for a sweep of the current scenario, which `update_sweep` then fills."""
+def add_sweep(workspace: Workspace, night: str, key: str, scenario: Scenario, sweep: Sweep) -> None:
+    """Make the place for a sweep of a night, which `update_sweep` then fills."""
     drivers = sweep.request.drivers
-    name = f"{scenario.name[:400] or 'Untitled'}: k {drivers[0]}" + (f" to {drivers[-1]}" if drivers[1:] else "")
+    name = f"{title(scenario, 'Untitled')[-400:]}: k {drivers[0]}" + (f" to {drivers[-1]}" if drivers[1:] else "")
     with workspace.store.database.change() as connection:
-        version = workspace.store.versions.put(connection, scenario)
-        row = (key, workspace.id, name, workspace.scenario_id(), version, time.time(), _packed(sweep, finished=False))
+        version = workspace.store.versions.put(scenario)
+        row = (key, workspace.id, name, night, version, time.time(), _packed(sweep, finished=False))
         connection.execute("INSERT INTO sweeps VALUES (?, ?, ?, ?, ?, ?, 'There is no answer yet.', ?)", row)
         connection.executemany("INSERT INTO sweep_plans VALUES (?, ?, ?)", _plan_rows(key, sweep, set()))
-    workspace.prefer(sweep=key)
 
 
 def update_sweep(database: Database, key: str, scenario: Scenario, sweep: Sweep, *, finished: bool) -> None:
@@ -65,7 +65,7 @@ def update_sweep(database: Database, key: str, scenario: Scenario, sweep: Sweep,
 
 
 def load_sweep(workspace: Workspace, key: str) -> SavedSweep:
-    name, of, version, blob = workspace.columns("sweeps", key, "name, scenario, version, document")
+    name, of, version, blob = workspace.columns("sweeps", key, "name, night, version, document")
     data = unpack(blob)
     sweep = Sweep(
         request=SweepRequest(**data["request"]),
@@ -77,32 +77,18 @@ def load_sweep(workspace: Workspace, key: str) -> SavedSweep:
     return SavedSweep(key, name, of, workspace.solved(version), sweep, data["finished"])
 
 
-def shown_sweep(workspace: Workspace) -> str | None:
-    """The id of the current scenario's sweep that was started or opened last."""
-    query = "SELECT id FROM sweeps WHERE workspace = ? AND scenario = ? ORDER BY id = ? DESC, changed DESC LIMIT 1"
-    found = workspace.store.database.rows(
-        query, workspace.id, workspace.scenario_id(), workspace.preferences().get("sweep")
-    )
-    return found[0][0] if found else None
+def latest_sweep(workspace: Workspace, night: str) -> str | None:
+    query = "SELECT id FROM sweeps WHERE workspace = ? AND night = ? ORDER BY changed DESC LIMIT 1"
+    return next((key for (key,) in workspace.store.database.rows(query, workspace.id, night)), None)
 
 
-def open_sweep(workspace: Workspace, key: str) -> None:
-    """Show a sweep, with its scenario as the current one. A deleted scenario is brought back."""
-    saved = load_sweep(workspace, key)
-    of = saved.scenario_id or workspace.open_draft(saved.scenario)
-    workspace.open_scenario(of)
-    with workspace.store.database.change() as connection:
-        connection.execute("UPDATE sweeps SET scenario = ? WHERE id = ?", (of, key))
-    workspace.prefer(sweep=key)
-
-
-def open_point(workspace: Workspace, key: str, setting: Setting, objective: Objective) -> None:
-    """Save a point's plan as a run, and make it the current one. Opening it again adds no second run."""
+def run_of_point(workspace: Workspace, key: str, setting: Setting, objective: Objective) -> str:
+    """Save a point's plan as a run, and return its id. The same point again adds no second run."""
     saved = load_sweep(workspace, key)
     point = next(point for point in saved.sweep.points if point.setting == setting)
     scenario, plan = saved.sweep.open(saved.scenario, point, objective)
     run = f"{key}-{point.setting_for(objective).file_stem}-{objective}"
-    workspace.open_run(workspace.save_run(scenario, plan, key=run, of=saved.scenario_id), setting.edited)
+    return workspace.save_run(saved.night, scenario, plan, run)
 
 
 class _SavedPlans(Mapping[int, Plan]):

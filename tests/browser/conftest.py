@@ -11,13 +11,6 @@ from tests.browser import driving
 expect.set_options(timeout=driving.PATIENCE * 1000)
 
 
-def pytest_collection_modifyitems(items):
-    """A click can fall between two drawings of a screen, so a browser test has a second try. The summary lists it."""
-    for item in items:
-        if "browser" in item.fixturenames:
-            item.add_marker(pytest.mark.flaky(reruns=1))
-
-
 @pytest.fixture(scope="session")
 def browser():
     if driving.find_chromium() is None:

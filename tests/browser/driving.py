@@ -7,19 +7,21 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from weakref import WeakSet
+from weakref import WeakKeyDictionary, WeakSet
 
-from playwright.sync_api import Browser, Locator, Page, Playwright, Route, WebSocket
+from playwright.sync_api import Browser, BrowserContext, Locator, Page, Playwright, Route, WebSocket
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Draft
-from relocation_core.storage.store import Store
+from relocation_core.service.desk import Desk
+from relocation_core.storage.store import open_store
+from tests.desks import desk_of
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE = 45  # seconds
@@ -46,6 +48,7 @@ _STATION_PIXEL = """(id) => {
   return [x + at.x + 1, y + at.y + 1];
 }"""
 _unanswered: WeakSet[Page] = WeakSet()  # tabs that have asked for a run of the script, and not heard of its end
+_asked: WeakKeyDictionary[Page, int] = WeakKeyDictionary()  # how often each tab has asked for one
 
 
 class Server:
@@ -81,12 +84,15 @@ class Server:
         self.process.kill()
         self.process.wait()
 
+    def desk_of(self, draft: Draft, plan: Plan | None = None) -> Desk:
+        """A new workspace that holds `draft`, with `plan` as its plan."""
+        return desk_of(draft, plan, open_store(self.home))
+
+    def address(self, desk: Desk, screen: str = "") -> str:
+        return f"{self.url}/{screen}?w={desk.workspace.id}"
+
     def url_of(self, draft: Draft, plan: Plan | None = None) -> str:
-        """The address of a new workspace that holds `draft`, with `plan` as its current run."""
-        workspace = Store(self.home).create(draft)
-        if plan is not None:
-            workspace.save_run(draft.as_scenario(), plan, current=True)
-        return f"{self.url}/?w={workspace.id}"
+        return self.address(self.desk_of(draft, plan))
 
     def __enter__(self) -> "Server":
         return self.start()
@@ -115,7 +121,12 @@ def new_page(browser: Browser, outside: list[str] | None = None, **options: Any)
     context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **options})
     context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
     context.set_default_timeout(PATIENCE * 1000)
+    return new_tab(context)
+
+
+def new_tab(context: BrowserContext) -> Page:
     page = context.new_page()
+    _asked[page] = 0
     page.on("websocket", lambda connection: _follow_runs(page, connection))
     return page
 
@@ -126,6 +137,7 @@ def _follow_runs(page: Page, connection: WebSocket) -> None:
     def sent(frame: Any) -> None:
         if BackMsg.FromString(frame).HasField("rerun_script"):
             _unanswered.add(page)
+            _asked[page] += 1
 
     def received(frame: Any) -> None:
         message = ForwardMsg.FromString(frame)
@@ -142,7 +154,9 @@ def settle(page: Page) -> None:
     page.wait_for_function(IS_AT_REST)
     page.wait_for_timeout(150)
     deadline = time.monotonic() + PATIENCE
-    while page in _unanswered and time.monotonic() < deadline:
+    while page in _unanswered:
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"The server did not answer within {PATIENCE} s.")
         page.wait_for_timeout(20)
     page.wait_for_function(IS_AT_REST)
 
@@ -188,4 +202,22 @@ def choose(page: Page, label: str, option: str) -> None:
 
 def open_tab(page: Page, name: str) -> None:
     page.get_by_role("tab", name=name).click()
+    settle(page)
+
+
+def type_in_table(page: Page, row: int, text: str) -> None:
+    """Into the first column of the screen's editable table. Rows count from 0."""
+    page.get_by_test_id("stDataFrame").dblclick(position={"x": 120, "y": 53 + 35 * row})
+    page.locator(".gdg-input").fill(text)
+    answered(page, lambda: page.keyboard.press("Enter"))
+
+
+def answered(page: Page, act: Callable[[], object]) -> None:
+    """Do something that asks the server for a run of the script, and wait until that has been drawn."""
+    before, deadline = _asked[page], time.monotonic() + PATIENCE
+    act()
+    while _asked[page] == before:
+        if time.monotonic() > deadline:
+            raise TimeoutError("The action never reached the server.")
+        page.wait_for_timeout(20)
     settle(page)

@@ -3,15 +3,13 @@
 from playwright.sync_api import expect
 
 from relocation_core.formats.samples import load_sample
-from relocation_core.storage.store import Store
-from tests.browser.driving import choose, click, enter, open_tab, press, settle, station_pixel, visit
+from tests.browser.driving import choose, click, enter, open_tab, press, settle, station_pixel, type_in_table, visit
 
 
 def test_ranges_a_base_and_a_crew_are_edited(server, page):
     town = load_sample("clermont-ferrand")
-    url, own = server.url_of(town), max(town.stations, key=lambda station: station.surplus)
-    workspace = Store(server.home).find(url.split("=")[-1])
-    page.goto(url.replace("/?", "/Stations?"))
+    desk, own = server.desk_of(town), max(town.stations, key=lambda station: station.surplus)
+    page.goto(server.address(desk, "Stations"))
     settle(page)
     click(page, *station_pixel(page, own.id))
     page.get_by_text("Range and priority").click()
@@ -38,12 +36,7 @@ def test_ranges_a_base_and_a_crew_are_edited(server, page):
     visit(page, "Solve")
     page.get_by_text("Crew: names").click()
     settle(page)
-    page.get_by_test_id("stDataFrame").click(position={"x": 120, "y": 88})
-    page.keyboard.press("Enter")
-    page.locator(".gdg-input").fill("*Van*")
-    page.keyboard.press("Enter")
-    expect(page.locator("table[role=grid]")).to_contain_text("*Van*")
-    settle(page)
-    saved = workspace.scenario()
+    type_in_table(page, 1, "*Van*")
+    saved = desk.night.scenario
     assert (saved.driver(2).name, saved.label(saved.driver(2).end_at), saved.station_count) == ("*Van*", "Yard", 40)
     assert (saved.station(own.id).least, saved.station(own.id).most) == (own.target, own.start)

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from relocation_core.figures.playback import playback_html
 from relocation_core.model.replay import replay
-from relocation_core.storage.store import Store
+from relocation_core.nights.edits import with_settings
 from tests.browser.driving import settle
 from tests.nights import TRICKY_NAMES, partial_night, relay_night, timed
 from tests.revised import revised_errands
@@ -16,11 +16,9 @@ PICTURE = "canvas => canvas.toDataURL()"
 
 
 def present(page, server, scenario, plan):
-    workspace = Store(server.home).create(scenario.as_draft())
-    workspace.save_run(scenario, plan, current=True)
-    page.goto(f"{server.url}/Present?w={workspace.id}")
+    page.goto(server.address(desk := server.desk_of(scenario, plan), "Present"))
     settle(page)
-    return workspace
+    return desk
 
 
 def download(page, label, folder):
@@ -87,13 +85,13 @@ def test_the_night_is_played_delayed_and_handed_over_with_names_as_text(page, se
 
 def test_the_saving_is_truthful_when_single_cars_do_not_fit_and_is_kept(page, server):
     scenario = line(drivers=1, horizon=12)
-    workspace = present(page, server, scenario, timed(scenario, [[("A", 0), ("B", 2), ("depot", 0)]], method="reopt"))
-    run = workspace.current_run().id
+    desk = present(page, server, scenario, timed(scenario, [[("A", 0), ("B", 2), ("depot", 0)]], method="reopt"))
+    run = desk.run.id
     page.get_by_role("button", name="Work out the saving").click()
     expect(page.get_by_text("Convoys save 38% of the distance: 10, against 16")).to_contain_text("lifts the horizon")
-    assert workspace.current_run().id == run
+    assert desk.run.id == run
 
-    workspace.set_draft(scenario.as_draft().replace(shift_start="01:00"))
+    desk.change(with_settings, shift_start="01:00")
     page.reload()
     expect(page.get_by_text("Convoys save 38%")).to_be_visible()
     page.get_by_role("tab", name="Hand over").click()

@@ -2,7 +2,6 @@
 
 from playwright.sync_api import expect
 
-from relocation_core.storage.store import Store
 from tests.browser.driving import choose, enter, open_tab, press, settle
 from tests.browser.test_present import download
 from tests.revised import three_errands
@@ -10,9 +9,7 @@ from tests.revised import three_errands
 
 def test_a_tour_is_kept_a_station_left_out_and_a_dropout_replanned(page, server, tmp_path):
     scenario, plan = three_errands(horizon=90)
-    workspace = Store(server.home).create(scenario)
-    workspace.save_run(scenario, plan, current=True)
-    page.goto(f"{server.url}/Plan?w={workspace.id}")
+    page.goto(server.address(desk := server.desk_of(scenario, plan), "Plan"))
     settle(page)
     changes = page.locator(".st-key-changes")
 
@@ -28,7 +25,7 @@ def test_a_tour_is_kept_a_station_left_out_and_a_dropout_replanned(page, server,
     expect(changes).to_contain_text("Revision 1.")
     expect(page.locator(".st-key-exceptions")).to_contain_text("F")
     settle(page)
-    mended = workspace.current_run().plan
+    mended = desk.run.plan
     assert (mended.kept, mended.tours[0].moves) == ((1,), plan.tours[0].moves)
 
     press(page, "Re-plan from now")

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from relocation_core.model.plan import Plan
-from relocation_core.storage.store import Store
+from relocation_core.storage.lists import entries
 from tests.browser.driving import Server, new_page, settle, visit
 from tests.nights import TRICKY_NAMES
 from tests.scenarios import line
@@ -23,8 +23,8 @@ def tricky_line(**changes):
     return line(**{"stations": stations, "name": NAME, "convoy_capacity": 1, "horizon": 10} | changes)
 
 
-def open_screen(page, server, screen, workspace):
-    page.goto(f"{server.url}/{screen}?w={workspace.id}")
+def open_screen(page, server, screen, desk):
+    page.goto(server.address(desk, screen))
     settle(page)
 
 
@@ -48,7 +48,9 @@ def test_a_sweep_and_its_opened_point_are_there_after_a_restart(browser, page, o
     answer = page.get_by_role(
         "heading", name="You need 2 drivers. 1 is proved too few, and would move 50% of the cars."
     )
-    open_screen(page, own_server, "What_if", Store(own_server.home).create(tricky_line(drivers=1)))
+    open_screen(page, own_server, "What_if", own_server.desk_of(tricky_line(drivers=1)))
+    press(page, "Make this mine")
+    settle(page)
     page.get_by_role("textbox", name="Drivers (k)").fill("1-3")
     press(page, "Run sweep")
     expect(answer).to_be_visible()
@@ -87,19 +89,19 @@ def test_a_sweep_and_its_opened_point_are_there_after_a_restart(browser, page, o
 
 
 def test_an_impossible_night_is_explained_and_mended_with_one_click(page, server):
-    workspace = Store(server.home).create(tricky_line(horizon=9, convoy_capacity=2))
-    open_screen(page, server, "Solve", workspace)
+    desk = server.desk_of(tricky_line(horizon=9, convoy_capacity=2))
+    open_screen(page, server, "Solve", desk)
     assert_shown_as_text(page, "cannot be served in time")
     expect(page.locator(".st-key-diagnosis")).to_contain_text(TRICKY_NAMES[2])
     press(page, "10 min instead of 9 min")
     expect(page.get_by_text("1 driver moves 2 cars in 10 min")).to_be_visible()
-    assert workspace.draft().horizon == 10
+    assert desk.night.draft.horizon == 10
 
 
 def test_methods_and_runs_are_compared(page, server):
-    workspace, earlier = Store(server.home).create(tricky_line()), tricky_line(depot="A", horizon=1)
-    workspace.save_run(earlier, Plan("infeasible", reason="Too far.", unserved={"A": 2, "B": -2}))
-    open_screen(page, server, "Compare", workspace)
+    desk, earlier = server.desk_of(tricky_line()), tricky_line(depot="A", horizon=1)
+    desk.workspace.save_run(desk.id, earlier, Plan("infeasible", reason="Too far.", unserved={"A": 2, "B": -2}))
+    open_screen(page, server, "Compare", desk)
     press(page, "Compare the methods")
     expect(page.get_by_text("Auto, LiftFlow, TEN and ReOpt found the shortest plan here: 20.")).to_be_visible()
     settle(page)
@@ -117,8 +119,8 @@ def test_a_scenario_is_duplicated_renamed_downloaded_and_deleted(page, server):
         press(page, "More")
         page.get_by_role("menuitem", name=action).click()
 
-    workspace = Store(server.home).create(tricky_line())
-    open_screen(page, server, "Saved", workspace)
+    desk = server.desk_of(tricky_line())
+    open_screen(page, server, "Saved", desk)
     choose("Duplicate")
     assert_shown_as_text(page, "** [a](b)")
     expect(page.get_by_role("heading", name="2 scenarios")).to_be_visible()
@@ -134,4 +136,4 @@ def test_a_scenario_is_duplicated_renamed_downloaded_and_deleted(page, server):
     expect(page.get_by_role("dialog")).to_contain_text(f"Delete {TRICKY_NAMES[1]}?")
     press(page, "Delete for good")
     expect(page.get_by_role("heading", name="1 scenario.")).to_be_visible()
-    assert [entry.name for entry in workspace.entries("scenarios")] == [NAME]
+    assert [entry.name for entry in entries(desk.workspace, "systems")] == [NAME]

@@ -10,6 +10,7 @@ from relocation_core.model.driver import CrewMember
 from relocation_core.model.replay import replay
 from relocation_core.replanning.mishaps import Mishaps
 from relocation_core.replanning.remainder import rest_of_night
+from tests.desks import desk_of
 from tests.revised import three_errands
 from tests.scenarios import line, on_edges
 
@@ -69,8 +70,9 @@ def test_the_rest_of_a_night_is_fixed_from_now_on_and_without_the_lost_driver():
     fixes = find_fixes(rest, remainder.start.replace(revision=revision), time_limit=1.5)
     assert {fix.describe(rest) for fix in fixes} == {"1 more driver from 22:02", "Up to 12 min of overtime"}
     for fix in fixes:
-        happened = ("Ola drops out.", f"To make it fit: {fix.describe(rest)}.")
-        assert fix.plan.revision == replace(revision, happened=happened)
+        (desk := desk_of(rest, remainder.start.replace(revision=revision))).use_fix(rest, fix)
+        happened = (f"To make it fit: {fix.describe(rest)}.",)
+        assert desk.run.plan.revision == replace(revision, number=2, happened=happened, earlier=remainder.start.tours)
         assert replay(fix.edited(rest).as_scenario(), fix.plan).is_valid
         assert all(tour.driver != 1 and tour.moves[0].depart >= 2 for tour in fix.plan.tours)
 

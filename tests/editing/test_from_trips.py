@@ -10,6 +10,9 @@ from relocation_core.editing.ranges import with_tolerance
 from relocation_core.editing.stations import add_station, change_station, remove_station
 from relocation_core.importing.counts import import_counts
 from relocation_core.model.errors import InputError
+from relocation_core.nights.counting import with_counts
+from relocation_core.nights.events import Counted
+from relocation_core.nights.night import night_from_scenario
 from tests.commuters import town
 from tests.planner_files import read
 
@@ -20,7 +23,7 @@ def wanted(draft):
 
 def counted(draft, **counts):
     text = "id,bikes\n" + "".join(f"{key},{count}\n" for key, count in counts.items())
-    return import_counts(draft, [read(text, counts_only=True)])
+    return import_counts(night_from_scenario(draft), [read(text, counts_only=True)])
 
 
 def test_vehicles_go_where_the_morning_needs_them():
@@ -66,7 +69,7 @@ def test_new_counts_apply_the_rule_again_whatever_earlier_nights_did():
 
 def test_broken_docks_limit_tonight_alone():
     draft = targets.trip_targets(town())
-    home = targets.for_tonight(draft, [0, 8, 20, 20, 20]).as_scenario().station("home")
+    home = with_counts(night_from_scenario(draft), Counted(), {}, {"home": 8}).scenario.station("home")
     assert (home.capacity, home.own.capacity, home.own.target) == (8, 20, draft.station("home").target)
 
 

@@ -62,13 +62,10 @@ def test_cleared_cells_mean_no_limit_no_cars_and_no_name():
     assert (station.capacity, station.start, station.name, repr(station.target)) == (None, 0, "", "2")
 
 
-def test_a_table_s_edits_count_from_the_rows_it_began_with_however_often_they_are_applied():
-    shown = drawn()
-    changes = {"edited": {2: {"start": 5}}, "added": [{"name": "New", "lat": 45.5, "lon": 3}], "deleted": {1}}
-    once = editing.edit_table(shown, shown, **changes)
-    assert [(s.name, s.start) for s in once.stations] == [("Depot", 0), ("Station 2", 5), ("New", 0)]
-    assert editing.edit_table(once, shown, **changes) == once
-    assert editing.totals(once) == (5, 0, 0)
+def test_a_table_s_edits_go_by_id():
+    edited = editing.edit_stations(drawn(), {"s2": {"start": 5}}, [{"name": "New", "lat": 45.5, "lon": 3}], {"s1"})
+    assert [(s.name, s.start) for s in edited.stations] == [("Depot", 0), ("Station 2", 5), ("New", 0)]
+    assert editing.totals(edited) == (5, 0, 0)
 
 
 @pytest.mark.parametrize("cells", [{"start": 7}, {"target": 99}, {"lat": None}, {"lat": 95}])

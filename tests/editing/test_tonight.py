@@ -6,9 +6,7 @@ import random
 
 import pytest
 
-from relocation_core.editing.own import adopt_targets, own_draft
-from relocation_core.editing.stations import change_station
-from relocation_core.editing.targets import for_tonight, proportional_targets
+from relocation_core.editing.targets import Rule
 from relocation_core.editing.tonight import (
     change_count,
     exception_sentence,
@@ -23,7 +21,12 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.replay import replay_tours
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
+from relocation_core.nights.counting import next_night
+from relocation_core.nights.edits import with_cells, with_targets, with_tonights_targets
+from relocation_core.nights.night import night_from_scenario
+from relocation_core.replanning.orders import with_exception
 from relocation_core.storage.store import Store
+from tests.desks import desk_of
 from tests.nights import relay_night, timed
 
 
@@ -71,24 +74,39 @@ def test_a_count_can_be_corrected_twice_and_back():
 @pytest.mark.parametrize("seed", range(12))
 def test_exceptions_are_undone_in_any_order_and_never_touch_the_planner_s_own(seed):
     rng = random.Random(seed)
-    night = first = [street(B={"capacity": None}), load_sample("clermont-ferrand"), load_sample("bike-town")][seed % 3]
+    first = [street(B={"capacity": None}), load_sample("clermont-ferrand"), load_sample("bike-town")][seed % 3]
     chosen = rng.sample([s.id for s in first.stations if s.capacity != 0], 3)
+    night = night_from_scenario(first)
     for key in chosen:
-        night = leave_out(night, key) if rng.random() < 0.6 else change_count(night, key, first.station(key).start + 1)
-    assert {s.id for s in exceptions(night)} == set(chosen)
-    assert [dataclasses.replace(s.own, start=0) for s in night.stations] == [
+        edit = (leave_out, key) if rng.random() < 0.6 else (change_count, key, first.station(key).start + 1)
+        night = with_exception(night, *edit)
+    assert {s.id for s in exceptions(night.draft)} == set(chosen)
+    assert [dataclasses.replace(s.own, start=0) for s in night.draft.stations] == [
         dataclasses.replace(s.own, start=0) for s in first.stations
     ]
     for key in rng.sample(chosen, 3):
-        night = undo_exception(night, key)
-    assert night.fingerprint == first.fingerprint and not exceptions(night)
+        night = with_exception(night, undo_exception, key)
+    assert night.scenario.fingerprint == first.fingerprint and not exceptions(night.draft)
+
+
+def test_a_corrected_count_outlasts_being_left_out():
+    night = undo_exception(leave_out(change_count(street(), "C", 5), "C"), "C")
+    assert exception_sentence(night, night.station("C")) == "C has 5 cars, not 1."
+    assert undo_exception(night, "C").station("C").start == 1
+
+
+def excepted(scenario, *edits):
+    night = night_from_scenario(scenario)
+    for edit in edits:
+        night = with_exception(night, *edit)
+    return night
 
 
 def test_exceptions_are_saved_in_the_file_and_in_the_workspace(tmp_path):
-    night = change_count(leave_out(street(A={"capacity": None}), "A"), "E", 0)
+    night = excepted(street(A={"capacity": None}), (leave_out, "A"), (change_count, "E", 0)).scenario
     assert draft_from_dict(json.loads(json_from_scenario(night))).as_scenario() == night
-    key = Store(tmp_path).create(night).id
-    assert Store(tmp_path).find(key).scenario() == night
+    key = desk_of(night, store=Store(tmp_path)).id
+    assert Store(tmp_path).nights.load(key).scenario == night
 
 
 @pytest.mark.parametrize("bad", [3, {"recount": "x"}, {"left_out": {}}, {"left_out": []}, {"gave_way": {"A": 0.5}}])
@@ -100,15 +118,16 @@ def test_a_broken_exception_in_a_file_is_explained(bad):
 
 
 def test_the_next_night_starts_without_them():
-    night = leave_out(street(), "A")
-    assert for_tonight(night, [s.capacity for s in own_draft(night).stations]).as_scenario() == street()
+    assert next_night(excepted(street(), (leave_out, "A")), "").scenario == street()
 
 
 def test_other_edits_keep_a_left_out_station_whole():
-    night = leave_out(street(), "A")
-    assert adopt_targets(night).station("A").own == street().station("A")
-    assert proportional_targets(night).as_scenario().station("A").own.capacity == 6
-    assert change_station(night, "A", target=4).station("A") == dataclasses.replace(street().station("A"), target=4)
+    night = excepted(street(), (leave_out, "A"))
+    assert with_tonights_targets(night).draft.station("A").own == street().station("A")
+    assert with_targets(night, Rule()).scenario.station("A").own.capacity == 6
+    assert with_cells(night, {"A": {"target": 4}}).draft.station("A") == dataclasses.replace(
+        street().station("A"), target=4
+    )
 
 
 def test_a_left_out_station_is_no_place_for_a_handover():

@@ -9,7 +9,10 @@ import pytest
 from relocation_core.demand.limits import MAX_A_DAY
 from relocation_core.formats.scenario_json import dict_from_scenario, draft_from_dict, json_from_scenario
 from relocation_core.model.errors import InputError
+from relocation_core.nights.edits import with_demand
+from relocation_core.service.desk import Desk
 from relocation_core.storage.store import Store
+from tests.desks import desk_of
 from tests.formats.test_schemas import SCHEMAS, changed, fixture, is_read, paths_in
 
 DOCUMENT = fixture("scenario-demand")
@@ -28,16 +31,13 @@ def test_history_changes_neither_format_nor_fingerprint():
     assert (scenario.format_version, scenario.fingerprint) == (1, scenario.replace(demand=None).fingerprint)
 
 
-def test_history_survives_a_restart_and_an_undo(tmp_path):
-    draft, store = draft_from_dict(DOCUMENT), Store(tmp_path)
-    workspace = store.create(draft)
-    workspace.set_draft(draft.replace(demand=None))
-    store.database.close()
-    reopened = Store(tmp_path).find(workspace.id)
-    assert reopened.draft().demand is None
+def test_history_survives_a_restart_and_an_undo(store):
+    desk = desk_of(draft := draft_from_dict(DOCUMENT), store=store)
+    desk.change(with_demand, None)
+    reopened = Desk(Store(store.folder).find(desk.workspace.id), desk.id)
+    assert reopened.night.draft.demand is None
     reopened.undo()
-    assert reopened.draft() == draft
-    reopened.store.database.close()
+    assert reopened.night.draft == draft
 
 
 def test_schema_and_reader_agree_on_a_wrong_type_anywhere():

@@ -23,6 +23,7 @@ from relocation_core.importing.template import crew_template
 from relocation_core.importing.trips.history import import_trips
 from relocation_core.model.errors import InputError
 from relocation_core.model.replay import replay
+from relocation_core.nights.night import night_from_scenario
 from relocation_core.roads import geometry
 from relocation_core.roads.building import travel_from_extract
 from relocation_core.roads.editing import with_stations
@@ -202,7 +203,7 @@ CREW_NAMES = st.sampled_from(["convoy", "from", "until", "shift", "start", "end"
 )
 def test_odd_crews_give_a_valid_scenario(content):
     try:
-        draft = import_crew(town.draft(), *uploads_of(content)).draft
+        draft = import_crew(night_from_scenario(town.draft()), *uploads_of(content)).draft
     except InputError:
         return
     use(draft.as_scenario())

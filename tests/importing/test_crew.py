@@ -7,6 +7,7 @@ from relocation_core.importing.reading.sources import read_sources
 from relocation_core.importing.template import crew_template
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
+from relocation_core.nights.night import night_from_scenario
 from tests.planner_files import CLEAN, HEADER, ROWS, import_file, told, uploads_of, xls_of, xlsx_of
 
 NIGHT = import_file(CLEAN.encode(), "night.csv").draft
@@ -15,7 +16,7 @@ COLUMNS = ["Driver", "Convoy size", "From", "Until", "Start", "End"]
 
 
 def with_crew(content):
-    return import_crew(NIGHT, *uploads_of(content))
+    return import_crew(night_from_scenario(NIGHT), *uploads_of(content))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,6 @@ import pytest
 from relocation_core.cli import main
 from relocation_core.diagnosis.fixes import changed
 from relocation_core.editing import targets
-from relocation_core.editing.own import adopt_targets, own_note, tonight_note
 from relocation_core.editing.ranges import with_tolerance
 from relocation_core.editing.stations import change_station
 from relocation_core.formats.scenario_json import dict_from_scenario, draft_from_dict, load_scenario
@@ -20,7 +19,11 @@ from relocation_core.importing.reading.stations import read_stations
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
+from relocation_core.nights import edits
+from relocation_core.nights.night import night_from_scenario
+from relocation_core.nights.wording import own_notes, tonight_note
 from relocation_core.storage.store import Store
+from tests.desks import desk_of
 
 AWKWARD = Path(__file__).parents[1] / "awkward"
 
@@ -53,7 +56,7 @@ def night(draft, *rows):
     lines = [f"s{i},{row[0]},{row[1]},yes" if row else f"s{i},0,0,no" for i, row in enumerate(rows)]
     [table] = open_files([Upload("counts.csv", "\n".join(["id,cars,free,open", *lines]).encode())], {}).tables
     options = ImportOptions(answers={"zeros": "use"})
-    return import_readings([read_stations(table, counts_only=True)], options, into=draft).draft
+    return import_readings([read_stations(table, counts_only=True)], options, into=night_from_scenario(draft)).draft
 
 
 @pytest.fixture
@@ -89,40 +92,58 @@ def test_given_targets_are_kept_unscaled():
     assert column(night(draft, (5, 5), (5, 5)), "target") == [2, 8]
 
 
+def typed(draft, key, **cells):
+    return edits.with_cells(night_from_scenario(draft), {key: cells})
+
+
 def test_an_edit_becomes_the_planners_own_and_leaves_the_rest(poor_night):
-    assert own_values(change_station(poor_night, "s1", name="Quay", start=1)) == own_values(poor_night)
-    assert own_values(change_station(poor_night, "s1", target=3))[1] == (10, 3, 3, 3)
-    assert own_values(change_station(poor_night, "s1", capacity=9))[1] == (9, 8, 8, 8)
-    assert own_values(change_station(poor_night, "s1", target_min=0))[1] == (10, 0, 8, 8)
-    assert own_values(with_tolerance(poor_night, 10))[1] == (10, 7, 8, 9)
-    assert own_values(changed(poor_night, "tolerance", 10))[1] == (10, 7, 8, 9)
-    assert own_values(targets.with_pins(poor_night, {"s1": 2}))[1] == (10, 2, 2, 2)
-    assert own_values(adopt_targets(poor_night))[1] == (10, 1, 1, 1)
-    assert own_values(targets.match_totals(change_station(poor_night, "s0", start=2))) == own_values(poor_night)
+    def own(night):
+        return own_values(night.draft)[1]
+
+    def on_both(change):
+        return edits.on_both(night_from_scenario(poor_night), change)
+
+    assert own_values(typed(poor_night, "s1", name="Quay", start=1).draft) == own_values(poor_night)
+    assert own(typed(poor_night, "s1", target=3)) == (10, 3, 3, 3)
+    assert own(typed(poor_night, "s1", capacity=9)) == (9, 8, 8, 8)
+    assert own(typed(poor_night, "s1", target_min=0)) == (10, 0, 8, 8)
+    assert own(on_both(lambda draft: with_tolerance(draft, 10))) == (10, 7, 8, 9)
+    assert own(on_both(lambda draft: changed(draft, "tolerance", 10))) == (10, 7, 8, 9)
+    assert own(on_both(lambda draft: targets.with_pins(draft, {"s1": 2}))) == (10, 2, 2, 2)
+    assert own(edits.with_tonights_targets(night_from_scenario(poor_night))) == (10, 1, 1, 1)
+    assert own_values(edits.with_matching_totals(typed(poor_night, "s0", start=2)).draft) == own_values(poor_night)
+
+
+def test_a_target_is_pinned_as_it_reads(poor_night):
+    for pinned in (
+        typed(poor_night, "s1", pinned=True),
+        edits.with_pinned(night_from_scenario(poor_night), {"s1": None}),
+    ):
+        assert column(night(pinned.draft, (4, 6), (4, 6), (4, 6)), "target")[1] == 1
 
 
 def test_a_rule_becomes_the_planners_own_as_if_all_docks_worked(poor_night):
-    draft = targets.proportional_targets(change_station(poor_night, "s0", start=8))
+    draft = edits.with_targets(typed(poor_night, "s0", start=8), targets.Rule()).draft
     assert (column(draft, "target"), own_values(draft)) == ([4, 1, 4], [(10, 3, 3, 3)] * 3)
 
 
 def test_invented_counts_leave_the_planners_targets(poor_night):
     closed = night(poor_night, (0, 10), (0, 10), (0, 10))
-    assert own_values(with_invented_counts(closed)) == own_values(poor_night)
+    assert own_values(with_invented_counts(night_from_scenario(closed)).draft) == own_values(poor_night)
 
 
 def test_what_differs_tonight_is_told(poor_night):
-    assert "the target of 1 station and the capacity of 1 station" in tonight_note(poor_night)
-    assert [own_note(s) for s in poor_night.stations[1:]] == ["", "capacity 10, target 8", ""]
-    assert tonight_note(night(poor_night, (4, 6), (4, 6), (4, 6))) == ""
+    assert "the target of 1 station and the capacity of 1 station" in tonight_note(night_from_scenario(poor_night))
+    assert own_notes(night_from_scenario(poor_night)) == {"s1": "capacity 10, target 8"}
+    assert tonight_note(night_from_scenario(night(poor_night, (4, 6), (4, 6), (4, 6)))) == ""
 
 
 def test_own_values_are_stored_and_bear_on_no_plan(poor_night, tmp_path):
     bare = poor_night.replace(stations=[s.with_own(s) for s in poor_night.stations])
     assert (poor_night.as_scenario().fingerprint, poor_night.format_version) == (bare.as_scenario().fingerprint, 1)
     assert "own_" not in str(dict_from_scenario(bare))
-    workspace = Store(tmp_path).create(poor_night)
-    assert Store(tmp_path).find(workspace.id).draft() == poor_night
+    key = desk_of(poor_night, store=Store(tmp_path)).id
+    assert Store(tmp_path).nights.load(key).draft == poor_night
 
 
 @pytest.mark.parametrize("seed", range(12))

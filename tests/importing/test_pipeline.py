@@ -12,6 +12,7 @@ from relocation_core.importing.template import csv_template
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
+from relocation_core.nights.night import night_from_scenario
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.solving import solve
 from tests import town
@@ -84,7 +85,7 @@ def test_a_second_table_adds_the_counts():
 def test_a_list_without_counts_asks_for_them_and_can_be_tried():
     imported = import_file(NO_COUNTS.encode(), "list.csv")
     assert "has no counts" in told(imported)
-    tried = with_invented_counts(imported.draft).as_scenario()
+    tried = with_invented_counts(imported.night).scenario
     assert tried.cars_to_move > 0
     assert tried.name == "list (invented counts)"
 
@@ -92,19 +93,21 @@ def test_a_list_without_counts_asks_for_them_and_can_be_tried():
 def test_new_counts_keep_everything_else():
     before = import_file(CLEAN.encode(), "night.csv").draft.replace(drivers=7, depot="002")
     status = feed_of([[*row[:5], cars] for row, cars in zip(ROWS, (0, 8, 10, 0), strict=True)])[1]
-    after = import_counts(before, [read(status, counts_only=True)]).draft
+    after = import_counts(night_from_scenario(before), [read(status, counts_only=True)]).draft
     assert [(s.start, s.target) for s in after.stations] == [(0, 0), (0, 5), (8, 4), (10, 6), (0, 3)]
     assert after.replace(stations=before.stations) == before
 
 
 def test_new_counts_report_what_does_not_fit():
     before = import_file(CLEAN.encode(), "night.csv").draft
-    imported = import_counts(before, [read("Station;Voitures\nGare Sud;11\nElsewhere;2", counts_only=True)])
+    imported = import_counts(
+        night_from_scenario(before), [read("Station;Voitures\nGare Sud;11\nElsewhere;2", counts_only=True)]
+    )
     assert imported.draft.as_scenario().station("001").start == 11
     for words in ("id only in file1: Elsewhere", "old one stays (3)", "Over-full", "changed by 3"):
         assert words in told(imported)
     with pytest.raises(InputError, match="none of its ids"):
-        import_counts(before, [read("id,cars\nZ,1", counts_only=True)])
+        import_counts(night_from_scenario(before), [read("id,cars\nZ,1", counts_only=True)])
 
 
 @pytest.mark.parametrize("km", [20, 150])

@@ -6,6 +6,7 @@ from relocation_core.importing.findings import Unclear
 from relocation_core.importing.pipeline import open_files, summary
 from relocation_core.importing.template import ranges_template
 from relocation_core.model.driver import CrewMember
+from relocation_core.nights.night import night_from_scenario
 from tests.planner_files import CLEAN, HEADER, ROWS, as_bytes, import_file, read, text_of, told, uploads_of
 
 TERMS = [[2, 6, 3], [3, "", ""], ["", "", 0.5], [1, 9, ""]]
@@ -74,7 +75,7 @@ def test_a_targets_file_may_hold_only_ranges():
 def test_new_counts_keep_an_operators_night(cars, keeps_ranges):
     before = import_file(ranges_template(), "n", vehicles="bikes").draft.replace(crew=[CrewMember(name="Van")])
     after = import_file(as_bytes(dict_from_scenario(before)), "n.json").draft
-    after = import_counts(after, [read(f"id,bikes\nA,{cars}", counts_only=True)]).draft
+    after = import_counts(night_from_scenario(after), [read(f"id,bikes\nA,{cars}", counts_only=True)]).draft
     assert after.replace(stations=before.stations) == before
     assert (terms_of(after) == [(3, 5, 1), (5, 8, 3), (2, 4, 1)]) == keeps_ranges
     assert after.station("B").priority == 3

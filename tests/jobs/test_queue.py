@@ -4,12 +4,13 @@ import pytest
 from relocation_core.formats.samples import load_sample
 from relocation_core.jobs import settings
 from relocation_core.jobs.queue import MAX_JOBS_PER_WORKSPACE, JobQueue
-from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.errors import InputError
 from relocation_core.model.replay import replay
 from relocation_core.model.travel import Edges
-from relocation_core.solvers.options import Progress, SolveOptions
+from relocation_core.solvers.options import Progress
+from relocation_core.storage.lists import entries
 from tests.chores import Lingering, is_gone, until
+from tests.desks import desk_of
 from tests.scenarios import line
 
 
@@ -59,27 +60,26 @@ def test_one_workspace_cannot_fill_the_queue(workspace):
 
 def test_five_planners_at_once_each_get_their_own_plan(store):
     scenarios = [line(travel=Edges((("depot", "A", 2), ("A", "B", far)))) for far in range(1, 6)]
-    jobs = [SolveJob(store.create(each), each, SolveOptions(method="reopt", time_limit=5)) for each in scenarios]
     queue = JobQueue(2)
-    for job in jobs:
-        queue.submit(job)
+    desks = [desk_of(each, store=store, queue=queue) for each in scenarios]
+    jobs = [desk.plan(method="reopt", time_limit=5) for desk in desks]
     assert all(job.wait(120) for job in jobs)
-    assert [job.workspace.current_run().plan.total_length for job in jobs] == [6, 8, 10, 12, 14]
-    assert [[entry.id for entry in job.workspace.entries("runs")] for job in jobs] == [[job.id] for job in jobs]
+    assert [desk.run.plan.total_length for desk in desks] == [6, 8, 10, 12, 14]
+    assert [[entry.id for entry in entries(job.workspace, "runs")] for job in jobs] == [[job.id] for job in jobs]
     assert [queue.jobs(job.workspace) for job in jobs] == [[job] for job in jobs]
 
 
 @pytest.mark.parametrize("killed", [False, True])
 def test_a_stopped_or_killed_solve_keeps_its_best_plan(store, killed):
     scenario = load_sample("metropolis")
-    workspace = store.create(scenario)
-    JobQueue(1).submit(job := SolveJob(workspace, scenario, SolveOptions(time_limit=300)))
+    desk = desk_of(scenario, store=store, queue=JobQueue(1))
+    job = desk.plan(time_limit=300)
+    assert desk.plan() is job
     best = until(lambda: job.best and job.best.is_complete and job.best)
-    assert until(lambda: workspace.entries("runs"))  # saved already, in case the server is lost
-    assert workspace.current_run() is None
+    assert until(lambda: desk.run)  # saved already, in case the server is lost
     psutil.Process(job.pid).kill() if killed else job.stop()
     assert job.wait(90)
-    plan = workspace.current_run().plan
+    plan = desk.run.plan
     assert plan.is_complete and plan.total_length <= best.total_length
     assert replay(scenario, plan).is_valid
     assert job.state == ("failed" if killed else "done")
@@ -87,8 +87,8 @@ def test_a_stopped_or_killed_solve_keeps_its_best_plan(store, killed):
     assert is_gone(job.pid)
 
 
-def test_history_keeps_the_changes_and_the_latest_moment(workspace):
-    job = SolveJob(workspace, line(), SolveOptions())
+def test_history_keeps_the_changes_and_the_latest_moment(desk):
+    job = desk.plan()
     for elapsed, value in enumerate([9, 9, 9, 9, 8, 8, 8]):
         job.hear(Progress(elapsed, "Searching", value))
     assert [(step.elapsed, step.value) for step in job.history] == [(0, 9), (3, 9), (4, 8), (6, 8)]

@@ -3,41 +3,16 @@
 from types import SimpleNamespace
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from relocation_core.editing.stations import change_station
-from relocation_core.formats.samples import dashboard_folder
 from relocation_core.model.cost import Rates
 from relocation_core.model.errors import InputError
-from relocation_core.model.home import data_folder
 from relocation_core.model.scenario import Draft
 from relocation_core.solvers.options import SolveOptions
-from relocation_core.storage.store import Store
 from tests.nights import relay_night, timed
+from tests.pages.screens import labelled, opened, said
 
 PAGES = ["app.py", "pages/2_Stations.py", "pages/3_Solve.py", "pages/4_Plan.py"]
-
-
-@pytest.fixture(autouse=True)
-def no_compiling(monkeypatch):
-    monkeypatch.setattr("pages.widgets.common.layout.start_compiling", lambda: None)
-
-
-def opened(page, draft, plan=None):
-    workspace = Store(data_folder()).create(draft)
-    if plan:
-        workspace.save_run(draft, plan, current=True)
-    app = AppTest.from_file(str(dashboard_folder() / "app.py"), default_timeout=60)
-    app.query_params["w"] = workspace.id
-    return app.switch_page(page).run(), workspace
-
-
-def said(elements):
-    return " ".join(element.value for element in elements).replace("\\", "")
-
-
-def labelled(elements, label):
-    return next(element for element in elements if element.label.startswith(label))
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -62,17 +37,15 @@ def test_an_error_shows_as_words_and_never_as_a_traceback(monkeypatch, error, sh
     assert shown in said(app.warning) and "secret" not in said(app.warning) and not app.exception
 
 
-def test_settings_are_saved_and_the_solve_gets_the_aim_and_the_last_plan(monkeypatch):
-    started = []
-    monkeypatch.setattr("pages.widgets.common.jobs.start_solve", lambda *given: started.append(given))
+def test_settings_are_saved_and_the_solve_gets_the_aim_and_the_last_plan(started):
     scenario, plan = relay_night()
-    app, workspace = opened(PAGES[2], scenario, plan)
+    app, desk = opened(PAGES[2], scenario, plan)
     labelled(app.number_input, "Drivers").set_value(3).run()
     labelled(app.number_input, "Horizon").set_value(None).run()
     app.segmented_control[0].set_value("makespan").run()
     labelled(app.button, "Solve").click().run()
-    [(solved, options)] = started
-    assert (solved.drivers, solved.horizon, workspace.draft().drivers) == (3, None, 3)
+    [(solved, options)] = [(job.scenario, job.options) for job in started]
+    assert (solved.drivers, solved.horizon, desk.night.draft.drivers) == (3, None, 3)
     assert (options.method, options.objective, options.start.tours) == ("auto", "makespan", plan.tours)
 
 
@@ -93,38 +66,34 @@ def test_the_plan_s_figures_measure_the_gap_as_its_sentence_does():
     assert "at most 12% above" in said(app.subheader)
 
 
-def test_one_click_on_start_solves_by_auto_and_leads_to_the_plan(monkeypatch):
-    started = []
-    monkeypatch.setattr("pages.widgets.common.jobs.start_solve", lambda *given: started.append(given))
+def test_one_click_on_start_solves_by_auto_and_leads_to_the_plan(started):
     app, _ = opened("app.py", relay_night()[0])
     labelled(app.button, "Plan this night").click().run()
-    assert ([options.method for _, options in started], said(app.title)) == (["auto"], "Plan")
+    assert ([job.options.method for job in started], said(app.title)) == (["auto"], "Plan")
 
 
 def test_a_waiting_solve_shows_its_place_in_the_queue(monkeypatch):
     scenario, _ = relay_night()
     job = SimpleNamespace(is_active=True, state="queued", place=3, history=(), stopped=False, stop=print)
     job.scenario, job.options = scenario, SolveOptions()
-    monkeypatch.setattr("pages.widgets.common.jobs.active_solve", lambda: job)
+    monkeypatch.setattr("relocation_core.service.desk.Desk.active_solve", job)
     app, _ = opened(PAGES[2], scenario)
     assert "number 3 in the queue" in said(app.subheader) and labelled(app.button, "Solve").disabled
 
 
 @pytest.mark.parametrize(("page", "button"), [("app.py", "Plan this night"), (PAGES[2], "Solve")])
-def test_a_night_with_rates_aims_for_the_lowest_cost(monkeypatch, page, button):
-    started = []
-    monkeypatch.setattr("pages.widgets.common.jobs.start_solve", lambda *given: started.append(given))
-    app, workspace = opened(page, relay_night()[0].replace(rates=Rates(per_hour=20)))
-    workspace.prefer(solve_aim="makespan")
+def test_a_night_with_rates_aims_for_the_lowest_cost(started, page, button):
+    app, desk = opened(page, relay_night()[0].replace(rates=Rates(per_hour=20)))
+    desk.workspace.prefer(solve_aim="makespan")
     labelled(app.button, button).click().run()
-    assert [options.objective for _, options in started] == ["cost"]
+    assert [job.options.objective for job in started] == ["cost"]
 
 
 def test_the_lowest_cost_without_rates_offers_usual_ones():
-    app, workspace = opened(PAGES[2], relay_night()[0])
+    app, desk = opened(PAGES[2], relay_night()[0])
     app.segmented_control[0].set_value("cost").run()
-    assert labelled(app.button, "Solve").disabled and workspace.draft().rates is None
+    assert labelled(app.button, "Solve").disabled and desk.night.draft.rates is None
     labelled(app.button, "Use these rates").click().run()
     labelled(app.number_input, "Cost per hour").set_value(25).run()
-    assert workspace.draft().rates == Rates(30, 25, 0.3)
+    assert desk.night.draft.rates == Rates(30, 25, 0.3)
     assert app.segmented_control[0].value == "cost" and not labelled(app.button, "Solve").disabled

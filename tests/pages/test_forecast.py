@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.pages.test_core_screens import no_compiling, opened, said  # noqa: F401
+from tests.pages.screens import opened, said
 from tests.sweeps.test_customers import BUSY, line_of, renting
 from tests.sweeps.test_sweep import FORK
 

@@ -1,34 +1,25 @@
 """Keeping tours and tonight's exceptions on the Plan screen, without a browser."""
 
-import pytest
-
 from relocation_core.editing.tonight import leave_out
 from relocation_core.model.plan import Revision
-from tests.editing.test_tonight import crossed_plan, street
-from tests.pages.test_core_screens import labelled, no_compiling, opened, said  # noqa: F401
+from relocation_core.nights.edits import with_kept, with_settings
+from tests.editing.test_tonight import crossed_plan, excepted, street
+from tests.pages.screens import labelled, opened, said
 
 PLAN = "pages/4_Plan.py"
 
 
-@pytest.fixture
-def started(monkeypatch):
-    """The solve jobs, none of which is run."""
-    submitted = []
-    monkeypatch.setattr("relocation_core.jobs.queue.JobQueue.submit", lambda _, job: submitted.append(job))
-    return submitted
-
-
-def keep(app, workspace, *drivers):
-    app.session_state[f"kept_{workspace.current_run().id}"] = list(drivers)
+def keep(app, desk, *drivers):
+    desk.change(with_kept, drivers)
     return app.run()
 
 
 def test_the_rest_is_solved_around_the_chosen_tours(started):
-    app, workspace = opened(PLAN, street(), crossed_plan())
+    app, desk = opened(PLAN, street(), crossed_plan())
     assert labelled(app.button, "Solve the rest").disabled and "exceptions" not in said(app.markdown)
-    labelled(keep(app, workspace, 2).button, "Solve the rest").click().run()
+    labelled(keep(app, desk, 2).button, "Solve the rest").click().run()
     [job] = started
-    assert (job.options.keep, job.options.steady, job.options.start, job.revision) == (
+    assert (job.options.keep, job.options.steady, job.options.start, job.order.revision) == (
         (2,),
         False,
         crossed_plan(),
@@ -54,54 +45,54 @@ def test_a_plan_with_kept_tours_has_both_gaps_and_can_be_released(started):
 def test_the_solve_screen_keeps_them_too_unless_told_otherwise(started):
     app, _ = opened("pages/3_Solve.py", street(), crossed_plan().replace(kept=(1,)))
     labelled(app.button, "Solve").click().run()
-    labelled(app.checkbox, "Keep the tour of Driver 1").uncheck().run()
+    labelled(app.button, "Release").click().run()
     labelled(app.button, "Solve").click().run()
     assert [job.options.keep for job in started] == [(1,), ()]
 
 
 def test_a_tour_that_cannot_be_kept_is_explained():
-    app, workspace = opened(PLAN, street(), crossed_plan())
-    workspace.set_draft(street().replace(convoy_capacity=1))
-    keep(app, workspace, 1)
+    app, desk = opened(PLAN, street(), crossed_plan())
+    desk.change(with_settings, convoy_capacity=1)
+    keep(app, desk, 1)
     assert "The tour of Driver 1 cannot be kept" in said(app.warning)
     assert labelled(app.button, "Solve the rest").disabled
 
 
 def test_a_station_is_left_out_and_put_back(started):
-    app, workspace = opened(PLAN, street(), crossed_plan())
-    labelled(keep(app, workspace, 2).selectbox, "Find a station").select("A").run()
+    app, desk = opened(PLAN, street(), crossed_plan())
+    labelled(keep(app, desk, 2).selectbox, "Find a station").select("A").run()
     assert "driver 1, stop 1: takes 2 cars" in said(app.caption)
     labelled(app.button, "Leave out tonight").click().run()
     [job] = started
-    assert job.scenario == workspace.scenario() == leave_out(street(), "A", crossed_plan().tours)
+    assert job.scenario == desk.night.scenario and job.scenario.needs == {"C": -2, "D": 2}
     assert (job.options.keep, job.options.steady) == ((2,), True)
-    assert job.revision == Revision(None, (), crossed_plan().tours, 1, ("A is left out, with its 5 cars.",))
+    assert job.order.revision == Revision(None, (), crossed_plan().tours, 1, ("A is left out, with its 5 cars.",))
     assert "Target that gave way: E −2." in said(app.markdown)
     labelled(app.button, "Undo").click().run()
-    assert workspace.scenario() == street() and len(started) == 2
+    assert desk.night.scenario == street() and len(started) == 2
 
 
 def test_a_count_is_changed(started):
-    app, workspace = opened(PLAN, street(), crossed_plan())
+    app, desk = opened(PLAN, street(), crossed_plan())
     labelled(app.selectbox, "Find a station").select("A").run()
     labelled(app.number_input, "Cars now").set_value(4)
     labelled(app.button, "Change count").click().run()
-    assert workspace.scenario().needs == {"A": 1, "C": -2, "D": 2, "E": -1} and len(started) == 1
+    assert desk.night.scenario.needs == {"A": 1, "C": -2, "D": 2, "E": -1} and len(started) == 1
 
 
 def test_a_kept_tour_in_the_way_changes_nothing_until_it_is_released(started):
-    app, workspace = opened(PLAN, street(), crossed_plan().replace(kept=(1,)))
+    app, desk = opened(PLAN, street(), crossed_plan().replace(kept=(1,)))
     labelled(app.selectbox, "Find a station").select("A").run()
     labelled(app.button, "Leave out tonight").click().run()
-    assert "it has work at A" in said(app.warning) and workspace.scenario() == street() and not started
+    assert "it has work at A" in said(app.warning) and desk.night.scenario == street() and not started
     labelled(app.button, "Release the tours").click().run()
-    assert workspace.scenario().station("A").is_left_out and started[0].options.keep == ()
+    assert desk.night.scenario.station("A").is_left_out and started[0].options.keep == ()
 
 
 def test_exceptions_are_listed_and_undone_without_a_plan(started):
-    app, workspace = opened(PLAN, leave_out(street(), "A"))
+    app, desk = opened(PLAN, excepted(street(), (leave_out, "A")).scenario)
     labelled(app.button, "Undo").click().run()
-    assert workspace.scenario() == street() and not started
+    assert desk.night.scenario == street() and not started
 
 
 def test_a_revised_plan_says_whose_sheets_changed():

@@ -1,7 +1,7 @@
 """What the Plan screen adds for an operator's night, and for no other."""
 
 from tests.nights import bike_night, partial_night, relay_night
-from tests.pages.test_core_screens import labelled, no_compiling, opened, said  # noqa: F401
+from tests.pages.screens import labelled, opened, said
 
 
 def test_a_priced_night_says_where_time_and_money_go_and_has_its_bound():

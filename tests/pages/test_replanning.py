@@ -1,35 +1,24 @@
-"""Re-planning on the screens, with the job's solve left out."""
+"""Re-planning on the screens."""
 
 import pytest
 
-from relocation_core.storage.remainders import origin
-from tests.pages.test_core_screens import labelled, no_compiling, opened, said  # noqa: F401
+from relocation_core import CrewMember, Rates, Station, replan
+from relocation_core.storage.lists import entries
+from tests.nights import timed
+from tests.pages.screens import labelled, opened, said
 from tests.revised import revised_errands, three_errands
-
-
-@pytest.fixture
-def started(monkeypatch):
-    """Each solve that is asked for ends at once, with its start."""
-    asked = []
-
-    def finish(queue, job):
-        asked.append(job)
-        job.workspace.save_run(job.scenario, job.options.start.replace(revision=job.revision), current=True)
-
-    monkeypatch.setattr("relocation_core.jobs.queue.JobQueue.submit", finish)
-    return asked
+from tests.scenarios import line
 
 
 def form(time):
-    app, workspace = opened("pages/4_Plan.py", *three_errands(horizon=60))
+    app, desk = opened("pages/4_Plan.py", *three_errands(horizon=60))
     app.button(key="replan").click().run()
     app.text_input(key="replan_time").set_value(time)
-    return app, workspace
+    return app, desk
 
 
 def test_a_dropout_and_a_joiner_reach_the_solve_and_there_is_a_way_back(started):
-    app, workspace = form("22:05")
-    night = workspace.scenario_id()
+    app, desk = form("22:05")
     app.multiselect(key="replan_lost").select(1)
     app.toggle(key="replan_joins").set_value(True).run()
     labelled(app.text_input, "Name").set_value("Per")
@@ -37,39 +26,51 @@ def test_a_dropout_and_a_joiner_reach_the_solve_and_there_is_a_way_back(started)
     labelled(app.text_input, "Works until").set_value("22:50")
     app.button(key="replan_go").click().run()
     [job] = started
-    assert job.options.steady and job.revision.happened[:2] == ("Ola drops out.", "Per joins at 22:20.")
-    assert (workspace.scenario().now, workspace.scenario().driver(4).until, origin(workspace).night) == (5, 50, night)
+    assert job.options.steady and job.order.revision.happened[:2] == ("Ola drops out.", "Per joins at 22:20.")
+    assert (desk.night.scenario.now, desk.night.scenario.driver(4).until) == (5, 50)
     assert "Revision 1, from 22:05" in said(app.markdown)
     app.session_state["plan_view"] = "Gantt chart"
     assert "now 22:05" in app.run().get("plotly_chart")[0].proto.spec
     labelled(app.button, "Earlier plan").click().run()
-    assert (workspace.scenario_id(), workspace.current_run().plan.revision) == (night, None)
+    assert desk.run.plan.revision.number == 1
+    labelled(app.button, "Go back to this plan").click().run()
+    assert (desk.night.draft.now, desk.run.plan.revision, len(entries(desk.workspace, "nights"))) == (0, None, 1)
+
+
+def test_a_replan_with_no_mishap_changes_no_sheet_just_as_in_a_program(started):
+    stations = [Station("depot", 1), Station("A", 2, 2, 0), Station("B", 2, 0, 2)]
+    night = line(stations=stations, crew=[CrewMember(underway=True)] * 2, rates=Rates(per_driver=100))
+    old = timed(night, [[("A", 0), ("B", 1), ("depot", 0)]] * 2, objective="cost", total_cost=200)
+    app, desk = opened("pages/4_Plan.py", night, old)
+    app.button(key="replan").click().run()
+    app.text_input(key="replan_time").set_value("22:00")
+    app.button(key="replan_go").click().run()
+    assert "No sheet changes." in said(app.markdown) and desk.run.plan.tours == replan(night, old, 0)[1].tours
 
 
 @pytest.mark.parametrize(("time", "refusal"), [("soon", "no time of day"), ("23:30", "after the night's end")])
 def test_a_bad_time_is_explained_and_nothing_is_saved(started, time, refusal):
-    app, workspace = form(time)
+    app, desk = form(time)
     app.button(key="replan_go").click().run()
     assert refusal in said(app.warning)
-    assert (started, len(workspace.entries("scenarios"))) == ([], 1)
+    assert (started, desk.night.is_under_way) == ([], False)
 
 
 def test_fresh_counts_go_into_the_rest_and_the_next_night_s_into_the_whole(started):
-    app, workspace = form("22:05")
-    night = workspace.scenario_id()
+    app, desk = form("22:05")
     app.toggle(key="replan_counted").set_value(True).run()
     assert app.button(key="replan_go").disabled
     app.file_uploader(key="replan_upload").set_value([("now.csv", b"id,cars\nA,1\n", "text/csv")]).run()
     app.button(key="replan_go").click().run()
-    rest = workspace.scenario_id()
-    assert (workspace.draft().station("A").start, workspace.draft(night).station("A").start) == (1, 2)
+    assert (desk.night.draft.station("A").start, desk.night.own.station("A").start) == (1, 2)
 
     app.switch_page("pages/1_Import.py").run()
     app.radio(key="import_purpose").set_value("counts")
     app.file_uploader[0].set_value([("next.csv", b"id,cars\nA,3\nC,1\n", "text/csv")]).run()
     labelled(app.button, "Update the counts").click().run()
-    assert (workspace.scenario_id(), workspace.draft().station("A").start) == (night, 3)
-    assert (workspace.draft().crew, workspace.draft(rest).station("A").start) == (three_errands()[0].crew, 1)
+    following = desk.workspace.store.nights.load(desk.workspace.last_opened()).draft
+    assert (following.station("A").start, following.crew) == (3, three_errands()[0].crew)
+    assert desk.night.draft.station("A").start == 1
 
 
 def test_the_delay_test_leads_to_the_form_filled_in():

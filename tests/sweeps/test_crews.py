@@ -11,12 +11,15 @@ from relocation_core.model.cost import Rates
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
+from relocation_core.service.adopting import other_settings
+from relocation_core.storage.lists import entries
 from relocation_core.sweeps.answer import answer, main_line, remarks
 from relocation_core.sweeps.costs import preference_from_rates, rates_from_preference
 from relocation_core.sweeps.files import csv_from_sweep, files_from_sweep
 from relocation_core.sweeps.ledger import Ledger
 from relocation_core.sweeps.request import Setting, SweepRequest, tolerances_from_text
-from relocation_core.sweeps.saved import add_sweep, load_sweep, open_point
+from relocation_core.sweeps.saved import add_sweep, latest_sweep, load_sweep, run_of_point
+from tests.desks import desk_of
 from tests.scenarios import on_edges, plan_of, tour
 from tests.sweeps.test_sweep import BOTH, FORK, HALF, arm, unmoved
 
@@ -162,14 +165,19 @@ def test_a_tolerance_is_in_the_names_of_its_files():
 
 
 def test_a_point_opens_with_its_ranges_as_an_edit_that_can_be_undone(store):
-    workspace, sweep = store.create(ROOMY), swept(ROOMY, ((1, 2, 12, 0), HALF), tolerances=(0, 10))
-    add_sweep(workspace, "key", ROOMY, sweep)
-    open_point(workspace, "key", Setting(1, 2, 12, 10), "length")
-    run, saved = workspace.current_run(), load_sweep(workspace, "key")
-    assert (run.plan.is_complete, run.plan.fingerprint) == (True, workspace.scenario().fingerprint)
-    assert (workspace.draft().station("B").most, len(workspace.entries("scenarios"))) == (2, 1)
+    desk, sweep = desk_of(ROOMY, store=store), swept(ROOMY, ((1, 2, 12, 0), HALF), tolerances=(0, 10))
+    add_sweep(workspace := desk.workspace, desk.id, "key", ROOMY, sweep)
+    exact, tolerant = (workspace.run(run_of_point(workspace, "key", Setting(1, 2, 12, p), "length")) for p in (0, 10))
+    assert desk.night.scenario == ROOMY and "±10%" in " ".join(other_settings(ROOMY, tolerant.scenario))
+    desk.adopt(tolerant)
+    run, saved = desk.run, load_sweep(workspace, "key")
+    assert (run.plan.is_complete, run.plan.fingerprint) == (True, desk.night.scenario.fingerprint)
+    assert (desk.night.draft.station("B").most, len(entries(workspace, "nights"))) == (2, 1)
     assert saved.sweep == sweep
-    assert saved.holds_for(workspace.scenario())
+    assert saved.holds_for(desk.night.scenario)
     assert not saved.holds_for(ROOMY.replace(handling_time=1))
-    workspace.undo()
-    assert workspace.scenario() == ROOMY
+    desk.undo()
+    assert desk.night.scenario == ROOMY
+    desk.adopt(tolerant)
+    desk.adopt(exact)
+    assert (desk.run.id, len(entries(workspace, "nights")), latest_sweep(workspace, desk.id)) == (exact.id, 1, "key")

@@ -8,29 +8,29 @@ import pytest
 from relocation_core.formats.samples import load_sample
 from relocation_core.jobs.queue import JobQueue
 from relocation_core.model.errors import InputError
+from relocation_core.storage.lists import entries
 from relocation_core.sweeps.files import zip_from_sweep
-from relocation_core.sweeps.job import SweepJob
 from relocation_core.sweeps.ledger import Ledger
 from relocation_core.sweeps.request import Setting, SweepRequest
 from relocation_core.sweeps.saved import (
     add_sweep,
+    latest_sweep,
     load_sweep,
-    open_point,
-    open_sweep,
-    shown_sweep,
+    run_of_point,
     update_sweep,
 )
 from tests.chores import is_gone, until
+from tests.desks import desk_of
 from tests.scenarios import line, plan_of, tour
 
 PLAN = plan_of(tour(1, ("depot", "A", 0, 2, 0), ("A", "B", 2, 5, 2), ("B", "depot", 5, 10, 0)), length=10)
 
 
 @pytest.fixture
-def ledger(workspace):
+def ledger(desk, workspace):
     """That of the workspace's saved sweep "key"."""
-    ledger = Ledger(workspace.scenario(), SweepRequest((1, 2), (3,), (8, None)))
-    add_sweep(workspace, "key", ledger.scenario, ledger.sweep())
+    ledger = Ledger(desk.night.scenario, SweepRequest((1, 2), (3,), (8, None)))
+    add_sweep(workspace, desk.id, "key", ledger.scenario, ledger.sweep())
     ledger.add(Setting(1, 3, None), PLAN)
     update_sweep(workspace.store.database, "key", ledger.scenario, ledger.sweep(), finished=True)
     return ledger
@@ -45,33 +45,32 @@ def test_a_sweep_is_read_back_as_it_was_saved(workspace, ledger):
 
 
 @pytest.mark.usefixtures("ledger")
-def test_a_point_opens_as_one_current_run_with_the_horizon_that_it_needs(workspace):
-    for _ in range(2):
-        open_point(workspace, "key", Setting(1, 3, 8), "makespan")
-    assert Setting.of(workspace.draft()) == Setting.of(workspace.current_run().scenario) == Setting(1, 3, 10)
-    assert (len(workspace.entries("runs")), shown_sweep(workspace)) == (1, "key")
+def test_a_point_is_one_run_with_the_horizon_that_it_needs_and_changes_the_night_only_once_adopted(desk, workspace):
+    [key] = {run_of_point(workspace, "key", Setting(1, 3, 8), "makespan") for _ in range(2)}
+    assert (desk.night.scenario, desk.run) == (line(name="Line"), None)
+    desk.adopt(workspace.run(key))
+    assert Setting.of(desk.night.draft) == Setting.of(desk.run.scenario) == Setting(1, 3, 10)
+    assert (len(entries(workspace, "runs")), latest_sweep(workspace, desk.id)) == (1, "key")
 
 
 @pytest.mark.usefixtures("ledger")
-def test_a_sweep_outlives_its_scenario_and_stays_in_its_workspace(store, workspace):
-    workspace.delete("scenarios", workspace.scenario_id())
-    assert shown_sweep(workspace) is None
-    open_sweep(workspace, "key")
-    assert (workspace.scenario(), shown_sweep(workspace)) == (line(name="Line"), "key")
+def test_a_sweep_stays_in_its_workspace_and_goes_with_its_night(store, desk, workspace):
     with pytest.raises(InputError, match="not in this workspace"):
         load_sweep(store.create(line()), "key")
+    workspace.delete("nights", desk.id)
+    assert entries(workspace, "sweeps") == store.database.rows("SELECT * FROM sweep_plans") == []
 
 
 def test_a_sweep_that_is_deleted_while_it_runs_stays_deleted(store, workspace, ledger):
     workspace.delete("sweeps", "key")
     update_sweep(store.database, "key", ledger.scenario, ledger.sweep(), finished=True)
-    assert workspace.entries("sweeps") == store.database.rows("SELECT * FROM sweep_plans") == []
+    assert entries(workspace, "sweeps") == store.database.rows("SELECT * FROM sweep_plans") == []
 
 
 def test_a_sweep_outlasts_a_killed_solver_and_keeps_its_results_on_stop(store):
     scenario = load_sample("clermont-ferrand")
-    workspace = store.create(scenario)
-    JobQueue(1).submit(job := SweepJob(workspace, scenario, SweepRequest((2, 9), (5,), (scenario.horizon,), 300)))
+    job = desk_of(scenario, store=store, queue=JobQueue(1)).sweep(SweepRequest((2, 9), (5,), (scenario.horizon,), 300))
+    workspace = job.workspace
     until(lambda: load_sweep(workspace, job.id).sweep.points[-1].verdict == "works")
     solvers = psutil.Process(job.pid).children()
     for solver in solvers:

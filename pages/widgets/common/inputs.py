@@ -6,19 +6,21 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets.common import state
-from pages.widgets.common.layout import showing_problems
 from pages.widgets.common.text import bullets, plain
-from relocation_core.editing.stations import check_editable, lost_bases
 from relocation_core.model.errors import InputError
-from relocation_core.model.scenario import Draft
+from relocation_core.nights.edits import with_settings
+from relocation_core.nights.night import Night
+from relocation_core.nights.wording import side_effects
 
 
 def bound(key: str, value: Any, save: Callable[[Any], None]) -> dict[str, Any]:
     """Arguments for an input, so that it follows `value` through an undo or an edit made elsewhere."""
 
     def changed() -> None:
-        with showing_problems():
+        try:
             save(st.session_state[key])
+        except InputError as error:
+            _refuse(error)
 
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
@@ -26,22 +28,32 @@ def bound(key: str, value: Any, save: Callable[[Any], None]) -> dict[str, Any]:
 
 
 def setting(name: str, value: Any, convert: Callable[[Any], Any] = lambda new: new, *, key: str = "") -> dict[str, Any]:
-    """Bind an input to a field of the scenario. A value that no screen could mend is refused."""
-
-    def changed(draft: Draft, new: Any) -> Draft:
-        check_editable(draft := draft.replace(**{name: convert(new)}))
-        return draft
-
-    return bound(f"solve_{key or name}", value, lambda new: edit(changed, new))
+    """Bind an input to a field of the scenario."""
+    return bound(f"solve_{key or name}", value, lambda new: edit(with_settings, **{name: convert(new)}))
 
 
-def edit(change: Callable[..., Draft], *args: Any, **kwargs: Any) -> None:
-    """Save `change(draft, …)`, or say why it cannot be made."""
-    before = state.draft()
+def edit(change: Callable[..., Night], *args: Any, **kwargs: Any) -> None:
+    """`save_edit`, as a widget's callback."""
+    save_edit(change, *args, **kwargs)
+
+
+def save_edit(change: Callable[..., Night], *args: Any, **kwargs: Any) -> Night | None:
+    """Save `change(night, …)` for this tab's night, or say why it cannot be made. Tells of what else it has changed."""
+    seen = list[Night]()
+
+    def noting(night: Night) -> Night:
+        seen.append(night)
+        return change(night, *args, **kwargs)
+
     try:
-        state.set_draft(after := change(before, *args, **kwargs))
+        after = state.desk().change(noting)
     except InputError as error:
-        st.toast(bullets(error.problems), icon=":material/edit_note:", duration="long")
-        return
-    for label in lost_bases(before, after):
-        st.toast(plain(f"The drivers who were based at {label} now use the depot."), duration="long")
+        _refuse(error)
+        return None
+    for sentence in side_effects(seen[-1], after):
+        st.toast(plain(sentence), duration="long")
+    return after
+
+
+def _refuse(error: InputError) -> None:
+    st.toast(bullets(error.problems), icon=":material/edit_note:", duration="long")

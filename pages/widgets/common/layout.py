@@ -10,12 +10,10 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.widgets.common import state
+from pages.widgets.common.notices import show_later_night, show_place
 from pages.widgets.common.text import bullets, plain
-from relocation_core.figures.escaping import shortened
 from relocation_core.model.errors import InputError
-from relocation_core.model.wording import counted
 from relocation_core.solvers.runtime.warmup import start_compiling
-from relocation_core.storage.remainders import origin
 
 _HERE = Path(__file__).resolve().parent
 
@@ -49,13 +47,16 @@ def page(title: str, *, heading: bool = True) -> None:
     state.enter()
     start_compiling()
     _show_sidebar()
+    with st.container(key="notices"):
+        if title != "Saved":
+            show_later_night()
     if heading:
         st.title(title, anchor=False)
 
 
 def go_to(screen: str) -> NoReturn:
     """Switch to a screen, named as in SCREENS. Not for use in a widget's callback."""
-    st.switch_page(SCREENS[screen].file, query_params=state.query_params())
+    st.switch_page(SCREENS[screen].file, query_params=_params_for(screen))
 
 
 def button_to(screen: str, label: str, **options: Any) -> None:
@@ -64,14 +65,21 @@ def button_to(screen: str, label: str, **options: Any) -> None:
 
 
 def undo_button() -> None:
-    workspace = state.workspace()
-    st.button("Undo", icon=":material/undo:", on_click=workspace.undo, disabled=not workspace.can_undo())
+    desk = state.desk()
+
+    def undo() -> None:
+        system = desk.system_id
+        desk.undo()
+        if not desk.workspace.has("nights", desk.id):
+            state.open_night(desk.workspace.latest_night(system)[0])
+
+    st.button("Undo", icon=":material/undo:", on_click=undo, disabled=not desk.can_undo)
 
 
 def link(screen: str, label: str, *, width: Literal["content", "stretch"] = "content") -> None:
-    """A link to a screen that stays in this workspace. `label` is Markdown."""
+    """A link to a screen that stays with this night. `label` is Markdown."""
     file, icon, _ = SCREENS[screen]
-    st.page_link(file, label=label, icon=f":material/{icon}:", width=width, query_params=state.query_params())
+    st.page_link(file, label=label, icon=f":material/{icon}:", width=width, query_params=_params_for(screen))
 
 
 def download(label: str, data: Any, file_name: str, **options: Any) -> None:
@@ -106,6 +114,10 @@ def showing_problems() -> Iterator[None]:
         show_problems(error.problems)
 
 
+def _params_for(screen: str) -> dict[str, str]:
+    return state.query_params(with_run=screen in ("Plan", "Present"))
+
+
 def _show_sidebar() -> None:
     with st.sidebar:
         st.markdown("**Convoy Planner**")
@@ -116,12 +128,7 @@ def _show_sidebar() -> None:
                     group = screen.group
                     st.caption(group)
                 link(name, name, width="stretch")
-        draft = state.draft()
-        name = shortened(str(draft.name or "Unnamed scenario"), 60)
-        st.caption(f"**{plain(name)}**  \n{counted(draft.station_count, 'station')}")
-        if (found := origin(state.workspace())) and found.night:
-            why = "Only the rest of the night is open. Your edits to it do not reach the whole night."
-            st.button("Open the whole night", on_click=state.workspace().open_scenario, args=[found.night], help=why)
+        show_place()
 
 
 def _show_error(error: Exception) -> bool:

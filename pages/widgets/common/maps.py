@@ -20,7 +20,7 @@ _station_scene = by_identity(station_scene)
 
 def show_stations(draft: Draft, *, key: str, height: int = 520) -> None:
     """Surplus and shortage in the current scenario, to look at."""
-    show_map(_station_scene(draft, frame=state.scenario_id()), key=key, height=height)
+    show_map(_station_scene(draft, frame=state.night_id()), key=key, height=height)
 
 
 def show_map(scene: Scene, *, key: str, height: int = 520, on_event: Callable[[Event], None] | None = None) -> None:

@@ -1,15 +1,18 @@
-"""What all screens share: the visitor's workspace, its current scenario and its current run. All of it is saved."""
-
-from pathlib import Path
+"""What a tab shows, as its address names it: a workspace, one of its nights, and perhaps a run or a sweep."""
 
 import streamlit as st
 
 from relocation_core.formats.samples import load_sample
+from relocation_core.jobs import settings
+from relocation_core.jobs.queue import JobQueue
 from relocation_core.model.home import data_folder
 from relocation_core.model.scenario import Draft, Scenario
-from relocation_core.storage.store import Run, Store, Workspace
+from relocation_core.nights.night import Night
+from relocation_core.service.desk import Desk
+from relocation_core.service.routine import Routine
+from relocation_core.storage.store import Run, Store, Workspace, open_store
 
-_PARAMETER = "w"
+_WORKSPACE, _NIGHT, RUN, SWEEP = "w", "n", "run", "sweep"
 _COOKIE = "convoy_planner_workspace"
 _REMEMBER = (
     '<style>[data-testid="stElementContainer"]:has(.workspace-cookie) {{display: none}}</style>'
@@ -19,68 +22,131 @@ _REMEMBER = (
 
 
 @st.cache_resource(show_spinner=False)
-def _store(folder: Path) -> Store:
-    return Store(folder)
+def queue() -> JobQueue:
+    """The one queue of this server."""
+    return JobQueue(settings.cores())
 
 
 def enter() -> None:
-    """Keep the workspace's id in the URL, and in a cookie for when the bare address is opened again."""
+    """Complete the address, and keep the visitor's own workspace in a cookie for when the bare address is opened."""
     current = workspace()
-    if st.query_params.get(_PARAMETER) != current.id:
-        st.query_params[_PARAMETER] = current.id
     if st.session_state.pop("workspace_unknown", False):
         st.toast("That link leads to no workspace on this server, so your own is shown. Check that it is complete.")
-    # Following a colleague's link must not make this browser forget its own workspace.
-    own = current.store.find(st.context.cookies.get(_COOKIE)) or current
-    st.html(_REMEMBER.format(cookie=_COOKIE, id=own.id), unsafe_allow_javascript=True)
+    asked = st.query_params.get(_NIGHT) or st.session_state.get("night_id")
+    if not current.has("nights", asked):
+        if st.query_params.get(_NIGHT):
+            st.toast("That night is no longer in this workspace, so the one that was opened last is shown.")
+        asked = current.last_opened()
+    _show(current, str(asked))
+    for name, kind in ((RUN, "runs"), (SWEEP, "sweeps")):
+        if name in st.query_params and not current.has(kind, st.query_params[name]):  # type: ignore[arg-type]
+            del st.query_params[name]
+    if own := _own_workspace():
+        st.html(_REMEMBER.format(cookie=_COOKIE, id=own.id), unsafe_allow_javascript=True)
 
 
 def workspace() -> Workspace:
-    """The one in the URL, else this session's, else this browser's, else a new one that opens on a sample."""
-    store = _store(data_folder())
-    asked, known = st.query_params.get(_PARAMETER), st.session_state.get("workspace_id")
+    """The one in the address, else this tab's, else the visitor's own, which opens on a sample if it is new."""
+    asked, known = st.query_params.get(_WORKSPACE), st.session_state.get("workspace_id")
     if known and asked in (None, known):
-        return Workspace(store, known)
-    found = store.find(asked)
+        return Workspace(_store(), known)
+    found = _store().find(asked)
     st.session_state["workspace_unknown"] = bool(asked) and found is None
-    found = (
-        found
-        or store.find(known)
-        or store.find(st.context.cookies.get(_COOKIE))
-        or store.create(load_sample("clermont-ferrand"))
-    )
-    st.session_state["workspace_id"] = st.query_params[_PARAMETER] = found.id
+    found = found or _store().find(known) or _own_workspace() or _new_workspace()
+    st.session_state["workspace_id"] = st.query_params[_WORKSPACE] = found.id
     return found
 
 
-def query_params() -> dict[str, str]:
-    """What a link must carry to stay in this workspace."""
-    return {_PARAMETER: workspace().id}
+def is_guest() -> bool:
+    """Whether a link has led the visitor to another workspace than the bare address would."""
+    return _own_workspace() != workspace()
+
+
+def make_own() -> None:
+    st.session_state["own_workspace"] = workspace().id
+
+
+def go_home(*, afresh: bool = False) -> None:
+    """To the visitor's own workspace, or `afresh` to a new one that takes its place."""
+    home = (not afresh and _own_workspace()) or _new_workspace()
+    _show(home, home.last_opened())
+
+
+def _store() -> Store:
+    return open_store(data_folder())
+
+
+def _own_workspace() -> Workspace | None:
+    return _store().find(st.session_state.get("own_workspace") or st.context.cookies.get(_COOKIE))
+
+
+def _new_workspace() -> Workspace:
+    new = _store().create(load_sample("clermont-ferrand"))
+    st.session_state["own_workspace"] = new.id
+    return new
+
+
+def _show(shown: Workspace, night_id: str) -> None:
+    if st.query_params.get(_NIGHT) not in (None, night_id):
+        look_at(**{RUN: None, SWEEP: None})
+    st.session_state.update(workspace_id=shown.id, night_id=night_id)
+    look_at(**{_WORKSPACE: shown.id, _NIGHT: night_id})
+
+
+def look_at(**names: str | None) -> None:
+    """Put a `run` or a `sweep` into the address, or take it out."""
+    for name, key in names.items():
+        if key is None:
+            st.query_params.pop(name, None)
+        elif st.query_params.get(name) != key:
+            st.query_params[name] = key
+
+
+def query_params(*, with_run: bool = False) -> dict[str, str]:
+    """What a link must carry to stay with this night."""
+    carried = {name: key for name in (SWEEP, *[RUN] * with_run) if (key := st.query_params.get(name))}
+    return {_WORKSPACE: workspace().id, _NIGHT: night_id(), **carried}
+
+
+def open_night(key: str) -> None:
+    """In this tab. Other tabs stay where they are."""
+    workspace().mark_opened(key)
+    look_at(**{RUN: None})
+    _show(workspace(), key)
+
+
+def open_run(key: str) -> None:
+    """Look at a run. Its night is opened, but not changed."""
+    open_night(workspace().run(key).night)
+    look_at(**{RUN: key})
+
+
+def night_id() -> str:
+    return str(st.query_params.get(_NIGHT) or st.session_state["night_id"])
+
+
+def desk() -> Desk:
+    return Desk(workspace(), night_id(), queue())
+
+
+def routine() -> Routine:
+    return Routine(workspace(), desk().system_id, queue())
+
+
+def night() -> Night:
+    return desk().night
 
 
 def draft() -> Draft:
-    return workspace().draft()
-
-
-def set_draft(draft: Draft) -> None:
-    """Save an edit of the current scenario. It can be undone."""
-    workspace().set_draft(draft)
-
-
-def open_draft(draft: Draft) -> None:
-    """Save `draft` as a new scenario, with no run yet, and make it the current one."""
-    workspace().open_draft(draft)
-
-
-def scenario_id() -> str:
-    """Changes when another scenario is opened, but not with an edit."""
-    return workspace().scenario_id()
+    return night().draft
 
 
 def scenario() -> Scenario | None:
-    """The draft, once it keeps the rules. It is the same object until the next edit."""
-    return workspace().scenario()
+    """The draft, once it keeps the rules. It is the same object until the night changes."""
+    return night().scenario
 
 
-def current_run() -> Run | None:
-    return workspace().current_run()
+def looked_at() -> Run | None:
+    """The run in the address, unless that is the night's plan anyway."""
+    key = st.query_params.get(RUN)
+    return None if not key or [key] == [event.run for event in night().issued[-1:]] else workspace().run(key)

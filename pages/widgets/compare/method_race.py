@@ -7,10 +7,10 @@ from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.text import plain
 from pages.widgets.solve.solving import METHOD_NAMES
 from relocation_core.analysis.compare import proven_bound, proven_gap, race_verdict, result, unrepaired_in_time
+from relocation_core.jobs.race import race_runs, start_race
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import distance, money, span, vehicles
-from relocation_core.solvers.options import METHODS, SolveOptions
 from relocation_core.storage.store import Run
 
 _SECONDS = (2, 10, 30, 120, 600)
@@ -18,8 +18,7 @@ _SECONDS = (2, 10, 30, 120, 600)
 
 def show_method_race(scenario: Scenario, bar: DeltaGenerator) -> None:
     """The button goes into `bar`. The last comparison is remembered, and shown while it fits the scenario."""
-    last = state.workspace().preferences().get("race", {})
-    keys = last["runs"] if last.get("fingerprint") == scenario.fingerprint else {}
+    keys = race_runs(state.workspace(), scenario)
     own = {job.id: job for job in jobs.jobs_of(SolveJob) if job.id in keys.values()}
     active = any(job.is_active for job in own.values())
     seconds = bar.selectbox(
@@ -31,22 +30,11 @@ def show_method_race(scenario: Scenario, bar: DeltaGenerator) -> None:
                 job.stop()
     elif bar.button("Compare the methods", icon=":material/play_arrow:", type="primary"):
         with layout.showing_problems():
-            _start(scenario, seconds)
+            start_race(state.queue(), state.workspace(), state.night_id(), scenario, seconds)
             st.rerun()
     if keys:
         with st.expander("The methods, on the current scenario", expanded=True):
             st.fragment(_show_results, run_every=1.0 if active else None)(scenario, keys, own, was_active=active)
-
-
-def _start(scenario: Scenario, seconds: int) -> None:
-    workspace = state.workspace()
-    options = [
-        SolveOptions(method=method, objective=scenario.usual_objective, time_limit=seconds, workers=1)
-        for method in METHODS
-    ]
-    race = [SolveJob(workspace, scenario, each, purpose="race") for each in options]
-    jobs.queue().submit(*race)
-    workspace.prefer(race={"fingerprint": scenario.fingerprint, "runs": {job.options.method: job.id for job in race}})
 
 
 def _show_results(scenario: Scenario, keys: dict[str, str], own: dict[str, SolveJob], *, was_active: bool) -> None:
@@ -54,8 +42,9 @@ def _show_results(scenario: Scenario, keys: dict[str, str], own: dict[str, Solve
     if was_active and not running:
         st.rerun()
     workspace = state.workspace()
-    done = {entry.id for entry in workspace.entries("runs")} - running
-    runs = {method: workspace.run(key) for method, key in keys.items() if key in done}
+    runs = {
+        method: workspace.run(key) for method, key in keys.items() if key not in running and workspace.has("runs", key)
+    }
     if not running:
         st.markdown(f"**{plain(race_verdict(scenario, {METHOD_NAMES[m]: run.plan for m, run in runs.items()}))}**")
     best = min((run.plan.value for run in runs.values() if run.plan.is_complete), default=0)

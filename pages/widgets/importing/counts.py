@@ -19,6 +19,5 @@ def ask_for_counts(draft: Draft) -> None:
         layout.link("Stations", "Type them into the table")
     if is_trying:
         with layout.showing_problems():
-            state.set_draft(with_invented_counts(draft))
-            import_form.drop_status()
+            state.desk().change(with_invented_counts)
             st.rerun()

@@ -10,8 +10,8 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages.widgets.common.text import plain
-from relocation_core.importing.findings import Question, Unclear
-from relocation_core.importing.pipeline import open_files
+from relocation_core.importing.findings import Choices, Question, Unclear
+from relocation_core.importing.pipeline import applicable, open_files
 from relocation_core.importing.reading.sources import Sources, Upload
 from relocation_core.importing.reading.stations import Reading, read_stations
 from relocation_core.roads.extract import extract_form
@@ -35,6 +35,22 @@ class Batch:
         """A map extract that was dropped together with the stations."""
         maps = [upload for upload in self.uploads if extract_form(upload.data)]
         return maps[0] if len(maps) == 1 < len(self.uploads) else None
+
+    @property
+    def address(self) -> str:
+        """Where it was fetched from, if it was."""
+        return self.origin if isinstance(self.origin, str) else ""
+
+    @property
+    def all_answers(self) -> dict[str, str]:
+        return {key: answer for each in (self.answers, *self.choices.values()) for key, answer in each.items()}
+
+    def assume(self, answers: Choices, sources: Sources) -> None:
+        """Begin with answers that were given for earlier files, as far as they apply to these."""
+        if "assumed" not in self._kept:
+            self._kept["assumed"] = (None, None)
+            for number, table in enumerate(sources.tables):
+                self.choices[number] = applicable(answers, [table]) | self.choices_for(number)
 
     def remember(self, name: str, inputs: Any, build: Callable[[], T]) -> T:
         """Build anew only when the inputs or the planner's answers have changed."""

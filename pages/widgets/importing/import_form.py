@@ -1,12 +1,14 @@
 """The first step of an import: files or a feed come in, and a scenario or tonight's counts come out."""
 
 import dataclasses
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 from pages.widgets.common import layout, state
 from pages.widgets.common.inputs import bound
+from pages.widgets.common.notices import show_counts_news
 from pages.widgets.common.text import plain
 from pages.widgets.importing.columns import show_columns
 from pages.widgets.importing.crew import show_crew
@@ -15,6 +17,7 @@ from pages.widgets.importing.report import show_doubts, show_report
 from pages.widgets.importing.vehicles import ask_for_vehicles
 from pages.widgets.stations.roads import progress_bar
 from relocation_core.importing import pipeline
+from relocation_core.importing.counts import lacks_counts
 from relocation_core.importing.findings import Imported, Unclear
 from relocation_core.importing.new_scenario import districts_of, main_reading
 from relocation_core.importing.options import ImportOptions
@@ -23,8 +26,10 @@ from relocation_core.importing.reading.sources import Sources, uploads_from_url
 from relocation_core.importing.reading.stations import Reading
 from relocation_core.importing.template import crew_template, csv_template, ranges_template
 from relocation_core.importing.vehicles import guess_vehicles
+from relocation_core.model.dates import date_in_words, tonight, zones
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_TEXT, MB
-from relocation_core.storage.remainders import whole_night
+from relocation_core.nights.events import Counted
+from relocation_core.nights.night import Night
 
 STEPS = ("1 · Stations and counts", "2 · Targets", "3 · Distances")
 NEXT_STEP = "import_next_step"
@@ -42,21 +47,22 @@ def go_to_counts() -> None:
     st.session_state[NEXT_STEP], st.session_state[_PURPOSE] = STEPS[0], "counts"
 
 
-def drop_status() -> None:
-    """For when the report no longer describes the scenario."""
-    st.session_state.pop(_DONE, None)
-
-
 def show_status() -> None:
-    """For the later steps: which scenario they are about, and how it was read."""
-    scenario_id, title, report = st.session_state.get(_DONE, (None, "", None))
+    """For the later steps: which night they are about, and how it was read, for as long as it has those counts."""
+    counts, title, report = st.session_state.get(_DONE, (None, "", None))
     if is_waiting():
         name = plain(state.draft().name or "Unnamed scenario")
         st.info(f"Your files are not in use yet: finish step 1 first. What follows is about **{name}**.")
-    elif scenario_id == state.scenario_id():
+    elif counts == _counts_shown():
         show_doubts(report)
+        show_counts_news(with_doubts=False)
         with st.expander(f"Import report: {plain(title)}", icon=":material/check_circle:"):
             show_report(report, key="import_done_rows")
+
+
+def _counts_shown() -> object:
+    draft = state.draft()
+    return state.night_id(), [s.start for s in draft.stations], len(draft.crew)
 
 
 def show_import_form(*, is_open: bool) -> None:
@@ -89,15 +95,15 @@ def _ask_for_files() -> tuple[Batch | None, bool]:
     with right, st.form("import_url", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         url = st.text_input(
             "Or the address of a feed or file",
-            state.workspace().preferences().get("feed_url", ""),
+            state.desk().feed.address or state.workspace().preferences().get("feed_url", ""),
             max_chars=2000,
             placeholder="https://…/gbfs.json",
-            key="import_address",
+            key=f"import_address_{state.desk().system_id}",
         )
         wants_feed = st.form_submit_button("Fetch")
     if wants_feed and url.strip():
         with layout.showing_problems(), st.spinner("Fetching"):
-            st.session_state[_FETCHED] = Batch(uploads_from_url(url), url)
+            st.session_state[_FETCHED] = Batch(uploads_from_url(url), url.strip())
             state.workspace().prefer(feed_url=url.strip())
             st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
             st.rerun()
@@ -105,10 +111,9 @@ def _ask_for_files() -> tuple[Batch | None, bool]:
         with left.container(horizontal=True, vertical_alignment="center"):
             st.caption(plain(f"Fetched {', '.join(upload.name for upload in fetched.uploads)}."), width="content")
             st.button("Discard", type="tertiary", on_click=lambda: st.session_state.pop(_FETCHED, None))
-    night = whole_night(state.workspace())
     purposes = {
         "new": "A new scenario",
-        "counts": f"Tonight's counts for **{plain(state.workspace().draft(night).name or 'this scenario')}**",
+        "counts": f"Tonight's counts for **{plain(state.night().system.draft.name or 'this scenario')}**",
     }
     purpose = right.radio(
         "Use them as",
@@ -140,6 +145,9 @@ def _show_help() -> None:
 
 def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
     counts_only = bool(sources.tables) and (counts_only or sources.scenario is not None)
+    is_for_night = sources.scenario is None and (counts_only or not sources.tables)
+    if is_for_night:
+        batch.assume(state.desk().feed.answers, sources)
     if (readings := batch.readings(sources, counts_only=counts_only)) is None:
         return
     for notice in sources.notices:
@@ -154,35 +162,44 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
     name_place = filters.container(width=300) if is_new else None
     with filters:
         districts = _ask_for_filters(batch, readings) if is_new else []
+        has_wanted = counts_only and any(r.has_targets or r.ranges or r.priorities for r in readings)
+        why = "They become your own, for the nights to come too."
+        takes_targets = has_wanted and st.toggle("Use its targets too", key=f"targets {batch.key}", help=why)
         has_crew = sources.crew and (
             not readings or st.toggle("Use the table of drivers", True, key=f"crew {batch.key}")
         )
     with terms:
         vehicles = ask_for_vehicles(guess_vehicles(readings), batch.key) if is_new else None
-    is_update = not is_new and sources.scenario is None
-    night = whole_night(state.workspace()) if is_update else None
-    into = state.workspace().draft(night) if night else None if is_new else sources.scenario
+    routine, night = state.routine(), state.night()
+    is_next_night = is_for_night and readings and (night.date or not lacks_counts(night.draft))
+    date = routine.tonight() if is_next_night else ""
+    into = routine.night_on(date) if date else night if is_for_night else pipeline.night_in(sources)
     options = ImportOptions(
         answers=dict(batch.answers),
         districts=districts,
         vehicles=vehicles,
         crew=sources.crew if has_crew else None,
+        targets="column" if takes_targets else None,
+        passed_over=state.desk().feed.passed_over if is_for_night else (),
         may_be_unfinished=True,
     )
-    run_import = partial(pipeline.import_readings, readings, into=into)
     try:
         with st.spinner("Reading the stations"):
-            imported = batch.remember("result", (options, into), partial(run_import, options))
+            imported = batch.remember(
+                "result", (options, into), partial(pipeline.import_readings, readings, options, into=into)
+            )
     except Unclear as unclear:
         ask(unclear.question, batch.answers, batch.key)
         return
     if name_place:
         name = name_place.text_input("Name", imported.draft.name, max_chars=MAX_TEXT, key=f"name {batch.key}")
         options = dataclasses.replace(options, settings={"name": name or ""})
-    action = "Use these stations" if not is_update else "Update the counts" if readings else "Use this crew"
+    action = "Use these stations" if not is_for_night else "Update the counts" if readings else "Use this crew"
     with head:
         with st.container():
             layout.show_answer(pipeline.summary(imported))
+            if date:
+                st.caption(f"For the night of {date_in_words(date)}.")
         is_taken = st.button(action, type="primary")
     with doubts:
         show_doubts(imported.report)
@@ -199,8 +216,17 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
         show_crew(imported.draft)
     if is_taken:
         with progress_bar() as progress:  # the roads take too long for a preview
-            imported = run_import(dataclasses.replace(options, roads=batch.road_map), progress)
-        _take(imported, night)
+            options = dataclasses.replace(options, roads=batch.road_map)
+            run_import = partial(pipeline.import_readings, readings, options, progress)
+            imported = (
+                _take_into_night(run_import, date)
+                if is_for_night
+                else _take_as_new(run_import(into=into), readings, batch)
+            )
+        if readings and imported.has_counts:
+            zone = readings[0].time_zone or (st.context.timezone if st.context.timezone in zones() else "")
+            state.routine().remember(batch.all_answers, batch.address, zone if state.night().date else "")
+        _move_on(imported)
 
 
 def _ask_for_filters(batch: Batch, readings: list[Reading]) -> list[str]:
@@ -226,14 +252,36 @@ def _ask_for_filters(batch: Batch, readings: list[Reading]) -> list[str]:
     return districts
 
 
-def _take(imported: Imported, night: str | None) -> None:
-    """As an edit of the scenario with the id `night`, or else as a new one."""
-    if night:
-        state.workspace().open_scenario(night)
-    (state.set_draft if night else state.open_draft)(imported.draft)
+def _take_into_night(run_import: Callable[..., Imported], date: str) -> Imported:
+    """Into that of the date, or without one into this tab's."""
+    results = list[Imported]()
+
+    def change(night: Night) -> Night:
+        results.append(run_import(into=night))
+        return results[-1].night
+
+    if date:
+        state.open_night(state.routine().record(date, change).id)
+    else:
+        state.desk().change(change)
+    return results[-1]
+
+
+def _take_as_new(imported: Imported, readings: list[Reading], batch: Batch) -> Imported:
+    """Counts that were just fetched are tonight's. Stations that were not chosen are not offered again."""
+    night, draft = imported.night, imported.draft
+    if batch.address and readings and imported.has_counts:
+        date = tonight(draft.shift_start_minutes, draft.horizon, readings[0].time_zone)
+        night = dataclasses.replace(night, date=date).after(Counted(doubts=tuple(imported.report.stops())))
+    state.open_night(state.workspace().add_system(night))
+    state.routine().pass_over({s.id for reading in readings for s in reading.stations} - draft.index.keys())
+    return imported
+
+
+def _move_on(imported: Imported) -> None:
     for key in (_UPLOADED, _FETCHED):
         st.session_state.pop(key, None)
     st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
-    st.session_state[_DONE] = (state.scenario_id(), pipeline.summary(imported), imported.report)
+    st.session_state[_DONE] = (_counts_shown(), pipeline.summary(imported), imported.report)
     st.session_state[NEXT_STEP] = STEPS[1]
     st.rerun()

@@ -6,22 +6,21 @@ from datetime import UTC, datetime, timedelta
 
 import streamlit as st
 
-from pages.widgets.common import jobs, layout, state
+from pages.widgets.common import layout, state
 from pages.widgets.common.text import plain, station_labels
 from pages.widgets.importing.files import batch_from_files
 from pages.widgets.importing.report import show_doubts
 from relocation_core.figures.names import driver_labels
 from relocation_core.importing.counts import counts_by_id
 from relocation_core.importing.reading.stations import joint_report
-from relocation_core.model.clocks import DAY, minute_of_night, next_showing
+from relocation_core.model.clocks import minute_of_night, next_showing
+from relocation_core.model.dates import DAY
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CONVOY, MAX_TEXT
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import clock, counted
 from relocation_core.replanning.mishaps import Mishaps
-from relocation_core.solvers.options import SolveOptions
-from relocation_core.storage.remainders import open_remainder, origin
 from relocation_core.storage.store import Run
 
 TITLE = "Re-plan from now"
@@ -35,10 +34,9 @@ def ask_to_replan(run: Run, at: float, late: Mapping[int, int]) -> None:
 
 def offer_replanning(run: Run) -> None:
     """Buttons for the title bar: the one that opens the form, and after a re-plan the way back."""
-    workspace = state.workspace()
-    if (found := origin(workspace)) and found.earlier:
-        why = "Opens the plan as it was before this re-plan. This one stays under Saved."
-        st.button("Earlier plan", icon=":material/undo:", on_click=workspace.open_run, args=[found.earlier], help=why)
+    if run.plan.revision and len(issued := state.night().issued) > 1:
+        why = "Shows the plan that this one revises, and lets you go back to it."
+        st.button("Earlier plan", icon=":material/undo:", on_click=state.open_run, args=[issued[-2].run], help=why)
     run = run.named_as(state.scenario())
     if run.plan.tours and st.button(TITLE, icon=":material/update:", key="replan"):
         ask_to_replan(run, _minute_now(run), {})
@@ -62,7 +60,7 @@ def _close() -> None:
 def _show_form(run: Run, usual_time: float, usual_late: Mapping[int, int]) -> None:
     scenario = run.scenario
     if scenario is not state.scenario():
-        st.info("This starts from the plan as it was solved. Your later edits of the scenario are left out.")
+        st.info("The night has been edited since this plan. The re-plan takes it as it is now.")
     names = driver_labels(scenario, [n for n in range(1, scenario.drivers + 1) if not scenario.has_left(n)])
     left, right = st.columns([1, 3], vertical_alignment="bottom")
     time = left.text_input("Time now", clock(scenario, usual_time), max_chars=20, key="replan_time")
@@ -70,7 +68,7 @@ def _show_form(run: Run, usual_time: float, usual_late: Mapping[int, int]) -> No
         f"The plan runs from {clock(scenario, scenario.now)} to {clock(scenario, run.plan.finish)}. "
         "All before this time counts as done, and drives under way are finished."
         + " Kept tours are released."
-        * bool(run.plan.kept)
+        * bool(state.night().kept)
     )
     left, right = st.columns(2)
     lost = left.multiselect("Drops out", names, None, names.__getitem__, key="replan_lost", placeholder="Nobody")
@@ -87,7 +85,7 @@ def _show_form(run: Run, usual_time: float, usual_late: Mapping[int, int]) -> No
         with layout.showing_problems():
             at = minute_of_night(scenario, time, "Time now", run.plan.finish)
             joining = (joiner.member(scenario, at),) if joiner else ()
-            _start(run, at, Mishaps(tuple(lost), late, joining, counts or {}))
+            state.desk().replan(at, Mishaps(tuple(lost), late, joining, counts or {}), after=run.id)
             _close()
             st.rerun()
 
@@ -146,15 +144,3 @@ def _ask_for_counts(scenario: Scenario) -> dict[str, int] | None:
             )
             return counts
     return None
-
-
-def _start(run: Run, at: float, mishaps: Mishaps) -> None:
-    from relocation_core.replanning.remainder import rest_of_night  # these two are slow to import
-    from relocation_core.replanning.solving import TIME_LIMIT
-
-    workspace = state.workspace()
-    jobs.queue().check_room(workspace)  # before anything is saved
-    remainder = rest_of_night(run.scenario, run.plan, at, mishaps)
-    rest = open_remainder(workspace, remainder.scenario, run)
-    options = SolveOptions(time_limit=TIME_LIMIT, objective=run.plan.objective, start=remainder.start, steady=True)
-    jobs.start_solve(rest, options, revision=remainder.revision, homeward=remainder.homeward)

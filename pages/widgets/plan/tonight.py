@@ -5,10 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from pages.widgets.common import jobs, layout, state
+from pages.widgets.common import layout, state
 from pages.widgets.common.maps import Event
 from pages.widgets.common.text import plain, station_labels
-from pages.widgets.plan.keeping import kept_drivers, release
 from relocation_core.editing import tonight
 from relocation_core.figures.scenes import station_facts
 from relocation_core.model.errors import InputError
@@ -16,10 +15,11 @@ from relocation_core.model.limits import MAX_CARS_AT_STATION
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
-from relocation_core.replanning.mending import KeptInTheWay, mend
+from relocation_core.replanning.orders import KeptInTheWay
 from relocation_core.storage.store import Run
 
 _CHOSEN, _REFUSED = "plan_station", "plan_refused"
+_NAMED = 5
 Edit = Callable[..., Scenario]
 
 
@@ -59,33 +59,40 @@ def show_station(run: Run, scenario: Scenario, station_id: str, judged: Replay) 
             st.button("Close", type="tertiary", icon=":material/close:", on_click=choose, args=[{}])
         st.caption("  \n".join(map(plain, station_facts(scenario, station, judged))))
         if station.is_left_out:
-            _button("Put it back", run, tonight.undo_exception, station, icon=":material/undo:")
+            _button("Put it back", tonight.undo_exception, station, icon=":material/undo:")
         elif station.capacity != 0 or station.start:
-            _button("Leave out tonight", run, tonight.leave_out, station, icon=":material/block:", width="stretch")
+            _button("Leave out tonight", tonight.leave_out, station, icon=":material/block:", width="stretch")
             _ask_for_count(run, scenario, station)
 
 
-def show_exceptions(run: Run | None, scenario: Scenario | None) -> None:
+def show_exceptions(scenario: Scenario | None) -> None:
     if scenario is None or not (stations := tonight.exceptions(scenario)):
         return
+    counted = state.night().counted
     with st.container(border=True, key="exceptions", gap="xsmall"):
         st.markdown("**Tonight's exceptions**", help="They end with the next counts. Your own values are kept.")
-        for station in stations:
+        closed = [s for s in stations if counted and counted.stations.get(s.id, {}).get("exception") == s.exception]
+        if closed:
+            names = ", ".join(s.label for s in closed[:_NAMED]) + f" and {len(closed) - _NAMED:,} more" * (
+                len(closed) > _NAMED
+            )
+            st.markdown(f":small[Left out, as out of service or not in the feed: {plain(names)}.]")
+        for station in (station for station in stations if station not in closed):
             with st.container(horizontal=True, wrap=False):
                 said = plain(tonight.exception_sentence(scenario, station))
                 gave_way = plain(tonight.gave_way_sentence(scenario, station))
                 st.markdown(f":small[{said}]" + (f"  \n:gray[:small[{gave_way}]]" if gave_way else ""), width="stretch")
-                _button("Undo", run, tonight.undo_exception, station, type="tertiary")
+                _button("Undo", tonight.undo_exception, station, type="tertiary")
 
 
-def show_refusal(run: Run | None) -> None:
+def show_refusal() -> None:
     """Why the last change was not made. If kept tours were in its way, they can be released."""
     if (refused := st.session_state.pop(_REFUSED, None)) is None:
         return
     error, change = refused
-    layout.show_problems(error.problems)
-    if run and isinstance(error, KeptInTheWay):
-        st.button("Release the tours and mend", on_click=_apply_released, args=[run, *change])
+    layout.show_problems([f"Nothing was changed. {error}"] if isinstance(error, KeptInTheWay) else error.problems)
+    if isinstance(error, KeptInTheWay):
+        st.button("Release the tours and mend", on_click=_apply, args=change, kwargs={"release": True})
 
 
 def _ask_for_count(run: Run, scenario: Scenario, station: Station) -> None:
@@ -93,29 +100,18 @@ def _ask_for_count(run: Run, scenario: Scenario, station: Station) -> None:
     with st.form("plan_count", border=False), st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         st.number_input(f"{scenario.vehicles.capitalize()} now", 0, MAX_CARS_AT_STATION, station.start, key=key)
         st.form_submit_button(
-            "Change count", on_click=lambda: _apply(run, tonight.change_count, station.id, st.session_state[key])
+            "Change count", on_click=lambda: _apply(tonight.change_count, station.id, st.session_state[key])
         )
 
 
-def _button(label: str, run: Run | None, edit: Edit, station: Station, **options: Any) -> None:
-    st.button(label, key=f"{label}_{station.id}", on_click=_apply, args=[run, edit, station.id], **options)
+def _button(label: str, edit: Edit, station: Station, **options: Any) -> None:
+    st.button(label, key=f"{label}_{station.id}", on_click=_apply, args=[edit, station.id], **options)
 
 
-def _apply_released(run: Run, *change: Any) -> None:
-    release(run)
-    _apply(run, *change)
-
-
-def _apply(run: Run | None, edit: Edit, station_id: str, *details: object) -> None:
+def _apply(edit: Edit, station_id: str, *details: object, release: bool = False) -> None:
     """Save the change and start its mend, or else change nothing and remember why."""
-    if (scenario := state.scenario()) is None or jobs.active_solve():
-        return
     try:
-        if run is None:
-            state.set_draft(edit(scenario, station_id, *details))
-        elif mending := mend(scenario, run.plan, edit, station_id, *details, keep=kept_drivers(run)):
-            jobs.start_solve(mending.scenario, mending.options, revision=mending.revision)
-            state.set_draft(mending.scenario)
-            choose({})
+        state.desk().mend(edit, station_id, *details, release=release)
+        choose({})
     except InputError as error:
         st.session_state[_REFUSED] = (error, (edit, station_id, *details))

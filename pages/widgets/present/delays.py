@@ -4,7 +4,7 @@ import math
 
 import streamlit as st
 
-from pages.widgets.common import layout
+from pages.widgets.common import layout, state
 from pages.widgets.common.caching import by_identity
 from pages.widgets.common.text import bullets, plain
 from pages.widgets.plan.plan_views import replayed, show_gantt, show_timeline
@@ -47,7 +47,15 @@ def show_delays(run: Run) -> None:
         label_visibility="collapsed",
     )
     why = "Plans the rest of the night from that stop, for when it has really happened. Slow traffic is left out."
-    if bar.button("Re-plan with this delay", icon=":material/update:", disabled=driver is None, help=why) and driver:
+    if (
+        bar.button(
+            "Re-plan with this delay",
+            icon=":material/update:",
+            disabled=driver is None or bool(state.looked_at()),
+            help=why,
+        )
+        and driver
+    ):
         ask_to_replan(run, math.floor(replayed(run.scenario, run.plan).stops[driver][stop].depart), {driver: minutes})
         layout.go_to("Plan")
     if view == _KEEP:

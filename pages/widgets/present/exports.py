@@ -26,7 +26,11 @@ def show_downloads(run: Run) -> None:
         return
     if checked.warning:
         st.info(f"{checked.warning} The files hold its tours as they are.", icon=":material/info:")
-    if run.scenario is not state.scenario():
+    if state.looked_at():
+        st.caption(
+            "These files are not those of the night's plan. Do not hand them to drivers unless you use this one."
+        )
+    elif run.scenario is not state.scenario():
         st.caption("The files are for the scenario as it was solved, without your later edits.")
     lack = lack_of_coordinates(checked)
     whole, one = st.columns(2, gap="large")

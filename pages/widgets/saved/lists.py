@@ -1,4 +1,4 @@
-"""Lists of saved scenarios, runs and sweeps, and what can be done with each."""
+"""Lists of saved nights, systems, runs and sweeps, and what can be done with each."""
 
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta, timezone
@@ -7,16 +7,19 @@ import streamlit as st
 
 from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.text import plain
+from pages.widgets.saved import dialogs
 from relocation_core.exports.text import file_stem
 from relocation_core.figures.escaping import shortened
 from relocation_core.formats.plan_json import json_from_plan
 from relocation_core.formats.scenario_json import json_from_scenario
-from relocation_core.jobs.queue import Job
 from relocation_core.jobs.solve_job import SolveJob
-from relocation_core.model.limits import MAX_TEXT
-from relocation_core.storage.store import Entry, Kind, Workspace
+from relocation_core.model.wording import clock
+from relocation_core.nights.events import Issued
+from relocation_core.service.desk import Desk
+from relocation_core.storage.lists import Entry, entries
+from relocation_core.storage.store import Kind, Workspace
 from relocation_core.sweeps.files import zip_from_sweep
-from relocation_core.sweeps.saved import load_sweep, open_sweep, shown_sweep
+from relocation_core.sweeps.saved import load_sweep
 
 _PAGE_SIZE = 8
 
@@ -24,7 +27,7 @@ _PAGE_SIZE = 8
 def finished_runs() -> list[Entry]:
     """Without the solves under way, which are saved only in case the server stops."""
     running = {job.id for job in jobs.jobs_of(SolveJob) if job.is_active}
-    return [entry for entry in state.workspace().entries("runs") if entry.id not in running]
+    return [entry for entry in entries(state.workspace(), "runs") if entry.id not in running]
 
 
 def when(entry: Entry) -> str:
@@ -35,45 +38,89 @@ def when(entry: Entry) -> str:
     return f"{moment.day} {moment:%b %Y, %H:%M}"
 
 
-def show_entries(kind: Kind, entries: Sequence[Entry]) -> None:
-    """A page of the list, with a search box once there are several pages."""
+def show_entries(kind: Kind, listed: Sequence[Entry], *, with_plans: bool = False) -> None:
+    """A page of the list, with a search box once there are several pages. `with_plans` adds a night's revisions."""
     page = 1
-    if len(entries) > _PAGE_SIZE:
+    if len(listed) > _PAGE_SIZE:
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            wanted = st.text_input("Find by name", key=f"find_{kind}", icon=":material/search:", width=320).casefold()
-            entries = [entry for entry in entries if wanted in entry.name.casefold()]
-            pages = max(1, -(-len(entries) // _PAGE_SIZE))
+            label = "Find by date or name" if kind == "nights" else "Find by name"
+            wanted = st.text_input(label, key=f"find_{kind}", icon=":material/search:", width=320).strip()
+            listed = [entry for entry in listed if wanted.casefold() in f"{entry.name} {entry.date}".casefold()]
+            pages = max(1, -(-len(listed) // _PAGE_SIZE))
             page = st.number_input(f"Page, of {pages}", 1, pages, width=140)
-    workspace = state.workspace()
-    run = state.current_run() if kind == "runs" else None
-    current = (workspace.scenario_id(), shown_sweep(workspace), run.id if run else None)
-    for entry in entries[(page - 1) * _PAGE_SIZE : page * _PAGE_SIZE]:
-        row = st.container(border=True, key=f"saved_{entry.id}")
+        if not listed:
+            st.markdown(f"Nothing here has “{plain(wanted)}” in its name. Clear the search to see all.")
+    workspace, desk = state.workspace(), state.desk()
+    current = (desk.id, desk.system_id, *(event.run for event in desk.night.issued[-1:]))
+    for entry in listed[(page - 1) * _PAGE_SIZE : page * _PAGE_SIZE]:
+        row = st.container(border=True, key=f"saved_{entry.id}", gap="xsmall")
         words, actions = row.columns([11, 9], vertical_alignment="center")
+        night = {"nights": entry.id, "systems": kind == "systems" and workspace.latest_night(entry.id)[0]}.get(kind)
         badge = " :green-badge[open now]" if entry.id in current else ""
         about = f"{when(entry)} · {plain(shortened(entry.summary, 150))}"
         words.markdown(f"**{plain(shortened(entry.name, 160))}**{badge}  \n:small[:gray[{about}]]")
         with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
-            _show_actions(workspace, kind, entry)
+            _show_actions(workspace, kind, entry, night or "")
+        if night and with_plans:
+            with row:
+                _show_revisions(Desk(workspace, night))
 
 
-def _show_actions(workspace: Workspace, kind: Kind, entry: Entry) -> None:
+def _show_revisions(desk: Desk) -> None:
+    """The plan before the first revision, and each revision."""
+    issued = {e.revision: e.run for e in desk.night.events if isinstance(e, Issued) and e.run in desk.night.plans}
+    if not any(issued):
+        return
+    with st.container(horizontal=True, gap="small"):
+        for number, run in sorted(issued.items()):
+            revision = desk.night.plans[run].revision
+            since = f", from {clock(desk.night.draft, revision.at)}" if revision and revision.at is not None else ""
+            label, why = (
+                f"Revision {number}{since}" if number else "First plan",
+                " ".join(revision.happened if revision else ()),
+            )
+            if st.button(
+                plain(label),
+                type="tertiary",
+                icon=":material/route:",
+                key=f"revision_{desk.id}_{run}",
+                help=plain(why) or None,
+            ):
+                state.open_run(run)
+                layout.go_to("Plan")
+
+
+def _show_actions(workspace: Workspace, kind: Kind, entry: Entry, night: str) -> None:
+    """`night` is the one that stands for a night or a system."""
     if st.button("Open", key=f"open_{entry.id}"):
-        {"scenarios": Workspace.open_scenario, "runs": Workspace.open_run, "sweeps": open_sweep}[kind](
-            workspace, entry.id
-        )
-        layout.go_to({"scenarios": "Stations", "runs": "Plan", "sweeps": "What if"}[kind])
+        layout.go_to(_open(workspace, kind, entry.id, night))
     stem = file_stem(entry.name) or "saved"
-    for label, (ending, make) in _downloads(workspace, kind, entry.id).items():
-        layout.download(label, make, stem + ending, key=f"{label}_{entry.id}")
-    action = st.menu_button("More", ["Rename", "Duplicate", "Delete"], key=f"more_{entry.id}")
-    if action == "Rename":
-        _rename(workspace, kind, entry)
-    elif action == "Delete":
-        _delete(workspace, kind, entry)
-    elif action == "Duplicate":
+    for label, (ending, make) in _downloads(workspace, kind, night or entry.id).items():
+        name = (
+            "-".join(filter(None, (file_stem(entry.name.partition(": ")[2]), entry.date))) if kind == "nights" else stem
+        )
+        layout.download(label, make, name + ending, key=f"{label}_{entry.id}")
+    actions = {"nights": ["Delete"], "systems": ["Rename", "Duplicate", "Feed", "Delete"]}
+    action = st.menu_button("More", actions.get(kind, ["Rename", "Duplicate", "Delete"]), key=f"more_{entry.id}")
+    if action == "Duplicate":
         workspace.duplicate(kind, entry.id)
         st.rerun()
+    elif action:
+        {"Rename": dialogs.rename, "Feed": dialogs.ask_for_feed, "Delete": dialogs.delete}[action](
+            workspace, kind, entry
+        )
+
+
+def _open(workspace: Workspace, kind: Kind, key: str, night: str) -> str:
+    """Returns the screen that shows it."""
+    if kind == "runs":
+        state.open_run(key)
+        return "Plan"
+    state.open_night(night or workspace.columns("sweeps", key, "night")[0])
+    if kind == "sweeps":
+        state.look_at(sweep=key)
+        return "What if"
+    return "Plan" if kind == "nights" and state.night().issued else "Stations"
 
 
 def _downloads(workspace: Workspace, kind: Kind, key: str) -> dict[str, tuple[str, Callable[[], str | bytes]]]:
@@ -83,36 +130,11 @@ def _downloads(workspace: Workspace, kind: Kind, key: str) -> dict[str, tuple[st
         saved = load_sweep(workspace, key)
         return zip_from_sweep(saved.scenario, saved.sweep)
 
-    if kind == "scenarios":
-        return {"Scenario": (".json", lambda: json_from_scenario(workspace.draft(key)))}
+    if kind in ("nights", "systems"):
+        return {"Scenario": (".json", lambda: json_from_scenario(Desk(workspace, key).night.draft))}
     if kind == "sweeps":
         return {"Plans and figures": (".zip", archive)}
     return {
         "Plan": ("-plan.json", lambda: json_from_plan(workspace.run(key).plan)),
         "Scenario": ("-scenario.json", lambda: json_from_scenario(workspace.run(key).scenario)),
     }
-
-
-@st.dialog("Rename")
-def _rename(workspace: Workspace, kind: Kind, entry: Entry) -> None:
-    with st.form("rename", border=False):
-        name = st.text_input("Name", entry.name, max_chars=MAX_TEXT)
-        if st.form_submit_button("Save name", type="primary"):
-            with layout.showing_problems():
-                workspace.rename(kind, entry.id, name)
-                st.rerun()
-
-
-@st.dialog("Delete")
-def _delete(workspace: Workspace, kind: Kind, entry: Entry) -> None:
-    kept = " Its runs and sweeps are kept." if kind == "scenarios" else ""
-    st.markdown(f"Delete **{plain(entry.name)}**? This cannot be undone.{kept}")
-    with st.container(horizontal=True):
-        if st.button("Delete for good", type="primary"):
-            for job in jobs.jobs_of(Job):
-                if job.id == entry.id:
-                    job.stop()
-            workspace.delete(kind, entry.id)
-            st.rerun()
-        if st.button("Keep it"):
-            st.rerun()

@@ -11,7 +11,7 @@ from pages.widgets.common.tables import Columns, Rows, show_table
 from pages.widgets.common.text import bullets, station_labels
 from pages.widgets.importing.report import show_report
 from pages.widgets.stations.editing import place_base
-from relocation_core.editing.crew import edit_crew, roster, shift_notes
+from relocation_core.editing.crew import roster, shift_notes
 from relocation_core.editing.stations import Cells, check_editable
 from relocation_core.importing.crew import import_crew
 from relocation_core.importing.reading.sources import Upload
@@ -20,6 +20,8 @@ from relocation_core.model.limits import MAX_CONVOY, MAX_FILE_BYTES, MAX_TEXT, M
 from relocation_core.model.positions import map_positions
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock
+from relocation_core.nights.edits import with_crew_cells
+from relocation_core.nights.night import Night
 
 
 def show_crew(draft: Draft) -> None:
@@ -49,11 +51,11 @@ def _ask_for_file() -> None:
     if file is None:
         return
     with layout.showing_problems():
-        imported = import_crew(state.draft(), Upload(file.name, file.getvalue()))
+        imported = import_crew(state.night(), upload := Upload(file.name, file.getvalue()))
         check_editable(imported.draft)
         show_report(imported.report, key="crew_report")
         if st.button("Use this crew", type="primary"):
-            state.set_draft(imported.draft)
+            state.desk().change(lambda night: import_crew(night, upload).night)
             st.rerun()
 
 
@@ -78,8 +80,8 @@ def _columns(draft: Draft) -> Columns:
     return columns
 
 
-def _rows(draft: Draft) -> Rows:
-    labels, rows = station_labels(draft), []
+def _rows(night: Night) -> Rows:
+    draft, labels, rows = night.draft, station_labels(night.draft), []
     for number, own in enumerate(roster(draft), 1):
         driver, until = draft.driver(number), draft.horizon if own.until is None else own.until
         rows.append(
@@ -94,14 +96,14 @@ def _rows(draft: Draft) -> Rows:
                 "on_duty": number <= draft.drivers,
             }
         )
-    return rows
+    return {night.system.driver_ids.of(number): row for number, row in enumerate(rows, 1)}
 
 
-def _change(draft: Draft, *, edited: Mapping[int, Cells], added: Sequence[Cells], deleted: Collection[int]) -> Draft:
-    ids = {label: station_id for station_id, label in station_labels(draft).items()}
+def _change(night: Night, edited: Mapping[int, Cells], added: Sequence[Cells], deleted: Collection[int]) -> Night:
+    ids = {label: station_id for station_id, label in station_labels(night.draft).items()}
 
     def by_id(cells: Cells) -> Cells:
         return {key: ids.get(value, value) if key in ("start_at", "end_at") else value for key, value in cells.items()}
 
     edited = {row: by_id(cells) for row, cells in edited.items()}
-    return edit_crew(draft, edited=edited, added=list(map(by_id, added)), deleted=deleted)
+    return with_crew_cells(night, edited, list(map(by_id, added)), deleted)

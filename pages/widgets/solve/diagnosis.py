@@ -12,7 +12,7 @@ from relocation_core.diagnosis.fixes import Fix, changes_for
 from relocation_core.diagnosis.job import DiagnosisJob
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import clock, distance, money, span
+from relocation_core.model.wording import clock, distance, money, names_of, span
 
 if TYPE_CHECKING:
     from relocation_core.solvers.bounds.obstacles import Obstacle
@@ -59,7 +59,7 @@ def _job_for(scenario: Scenario, plan: Plan | None) -> DiagnosisJob:
             job.stop()
     if own is None:
         own = DiagnosisJob(state.workspace(), scenario, plan)
-        jobs.queue().submit(own)
+        state.queue().submit(own)
     return own
 
 
@@ -69,6 +69,9 @@ def _show_fixes(scenario: Scenario, job: DiagnosisJob, *, was_active: bool) -> N
     kinds = " or ".join(filter(None, (", ".join(others), last)))
     if job.fixes:
         st.markdown("**Any one of these makes it work.** Each was checked with a full plan.")
+        if kept := state.night().kept:
+            said = f"Those plans keep no tours. You have kept {names_of(scenario, kept)}, so the rest is solved again"
+            st.caption(plain(f"{said} after the change, and may need more."))
         with st.container(horizontal=True):
             for fix in job.fixes:
                 _show_fix(scenario, fix, is_smallest=fix is job.fixes[0])
@@ -89,9 +92,9 @@ def _show_fix(scenario: Scenario, fix: Fix, *, is_smallest: bool) -> None:
         if st.button(
             plain(fix.describe(scenario)), key=f"fix_{fix.change}", type="primary" if is_smallest else "secondary"
         ):
-            workspace = state.workspace()
-            workspace.open_run(workspace.save_run(fix.edited(scenario).as_scenario(), fix.plan), fix.edited)
-            layout.go_to("Plan")
+            with layout.showing_problems():
+                state.desk().use_fix(scenario, fix)
+                layout.go_to("Plan")
         least = "; less is proved impossible" if fix.is_least else ""
         cost = "" if fix.plan.total_cost is None else f", cost {money(fix.plan.total_cost)}"
         done = f"at {clock(scenario, fix.plan.finish)}" if scenario.now else f"in {span(fix.plan.finish)}"

@@ -8,7 +8,7 @@ from pages.widgets.common.text import plain
 from relocation_core.analysis.compare import gap_text
 from relocation_core.figures.convergence import convergence
 from relocation_core.jobs.solve_job import SolveJob
-from relocation_core.model.scenario import Draft, Scenario
+from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import distance, headline, kept_sentence, money, span, vehicles
 from relocation_core.solvers.options import Progress
 from relocation_core.solvers.runtime.warmup import is_compiled
@@ -16,13 +16,6 @@ from relocation_core.storage.store import Run
 
 METHOD_NAMES = {"auto": "Auto", "liftflow": "LiftFlow", "ten": "TEN", "reopt": "ReOpt"}
 _BEST = {"length": "Best length", "makespan": "Shortest night", "cost": "Best cost"}
-
-
-def usual_time_limit(draft: Draft, method: str = "auto") -> int:
-    """Seconds that give a good plan at this size."""
-    if method == "ten":
-        return 60
-    return 10 if len(draft.stations) <= 500 else 30
 
 
 @st.fragment(run_every=0.5)
@@ -83,7 +76,7 @@ def show_headline(run: Run) -> None:
 
 def show_failure() -> None:
     """Why the latest solve ended early, if it did."""
-    if (job := jobs.last_solve()) and job.error:
+    if (job := state.desk().last_solve) and job.error:
         st.warning(plain(job.error), icon=":material/report:")
 
 

@@ -6,12 +6,13 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets.common import state
-from pages.widgets.common.inputs import setting
+from pages.widgets.common.inputs import edit, setting
 from pages.widgets.common.text import plain
 from relocation_core.importing.vehicles import USUAL_TERMS
 from relocation_core.model import limits
 from relocation_core.model.cost import Rates
 from relocation_core.model.scenario import Draft
+from relocation_core.nights.edits import with_settings
 
 
 def usual_rates(draft: Draft) -> Rates:
@@ -59,7 +60,7 @@ def offer_rates(draft: Draft) -> None:
     rates = usual_rates(draft)
 
     def use() -> None:
-        state.set_draft(state.draft().replace(rates=rates))
+        edit(with_settings, rates=rates)
         state.workspace().prefer(solve_aim_with_rates="cost")
 
     listed = ", ".join(f"{getattr(rates, name):g} {label}" for name, label in _rate_names(draft).items())

@@ -12,22 +12,22 @@ from pages.widgets.common.maps import Event, show_map
 from pages.widgets.common.text import plain, station_labels
 from relocation_core.editing import stations as editing
 from relocation_core.editing.crew import based_at, roster, with_base
-from relocation_core.editing.own import own_note
-from relocation_core.editing.targets import match_totals
 from relocation_core.figures.scenes import station_scene
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_TEXT, PRIORITY_RANGE
 from relocation_core.model.positions import map_positions
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.wording import counted
+from relocation_core.nights.edits import on_system, with_cells, with_matching_totals, with_settings, with_terms
+from relocation_core.nights.wording import own_notes
 
-_scene = by_identity(station_scene)
+_scene, _own_notes = by_identity(station_scene), by_identity(own_notes)
 
 
 def place_base() -> None:
     """Let the next click on the map add a base."""
     _select(None)
-    st.session_state["placing_base"] = state.scenario_id()
+    st.session_state["placing_base"] = state.night_id()
 
 
 def goes_beyond_targets(draft: Draft) -> bool:
@@ -35,8 +35,8 @@ def goes_beyond_targets(draft: Draft) -> bool:
 
 
 def show_editable_map(draft: Draft) -> None:
-    centre = None if draft.stations else st.session_state.get("empty_map_centre")
-    scene = _scene(draft, editing=True, selected=_selected(draft), frame=state.scenario_id(), centre=centre)
+    centre = None if draft.stations else _centre()
+    scene = _scene(draft, editing=True, selected=_selected(draft), frame=state.night_id(), centre=centre)
     show_map(scene, key="stations_map", on_event=_on_map)
 
 
@@ -58,7 +58,7 @@ def show_balance(draft: Draft) -> None:
             else:
                 st.badge(f"{abs(totals.excess):,} too {'many' if totals.excess > 0 else 'few'}", color="orange")
                 why = f"Changes the targets by as few {draft.vehicle}s as possible. Pinned stations keep theirs."
-                st.button("Fix the totals", type="primary", help=why, on_click=edit, args=(match_totals,))
+                st.button("Fix the totals", type="primary", help=why, on_click=edit, args=(with_matching_totals,))
 
 
 def show_station_panel(draft: Draft) -> None:
@@ -86,19 +86,25 @@ def show_station_panel(draft: Draft) -> None:
     _show_actions(draft, selected)
 
 
+def _centre() -> tuple[float, float] | None:
+    """Where this night's empty map was opened."""
+    night, centre = state.workspace().preferences().get("empty_map", (None, None))
+    return (centre[0], centre[1]) if centre and night == state.night_id() else None
+
+
 def _selected(draft: Draft) -> str | None:
     of, station_id = st.session_state.get("selected_station", (None, None))
-    return station_id if of == state.scenario_id() and station_id in draft.index else None
+    return station_id if of == state.night_id() and station_id in draft.index else None
 
 
 def _select(station_id: str | None, *, moving: bool = False) -> None:
-    st.session_state["selected_station"] = (state.scenario_id(), station_id)
+    st.session_state["selected_station"] = (state.night_id(), station_id)
     st.session_state["moving_station"] = moving
     st.session_state["placing_base"] = None
 
 
 def _is_placing_base() -> bool:
-    return bool(st.session_state.get("placing_base") == state.scenario_id())
+    return bool(st.session_state.get("placing_base") == state.night_id())
 
 
 def _on_map(event: Event) -> None:
@@ -107,13 +113,13 @@ def _on_map(event: Event) -> None:
     if event["action"] == "select":
         _select(event["id"])
     elif event["action"] == "keep":
-        edit(editing.keep_stations, event["ids"])
+        edit(on_system, editing.keep_stations, event["ids"])
         st.toast(f"Kept {counted(state.draft().station_count, 'station')} of {before.station_count:,}.")
     elif event["action"] == "move" or (selected and st.session_state.get("moving_station")):
-        edit(editing.move_station, event.get("id", selected), tuple(event["at"]))
+        edit(on_system, editing.move_station, event.get("id", selected), tuple(event["at"]))
         _select(selected)
     else:
-        edit(editing.add_base if _is_placing_base() else editing.add_station, tuple(event["at"]))
+        edit(on_system, editing.add_base if _is_placing_base() else editing.add_station, tuple(event["at"]))
         if len(stations := state.draft().stations) > len(before.stations):
             _select(stations[-1].id)
 
@@ -121,7 +127,7 @@ def _on_map(event: Event) -> None:
 def _show_fields(draft: Draft, station: Station) -> None:
     def field(name: str, value: Any) -> dict[str, Any]:
         def save(value: Any) -> None:
-            edit(editing.change_station, station.id, **{name: value})
+            edit(with_cells, {station.id: {name: value}})
 
         return bound(f"station_{name}_{hash(station.id)}", value, save)
 
@@ -131,7 +137,7 @@ def _show_fields(draft: Draft, station: Station) -> None:
         count("Capacity", placeholder="no limit", **field("capacity", station.capacity))
         count("Now (z0)", **field("start", station.start))
         count("Target (zT)", **field("target", station.target))
-    if own := own_note(station):
+    if own := _own_notes(state.night()).get(station.id):
         st.caption(f"Changed for tonight only. Your own: {own}.")
     if station.own.capacity == 0 and station.id != draft.depot:
         _show_drivers(draft, station.id)
@@ -155,7 +161,11 @@ def _show_drivers(draft: Draft, base: str) -> None:
         format_func=lambda row: names[row] if names.count(names[row]) == 1 else f"{names[row]} ({row + 1})",
         placeholder="Nobody",
         select_all=False,
-        **bound(f"based_at_{hash(base)}", based_at(draft, base), lambda rows: edit(with_base, base, rows)),
+        **bound(
+            f"based_at_{hash(base)}",
+            based_at(draft, base),
+            lambda rows: edit(with_terms, lambda each: with_base(each, base, rows)),
+        ),
     )
 
 
@@ -173,9 +183,9 @@ def _show_actions(draft: Draft, selected: str) -> None:
             "Make depot",
             disabled=selected == draft.depot,
             on_click=edit,
-            args=(Draft.replace,),
+            args=(with_settings,),
             kwargs={"depot": selected},
         )
-        st.button("Delete", on_click=edit, args=(editing.remove_station, selected))
+        st.button("Delete", on_click=edit, args=(on_system, editing.remove_station, selected))
     if moving:
         st.info(f"Click the new place of {plain(draft.label(selected))} on the map, or drag it there.")

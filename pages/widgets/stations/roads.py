@@ -7,19 +7,20 @@ from functools import partial
 import streamlit as st
 
 from pages.widgets.common import layout, state
-from pages.widgets.common.inputs import bound
+from pages.widgets.common.inputs import bound, edit
 from pages.widgets.common.text import plain
 from pages.widgets.importing.files import ask
-from relocation_core.editing.stations import keep_stations
-from relocation_core.editing.targets import match_totals
 from relocation_core.importing.findings import Unclear
 from relocation_core.importing.reading.matrices import travel_from_matrices
 from relocation_core.importing.reading.matrix_checks import UNITS
 from relocation_core.importing.reading.sources import Upload
+from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_ROAD_FILE_BYTES, MB, TRAFFIC_RANGE
 from relocation_core.model.scenario import Draft
 from relocation_core.model.travel import Edges, StraightLine, Travel
 from relocation_core.model.wording import counted
+from relocation_core.nights.edits import on_system, with_cells, with_matching_totals
+from relocation_core.nights.night import Night
 from relocation_core.roads import building, osrm
 from relocation_core.roads.extract import Report
 from relocation_core.roads.geometry import describe_travel, estimated_stations, lacks_streets, typical_move
@@ -71,7 +72,12 @@ def progress_bar() -> Iterator[Report]:
 
 
 def _use(draft: Draft, travel: Travel) -> None:
-    state.set_draft(building.with_travel(draft, travel))
+    def routed(now: Draft) -> Draft:
+        if now.index != draft.index:
+            raise InputError("The stations were changed meanwhile, so these distances do not fit. Give them again.")
+        return building.with_travel(now, travel)
+
+    state.desk().change(on_system, routed)
     st.session_state["roads_round"] = st.session_state.get("roads_round", 0) + 1
     st.rerun()
 
@@ -90,8 +96,12 @@ def _show_estimated(draft: Draft) -> None:
         st.caption(" · ".join(plain(str(draft.label(each))) for each in ids))
         if set(ids) - draft.bases and st.button("Leave them out of the scenario"):
             with layout.showing_problems():
-                state.set_draft(match_totals(keep_stations(draft, draft.index.keys() - set(ids))))
+                state.desk().change(_without, set(ids) - draft.bases)
                 st.rerun()
+
+
+def _without(night: Night, ids: set[str]) -> Night:
+    return with_matching_totals(with_cells(night, {}, deleted=ids))
 
 
 def _ask_for_extract(draft: Draft) -> None:
@@ -170,8 +180,7 @@ def _ask_for_straight_lines(draft: Draft) -> None:
 
 def _ask_for_traffic(draft: Draft) -> None:
     def save(factor: float) -> None:
-        current = state.draft()
-        state.set_draft(building.with_travel(current, current.travel, traffic=round(factor, 4)))
+        edit(on_system, lambda now: building.with_travel(now, now.travel, traffic=round(factor, 4)))
 
     is_fixed = isinstance(draft.travel, Edges)
     st.number_input(

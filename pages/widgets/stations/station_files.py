@@ -6,7 +6,7 @@ from pages.widgets.common import layout, state
 from pages.widgets.common.text import bullets, plain
 from pages.widgets.importing.report import show_doubts
 from relocation_core.editing.places import CITIES, point_from_place
-from relocation_core.exports.text import file_stem
+from relocation_core.exports.text import scenario_stem
 from relocation_core.formats.scenario_json import json_from_scenario
 from relocation_core.importing.findings import Unclear
 from relocation_core.importing.first_crew import new_draft
@@ -16,6 +16,7 @@ from relocation_core.importing.reading.sources import Upload
 from relocation_core.importing.template import csv_template
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
+from relocation_core.nights.night import night_from_scenario
 
 _FOR_EDITING = ImportOptions(may_be_unfinished=True, fit_targets=False)
 
@@ -31,20 +32,20 @@ def ask_for_file() -> None:
         with st.spinner("Reading the file"):
             sources = open_files([Upload(upload.name, upload.getvalue())], {})
             imported = import_sources(sources, _FOR_EDITING)
-            state.open_draft(imported.draft)
+            state.open_night(state.workspace().add_system(imported.night))
     except InputError as error:
         layout.show_problems(error.problems)
         if isinstance(error, Unclear):
             layout.link("Import", "Choose the columns on the Import screen")
         return
-    st.session_state["upload_report"] = (state.scenario_id(), upload.name, imported.report, sources.notices)
+    st.session_state["upload_report"] = (state.night_id(), upload.name, imported.report, sources.notices)
     st.rerun()
 
 
 def show_upload_report() -> None:
     """What reading the current scenario's file skipped or derived."""
     of, name, report, notices = st.session_state.get("upload_report", (None, "", None, ()))
-    if of != state.scenario_id():
+    if of != state.night_id():
         return
     for notice in notices:
         st.warning(plain(notice))
@@ -67,12 +68,13 @@ def ask_for_place() -> None:
     st.caption("The scenario you have now stays saved.")
     if st.button("Open the map", type="primary"):
         with layout.showing_problems():
-            st.session_state["empty_map_centre"] = point_from_place(place) if place else None
-            state.open_draft(new_draft(place if place in CITIES else "New scenario"))
+            centre, draft = place and point_from_place(place), new_draft(place if place in CITIES else "New scenario")
+            state.open_night(state.workspace().add_system(night_from_scenario(draft)))
+            state.workspace().prefer(empty_map=(state.night_id(), centre))
             layout.go_to("Stations")
 
 
 def show_download(draft: Draft) -> None:
     why = "The scenario as a file, with its settings and distances."
-    name = f"{file_stem(draft.name.lower()) or 'scenario'}.json"
+    name = f"{scenario_stem(draft, 'scenario')}.json"
     layout.download("Download", lambda: json_from_scenario(draft), name, help=why, disabled=not draft.stations)

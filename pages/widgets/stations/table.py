@@ -8,11 +8,12 @@ from streamlit import column_config as column
 from pages.widgets.common import state
 from pages.widgets.common.tables import Rows, show_table
 from pages.widgets.stations.editing import goes_beyond_targets
-from relocation_core.editing.own import own_note
-from relocation_core.editing.stations import edit_table
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_TEXT, PRIORITY_RANGE
 from relocation_core.model.positions import map_positions
 from relocation_core.model.scenario import Draft
+from relocation_core.nights.edits import with_cells
+from relocation_core.nights.night import Night
+from relocation_core.nights.wording import own_notes
 
 _COUNT: dict[str, Any] = {"min_value": 0, "max_value": MAX_CARS_AT_STATION, "step": 1}
 _RANK: dict[str, Any] = {"min_value": PRIORITY_RANGE[0], "max_value": PRIORITY_RANGE[1]}
@@ -43,7 +44,7 @@ def show_station_table(draft: Draft) -> None:
     hidden = {"lat", "lon", "x", "y"} - _POSITION_COLUMNS[map_positions(draft).kind]
     if not any(station.district for station in draft.stations):
         hidden.add("district")
-    if not any(map(own_note, draft.stations)):
+    if not own_notes(state.night()):
         hidden.add("own")
     with st.container(horizontal=True, vertical_alignment="center"):
         how = "Double-click a cell to edit it, or paste from a spreadsheet. The last row adds a station."
@@ -52,8 +53,9 @@ def show_station_table(draft: Draft) -> None:
             hidden |= {"target_min", "target_max", "priority"}
     with table:
         columns = {name: kind for name, kind in _COLUMNS.items() if name not in hidden}
-        show_table("station_table", columns, _rows, lambda shown, **edits: edit_table(state.draft(), shown, **edits))
+        show_table("station_table", columns, _rows, with_cells)
 
 
-def _rows(draft: Draft) -> Rows:
-    return [vars(s) | {"target_min": s.least, "target_max": s.most, "own": own_note(s)} for s in draft.stations]
+def _rows(night: Night) -> Rows:
+    notes, stations = own_notes(night), night.draft.stations
+    return {s.id: vars(s) | {"target_min": s.least, "target_max": s.most, "own": notes.get(s.id, "")} for s in stations}

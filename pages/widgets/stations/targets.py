@@ -1,6 +1,5 @@
 """Proposing targets: each rule with the number of cars it would move, the tolerance, and the pinned stations."""
 
-import dataclasses
 from collections.abc import Callable
 from functools import partial
 
@@ -17,10 +16,10 @@ from pages.widgets.stations.tolerance import show_tolerance
 from pages.widgets.stations.trips import show_trips
 from relocation_core.editing import targets
 from relocation_core.editing.from_trips import follows_trips
-from relocation_core.editing.own import adopt_targets, has_other_targets, tonight_note
 from relocation_core.editing.stations import totals
 from relocation_core.figures.escaping import shortened
 from relocation_core.importing.counts import counts_by_id
+from relocation_core.importing.findings import ImportReport
 from relocation_core.importing.ranges import with_ranges
 from relocation_core.importing.reading.stations import joint_report
 from relocation_core.model.errors import InputError
@@ -28,11 +27,23 @@ from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_FILE_BYTES, MB
 from relocation_core.model.scenario import Draft
 from relocation_core.model.values import is_count
 from relocation_core.model.wording import counted, vehicles
+from relocation_core.nights.edits import (
+    with_cells,
+    with_given_targets,
+    with_matching_totals,
+    with_pinned,
+    with_targets,
+    with_tonights_targets,
+)
+from relocation_core.nights.night import Night
+from relocation_core.nights.wording import other_targets, tonight_note
 
 _PINS_SHOWN = 12
 
-_proportional = by_identity(targets.proportional_targets)
-_band = by_identity(targets.band_targets)
+
+@by_identity
+def _by_rule(draft: Draft, low: float | None = None, high: float = 1) -> Draft:
+    return targets.Rule(None if low is None else (low, high))(draft)
 
 
 def show_targets() -> None:
@@ -40,10 +51,14 @@ def show_targets() -> None:
     if not draft.stations:
         st.info("There are no stations yet. Import or draw some first.")
         return
-    _show_tonight_note(draft)
-    from_trips = partial(show_trips, draft, partial(_show_offer, draft, key="trips"))
+    _show_tonight_note(state.night())
+    from_trips = partial(
+        show_trips,
+        draft,
+        partial(_show_offer, draft, key="trips", use=partial(with_targets, change=targets.trip_targets)),
+    )
     try:
-        proportional = _proportional(draft)
+        proportional = _by_rule(draft)
     except InputError as error:
         layout.show_problems(error.problems)
     else:
@@ -55,7 +70,7 @@ def show_targets() -> None:
         first, second, third = st.columns(3, border=True)
         with first:
             st.markdown("**Proportional to capacity**")
-            _show_offer(draft, proportional, "proportional")
+            _show_offer(draft, proportional, "proportional", partial(with_targets, change=targets.Rule()))
             st.caption("Every station ends about equally full. The most even service.")
         with second, layout.showing_problems():
             _show_band(draft)
@@ -73,24 +88,23 @@ def show_targets() -> None:
     _show_pins(draft)
 
 
-def _show_tonight_note(draft: Draft) -> None:
-    if not (note := tonight_note(draft)):
+def _show_tonight_note(night: Night) -> None:
+    if not (note := tonight_note(night)):
         return
     with st.container(border=True, horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f":material/bedtime: {note}", width="stretch")
-        if has_other_targets(draft.stations):
+        if other_targets(night):
             why = "Tonight's targets and ranges replace your own, for the nights to come."
-            st.button("Make these targets my own", help=why, on_click=edit, args=(adopt_targets,))
+            st.button("Make these targets my own", help=why, on_click=edit, args=(with_tonights_targets,))
 
 
-def _show_offer(draft: Draft, proposal: Draft, key: str) -> None:
-    is_in_use = proposal.stations == draft.stations and follows_trips(proposal) == follows_trips(draft)
+def _show_offer(draft: Draft, proposal: Draft, key: str, use: Callable[[Night], Night]) -> None:
+    wanted, now = ([(s.least, s.target, s.most, s.priority) for s in each.stations] for each in (proposal, draft))
+    is_in_use = wanted == now and follows_trips(proposal) == follows_trips(draft)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(f"{vehicles(draft, proposal.cars_to_move)} to move", anchor=False, width="stretch")
         label, icon = ("In use", ":material/check:") if is_in_use else ("Use", None)
-        if st.button(label, icon=icon, key=f"targets_{key}", disabled=is_in_use):
-            state.set_draft(proposal)
-            st.rerun()
+        st.button(label, icon=icon, key=f"targets_{key}", disabled=is_in_use, on_click=edit, args=[use])
 
 
 def _show_band(draft: Draft) -> None:
@@ -101,7 +115,8 @@ def _show_band(draft: Draft) -> None:
     st.slider("Only the moves needed to be this full", 0, 100, step=5, format="%d%%", **band)
     low, high = saved
     with offer:
-        _show_offer(draft, _band(draft, low / 100, high / 100), "band")
+        rule = targets.Rule((low / 100, high / 100))
+        _show_offer(draft, _by_rule(draft, low / 100, high / 100), "band", partial(with_targets, change=rule))
     if miss := targets.band_miss(draft, low / 100, high / 100):
         st.caption(plain(miss))
 
@@ -112,7 +127,7 @@ def _show_from_file(draft: Draft) -> None:
     files = st.file_uploader(
         "A file with ids and targets, or a good morning's counts",
         accept_multiple_files=True,
-        key=f"targets_files_{state.scenario_id()}",
+        key=f"targets_files_{state.night_id()}",
         max_upload_size=MAX_FILE_BYTES // MB,
     )
     if not (batch := batch_from_files("targets_batch", files)) or not (sources := batch.sources()):
@@ -131,9 +146,13 @@ def _show_from_file(draft: Draft) -> None:
         return
     report = joint_report(readings)
     wanted = counts_by_id(draft, readings, report, targets=True)
-    proposal = with_ranges(targets.given_targets(draft, wanted), readings, report)
+
+    def use(night: Night, told: ImportReport | None = None) -> Night:
+        return with_ranges(with_given_targets(night, wanted), readings, told or ImportReport())
+
+    proposal = use(state.night(), report).draft
     with offer:
-        _show_offer(draft, proposal, "file")
+        _show_offer(draft, proposal, "file", use)
     st.caption(plain(f"Targets for {counted(len(wanted), 'station')}. {targets.scaling_note(proposal, wanted)}"))
     show_report(report, key="targets_rows")
 
@@ -155,7 +174,7 @@ def _show_pins(draft: Draft) -> None:
             placeholder="Choose stations to pin",
             select_all=False,
             width=520,
-            **bound("targets_pinned", [station.id for station in pinned], _pin),
+            **bound("targets_pinned", [station.id for station in pinned], partial(_pin, {s.id for s in pinned})),
         )
         for station in pinned[:_PINS_SHOWN]:
             if is_count(station.target, 0, MAX_CARS_AT_STATION):
@@ -166,11 +185,14 @@ def _show_pins(draft: Draft) -> None:
         st.caption("The targets of the other pinned stations are in the table of stations.")
 
 
-def _pin(ids: list[str]) -> None:
-    draft, chosen = state.draft(), set(ids)
-    state.set_draft(draft.replace(stations=[dataclasses.replace(s, pinned=s.id in chosen) for s in draft.stations]))
+def _pin(before: set[str], ids: list[str]) -> None:
+    edit(with_cells, {key: {"pinned": key in ids} for key in before.symmetric_difference(ids)})
 
 
 def _target_setter(station_id: str) -> Callable[[int], None]:
     """The other stations make up the difference, so that the totals still match."""
-    return lambda target: state.set_draft(targets.match_totals(targets.with_pins(state.draft(), {station_id: target})))
+
+    def pinned(night: Night, target: int) -> Night:
+        return with_matching_totals(with_pinned(night, {station_id: target}))
+
+    return partial(edit, pinned)

@@ -5,11 +5,11 @@ import streamlit as st
 from pages.widgets.common import state
 from pages.widgets.common.inputs import bound
 from pages.widgets.common.text import plain
-from relocation_core.editing.own import own_draft
 from relocation_core.editing.ranges import Tolerance, tolerance_in_use, with_tolerance
 from relocation_core.figures.escaping import shortened
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import counted
+from relocation_core.nights.edits import on_both
 
 _WIDEST = 50  # percent
 _NAMED = 3
@@ -42,12 +42,11 @@ def _in_use(draft: Draft) -> Tolerance:
     stations, tolerance = st.session_state.get("tolerance_led_to", (None, None))
     if stations == draft.stations:
         return Tolerance(*tolerance)
-    own = own_draft(draft)  # a range that is cut for tonight was not set apart
+    own = state.night().own  # a range that is cut for tonight was not set apart
     return tolerance_in_use(own, state.workspace().preferences().get("tolerance", 0) if own.has_ranges else 0)
 
 
 def _use(tolerance: Tolerance) -> None:
-    draft = with_tolerance(state.draft(), tolerance.percent, keep=tolerance.own)
-    state.set_draft(draft)
+    draft = state.desk().change(on_both, lambda each: with_tolerance(each, tolerance.percent, keep=tolerance.own)).draft
     state.workspace().prefer(tolerance=tolerance.percent)
     st.session_state["tolerance_led_to"] = (draft.stations, tolerance)

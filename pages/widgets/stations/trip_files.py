@@ -9,8 +9,6 @@ from pages.widgets.common.text import bullets
 from pages.widgets.importing.files import ask, batch_from_files
 from pages.widgets.importing.report import show_doubts
 from pages.widgets.stations.roads import progress_bar
-from relocation_core.editing.from_trips import follows_trips
-from relocation_core.editing.targets import trip_targets
 from relocation_core.importing.findings import Choices, Imported, Unclear
 from relocation_core.importing.reading.sources import Upload
 from relocation_core.importing.trips.clocks import TRIP_CLOCK
@@ -18,13 +16,14 @@ from relocation_core.importing.trips.history import import_trips
 from relocation_core.importing.trips.sample import has_sample_trips, sample_trips
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
+from relocation_core.nights.edits import with_demand
 
 _BATCH, _ROUND, _REPORT = (f"trips_{name}" for name in ("batch", "round", "report"))
 _CLOCKS = {"": "As the files say", "local": "Local time", "utc": "UTC"}
 
 
 def ask_for_trips(draft: Draft) -> None:
-    key = f"trips_files_{state.scenario_id()}_{st.session_state.get(_ROUND, 0)}"
+    key = f"trips_files_{state.night_id()}_{st.session_state.get(_ROUND, 0)}"
     with st.container(horizontal=True, vertical_alignment="center"):
         files = st.file_uploader("Trip files", accept_multiple_files=True, key=key, label_visibility="collapsed")
         clock = st.selectbox("Their times are in", list(_CLOCKS), format_func=_CLOCKS.__getitem__, width=170)
@@ -53,7 +52,7 @@ def _read(draft: Draft, uploads: list[Upload], answers: Choices) -> Imported | I
 
 
 def _take(imported: Imported, uploads: list[Upload]) -> None:
-    state.set_draft(trip_targets(imported.draft) if follows_trips(imported.draft) else imported.draft)
+    state.desk().change(with_demand, imported.draft.demand)
     st.session_state.pop(_BATCH, None)
     st.session_state[_ROUND] = st.session_state.get(_ROUND, 0) + 1
     st.session_state[_REPORT] = (imported.draft.demand, imported.report, [upload.name for upload in uploads])
@@ -74,5 +73,5 @@ def show_trip_report(draft: Draft) -> None:
         st.caption("New files take the place of this history.")
         ask_for_trips(draft)
         if st.button("Forget the trips", type="tertiary", icon=":material/delete:", help="The targets stay."):
-            state.set_draft(draft.replace(demand=None))
+            state.desk().change(with_demand, None)
             st.rerun()

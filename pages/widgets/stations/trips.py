@@ -12,10 +12,12 @@ from pages.widgets.common.inputs import bound, edit
 from pages.widgets.common.text import plain, station_labels
 from pages.widgets.stations.trip_files import ask_for_trips, show_trip_report
 from relocation_core.demand.forecast import demand_of
-from relocation_core.editing.from_trips import follows_trips, short_history, short_history_note
+from relocation_core.editing.from_trips import short_history, short_history_note
 from relocation_core.editing.targets import trip_targets
 from relocation_core.figures.demand import hourly_chart, most_in_need, station_sentence, stock_chart
 from relocation_core.model.scenario import Draft
+from relocation_core.nights.edits import with_demand
+from relocation_core.nights.night import Night
 
 _DAYS = {"weekdays": "Weekdays", "weekend": "Weekends", "all": "All days"}
 
@@ -65,10 +67,8 @@ def _ask_for_hours(draft: Draft) -> None:
     st.slider("Hours to cover", 0, 24, format="%02d:00", help=why, **chosen)
 
 
-def _covering(draft: Draft, **period: Any) -> Draft:
-    if follows_trips(draft):
-        return trip_targets(draft, **period)
-    return draft.replace(demand=demand_of(draft).replace(**period))
+def _covering(night: Night, **period: Any) -> Night:
+    return with_demand(night, demand_of(night.draft).replace(**period))
 
 
 def _show_station(draft: Draft) -> None:

@@ -11,7 +11,7 @@ from relocation_core.sweeps.request import SweepRequest, counts_from_text, horiz
 def ask_for_sweep(scenario: Scenario, last: SweepRequest | None) -> SweepRequest | None:
     """The request, in the run in which the button is pressed. Raises InputError for values that cannot be used."""
     start, sizes = _suggestion(scenario, last), f"{scenario.carrier.capitalize()} sizes (L)"
-    with st.form(f"sweep_{state.scenario_id()}"), st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.form(f"sweep_{state.night_id()}"), st.container(horizontal=True, vertical_alignment="bottom"):
         drivers = st.text_input(
             "Drivers (k)", _text_from_counts(start.drivers), help="A range or a list: 1-10 or 2, 4, 8."
         )

@@ -31,7 +31,7 @@ from relocation_core.sweeps.figures import SweepFigures
 from relocation_core.sweeps.files import csv_from_sweep
 from relocation_core.sweeps.request import Setting
 from relocation_core.sweeps.results import Point
-from relocation_core.sweeps.saved import SavedSweep, open_point
+from relocation_core.sweeps.saved import SavedSweep, run_of_point
 
 
 def show_results(saved: SavedSweep) -> None:
@@ -218,5 +218,5 @@ def _show_chart(saved: SavedSweep, name: str, figure: go.Figure) -> None:
 
 def _open(saved: SavedSweep, point: Point, objective: Objective) -> None:
     with layout.showing_problems():
-        open_point(state.workspace(), saved.id, point.setting, objective)
+        state.open_run(run_of_point(state.workspace(), saved.id, point.setting, objective))
         layout.go_to("Plan")

@@ -25,6 +25,7 @@ class Night {
     this.vehicle = data.vehicle;
     this.fleet = data.fleet;
     this.shiftStart = data.shiftStart;
+    this.clockChange = data.clockChange ?? [0, 0];
     for (const station of this.stations) station.cars = station.start;
     for (const driver of this.drivers) driver.departures = driver.moves.map((move) => move.depart);
   }
@@ -81,7 +82,9 @@ class Night {
   }
 
   clock(time) {
-    const minutes = Math.round(this.shiftStart + time), hours = Math.floor(minutes / 60);
+    const [changesAt, shift] = this.clockChange;
+    const minutes = Math.round(this.shiftStart + time) + (Math.round(time) >= changesAt ? shift : 0);
+    const hours = Math.floor(minutes / 60);
     const two = (number) => String(number).padStart(2, "0");
     return `${two(hours % 24)}:${two(minutes % 60)}${time >= 1440 ? ` (day ${Math.floor(hours / 24) + 1})` : ""}`;
   }

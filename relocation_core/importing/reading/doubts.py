@@ -12,6 +12,8 @@ from relocation_core.model.station import Station
 from relocation_core.model.wording import counted
 
 _DAY = timedelta(days=1)
+_STALE = timedelta(hours=2)  # for a time whose zone is known. Any other may be a day off.
+_HAS_ZONE = re.compile(r"^1[0-9]{9}|:[0-9]{2}(\.[0-9]+)? ?(Z|[-+][0-9]{2}(:?[0-9]{2})?)$")
 _TIME_OF_COUNTS = re.compile(
     r"update|reported|actuali[sz]|aktualis|mise a jour|\bmaj\b|timestamp|zeitstempel|snapshot|counted|duedate"
     r"|^(date|time|date ?time|datum|zeit|stand|fecha|as of)$"
@@ -21,16 +23,18 @@ _ROOM = {"capacity", "max", "place", "parking"}
 _NOT_ROOM = {"id", "code", "serial", "other", "district", "quarter", "town", "target", "min", "priority", "broken"}
 
 
-def about_counts(table: Table, stations: Sequence[Station]) -> Iterator[str]:
+def about_counts(table: Table, stations: Sequence[Station], *, are_tonights: bool) -> Iterator[str]:
+    """Those of a new scenario may be a day old before that is worth a word."""
     if not any(station.start for station in stations):
         yield f"Every count in {table.source} is 0. The system may have been closed, or the column is the wrong one."
     names = [name for name in table.header if _TIME_OF_COUNTS.search(folded(name))]
-    times = [(time, name) for name in names for cell in set(table.column(name)) if (time := latest_time(cell))]
-    if times and (age := datetime.now(UTC) - max(times)[0]) >= _DAY:
-        yield (
-            f'The counts are {counted(age.days, "day")} old, going by "{max(times)[1]}". '
-            "Load newer ones to plan tonight."
-        )
+    times = [(time, name, cell) for name in names for cell in set(table.column(name)) if (time := latest_time(cell))]
+    if not times:
+        return
+    time, name, cell = max(times)
+    if (age := datetime.now(UTC) - time) >= (_STALE if are_tonights and _HAS_ZONE.search(cell) else _DAY):
+        old = counted(age.days, "day") if age.days else counted(age.seconds // 3600, "hour")
+        yield f'The counts are {old} old, going by "{name}". Load newer ones to plan tonight.'
 
 
 def about_capacities(table: Table, columns: Mapping[str, Sequence[str]], *, are_limited: bool) -> Iterator[str]:

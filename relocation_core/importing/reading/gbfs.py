@@ -23,6 +23,7 @@ from relocation_core.importing.reading.gbfs_fleet import (
 )
 from relocation_core.importing.reading.tables import Parts, Table, table_from_records
 from relocation_core.importing.reading.vocabulary import ROLES, vehicles_named
+from relocation_core.model.dates import zones
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_ROWS
 from relocation_core.model.scenario import Vehicles
@@ -131,6 +132,7 @@ class _Feed:
         self.has_states = STATUS in data or any(map(has_count, self.states))
         self.updated = counted_in.get("last_updated")
         self.title = text(data.get(SYSTEM, {}).get("name")) or _dated(counted_in)
+        self.time_zone = data.get(SYSTEM, {}).get("timezone")
         self.fleet = Fleet(records(data.get(TYPES, {}).get(TYPES)), self.states)
         updated = latest_time(cell_from_value(self.updated))
         self.findings += _silent(self.states, updated or datetime.now(UTC))
@@ -148,6 +150,7 @@ class _Feed:
         fixed = dict.fromkeys(ROLES, "") | {"id": "station_id"}
         fixed |= (_INFORMATION_COLUMNS if places else {}) | (_STATUS_COLUMNS if self.has_states else {})
         more = {"fixed": fixed, "faults": faults, "findings": self.findings + findings, "title": self.title}
+        more["time_zone"] = self.time_zone if isinstance(self.time_zone, str) and self.time_zone in zones() else ""
         return table_from_records(rows, self.source, "Station", vehicles=self._vehicles(types), **more)
 
     def _vehicles(self, types: set[str] | None) -> Vehicles | None:
@@ -184,7 +187,7 @@ def _silent(states: Sequence[FeedItem], updated: datetime) -> list[Finding]:
     if not old:
         return []
     sentence = f"{old:,} of {len(times):,} stations last reported their count over a day before the feed was made."
-    return [Finding("Check" if 2 * old > len(times) else "Note", sentence)]
+    return [Finding("Stop" if 2 * old > len(times) else "Note", sentence)]
 
 
 def _joined(places: list[FeedItem], states: list[FeedItem]) -> tuple[list[FeedItem], dict[int, str], list[Finding]]:

@@ -92,6 +92,15 @@ def uploads_from_url(url: str) -> list[Upload]:
     return [first, *_optional([url.replace(kind, other)] if kind and other and kind in url else [])]
 
 
+def uploads_from_places(places: Sequence[str | os.PathLike[str]]) -> list[Upload]:
+    """Each is a file, a folder or a web address."""
+    return [
+        each
+        for place in map(str, places)
+        for each in (uploads_from_url if "://" in place else uploads_from_path)(place)
+    ]
+
+
 def read_sources(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = "") -> Sources:
     """Raises Unclear if a file has several likely sheets, lists or layers and `sheet` names none of them."""
     sources, feed, feed_notes = Sources(), [], []

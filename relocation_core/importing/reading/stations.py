@@ -52,6 +52,10 @@ class Reading:
     priorities: Mapping[str, float] = field(default_factory=dict)
     places: Mapping[str, int] = field(default_factory=dict)  # by id, those that work tonight; only with `counts_only`
     omits_empty: bool = False  # a list of vehicles does not name the stations that have none
+    closed: tuple[str, ...] = ()  # the ids of those out of service
+    sites: tuple[Station, ...] = ()  # with `counts_only`, the stations with positions and capacities, if it has those
+    is_feed: bool = False  # which lists every station that there is
+    time_zone: str = ""
 
     @property
     def is_placed(self) -> bool:
@@ -90,14 +94,22 @@ def read_stations(table: Table, choices: Choices | None = None, *, counts_only: 
     for note in () if counts_only else guess.notes:
         reader.report.note(note)
     reading = dataclasses.replace(reader.read(), omits_empty=omits_empty)
-    found = list(doubts.about_counts(table, reading.stations)) if reading.has_counts else []
+    for doubt in doubts.about_counts(table, reading.stations, are_tonights=counts_only) if reading.has_counts else ():
+        reading.report.add("Stop", doubt)
     if reading.is_placed and "capacity" not in choices:
-        found += doubts.about_capacities(table, guess.columns, are_limited=reader.capacities.are_known)
-    for doubt in found:
-        reading.report.doubt(doubt)
-    return (
-        dataclasses.replace(reading, places=_working_places(table, guess.columns, choices)) if counts_only else reading
-    )
+        for doubt in doubts.about_capacities(table, guess.columns, are_limited=reader.capacities.are_known):
+            reading.report.doubt(doubt)
+    if not counts_only:
+        return reading
+    sites = _sites(table, choices) if guess.columns.keys() & set(POSITION_ROLES) else ()
+    return dataclasses.replace(reading, places=_working_places(table, guess.columns, choices), sites=sites)
+
+
+def _sites(table: Table, choices: Choices) -> tuple[Station, ...]:
+    try:
+        return read_stations(table, choices).stations
+    except InputError:  # the counts are of use without them
+        return ()
 
 
 def _working_places(table: Table, columns: dict[str, list[str]], choices: Choices) -> dict[str, int]:
@@ -130,6 +142,7 @@ class _Reader:
         self.places: dict[str, str] = {}  # id → where it stands in the file
         self.ranges: dict[str, tuple[int | None, int | None]] = {}
         self.priorities: dict[str, float] = {}
+        self.closed: list[str] = []
         self.depots: list[tuple[bool, str]] = []  # whether only its name says so, and the id
 
     def read(self) -> Reading:
@@ -164,6 +177,9 @@ class _Reader:
             vehicles=table.vehicles if table.fixed.get("id") else vehicles_named(table.header[:200]),
             ranges={key: ends for key, ends in self.ranges.items() if key in kept},
             priorities={key: priority for key, priority in self.priorities.items() if key in kept},
+            closed=tuple(self.closed),
+            is_feed=bool(table.fixed.get("id")),
+            time_zone=table.time_zone,
         )
 
     def _check_columns(self) -> None:
@@ -246,6 +262,7 @@ class _Reader:
 
     def _check_service(self, index: int, row: Sequence[str]) -> None:
         if (closure := self.service.closure(row)) is not None:
+            self.closed.append(str(self.rows.cell("id", row) or self.rows.cell("name", row)))
             raise Skip("out of service", closure)
         for status in self.service.unknown(row):
             self.rows.tell("Check", "Kept, with a status that is not understood", index, shown(status))

@@ -48,6 +48,7 @@ class Table:
     vehicles: Vehicles | None = None
     crs: str = ""  # the coordinate system that the file declares
     parts: Parts | None = None
+    time_zone: str = ""
 
     def part(self, choices: Choices) -> "Table":
         """The table for the part that the planner chose, with the same columns."""

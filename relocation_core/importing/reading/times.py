@@ -3,7 +3,8 @@
 import re
 
 from relocation_core.importing.reading.cells import Typed, number_from_cell
-from relocation_core.model.clocks import DAY, time_of_day
+from relocation_core.model.clocks import time_of_day
+from relocation_core.model.dates import DAY
 
 
 def clock_from_cell(cell: str) -> int | None:

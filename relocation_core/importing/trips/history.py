@@ -11,6 +11,7 @@ from relocation_core.importing.trips.sample import SAMPLE_FILE
 from relocation_core.model.demand import WHOLE_DAY, Days, Hours, checked_hours
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
+from relocation_core.nights.night import night_from_scenario
 from relocation_core.roads.extract import Report
 
 
@@ -39,6 +40,5 @@ def import_trips(
     demand = learn(trips, draft.stations, days=days or (old.days if old else "weekdays"), hours=hours)
     first, last = (f"{day.day} {day:%B %Y}" for day in (demand.first_day, demand.last_day))
     report.note(f"The history runs from {first} to {last}. Only totals for each station and hour are kept, no trip.")
-    return Imported(
-        draft.as_draft().replace(demand=demand.replace(sets_targets=bool(old and old.sets_targets))), report
-    )
+    demand = demand.replace(sets_targets=bool(old and old.sets_targets))
+    return Imported(night_from_scenario(draft.as_draft().replace(demand=demand)), report)

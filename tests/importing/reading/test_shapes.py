@@ -12,6 +12,7 @@ from relocation_core.importing.options import ImportOptions
 from relocation_core.importing.pipeline import import_readings
 from relocation_core.importing.reading.sources import read_sources
 from relocation_core.model.errors import InputError
+from relocation_core.nights.night import night_from_scenario
 from tests import shapes
 from tests.planner_files import read, rows_of, text_of, told, uploads_of
 from tests.shapes import FOUR, each, plain
@@ -101,7 +102,9 @@ def test_a_row_for_each_vehicle():
 def test_a_station_that_tonights_list_of_vehicles_does_not_name_is_empty():
     draft = import_readings([read(each(plain))], ImportOptions()).draft
     tonight = read("plate,station_id\nZZ-1,2\nZZ-2,2\nZZ-3,4\n", counts_only=True)
-    assert [s.start for s in import_counts(draft, [tonight]).draft.stations if s.id != "depot"] == [0, 2, 0, 1]
+    assert [
+        s.start for s in import_counts(night_from_scenario(draft), [tonight]).draft.stations if s.id != "depot"
+    ] == [0, 2, 0, 1]
 
 
 def test_the_numbers_of_bikes_are_no_counts():

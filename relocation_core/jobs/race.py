@@ -1,0 +1,22 @@
+"""All methods on one scenario, with the same time and one core each."""
+
+from relocation_core.jobs.queue import JobQueue
+from relocation_core.jobs.solve_job import SolveJob
+from relocation_core.model.scenario import Scenario
+from relocation_core.replanning.orders import Order
+from relocation_core.solvers.options import METHODS, SolveOptions
+from relocation_core.storage.store import Workspace
+
+
+def start_race(queue: JobQueue, workspace: Workspace, night: str, scenario: Scenario, seconds: float) -> None:
+    aim = scenario.usual_objective
+    options = [SolveOptions(method=method, objective=aim, time_limit=seconds, workers=1) for method in METHODS]
+    race = [SolveJob(workspace, night, Order(scenario, each)) for each in options]
+    queue.submit(*race)
+    workspace.prefer(race={"fingerprint": scenario.fingerprint, "runs": {job.options.method: job.id for job in race}})
+
+
+def race_runs(workspace: Workspace, scenario: Scenario) -> dict[str, str]:
+    """The ids of the last race's runs by method, if it was on this scenario."""
+    last = workspace.preferences().get("race", {})
+    return dict(last["runs"]) if last.get("fingerprint") == scenario.fingerprint else {}
