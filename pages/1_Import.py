@@ -31,7 +31,6 @@ for tab, show in ((targets, show_targets), (roads, show_roads)):
             import_form.show_status()
             if tab is targets and lacks_counts(draft):
                 ask_for_counts(draft)
-            else:
-                show()
+            show()
             if draft.stations:
                 maps.show_stations(draft, key="import_map", height=440)

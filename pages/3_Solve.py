@@ -40,7 +40,9 @@ def preference(name: str, default: Any) -> dict[str, Any]:
 
 def ask_for_night(draft: Draft) -> None:
     first, second, third = st.columns(3)
-    first.number_input("Drivers (k)", 1, limits.MAX_DRIVERS, **setting("drivers", draft.drivers))
+    gone = draft.drivers - len(draft.working)
+    why = f"The rows of the crew that are on duty. {gone:,} of them can drive no more." if gone else None
+    first.number_input("Drivers (k)", 1, limits.MAX_DRIVERS, help=why, **setting("drivers", draft.drivers))
     second.number_input(
         f"{draft.vehicle.capitalize()}s per {draft.carrier} (L)",
         1,

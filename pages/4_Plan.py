@@ -1,5 +1,7 @@
 """Plan: the answer in a sentence, then the map, the Gantt chart and the timeline."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from pages.widgets.common import layout, state
@@ -14,12 +16,12 @@ from pages.widgets.plan.replanning import offer_replanning
 from pages.widgets.present.exports import show_downloads
 from pages.widgets.solve import solving
 from pages.widgets.solve.diagnosis import show_diagnosis
-from relocation_core.analysis.compare import gap_text, proven_gap
+from relocation_core.analysis.compare import bound_sentences, gap_text, proven_gap
 from relocation_core.analysis.effort import effort_sentence, is_worth_itemising
 from relocation_core.analysis.review import Review
 from relocation_core.figures.names import driver_labels
 from relocation_core.figures.palette import driver_colour
-from relocation_core.model.plan import OPTIMAL_GAP
+from relocation_core.model.plan import OPTIMAL_GAP, Plan
 from relocation_core.model.wording import clock, counted, distance, money, most_movable, span, vehicles
 from relocation_core.replanning.orders import pending_cut
 from relocation_core.roads.geometry import describe_travel
@@ -34,6 +36,19 @@ STATUS_WORDS = {
 }
 
 
+def as_drawn(run: Run, seen: Review) -> Run:
+    """The unrepaired schedule, with figures of its own and no claim to be a plan."""
+    rates, played = run.scenario.rates, seen.replay
+    cost = rates.cost_of(played.effort).total if rates else None
+    return replace(run, plan=Plan("unknown", seen.tours, played.length, objective=run.plan.objective, total_cost=cost))
+
+
+def show_unrepaired_headline(drawn: Run, repaired: Plan) -> None:
+    before, after = (f"{span(p.finish)} and {distance(drawn.scenario, p.total_length)}" for p in (drawn.plan, repaired))
+    crew = counted(drawn.plan.drivers_used, "driver")
+    layout.show_answer(f"Before its repair, LiftFlow's schedule takes {crew} {before}. The plan takes {after}.")
+
+
 def show_figures(run: Run, seen: Review) -> None:
     plan, scenario = run.plan, run.scenario
     gap = "none" if plan.status == "optimal" else proven_gap(plan)
@@ -43,7 +58,7 @@ def show_figures(run: Run, seen: Review) -> None:
     else:
         left.metric("Length", plain(distance(scenario, plan.total_length)))
     right.metric("Gap", gap, help="Proved: this plan is at most this much above the best possible.")
-    left.metric("Drivers used", f"{plan.drivers_used} of {scenario.drivers}")
+    left.metric("Drivers used", f"{plan.drivers_used} of {len(scenario.working)}")
     right.metric("Finish", clock(seen.scenario, plan.finish))
     if plan.kept:
         left.metric("Tours kept", len(plan.kept))
@@ -144,10 +159,13 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
             plan_views.show_timeline(seen.scenario, seen.replay, key="timeline")
     if effort and effort[0].open:
         with effort[0]:
-            show_effort(run.scenario, plan_views.replayed(run.scenario, run.plan))
+            show_effort(run.scenario, seen.replay if unrepaired else plan_views.replayed(run.scenario, run.plan))
     if downloads.open:
         with downloads:
-            show_downloads(run)
+            if unrepaired:
+                st.markdown("An unrepaired schedule is not for driving. Switch it off to download the plan.")
+            else:
+                show_downloads(run)
 
 
 def show_details(run: Run, seen: Review) -> None:
@@ -157,9 +175,7 @@ def show_details(run: Run, seen: Review) -> None:
     lines = [
         f"Status: {STATUS_WORDS[plan.status]}.",
         f"Method: {method}, {plan.seconds:.1f} s" + (f"; found by {plan.found_by}." if plan.found_by else "."),
-        *([f"Lower bound on the length: {distance(scenario, plan.lower_bound)}."] if plan.lower_bound else []),
-        *([f"Lower bound on the night's duration: {span(plan.finish_bound)}."] if plan.finish_bound else []),
-        *([f"Lower bound on the cost of a complete plan: {money(plan.cost_bound)}."] if plan.cost_bound else []),
+        *bound_sentences(scenario, plan),
         *([f"At least {unmoved} must stay. {most_movable(scenario, plan)}"] if plan.cars_left_bound else []),
         *([f"Driven without {scenario.vehicles}: {empty}."] if plan.tours else []),
         *plan.notes,
@@ -215,10 +231,15 @@ with st.container(key="counts_news"):
         show_look(look)
     else:
         show_counts_news()
-solving.show_headline(run)
+drawn = as_drawn(run, seen) if unrepaired else run
+if unrepaired:
+    show_unrepaired_headline(drawn, run.plan)
+else:
+    solving.show_headline(run)
+played = seen.replay if unrepaired else plan_views.replayed(run.scenario, run.plan)
 with st.container(key="standing"):
     if run.plan.tours and is_worth_itemising(run.scenario):
-        st.markdown(plain(effort_sentence(run.scenario, plan_views.replayed(run.scenario, run.plan).effort)))
+        st.markdown(plain(effort_sentence(run.scenario, played.effort)))
     if (run.plan.tours or run.plan.is_complete) and not seen.out_of_date and not unrepaired:
         show_forecast(run.named_as(scenario).scenario, run.plan)
     solving.show_failure()
@@ -229,7 +250,7 @@ with st.container(key="standing"):
     if scenario and not run.plan.is_complete and not seen.out_of_date:
         show_diagnosis(scenario, run.plan)
 if seen.tours:
-    show_views(run, seen, unrepaired=unrepaired)
+    show_views(drawn, seen, unrepaired=unrepaired)
 else:
     tonight.show_refusal()
     tonight.show_exceptions(scenario)

@@ -48,7 +48,7 @@ if scenario is None:
     layout.link("Stations", "Mend the scenario on the Stations screen")
 else:
     with layout.showing_problems():
-        if request := ask_for_sweep(scenario, saved.sweep.request if saved else None):
+        if request := ask_for_sweep(scenario, saved):
             state.look_at(sweep=state.desk().sweep(request).id)
             st.rerun()
 

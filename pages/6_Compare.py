@@ -10,7 +10,7 @@ from pages.widgets.compare.method_race import show_method_race
 from pages.widgets.plan.plan_views import replayed, show_plan_map
 from pages.widgets.saved.lists import finished_runs, when
 from relocation_core.analysis.compare import Row, Side, changes, figures, verdict
-from relocation_core.model.wording import counted, headline
+from relocation_core.model.wording import borrowed_note, counted, headline
 from relocation_core.storage.lists import Entry
 from relocation_core.storage.store import Run
 
@@ -46,7 +46,7 @@ def show_pair(entries: Sequence[Entry]) -> None:
     for column, letter, run in zip(st.columns(2, gap="medium"), "AB", (first, second), strict=True):
         with column.container(gap="xsmall"):
             show_plan_map(run, key=f"map_{letter}", height=380)
-            st.markdown(f"**{letter}:** {plain(headline(run.scenario, run.plan))}")
+            st.markdown(f"**{letter}:** {plain(headline(run.scenario, run.plan))} {plain(borrowed_note(run.plan))}")
             if st.button(f"Open {letter}", icon=":material/route:"):
                 state.open_run(run.id)
                 layout.go_to("Plan")

@@ -19,6 +19,6 @@ def three_errands(**changes):
 
 
 def revised_errands(at=5):
-    """Ola drops out and Kari is 10 minutes late. The old tours still do all the work."""
-    remainder = rest_of_night(*three_errands(), at, Mishaps(lost=(1,), late={2: 10}))
+    """Ola drops out and Kari is 2 minutes late. The old tours still do all the work."""
+    remainder = rest_of_night(*three_errands(), at, Mishaps(lost=(1,), late={2: 2}))
     return remainder.scenario, remainder.start.replace(revision=remainder.revision)

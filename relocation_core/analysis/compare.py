@@ -8,12 +8,22 @@ import numpy as np
 
 from relocation_core.analysis.impact import cost_parts
 from relocation_core.model.driver import CrewMember
-from relocation_core.model.plan import INSTANT, Plan
+from relocation_core.model.plan import INSTANT, Objective, Plan
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges, Matrices, StraightLine, Travel
-from relocation_core.model.wording import cars_moved, counted, distance, excess, money, span, vehicles
+from relocation_core.model.wording import (
+    as_bound,
+    borrowed_note,
+    cars_moved,
+    counted,
+    distance,
+    excess,
+    money,
+    span,
+    vehicles,
+)
 
 _STATUSES = {
     "optimal": "Proved best",
@@ -127,12 +137,23 @@ def proven_gap(plan: Plan) -> str:
 
 
 def proven_bound(scenario: Scenario, plan: Plan) -> str:
-    """What no plan beats, in the measure of the plan's aim."""
-    if not plan.bound:
-        return "–"
-    if plan.objective == "length":
-        return distance(scenario, plan.bound)
-    return money(plan.bound) if plan.objective == "cost" else span(plan.bound)
+    """What no plan beats, in the measure of the plan's aim. Where there is no complete plan, that says nothing."""
+    return as_bound(scenario, plan.bound, plan.objective) if plan.bound and plan.status != "infeasible" else "–"
+
+
+def bound_sentences(scenario: Scenario, plan: Plan) -> list[str]:
+    """They speak of complete plans within the shifts. If there is proved to be none, any figure would be true."""
+    bounds: dict[Objective, tuple[str, float | None]] = {
+        "length": ("the length", plan.lower_bound),
+        "makespan": ("the night's duration", plan.finish_bound),
+        "cost": ("the cost", plan.cost_bound),
+    }
+    of = "" if plan.is_complete else ", for a complete plan within the shifts"
+    return [
+        f"Lower bound on {words}{of}: {as_bound(scenario, bound, measure)}."
+        for measure, (words, bound) in bounds.items()
+        if bound and plan.status != "infeasible"
+    ]
 
 
 def unrepaired_in_time(scenario: Scenario, plan: Plan) -> str:
@@ -254,17 +275,27 @@ def _station_values(station: Station, cars: str) -> dict[str, str]:
     }
 
 
-def race_verdict(scenario: Scenario, plans: Mapping[str, Plan]) -> str:
-    """Which of several methods, by name, found the best complete plan for the scenario's usual objective."""
-    values = {name: plan.value for name, plan in plans.items() if plan.is_complete}
-    if not values:
+def race_verdict(scenario: Scenario, plans: Mapping[str, Plan | None], *, was_stopped: bool = False) -> str:
+    """Which of several methods, by name, found the best complete plan for the scenario's usual objective.
+
+    A method that has None was stopped before it had a result, or its run was deleted.
+    """
+    missing = [name for name, plan in plans.items() if plan is None]
+    caveats = ["The comparison was stopped early, so the methods had unequal time."] * was_stopped
+    if missing:
+        caveats.append(f"There is no result for {_listed(missing)}, which may have been stopped or deleted.")
+    complete = {name: plan for name, plan in plans.items() if plan and plan.is_complete}
+    if not complete:
         job = "meets every range" if scenario.has_ranges else f"moves every {scenario.vehicle}"
-        return f"No method found a plan that {job}."
-    best = min(values.values())
-    winners = _listed([name for name, value in values.items() if value <= best * (1 + 1e-9)])
+        none = f"None of the results is a plan that {job}." if caveats else f"No method found a plan that {job}."
+        return " ".join([none] * (len(missing) < len(plans)) + caveats)
+    best = min(plan.value for plan in complete.values())
+    equals = {name: plan for name, plan in complete.items() if plan.value <= best * (1 + 1e-9)}
+    winners = _listed([name for name, plan in equals.items() if not borrowed_note(plan)] or ["ReOpt"])
+    found = f"the shortest plan here: {distance(scenario, best)}"
     if scenario.usual_objective == "cost":
-        return f"{winners} found the cheapest plan here, at a cost of {money(best)}."
-    return f"{winners} found the shortest plan here: {distance(scenario, best)}."
+        found = f"the cheapest plan here, at a cost of {money(best)}"
+    return " ".join([f"{winners} found {found}.", *caveats])
 
 
 def _listed(parts: Sequence[str]) -> str:

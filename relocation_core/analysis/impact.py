@@ -58,7 +58,7 @@ def key_facts(scenario: Scenario, plan: Plan, played: Replay) -> list[tuple[str,
         (f"{scenario.vehicles.capitalize()} moved", moved),
         ("Distance", distance(scenario, played.length)),
         ("Driven empty", f"{change.empty_share:.0%}"),
-        ("Drivers", f"{plan.drivers_used:,} of {scenario.drivers:,}"),
+        ("Drivers", f"{plan.drivers_used:,} of {len(scenario.working):,}"),
         ("Finished at", clock(scenario, plan.finish)),
         *((label, money(amount)) for label, amount in cost_parts(scenario, played).items()),
     ]
@@ -112,13 +112,19 @@ def cannot_fit(single: Scenario) -> str:
     if not has_deadline(single) or find_obstacle(single) is None:
         return ""
     needed = driver_bound(single)
-    crew = f": that takes at least {counted(needed, 'driver')}" if needed > single.drivers else ""
-    return f"One at a time, {counted(single.drivers, 'driver')} cannot finish within {_time_allowed(single)}{crew}."
+    crew = (
+        f": that takes at least {counted(needed - single.drivers + len(single.working), 'driver')}"
+        if needed > single.drivers
+        else ""
+    )
+    return (
+        f"One at a time, {counted(len(single.working), 'driver')} cannot finish within {_time_allowed(single)}{crew}."
+    )
 
 
 def not_fitted(single: Scenario, attempt: Plan) -> str:
     """A sentence on a solve for one car at a time that gave no complete plan within the horizon."""
-    limits = f"{counted(single.drivers, 'driver')} within {_time_allowed(single)}"
+    limits = f"{counted(len(single.working), 'driver')} within {_time_allowed(single)}"
     if attempt.status == "infeasible":
         return f"One at a time, the job is proved too much for {limits}."
     return f"One at a time, no plan was found for {limits}, though none is proved impossible."

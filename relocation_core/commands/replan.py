@@ -2,8 +2,9 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TypeVar
 
 from relocation_core.commands.solve import (
     add_scenario_arguments,
@@ -21,7 +22,6 @@ from relocation_core.importing.pipeline import count_readings, fresh_counts
 from relocation_core.importing.reading.sources import uploads_from_places
 from relocation_core.model.clocks import minute_of_night
 from relocation_core.model.errors import InputError
-from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.values import shown
 from relocation_core.model.wording import clock
@@ -32,6 +32,8 @@ from relocation_core.replanning.orders import QUICKLY, order_for
 from relocation_core.replanning.remainder import with_mishaps
 from relocation_core.replanning.solving import carry_out
 
+T = TypeVar("T")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
@@ -41,7 +43,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, default=QUICKLY, metavar="S", help="in seconds")
     group = parser.add_argument_group("what has happened", "Each may be repeated. DRIVER is a number or a name.")
     group.add_argument("--lose", action="append", default=[], metavar="DRIVER", help="this driver drops out")
-    group.add_argument("--late", action="append", default=[], metavar="DRIVER=MIN", help="this driver is late")
+    group.add_argument(
+        "--late", action="append", default=[], metavar="DRIVER=MIN", help="they are where the plan had them MIN ago"
+    )
+    group.add_argument(
+        "--done",
+        action="append",
+        default=[],
+        metavar="DRIVER=STOP",
+        help="the last stop that they have finished, by its number",
+    )
+    group.add_argument("--aboard", action="append", default=[], metavar="DRIVER=N", help="their true load")
     group.add_argument(
         "--join", action="append", nargs="?", const="", default=[], metavar="NAME[=HH:MM]", help="another driver joins"
     )
@@ -54,12 +66,22 @@ def run(args: argparse.Namespace) -> int:
     at = minute_of_night(scenario, args.at, "--at", end)
     joining = tuple(joiner(scenario, *_name_and_time(scenario, text, end)) for text in args.join)
     lost = tuple(driver_number(scenario, text) for text in args.lose)
-    mishaps = Mishaps(lost, _delays(scenario, args.late), joining, _counts(scenario, args.counts))
+    late = _by_driver(scenario, "--late", args.late, float, "the minutes, such as 2=15")
+    done = _by_driver(scenario, "--done", args.done, int, "the number of a stop on their sheet, such as 2=4")
+    aboard = _by_driver(scenario, "--aboard", args.aboard, int, "their load, such as 2=5")
+    mishaps = Mishaps(lost, late, joining, _counts(scenario, args.counts), done, aboard)
     order = order_for(with_mishaps(night_from_scenario(scenario, old), at, mishaps), time_limit=args.time_limit)
     make_folder(folder := Path(args.out))
     rest = order.scenario
     with ctrl_c_as_stop() as should_stop:
         plan = carry_out(order, should_stop=should_stop)
+        fixes = (
+            []
+            if plan.is_complete or should_stop()
+            else find_fixes(rest, plan, 2 * args.time_limit, should_stop=should_stop)
+        )
+    if fixes and fixes[0].change == "nothing":
+        plan = order.marked(fixes[0].plan)
     texts = {"scenario.json": json_from_scenario(rest), "plan.json": json_from_plan(plan)}
     write_together({folder / name: text.encode() for name, text in texts.items()})
     print(f"Re-planned from {clock(rest, rest.now)}.", *(plan.revision.happened if plan.revision else ()), sep="\n")
@@ -68,7 +90,11 @@ def run(args: argparse.Namespace) -> int:
         print(f"- {change.sentence}")
     print(f"Wrote {folder / 'scenario.json'} and {folder / 'plan.json'}.", flush=True)
     if not plan.is_complete and not should_stop():
-        _print_fixes(rest, plan, args.time_limit)
+        print(
+            "Each of these was checked to give a complete plan:" if fixes else "No change was found that makes it fit."
+        )
+        for fix in fixes:
+            print(f"- {fix.describe(rest)}")
     if not should_stop():
         finish_compiling()
     return 0 if plan.is_complete else 1
@@ -79,18 +105,20 @@ def _name_and_time(scenario: Scenario, text: str, end: float) -> tuple[str, floa
     return (name, minute_of_night(scenario, time, "--join", end)) if has_time else (text, 0)
 
 
-def _delays(scenario: Scenario, texts: Sequence[str]) -> dict[int, float]:
-    delays = dict[int, float]()
+def _by_driver(
+    scenario: Scenario, flag: str, texts: Sequence[str], read: Callable[[str], T], what: str
+) -> dict[int, T]:
+    values = dict[int, T]()
     for text in texts:
-        who, _, amount = text.rpartition("=")
+        who, _, written = text.rpartition("=")
         try:
-            minutes = float(amount if who else "")
+            value = read(written if who else "")
         except ValueError:
-            raise InputError(f"--late is {shown(text)}. Give a driver and the minutes, such as 2=15.") from None
-        if (number := driver_number(scenario, who)) in delays:
-            raise InputError(f"--late names {scenario.driver(number).name} twice. Give the whole delay once.")
-        delays[number] = minutes
-    return delays
+            raise InputError(f"{flag} is {shown(text)}. Give a driver and {what}.") from None
+        if (number := driver_number(scenario, who)) in values:
+            raise InputError(f"{flag} names {scenario.driver(number).name} twice. Give each driver once.")
+        values[number] = value
+    return values
 
 
 def _counts(scenario: Scenario, places: Sequence[str]) -> dict[str, int]:
@@ -104,11 +132,3 @@ def _counts(scenario: Scenario, places: Sequence[str]) -> dict[str, int]:
     for line in (*report.doubts(3), *report.routine(3)):
         print(line, file=sys.stderr)
     return counts
-
-
-def _print_fixes(scenario: Scenario, plan: Plan, time_limit: float) -> None:
-    with ctrl_c_as_stop() as should_stop:
-        fixes = find_fixes(scenario, plan, 2 * time_limit, should_stop=should_stop)
-    print("Each of these was checked to give a complete plan:" if fixes else "No change was found that makes it fit.")
-    for fix in fixes:
-        print(f"- {fix.describe(scenario)}")

@@ -19,7 +19,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective, Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.values import shown
-from relocation_core.model.wording import counted, headline, vehicles
+from relocation_core.model.wording import borrowed_note, counted, headline, vehicles
 from relocation_core.solvers.options import METHODS, Progress, SolveOptions
 
 
@@ -55,7 +55,10 @@ def scenario_from_name(name: str) -> Scenario:
 
 def scenario_from_arguments(args: argparse.Namespace) -> Scenario:
     changes = {"drivers": args.drivers, "convoy_capacity": args.convoy, "horizon": args.horizon}
-    return scenario_from_name(args.scenario).replace(**{k: v for k, v in changes.items() if v is not None})
+    draft = scenario_from_name(args.scenario).as_draft().replace(**{k: v for k, v in changes.items() if v is not None})
+    if args.drivers is not None and args.drivers > 0 and (problem := draft.off_duty_problem()):
+        raise InputError(f"--drivers is {args.drivers}. {problem}")
+    return draft.as_scenario()
 
 
 def run(args: argparse.Namespace) -> int:
@@ -86,7 +89,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def print_result(scenario: Scenario, plan: Plan) -> None:
-    print(headline(scenario, plan), *plan.notes, sep="\n")
+    print(headline(scenario, plan), *filter(None, [borrowed_note(plan)]), *plan.notes, sep="\n")
     if plan.tours and plan.unserved:
         left = vehicles(scenario, plan.cars_left)
         print(f"{left} left over, at {counted(len(plan.unserved), 'station')} off target.")

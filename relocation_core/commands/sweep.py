@@ -1,18 +1,13 @@
 """`relocate sweep`: find out how many drivers are needed."""
 
 import argparse
-import signal
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from relocation_core.analysis.back_test import back_test_sentence
-from relocation_core.formats.documents import write_whole
-from relocation_core.formats.scenario_json import load_scenario
+from relocation_core.commands.solve import ctrl_c_as_stop, scenario_from_name
+from relocation_core.formats.documents import make_folder, write_together
 from relocation_core.jobs import settings
-from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import distance, money, span
 from relocation_core.sweeps.answer import (
@@ -20,6 +15,7 @@ from relocation_core.sweeps.answer import (
     answer,
     describe_horizon,
     describe_tolerance,
+    full_answer,
     main_line,
     percent,
     remarks,
@@ -39,7 +35,7 @@ from relocation_core.sweeps.sweeping import sweep
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("scenario", metavar="SCENARIO", help="a scenario file")
+    add("scenario", metavar="SCENARIO", help="a file or a sample")
     add("--drivers", default="1-10", metavar="K", help="crews to try, such as 1-10 (the default) or 2,4,8")
     add("--convoy", metavar="L", help="convoy sizes to try, such as 5,10 (default: the scenario's)")
     add("--horizon", metavar="T", help="horizons to try, such as 180,240,none (default: the scenario's)")
@@ -53,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """1 if no setting has a complete plan."""
-    scenario = load_scenario(args.scenario)
+    scenario = scenario_from_name(args.scenario)
     request = SweepRequest(
         counts_from_text(args.drivers, "--drivers"),
         (scenario.convoy_capacity,) if args.convoy is None else counts_from_text(args.convoy, "--convoy"),
@@ -62,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
         args.seed,
         tolerances_from_text(args.tolerance, "--tolerance"),
     )
-    _make_folder(args.out / "earliest")
+    make_folder(args.out / "earliest")
     said = ""
 
     def report(results: Sweep) -> None:
@@ -70,14 +66,13 @@ def run(args: argparse.Namespace) -> int:
         if (sentence := answer(scenario, results, main_line(results, Setting.of(scenario)))) != said:
             print(f"{results.elapsed:6.1f} s  {(said := sentence)}", file=sys.stderr)
 
-    with _interrupt_as_stop() as stop:
+    with ctrl_c_as_stop() as should_stop:
         scheduler = args.scheduler or settings.scheduler()
-        results = sweep(scenario, request, args.workers, scheduler, on_progress=report, should_stop=stop.is_set)
-    for name, content in files_from_sweep(scenario, results):
-        write_whole(args.out / name, content)
+        results = sweep(scenario, request, args.workers, scheduler, on_progress=report, should_stop=should_stop)
+    write_together({args.out / name: content for name, content in files_from_sweep(scenario, results)})
     line = main_line(results, Setting.of(scenario))
     print(
-        answer(scenario, results, line),
+        full_answer(scenario, results, line),
         *remarks(scenario, results, line),
         *([bought, back_test_sentence(scenario)] if (bought := what_drivers_buy(scenario, line)) else []),
         *results.notes,
@@ -88,25 +83,7 @@ def run(args: argparse.Namespace) -> int:
     return 0 if any(point.verdict == "works" for point in results.points) else 1
 
 
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder.parent}: cannot hold the results ({error.strerror}). Choose another.") from error
-
-
-@contextmanager
-def _interrupt_as_stop() -> Iterator[threading.Event]:
-    """Ctrl-C ends the sweep and keeps its results."""
-    stop = threading.Event()
-    before = signal.signal(signal.SIGINT, lambda *_: stop.set())
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, before)
-
-
-def _cells(scenario: Scenario, point: Point) -> dict[str, str]:
+def _cells(scenario: Scenario, point: Point, is_weighted: bool) -> dict[str, str]:
     setting, best = point.setting, point.best
     return {
         "k": str(setting.drivers),
@@ -114,7 +91,7 @@ def _cells(scenario: Scenario, point: Point) -> dict[str, str]:
         "T": describe_horizon(setting.horizon),
         **({} if setting.tolerance is None else {"tolerance": describe_tolerance(setting.tolerance)}),
         "result": VERDICTS[point.verdict].lower(),
-        f"{scenario.vehicle}s moved": percent(point.share_moved),
+        "work done" if is_weighted else f"{scenario.vehicle}s moved": percent(point.share_moved),
         **({} if best.cost is None else {"cost": money(best.cost)}),
         "distance": distance(scenario, best.length),
         "finish": span(best.finish),
@@ -123,7 +100,8 @@ def _cells(scenario: Scenario, point: Point) -> dict[str, str]:
 
 
 def _table(scenario: Scenario, results: Sweep) -> list[str]:
-    cells = [_cells(scenario, point) for point in results.points]
+    is_weighted = any(point.work for point in results.points)
+    cells = [_cells(scenario, point, is_weighted) for point in results.points]
     rows = [list(cells[0]), *(list(each.values()) for each in cells)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.rjust, row, widths)) for row in rows]

@@ -67,6 +67,8 @@ def forecast(draft: Draft, plan: Plan | None = None) -> Forecast | None:
     after = morning_stock(draft, plan) if plan else {s.id: s.target for s in draft.stations}
     room = [sum(now)] * len(now)
     room = [most if s.capacity is None else s.capacity for s, most in zip(draft.stations, room, strict=True)]
+    if not any(now):  # nothing has been counted
+        return None
     best, _ = best_stocks(lines, room, min(sum(now), sum(room)))
     without, with_plan, at_best = (
         sum(map(at, lines, stock)) for stock in (now, [after[s.id] for s in draft.stations], best)

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from relocation_core.editing.stations import Cells, check_editable
 from relocation_core.formats.documents import whole
-from relocation_core.model.clocks import minute_of_night
+from relocation_core.model.clocks import minute_of_night, shift_problem
 from relocation_core.model.dates import DAY
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
@@ -70,9 +70,6 @@ def _changed(draft: Draft, row: int, member: CrewMember, cells: Cells) -> CrewMe
             f"{place}: {clock(draft, changed.begins)} is before the night starts at {clock(draft, 0)}. "
             "Give a later time, or set the shift start earlier."
         )
-    if changed.until is not None and changed.until < changed.begins:
-        raise InputError(
-            f"{place}: the shift would end at {clock(draft, changed.until)}, before it begins at "
-            f"{clock(draft, changed.begins)}. Change the other time first."
-        )
+    if problem := shift_problem(draft, changed):
+        raise InputError(f"{place}: {problem}")
     return changed

@@ -96,7 +96,7 @@ def remove_station(draft: Draft, station_id: str) -> Draft:
 
 def keep_stations(draft: Draft, station_ids: Collection[str]) -> Draft:
     """Remove all other stations but the depot and the crew's bases."""
-    kept = {*station_ids, *draft.bases}
+    kept = {*station_ids, *draft.bases, *(member.start_at for member in draft.crew)}
     return _with(draft, [station for station in draft.stations if station.id in kept])
 
 
@@ -128,7 +128,7 @@ def _with(draft: Draft, stations: Sequence[Station]) -> Draft:
         raise InputError(f"A scenario has at most {MAX_STATIONS:,} stations. Delete some, or plan one district.")
     ids = [station.id for station in stations]
     depot = draft.depot if draft.depot in ids else ids[0] if ids and not draft.stations else ""
-    crew = rebased(draft, dict.fromkeys(draft.bases.difference(ids)))
+    crew = rebased(draft, dict.fromkeys(draft.index.keys() - set(ids)))
     return with_stations(draft, stations).replace(depot=depot, crew=crew)
 
 

@@ -177,14 +177,14 @@ def unscaled_targets(draft: Draft, wanted: Mapping[str, int]) -> Draft:
 
 def scaling_note(draft: Draft, wanted: Mapping[str, int]) -> str:
     """How the draft's targets differ from those that were wanted; empty if they do not."""
-    changed = sum(s.target != wanted.get(s.id, s.target) for s in draft.stations)
-    if not changed:
+    if not (changed := [s for s in draft.stations if s.target != wanted.get(s.id, s.target)]):
         return ""
-    listed = sum(s.target for s in draft.stations if s.id in wanted)
-    return (
-        f"To fit the fleet and the capacities, {counted(changed, 'target')} had to change: "
-        f"{listed:,} {draft.vehicle}s in all, where {sum(wanted.values()):,} were asked for."
-    )
+    changed.sort(key=lambda s: -abs(s.target - wanted[s.id]))
+    named = [f"{s.label} gets {s.target:,} for {wanted[s.id]:,}" for s in changed[:3]] + ["…"] * (len(changed) > 3)
+    listed, asked = sum(s.target for s in draft.stations if s.id in wanted), sum(wanted.values())
+    in_all = f" That is {vehicles(draft, listed)} in all, where {asked:,} were asked for." * (listed != asked)
+    how_many = counted(len(changed), "target")
+    return f"To fit the fleet, the capacities and the pins, {how_many} had to change: {'; '.join(named)}.{in_all}"
 
 
 def with_pins(draft: Draft, pins: Mapping[str, int | None]) -> Draft:

@@ -5,6 +5,7 @@ alone, and so ends with the next counts.
 """
 
 import dataclasses
+import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -17,7 +18,7 @@ from relocation_core.model.plan import Tour
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.values import is_count, shown
-from relocation_core.model.wording import clock, vehicles
+from relocation_core.model.wording import clock, counted, overfull_sentence, vehicles
 
 _MOST_NAMED = 4
 
@@ -61,6 +62,8 @@ def change_count(
         raise InputError(f"{station.label} is left out tonight. Undo that before you change its count.")
     if count == station.start:
         return scenario
+    if slip := overfull_sentence(scenario, station.own, count):
+        raise InputError(f"{slip} Check the count. If it is right, type it under Stations.")
     before = station.exception or StationException()
     if not (recount := before.recount + count - station.start):
         return undo_exception(scenario, station_id, tours, keep)
@@ -113,7 +116,10 @@ def exception_sentence(draft: Draft, station: Station) -> str:
     if exception.left_out:
         count = exception.left_out.start
         return f"{station.label} is left out" + (f", with its {vehicles(draft, count)}." if count else ".")
-    return f"{station.label} has {vehicles(draft, station.start)}, not {max(0, station.start - exception.recount):,}."
+    said = f"{station.label} has {vehicles(draft, station.start)}, not {max(0, station.start - exception.recount):,}."
+    return said + f" That is more than its {counted(station.capacity or 0, 'place')}." * (
+        station.start > (station.capacity or math.inf)
+    )
 
 
 def gave_way_sentence(draft: Draft, station: Station) -> str:

@@ -58,13 +58,14 @@ class CheckedPlan:
     def stops(self) -> dict[int, tuple[Stop, ...]]:
         """Of each driver with something to do, in order. One who only unloads where they stand has a single stop.
 
-        One who has dropped out has none.
+        So has one who drops out with a load.
         """
-        found = {}
+        revision, found = self.plan.revision, {}
+        driven = {tour.driver for tour in revision.done} if revision else self.names  # a mere delivery has not
         for driver in self.scenario.on_duty:
             if len(stops := self.replay.stops.get(driver.number, ())) > 1:
                 found[driver.number] = stops
-            elif driver.load and not (self.plan.revision and self.scenario.has_left(driver.number)):
+            elif driver.load and (not self.scenario.has_left(driver.number) or driver.number in driven):
                 stay = Stop(driver.number, 0, driver.start_at, driver.begins, driver.begins, driver.load, 0)
                 found[driver.number] = (stay,)
         return found

@@ -37,6 +37,8 @@ def terms(scenario: Scenario, driver: Driver) -> str:
     begins = clock(scenario, driver.begins)
     shift = f"{begins} to {clock(scenario, driver.until)}" if math.isfinite(driver.until) else f"from {begins}"
     size = f"{scenario.carrier.capitalize()} of up to {vehicles(scenario, driver.convoy_capacity)}"
+    if scenario.has_left(driver.number) and driver.load:
+        return f"Takes the {vehicles(scenario, driver.load)} aboard to {start}, and stops work there by {begins}."
     if scenario.now and driver.underway:
         load = vehicles(scenario, driver.load) if driver.load else "nothing"
         by = f" by {clock(scenario, driver.until)}" if math.isfinite(driver.until) else ""

@@ -33,8 +33,10 @@ def crew_news(checked: CheckedPlan) -> dict[int, News]:
     changes = {change.driver: change for change in sheet_changes(scenario, checked.plan)}
     for number in sorted({*checked.stops, *changes, *(tour.driver for tour in revision.done)}):
         driver, change = scenario.driver(number), changes.get(number)
-        if scenario.has_left(number):
-            news[number] = News("Out", f"{_parting(scenario, driver)}No more drives, and no sheet.")
+        if scenario.has_left(number) and number in checked.stops:
+            news[number] = News("Last stop", f"{_parting(scenario, driver)} No more drives after that.")
+        elif scenario.has_left(number):
+            news[number] = News("Out", "No more drives, and no sheet.")
         elif number not in checked.stops:
             news[number] = News("No more drives" if change else "Finished", "No sheet.")
         elif change is None or change.kind == "same":
@@ -47,4 +49,4 @@ def crew_news(checked: CheckedPlan) -> dict[int, News]:
 
 def _parting(scenario: Scenario, driver: Driver) -> str:
     where = f"{scenario.label(driver.start_at)} at {clock(scenario, driver.begins)}"
-    return f"Leaves {vehicles(scenario, driver.load)} at {where}. " if driver.load else ""
+    return f"Leaves {vehicles(scenario, driver.load)} at {where}."

@@ -4,6 +4,8 @@ import json
 import re
 from typing import Any
 
+from relocation_core.model.values import closed_text
+
 _JSON_STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
 _ESCAPE_OR_SIGN = re.compile(r"\\.|[<>&{}%$`_']")
 
@@ -26,7 +28,7 @@ def script_json(data: Any) -> str:
 
 def shortened(text: str, length: int = 28) -> str:
     """Cut a name to fit a label. Do this before escaping it."""
-    return text if len(text) <= length else text[: length - 1].rstrip() + "…"
+    return text if len(text) <= length else closed_text(text[: length - 1].rstrip()) + "…"
 
 
 def _escaped_sign(match: re.Match[str]) -> str:

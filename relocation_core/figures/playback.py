@@ -55,7 +55,7 @@ def night_data(scenario: Scenario, tours: Sequence[Tour], played: Replay) -> dic
             | ({"path": list(map(place, path))} if (path := bends.get((phase.origin, phase.destination))) else {})
         )
 
-    crew = [driver for driver in scenario.on_duty if not (scenario.now and scenario.has_left(driver.number))]
+    crew = scenario.working
     bases = {driver.end_at for driver in crew} | {driver.start_at for driver in crew if not driver.underway}
     return {
         "kind": positions.kind,

@@ -157,12 +157,14 @@ def _station_marks(draft: Draft, positions: Positions) -> dict[str, _Mark]:
 
 def _note_bases(draft: Draft, marks: Mapping[str, _Mark]) -> None:
     """Where drivers start or end, other than at the depot. A driver underway sets out from no base."""
-    crew = [draft.driver(number) for number in range(1, min(draft.drivers, len(draft.crew)) + 1)]
-    crew = [driver for driver in crew if not (draft.now and draft.has_left(driver.number))]
+    crew = [driver for driver in draft.working if driver.number <= len(draft.crew)]
     places = {place for driver in crew for place in (driver.start_at, driver.end_at)}
     for place in (places & marks.keys()) - {draft.depot}:
         starting, ending = [d for d in crew if d.start_at == place], [d for d in crew if d.end_at == place]
-        for words, drivers in (("Start of", starting), ("End of", ending)):
+        for words, drivers in (
+            ("Start of", [d for d in starting if not (draft.now and d.underway)]),
+            ("End of", ending),
+        ):
             if names := [driver_in_sentence(draft, driver.number) for driver in drivers]:
                 more = len(names) - _VISITS_IN_TOOLTIP
                 listed = ", ".join(names[:_VISITS_IN_TOOLTIP]) + (f" and {more} more" if more > 0 else "")

@@ -5,7 +5,7 @@ import random
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from relocation_core.editing.from_trips import follows_trips, short_history_note
-from relocation_core.editing.targets import Rule
+from relocation_core.editing.targets import Rule, trip_targets
 from relocation_core.importing.belonging import why_foreign
 from relocation_core.importing.findings import Choices, Finding, Imported, ImportReport, Question, Unclear
 from relocation_core.importing.first_crew import with_workable_crew
@@ -15,7 +15,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.values import shown
-from relocation_core.model.wording import vehicles
+from relocation_core.model.wording import overfull_sentence, vehicles
 from relocation_core.nights.counting import with_counts
 from relocation_core.nights.edits import on_system, with_targets, with_tonights_targets
 from relocation_core.nights.events import Counted
@@ -67,7 +67,7 @@ def import_counts(
     if any((s.capacity or 0) > (s.own.capacity or 0) for s in updated.draft.stations):
         report.note(TOO_FEW_PLACES)
     if not had_targets:
-        return Imported(with_tonights_targets(updated), report, has_targets=False)
+        return Imported(updated if rule_name(night) else with_tonights_targets(updated), report, has_targets=False)
     for sentence in filter(None, _about_targets(updated)):
         report.note(sentence)
     return Imported(updated, report)
@@ -134,7 +134,9 @@ def counts_by_id(
             continue
         if not (reading.has_counts or use_targets):
             raise InputError(
-                f"{reading.source} has no counts. Give a file with each station's id and its {draft.vehicles}."
+                f"{reading.source} has no {'targets' if targets else 'counts'} that can be read. "
+                f"Give a file with each station's id and its {draft.vehicles}, in whole numbers.",
+                *reading.report.doubts(3),
             )
         if reading.omits_empty:
             counts = {station.id: 0 for station in draft.stations} | counts
@@ -143,6 +145,9 @@ def counts_by_id(
             report.findings.insert(0, Finding("Stop", foreign))
         for row, station in matched.items():
             counts[draft.stations[row].id] = station.target if use_targets else station.start
+            own = draft.stations[row].own
+            if not targets and overfull_sentence(draft, own, station.start):
+                report.add("Check", "Far more than its places", own.label, f"{station.start:,} on {own.capacity}")
     return counts
 
 
@@ -155,10 +160,15 @@ def with_invented_counts(night: Night) -> Night:
     _check_stations(own := night.own)
     dice = random.Random(0)
     sizes = {s.id: 6 if s.capacity is None else min(s.capacity, 100) for s in own.stations if s.id != own.depot}
-    night = with_counts(
-        night, Counted(is_invented=True), {key: dice.randint(0, size) for key, size in sizes.items()}, {}
-    )
-    return with_first_crew(night if any(s.most for s in own.stations) else with_targets(night, Rule()))
+    return with_assumed_counts(night, {key: dice.randint(0, size) for key, size in sizes.items()})
+
+
+def with_assumed_counts(night: Night, counts: Mapping[str, int]) -> Night:
+    """With a first crew, and with targets by the rule in use unless the planner has some."""
+    night = with_counts(night, Counted(is_invented=True), counts, {})
+    if follows_trips(night.draft) or not any(station.most for station in night.own.stations):
+        night = with_targets(night, trip_targets if night.draft.demand else night.system.rule or Rule())
+    return with_first_crew(night)
 
 
 def with_first_crew(night: Night, horizon: float | None = None) -> Night:

@@ -9,7 +9,7 @@ from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.importing.reading.sources import Upload, read_crew_sheet, read_grid
 from relocation_core.importing.reading.times import clock_from_cell, ends_of_shift
 from relocation_core.importing.reading.vocabulary import TOTAL
-from relocation_core.model.clocks import next_showing
+from relocation_core.model.clocks import next_showing, shift_problem
 from relocation_core.model.dates import DAY
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
@@ -149,6 +149,8 @@ def _member(draft: Draft, row: _Row, matcher: IdMatcher) -> CrewMember:
             )
         if member.until == begins:
             raise InputError("the shift ends as it begins. Change one of the two times.")
+    if problem := shift_problem(draft, member):
+        raise InputError(problem)
     if problems := list(member.problems(draft.index)):
         raise InputError(*problems)
     return replace(member, convoy_capacity=int(convoy) if "convoy" in row else None)

@@ -3,7 +3,7 @@
 import dataclasses
 
 from relocation_core.editing.targets import proportional_targets
-from relocation_core.importing.counts import lacks_counts
+from relocation_core.importing.counts import lacks_counts, with_assumed_counts
 from relocation_core.importing.findings import ImportReport
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION
@@ -11,6 +11,7 @@ from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.values import is_count, shown
 from relocation_core.model.wording import vehicles
+from relocation_core.nights.night import Night
 
 ALL_AT_ZERO = "All start at 0 until you add tonight's counts."
 
@@ -32,3 +33,9 @@ def with_fleet(draft: Draft, fleet: int, report: ImportReport) -> Draft:
     )
     stations = [dataclasses.replace(s, start=each.target) for s, each in zip(draft.stations, even, strict=True)]
     return draft.as_draft().replace(stations=stations)
+
+
+def with_spread_fleet(night: Night, fleet: int) -> Night:
+    """As `with_fleet`, for a screen: the counts are marked as invented, and the night gets targets and a crew."""
+    spread = with_fleet(night.own, fleet, ImportReport())
+    return with_assumed_counts(night, {station.id: station.start for station in spread.stations})

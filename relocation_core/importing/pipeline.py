@@ -84,12 +84,15 @@ def import_readings(
         imported = dataclasses.replace(imported, has_counts=True)
     night = on_system(night, Draft.replace, demand=_history(night.draft, options, report, progress))
     awaits_counts = options.may_be_unfinished and not imported.has_counts
-    snapshot = _read_snapshot(options) or (_targets_among_counts(readings, options, report) if into else [])
+    snapshot = _read_snapshot(options, report) or (_targets_among_counts(readings, options, report) if into else [])
     ranged = [*(readings if into is None else ()), *snapshot]
     if not awaits_counts:
         must_add_up = into is None and not any(reading.ranges for reading in readings)
         night = with_pinned(night, options.pins)
         night = _with_targets(night, imported, options, snapshot, scale=must_add_up)
+    elif options.trips:
+        night = with_targets(night, targets.trip_targets)
+        report.note("The targets will come from the trips, once there are counts or a fleet.")
     if (percent := options.tolerance) is not None:
         night = on_both(night, lambda draft: with_tolerance(draft, percent))
         night = night if into is None else on_tonight(night, targets.match_totals)
@@ -163,10 +166,12 @@ def _read_tables(tables: Sequence[Table], answers: Choices, *, counts_only: bool
     return readings
 
 
-def _read_snapshot(options: ImportOptions) -> list[Reading]:
+def _read_snapshot(options: ImportOptions, report: ImportReport) -> list[Reading]:
     if not options.snapshot:
         return []
-    return _read_tables(open_files(options.snapshot, options.answers).tables, options.answers, counts_only=True)
+    readings = _read_tables(open_files(options.snapshot, options.answers).tables, options.answers, counts_only=True)
+    report.findings += [found for found in joint_report(readings).findings if found.action in ("Check", "Skipped")]
+    return readings
 
 
 def _targets_among_counts(readings: Sequence[Reading], options: ImportOptions, report: ImportReport) -> list[Reading]:
@@ -211,6 +216,8 @@ def _with_targets(
     ):
         counts_by_id(draft, snapshot, report, targets=True)  # refuses a file that has no ranges either
         rule, snapshot = usual, ()
+    if rule == "proportional" and not options.targets and night.system.rule:  # chosen before there were counts
+        return with_targets(night, night.system.rule)
     if rule == "proportional":
         report.note("Targets are proportional to capacity.")
         return with_targets(night, targets.Rule())

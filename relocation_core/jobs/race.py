@@ -1,5 +1,7 @@
 """All methods on one scenario, with the same time and one core each."""
 
+from collections.abc import Iterable
+
 from relocation_core.jobs.queue import JobQueue
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Scenario
@@ -20,3 +22,13 @@ def race_runs(workspace: Workspace, scenario: Scenario) -> dict[str, str]:
     """The ids of the last race's runs by method, if it was on this scenario."""
     last = workspace.preferences().get("race", {})
     return dict(last["runs"]) if last.get("fingerprint") == scenario.fingerprint else {}
+
+
+def stop_race(workspace: Workspace, jobs: Iterable[SolveJob]) -> None:
+    workspace.prefer(race=workspace.preferences().get("race", {}) | {"stopped": True})
+    for job in jobs:
+        job.stop()
+
+
+def was_stopped(workspace: Workspace) -> bool:
+    return bool(workspace.preferences().get("race", {}).get("stopped"))

@@ -3,9 +3,11 @@
 import re
 
 from relocation_core.model.dates import DAY
+from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
-from relocation_core.model.values import shown
+from relocation_core.model.values import is_number, shown
+from relocation_core.model.wording import clock
 
 _CLOCK = re.compile(
     r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[ t]|1 day, )?"  # a workbook's date, or its 26:00
@@ -61,3 +63,11 @@ def minute_of_night(draft: Draft, text: str, place: str, end: float | None = Non
     if end is None or minute - end <= draft.now + DAY - minute:
         return minute
     return next_showing(draft, time, earliest - DAY)
+
+
+def shift_problem(draft: Draft, member: CrewMember) -> str:
+    """In clock times, if the shift ends before it begins; else empty."""
+    if member.until is None or not (is_number(member.begins) and is_number(member.until, -DAY, member.begins)):
+        return ""
+    begins, until = clock(draft, member.begins), clock(draft, member.until)
+    return f"the shift would end at {until}, before it begins at {begins}. Change one of them." * (begins != until)

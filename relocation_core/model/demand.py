@@ -89,6 +89,8 @@ class Demand:
 
 def checked_hours(hours: Any) -> Hours:
     is_pair = isinstance(hours, list | tuple) and len(hours) == 2
+    if is_pair and hours[0] == hours[1] and is_count(hours[0], 0, 24):
+        raise InputError(f"The hours to cover begin and end at {hours[0]:02}:00. Choose at least one hour.")
     if not (is_pair and is_count(hours[0], 0, 23) and is_count(hours[1], hours[0] + 1, 24)):
         raise InputError(
             f"Demand: the hours to cover are {shown(hours)}. Give two whole hours from 0 to 24, the earlier first."

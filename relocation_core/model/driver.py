@@ -6,7 +6,7 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from relocation_core.model.limits import MAX_CONVOY, MAX_MAGNITUDE, MAX_TEXT
-from relocation_core.model.values import is_count, is_number, is_text, shown
+from relocation_core.model.values import closed_text, is_count, is_number, is_text, shown
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,7 +82,7 @@ def not_before(member: CrewMember, now: float) -> CrewMember:
 
 def distinct_names(crew: Sequence[CrewMember]) -> dict[int, str]:
     """By number, for those who have a name. Drivers who could be mixed up get their numbers: "Van (1)", "Van (2)"."""
-    given = {n: " ".join(str(member.name or "").split()) for n, member in enumerate(crew, 1)}
+    given = {n: closed_text(" ".join(str(member.name or "").split())) for n, member in enumerate(crew, 1)}
     names = {
         n: f"{name} ({n})" if re.fullmatch(rf"driver (?!{n}$)\d+", name.lower()) else name
         for n, name in given.items()

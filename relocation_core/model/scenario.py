@@ -118,9 +118,26 @@ class Draft:
         return tuple(self.driver(number) for number in range(1, self.drivers + 1))
 
     @cached_property
+    def working(self) -> tuple[Driver, ...]:
+        """Those on duty who have not dropped out."""
+        return tuple(driver for driver in self.on_duty if not self.has_left(driver.number))
+
+    def off_duty_problem(self) -> str:
+        """In the rest of a night, why k is too low: it would take a driver who is out off duty. Else empty."""
+        for number, member in enumerate(self.crew[self.drivers :] if self.now else (), self.drivers + 1):
+            if member.underway and (member.load or (member.start_at or self.depot) != (member.end_at or self.depot)):
+                load = f", with {member.load:,} aboard," if member.load else ""
+                return (
+                    f"{self.driver(number).name} is still out{load} and cannot be taken off duty. "
+                    f"Keep k at {number:,} or more, or re-plan with that driver dropping out."
+                )
+        return ""
+
+    @cached_property
     def bases(self) -> frozenset[str]:
-        """The depot, and wherever one of the crew starts or ends, on duty or not."""
-        places = (self.depot, *(place for member in self.crew for place in (member.start_at, member.end_at)))
+        """The depot, and wherever one of the crew starts or ends, on duty or not. A re-plan's positions are none."""
+        crew = (m for m in self.crew if not (self.now and m.underway and m.until == m.begins))
+        places = (self.depot, *(p for m in crew for p in (None if self.now and m.underway else m.start_at, m.end_at)))
         return frozenset(place for place in places if isinstance(place, str))
 
     @cached_property

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from relocation_core.model.exception import StationException
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_TEXT, PRIORITY_RANGE
-from relocation_core.model.values import is_count, is_number, is_text, shown
+from relocation_core.model.values import closed_text, is_count, is_number, is_text, shown
 
 OWN_KEYS = ("own_capacity", "own_target", "own_target_min", "own_target_max")
 
@@ -47,7 +47,7 @@ class Station:
 
     @property
     def label(self) -> str:
-        return self.name or self.id
+        return closed_text(self.name or self.id)
 
     @property
     def least(self) -> int:

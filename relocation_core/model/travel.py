@@ -84,8 +84,8 @@ class StraightLine:
         for row, station in enumerate(stations, 1):
             if station.lat is None and station.lon is None:
                 yield (
-                    f"Row {row} ({shown(station.label)}): no lat and lon, which straight-line travel needs. "
-                    "Add them, or give edges or distances."
+                    f"Row {row} ({shown(station.label)}): no latitude and longitude, which straight-line travel "
+                    "needs. Add them, or load a table of your own distances."
                 )
 
 

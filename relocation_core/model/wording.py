@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from relocation_core.model.dates import DAY, date_in_words
-from relocation_core.model.plan import OPTIMAL_GAP, Plan
+from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Objective, Plan
 from relocation_core.model.scenario import Draft
+from relocation_core.model.station import Station
+from relocation_core.model.values import closed_text
 
 _BEST = {"length": "the shortest possible", "makespan": "the earliest possible finish", "cost": "the lowest possible"}
 
@@ -55,7 +57,9 @@ def clock(scenario: Draft, time: float) -> str:
 
 def title(scenario: Draft, unnamed: str) -> str:
     """The name, with the night's date if it has one."""
-    return ", ".join([scenario.name or unnamed, *([date_in_words(scenario.date)] if scenario.date else [])])
+    return ", ".join(
+        [closed_text(scenario.name) or unnamed, *([date_in_words(scenario.date)] if scenario.date else [])]
+    )
 
 
 def clock_change_note(scenario: Draft, until: float) -> str:
@@ -75,6 +79,15 @@ def span(minutes: float) -> str:
     return f"{hours:,} h {rest:02}" if hours else f"{rest} min"
 
 
+def as_bound(scenario: Draft, value: float, measure: Objective) -> str:
+    """A proved least length, duration or cost. It is rounded down to stay true."""
+    if measure == "makespan":
+        return span(math.floor(value + INSTANT) if value >= 1 else math.floor(value * 60 + INSTANT) / 60)
+    steps = (1 if value >= 100 else 100) if measure == "cost" else (1 if value >= 1000 else 10)
+    value = math.floor(value * steps + INSTANT) / steps
+    return money(value) if measure == "cost" else distance(scenario, value)
+
+
 def distance(scenario: Draft, length: float) -> str:
     """A length, with the scenario's unit if it has one."""
     digits = 0 if length >= 1000 or length == round(length) else 1
@@ -90,6 +103,14 @@ def cars_moved(scenario: Draft, plan: Plan) -> int:
         gains[move.origin] -= move.load
         gains[move.destination] += move.load
     return sum(gain for gain in gains.values() if gain > 0)
+
+
+def overfull_sentence(scenario: Draft, station: Station, count: int) -> str:
+    """For a count that is more likely a slip than a crowded station; else empty. Real ones run over by a few."""
+    if station.capacity is None or count <= station.capacity + max(3, station.capacity // 2):
+        return ""
+    places = counted(station.capacity, "place")
+    return f"{station.label} is said to hold {vehicles(scenario, count)}, but has only {places}."
 
 
 def nothing_to_move(scenario: Draft, *, has_ranges: bool) -> str:
@@ -118,9 +139,18 @@ def headline(scenario: Draft, plan: Plan) -> str:
     return " ".join(filter(None, (f"{crew} {moved} {effort}.", most_movable(scenario, plan), plan.reason)))
 
 
+def borrowed_note(plan: Plan) -> str:
+    """LiftFlow and TEN begin from ReOpt's plan. If that is what they end with, this says so; else it is empty."""
+    method = {"liftflow": "LiftFlow", "ten": "TEN"}.get(plan.method)
+    if not (method and plan.tours and plan.found_by == "reopt"):
+        return ""
+    deed = "proved that none is better" if plan.status == "optimal" else "found none better in its time"
+    return f"These tours are ReOpt's, from which {method} starts. {method} {deed}."
+
+
 def most_movable(scenario: Draft, plan: Plan) -> str:
     """What is proved about partial plans, as a sentence, or nothing. The share is rounded up to stay true."""
-    return most_moved_by(scenario.drivers, scenario.cars_to_move, plan.cars_left, plan.cars_left_bound)
+    return most_moved_by(len(scenario.working), scenario.cars_to_move, plan.cars_left, plan.cars_left_bound)
 
 
 def most_moved_by(drivers: int, cars: int, left: int, left_bound: int) -> str:

@@ -57,6 +57,8 @@ def with_terms(night: Night, change: Change) -> Night:
     """A change of the crew, k, L or T. Once drivers are out it holds for the rest of tonight only."""
     changed = on_tonight(night, change) if night.is_under_way else on_both(night, change)
     stations.check_editable(changed.draft)
+    if changed.draft.drivers < night.draft.drivers and (problem := changed.draft.off_duty_problem()):
+        raise InputError(problem)
     return changed
 
 

@@ -1,11 +1,12 @@
 """How a night differs from its system, in plain text."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from relocation_core.editing.from_trips import follows_trips
 from relocation_core.editing.stations import lost_bases
 from relocation_core.model.station import Station
-from relocation_core.model.wording import counted
+from relocation_core.model.wording import counted, overfull_sentence
 from relocation_core.nights.night import Night
 
 
@@ -64,6 +65,8 @@ def side_effects(before: Night, after: Night) -> Iterator[str]:
     old, new = before.draft, after.draft
     for label in lost_bases(old, new):
         yield f"The drivers who were based at {label} now use the depot."
+    typed = (s for s in new.stations if s.id in old.index and s.start != old.station(s.id).start)
+    yield from islice(filter(None, (overfull_sentence(new, s, s.start) for s in typed)), 1)
     if rule_name(before) and not rule_name(after):
         yield f"The targets are now your own: the rule “{rule_name(before)}” no longer sets them."
     elif follows_trips(new):

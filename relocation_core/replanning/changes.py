@@ -28,15 +28,22 @@ def sheet_changes(scenario: Draft, plan: Plan) -> list[SheetChange]:
         return []
     earlier, revised = _drives(plan.revision.earlier), _drives(plan.tours)
     changes = []
-    for number in sorted({*earlier, *revised}):
+    firsts = {tour.driver: tour.moves[0] for tour in plan.revision.earlier if tour.moves}
+    expected = {number: move.load for number, move in firsts.items() if move.is_wait and move.depart == move.arrive}
+    for number in sorted({*earlier, *revised, *expected}):
         kind, words = _compare(scenario, earlier.get(number, []), revised.get(number, []))
+        if (load := scenario.driver(number).load) != expected.get(number, load):
+            aboard = f"{load:,} aboard instead of {expected[number]:,}"
+            kind, words = "stops", aboard if kind == "same" else f"{aboard}; {words}"
         changes.append(SheetChange(number, kind, f"{scenario.driver(number).name}: {words}."))
     return changes
 
 
 def changes_sentence(scenario: Draft, changes: Sequence[SheetChange]) -> str:
-    """Who needs a new sheet, as plain text. One who has dropped out gets none."""
-    changes = [change for change in changes if not scenario.has_left(change.driver)]
+    """Who needs a new sheet, as plain text. One who has dropped out gets none, unless with a load to leave."""
+    changes = [
+        change for change in changes if not scenario.has_left(change.driver) or scenario.driver(change.driver).load
+    ]
     kinds = {kind: [change.driver for change in changes if change.kind == kind] for kind in ("stops", "times")}
     parts = [f"new {kind} for {names_of(scenario, drivers)}" for kind, drivers in kinds.items() if drivers]
     if not parts:
@@ -50,6 +57,8 @@ def _drives(tours: Sequence[Tour]) -> dict[int, list[Move]]:
 
 
 def _compare(scenario: Draft, old: Sequence[Move], new: Sequence[Move]) -> tuple[Kind, str]:
+    if not new and not old:
+        return "same", "no change"
     if not new:
         return "stops", f"no more stops, instead of {len(old):,}"
     finish = f"done at {clock(scenario, new[-1].arrive)}"

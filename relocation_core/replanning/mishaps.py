@@ -2,41 +2,56 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 
 from relocation_core.model import limits
+from relocation_core.model.clocks import shift_problem
 from relocation_core.model.dates import DAY
 from relocation_core.model.driver import CrewMember, not_before
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
 from relocation_core.model.values import is_count, is_number, shown
-from relocation_core.model.wording import clock, counted, span
+from relocation_core.model.wording import clock, counted, overfull_sentence, span, vehicles
+
+_MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
 class Mishaps:
-    """Drivers by number: those who are `lost` drop out, and those who are `late` are so by some minutes.
+    """Drivers by number: those `lost` drop out, and those `late` are where the plan had them so many minutes ago.
 
     Those `joining` get the next numbers. `counts` are by station id, and leave out what is aboard.
+    `done` gives the number of the last stop that a driver has finished, 0 being to set out, and `aboard` their load.
     """
 
     lost: tuple[int, ...] = ()
     late: Mapping[int, float] = field(default_factory=dict)
     joining: tuple[CrewMember, ...] = ()
     counts: Mapping[str, int] = field(default_factory=dict)
+    done: Mapping[int, int] = field(default_factory=dict)
+    aboard: Mapping[int, int] = field(default_factory=dict)
 
     @property
     def upset_the_plan(self) -> bool:
-        return bool(self.lost or any(self.late.values()) or self.counts)
+        return bool(self.lost or any(self.late.values()) or self.counts or self.done or self.aboard)
 
     def problems(self, scenario: Draft) -> Iterator[str]:
-        for number in (*self.lost, *self.late):
+        for number in (*self.lost, *self.late, *self.done, *self.aboard):
             if not is_count(number, 1, scenario.drivers):
                 yield f"There is no driver {shown(number)} on duty. Give a number from 1 to {scenario.drivers:,}."
-            elif number in self.late and not is_number(self.late[number], 0, DAY):
-                name = scenario.driver(number).name
-                yield f"{name} is {shown(self.late[number])} minutes late. Use a number from 0 to {DAY:,}."
+                continue
+            name, room = scenario.driver(number).name, scenario.driver(number).convoy_capacity
+            if not is_number(late := self.late.get(number, 0), 0, DAY):
+                yield f"{name} is {shown(late)} minutes late. Use a number from 0 to {DAY:,}."
+            if not is_count(done := self.done.get(number, 0), 0, limits.MAX_CARS_TO_MOVE):
+                yield f"{name}: the last stop done is {shown(done)}. Give its number on the sheet, or 0 for the start."
+            if not is_count(load := self.aboard.get(number, 0), 0, room):
+                yield f"{name} has {shown(load)} aboard. Use a whole number from 0 to {room:,}."
         for member in self.joining:
-            yield from (f"The driver who joins: {problem}" for problem in member.problems(scenario.index))
+            problems = (
+                [backwards] if (backwards := shift_problem(scenario, member)) else member.problems(scenario.index)
+            )
+            yield from (f"The driver who joins: {problem}" for problem in problems)
         for name, count in self.counts.items():
             if name not in scenario.index:
                 yield f"There is a count for {shown(name)}, which is not a station id. Check the id."
@@ -50,10 +65,24 @@ class Mishaps:
         for number, minutes in sorted(self.late.items()):
             if minutes:
                 yield f"{rest.driver(number).name} is {span(minutes)} late."
+        for number in sorted({*self.done, *self.aboard}):
+            facts = (
+                [f"has finished stop {self.done[number]}" if self.done[number] else "has set out"]
+                if number in self.done
+                else []
+            )
+            facts += [f"has {vehicles(rest, self.aboard[number])} aboard"] if number in self.aboard else []
+            yield f"{rest.driver(number).name} {', and '.join(facts)}."
         for driver in rest.on_duty[before.drivers :][: len(self.joining)]:
             yield f"{driver.name} joins at {clock(rest, driver.begins)}."
         if self.counts:
             yield f"Fresh counts came in for {counted(len(self.counts), 'station')}."
+        yield from self.slips(before)
+
+    def slips(self, scenario: Draft) -> Iterator[str]:
+        """A sentence each on the first few counts that are far more than their station holds."""
+        crowded = (overfull_sentence(scenario, scenario.station(key).own, count) for key, count in self.counts.items())
+        return islice(filter(None, crowded), _MOST_NAMED)
 
 
 def joiner(scenario: Draft, name: str = "", begins: float = 0) -> CrewMember:

@@ -9,7 +9,7 @@ from relocation_core.editing.targets import match_totals
 from relocation_core.editing.tonight import in_mid_shift
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
-from relocation_core.model.plan import INSTANT, Plan, Revision, Tour
+from relocation_core.model.plan import INSTANT, Move, Plan, Revision, Tour
 from relocation_core.model.replay import replay, replay_tours
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.timing import Leg, Route, routes_from_tours, tours_from_routes
@@ -54,9 +54,25 @@ def rest_of_night(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps | 
         routes = cut.find_ways_out(rest)
         rest, start = cut.rest()
         homeward = _plan_of(rest, plan, tours_from_routes(rest, routes, wait_for="nothing") or ())
-    done, notes = done_so_far(plan.revision.done if plan.revision else (), cut.positions), tuple(cut.notes(rest))
-    ahead = tuple(Tour(each.driver.number, tuple(each.ahead)) for each in cut.positions if each.drives_ahead)
-    revision = Revision(cut.at, done, ahead, happened=(*mishaps.in_words(scenario, rest), *notes))
+    done, notes = (
+        done_so_far(plan.revision.done if plan.revision else (), cut.positions, scenario.now, cut.at),
+        tuple(cut.notes(rest)),
+    )
+    ahead = tuple(
+        _as_on_the_sheet(each) for each in cut.positions if each.drives_ahead or each.planned_load is not None
+    )
+    has_other_fleet = sum(rest.evening_stock.values()) != sum(scenario.evening_stock.values())
+    revision = Revision(
+        cut.at,
+        done,
+        ahead,
+        happened=(
+            *cut.remarks[:has_other_fleet],
+            *mishaps.in_words(scenario, rest),
+            *cut.remarks[has_other_fleet:],
+            *notes,
+        ),
+    )
     return Remainder(rest, start, done, cut.at, notes, revision, homeward)
 
 
@@ -114,7 +130,7 @@ class _Cut:
 
     def __init__(self, scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps, apart: set[str] | None = None):
         self.scenario, self.plan, self.at, self.mishaps = scenario, plan, at, mishaps
-        self.positions, self.stock = whereabouts(scenario, plan, at)
+        self.positions, self.stock, self.remarks = whereabouts(scenario, plan, at, mishaps)
         self.deliveries: list[CrewMember] = []
         self.hurried: set[str] = set()  # where unloading has begun, but cannot be counted as stock
         self.overtime: dict[int, float] = {}
@@ -124,9 +140,8 @@ class _Cut:
         self.retargeted = 0
         for position in self.positions:
             self._settle_unloading(position, apart or set())
-        self.stock |= {key: count for key, count in mishaps.counts.items() if not scenario.station(key).is_left_out}
-        for position in self.positions:
-            self._apply_mishaps(position)
+        for position in (each for each in self.positions if each.driver.number in mishaps.lost):
+            self._drop_out(position)
 
     def _settle_unloading(self, position: Position, apart: set[str]) -> None:
         handling, station, number = self.scenario.handling_time, position.station, position.driver.number
@@ -137,7 +152,7 @@ class _Cut:
             member = CrewMember(name=name, start_at=station, end_at=station, underway=True, load=count)
             self.deliveries.append(replace(member, begins=position.free, until=position.free))
         elif count := unloaded_by(position, self.at, handling):
-            is_upset = number in self.mishaps.lost or self.mishaps.late.get(number)
+            is_upset = number in self.mishaps.lost
             fits = self.stock[station] + count <= self.scenario.station(station).limit
             if fits and not is_upset and not self._has_company(position, position.free + count * handling):
                 position.unload(count, handling)
@@ -157,18 +172,14 @@ class _Cut:
         shortest = min((minutes for i, minutes in enumerate(into) if i != scenario.index[station]), default=0)
         return any(free + (0 if place == station else shortest) < until for place, free in others)
 
-    def _apply_mishaps(self, position: Position) -> None:
-        number = position.driver.number
-        is_lost, delay = number in self.mishaps.lost, self.mishaps.late.get(number, 0)
-        if is_lost and position.load:
-            self.left[number] = position.load, position.station
-        is_limited = self.scenario.station(position.station).capacity is not None
-        if not position.inbound and (is_lost or (delay and is_limited)):  # they go on taking up places there
+    def _drop_out(self, position: Position) -> None:
+        if position.load:
+            self.left[position.driver.number] = position.load, position.station
+        if not position.inbound:
             self.stock[position.station] += position.load
             position.load = 0
-        if is_lost and position.drives_ahead:  # only a last drive has paid for putting everything down
+        if position.drives_ahead:  # only a last drive has paid for putting everything down
             position.free += position.load * self.scenario.handling_time
-        position.free += delay if position.inbound or not is_lost else 0
 
     def _has_stopped(self, position: Position) -> bool:
         return position.driver.number in self.mishaps.lost or self.scenario.has_left(position.driver.number)
@@ -246,7 +257,10 @@ class _Cut:
         """At their old times as far as the drivers can keep them, or else re-timed, if that keeps the rules."""
         routes = {}
         for position in (each for each in self.positions if not self._has_stopped(each)):
-            legs = [Leg(rest.index[move.destination], move.load, move.depart) for move in position.drives_ahead]
+            legs = [
+                Leg(rest.index[move.destination], move.load, move.depart + min(0, position.delay))
+                for move in position.drives_ahead
+            ]
             if legs:
                 legs[0] = legs[0]._replace(not_before=legs[0].not_before - position.unloading * rest.handling_time)
                 routes[position.driver.number] = legs
@@ -274,9 +288,17 @@ class _Cut:
             yield f"No station has room for the {rest.vehicles} left at {rest.label(name)}, so it is over-full a while."
         if self.retargeted:
             yield (
-                f"The fleet is now {vehicles(rest, sum(rest.evening_stock.values()))}, so the "
+                "To match the fleet, the "
                 f"{'ranges' if rest.has_ranges else 'targets'} of {counted(self.retargeted, 'station')} were changed."
             )
+
+
+def _as_on_the_sheet(position: Position) -> Tour:
+    """What was ahead. A wait of no time leads it with the load that was expected, if the driver has another."""
+    place, time, load = position.station, position.free, position.planned_load
+    return Tour(
+        position.driver.number, (*([] if load is None else [Move(place, place, time, time, load)]), *position.ahead)
+    )
 
 
 def _end(member: CrewMember) -> float:

@@ -1,18 +1,28 @@
-"""Where a plan has put each driver and each vehicle at some moment."""
+"""Where each driver and each vehicle is at some moment, by the plan and by what the planner knows better."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
 
 from relocation_core.model.driver import Driver
+from relocation_core.model.errors import InputError
 from relocation_core.model.plan import INSTANT, Move, Plan, Tour
 from relocation_core.model.scenario import Scenario
+from relocation_core.model.stops import Stop, stops_from_tour
+from relocation_core.model.wording import vehicles
+from relocation_core.replanning.mishaps import Mishaps
+from relocation_core.replanning.progress import plan_minutes
 
 
 @dataclass
 class Position:
     """A driver can go on from `station` at minute `free`, with `load` aboard, and is on the way there if `inbound`.
 
+    They are `delay` minutes behind the plan, by which they would have `planned_load` aboard.
     The drive under way was to end with `unloading` vehicles put down. That is not in `free`, and they are in `load`,
     because the first drive of a tour pays for what it leaves behind. `ahead` are the moves not yet begun.
     One who stops work where there is no room makes a `detour` to `station`.
@@ -24,13 +34,15 @@ class Position:
     load: int = 0
     inbound: bool = False
     unloading: int = 0
+    delay: float = 0
+    planned_load: int | None = None
     done: list[Move] = field(default_factory=list)
     ahead: list[Move] = field(default_factory=list)
     detour: list[Move] = field(default_factory=list)
 
     @property
     def is_out(self) -> bool:
-        return self.driver.underway or bool(self.done)
+        return self.driver.underway or bool(self.done) or bool(self.load)
 
     @property
     def drives_ahead(self) -> list[Move]:
@@ -42,35 +54,115 @@ class Position:
         self.free += count * handling_time
 
 
-def whereabouts(scenario: Scenario, plan: Plan, at: float) -> tuple[list[Position], dict[str, int]]:
-    """The drivers on duty, and each station's stock without what they have aboard. What happens at `at` is ahead."""
-    moves = {tour.driver: tour.moves for tour in plan.tours}
-    positions = [_position(scenario, driver, moves.get(driver.number, ()), at) for driver in scenario.on_duty]
+class Whereabouts(NamedTuple):
+    """The drivers on duty, each station's `stock` without what they have aboard, and what there is to say of that."""
+
+    positions: list[Position]
+    stock: dict[str, int]
+    notes: list[str]
+
+
+def whereabouts(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps) -> Whereabouts:
+    """What happens at `at` is ahead. A change of the fleet's size is the first of the notes."""
+    tours = {tour.driver: tour for tour in plan.tours}
+    stops = {number: stops_from_tour(scenario, tour) for number, tour in tours.items()}
+    minutes, held = plan_minutes(scenario, stops, at, mishaps)
+    positions = [
+        _position(scenario, d, tours.get(d.number), stops.get(d.number, ()), at, minutes[d.number], mishaps)
+        for d in scenario.on_duty
+    ]
     stock = dict(scenario.evening_stock)
     for move in (move for position in positions for move in position.done):
         stock[move.origin] -= move.load
         stock[move.destination] += move.load
     for position in sorted(positions, key=lambda each: not each.inbound):
-        if not position.inbound:  # others may have taken from a convoy that stands in a station
-            position.load = min(position.load, stock[position.station])
+        number = position.driver.number
+        if not position.inbound and number not in mishaps.aboard:  # others may have taken from a standing convoy
+            position.load = max(0, min(position.load, stock[position.station]))
         stock[position.station] -= position.load
-    return positions, stock
+        if mishaps.aboard.get(number, position.load) != position.load:
+            position.planned_load, position.load = position.load, mishaps.aboard[number]
+    _take_counts(scenario, plan, stock, [p for p in positions if p.driver.number not in mishaps.aboard], at, mishaps)
+    if short := next((key for key, count in stock.items() if count < 0), None):
+        raise InputError(
+            f"{scenario.label(short)} had too few {scenario.vehicles} for the stops that are said to be done. "
+            "Give its count, or the last stop done of the driver who was to bring them."
+        )
+    notes = [
+        f"{scenario.driver(number).name} is taken to be waiting at {scenario.label(station)} for a late driver."
+        for number, station in held.items()
+    ]
+    before, after = sum(scenario.evening_stock.values()), sum(stock.values()) + sum(each.load for each in positions)
+    if after != before:
+        change = f"{abs(after - before):,} {'more' if after > before else 'fewer'}"
+        notes.insert(0, f"The fleet is now {vehicles(scenario, after)}, {change} than the plan has.")
+    return Whereabouts(positions, stock, notes)
 
 
-def _position(scenario: Scenario, driver: Driver, moves: Sequence[Move], at: float) -> Position:
-    begun = max((i for i, move in enumerate(moves, 1) if not move.is_wait and move.depart < at - INSTANT), default=0)
+def _position(
+    scenario: Scenario,
+    driver: Driver,
+    tour: Tour | None,
+    stops: Sequence[Stop],
+    at: float,
+    minute: float,
+    mishaps: Mishaps,
+) -> Position:
+    """That of the plan's `minute`, on the clock of `at`. A load that is given ends any handling that is under way."""
+    moves, aboard = tour.moves if tour else (), mishaps.aboard.get(driver.number)
+    drives = [i for i, move in enumerate(moves, 1) if not move.is_wait and move.depart < minute - INSTANT]
+    is_loading = aboard is not None and drives and minute < stops[len(drives) - 1].leaves - INSTANT
+    stop = stops[len(drives) - bool(is_loading)] if stops else None
+    begun = drives[stop.number - 1] if stop and stop.number else 0
     here = Position(driver, driver.start_at, driver.begins, driver.load, done=[*moves[:begun]], ahead=[*moves[begun:]])
-    if begun:
-        here.station, here.free, here.load = here.done[-1].destination, here.done[-1].arrive, here.done[-1].load
-    here.inbound = here.is_out and here.free >= at - INSTANT
+    if stop and begun:
+        here.station, here.free, here.load = stop.station, stop.arrive, stop.load_in
+    here.inbound, here.delay = here.is_out and here.free >= minute - INSTANT, round(at - minute, 4)
     onward = next((move.load for move in here.drives_ahead), None)
-    if not here.inbound:
-        here.free = max(here.free, at)
+    if aboard is not None and stop and stop.reaches < minute - INSTANT:
+        handled = stop.load_out if minute > (stop.arrive if stop.taken < 0 and begun else math.inf) else stop.load_in
+        least, most = sorted((handled, stop.load_out if is_loading or stop.taken < 0 else handled))
+        here.inbound, here.free, here.load = False, minute, min(max(aboard, least), most)
+    elif not here.inbound:
+        here.free = max(here.free, minute)
         here.load = 0 if onward is None else min(here.load, onward) if begun else here.load
     elif begun and onward is not None and scenario.handling_time:
-        here.unloading = max(0, here.load - onward)
-        here.free -= here.unloading * scenario.handling_time
+        here.unloading = max(0, min(here.load, here.load if aboard is None else aboard) - onward)
+        here.free -= max(0, here.load - onward) * scenario.handling_time
+    here.free = at if here.free == minute else here.free + here.delay
     return here
+
+
+def _take_counts(
+    scenario: Scenario, plan: Plan, stock: dict[str, int], positions: Sequence[Position], at: float, mishaps: Mishaps
+) -> None:
+    """A count made while somebody loads or unloads there tells how far they have got. Only the rest of it is news."""
+    more, fewer = Counter[str](), Counter[str]()
+    earlier = {tour.driver: tour for tour in plan.revision.done} if plan.revision else {}
+    for position in positions if scenario.handling_time else ():
+        for station, count in _in_hand(scenario, position, earlier.get(position.driver.number), at):
+            (more if count > 0 else fewer)[station] += abs(count)
+    for key, count in mishaps.counts.items():
+        if not scenario.station(key).is_left_out:
+            handled = min(max(count - stock[key], -fewer[key]), more[key])
+            stock[key] = count - handled
+
+
+def _in_hand(scenario: Scenario, position: Position, earlier: Tour | None, at: float) -> Iterator[tuple[str, int]]:
+    """Stations at which a driver is at work, each with how many may stand there although they count as aboard."""
+    if not position.inbound:
+        return
+    drives = [move for move in (*(earlier.moves if earlier else ()), *position.done) if not move.is_wait]
+    handling, ends_tour = scenario.handling_time, not position.drives_ahead
+    reaches = position.free - handling * position.load * ends_tour
+    if reaches < at:
+        yield position.station, position.load if ends_tour else position.unloading or position.load
+    if drives and (last := drives[-1]).destination == position.station:
+        is_first = len([move for move in position.done if not move.is_wait]) == 1
+        taken = last.load - (position.driver.load if is_first else drives[-2].load if drives[1:] else 0)
+        ends = (np.array([scenario.index[place]]) for place in (last.origin, last.destination))
+        if (taken > 0 or is_first) and reaches - float(scenario.legs(*ends)[1][0]) > at - INSTANT:
+            yield last.origin, taken
 
 
 def unloaded_by(position: Position, at: float, handling_time: float) -> int:
@@ -80,15 +172,25 @@ def unloaded_by(position: Position, at: float, handling_time: float) -> int:
     return min(position.unloading, max(0, math.ceil((at - position.free - INSTANT) / handling_time)))
 
 
-def done_so_far(before: Sequence[Tour], positions: Sequence[Position]) -> tuple[Tour, ...]:
-    """What was done `before` the last re-plan and since. A drive under way ends when its driver is free."""
+def done_so_far(before: Sequence[Tour], positions: Sequence[Position], since: float, at: float) -> tuple[Tour, ...]:
+    """What was done `before` the last re-plan, at minute `since`, and after. A drive ends when its driver is free."""
     earlier, tours = {tour.driver: tour.moves for tour in before}, []
     for position in positions:
-        moves, since = list(earlier.get(position.driver.number, ())), position.done
-        if moves and since and since[0].depart > moves[-1].arrive + INSTANT:
-            moves.append(Move(since[0].origin, since[0].origin, moves[-1].arrive, since[0].depart, 0))
-        moves += since
-        if moves and position.inbound and (since or moves[-1].arrive >= position.driver.begins - INSTANT):
+        moves, new = list(earlier.get(position.driver.number, ())), position.done
+        if position.delay < 0:  # ahead of the plan, so it all took less time
+            share = (at - since) / (at - position.delay - since)
+            new = [
+                replace(m, depart=since + (m.depart - since) * share, arrive=since + (m.arrive - since) * share)
+                for m in new
+            ]
+        if moves and new and new[0].depart > moves[-1].arrive + INSTANT:
+            moves.append(Move(new[0].origin, new[0].origin, moves[-1].arrive, new[0].depart, 0))
+        elif moves and new:
+            moves[-1] = replace(moves[-1], arrive=max(moves[-1].depart, min(moves[-1].arrive, new[0].depart)))
+        moves += new
+        if moves and position.inbound and (new or moves[-1].arrive >= position.driver.begins - INSTANT):
             moves[-1] = replace(moves[-1], arrive=position.detour[0].depart if position.detour else position.free)
+        elif moves and not position.inbound:
+            moves[-1] = replace(moves[-1], arrive=max(moves[-1].depart, min(moves[-1].arrive, at)))
         tours.append(Tour(position.driver.number, (*moves, *position.detour)))
     return tuple(tour for tour in tours if tour.moves)

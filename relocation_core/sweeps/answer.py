@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import counted, most_moved_by, nothing_to_move, span
-from relocation_core.sweeps.request import Setting
+from relocation_core.sweeps.request import Setting, SweepRequest
 from relocation_core.sweeps.results import Point, Sweep
 
 VERDICTS = {
@@ -57,7 +57,17 @@ def percent(share: float) -> str:
 
 def partial_bound(point: Point) -> str:
     """What is proved about the point's partial plans, as a sentence, or nothing."""
+    if point.work and point.cars_left_bound:  # a percentage would be taken for a share of the work
+        most = f"{max(0, point.cars - point.cars_left_bound):,} of the {point.cars:,} that have to move"
+        return f"No plan with {counted(point.setting.drivers, 'driver')} moves more than {most}."
     return most_moved_by(point.setting.drivers, point.cars, point.best.cars_left, point.cars_left_bound)
+
+
+def share_done(scenario: Draft, point: Point, ending: str = "") -> str:
+    """As in "move 80% of the cars". With the `ending` "s" it is "moves"."""
+    if point.work:
+        return f"do{'e' * bool(ending)}{ending} {percent(point.share_moved)} of the work"
+    return f"move{ending} {percent(point.share_moved)} of the {scenario.vehicle}s"
 
 
 def main_line(sweep: Sweep, own: Setting) -> list[Point]:
@@ -90,6 +100,30 @@ def answer(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> str:
         return _given(limits, compared)
     tolerance = [] if setting.tolerance is None else [describe_tolerance(setting.tolerance)]
     return _given(tolerance + (limits if fewest_drivers(line) != 0 else []), _by_drivers(scenario, line))
+
+
+def conditions(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> str:
+    """What the `answer` holds for and does not say itself, as a sentence; empty if it says all."""
+    request, unsaid = sweep.request, []
+    if not (request.convoys[1:] or request.horizons[1:]):
+        unsaid.append(_describe_limits(scenario, line[-1].setting))
+    if line[0].setting.tolerance is None:
+        unsaid.append("your own ranges" if scenario.has_ranges else "exact targets")
+    return f"This is for {', with '.join(unsaid)}." if unsaid else ""
+
+
+def full_answer(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> str:
+    return f"{answer(scenario, sweep, line)} {conditions(scenario, sweep, line)}".strip()
+
+
+def describe_request(request: SweepRequest) -> str:
+    """As in "k 1 to 10, L 5, T 120, ±10%"."""
+
+    def ends(values: Sequence[float | None], none: str = "") -> str:
+        return " to ".join(dict.fromkeys(none if each is None else f"{each:g}" for each in (values[0], values[-1])))
+
+    tolerances = "" if request.tolerances[0] is None else f", ±{ends(request.tolerances)}%"
+    return f"k {ends(request.drivers)}, L {ends(request.convoys)}, T {ends(request.horizons, 'no limit')}{tolerances}"
 
 
 def _given(conditions: Sequence[str], text: str) -> str:
@@ -138,11 +172,10 @@ def _enough(scenario: Draft, line: Sequence[Point], fewest: int) -> str:
     below = next((point for point in line if point.setting.drivers == fewest - 1), None)
     if below is None or below.verdict == "untried":
         return f"{crew} are enough. {fewest - 1:,} was not tried."
-    share = f"{percent(below.share_moved)} of the {scenario.vehicle}s"
     if below.verdict != "impossible":
-        outlook = f"the best plan found moves {share}, but a full one is not ruled out"
+        outlook = f"the best plan found {share_done(scenario, below, 's')}, but a full one is not ruled out"
         return f"{crew} are enough. With {fewest - 1:,} {outlook}."
-    moved = f", and would move {share}" if below.best.drivers_used else ""
+    moved = f", and would {share_done(scenario, below)}" if below.best.drivers_used else ""
     if _are_too_few(line, fewest - 1):
         return f"You need {crew}. {fewest - 1:,} is proved too few{moved}."
     return f"{crew} are enough. {fewest - 1:,} is proved impossible{moved}."
@@ -150,13 +183,13 @@ def _enough(scenario: Draft, line: Sequence[Point], fewest: int) -> str:
 
 def _none_works(scenario: Draft, line: Sequence[Point]) -> str:
     top, word = max(reversed(line), key=lambda point: point.share_moved), scenario.vehicle
-    crew, share = counted(line[-1].setting.drivers, "driver"), f"{percent(top.share_moved)} of the {word}s"
+    crew, share = counted(line[-1].setting.drivers, "driver"), share_done(scenario, top, "s")
     if _are_too_few(line, line[-1].setting.drivers):
-        moved = f" The best plan found moves {share}." if top.best.drivers_used else ""
+        moved = f" The best plan found {share}." if top.best.drivers_used else ""
         return f"It is proved impossible to move every {word} with up to {crew}.{moved}"
     if top.verdict == "untried":
         return "There is no answer yet."
-    return f"No full plan was found with up to {crew}, but one is not ruled out. The best moves {share}."
+    return f"No full plan was found with up to {crew}, but one is not ruled out. The best {share}."
 
 
 def remarks(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> list[str]:
@@ -184,6 +217,8 @@ def remarks(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> list[str]:
 
 
 def _crew_remarks(scenario: Draft, line: Sequence[Point], enough: Point | None) -> Iterator[str]:
+    if gone := scenario.drivers - len(scenario.working):
+        yield f"These numbers count the rows of the crew, {gone:,} of which can drive no more."
     if enough and enough.best.drivers_used < enough.best.drivers_needed:
         used = enough.best.drivers_used
         yield f"Of drivers 1 to {enough.setting.drivers:,}, only {used:,} drive{'s' * (used == 1)}."

@@ -7,7 +7,7 @@ from relocation_core.demand.forecast import forecast
 from relocation_core.model.cost import Cost, Rates
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import money
+from relocation_core.model.wording import counted, money
 from relocation_core.sweeps.answer import describe_setting
 from relocation_core.sweeps.results import Found, Point
 
@@ -74,12 +74,16 @@ def cost_of_staying_home(scenario: Draft, per_customer: float) -> float | None:
 
 def cost_sentence(scenario: Draft, best: Priced, at_home: float | None) -> tuple[str, str]:
     """The lowest cost, and the rest of the sentence, as plain text. `at_home` is the `cost_of_staying_home`."""
+    found, drivers = best.point.found(best.objective), best.point.setting.drivers
     setting = describe_setting(scenario, best.point.setting)
+    if found and found.drivers_used != drivers:
+        used = f"{counted(found.drivers_used, 'driver')} of the {drivers:,} on duty"
+        setting = setting.replace(counted(drivers, "driver"), used, 1)
     if at_home is None:
         return f"Lowest cost: {money(best.total)}", f"at your rates, with {setting}."
     lowest = f"Lowest expected cost: {money(min(at_home, best.total))}"
     if at_home <= best.total:
         return lowest, f"if nobody drives. The cheapest plan comes to {money(best.total)}, with {setting}."
-    plan = "a partial plan" if (found := best.point.found(best.objective)) and found.cars_left else "the night"
+    plan = "a partial plan" if found and found.cars_left else "the night"
     parts = f"{money(best.cost.total)} for {plan} and {money(best.customers)} for the customers turned away"
     return lowest, f"with {setting}. That is {parts}, against {money(at_home)} if nobody drives."

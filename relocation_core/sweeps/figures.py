@@ -1,6 +1,5 @@
 """Which of a sweep's figures goes into which chart."""
 
-import math
 from collections.abc import Callable, Sequence
 
 import plotly.graph_objects as go
@@ -8,7 +7,7 @@ import plotly.graph_objects as go
 from relocation_core.demand.forecast import customers
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import counted, distance, money, span, vehicles
+from relocation_core.model.wording import as_bound, counted, distance, money, span, vehicles
 from relocation_core.sweeps import charts
 from relocation_core.sweeps.answer import VERDICTS, describe_setting, describe_tolerance, partial_bound, percent
 from relocation_core.sweeps.charts import Cell, Mark
@@ -32,7 +31,7 @@ class SweepFigures:
         return charts.feasibility_map(cells)
 
     def share(self) -> go.Figure:
-        bounded = (point for point in self.line if point.cars_left_bound and point.cars)
+        bounded = (point for point in self.line if point.cars_left_bound and point.cars and not point.work)
         limits = [(point.setting.drivers, max(0.0, 1 - point.cars_left_bound / point.cars)) for point in bounded]
         return charts.share_chart(self._marks(lambda point: point.share_moved), self.crews, limits)
 
@@ -84,6 +83,8 @@ class SweepFigures:
     def _mark(self, point: Point, value: float, objective: Objective | None = None) -> Mark:
         found = point.found(objective) or point.best
         moved = f"{max(0, point.cars - found.cars_left):,} of {vehicles(self.scenario, point.cars)}"
+        if found.is_complete and found.moved is not None:
+            moved = vehicles(self.scenario, found.moved)
         tip = [f"{VERDICTS[point.verdict]}: {describe_setting(self.scenario, point.setting)}"]
         if found.key is not None:
             tip += [
@@ -94,6 +95,6 @@ class SweepFigures:
                 "" if found.turned_away is None else f"Forecast: about {customers(found.turned_away)} turned away",
             ]
         if found.is_complete and found.fits(point.setting) and point.cost_bound:
-            tip.append(f"No plan costs less than {money(math.floor(point.cost_bound))}.")
+            tip.append(f"No plan costs less than {as_bound(self.scenario, point.cost_bound, 'cost')}.")
         number, drivers = self._numbers[point.setting], point.setting.drivers
         return Mark(number, objective or point.aim, drivers, value, point.verdict, tuple(filter(None, tip)))

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator
 from relocation_core.model.plan import INSTANT, Plan, Tour
 from relocation_core.model.replay import replay, replay_tours
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import span
+from relocation_core.model.wording import as_bound
 from relocation_core.sweeps.answer import describe_setting
-from relocation_core.sweeps.nights import Nights, found_from_plan, held_to, homeward, net_changes, seated
+from relocation_core.sweeps.nights import Nights, found_from_plan, held_to, homeward, net_changes, seated, weighted_work
 from relocation_core.sweeps.request import Setting, SweepRequest
 from relocation_core.sweeps.results import Found, Point, Sweep, Verdict
 
@@ -135,7 +135,8 @@ class Ledger:
         finish_bound, problem = self._finish_bounds.get(setting.timeless), self._nights.problem(setting)
         proof = problem or self._proofs.get(setting)
         if proof is None and finish_bound is not None and finish_bound > setting.time * (1 + 1e-6) + INSTANT:
-            proof = f"This crew needs at least {span(finish_bound)}, which is more than the horizon allows."
+            least = as_bound(self.scenario, finish_bound, "makespan")
+            proof = f"This crew needs at least {least}, which is more than the horizon allows."
         lower_bound, cost_bound = self._length_bounds.get(setting), self._cost_bounds.get(setting)
         verdict: Verdict = "not_found" if setting in self._tried else "untried"
         if best.is_complete:
@@ -156,6 +157,7 @@ class Ledger:
             last_underway=self._nights.underway[setting.drivers],
             is_hopeless=bool(problem) or (earliest is None and setting.timeless in self._proofs),
             is_refused=bool(problem),
+            work=weighted_work(self._nights.draft(setting)),
         )
 
 

@@ -10,6 +10,7 @@ from relocation_core.model.driver import CrewMember
 from relocation_core.model.plan import Plan, Tour
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.timing import Leg, tours_from_routes
+from relocation_core.model.wording import cars_moved
 from relocation_core.sweeps.request import Setting
 from relocation_core.sweeps.results import Found
 
@@ -77,7 +78,15 @@ def found_from_plan(night: Draft, plan: Plan, key: int | None) -> Found:
         shortfall=round(sum(night.station(name).priority * abs(cars) for name, cars in plan.unserved.items()), 6),
         cost=(plan.total_cost or 0.0) if night.rates else None,
         turned_away=turned_away(night, morning_stock(night, plan)) if night.demand and key is not None else None,
+        moved=cars_moved(night, plan),
     )
+
+
+def weighted_work(night: Draft) -> float:
+    """The shortfall if nobody drives. It is 0 for exact targets of one priority, where vehicles say the same."""
+    if not night.has_ranges and len({station.priority for station in night.stations}) == 1:
+        return 0.0
+    return round(sum(night.station(name).priority * abs(need) for name, need in night.needs.items()), 6)
 
 
 class Nights:
@@ -107,5 +116,7 @@ class Nights:
         """Why the setting gives no valid scenario, as when the vehicles aboard a driver off duty are missed."""
         alike = self.name(setting)._replace(convoy_capacity=min(setting.convoy_capacity, self._most_aboard))
         if alike not in self._problems:
-            self._problems[alike] = " ".join(alike.edited(self._scenario).problems()[:1])
+            self._problems[alike] = (draft := alike.edited(self._scenario)).off_duty_problem() or " ".join(
+                draft.problems()[:1]
+            )
         return self._problems[alike]

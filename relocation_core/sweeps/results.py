@@ -24,6 +24,7 @@ class Found:
     It takes drivers 1 to `drivers_needed`, of whom `drivers_used` drive, for `driver_time` minutes in all.
     `largest_convoy` is that of the drivers who have no convoy size of their own. `cost` is at the scenario's rates.
     `turned_away` is the forecast of customers a day after it, if the scenario has a history of trips.
+    `moved` is the vehicles that its plan says it moves, which ranges can make more than have to.
     """
 
     key: int | None
@@ -37,6 +38,7 @@ class Found:
     shortfall: float = 0.0
     cost: float | None = None
     turned_away: float | None = None
+    moved: int | None = None
 
     @property
     def is_complete(self) -> bool:
@@ -64,6 +66,7 @@ class Point:
     it may end after this one, and then shows the horizon that would work. `finish_bound` likewise holds for any T.
     `last_underway` is as in `nights.last_underway`. A point `is_hopeless` if it is proved impossible under any T,
     and `is_refused` if its setting does not even give a valid scenario.
+    With ranges or priorities, `work` is the shortfall if nobody drives.
     """
 
     setting: Setting
@@ -79,6 +82,7 @@ class Point:
     last_underway: int = 0
     is_hopeless: bool = False
     is_refused: bool = False
+    work: float = 0.0
 
     @property
     def aim(self) -> Objective:
@@ -91,11 +95,13 @@ class Point:
 
     @property
     def cars_moved(self) -> int:
-        """Of those that have to."""
-        return max(0, self.cars - self.best.cars_left)
+        return max(0, self.cars - self.best.cars_left) if self.best.moved is None else self.best.moved
 
     @property
     def share_moved(self) -> float:
+        """By the measure that chooses the best plan, so that a larger setting never has a smaller share."""
+        if self.work:
+            return max(0.0, 1 - self.best.shortfall / self.work)
         return max(0.0, 1 - self.best.cars_left / self.cars) if self.cars else float(self.best.is_complete)
 
     def within(self, other: "Point") -> bool:

@@ -13,7 +13,7 @@ from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import title
 from relocation_core.storage.database import Database, pack, unpack
 from relocation_core.storage.store import Workspace
-from relocation_core.sweeps.answer import answer, main_line
+from relocation_core.sweeps.answer import describe_request, full_answer, main_line
 from relocation_core.sweeps.request import Setting, SweepRequest
 from relocation_core.sweeps.results import Found, Point, Sweep
 
@@ -43,8 +43,7 @@ class SavedSweep:
 
 def add_sweep(workspace: Workspace, night: str, key: str, scenario: Scenario, sweep: Sweep) -> None:
     """Make the place for a sweep of a night, which `update_sweep` then fills."""
-    drivers = sweep.request.drivers
-    name = f"{title(scenario, 'Untitled')[-400:]}: k {drivers[0]}" + (f" to {drivers[-1]}" if drivers[1:] else "")
+    name = f"{title(scenario, 'Untitled')[-380:]}: {describe_request(sweep.request)}"
     with workspace.store.database.change() as connection:
         version = workspace.store.versions.put(scenario)
         row = (key, workspace.id, name, night, version, time.time(), _packed(sweep, finished=False))
@@ -55,7 +54,7 @@ def add_sweep(workspace: Workspace, night: str, key: str, scenario: Scenario, sw
 def update_sweep(database: Database, key: str, scenario: Scenario, sweep: Sweep, *, finished: bool) -> None:
     """Save the results so far, unless the sweep was deleted meanwhile."""
     saved = {number for (number,) in database.rows("SELECT key FROM sweep_plans WHERE sweep = ?", key)}
-    rows, summary = _plan_rows(key, sweep, saved), answer(scenario, sweep, main_line(sweep, Setting.of(scenario)))
+    rows, summary = _plan_rows(key, sweep, saved), full_answer(scenario, sweep, main_line(sweep, Setting.of(scenario)))
     with database.change() as connection:
         query = "UPDATE sweeps SET summary = ?, document = ? WHERE id = ?"
         if connection.execute(query, (summary, _packed(sweep, finished=finished), key)).rowcount:

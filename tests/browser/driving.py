@@ -178,26 +178,27 @@ def station_pixel(page: Page, station_id: str) -> tuple[float, float]:
 
 
 def press(page: Page, button: str) -> None:
-    page.get_by_role("button", name=button).click()
-    settle(page)
+    target = page.get_by_role("button", name=button)
+    if target.get_attribute("aria-haspopup"):  # opens without the server
+        target.click()
+        settle(page)
+    else:
+        answered(page, target.click)
 
 
 def click(page: Page, x: float, y: float) -> None:
-    page.mouse.click(x, y)
-    settle(page)
+    answered(page, lambda: page.mouse.click(x, y))
 
 
 def enter(page: Page, label: str, value: object) -> None:
     page.get_by_label(label, exact=True).fill(str(value))
-    page.keyboard.press("Enter")
-    settle(page)
+    answered(page, lambda: page.keyboard.press("Enter"))
 
 
 def choose(page: Page, label: str, option: str) -> None:
     page.get_by_role("combobox", name=label).click()
     page.keyboard.type(option)
-    page.get_by_role("option", name=option).first.click()
-    settle(page)
+    answered(page, page.get_by_role("option", name=option).first.click)
 
 
 def open_tab(page: Page, name: str) -> None:

@@ -117,4 +117,4 @@ def test_the_rest_of_a_night_is_played_from_the_replan_on(page):
     page.set_content(playback_html(scenario, plan.tours, replay(scenario, plan)))
     expect(page.locator("#clock")).to_have_text("22:05")
     page.locator("#scrub").fill("1000")
-    expect(page.locator("#clock")).to_have_text("22:26")
+    expect(page.locator("#clock")).to_have_text("22:18")

@@ -103,7 +103,7 @@ def test_methods_and_runs_are_compared(page, server):
     desk.workspace.save_run(desk.id, earlier, Plan("infeasible", reason="Too far.", unserved={"A": 2, "B": -2}))
     open_screen(page, server, "Compare", desk)
     press(page, "Compare the methods")
-    expect(page.get_by_text("Auto, LiftFlow, TEN and ReOpt found the shortest plan here: 20.")).to_be_visible()
+    expect(page.get_by_text("Auto and ReOpt found the shortest plan here: 20.")).to_be_visible()
     settle(page)
     page.get_by_role("combobox", name="Run A").click()
     page.get_by_role("option", name=f"1. {NAME}").click()

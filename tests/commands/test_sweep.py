@@ -58,4 +58,4 @@ def test_bad_flags_give_status_2(command, capsys, flags, message):
 def test_a_file_in_the_folders_place_is_found_before_any_solving(command, tmp_path, capsys):
     (tmp_path / "out").write_text("")
     assert main(command) == 2
-    assert "cannot hold the results" in capsys.readouterr().err
+    assert "Name a folder to write to" in capsys.readouterr().err

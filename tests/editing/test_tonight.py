@@ -143,7 +143,11 @@ def test_a_left_out_station_is_no_place_for_a_handover():
         (lambda: leave_out(street(), "depot"), "has no places"),
         (lambda: leave_out(street(), "Z"), "is not a station"),
         (lambda: change_count(street(), "A", -1), "Use a whole number"),
-        (lambda: change_count(street(), "A", 25), "no room for 5 cars"),
+        (lambda: change_count(street(), "A", 55), "A is said to hold 55 cars, but has only 6 places"),
+        (
+            lambda: change_count(street(**{key: {"start": 6, "target": 6} for key in "ABCDE"}), "A", 8),
+            "no room for 2 cars",
+        ),
         (lambda: change_count(leave_out(street(), "A"), "A", 1), "is left out tonight"),
     ],
 )

@@ -16,21 +16,22 @@ STAMP = "Revision 1, from 22:05"
 
 def test_each_driver_learns_whether_their_sheet_changed():
     assert {driver: str(news) for driver, news in crew_news(checked_plan(*revised_errands())).items()} == {
-        1: "Out. Leaves 2 cars at B at 22:08. No more drives, and no sheet.",
-        2: "New times. The same stops, up to 10 min later; done at 22:26 instead of 22:16.",
+        1: "Last stop. Leaves 2 cars at B at 22:08. No more drives after that.",
+        2: "New times. The same stops, up to 2 min later; done at 22:18 instead of 22:16.",
         3: "Not changed.",
     }
 
 
-def test_the_lost_driver_is_not_among_those_with_a_new_sheet():
-    scenario, plan = revised_errands()
+def test_a_lost_driver_with_nothing_aboard_is_not_among_those_with_a_new_sheet():
+    scenario, plan = revised_errands(at=3)
     assert changes_sentence(scenario, sheet_changes(scenario, plan)) == "New times for <b>Kari</b> (1 of 2 sheets)."
 
 
-def test_a_driver_underway_reads_where_they_go_on_and_a_lost_one_gets_no_sheet():
-    late, punctual = driver_sheets(checked_plan(*revised_errands()))
-    assert late.terms == "Goes on from D at 22:18, with 2 cars aboard. Ends at depot. Convoy of up to 2 cars."
-    assert (late.driver, punctual.driver, punctual.notice) == (2, 3, f"{STAMP}: Not changed.")
+def test_a_driver_underway_reads_where_they_go_on_and_a_lost_one_where_to_leave_the_load():
+    lost, late, punctual = driver_sheets(checked_plan(*revised_errands(at=7)))
+    assert lost.terms == "Takes the 2 cars aboard to B, and stops work there by 22:08."
+    assert late.terms == "Goes on from D at 22:10, with 2 cars aboard. Ends at depot. Convoy of up to 2 cars."
+    assert (late.driver, punctual.driver, punctual.notice) == (2, 3, "Revision 1, from 22:07: Not changed.")
 
 
 def test_sheets_and_workbook_are_marked_and_names_stay_text():

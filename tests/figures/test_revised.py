@@ -14,7 +14,7 @@ def test_the_gantt_chart_has_what_is_done_in_grey_and_a_line_for_now():
     figure = gantt(scenario, plan.tours, replay(scenario, plan), revision=plan.revision)
     assert figure.layout.yaxis.ticktext[::2] == ("Ola (out)", "Driver 3")
     grey = [trace for trace in figure.data if trace.type == "scatter" and trace.fillcolor == palette.DONE]
-    assert [max(trace.x)[11:16] for trace in grey] == ["22:08", "22:18", "22:08"]  # the late driver is still driving
+    assert [max(trace.x)[11:16] for trace in grey] == ["22:08", "22:06", "22:08"]  # the late driver is still driving
     assert [shape.x0[11:16] for shape in figure.layout.shapes if shape.name == "now 22:05"] == ["22:05"]
 
 

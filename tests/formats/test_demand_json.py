@@ -56,7 +56,7 @@ def test_schema_and_reader_agree_on_a_wrong_type_anywhere():
         ((*USAGE, "days"), 0, "days is 0, not a whole number from 1"),
         ((*USAGE, "days"), 1, "'A' has more held out than in its whole history"),
         ((*USAGE, "returns"), [30_000] * 24, "3,000 trips in one hour, and the limit is 2,000"),
-        (("demand", "hours"), [9, 9], "the earlier first"),
+        (("demand", "hours"), [9, 9], "begin and end at 09:00. Choose at least one hour"),
         (("demand", "days"), "Mondays", 'Use "weekdays", "weekend" or "all"'),
         (("demand", "last_day"), "2025-02-30", "not a date"),
         (

@@ -52,7 +52,7 @@ def test_a_large_file_is_refused_unread(tmp_path, monkeypatch):
     ("make", "limit"),
     [
         (lambda: b"x" * (limits.MAX_FILE_BYTES + 1), "50 MB"),
-        (lambda: gzip.compress(bytes(limits.MAX_FILE_BYTES + 1), 1), "unpacked: larger"),
+        (lambda: gzip.compress(bytes(limits.MAX_UNPACKED_BYTES + 1), 1), "unpacked: larger than the limit of 150 MB"),
         (lambda: "a\n" * (limits.MAX_ROWS + 2), "rows"),
         (lambda: "a," * (limits.MAX_COLUMNS + 1), "columns"),
         (lambda: "," * (limits.MAX_CELLS + 1), "cells"),

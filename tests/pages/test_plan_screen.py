@@ -10,7 +10,7 @@ def test_a_priced_night_says_where_time_and_money_go_and_has_its_bound():
     assert "Time and money" in [tab.label for tab in app.tabs]
     assert labelled(app.metric, "Cost").value == "37.00"
     assert "Of 13 min on duty, 62% goes to driving" in said(app.markdown)
-    assert "Lower bound on the cost of a complete plan: 35.00." in said(app.markdown)
+    assert "Lower bound on the cost: 35.00." in said(app.markdown)
 
 
 def test_a_partial_plan_has_its_bound_in_the_details(monkeypatch):

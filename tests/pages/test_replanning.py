@@ -84,7 +84,7 @@ def test_the_delay_test_leads_to_the_form_filled_in():
     labelled(app.selectbox, "Held up at").select(1)
     app.session_state["present_view"] = "What if a driver is late?"
     labelled(app.button, "Re-plan with this delay").click().run()
-    assert (app.text_input(key="replan_time").value, app.multiselect(key="replan_late").value) == ("22:04", [2])
+    assert (app.text_input(key="replan_time").value, app.multiselect(key="replan_late").value) == ("22:29", [2])
     assert app.number_input(key="replan_late_2").value == 25
 
 

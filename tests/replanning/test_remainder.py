@@ -50,7 +50,7 @@ def test_lost_drivers_go_on_to_a_station_with_room():
 
 
 def test_a_driver_who_cannot_be_home_in_time_gets_a_longer_shift_alone():
-    rest, plan = replan(*loaded_night(horizon=15), 3, Mishaps(late={1: 10}), QUICK)
+    rest, plan = replan(*loaded_night(horizon=15), 13, Mishaps(late={1: 10}), QUICK)
     assert (plan.is_complete, plan.finish, [d.until for d in rest.on_duty]) == (True, 24, [24, 15])
     assert plan.revision.happened[-1] == "Driver 1 cannot be back by 22:15, so their shift now ends at 22:24."
 
@@ -75,8 +75,8 @@ def test_nobody_added_later_begins_in_the_past():
 
 def test_fresh_counts_move_the_targets_for_tonight_only():
     night, old = loaded_night()
-    rest, plan = replan(night, old, 3, Mishaps(counts={"A": 3}), QUICK)
-    assert plan.is_complete and plan.revision.happened[-1].startswith("The fleet is now 5 cars")
+    rest, plan = replan(night, old, 5, Mishaps(counts={"A": 3}), QUICK)
+    assert plan.is_complete and plan.revision.happened[0] == "The fleet is now 5 cars, 2 more than the plan has."
     assert [s.own.target for s in rest.stations] == [s.target for s in night.stations]
 
 

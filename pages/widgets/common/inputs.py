@@ -1,6 +1,6 @@
 """Inputs that show a saved value and save each change."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
 import streamlit as st
@@ -13,12 +13,19 @@ from relocation_core.nights.night import Night
 from relocation_core.nights.wording import side_effects
 
 
-def bound(key: str, value: Any, save: Callable[[Any], None]) -> dict[str, Any]:
-    """Arguments for an input, so that it follows `value` through an undo or an edit made elsewhere."""
+def bound(key: str, value: Any, save: Callable[[Any], None], *, among: Container[Any] | None = None) -> dict[str, Any]:
+    """Arguments for an input, so that it follows `value` through an undo or an edit made elsewhere.
+
+    Give a list its options as `among`. The browser reports a choice by its label, so after a rename it reports one
+    that is no option, which is no edit.
+    """
 
     def changed() -> None:
+        new = st.session_state[key]
+        chosen = new if isinstance(new, list) else [] if new is None else [new]
         try:
-            save(st.session_state[key])
+            if among is None or all(each in among for each in chosen):
+                save(new)
         except InputError as error:
             _refuse(error)
 

@@ -70,8 +70,8 @@ def show_counts_news(*, with_doubts: bool = True) -> None:
                     "New stations", labels, format_func=labels.__getitem__, placeholder="All", width=360
                 )
                 chosen = picked or chosen
-        which = "it" if len(new) == 1 else f"{len(chosen):,}"
+        which = "it" if len(chosen) == 1 else "them" if len(chosen) == len(new) else f"these {len(chosen):,}"
         st.button(
             f"Add {which}", on_click=edit, args=[with_newcomers, [new[key] for key in chosen]], key="add_newcomers"
         )
-        st.button(f"Never offer {which}", on_click=state.routine().pass_over, args=[chosen], type="tertiary")
+        st.button(f"Do not offer {which} again", on_click=state.routine().pass_over, args=[chosen], type="tertiary")

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from relocation_core.model.scenario import Draft
+from relocation_core.model.values import closed_text
 from relocation_core.model.wording import clock, counted, vehicles
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -18,7 +19,7 @@ _WORD_JOINER = "\u2060"
 
 def plain(text: str) -> str:
     """Escape `text` so that Markdown shows it as it is, on one line."""
-    split = _READ_AFTER_ESCAPES.sub(rf"\g<0>{_WORD_JOINER}", " ".join(text.split()))
+    split = _READ_AFTER_ESCAPES.sub(rf"\g<0>{_WORD_JOINER}", closed_text(" ".join(text.split())))
     return _PUNCTUATION.sub(r"\\\g<0>", split)
 
 
@@ -58,11 +59,12 @@ def task_sentence(draft: Draft) -> str:
 
 def crew_sentence(draft: Draft) -> str:
     """Who is on duty, with what and when, as plain text."""
-    crew = draft.on_duty
+    if not (crew := draft.working):
+        return "Every driver has dropped out."
     smallest, largest = (pick(driver.convoy_capacity for driver in crew) for pick in (min, max))
     sizes = f"{'up' if smallest == largest else f'{smallest:,}'} to {vehicles(draft, largest)}"
     first, last = min(driver.begins for driver in crew), max(driver.until for driver in crew)
     back = f" to {clock(draft, last)}" if math.isfinite(last) else ""
-    bases = len({place for driver in crew for place in (driver.start_at, driver.end_at)})
+    bases = len({place for driver in crew for place in (driver.start_at, driver.end_at)} & draft.bases)
     drivers = counted(len(crew), "driver") + (f" at {bases:,} bases" if bases > 1 else "")
     return f"{drivers}, {draft.carrier}s of {sizes}, from {clock(draft, first)}{back}."

@@ -7,10 +7,10 @@ from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.text import plain
 from pages.widgets.solve.solving import METHOD_NAMES
 from relocation_core.analysis.compare import proven_bound, proven_gap, race_verdict, result, unrepaired_in_time
-from relocation_core.jobs.race import race_runs, start_race
+from relocation_core.jobs.race import race_runs, start_race, stop_race, was_stopped
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import distance, money, span, vehicles
+from relocation_core.model.wording import borrowed_note, distance, money, span, vehicles
 from relocation_core.storage.store import Run
 
 _SECONDS = (2, 10, 30, 120, 600)
@@ -26,8 +26,7 @@ def show_method_race(scenario: Scenario, bar: DeltaGenerator) -> None:
     )
     if active:
         if bar.button("Stop and keep results", icon=":material/stop:"):
-            for job in own.values():
-                job.stop()
+            stop_race(state.workspace(), own.values())
     elif bar.button("Compare the methods", icon=":material/play_arrow:", type="primary"):
         with layout.showing_problems():
             start_race(state.queue(), state.workspace(), state.night_id(), scenario, seconds)
@@ -46,7 +45,8 @@ def _show_results(scenario: Scenario, keys: dict[str, str], own: dict[str, Solve
         method: workspace.run(key) for method, key in keys.items() if key not in running and workspace.has("runs", key)
     }
     if not running:
-        st.markdown(f"**{plain(race_verdict(scenario, {METHOD_NAMES[m]: run.plan for m, run in runs.items()}))}**")
+        plans = {METHOD_NAMES[method]: runs[method].plan if method in runs else None for method in keys}
+        st.markdown(f"**{plain(race_verdict(scenario, plans, was_stopped=was_stopped(workspace)))}**")
     best = min((run.plan.value for run in runs.values() if run.plan.is_complete), default=0)
     rows = [
         {"Method": METHOD_NAMES[method]} | _cells(runs.get(method), own.get(key), best) for method, key in keys.items()
@@ -60,8 +60,9 @@ def _show_results(scenario: Scenario, keys: dict[str, str], own: dict[str, Solve
         "whole city's flow kept the horizon. The plans in the table all do."
     )
     for method, run in runs.items():
-        if remarks := run.plan.notes or (() if run.plan.tours or run.plan.is_complete else (run.plan.reason,)):
-            st.caption(f"{METHOD_NAMES[method]}: {plain(' '.join(remarks))}")
+        remarks = run.plan.notes or (() if run.plan.tours or run.plan.is_complete else (run.plan.reason,))
+        if said := " ".join((borrowed_note(run.plan), *remarks)).strip():
+            st.caption(f"{METHOD_NAMES[method]}: {plain(said)}")
 
 
 def _cells(run: Run | None, job: SolveJob | None, best: float) -> dict[str, str]:
@@ -75,16 +76,14 @@ def _cells(run: Run | None, job: SolveJob | None, best: float) -> dict[str, str]
         }
     plan = run.plan
     cells = {"Result": result(run.scenario, plan), "Took": f"{plan.seconds:.1f} s"}
-    if not plan.is_complete:
-        return (
-            cells | {"Result": f"{cells['Result']}; {vehicles(run.scenario, plan.cars_left)} left"}
-            if plan.tours
-            else cells
-        )
+    if not (plan.is_complete or plan.tours):
+        return cells
+    cells["Result"] += "" if plan.is_complete else f"; {vehicles(run.scenario, plan.cars_left)} left"
+    cells["Result"] += ", with ReOpt's tours" if borrowed_note(plan) else ""
     return cells | {
         "Distance": distance(run.scenario, plan.total_length),
         "Cost": money(plan.total_cost or 0),
-        "Above the best": f"{plan.value / best - 1:.1%}" if best else "",
+        "Above the best": f"{plan.value / best - 1:.1%}" if best and plan.is_complete else "–",
         "Bound": proven_bound(run.scenario, plan),
         "Proven gap": proven_gap(plan),
         "In time unrepaired": unrepaired_in_time(run.scenario, plan),

@@ -3,7 +3,7 @@
 import uuid
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -14,6 +14,8 @@ from relocation_core.importing.findings import Choices, Question, Unclear
 from relocation_core.importing.pipeline import applicable, open_files
 from relocation_core.importing.reading.sources import Sources, Upload
 from relocation_core.importing.reading.stations import Reading, read_stations
+from relocation_core.importing.trips.files import file_from_bytes
+from relocation_core.importing.trips.recognition import holds_trips
 from relocation_core.roads.extract import extract_form
 
 T = TypeVar("T")
@@ -25,6 +27,7 @@ class Batch:
 
     uploads: list[Upload]
     origin: Hashable
+    takes_trips: bool = False
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
     answers: dict[str, str] = field(default_factory=dict)
     choices: dict[int, dict[str, str]] = field(default_factory=dict)
@@ -35,6 +38,16 @@ class Batch:
         """A map extract that was dropped together with the stations."""
         maps = [upload for upload in self.uploads if extract_form(upload.data)]
         return maps[0] if len(maps) == 1 < len(self.uploads) else None
+
+    @cached_property
+    def trips(self) -> list[Upload]:
+        """Trip files that were dropped together with the stations."""
+        trips = [
+            upload
+            for upload in self.uploads
+            if self.takes_trips and holds_trips(file_from_bytes(upload.name, upload.data))
+        ]
+        return trips if len(trips) < len(self.uploads) else []
 
     @property
     def address(self) -> str:
@@ -74,7 +87,9 @@ class Batch:
 
     def sources(self) -> Sources | None:
         """None while a question is shown."""
-        uploads = [upload for upload in self.uploads if upload is not self.road_map]
+        uploads = [
+            upload for upload in self.uploads if all(upload is not other for other in (self.road_map, *self.trips))
+        ]
         try:
             return self.remember("sources", None, lambda: open_files(uploads, self.answers))
         except Unclear as unclear:
@@ -95,13 +110,13 @@ class Batch:
         return readings
 
 
-def batch_from_files(key: str, files: Sequence[UploadedFile]) -> Batch | None:
+def batch_from_files(key: str, files: Sequence[UploadedFile], *, takes_trips: bool = False) -> Batch | None:
     """The same batch for as long as the uploader holds the same files."""
     origin = tuple(file.file_id for file in files)
     if not files:
         st.session_state.pop(key, None)
     elif key not in st.session_state or st.session_state[key].origin != origin:
-        st.session_state[key] = Batch([Upload(file.name, file.getvalue()) for file in files], origin)
+        st.session_state[key] = Batch([Upload(file.name, file.getvalue()) for file in files], origin, takes_trips)
     return st.session_state.get(key)
 
 

@@ -123,7 +123,7 @@ def _ask_for_files() -> tuple[Batch | None, bool]:
         horizontal=True,
         label_visibility="collapsed",
     )
-    return st.session_state.get(_FETCHED) or batch_from_files(_UPLOADED, files), purpose == "counts"
+    return st.session_state.get(_FETCHED) or batch_from_files(_UPLOADED, files, takes_trips=True), purpose == "counts"
 
 
 def _show_help() -> None:
@@ -133,6 +133,7 @@ def _show_help() -> None:
             "and you see the result before anything is changed.\n"
             "- It needs a position and a count for each station. Targets and a depot are proposed for you.\n"
             "- If you have them, add columns for a range (min, max) and a priority, and a sheet or file of drivers.\n"
+            "- Drop trip files with it, and the targets come from the trips.\n"
             "- Each night after that, load only the new counts: the depot, targets, roads and settings stay.\n"
             f"- A station list may be up to {MAX_FILE_BYTES // MB} MB. A scenario file, or a road map (.osm.pbf) "
             "dropped with the stations, may be larger."
@@ -181,6 +182,7 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
         crew=sources.crew if has_crew else None,
         targets="column" if takes_targets else None,
         passed_over=state.desk().feed.passed_over if is_for_night else (),
+        trips=batch.trips,
         may_be_unfinished=True,
     )
     try:

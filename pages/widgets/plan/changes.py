@@ -10,7 +10,7 @@ from relocation_core.model.wording import clock
 from relocation_core.replanning.changes import changes_sentence, sheet_changes
 
 _HEADINGS = {"stops": "Other stops or loads", "times": "Only other times"}
-_MOST_LISTED = 100
+_MOST_LISTED, _MOST_IN_LINE = 100, 5
 
 
 def show_changes(scenario: Draft, plan: Plan) -> None:
@@ -19,7 +19,10 @@ def show_changes(scenario: Draft, plan: Plan) -> None:
         return
     changes = sheet_changes(scenario, plan)
     since = "" if revision.at is None else f", from {clock(scenario, revision.at)}"
-    why = shortened(revision.happened[0], 70) if revision.happened else ""
+    more = len(revision.happened) - _MOST_IN_LINE
+    why = " ".join(shortened(each, 110) for each in revision.happened[:_MOST_IN_LINE]) + f" And {more:,} more." * (
+        more > 0
+    )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="changes"):
         said = plain(f"{why} {changes_sentence(scenario, changes)}")
         st.markdown(f"**Revision {revision.number}{plain(since)}.** {said}", width="stretch")
@@ -31,4 +34,3 @@ def show_changes(scenario: Draft, plan: Plan) -> None:
                     st.markdown(f"**{heading}**\n\n{bullets(sentences, _MOST_LISTED)}")
             if same := [scenario.driver(change.driver).name for change in changes if change.kind == "same"]:
                 st.markdown(f"**As before:** {plain(', '.join(same))}")
-            st.caption("The earlier plan is under Saved.")

@@ -24,7 +24,9 @@ def show_keeping(night: Night) -> None:
         return
     names = driver_labels(scenario, sorted({*(tour.driver for tour in plan.tours), *kept}))
     ids = {night.system.driver_ids.of(number): name for number, name in names.items()}
-    chosen = bound("kept_tours", [night.system.driver_ids.of(number) for number in kept], partial(edit, _keep))
+    chosen = bound(
+        "kept_tours", [night.system.driver_ids.of(number) for number in kept], partial(edit, _keep), among=ids
+    )
     with st.popover(f"Keep ({len(kept)})" if kept else "Keep", icon=KEPT, key="keep_fold"), st.container(width=420):
         st.pills(
             "Tours to keep", list(ids), selection_mode="multi", format_func=lambda each: plain(ids[each]), **chosen

@@ -46,7 +46,7 @@ def show_delays(run: Run) -> None:
         format_func=views.__getitem__,
         label_visibility="collapsed",
     )
-    why = "Plans the rest of the night from that stop, for when it has really happened. Slow traffic is left out."
+    why = "For when it has really happened: plans the rest of the night from then on. Slow traffic is left out."
     if (
         bar.button(
             "Re-plan with this delay",
@@ -56,7 +56,9 @@ def show_delays(run: Run) -> None:
         )
         and driver
     ):
-        ask_to_replan(run, math.floor(replayed(run.scenario, run.plan).stops[driver][stop].depart), {driver: minutes})
+        held_from = math.floor(replayed(run.scenario, run.plan).stops[driver][stop].depart)
+        at = min(held_from + minutes, math.inf if run.scenario.horizon is None else math.floor(run.scenario.horizon))
+        ask_to_replan(run, at, {driver: round(at - held_from)})
         layout.go_to("Plan")
     if view == _KEEP:
         show_timeline(effects.scenario, effects.keeping_times.replay, key="late_timeline")

@@ -57,13 +57,20 @@ def show_entries(kind: Kind, listed: Sequence[Entry], *, with_plans: bool = Fals
         words, actions = row.columns([11, 9], vertical_alignment="center")
         night = {"nights": entry.id, "systems": kind == "systems" and workspace.latest_night(entry.id)[0]}.get(kind)
         badge = " :green-badge[open now]" if entry.id in current else ""
-        about = f"{when(entry)} · {plain(shortened(entry.summary, 150))}"
+        badge += " :orange-badge[out of date]" if kind == "sweeps" and _is_out_of_date(workspace, entry.id) else ""
+        about = f"{when(entry)} · {plain(shortened(entry.summary, 220))}"
         words.markdown(f"**{plain(shortened(entry.name, 160))}**{badge}  \n:small[:gray[{about}]]")
         with actions.container(horizontal=True, horizontal_alignment="right", gap="xsmall"):
             _show_actions(workspace, kind, entry, night or "")
         if night and with_plans:
             with row:
                 _show_revisions(Desk(workspace, night))
+
+
+def _is_out_of_date(workspace: Workspace, sweep: str) -> bool:
+    saved = load_sweep(workspace, sweep)
+    scenario = Desk(workspace, saved.night).night.scenario
+    return scenario is None or not saved.holds_for(scenario)
 
 
 def _show_revisions(desk: Desk) -> None:

@@ -9,7 +9,16 @@ from relocation_core.analysis.compare import gap_text
 from relocation_core.figures.convergence import convergence
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import distance, headline, kept_sentence, money, span, vehicles
+from relocation_core.model.wording import (
+    as_bound,
+    borrowed_note,
+    distance,
+    headline,
+    kept_sentence,
+    money,
+    span,
+    vehicles,
+)
 from relocation_core.solvers.options import Progress
 from relocation_core.solvers.runtime.warmup import is_compiled
 from relocation_core.storage.store import Run
@@ -38,7 +47,11 @@ def show_progress(job: SolveJob) -> None:
 
     with st.container(horizontal=True):
         st.metric(_BEST[aim], shown(latest.value))
-        st.metric("Bound", shown(latest.bound), help="Proved: no plan can do better than this.")
+        st.metric(
+            "Bound",
+            "–" if latest.bound is None else plain(as_bound(job.scenario, latest.bound, aim)),
+            help="Proved: no plan can do better than this.",
+        )
         st.metric("Gap", gap_text(latest.value, latest.bound))
         st.metric("Elapsed", f"{latest.elapsed:.0f} of {job.options.time_limit:g} s")
     show_convergence(job)
@@ -70,6 +83,8 @@ def show_headline(run: Run) -> None:
     layout.show_answer(headline(run.scenario, run.plan.replace(reason="" if partial else run.plan.reason, kept=())))
     if partial:
         st.markdown(plain(run.plan.reason))
+    if borrowed := borrowed_note(run.plan):
+        st.markdown(plain(borrowed))
     if if_kept := kept_sentence(run.scenario, run.plan):
         st.container(key="if_kept").markdown(f":material/lock: {plain(if_kept)}")
 

@@ -74,7 +74,7 @@ def show_station_panel(draft: Draft) -> None:
         format_func=labels.__getitem__,
         placeholder="Find a station",
         label_visibility="collapsed",
-        **bound("station_finder", _selected(draft), _select),
+        **bound("station_finder", _selected(draft), _select, among=labels),
     )
     if (selected := _selected(draft)) is None:
         st.caption("Click a station to edit, move or delete it. Click anywhere else on the map to add one.")
@@ -165,6 +165,7 @@ def _show_drivers(draft: Draft, base: str) -> None:
             f"based_at_{hash(base)}",
             based_at(draft, base),
             lambda rows: edit(with_terms, lambda each: with_base(each, base, rows)),
+            among=range(len(names)),
         ),
     )
 

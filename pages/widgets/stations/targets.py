@@ -18,7 +18,7 @@ from relocation_core.editing import targets
 from relocation_core.editing.from_trips import follows_trips
 from relocation_core.editing.stations import totals
 from relocation_core.figures.escaping import shortened
-from relocation_core.importing.counts import counts_by_id
+from relocation_core.importing.counts import counts_by_id, lacks_counts
 from relocation_core.importing.findings import ImportReport
 from relocation_core.importing.ranges import with_ranges
 from relocation_core.importing.reading.stations import joint_report
@@ -36,7 +36,7 @@ from relocation_core.nights.edits import (
     with_tonights_targets,
 )
 from relocation_core.nights.night import Night
-from relocation_core.nights.wording import other_targets, tonight_note
+from relocation_core.nights.wording import other_targets, rule_name, tonight_note
 
 _PINS_SHOWN = 12
 
@@ -62,9 +62,8 @@ def show_targets() -> None:
     except InputError as error:
         layout.show_problems(error.problems)
     else:
-        st.markdown(
-            f"The targets in use move **{vehicles(draft, draft.cars_to_move)}**. Choose the rule that suits tonight:"
-        )
+        moved = f"The targets in use move **{vehicles(draft, draft.cars_to_move)}**. " * (not lacks_counts(draft))
+        st.markdown(f"{moved}Choose the rule that suits you:")
         if draft.demand:
             from_trips()
         first, second, third = st.columns(3, border=True)
@@ -101,8 +100,12 @@ def _show_tonight_note(night: Night) -> None:
 def _show_offer(draft: Draft, proposal: Draft, key: str, use: Callable[[Night], Night]) -> None:
     wanted, now = ([(s.least, s.target, s.most, s.priority) for s in each.stations] for each in (proposal, draft))
     is_in_use = wanted == now and follows_trips(proposal) == follows_trips(draft)
+    size = f"{vehicles(draft, proposal.cars_to_move)} to move"
+    if lacks_counts(draft):  # every rule proposes the same, so only the one that was chosen is in use
+        night, size = state.night(), "Once there are counts"
+        is_in_use = (used := use(night)).system == night.system and bool(rule_name(used))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.subheader(f"{vehicles(draft, proposal.cars_to_move)} to move", anchor=False, width="stretch")
+        st.subheader(size, anchor=False, width="stretch")
         label, icon = ("In use", ":material/check:") if is_in_use else ("Use", None)
         st.button(label, icon=icon, key=f"targets_{key}", disabled=is_in_use, on_click=edit, args=[use])
 
@@ -174,7 +177,12 @@ def _show_pins(draft: Draft) -> None:
             placeholder="Choose stations to pin",
             select_all=False,
             width=520,
-            **bound("targets_pinned", [station.id for station in pinned], partial(_pin, {s.id for s in pinned})),
+            **bound(
+                "targets_pinned",
+                [station.id for station in pinned],
+                partial(_pin, {s.id for s in pinned}),
+                among=labels,
+            ),
         )
         for station in pinned[:_PINS_SHOWN]:
             if is_count(station.target, 0, MAX_CARS_AT_STATION):

@@ -6,9 +6,10 @@ from pages.widgets.common import state
 from relocation_core.model.limits import MAX_DRIVERS, MAX_TIME_LIMIT
 from relocation_core.model.scenario import Scenario
 from relocation_core.sweeps.request import SweepRequest, counts_from_text, horizons_from_text, tolerances_from_text
+from relocation_core.sweeps.saved import SavedSweep
 
 
-def ask_for_sweep(scenario: Scenario, last: SweepRequest | None) -> SweepRequest | None:
+def ask_for_sweep(scenario: Scenario, last: SavedSweep | None) -> SweepRequest | None:
     """The request, in the run in which the button is pressed. Raises InputError for values that cannot be used."""
     start, sizes = _suggestion(scenario, last), f"{scenario.carrier.capitalize()} sizes (L)"
     with st.form(f"sweep_{state.night_id()}"), st.container(horizontal=True, vertical_alignment="bottom"):
@@ -42,13 +43,16 @@ def ask_for_sweep(scenario: Scenario, last: SweepRequest | None) -> SweepRequest
     )
 
 
-def _suggestion(scenario: Scenario, last: SweepRequest | None) -> SweepRequest:
-    """The last sweep's lists. Where it had a single L or T, the scenario's own."""
+def _suggestion(scenario: Scenario, saved: SavedSweep | None) -> SweepRequest:
+    """The last sweep's values. A single L or T gives way to the scenario's own once that has been changed."""
+    last, then = saved and saved.sweep.request, saved.scenario if saved else scenario
     most, size = min(max(10, scenario.drivers + 2), MAX_DRIVERS), len(scenario.stations)
     return SweepRequest(
         last.drivers if last else tuple(range(max(1, most - 11), most + 1)),
-        last.convoys if last and last.convoys[1:] else (scenario.convoy_capacity,),
-        last.horizons if last and last.horizons[1:] else (scenario.horizon,),
+        last.convoys
+        if last and (last.convoys[1:] or then.convoy_capacity == scenario.convoy_capacity)
+        else (scenario.convoy_capacity,),
+        last.horizons if last and (last.horizons[1:] or then.horizon == scenario.horizon) else (scenario.horizon,),
         last.time_limit if last else 20 if size <= 60 else 60 if size <= 300 else 180,
         tolerances=last.tolerances if last else (None,),
     )

@@ -1,5 +1,7 @@
 """A sweep's answer and charts. A click on any point opens its plan."""
 
+from collections.abc import Sequence
+
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -12,6 +14,7 @@ from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Scenario
 from relocation_core.sweeps.answer import (
     answer,
+    conditions,
     describe_crew,
     describe_horizon,
     describe_tolerance,
@@ -44,15 +47,24 @@ def show_results(saved: SavedSweep) -> None:
     with words.container(gap="xsmall"):
         layout.show_answer(answer(scenario, sweep, line))
         st.markdown(
-            plain(" ".join((*remarks(scenario, sweep, line), *sweep.notes)))
+            plain(
+                " ".join(
+                    (
+                        conditions(scenario, sweep, line),
+                        *_unlike_the_night(line),
+                        *remarks(scenario, sweep, line),
+                        *sweep.notes,
+                    )
+                )
+            )
             + " :gray[Click any point to open its plan.]"
         )
     figures = SweepFigures(scenario, sweep, line)
     with st.container(gap="xsmall"):
         _show_chart(saved, "map", figures.feasibility())
-        st.caption(f"{_legend(scenario)} {describe_crew(scenario)}")
+        st.caption(f"{_legend(scenario, sweep.points)} {describe_crew(scenario)}")
     _show_customers(saved, figures)
-    moved = f"{scenario.vehicle.capitalize()}s moved"
+    moved = "Work done" if line[0].work else f"{scenario.vehicle.capitalize()}s moved"
     charts = {moved: figures.share(), "Distance": figures.distance(), "Finish time": figures.finish()}
     for column, (title, figure) in zip(st.columns(3), charts.items(), strict=True):
         with column.container(gap="xsmall"):
@@ -84,17 +96,29 @@ def _show_customers(saved: SavedSweep, figures: SweepFigures) -> None:
         show_back_test(saved.scenario)
 
 
-def _legend(scenario: Scenario) -> str:
+def _unlike_the_night(line: list[Point]) -> list[str]:
+    draft, setting = state.draft(), line[0].setting
+    if (draft.convoy_capacity, draft.horizon) == (setting.convoy_capacity, setting.horizon):
+        return []
+    return [
+        f"Your night itself has {draft.carrier}s of {draft.convoy_capacity:,} and {describe_horizon(draft.horizon)}."
+    ]
+
+
+def _legend(scenario: Scenario, points: Sequence[Point]) -> str:
+    is_weighted = any(point.work for point in points)
+    share = "of the way to the stations' ranges, by priority" if is_weighted else f"{scenario.vehicle}s moved"
     word, figure = scenario.vehicle, "cost" if scenario.rates else "distance"
     return (
         f"✓ moves every {word}, with its {figure} &emsp; ✕ **proved impossible** &emsp; "
-        f"? **not found in time**, though a plan may exist &emsp; … not tried. &ensp; Percentages are {word}s moved."
+        f"? **not found in time**, though a plan may exist &emsp; … not tried. &ensp; "
+        f"Percentages are {share}."
     )
 
 
 def _explain_plans(scenario: Scenario, line: list[Point]) -> str:
     priority = ", by priority" if len({station.priority for station in scenario.stations}) > 1 else ""
-    bound = ", ― no plan moves more" if any(point.cars_left_bound for point in line) else ""
+    bound = ", ― no plan moves more" if any(point.cars_left_bound and not point.work for point in line) else ""
     return (
         f"These plans move the most {scenario.vehicle}s{priority}, then {'cost' if scenario.rates else 'drive'} least. "
         f"Marks: ● works, ✕ proved impossible, ◇ not found{bound}."

@@ -1,5 +1,6 @@
 /* Puts a scene on a Leaflet map: canvas, tooltips, legend, theme, and the clicks that edit stations. */
 window.ConvoyView = (() => {
+  const DOUBLE_CLICK = 400; /* ms to wait for a second click */
   const THEMES = {
     light: { paper: "#f6f8fa", ink: "#1c2733", soft: "#55626f", street: "#cfd6de", grid: "#e9edf1" },
     dark: { paper: "#171e26", ink: "#eef1f5", soft: "#a9b4c0", street: "#36424f", grid: "#1f2832" },
@@ -183,7 +184,8 @@ window.ConvoyView = (() => {
       if (!this.scene.editing && !(station && this.scene.selectable)) return this.hover(event);
       this.isFitted = false;
       if (station) this.send("select", { id: station.id });
-      else this.send("click", { at: this.coordinates(event.latlng) });
+      else if (event.originalEvent.detail > 1) clearTimeout(this.adding); /* a double click zooms */
+      else this.adding = setTimeout(() => this.send("click", { at: this.coordinates(event.latlng) }), DOUBLE_CLICK);
     }
 
     coordinates(latlng) {

@@ -100,6 +100,8 @@ class _Guesser:
         return statistics.fmean(bool(test(cell)) for cell in self.sample(name))
 
     def fits(self, role: str, name: str) -> bool:
+        if role in ("min", "max"):  # with "30%" too: one end alone would be read as a range that is open at the other
+            return self.share(name, lambda cell: any(map(str.isdigit, cell))) >= 0.5
         if role in (*COUNT_ROLES, "priority", "places", "x", "y"):
             return self.share(name, lambda cell: number_from_cell(cell) is not None) >= 0.5
         if role in ("lat", "lon"):

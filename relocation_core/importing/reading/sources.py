@@ -49,6 +49,7 @@ _SCENARIO_MARK = b"relocation-scenario/"
 class Upload:
     name: str
     data: bytes = field(repr=False)
+    was_packed: bool = field(default=False, compare=False)
 
 
 @dataclass
@@ -202,7 +203,7 @@ class _Json:
 
 def _content(upload: Upload, encoding: str, sheet: str, sources: Sources) -> tuple[CellGrid | _Json, list[Finding]]:
     name, data = upload.name, upload.data
-    check_size(len(data), _size_limit(data), name)
+    check_size(len(data), max(_size_limit(data), MAX_UNPACKED_BYTES * upload.was_packed), name)
     if _size_limit(data) == MAX_DOCUMENT_BYTES:
         check_station_count(data)
     if data.startswith((ZIP_MARK, XLS_MARK)):
@@ -273,11 +274,11 @@ def _unpacked(upload: Upload) -> Iterator[Upload]:
     try:
         if upload.data.startswith(b"\x1f\x8b"):
             stream = zlib.decompressobj(wbits=31)
-            data = stream.decompress(upload.data, MAX_FILE_BYTES + 1)
-            check_size(len(data), MAX_FILE_BYTES, f"{upload.name}, unpacked")
+            data = stream.decompress(upload.data, MAX_UNPACKED_BYTES + 1)
+            check_size(len(data), MAX_UNPACKED_BYTES, f"{upload.name}, unpacked")
             if not stream.eof:
                 raise EOFError
-            yield Upload(upload.name.removesuffix(".gz"), data)
+            yield Upload(upload.name.removesuffix(".gz"), data, was_packed=True)
         elif not upload.data.startswith(ZIP_MARK) or b"[Content_Types].xml" in upload.data:
             yield upload
         elif b"opendocument" in upload.data[:100]:
@@ -292,7 +293,7 @@ def _unpacked(upload: Upload) -> Iterator[Upload]:
                 name = PurePosixPath(member.filename).name
                 if member.file_size and not name.startswith("."):
                     with archive.open(member) as file:
-                        yield Upload(name, file.read(member.file_size))
+                        yield Upload(name, file.read(member.file_size), was_packed=True)
     except InputError:
         raise
     except (zlib.error, zipfile.BadZipFile, EOFError, RuntimeError, ValueError) as error:

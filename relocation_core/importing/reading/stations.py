@@ -101,6 +101,8 @@ def read_stations(table: Table, choices: Choices | None = None, *, counts_only: 
             reading.report.doubt(doubt)
     if not counts_only:
         return reading
+    for index, cell in reader.unread:
+        reader.rows.tell("Check", "Not used, since that is no count of vehicles", index, cell)
     sites = _sites(table, choices) if guess.columns.keys() & set(POSITION_ROLES) else ()
     return dataclasses.replace(reading, places=_working_places(table, guess.columns, choices), sites=sites)
 
@@ -143,6 +145,7 @@ class _Reader:
         self.ranges: dict[str, tuple[int | None, int | None]] = {}
         self.priorities: dict[str, float] = {}
         self.closed: list[str] = []
+        self.unread: list[tuple[int, str]] = []  # rows whose count is none, with that cell
         self.depots: list[tuple[bool, str]] = []  # whether only its name says so, and the id
 
     def read(self) -> Reading:
@@ -154,6 +157,12 @@ class _Reader:
             except Skip as skip:
                 del self.report.findings[mark:]
                 self.rows.tell("Skipped", skip.args[0], index, *skip.args[1:])
+                if (
+                    self.has_counts
+                    and not is_blank(cell := self.rows.cell("start", row))
+                    and self.rows.count(cell) is None
+                ):
+                    self.unread.append((index, shown(str(cell))))
         if self.rows.is_geographic and stations:
             self.positions.mend_strays(stations, {each for _, each in self.depots})
         if not stations:
@@ -230,7 +239,7 @@ class _Reader:
         is_unread = any(end is None and not is_blank(cell) for end, cell in zip(ends, written, strict=True))
         if is_unread or (least is not None and most is not None and least > most):
             reason = "Range left out, since it is not two whole numbers with the lower first"
-            self.rows.tell("Note", reason, index, shown(" to ".join(written)))
+            self.rows.tell("Check", reason, index, shown(" to ".join(written)))
         else:
             self.ranges[station_id] = ends
 

@@ -22,13 +22,17 @@ class TripsAsStations(InputError):
 
 
 def refuse_trips(file: TripFile) -> None:
-    """Raises TripsAsStations if the file, or one packed in it, holds trips. Any other fault is left to its reader."""
-    trips = None
+    """Raises TripsAsStations if the file, or one packed in it, holds trips."""
+    if name := holds_trips(file):
+        raise TripsAsStations(name)
+
+
+def holds_trips(file: TripFile) -> str:
+    """The name of the file, or of one packed in it, that does; else empty. Any fault is left to its reader."""
     with contextlib.suppress(InputError):
         parts = islice(unpacked(file, workbooks=False), MAX_FILES)
-        trips = next((part for part in parts if _holds_trips(part.head())), None)
-    if trips:
-        raise TripsAsStations(trips.name)
+        return next((part.name for part in parts if _holds_trips(part.head())), "")
+    return ""
 
 
 def table_holds_trips(grid: CellGrid) -> bool:

@@ -13,7 +13,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.travel import Floats, Ints
-from relocation_core.model.wording import counted, span
+from relocation_core.model.wording import as_bound, counted, span
 from relocation_core.solvers.bounds.quick import cheapest_ways, handled_at, least_work, tours_via
 from relocation_core.solvers.bounds.shifts import drivers_for, finish_for, minutes_on_duty
 from relocation_core.solvers.network import Network, Team
@@ -79,21 +79,34 @@ def obstacle_in(network: Network) -> Obstacle | None:
     times = _finish_to_serve(network)
     if obstacle := _no_driver(network) or _no_way(network, times) or _out_of_reach(network, times):
         return obstacle
-    return too_little_time(network, least_work(network)) if math.isfinite(network.horizon) else None
+    return (
+        too_little_time(network, least_work(network), holds_with_overtime=True)
+        if math.isfinite(network.horizon)
+        else None
+    )
 
 
-def too_little_time(network: Network, work: float) -> Obstacle | None:
-    """`work` is a lower bound on the drivers' summed time."""
+def too_little_time(network: Network, work: float, *, holds_with_overtime: bool = False) -> Obstacle | None:
+    """`work` is a lower bound on the drivers' summed time in plans that keep to the shifts.
+
+    If there are none, any figure is such a bound. So it is stated only if it `holds_with_overtime` too.
+    """
     if drivers_for(network, work) <= network.drivers or math.isinf(work):
         return None
     scenario = network.scenario
     doing = "driving, stopping and handling" if network.handling else "driving and stopping"
-    have = f"{counted(scenario.drivers, 'driver')} {'has' if scenario.drivers == 1 else 'have'}"
-    message = (
-        f"The work takes at least {span(work)} of {doing}, and {have} only {span(minutes_on_duty(network))}. "
-        f"Add drivers or time, or {'use larger trucks' if scenario.carrier == 'truck' else 'allow longer convoys'}."
-    )
-    return Obstacle("too_little_time", message)
+    crew, minutes = len(scenario.working), minutes_on_duty(network)
+    have = f"{counted(crew, 'driver')} {'has' if crew == 1 else 'have'}"
+    cause = f"{have} {span(minutes)} for {doing}, which is proved too little for this work."
+    if holds_with_overtime and _are_all_able(network) and math.floor(work) > round(minutes):
+        cause = f"The work takes at least {span(math.floor(work))} of {doing}, and {have} only {span(minutes)}."
+    cure = f"Add drivers or time, or {'use larger trucks' if scenario.carrier == 'truck' else 'allow longer convoys'}."
+    return Obstacle("too_little_time", f"{cause} {cure}")
+
+
+def _are_all_able(network: Network) -> bool:
+    """The network lacks drivers whose shift is too short to work. With more time, they might beat its bounds."""
+    return all(driver.number in network.team_of for driver in network.scenario.working)
 
 
 def _homeward(network: Network) -> list[tuple[int, float]]:
@@ -113,8 +126,8 @@ def _stranded(network: Network) -> Obstacle | None:
             cause = "but there is no way there. Add the missing link, or let them end elsewhere."
         elif time > driver.until + INSTANT:
             cause = (
-                f"but cannot be there until {span(time)} into the night, and their shift ends after "
-                f"{span(driver.until)}. Allow more time, or let them end somewhere nearer."
+                f"but cannot be there until {as_bound(scenario, time, 'makespan')} into the night, "
+                f"and their shift ends after {span(driver.until)}. Allow more time, or let them end somewhere nearer."
             )
         else:
             continue
@@ -155,10 +168,11 @@ def _out_of_reach(network: Network, times: Floats) -> Obstacle | None:
     if not len(far):
         return None
     far = far[np.argsort(-times[far], kind="stable")]
-    if times[far[0]] > network.horizon + INSTANT:
+    if times[far[0]] > network.horizon + INSTANT and _are_all_able(network):
         limit = "the horizon is" if network.horizon == network.scenario.horizon else "the last shift ends after"
         cause = (
-            f"a night that serves {_named(network, far[:1])} takes at least {span(times[far[0]])}, "
+            f"a night that serves {_named(network, far[:1])} takes at least "
+            f"{as_bound(network.scenario, times[far[0]], 'makespan')}, "
             f"and {limit} {span(network.horizon)}. Allow more time."
         )
     else:
