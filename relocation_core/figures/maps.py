@@ -41,7 +41,6 @@ def base_map(kind: PositionKind, *, tiles: Tiles | None = None, leaflet_url: str
         tiles=None,
         crs="EPSG3857" if geographic else "Simple",
         zoom_snap=0.1,
-        double_click_zoom=False,
         world_copy_jump=False,
     )
     chart.options.update(minZoom=1 if geographic else -24, maxZoom=19 if geographic else 24)

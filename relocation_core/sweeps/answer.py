@@ -28,10 +28,10 @@ def describe_tolerance(tolerance: float | None) -> str:
 
 def describe_setting(scenario: Draft, setting: Setting) -> str:
     tolerance = [] if setting.tolerance is None else [describe_tolerance(setting.tolerance)]
-    return ", ".join((counted(setting.drivers, "driver"), *tolerance, _describe_limits(scenario, setting)))
+    return ", ".join((counted(setting.drivers, "driver"), *tolerance, describe_limits(scenario, setting)))
 
 
-def _describe_limits(scenario: Draft, setting: Setting) -> str:
+def describe_limits(scenario: Draft, setting: Setting) -> str:
     time = "no time limit" if setting.horizon is None else f"a horizon of {span(setting.horizon)}"
     crew = scenario.crew[: setting.drivers]
     if sum(member.convoy_capacity is not None for member in crew) == setting.drivers:
@@ -95,7 +95,7 @@ def _are_too_few(line: Sequence[Point], drivers: int) -> bool:
 def answer(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> str:
     """How many drivers are needed with one L and T. "Need" and "too few" are said only with a proof."""
     setting, request = line[0].setting, sweep.request
-    limits = [_describe_limits(scenario, line[-1].setting)] if request.convoys[1:] or request.horizons[1:] else []
+    limits = [describe_limits(scenario, line[-1].setting)] if request.convoys[1:] or request.horizons[1:] else []
     if compared := _by_tolerance(sweep, setting):
         return _given(limits, compared)
     tolerance = [] if setting.tolerance is None else [describe_tolerance(setting.tolerance)]
@@ -106,7 +106,7 @@ def conditions(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> str:
     """What the `answer` holds for and does not say itself, as a sentence; empty if it says all."""
     request, unsaid = sweep.request, []
     if not (request.convoys[1:] or request.horizons[1:]):
-        unsaid.append(_describe_limits(scenario, line[-1].setting))
+        unsaid.append(describe_limits(scenario, line[-1].setting))
     if line[0].setting.tolerance is None:
         unsaid.append("your own ranges" if scenario.has_ranges else "exact targets")
     return f"This is for {', with '.join(unsaid)}." if unsaid else ""

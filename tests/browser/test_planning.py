@@ -81,10 +81,10 @@ def test_an_uploaded_file_is_solved_by_both_methods_and_fills_the_three_views(se
     upload.set_input_files({"name": "town.csv", "mimeType": "text/csv", "buffer": STATIONS_CSV.encode()})
     expect_answer(page, "3 stations")
     press(page, "Fix the totals")
-    for method in ("LiftFlow", "TEN"):
+    for method, seconds in {"LiftFlow": 2, "TEN": 3}.items():
         visit(page, "Solve")
         choose(page, "Method", method)
-        enter(page, "Time limit, s", 2)
+        enter(page, "Time limit, s", seconds)
         press(page, "Solve")
         visit(page, "Plan")
         expect_answer(page, "1 driver moves 3 cars")

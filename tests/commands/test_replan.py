@@ -1,8 +1,11 @@
+import errno
+from pathlib import Path
+
 import pytest
 
 from relocation_core import CrewMember, load_plan, load_scenario, save_plan, save_scenario
 from relocation_core.cli import main
-from tests.nights import timed
+from tests.nights import partial_night, timed
 from tests.scenarios import line
 
 
@@ -57,3 +60,40 @@ def test_bad_input_is_named_and_nothing_is_written(command, flags, words, capsys
     assert main([*command, "--at", "00:00", *flags]) == 2
     assert words in capsys.readouterr().err
     assert not (tmp_path / "new").exists()
+
+
+def test_a_driver_s_last_stop_and_true_load_are_taken(command, capsys):
+    main([*command, "--at", "00:02", "--done", "2=1", "--aboard", "2=0"])
+    assert capsys.readouterr().out.splitlines()[1] == "The fleet is now 2 cars, 1 fewer than the plan has."
+    assert [driver.load for driver in load_scenario("new/scenario.json").on_duty] == [1, 0]
+
+
+def test_counts_that_cannot_be_are_remarked_on(command, tmp_path, capsys):
+    (tmp_path / "counts.csv").write_text("id,count\nA,55\nB,-2\ndepot,abc\n")
+    main([*command, "--at", "23:59", "--counts", "counts.csv"])
+    warned = "".join(capsys.readouterr())
+    assert all(words in warned for words in ("55 on 4", "no count of vehicles", "'-2'", "'abc'"))
+
+
+def test_a_full_plan_from_the_further_search_is_the_one_written(command, monkeypatch, capsys):
+    def cut_short(order, should_stop):
+        return order.marked(partial_night()[1].replace(tours=(), total_length=0, unserved={"A": 2, "B": -2}))
+
+    monkeypatch.setattr("relocation_core.commands.replan.carry_out", cut_short)
+    assert main([*command, "--at", "23:58"]) == 0
+    assert load_plan("new/plan.json").is_complete and load_plan("new/plan.json").revision.number == 1
+    assert main(["check", "new/scenario.json", "new/plan.json"]) == 0
+
+
+def test_a_full_disk_leaves_the_earlier_pair_of_files(command, tmp_path, monkeypatch, capsys):
+    assert main([*command, "--at", "23:59"]) == 0
+    before, writes = {path.name: path.read_bytes() for path in (tmp_path / "new").iterdir()}, iter([None])
+
+    def fill_up(path, mode="r", *more, real=Path.open, **named):
+        if "x" in mode and next(writes, "full"):
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return real(path, mode, *more, **named)
+
+    monkeypatch.setattr(Path, "open", fill_up)
+    assert main([*command, "--at", "00:01"]) == 2 and "No space left" in capsys.readouterr().err
+    assert {path.name: path.read_bytes() for path in (tmp_path / "new").iterdir()} == before

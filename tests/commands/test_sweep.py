@@ -5,8 +5,10 @@ import pytest
 from relocation_core.cli import main
 from relocation_core.commands import sweep as sweep_command
 from relocation_core.formats.plan_json import load_plan
+from relocation_core.formats.samples import load_sample
 from relocation_core.formats.scenario_json import save_scenario
 from relocation_core.model.replay import replay
+from relocation_core.model.wording import cars_moved
 from relocation_core.sweeps.ledger import Ledger
 from tests.scenarios import line
 
@@ -59,3 +61,10 @@ def test_a_file_in_the_folders_place_is_found_before_any_solving(command, tmp_pa
     (tmp_path / "out").write_text("")
     assert main(command) == 2
     assert "Name a folder to write to" in capsys.readouterr().err
+
+
+def test_a_sample_is_swept_by_its_name_and_the_table_counts_cars_as_its_plans_do(tmp_path, capsys):
+    flags = ["--drivers", "2", "--tolerance", "15", "--time-limit", "3", "--workers", "1", "--out", str(tmp_path)]
+    assert main(["sweep", "village", *flags]) == 0
+    [row] = csv.DictReader((tmp_path / "summary.csv").read_text().splitlines())
+    assert int(row["cars_moved"]) == cars_moved(load_sample("village"), load_plan(tmp_path / row["file"]))

@@ -56,6 +56,8 @@ def test_the_unrepaired_schedule_is_one_switch_away_and_its_violation_is_named()
     assert not app.error
     app.toggle[0].set_value(True).run()
     assert "before its repair: it has 1 violation" in said(app.error)
+    assert f"schedule takes 1 driver {alone.finish:g} min" in said(app.subheader)
+    assert labelled(app.metric, "Length").value == f"{alone.total_length:g}" != f"{plan.total_length:g}"
 
 
 def test_the_plan_s_figures_measure_the_gap_as_its_sentence_does():

@@ -2,10 +2,12 @@
 
 import pytest
 
-from relocation_core import CrewMember, Rates, Station, replan
+from relocation_core import CrewMember, Rates, Station, add_system, plan_night, replan
+from relocation_core.service.systems import routine_of
 from relocation_core.storage.lists import entries
+from tests.feeds import town
 from tests.nights import timed
-from tests.pages.screens import labelled, opened, said
+from tests.pages.screens import app_on, labelled, opened, said
 from tests.revised import revised_errands, three_errands
 from tests.scenarios import line
 
@@ -98,3 +100,38 @@ def test_a_replan_after_the_last_return_leaves_the_way_back(started):
     app, _ = form("22:30")
     app.button(key="replan_go").click().run()
     assert "no driver is needed" in said(app.subheader) and labelled(app.button, "Earlier plan")
+
+
+def test_a_true_load_and_a_typed_count_are_taken_and_the_fleet_s_change_comes_first(started):
+    app, desk = form("22:05")
+    app.multiselect(key="replan_lost").select(1)
+    app.multiselect(key="replan_late").select(3)
+    app.multiselect(key="replan_told").select(2)
+    app.toggle(key="replan_counted").set_value(True).run()
+    app.selectbox(key="replan_done_2").select(1)
+    app.number_input(key="replan_aboard_2").set_value(1)
+    app.multiselect(key="replan_typed").select("F").run()
+    app.number_input(key="replan_count_F").set_value(2).run()
+    fleet = "The fleet is now 7 cars, 1 more than the plan has."
+    assert said(app.warning).lstrip("- ").startswith(fleet)
+    app.button(key="replan_go").click().run()
+    assert (desk.night.draft.driver(2).load, desk.night.draft.station("F").start) == (1, 2)
+    line = next(each for each in map(said, zip(app.markdown)) if "Revision 1" in each)
+    assert all(words in line for words in (fleet, "Ola drops out.", "Driver 3 is 15 min"))
+
+
+def test_a_loaded_driver_cannot_be_taken_off_duty_by_lowering_k():
+    app, desk = opened("pages/3_Solve.py", *revised_errands())
+    labelled(app.number_input, "Drivers (k)").set_value(2).run()
+    assert desk.night.draft.drivers == 3
+    assert "Driver 3 is still out, with 2 aboard, and cannot be taken off duty." in said([*app.toast, *app.warning])
+
+
+def test_the_form_fetches_the_saved_feed(feed, started):
+    routine = routine_of(system := add_system(town(), feed=feed.address))
+    scenario, _ = plan_night(system, time_limit=1)
+    app = app_on("pages/4_Plan.py", w=routine.workspace.id, n=routine.desk_on(routine.tonight()).id)
+    app.button(key="replan").click().run()
+    app.toggle(key="replan_counted").set_value(True).run()
+    labelled(app.button, "Fetch your feed").click().run()
+    assert f"Counts for {scenario.station_count} of {scenario.station_count} stations." in said(app.caption)

@@ -1,5 +1,7 @@
 """Requests, the sharing between settings, and the answer, on plans written out here."""
 
+from dataclasses import replace
+
 import pytest
 
 from relocation_core.model.cost import Rates
@@ -7,7 +9,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
 from relocation_core.sweeps.agenda import Agenda, Goal, starting_plan
 from relocation_core.sweeps.answer import answer, main_line, percent, remarks
-from relocation_core.sweeps.costs import cheapest, costs
+from relocation_core.sweeps.costs import cheapest, cost_sentence, costs
 from relocation_core.sweeps.figures import SweepFigures
 from relocation_core.sweeps.ledger import Ledger
 from relocation_core.sweeps.request import MAX_POINTS, Setting, SweepRequest, counts_from_text, horizons_from_text
@@ -212,3 +214,26 @@ def test_charts_tell_proved_from_not_found_and_each_mark_names_its_plan():
     assert sorted(marks) == [(1, 20), (2, 10), (3, 10)]
     priced = costs(figures.line, Rates(30, 20, 0.3))
     assert figures.cost(priced, cheapest(priced)).layout.annotations[0].x == 2
+
+
+def test_the_cost_line_counts_the_drivers_who_drive():
+    night = FORK.replace(rates=Rates(per_driver=10, per_km=1))
+    ledger = Ledger(night, SweepRequest((4,), (2,), (12,)))
+    ledger.add(Setting(4, 2, 12), BOTH.replace(total_cost=40))
+    best = cheapest(costs(ledger.sweep().points, night.rates))
+    assert "with 2 drivers of the 4 on duty" in cost_sentence(night, best, None)[1]
+
+
+def test_a_larger_convoy_never_shows_a_smaller_share_where_priorities_choose_the_plan():
+    stations = [
+        replace(s, priority=9, start=s.start // 2, target=s.target // 2) if s.id in "Aa" else s for s in FORK.stations
+    ]
+    ledger = Ledger(FORK.replace(stations=stations), SweepRequest((1,), (2, 3), (12,)))
+    urgent = tour(1, *((*move[:4], move[4] // 2) for move in arm("A")))
+    ledger.add(Setting(1, 2, 12), HALF.replace(tours=(tour(1, *arm("B")),), unserved={"A": 1, "a": -1}))
+    ledger.add(Setting(1, 3, 12), HALF.replace(tours=(urgent,)))
+    small, large = ledger.sweep().points
+    assert (large.cars_moved, large.share_moved) == (
+        1,
+        pytest.approx(18 / 22),
+    ) and large.share_moved >= small.share_moved

@@ -17,6 +17,7 @@ from relocation_core.sweeps.answer import (
     conditions,
     describe_crew,
     describe_horizon,
+    describe_limits,
     describe_tolerance,
     main_line,
     remarks,
@@ -97,12 +98,10 @@ def _show_customers(saved: SavedSweep, figures: SweepFigures) -> None:
 
 
 def _unlike_the_night(line: list[Point]) -> list[str]:
-    draft, setting = state.draft(), line[0].setting
-    if (draft.convoy_capacity, draft.horizon) == (setting.convoy_capacity, setting.horizon):
-        return []
-    return [
-        f"Your night itself has {draft.carrier}s of {draft.convoy_capacity:,} and {describe_horizon(draft.horizon)}."
-    ]
+    draft = state.draft()
+    swept = line[-1].setting
+    own = swept._replace(convoy_capacity=draft.convoy_capacity, horizon=draft.horizon)
+    return [f"Your night itself has {describe_limits(draft, own)}."] * (own != swept)
 
 
 def _legend(scenario: Scenario, points: Sequence[Point]) -> str:
