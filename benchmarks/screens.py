@@ -17,7 +17,7 @@ from functools import partial
 from pathlib import Path
 
 import psutil
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Browser, Page, sync_playwright
 
 from pages.widgets.common.layout import SCREENS
 from relocation_core.formats.scenario_json import load_scenario
@@ -49,6 +49,14 @@ _REACTION = """() => new Promise((resolve) => {
 })"""
 
 
+def watched_page(browser: Browser, address: str) -> Page:
+    page = browser.new_page(viewport={"width": 1366, "height": 768})  # no routing, which would turn off the cache
+    page.add_init_script(_NOTE_EVENTS)
+    page.goto(address)
+    driving.settle(page)
+    return page
+
+
 def actions(page: Page, scenario: Scenario) -> Iterator[Action]:
     """One round through every screen. It leaves the scenario as it found it."""
 
@@ -71,7 +79,7 @@ def actions(page: Page, scenario: Scenario) -> Iterator[Action]:
             yield "Stations: undo", page.get_by_role("button", name="Undo").click
             page.get_by_role("button", name="Clear value").first.click()
             driving.settle(page)
-            for name in ("Targets", "Distances", "Map and table"):
+            for name in ("2 · Targets", "3 · Distances", "1 · Map and table"):
                 yield f"Stations: {name}", tab(name)
         elif screen == "Solve":
             yield "Solve: more drivers", enter("Drivers (k)", scenario.drivers + 1)
@@ -133,12 +141,7 @@ def main() -> int:
         driving.launch(playwright) as browser,
     ):
         for scenario, plan in zip(scenarios, plans, strict=True):
-            page = browser.new_page(
-                viewport={"width": 1366, "height": 768}
-            )  # no routing, which would turn off the cache
-            page.add_init_script(_NOTE_EVENTS)
-            page.goto(server.url_of(scenario, plan))
-            driving.settle(page)
+            page = watched_page(browser, server.url_of(scenario, plan))
             verdicts.append(report(scenario, measure(page, scenario, 1 + args.rounds)))
             page.close()
     return 0 if all(verdicts) else 1

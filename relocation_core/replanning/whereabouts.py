@@ -158,10 +158,10 @@ def _in_hand(scenario: Scenario, position: Position, earlier: Tour | None, at: f
     if reaches < at:
         yield position.station, position.load if ends_tour else position.unloading or position.load
     if drives and (last := drives[-1]).destination == position.station:
-        is_first = len([move for move in position.done if not move.is_wait]) == 1
-        taken = last.load - (position.driver.load if is_first else drives[-2].load if drives[1:] else 0)
+        begun = sum(not move.is_wait for move in position.done)  # only a plan's first drive drops at its start
+        taken = last.load - (position.driver.load if begun == 1 else drives[-2].load if drives[1:] else 0)
         ends = (np.array([scenario.index[place]]) for place in (last.origin, last.destination))
-        if (taken > 0 or is_first) and reaches - float(scenario.legs(*ends)[1][0]) > at - INSTANT:
+        if (taken > 0 or begun <= 1) and reaches - float(scenario.legs(*ends)[1][0]) > at - INSTANT:
             yield last.origin, taken
 
 

@@ -1,9 +1,10 @@
 """Two tabs, and two visitors."""
 
+import psutil
 from playwright.sync_api import expect
 
 from relocation_core.formats.samples import load_sample
-from tests.browser.driving import new_page, new_tab, press, settle, type_in_table, visit
+from tests.browser.driving import Server, new_page, new_tab, press, settle, type_in_table, visit
 from tests.editing.test_tonight import street
 
 
@@ -46,3 +47,15 @@ def test_a_colleague_s_link_does_not_become_the_visitor_s_workspace_unless_they_
     press(other, "Make this mine")
     assert bare_address_leads_to(other) == desk.workspace.id
     other.context.close()
+
+
+def test_closed_tabs_give_their_open_files_back(browser, tmp_path):
+    with Server(tmp_path, {"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "0"}) as server:
+        counts = []
+        for _ in range(8):
+            tab = new_page(browser)
+            tab.goto(f"{server.url}/Saved")
+            settle(tab)
+            counts.append(psutil.Process(server.process.pid).num_fds())
+            tab.context.close()
+    assert min(counts[-3:]) <= counts[0] + 6  # three for each tab, if they were kept

@@ -21,16 +21,15 @@ class Night:
         return sum(self.stock.values()) + sum(van.load for van in self.vans.values())
 
     def hand_out(self, scenario, plan):
-        """A van first finishes the drive that it is on, to the load that its new sheet begins with."""
+        """A van first finishes the handling that it has begun, to the load that its new sheet begins with."""
         each, crew = scenario.get("handling_time", 0), scenario.get("crew", [])
         tours = {tour["driver"]: [m for m in tour["moves"] if m["from"] != m["to"]] for tour in plan["tours"]}
         for number in range(1, scenario["drivers"] + 1):
             own = crew[number - 1] if number <= len(crew) else {}
             van, load = self.vans.setdefault(number, Van(0)), own.get("load", 0)
             here, begins = own.get("start_at", scenario["depot"]), own.get("from", 0)
-            loading = [step for step in van.script if step[1] == "take"][: max(0, load - van.load)]
-            script = [(minute + van.late, *rest) for minute, *rest in loading]
-            script += [(begins, "drop", here, None)] * max(0, van.load - load)
+            under_way = [step for step in van.script if step[1] == ("take" if load > van.load else "drop")]
+            script = [(minute + van.late, *rest) for minute, *rest in under_way[: abs(load - van.load)]]
             drives = tours.get(number, [])
             for stop, (drive, onward) in enumerate(zip(drives, [*(m["load"] for m in drives[1:]), 0], strict=False)):
                 change = drive["load"] - load if stop == 0 else max(0, drive["load"] - load)

@@ -1,6 +1,7 @@
 """A re-plan neither loses nor invents a vehicle, and gives each driver the load that they have."""
 
 import random
+import re
 
 import pytest
 
@@ -27,9 +28,12 @@ def fleet(scenario):
     return sum(scenario.evening_stock.values())
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(60), 370, 460])
 def test_the_fleet_and_every_load_are_the_simulator_s(seed):
-    """The planner has all counts, knows who is late, and phones those who came up short and a few others."""
+    """The planner has all counts, knows who is late, and phones those who came up short and a few others.
+
+    No count tells a customer's vehicle from one that a driver is loading there, so that driver is phoned too.
+    """
     dice = random.Random(seed)
     scenario = random_scenario(seed, size=dice.randint(6, 10))
     scenario = scenario.replace(handling_time=dice.choice([0, 0.5, 2]), drivers=3, horizon=None)
@@ -40,11 +44,11 @@ def test_the_fleet_and_every_load_are_the_simulator_s(seed):
         for number, van in night.vans.items():
             if dice.random() < 0.4 and scenario.driver(number).begins < held_from:
                 van.late = dice.uniform(0, at - held_from)
-        if dice.random() < 0.5:  # customers
-            station = dice.choice(sorted(night.stock))
+        if station := dice.random() < 0.5 and dice.choice(sorted(night.stock)):  # customers
             night.stock[station] = dice.randint(0, night.stock[station])
         night.run_until(at)
-        phoned = {n: van for n, van in night.vans.items() if van.is_short or dice.random() < 0.3}
+        unsure = {n for n, van in night.vans.items() if van.is_short or station in (s[2] for s in van.script[:1])}
+        phoned = {n: van for n, van in night.vans.items() if n in unsure or dice.random() < 0.3}
         mishaps = Mishaps(
             late={n: van.late for n, van in night.vans.items() if van.late},
             counts=dict(night.stock),
@@ -53,11 +57,8 @@ def test_the_fleet_and_every_load_are_the_simulator_s(seed):
         )
         before, (scenario, plan) = scenario, replan(scenario, plan, at, mishaps, QUICK)
         assert (fleet(scenario), judged(scenario, plan).broken) == (night.fleet, set())
-        assert (
-            plan.revision.happened[:1]
-            == ((f"The fleet is now {night.fleet} cars, {fleet(before) - night.fleet} fewer than the plan has.",))
-            or fleet(before) == night.fleet
-        )
+        if lost := fleet(before) - night.fleet:
+            assert re.fullmatch(f"The fleet is now {night.fleet} cars?, {lost} fewer .*", plan.revision.happened[0])
         for number, van in night.vans.items():
             is_handling = (
                 van.script and van.script[0][1] != "done" and van.script[0][0] + van.late <= at + scenario.handling_time

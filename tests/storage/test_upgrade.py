@@ -1,4 +1,4 @@
-"""Workspaces of every earlier schema open whole. The JSON beside a fixture is what its own release read from it."""
+"""Workspaces of every schema open whole. The JSON beside a fixture is what its own release read from it."""
 
 import json
 import shutil
@@ -77,3 +77,13 @@ def test_schema_3_keeps_kept_tours_sweeps_and_orphaned_runs_and_its_next_night_h
     assert rest.plan(time_limit=1).run_here().revision.number == 3
     following = Routine(workspace, rest.system_id).night_on("2027-01-01").scenario
     assert (following.now, following.drivers, following.station("A").start) == (0, 3, 2)
+
+
+def test_schema_4(tmp_path):
+    workspace, desk = opened("schema-4", tmp_path)
+    routine, night = Routine(workspace, desk.system_id), desk.night
+    assert (night.date, night.draft.time_zone, night.draft.now) == ("2026-10-24", "Europe/Oslo", 3)
+    assert [event.revision for event in night.issued] == [0, 1, 2] and night.draft.station("2").is_left_out
+    assert replay(night.scenario, desk.run.plan).is_valid
+    assert (desk.feed.answers, desk.feed.passed_over) == ({"start": "count"}, ("9",))
+    assert (routine.desk_on("2026-10-23").night.kept, night.system.rule.band) == ((1,), (0.3, 0.7))
