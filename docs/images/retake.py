@@ -25,6 +25,7 @@ def keep(page: Page, name: str, *, top: int = 0, height: int = 768, left: int = 
 def take_all(page: Page, server: driving.Server) -> None:
     town, village = load_sample("clermont-ferrand"), load_sample("village")
     page.goto(server.url_of(town))
+    press(page, "Make this mine")
     visit(page, "Stations")
     click(page, *station_pixel(page, max(town.stations, key=lambda station: station.surplus).id))
     keep(page, "stations")
@@ -39,6 +40,7 @@ def take_all(page: Page, server: driving.Server) -> None:
     keep(page, "present")
 
     page.goto(server.url_of(village, solve(village, SolveOptions())))
+    press(page, "Make this mine")
     visit(page, "Plan")
     open_tab(page, "Gantt chart")
     keep(page, "gantt", top=70, height=470)
