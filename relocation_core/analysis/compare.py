@@ -17,6 +17,7 @@ from relocation_core.model.wording import (
     as_bound,
     borrowed_note,
     cars_moved,
+    clock,
     counted,
     distance,
     excess,
@@ -56,7 +57,10 @@ def result(scenario: Scenario, plan: Plan) -> str:
 
 def verdict(first: Side, second: Side) -> str:
     """How B differs from A, in a sentence."""
-    (_, a, _), (scenario, b, _) = first, second
+    (other, a, _), (scenario, b, _) = first, second
+    if other.now != scenario.now:
+        spans = (f"the rest of a night from {clock(s, s.now)}" if s.now else "a whole night" for s in (other, scenario))
+        return "A is {} and B is {}, so their figures are not for the same work.".format(*spans)
     parts = []
     if a.total_cost is not None and b.total_cost is not None and (dearer := round(b.total_cost - a.total_cost, 2)):
         share = f" ({abs(dearer) / a.total_cost:.1%})" if a.total_cost else ""

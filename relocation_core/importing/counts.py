@@ -144,6 +144,8 @@ def counts_by_id(
         if foreign := why_foreign(draft, reading, matched):
             report.findings.insert(0, Finding("Stop", foreign))
         for row, station in matched.items():
+            if use_targets and station.id in reading.untargeted:
+                continue
             counts[draft.stations[row].id] = station.target if use_targets else station.start
             own = draft.stations[row].own
             if not targets and overfull_sentence(draft, own, station.start):

@@ -170,7 +170,9 @@ def _read_snapshot(options: ImportOptions, report: ImportReport) -> list[Reading
     if not options.snapshot:
         return []
     readings = _read_tables(open_files(options.snapshot, options.answers).tables, options.answers, counts_only=True)
-    report.findings += [found for found in joint_report(readings).findings if found.action in ("Check", "Skipped")]
+    report.findings += [
+        found for found in joint_report(readings).findings if found.action in ("Check", "Skipped", "Derived")
+    ]
     return readings
 
 

@@ -35,6 +35,8 @@ def sheet_changes(scenario: Draft, plan: Plan) -> list[SheetChange]:
         if (load := scenario.driver(number).load) != expected.get(number, load):
             aboard = f"{load:,} aboard instead of {expected[number]:,}"
             kind, words = "stops", aboard if kind == "same" else f"{aboard}; {words}"
+        if load and scenario.has_left(number):
+            words = f"leaves {load:,} at {scenario.label(scenario.driver(number).start_at)}, and then stops work"
         changes.append(SheetChange(number, kind, f"{scenario.driver(number).name}: {words}."))
     return changes
 
@@ -45,7 +47,8 @@ def changes_sentence(scenario: Draft, changes: Sequence[SheetChange]) -> str:
         change for change in changes if not scenario.has_left(change.driver) or scenario.driver(change.driver).load
     ]
     kinds = {kind: [change.driver for change in changes if change.kind == kind] for kind in ("stops", "times")}
-    parts = [f"new {kind} for {names_of(scenario, drivers)}" for kind, drivers in kinds.items() if drivers]
+    words = {"stops": "stops or loads", "times": "times"}
+    parts = [f"new {words[kind]} for {names_of(scenario, drivers)}" for kind, drivers in kinds.items() if drivers]
     if not parts:
         return "No sheet changes."
     said, changed = "; ".join(parts), sum(map(len, kinds.values()))

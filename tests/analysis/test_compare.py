@@ -19,6 +19,7 @@ from relocation_core.model.replay import replay
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges
 from tests.nights import bike_relay
+from tests.revised import revised_errands, three_errands
 from tests.scenarios import line, plan_of, tour
 
 OUT, BACK = ("depot", "A", 0, 2, 0), ("B", "depot", 5, 10, 0)
@@ -118,3 +119,8 @@ def test_the_race_says_whether_the_unrepaired_schedule_kept_the_horizon():
     assert [unrepaired_in_time(line(horizon=t), plan) for t in (30, 45, None)] == ["No, 15 min over", "Yes", "Yes"]
     others = plan.replace(unrepaired=()), plan.replace(unrepaired=(), found_by="reopt"), plan.replace(method="ten")
     assert [unrepaired_in_time(line(), each) for each in others] == ["Yes", "–", "–"]
+
+
+def test_the_rest_of_a_night_is_not_said_to_beat_the_whole():
+    whole, rest = (Side(night, plan, replay(night, plan)) for night, plan in (three_errands(), revised_errands()))
+    assert verdict(whole, rest).startswith("A is a whole night and B is the rest of a night from 22:05, so")

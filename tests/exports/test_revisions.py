@@ -57,3 +57,7 @@ def test_a_first_plan_has_no_mark():
 def test_the_report_is_marked_and_says_what_its_figures_cover():
     report = export(checked_plan(*revised_errands()), "html").decode()
     assert f"{STAMP}. Ola drops out." in report and "All figures are for the rest of the night, from 22:05" in report
+
+
+def test_a_lost_driver_s_last_drop_is_not_called_no_more_stops():
+    assert sheet_changes(*revised_errands())[0].sentence == "Ola: leaves 2 at B, and then stops work."

@@ -98,5 +98,5 @@ def test_exceptions_are_listed_and_undone_without_a_plan(started):
 def test_a_revised_plan_says_whose_sheets_changed():
     plan = crossed_plan()
     app, _ = opened(PLAN, street(), plan.replace(revision=Revision(None, earlier=plan.tours[:1], happened=("Rain.",))))
-    assert "**Revision 1.** Rain. New stops for Driver 2 (1 of 2 sheets)." in said(app.markdown)
+    assert "**Revision 1.** Rain. New stops or loads for Driver 2 (1 of 2 sheets)." in said(app.markdown)
     assert "Driver 2: a new tour of 3 stops" in said(app.markdown)

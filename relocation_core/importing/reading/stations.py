@@ -56,6 +56,7 @@ class Reading:
     sites: tuple[Station, ...] = ()  # with `counts_only`, the stations with positions and capacities, if it has those
     is_feed: bool = False  # which lists every station that there is
     time_zone: str = ""
+    untargeted: frozenset[str] = frozenset()  # ids that have a range, but neither a target nor a count to stand in
 
     @property
     def is_placed(self) -> bool:
@@ -189,7 +190,11 @@ class _Reader:
             closed=tuple(self.closed),
             is_feed=bool(table.fixed.get("id")),
             time_zone=table.time_zone,
+            untargeted=frozenset(s.id for index, s in stations.items() if self._lacks_target(table.rows[index])),
         )
+
+    def _lacks_target(self, row: Sequence[str]) -> bool:
+        return self.has_targets and not self.has_counts and self.rows.sum("target", row, needed=False) is None
 
     def _check_columns(self) -> None:
         columns, source = self.columns, self.table.source
@@ -202,9 +207,10 @@ class _Reader:
             ):
                 raise InputError(f"{source}: no column was found for {ROLES[missing[0]].lower()}. Choose or add it.")
         if not columns.keys() & {*POSITION_ROLES, *COUNT_ROLES, "priority"}:
+            empty = [f"{shown(name)} has no values. " for name in self.table.header[:30] if not self.table.sample(name)]
             raise InputError(
                 f"{source}: no column of coordinates or counts was found among {shown(', '.join(self.table.header))}. "
-                "Choose the columns, or name them id, name, lat, lon, capacity and cars."
+                f"{''.join(empty[:3])}Choose the columns, or name them id, name, lat, lon, capacity and cars."
             )
 
     def _station(self, index: int, row: Sequence[str]) -> Station:

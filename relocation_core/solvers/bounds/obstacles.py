@@ -171,6 +171,7 @@ def _out_of_reach(network: Network, times: Floats) -> Obstacle | None:
     if times[far[0]] > network.horizon + INSTANT and _are_all_able(network):
         limit = "the horizon is" if network.horizon == network.scenario.horizon else "the last shift ends after"
         cause = (
+            f"{'with this crew, ' * bool(network.scenario.crew)}"
             f"a night that serves {_named(network, far[:1])} takes at least "
             f"{as_bound(network.scenario, times[far[0]], 'makespan')}, "
             f"and {limit} {span(network.horizon)}. Allow more time."
