@@ -178,7 +178,7 @@ def _read_snapshot(options: ImportOptions, report: ImportReport) -> list[Reading
 
 def _targets_among_counts(readings: Sequence[Reading], options: ImportOptions, report: ImportReport) -> list[Reading]:
     """New counts leave the planner's own targets alone, unless their column is asked for."""
-    having = [reading for reading in readings if reading.has_targets or reading.ranges or reading.priorities]
+    having = [reading for reading in readings if reading.says_what_is_wanted]
     if options.targets == "column":
         return having
     for reading in having:

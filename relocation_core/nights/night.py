@@ -98,6 +98,16 @@ class Night:
         return [event for event in self.history if isinstance(event, Issued)]
 
     @property
+    def run(self) -> str | None:
+        """The id of the run whose plan is the night's."""
+        return issued[-1].run if (issued := self.issued) else None
+
+    @property
+    def ever_issued(self) -> list[Issued]:
+        """With those that were reverted."""
+        return [event for event in self.events if isinstance(event, Issued) and event.run in self.plans]
+
+    @property
     def pending(self) -> list[Event]:
         """What has happened since the last plan."""
         return list(takewhile(lambda event: not isinstance(event, Issued), reversed(self.history)))[::-1]

@@ -9,7 +9,7 @@ from relocation_core.editing.tonight import exception_sentence
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan, Revision
 from relocation_core.model.scenario import Draft, Scenario
-from relocation_core.nights.events import Event, Issued, Replanned
+from relocation_core.nights.events import Event, Replanned
 from relocation_core.nights.night import Night
 from relocation_core.solvers.keeping.checks import why_not_kept
 from relocation_core.solvers.options import SolveOptions
@@ -73,7 +73,7 @@ def next_revision(night: Night) -> Revision | None:
         before = dataclasses.replace(plan.revision or Revision(None), earlier=plan.tours)
     else:
         return None
-    numbers = [event.revision for event in night.events if isinstance(event, Issued) and event.run in night.plans]
+    numbers = [event.revision for event in night.ever_issued]
     number = 1 + max([plan.revision.number if plan and plan.revision else 0, *numbers])
     return dataclasses.replace(
         before, number=number, happened=happened or (() if cut else ("The plan was solved again.",))

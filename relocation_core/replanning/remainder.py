@@ -54,25 +54,13 @@ def rest_of_night(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps | 
         routes = cut.find_ways_out(rest)
         rest, start = cut.rest()
         homeward = _plan_of(rest, plan, tours_from_routes(rest, routes, wait_for="nothing") or ())
-    done, notes = (
-        done_so_far(plan.revision.done if plan.revision else (), cut.positions, scenario.now, cut.at),
-        tuple(cut.notes(rest)),
-    )
+    done = done_so_far(plan.revision.done if plan.revision else (), cut.positions, scenario.now, cut.at)
+    notes = tuple(cut.notes(rest))
     ahead = tuple(
         _as_on_the_sheet(each) for each in cut.positions if each.drives_ahead or each.planned_load is not None
     )
-    has_other_fleet = sum(rest.evening_stock.values()) != sum(scenario.evening_stock.values())
-    revision = Revision(
-        cut.at,
-        done,
-        ahead,
-        happened=(
-            *cut.remarks[:has_other_fleet],
-            *mishaps.in_words(scenario, rest),
-            *cut.remarks[has_other_fleet:],
-            *notes,
-        ),
-    )
+    happened = (cut.fleet_note, *mishaps.in_words(scenario, rest), *cut.remarks, *notes)
+    revision = Revision(cut.at, done, ahead, happened=tuple(filter(None, happened)))
     return Remainder(rest, start, done, cut.at, notes, revision, homeward)
 
 
@@ -130,7 +118,7 @@ class _Cut:
 
     def __init__(self, scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps, apart: set[str] | None = None):
         self.scenario, self.plan, self.at, self.mishaps = scenario, plan, at, mishaps
-        self.positions, self.stock, self.remarks = whereabouts(scenario, plan, at, mishaps)
+        self.positions, self.stock, self.fleet_note, self.remarks = whereabouts(scenario, plan, at, mishaps)
         self.deliveries: list[CrewMember] = []
         self.hurried: set[str] = set()  # where unloading has begun, but cannot be counted as stock
         self.overtime: dict[int, float] = {}

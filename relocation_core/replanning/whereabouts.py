@@ -55,15 +55,19 @@ class Position:
 
 
 class Whereabouts(NamedTuple):
-    """The drivers on duty, each station's `stock` without what they have aboard, and what there is to say of that."""
+    """The drivers on duty, and each station's `stock` without what they have aboard.
+
+    `fleet_note` says if that makes another fleet than the plan's, and `notes` who is taken to be waiting.
+    """
 
     positions: list[Position]
     stock: dict[str, int]
+    fleet_note: str
     notes: list[str]
 
 
 def whereabouts(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps) -> Whereabouts:
-    """What happens at `at` is ahead. A change of the fleet's size is the first of the notes."""
+    """What happens at `at` is ahead."""
     tours = {tour.driver: tour for tour in plan.tours}
     stops = {number: stops_from_tour(scenario, tour) for number, tour in tours.items()}
     minutes, held = plan_minutes(scenario, stops, at, mishaps)
@@ -93,10 +97,9 @@ def whereabouts(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps) -> 
         for number, station in held.items()
     ]
     before, after = sum(scenario.evening_stock.values()), sum(stock.values()) + sum(each.load for each in positions)
-    if after != before:
-        change = f"{abs(after - before):,} {'more' if after > before else 'fewer'}"
-        notes.insert(0, f"The fleet is now {vehicles(scenario, after)}, {change} than the plan has.")
-    return Whereabouts(positions, stock, notes)
+    change = f"{abs(after - before):,} {'more' if after > before else 'fewer'}"
+    fleet_note = f"The fleet is now {vehicles(scenario, after)}, {change} than the plan has." if after != before else ""
+    return Whereabouts(positions, stock, fleet_note, notes)
 
 
 def _position(

@@ -49,8 +49,7 @@ class Desk:
     @property
     def run(self) -> Run | None:
         """That of the night's plan."""
-        issued = self.night.issued
-        return self.workspace.run(issued[-1].run) if issued else None
+        return None if (key := self.night.run) is None else self.workspace.run(key)
 
     @property
     def last_solve(self) -> SolveJob | None:
@@ -108,7 +107,7 @@ class Desk:
         from relocation_core.replanning.remainder import with_mishaps  # slow to import
 
         def cut(night: Night) -> Night:
-            if after and [event.run for event in night.issued[-1:]] != [after]:
+            if after and night.run != after:
                 raise InputError("The night has had another plan meanwhile. Close this, look at it, and re-plan that.")
             return with_mishaps(night, at, mishaps, is_edited=True)
 
@@ -133,7 +132,7 @@ class Desk:
         self._take(lambda night: with_settings_of(night, run.scenario), run.scenario, run.plan, run.id)
 
     def was_issued(self, run: Run) -> bool:
-        return any(isinstance(event, Issued) and event.run == run.id for event in self.night.events)
+        return any(event.run == run.id for event in self.night.ever_issued)
 
     def go_back(self, run: Run) -> None:
         """To one of the night's own plans, with the counts, exceptions and crew of its time."""

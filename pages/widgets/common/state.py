@@ -149,4 +149,4 @@ def scenario() -> Scenario | None:
 def looked_at() -> Run | None:
     """The run in the address, unless that is the night's plan anyway."""
     key = st.query_params.get(RUN)
-    return None if not key or [key] == [event.run for event in night().issued[-1:]] else workspace().run(key)
+    return None if not key or key == night().run else workspace().run(key)

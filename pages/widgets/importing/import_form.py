@@ -163,7 +163,7 @@ def _show_result(batch: Batch, sources: Sources, counts_only: bool) -> None:
     name_place = filters.container(width=300) if is_new else None
     with filters:
         districts = _ask_for_filters(batch, readings) if is_new else []
-        has_wanted = counts_only and any(r.has_targets or r.ranges or r.priorities for r in readings)
+        has_wanted = counts_only and any(reading.says_what_is_wanted for reading in readings)
         why = "They become your own, for the nights to come too."
         takes_targets = has_wanted and st.toggle("Use its targets too", key=f"targets {batch.key}", help=why)
         has_crew = sources.crew and (

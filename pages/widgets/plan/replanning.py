@@ -105,8 +105,8 @@ def _show_consequences(run: Run, at: float, mishaps: Mishaps) -> None:
     scenario = run.scenario
     if not mishaps.upset_the_plan or any(mishaps.problems(scenario)):
         return
-    said = [*whereabouts(scenario, run.plan, max(at, scenario.now), mishaps).notes, *mishaps.slips(scenario)]
-    if said:
+    found = whereabouts(scenario, run.plan, max(at, scenario.now), mishaps)
+    if said := list(filter(None, (found.fleet_note, *found.notes, *mishaps.slips(scenario)))):
         st.warning(bullets(said), icon=":material/warning:")
-    if said and said[0].startswith("The fleet"):
+    if found.fleet_note:
         st.caption("If none has really come or gone, check the time, who is late, and each load and count.")

@@ -14,7 +14,6 @@ from relocation_core.formats.plan_json import json_from_plan
 from relocation_core.formats.scenario_json import json_from_scenario
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.wording import clock
-from relocation_core.nights.events import Issued
 from relocation_core.service.desk import Desk
 from relocation_core.storage.lists import Entry, entries
 from relocation_core.storage.store import Kind, Workspace
@@ -51,7 +50,7 @@ def show_entries(kind: Kind, listed: Sequence[Entry], *, with_plans: bool = Fals
         if not listed:
             st.markdown(f"Nothing here has “{plain(wanted)}” in its name. Clear the search to see all.")
     workspace, desk = state.workspace(), state.desk()
-    current = (desk.id, desk.system_id, *(event.run for event in desk.night.issued[-1:]))
+    current = (desk.id, desk.system_id, desk.night.run)
     for entry in listed[(page - 1) * _PAGE_SIZE : page * _PAGE_SIZE]:
         row = st.container(border=True, key=f"saved_{entry.id}", gap="xsmall")
         words, actions = row.columns([11, 9], vertical_alignment="center")
@@ -75,7 +74,7 @@ def _is_out_of_date(workspace: Workspace, sweep: str) -> bool:
 
 def _show_revisions(desk: Desk) -> None:
     """The plan before the first revision, and each revision."""
-    issued = {e.revision: e.run for e in desk.night.events if isinstance(e, Issued) and e.run in desk.night.plans}
+    issued = {event.revision: event.run for event in desk.night.ever_issued}
     if not any(issued):
         return
     with st.container(horizontal=True, gap="small"):

@@ -59,6 +59,10 @@ class Reading:
     untargeted: frozenset[str] = frozenset()  # ids that have a range, but neither a target nor a count to stand in
 
     @property
+    def says_what_is_wanted(self) -> bool:
+        return bool(self.has_targets or self.ranges or self.priorities)
+
+    @property
     def is_placed(self) -> bool:
         return any(s.lat is not None or s.x is not None for s in self.stations)
 
