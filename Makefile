@@ -24,7 +24,7 @@ lock: .venv/.dev
 	mv .venv/requirements.txt requirements.txt
 
 .venv/.app: pyproject.toml requirements.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed. Try: make PYTHON=python3.12")'
+	@$(PYTHON) check_python.py
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(INSTALL) --requirement requirements.txt --editable .
 	touch $@

@@ -1,4 +1,4 @@
-"""Start: the night on the map, one click from a plan."""
+"""The server, and its first screen. Start has the night on the map, one click from a plan."""
 
 import streamlit as st
 
@@ -49,28 +49,36 @@ def show_next_step(draft: Draft) -> None:
             layout.go_to("Plan")
 
 
-layout.page("Start", heading=False)
-draft = state.draft()
-st.title(f"Get every {draft.vehicle} where it is needed by morning", anchor=False)
-if state.scenario() is None:
-    check_editable(draft)
-layout.show_answer(task_sentence(draft))
+def show_start() -> None:
+    layout.page("Start", heading=False)
+    draft = state.draft()
+    st.title(f"Get every {draft.vehicle} where it is needed by morning", anchor=False)
+    if state.scenario() is None:
+        check_editable(draft)
+    layout.show_answer(task_sentence(draft))
 
-left, right = st.columns([5, 2])
-with left:
-    with st.container(key="main_map"):
-        show_stations(draft, key="start_map")
-    st.caption(plain(describe_travel(draft)))
-with right:
-    with st.container(border=True):
-        show_next_step(draft)
-    with st.container(border=True):
-        st.markdown("**Use your own stations**")
-        layout.button_to("Import", "Import a feed or a spreadsheet", icon=":material/upload_file:", width="stretch")
-        if st.button("Draw them on an empty map", icon=":material/add_location_alt:", width="stretch"):
-            station_files.ask_for_place()
-    with st.container(border=True):
-        st.markdown("**Try an invented sample**")
-        for name, label in SAMPLES.items():
-            size = counted(load_sample(name).station_count, "station")
-            st.button(f"{label} :gray[· {size}]", on_click=open_sample, args=(name,), width="stretch")
+    left, right = st.columns([5, 2])
+    with left:
+        with st.container(key="main_map"):
+            show_stations(draft, key="start_map")
+        st.caption(plain(describe_travel(draft)))
+    with right:
+        with st.container(border=True):
+            show_next_step(draft)
+        with st.container(border=True):
+            st.markdown("**Use your own stations**")
+            layout.button_to("Import", "Import a feed or a spreadsheet", icon=":material/upload_file:", width="stretch")
+            if st.button("Draw them on an empty map", icon=":material/add_location_alt:", width="stretch"):
+                station_files.ask_for_place()
+        with st.container(border=True):
+            st.markdown("**Try an invented sample**")
+            for name, label in SAMPLES.items():
+                size = counted(load_sample(name).station_count, "station")
+                st.button(f"{label} :gray[· {size}]", on_click=open_sample, args=(name,), width="stretch")
+
+
+# `streamlit run` imports this file for its `app`, which then runs it as a screen.
+if __name__ == "__main__":
+    show_start()
+else:
+    app = st.App(__file__, on_script_error=layout.show_error)

@@ -35,12 +35,12 @@ def show_rows(rows: Sequence[Row], headings: Sequence[str]) -> None:
 
 def show_pair(entries: Sequence[Entry]) -> None:
     current = state.desk().run
-    own = next((number for number, entry in enumerate(entries) if current and entry.id == current.id), 0)
+    current_row = next((number for number, entry in enumerate(entries) if current and entry.id == current.id), 0)
     left, right = st.columns(2, gap="medium")
     with left:
-        first = choose("Run A", entries, 0 if own else 1)
+        first = choose("Run A", entries, 0 if current_row else 1)
     with right:
-        second = choose("Run B", entries, own)
+        second = choose("Run B", entries, current_row)
     sides = [Side(run.scenario, run.plan, replayed(run.scenario, run.plan)) for run in (first, second)]
     layout.show_answer(verdict(*sides))
     for column, letter, run in zip(st.columns(2, gap="medium"), "AB", (first, second), strict=True):

@@ -22,7 +22,9 @@ words = {kind: kind[:-1] for kind in saved}
 if len(saved["nights"]) == len(saved["systems"]) and not any(night.date for night in saved["nights"]):
     words["systems"] = "scenario"  # each is one night, so the planner need not hear of either
     del saved["nights"]
-layout.show_answer(f"Saved here: {', '.join(counted(len(own), words[kind]) for kind, own in saved.items() if own)}.")
+layout.show_answer(
+    f"Saved here: {', '.join(counted(len(items), words[kind]) for kind, items in saved.items() if items)}."
+)
 st.caption(
     "Everything is saved as it changes. This page's address is the key to your workspace: bookmark it, "
     "and give it only to people who may see and change all of this."

@@ -33,3 +33,14 @@ def feed(monkeypatch):
     monkeypatch.setenv("CONVOY_PLANNER_ALLOW_PRIVATE_URLS", "127.0.0.1")
     with Feed(9, 2, 4) as serving:
         yield serving
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """A solve survives the failure of a part, and a test must not. Child processes log to the standard error."""
+    report = yield
+    has_failed = "A part of a solve failed" in report.caplog + report.capstderr
+    if report.when == "call" and report.passed and has_failed != bool(item.get_closest_marker("a_part_fails")):
+        report.outcome = "failed"
+        report.longrepr = "A part of a solve failed: see the log." if has_failed else "No failure was logged."
+    return report

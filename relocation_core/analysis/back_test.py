@@ -36,7 +36,7 @@ def back_test(draft: Draft) -> BackTest | None:
         return None
     last = demand.replace(stations=demand.held_out.stations)
     replayed = {s.id: last.usages(s.id) for s in draft.stations}
-    if not (days := max((sum(usage.days for usage in own) for own in replayed.values()), default=0)):
+    if not (days := max((sum(usage.days for usage in usages) for usages in replayed.values()), default=0)):
         return None
     earlier = draft.as_draft().replace(demand=_before(demand, demand.held_out))
     try:
@@ -46,7 +46,7 @@ def back_test(draft: Draft) -> BackTest | None:
     except InputError:
         return None
     lost = (
-        sum(at(usage.turned_away, stock[key]) for key, own in replayed.items() for usage in own) / days
+        sum(at(usage.turned_away, stock[key]) for key, usages in replayed.items() for usage in usages) / days
         for stock in (learnt, even, draft.evening_stock)
     )
     return BackTest(days, turned_away(earlier, learnt), *lost)

@@ -219,16 +219,16 @@ def _crew_changes(first: Scenario, second: Scenario) -> Iterator[Row]:
 
 
 def _member_values(scenario: Scenario, number: int) -> dict[str, str]:
-    own = scenario.crew[number - 1] if number <= len(scenario.crew) else CrewMember()
+    member = scenario.crew[number - 1] if number <= len(scenario.crew) else CrewMember()
     return {
-        "name": f"“{own.name}”" if own.name else "none",
-        "starts at": f"“{scenario.label(own.start_at)}”" if own.start_at else "the depot",
-        "ends at": f"“{scenario.label(own.end_at)}”" if own.end_at else "the depot",
-        "most aboard": f"{own.convoy_capacity:,}" if own.convoy_capacity else "the usual (L)",
-        "shift from": f"{own.begins:,.10g} min",
-        "shift until": "the horizon" if own.until is None else f"{own.until:,.10g} min",
-        "underway": "yes" if own.underway else "no",
-        "aboard at the start": f"{own.load:,}",
+        "name": f"“{member.name}”" if member.name else "none",
+        "starts at": f"“{scenario.label(member.start_at)}”" if member.start_at else "the depot",
+        "ends at": f"“{scenario.label(member.end_at)}”" if member.end_at else "the depot",
+        "most aboard": f"{member.convoy_capacity:,}" if member.convoy_capacity else "the usual (L)",
+        "shift from": f"{member.begins:,.10g} min",
+        "shift until": "the horizon" if member.until is None else f"{member.until:,.10g} min",
+        "underway": "yes" if member.underway else "no",
+        "aboard at the start": f"{member.load:,}",
     }
 
 

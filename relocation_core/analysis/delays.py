@@ -82,13 +82,13 @@ def delay_effects(scenario: Scenario, plan: Plan, delay: Delay) -> DelayEffects:
         extra = rates.cost_of(played.effort).total - rates.cost_of(as_planned.effort).total if rates else None
         return Outcome(tours, played, extra)
 
-    keeping = outcome(tours_from_routes(slowed, routes, wait_for="nothing") or ())
-    if not stock_faults(keeping):
-        return DelayEffects(slowed, keeping, keeping, ())
+    unheeding = outcome(tours_from_routes(slowed, routes, wait_for="nothing") or ())
+    if not stock_faults(unheeding):
+        return DelayEffects(slowed, unheeding, unheeding, ())
     retimed = tours_from_routes(slowed, routes)
     if retimed is None or stock_faults(waiting := outcome(retimed)):
-        return DelayEffects(slowed, keeping, None, ())
-    return DelayEffects(slowed, keeping, waiting, _knock_ons(planned, waiting.replay, delay))
+        return DelayEffects(slowed, unheeding, None, ())
+    return DelayEffects(slowed, unheeding, waiting, _knock_ons(planned, waiting.replay, delay))
 
 
 def stock_faults(outcome: Outcome) -> list[str]:
@@ -109,7 +109,7 @@ def holding_stops(scenario: Scenario, played: Replay, driver: int) -> list[Stop]
 def critical_driver(scenario: Scenario, played: Replay) -> int:
     """Whose lateness is likeliest to matter: one whom another waits for, else the one with least time to spare."""
     awaited = [wait.cause.driver for wait in played.waits if wait.cause]
-    stops = [stop for own in played.stops.values() for stop in own]
+    stops = [stop for tour in played.stops.values() for stop in tour]
     handing_over = [stop.driver for stop in stops if stop.station in played.handovers and stop.taken < 0]
     tightest = max(stops, key=lambda stop: (stop.arrive - scenario.driver(stop.driver).until, stop.arrive))
     return [*awaited, *handing_over, tightest.driver][0]

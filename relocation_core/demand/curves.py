@@ -51,10 +51,13 @@ def curves(demand: Demand, stations: Sequence[Station]) -> list[Floats]:
         [_Chain(usage, demand.hours, size) for usage in demand.usages(s.id)]
         for s, size in zip(stations, places, strict=True)
     ]
-    solved = _solved([chain for own in chains for chain in own])
+    solved = _solved([chain for of_station in chains for chain in of_station])
     averages = []
-    for own, size in zip(chains, places, strict=True):
-        parts, days = [(chain.usage.days, solved[chain]) for chain in own], sum(chain.usage.days for chain in own)
+    for of_station, size in zip(chains, places, strict=True):
+        parts, days = (
+            [(chain.usage.days, solved[chain]) for chain in of_station],
+            sum(chain.usage.days for chain in of_station),
+        )
         stocks = np.arange(max((len(curve) for _, curve in parts), default=(size or 0) + 1))
         shares = (count / days * curve.take(stocks, mode="clip") for count, curve in parts)
         averages.append(sum(shares, np.zeros(len(stocks))))

@@ -59,11 +59,14 @@ def learn(trips: Trips, stations: Sequence[Station], *, days: Days = "weekdays",
     for row, events in _by_station(trips, calendar, len(stations)):
         station, opened = stations[row], events.day[0] if events.day[0] >= _OPENED_LATE else 0
         for number, name in enumerate(KINDS):
-            own, open_days = events.where(kind[events.day] == number), opened + np.flatnonzero(kind[opened:] == number)
+            of_kind, open_days = (
+                events.where(kind[events.day] == number),
+                opened + np.flatnonzero(kind[opened:] == number),
+            )
             if len(open_days):
-                whole.setdefault(station.id, {})[name] = _usage(own, len(open_days))
+                whole.setdefault(station.id, {})[name] = _usage(of_kind, len(open_days))
             if last_days := int((open_days >= first_held).sum()):
-                last = own.where(own.day >= first_held)
+                last = of_kind.where(of_kind.day >= first_held)
                 lost = _replayed(last.where((last.hour >= hours[0]) & (last.hour < hours[1])), station.own.capacity)
                 held.setdefault(station.id, {})[name] = _usage(last, last_days, lost)
     if not whole:
@@ -98,10 +101,10 @@ def _by_station(trips: Trips, calendar: NDArray[np.datetime64], count: int) -> I
         key = ((rows[known].astype(np.int64) * len(days) + day) * _DAY + second) * 2 + is_return
         keys.append(key[days[day] == date])
     events, span = np.sort(np.concatenate(keys)), len(days) * _DAY * 2
-    for row, own in enumerate(np.split(events, np.searchsorted(events, np.arange(1, count) * span))):
-        if len(own):
-            day, second = np.divmod(own % span // 2, _DAY)
-            yield row, _Events(day, second // _HOUR, own % 2)
+    for row, at_station in enumerate(np.split(events, np.searchsorted(events, np.arange(1, count) * span))):
+        if len(at_station):
+            day, second = np.divmod(at_station % span // 2, _DAY)
+            yield row, _Events(day, second // _HOUR, at_station % 2)
 
 
 def _usage(events: _Events, days: int, turned_away: tuple[int, ...] = ()) -> Usage:

@@ -67,11 +67,11 @@ class _FixFinder:
 
     def _amounts(self, change: Change) -> range:
         """From the one that changes nothing. Each gives a valid scenario, and keeps every plan of the one before."""
-        scenario, own = self.scenario, self.scenario.drivers
+        scenario, on_duty = self.scenario, self.scenario.drivers
         if change == "drivers":
-            most = min(limits.MAX_DRIVERS, max(own, len(scenario.crew)) + max(1, scenario.cars_to_move))
-            underway = (n for n in range(own + 1, len(scenario.crew) + 1) if last_underway(scenario, n) == n)
-            return range(own, next(underway, most + 1))
+            most = min(limits.MAX_DRIVERS, max(on_duty, len(scenario.crew)) + max(1, scenario.cars_to_move))
+            underway = (n for n in range(on_duty + 1, len(scenario.crew) + 1) if last_underway(scenario, n) == n)
+            return range(on_duty, next(underway, most + 1))
         if change == "convoy_capacity":
             sizes = [scenario.convoy_capacity, *(driver.convoy_capacity for driver in scenario.on_duty)]
             return range(min(limits.MAX_CONVOY - max(sizes), max(0, scenario.cars_to_move - min(sizes))) + 1)

@@ -51,8 +51,8 @@ def changed(draft: Draft, change: Change, amount: int) -> Draft:
 
 def _crew_with_more(draft: Draft, term: str, amount: int) -> list[CrewMember]:
     return [
-        dataclasses.replace(member, **{term: own + amount})
-        if number <= draft.drivers and (own := getattr(member, term)) is not None and not draft.has_left(number)
+        dataclasses.replace(member, **{term: value + amount})
+        if number <= draft.drivers and (value := getattr(member, term)) is not None and not draft.has_left(number)
         else member
         for number, member in enumerate(draft.crew, 1)
     ]

@@ -53,8 +53,8 @@ def shift_notes(draft: Draft) -> list[str]:
     return [
         f"{driver.name} must be back by {clock(draft, draft.horizon)}, when the night ends. "
         "Raise the horizon to use the whole shift."
-        for driver, own in zip(draft.on_duty, draft.crew, strict=False)
-        if max(own.begins, own.until or 0) > draft.horizon
+        for driver, member in zip(draft.on_duty, draft.crew, strict=False)
+        if max(member.begins, member.until or 0) > draft.horizon
     ]
 
 

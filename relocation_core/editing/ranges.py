@@ -21,10 +21,10 @@ _ROUNDEST_FIRST = sorted(range(101), key=lambda percent: (percent > 0, percent %
 
 
 class Tolerance(NamedTuple):
-    """The `percent` that most stations' ranges follow, and the ids of those with a range of their `own`."""
+    """The `percent` that most stations' ranges follow, and the ids of those whose range is `set_apart`."""
 
     percent: int = 0
-    own: frozenset[str] = frozenset()
+    set_apart: frozenset[str] = frozenset()
 
 
 def with_tolerance(draft: _Draft, percent: float, *, keep: Collection[str] = ()) -> _Draft:
@@ -62,13 +62,13 @@ def ranges_following(draft: Draft, stations: Sequence[Station]) -> tuple[Station
     A range from the tolerance is drawn anew. One of a station's own stays, or moves just enough to hold the target.
     A range that was itself edited is left alone.
     """
-    percent, own = tolerance_in_use(draft)
+    percent, set_apart = tolerance_in_use(draft)
 
     def followed(new: Station) -> Station:
         old = draft.station(new.id) if new.id in draft.index else Station(new.id)
         if (new.target_min, new.target_max) != (old.target_min, old.target_max) or not _has_counts(new):
             return new
-        if new.id in own:
+        if new.id in set_apart:
             shift = old.need(new.target)
             return _with_ends(new, old.least + shift, old.most + shift)
         if (new.target, new.capacity) == (old.target, old.capacity) and new.id in draft.index:

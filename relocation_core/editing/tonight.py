@@ -12,8 +12,8 @@ import numpy as np
 
 from relocation_core.editing.stations import totals
 from relocation_core.model.errors import InputError
-from relocation_core.model.exception import SetAside, StationException
 from relocation_core.model.limits import MAX_CARS_AT_STATION
+from relocation_core.model.override import SetAside, StationOverride
 from relocation_core.model.plan import Tour
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
@@ -45,7 +45,7 @@ def leave_out(scenario: Scenario, station_id: str, tours: Sequence[Tour] = (), k
 def set_aside(station: Station) -> Station:
     """Left out, with no regard for the totals."""
     aside = SetAside(station.start, station.capacity, station.least, station.target, station.most)
-    exception = dataclasses.replace(station.exception or StationException(), left_out=aside)
+    exception = dataclasses.replace(station.exception or StationOverride(), left_out=aside)
     return dataclasses.replace(station.wanting(0, 0, 0), capacity=0, start=0, exception=exception)
 
 
@@ -64,7 +64,7 @@ def change_count(
         return scenario
     if slip := overfull_sentence(scenario, station.own, count):
         raise InputError(f"{slip} Check the count. If it is right, type it under Stations.")
-    before = station.exception or StationException()
+    before = station.exception or StationOverride()
     if not (recount := before.recount + count - station.start):
         return undo_exception(scenario, station_id, tours, keep)
     changed = dataclasses.replace(station, start=count, exception=dataclasses.replace(before, recount=recount))
@@ -85,7 +85,7 @@ def undo_exception(
     if not exception.left_out:
         back = dataclasses.replace(back, start=max(0, back.start - exception.recount))
     elif exception.recount:
-        back = dataclasses.replace(back, exception=StationException(exception.recount))
+        back = dataclasses.replace(back, exception=StationOverride(exception.recount))
     changed = {station_id: back}
     for other, shift in exception.gave_way:
         if other in scenario.index:
@@ -112,7 +112,7 @@ def exceptions(draft: Draft) -> list[Station]:
 
 def exception_sentence(draft: Draft, station: Station) -> str:
     """What holds at one of the `exceptions`, as plain text."""
-    exception = station.exception or StationException()
+    exception = station.exception or StationOverride()
     if exception.left_out:
         count = exception.left_out.start
         return f"{station.label} is left out" + (f", with its {vehicles(draft, count)}." if count else ".")

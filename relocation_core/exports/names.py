@@ -17,8 +17,8 @@ def tab_name(number: int, name: str) -> str:
 
 
 def file_part(number: int, name: str) -> str:
-    own = "" if name == _usual(number) else file_stem(name.lower())[:20]
-    return f"driver-{number}-{own}".rstrip("-")
+    named = "" if name == _usual(number) else file_stem(name.lower())[:20]
+    return f"driver-{number}-{named}".rstrip("-")
 
 
 def _usual(number: int) -> str:

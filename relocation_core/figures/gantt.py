@@ -66,7 +66,7 @@ def gantt(
         "wait": [_Bar(w.driver, w.start, w.end, (0.32, 0.32), plotly_text(wait_sentence(scenario, w))) for w in waits],
     }
     usual = palette.driver_colour(work[0].driver) if driven and work else palette.NEUTRAL
-    traces = [_key(name, usual) for name, own in bars.items() if own]
+    traces = [_key(name, usual) for name, of_kind in bars.items() if of_kind]
     if driven:
         past = [_bar(scenario, drive, fullest) for drive in driven]
         traces += [_key("done or under way", palette.DONE), *_outlines(axis, rows, past, colour=palette.DONE)]
@@ -75,7 +75,7 @@ def gantt(
     if len(drives) > _MOST_BARS:
         traces += _outlines(axis, rows, bars.pop(loaded) + bars.pop("empty run"))
     labels = {loaded: _LOAD_LABELS | {"text": [str(drive.load_in) for drive in drives if drive.load_in]}}
-    traces += [_bars(axis, rows, name, own) | labels.get(name, {}) for name, own in bars.items() if own]
+    traces += [_bars(axis, rows, name, of_kind) | labels.get(name, {}) for name, of_kind in bars.items() if of_kind]
     if caused := [wait for wait in waits if wait.cause and wait.cause.driver in rows]:
         traces.append(_arrows(axis, rows, caused))
     out = {driver for driver in rows if not everyone[driver].moves and scenario.has_left(driver)}
@@ -161,9 +161,9 @@ def _outlines(
 ) -> Iterator[Part]:
     """Each driver's bars as a single shape, and one unseen line through them all that carries the tooltips."""
     lines = {"type": "scatter", "mode": "lines", "line": {"width": 0}, "showlegend": False}
-    for driver, own in groupby(sorted(bars), key=lambda bar: bar.driver):
+    for driver, of_driver in groupby(sorted(bars), key=lambda bar: bar.driver):
         edge: list[tuple[str | float, float]] = []
-        for bar in own:
+        for bar in of_driver:
             start, end = axis.at(bar.start), axis.at(bar.end)
             if edge and edge[-1][0] != start:  # something else lies between
                 edge += [(edge[-1][0], 0), (start, 0)]

@@ -77,7 +77,7 @@ def plan_scene(
     for violation in replay.violations:
         if violation.station in marks and "violated" not in marks[violation.station]:
             _flag(marks[violation.station], "violated", True, violation.message)
-    visited = {stop.station for own in stops.values() for stop in own}
+    visited = {stop.station for driven in stops.values() for stop in driven}
     for name in marks.keys() - visited if drivers else ():
         marks[name]["aside"] = True
     done = [tour for tour in (revision.done if revision else ()) if not drivers or tour.driver in drivers]
@@ -217,7 +217,7 @@ def _visit(scenario: Draft, stop: Stop) -> str:
 def _done_tours(scenario: Draft, positions: Positions, tours: Sequence[Tour]) -> list[dict[str, Any]]:
     placed = positions.points.keys()
     drives = {t.driver: [d for d in drives_of(t) if placed >= {d.origin, d.destination}] for t in tours}
-    paths = ways.paths(scenario, positions, {(d.origin, d.destination) for own in drives.values() for d in own})
+    paths = ways.paths(scenario, positions, {(d.origin, d.destination) for tour in drives.values() for d in tour})
     return [
         {
             "driver": driver,
@@ -233,19 +233,19 @@ def _done_tours(scenario: Draft, positions: Positions, tours: Sequence[Tour]) ->
                     "tip": f"{clock(scenario, drive.start)} to {clock(scenario, drive.end)}, "
                     + vehicles(scenario, drive.load_in),
                 }
-                for drive in own
+                for drive in tour
             ],
         }
-        for driver, own in drives.items()
+        for driver, tour in drives.items()
     ]
 
 
 def _tours(scenario: Draft, positions: Positions, stops: Mapping[int, Sequence[Stop]]) -> list[dict[str, Any]]:
     drives = {
-        driver: [(a, b) for a, b in pairwise(own) if a.station in positions.points and b.station in positions.points]
-        for driver, own in stops.items()
+        driver: [(a, b) for a, b in pairwise(tour) if a.station in positions.points and b.station in positions.points]
+        for driver, tour in stops.items()
     }
-    paths = ways.paths(scenario, positions, {(a.station, b.station) for own in drives.values() for a, b in own})
+    paths = ways.paths(scenario, positions, {(a.station, b.station) for tour in drives.values() for a, b in tour})
     return [
         {
             "driver": driver,
@@ -261,8 +261,8 @@ def _tours(scenario: Draft, positions: Positions, stops: Mapping[int, Sequence[S
                     "tip": f"{clock(scenario, a.leaves)} to {clock(scenario, b.reaches)}, "
                     + vehicles(scenario, a.load_out),
                 }
-                for a, b in own
+                for a, b in tour
             ],
         }
-        for driver, own in drives.items()
+        for driver, tour in drives.items()
     ]

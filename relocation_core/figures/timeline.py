@@ -71,13 +71,13 @@ def stock_chart(scenario: Draft, replay: Replay, station_ids: Sequence[str]) -> 
     layout: Part = {"annotations": []}
     for number, name in enumerate(station_ids, 1):
         suffix = "" if number == 1 else str(number)
-        own = _steps(axis, scenario.station(name), replay)
+        steps = _steps(axis, scenario.station(name), replay)
         named = {trace["name"] for trace in traces}
         traces += [
-            t | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "showlegend": t["name"] not in named} for t in own
+            t | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "showlegend": t["name"] not in named} for t in steps
         ]
         layout[f"xaxis{suffix}"] = axis.layout() | {"nticks": 6}
-        levels = [0, 1, *(y for trace in own for y in trace["y"] if y is not None)]
+        levels = [0, 1, *(y for trace in steps for y in trace["y"] if y is not None)]
         low, high = min(levels), max(levels)
         ticks = {"dtick": 1} if high - low < 6 else {"nticks": 6}
         reach = [low - 0.04 * (high - low), high + 0.08 * (high - low)]
@@ -227,7 +227,7 @@ def _steps(axis: ClockAxis, station: Station, replay: Replay) -> list[Part]:
         | {"line": {"shape": "hv", "color": palette.ACCENT, "width": 2.5}}
         | ({} if has_range else {"fill": "tozeroy", "fillcolor": palette.faded(palette.ACCENT, 0.12)})
     )
-    if own := [v for v in replay.violations if v.station == station.id and v.time is not None]:
-        held = [[count for time, count in levels if time <= max(0, violation.time or 0)][-1] for violation in own]
-        traces.append(_violation_marks(axis, own, held))
+    if here := [v for v in replay.violations if v.station == station.id and v.time is not None]:
+        held = [[count for time, count in levels if time <= max(0, violation.time or 0)][-1] for violation in here]
+        traces.append(_violation_marks(axis, here, held))
     return traces

@@ -4,12 +4,12 @@ from typing import Any
 
 from relocation_core.formats.documents import whole
 from relocation_core.model.errors import InputError
-from relocation_core.model.exception import SetAside, StationException
 from relocation_core.model.limits import MAX_CARS_AT_STATION
+from relocation_core.model.override import SetAside, StationOverride
 from relocation_core.model.values import is_count, shown
 
 
-def dict_from_exception(exception: StationException | None) -> dict[str, Any] | None:
+def dict_from_exception(exception: StationOverride | None) -> dict[str, Any] | None:
     if exception is None:
         return None
     aside = exception.left_out
@@ -17,7 +17,7 @@ def dict_from_exception(exception: StationException | None) -> dict[str, Any] | 
     return {key: value for key, value in parts.items() if value}
 
 
-def exception_from_dict(data: Any, station_id: Any) -> StationException | None:
+def exception_from_dict(data: Any, station_id: Any) -> StationOverride | None:
     if data is None:
         return None
 
@@ -42,4 +42,4 @@ def exception_from_dict(data: Any, station_id: Any) -> StationException | None:
         aside = SetAside(start, capacity, least, target, most)
     recount = number(data.get("recount") or 0, -MAX_CARS_AT_STATION)
     gave_way = tuple((key, number(shift, -MAX_CARS_AT_STATION)) for key, shift in shifts.items())
-    return StationException(recount, aside, gave_way) if recount or aside else None
+    return StationOverride(recount, aside, gave_way) if recount or aside else None

@@ -22,8 +22,8 @@ class Baseline:
     def __init__(self, queue: JobQueue, workspace: Workspace, run: Run) -> None:
         self._queue, self._workspace, self._run = queue, workspace, run
         record = workspace.preferences().get("baselines", {}).get(run.id, {"run": "", "misfit": ""})
-        own = (job for job in queue.jobs(workspace) if isinstance(job, SolveJob) and job.id == record["run"])
-        self.job, self.misfit = next(own, None), record["misfit"]
+        matching = (job for job in queue.jobs(workspace) if isinstance(job, SolveJob) and job.id == record["run"])
+        self.job, self.misfit = next(matching, None), record["misfit"]
         self.is_running = self.job is not None and self.job.is_active  # read first, since a job saves before it ends
         self.solved: Run | None = None
         with suppress(InputError):  # not saved yet, or deleted since

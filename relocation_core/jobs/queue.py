@@ -14,6 +14,7 @@ from relocation_core.storage.database import new_id
 from relocation_core.storage.store import Workspace
 
 MAX_JOBS_PER_WORKSPACE = 8
+SOLVER_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5)
 _OVERTIME = 180  # seconds past its limit before a job is taken for hung; a first run also compiles the search
 _REMEMBERED = 200  # finished jobs
 
@@ -95,7 +96,7 @@ class Job:
             with Worker() as worker:
                 self.pid = worker.pid
                 with suppress(psutil.Error):  # screens come before solves
-                    psutil.Process(worker.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
+                    psutil.Process(worker.pid).nice(SOLVER_PRIORITY)
                 self.work(worker, cores)
         except WorkerLost as loss:
             kept = self.salvage()

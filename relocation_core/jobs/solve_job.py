@@ -41,10 +41,8 @@ class SolveJob(Job):
         self, on_progress: Callable[[Progress], None] | None = None, should_stop: Callable[[], bool] | None = None
     ) -> Plan:
         """In this process, for a caller who has no queue."""
-        from relocation_core.jobs.tasks import load_for  # slow to import
-        from relocation_core.replanning.solving import carry_out
+        from relocation_core.replanning.solving import carry_out  # slow to import
 
-        load_for(self.options)
         self._save(plan := carry_out(self.order, on_progress=on_progress, should_stop=should_stop))
         return plan
 

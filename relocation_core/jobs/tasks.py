@@ -6,10 +6,7 @@ from collections.abc import Callable
 from relocation_core.model.plan import Plan
 from relocation_core.replanning.orders import Order
 from relocation_core.replanning.solving import carry_out
-from relocation_core.solvers.options import Progress, SolveOptions
-from relocation_core.solvers.runtime.warmup import is_compiled, load_kernels
-
-_SHORT = 10  # seconds. A shorter solve gets the search loaded before its clock starts.
+from relocation_core.solvers.options import Progress
 
 
 def solve_reporting_changes(
@@ -19,7 +16,6 @@ def solve_reporting_changes(
     should_stop: Callable[[], bool],
 ) -> Plan:
     """`carry_out`, but a plan is sent only when its tours or its bounds are new."""
-    load_for(order.options)
     sent = None
 
     def report(progress: Progress) -> None:
@@ -29,8 +25,3 @@ def solve_reporting_changes(
         sent = news
 
     return carry_out(order, on_progress=report, should_stop=should_stop)
-
-
-def load_for(options: SolveOptions) -> None:
-    if options.time_limit < _SHORT and options.method in ("auto", "liftflow") and is_compiled():
-        load_kernels()

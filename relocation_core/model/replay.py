@@ -86,11 +86,11 @@ def replay_tours(
     played = Replay(
         stock=stock,
         stops=stops,
-        waits=tuple(_wait(stop, own, visits, stock) for own in stops.values() for stop in own if stop.waits),
+        waits=tuple(_wait(stop, driven, visits, stock) for driven in stops.values() for stop in driven if stop.waits),
         handovers=frozenset(name for name, here in visits.items() if _is_handover(scenario, name, here)),
         violations=(
             *_violations(scenario, tours, durations, stock, unserved or {}),
-            *rules.left_out_stations_have_no_work(scenario, (stop for own in stops.values() for stop in own)),
+            *rules.left_out_stations_have_no_work(scenario, (stop for driven in stops.values() for stop in driven)),
         ),
         lengths=by_driver,
         length=sum(lengths.get(move, 0.0) for tour in tours for move in tour.moves),
@@ -170,11 +170,11 @@ def _levels(stock: int, changes: Sequence[tuple[float, int]]) -> Levels:
     return tuple(levels)
 
 
-def _wait(stop: Stop, own: Sequence[Stop], visits: Mapping[str, list[Stop]], stock: Mapping[str, Levels]) -> Wait:
+def _wait(stop: Stop, tour: Sequence[Stop], visits: Mapping[str, list[Stop]], stock: Mapping[str, Levels]) -> Wait:
     drop = _awaited_drop(stop, visits[stop.station])
     on_arrival = [cars for time, cars in stock.get(stop.station, ()) if time <= stop.arrive + INSTANT][-1:]
     lacked_cars = drop is not None and sum(on_arrival) < stop.load_out
-    cause = drop if lacked_cars else _awaited_pickup(stop, own, visits) or drop
+    cause = drop if lacked_cars else _awaited_pickup(stop, tour, visits) or drop
     return Wait(stop.driver, stop.station, stop.arrive, stop.depart, cause)
 
 
@@ -188,12 +188,12 @@ def _awaited_drop(stop: Stop, here: Sequence[Stop]) -> Cause | None:
     return Cause(last.driver, "drop", stop.station, last.arrive, -last.taken if last.taken < 0 else last.load_in)
 
 
-def _awaited_pickup(stop: Stop, own: Sequence[Stop], visits: Mapping[str, list[Stop]]) -> Cause | None:
+def _awaited_pickup(stop: Stop, tour: Sequence[Stop], visits: Mapping[str, list[Stop]]) -> Cause | None:
     """The pickup further along the tour that this driver would have been too early for, had they not waited."""
     waited = stop.depart - stop.arrive
     candidates = [
         (ahead.arrive - other.depart, ahead.number, other)
-        for ahead in own[stop.number + 1 :]
+        for ahead in tour[stop.number + 1 :]
         if ahead.taken < 0 or (ahead.waits and ahead.load_in > 0)
         for other in visits[ahead.station]
         if other.driver != stop.driver

@@ -96,12 +96,12 @@ class Draft:
 
     def driver(self, number: int) -> Driver:
         """The terms of driver `number`, counting from 1."""
-        own = self.crew[number - 1] if 1 <= number <= len(self.crew) else CrewMember(begins=self.now)
-        until = min(math.inf if end is None else float(end) for end in (own.until, self.horizon))
-        places = (own.start_at or self.depot, own.end_at or self.depot)
-        convoy = own.convoy_capacity or self.convoy_capacity
+        member = self.crew[number - 1] if 1 <= number <= len(self.crew) else CrewMember(begins=self.now)
+        until = min(math.inf if end is None else float(end) for end in (member.until, self.horizon))
+        places = (member.start_at or self.depot, member.end_at or self.depot)
+        convoy = member.convoy_capacity or self.convoy_capacity
         name = self._driver_names.get(number, f"Driver {number}")
-        return Driver(number, name, *places, convoy, float(own.begins), until, own.underway, own.load)
+        return Driver(number, name, *places, convoy, float(member.begins), until, member.underway, member.load)
 
     def has_left(self, number: int) -> bool:
         """Whether the driver's own shift is empty, as after dropping out. Overtime does not bring them back."""

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from relocation_core.model.exception import StationException
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_TEXT, PRIORITY_RANGE
+from relocation_core.model.override import StationOverride
 from relocation_core.model.values import closed_text, is_count, is_number, is_text, shown
 
 OWN_KEYS = ("own_capacity", "own_target", "own_target_min", "own_target_max")
@@ -43,7 +43,7 @@ class Station:
     own_target: int | None = None
     own_target_min: int | None = None
     own_target_max: int | None = None
-    exception: StationException | None = None
+    exception: StationOverride | None = None
 
     @property
     def label(self) -> str:
@@ -100,7 +100,7 @@ class Station:
         least = least if self.own_target_min is None else self.own_target_min
         most = most if self.own_target_max is None else self.own_target_max
         return replace(
-            self._keeping(None, None, None, None),
+            self._with_own_values(None, None, None, None),
             exception=None,
             start=counted.start,
             capacity=counted.capacity if self.own_capacity is None else self.own_capacity,
@@ -113,13 +113,15 @@ class Station:
         """Tonight's values stay, and those of `own` are kept where they differ."""
         implied = (self.capacity, self.target, *self._ends_around(own.target))
         wanted = (own.capacity, own.target, own.least, own.most)
-        return self._keeping(*(None if value == usual else value for value, usual in zip(wanted, implied, strict=True)))
+        return self._with_own_values(
+            *(None if value == usual else value for value, usual in zip(wanted, implied, strict=True))
+        )
 
     def _ends_around(self, target: int) -> tuple[int, int]:
         """An end of the range that is the target itself goes with the target."""
         return target if self.least == self.target else self.least, target if self.most == self.target else self.most
 
-    def _keeping(self, *values: int | None) -> "Station":
+    def _with_own_values(self, *values: int | None) -> "Station":
         if values == (self.own_capacity, self.own_target, self.own_target_min, self.own_target_max):
             return self
         capacity, target, least, most = values
@@ -136,7 +138,7 @@ class Station:
             yield f"pinned is {shown(self.pinned)}. Use true or false."
         if not is_number(self.priority, *PRIORITY_RANGE):
             yield f"priority is {shown(self.priority)}. Use a number from {PRIORITY_RANGE[0]} to {PRIORITY_RANGE[1]:,}."
-        if not isinstance(self.exception, StationException | None):
+        if not isinstance(self.exception, StationOverride | None):
             yield f"the exception is {shown(self.exception)}. Leave it out."
         elif self.is_left_out and (self.start, self.capacity) != (0, 0):
             yield "it is left out tonight, but its start or capacity is not 0. Set both to 0, or remove its exception."

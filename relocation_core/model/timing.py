@@ -154,11 +154,11 @@ class _Night:
             held[driver] = min(self._load_in(driver, leg), self.routes[driver][leg].load)
         free = self.stock[place] - sum(held.values())
         left = set()
-        for driver, own in held.items():
+        for driver, holds in held.items():
             leg = len(self.departures[driver])
             load = self.routes[driver][leg].load
-            if (load - own <= free or not self.minds_cars) and self.release[driver][leg] <= time:
-                free -= load - own
+            if (load - holds <= free or not self.minds_cars) and self.release[driver][leg] <= time:
+                free -= load - holds
                 self.stock[place] -= load
                 self.present[place].remove(driver)
                 self.departures[driver].append(time)

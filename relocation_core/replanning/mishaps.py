@@ -88,8 +88,8 @@ class Mishaps:
 def joiner(scenario: Draft, name: str = "", begins: float = 0) -> CrewMember:
     """A driver who comes on duty: on their own terms if the crew lists them as off duty, else on the usual ones."""
     name = " ".join(name.split())
-    own = next((m for m in scenario.crew[scenario.drivers :] if name and m.name.casefold() == name.casefold()), None)
-    return not_before(own or CrewMember(name=name), begins)
+    listed = next((m for m in scenario.crew[scenario.drivers :] if name and m.name.casefold() == name.casefold()), None)
+    return not_before(listed or CrewMember(name=name), begins)
 
 
 def driver_number(scenario: Draft, text: str) -> int:

@@ -31,12 +31,12 @@ def plan_minutes(
     """
     minutes = {driver.number: at - mishaps.late.get(driver.number, 0) for driver in scenario.on_duty}
     for number, done in mishaps.done.items():
-        own = stops.get(number, ())
-        if done >= len(own):
-            cure = f"Give a number from 0 to {len(own) - 1}." if own else "They have no tour, so leave it out."
+        tour = stops.get(number, ())
+        if done >= len(tour):
+            cure = f"Give a number from 0 to {len(tour) - 1}." if tour else "They have no tour, so leave it out."
             raise InputError(f"{scenario.driver(number).name} has no stop {done} in this plan. {cure}")
-        if last_stop_done(own, minutes[number]) != done:
-            minutes[number] = finished_at(own[done]) + 2 * INSTANT
+        if last_stop_done(tour, minutes[number]) != done:
+            minutes[number] = finished_at(tour[done]) + 2 * INSTANT
     held: dict[int, str] = {}
     while (mishaps.late or mishaps.done) and (stop := _first_blocked(scenario, stops, minutes, mishaps)):
         minutes[stop.driver], held[stop.driver] = stop.depart if stop.taken > 0 else stop.reaches, stop.station
@@ -48,10 +48,10 @@ def _first_blocked(scenario: Scenario, stops: Stops, minutes: Mapping[int, float
     stock = {station.id: station.start for station in scenario.stations}
     events: list[tuple[float, str, int, Stop | None]] = []
     for driver in scenario.on_duty:
-        own, reached = stops.get(driver.number, ()), minutes[driver.number] - INSTANT
+        tour, reached = stops.get(driver.number, ()), minutes[driver.number] - INSTANT
         events += [(driver.begins, driver.start_at, driver.load, None)] * (driver.begins < reached)
-        events += [(s.arrive, s.station, s.load_in, s) for s in own[1:] if s.arrive < reached]
-        events += [(s.depart, s.station, -s.load_out, s) for s in own[:-1] if s.depart < reached]
+        events += [(s.arrive, s.station, s.load_in, s) for s in tour[1:] if s.arrive < reached]
+        events += [(s.depart, s.station, -s.load_out, s) for s in tour[:-1] if s.depart < reached]
     for _, instant in groupby(sorted(events, key=lambda event: event[0]), key=lambda event: round(event[0] / INSTANT)):
         together = list(instant)
         for _, station, change, _ in together:

@@ -218,9 +218,9 @@ class _Cut:
         )
         return _with_places(draft, self.places)
 
-    def _member(self, position: Position, own: CrewMember) -> CrewMember:
-        until = self.overtime.get(position.driver.number, own.until)
-        member = replace(own, begins=position.free, until=None if until is None else max(until, position.free))
+    def _member(self, position: Position, listed: CrewMember) -> CrewMember:
+        until = self.overtime.get(position.driver.number, listed.until)
+        member = replace(listed, begins=position.free, until=None if until is None else max(until, position.free))
         if position.is_out:
             member = replace(member, start_at=position.station, underway=True, load=position.load)
         if self._has_stopped(position):

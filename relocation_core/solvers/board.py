@@ -1,13 +1,12 @@
 """What the parts of one solve share: the best plan, the bounds and the clock. Every plan passes the replay here."""
 
+import logging
 import math
 import threading
-import time
 import warnings
 from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Plan, Status, Tour
 from relocation_core.model.replay import replay_tours
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.timing import Routes, routes_from_tours, tours_from_routes
+from relocation_core.solvers.clock import Clock
 from relocation_core.solvers.network import BY_LENGTH, Network, common_step
 from relocation_core.solvers.options import Progress, SolveOptions
 
@@ -24,45 +24,48 @@ class FalseProofWarning(RuntimeWarning):
     """A plan that keeps the rules contradicts a bound, or a proof that there is none. That is a fault in a solver."""
 
 
+class Proofs(NamedTuple):
+    """No complete plan has less `length` or `cost`, or an earlier `finish`. No plan at all has fewer `cars_left`."""
+
+    length: float = 0.0
+    finish: float = 0.0
+    cost: float = 0.0
+    cars_left: int = 0
+    impossible: str = ""  # why there is no complete plan
+
+
 class Board:
     """A method is a function of a Board: it offers plans and proofs until it is done or `is_over()`."""
 
     def __init__(self, scenario: Scenario, options: SolveOptions) -> None:
-        self.set_elapsed(0)
+        self.clock, self.began = Clock(), 0.0
         self.scenario, self.options = scenario, options
         rates = scenario.rates if options.objective == "cost" else BY_LENGTH
         if rates is None:
             raise InputError('The lowest cost needs rates, and the scenario has none. Add "rates", or aim for length.')
         self.network = Network(scenario, rates)
         self.best: Plan | None = None
-        self.bound = 0.0
-        self.finish_bound = 0.0
-        self.cost_bound = 0.0
-        self.cars_left_bound = 0
-        self.impossible = ""  # why, once it is proved
+        self.proofs, self.has_failed = Proofs(), False
         self.declined = ""  # why the method did not try
         self.unrepaired: tuple[Tour, ...] = ()  # of LiftFlow's last flow, for a best plan that has none
         self.notes: list[str] = []
         self.stage = "Starting"
         self.hints: deque[Routes] = deque(maxlen=8)  # promising routes that break a rule
-        self.lent_cores: list[int] = []  # those left to the first core's search
         self.halted = threading.Event()
         self._lock = threading.Lock()
+        # What steps leave for later ones. The types would take long to import.
+        self.relaxation: Any = None  # the last one of the price
+        self.duals: Any = None  # those of the rough relaxation
+        self.rounds: Any = None  # the first core's search
+        self.first_round_done = threading.Event()
+        self.lent_cores: list[int] = []  # those left to the first core's search
+
+    @property
+    def impossible(self) -> str:
+        return self.proofs.impossible
 
     def elapsed(self) -> float:
-        started, stopped_at, excused = self._clock
-        return max(stopped_at, time.monotonic() - excused) - started
-
-    def set_elapsed(self, seconds: float) -> None:
-        self._clock = (time.monotonic() - seconds, -math.inf, 0.0)
-
-    @contextmanager
-    def clock_stopped(self, *, at_most: float) -> Iterator[None]:
-        self._clock = (self._clock[0], time.monotonic(), at_most)
-        try:
-            yield
-        finally:
-            self.set_elapsed(self.elapsed())
+        return self.clock.elapsed() - self.began
 
     def remaining(self) -> float:
         return self.options.time_limit - self.elapsed()
@@ -83,12 +86,12 @@ class Board:
     def _standing(self) -> tuple[float | None, float]:
         plan = self.complete()
         if self.options.objective == "makespan":
-            return plan.finish if plan else None, self.finish_bound
+            return plan.finish if plan else None, self.proofs.finish
         return self.price(plan) if plan else None, self.price_bound
 
     @property
     def price_bound(self) -> float:
-        return self.cost_bound if self.options.objective == "cost" else self.bound
+        return self.proofs.cost if self.options.objective == "cost" else self.proofs.length
 
     def price(self, plan: Plan) -> float:
         """The plan's cost if that is the objective, and else its length."""
@@ -98,7 +101,19 @@ class Board:
         return round(sum(self.scenario.station(name).priority * abs(cars) for name, cars in plan.unserved.items()), 6)
 
     def offer_routes(self, routes: Routes, found_by: str, unrepaired: tuple[Tour, ...] = ()) -> bool:
-        """Time the routes and offer them. Returns whether they keep the rules.
+        """Time the routes and offer them. Returns whether they keep the rules."""
+        if plan := self.replayed(routes, found_by):
+            self.consider(plan.replace(unrepaired=unrepaired))
+        return plan is not None
+
+    def offer(self, tours: tuple[Tour, ...], found_by: str) -> bool:
+        """Keep the tours if they are the best so far. Returns whether they keep the rules; they may be partial."""
+        if plan := self._plan_of(tours, found_by):
+            self.consider(plan)
+        return plan is not None
+
+    def replayed(self, routes: Routes, found_by: str) -> Plan | None:
+        """The routes with their times, if they keep the rules.
 
         A driver who must drive and has no route goes straight to their end, with what they have aboard.
         """
@@ -108,20 +123,17 @@ class Board:
             if team.must_drive and not routes.get(number)
         }
         tours = tours_from_routes(self.scenario, {**routes, **homeward})
-        return tours is not None and self.offer(tours, found_by, unrepaired)
+        return None if tours is None else self._plan_of(tours, found_by)
 
-    def offer(self, tours: tuple[Tour, ...], found_by: str, unrepaired: tuple[Tour, ...] = ()) -> bool:
-        """Keep the tours if they are the best so far. Returns whether they keep the rules; they may be partial."""
-        played = replay_tours(self.scenario, tours)
+    def _plan_of(self, tours: tuple[Tour, ...], found_by: str) -> Plan | None:
+        played, rates = replay_tours(self.scenario, tours), self.scenario.rates
         if any(violation.rule != "target" for violation in played.violations):
-            return False
+            return None
         ends = {station.id: station.need(played.stock[station.id][-1][1]) for station in self.scenario.stations}
         unserved = {name: cars for name, cars in ends.items() if cars}
         status: Status = "unknown" if unserved else "feasible"
-        plan = Plan(status, tours, played.length, found_by=found_by, unserved=unserved, unrepaired=unrepaired)
-        rates = self.scenario.rates
-        self.consider(plan.replace(total_cost=rates.cost_of(played.effort).total) if rates else plan)
-        return True
+        cost = rates.cost_of(played.effort).total if rates else None
+        return Plan(status, tours, played.length, found_by=found_by, unserved=unserved, total_cost=cost)
 
     def consider(self, plan: Plan) -> None:
         """Keep a plan that a board has replayed, if it is the best so far."""
@@ -141,7 +153,7 @@ class Board:
         for one, another in ((self.price(plan), self.price(other)), (plan.total_length, other.total_length)):
             if not math.isclose(one, another, rel_tol=1e-9):
                 return one < another
-        return _fuss(plan) < _fuss(other)
+        return _tie_break(plan) < _tie_break(other)
 
     def hint(self, routes: Routes) -> None:
         self.hints.append(routes)
@@ -149,20 +161,17 @@ class Board:
     def keep_unrepaired(self, tours: tuple[Tour, ...]) -> None:
         self.unrepaired = tours
 
-    def raise_bound(self, length: float) -> None:
-        """No complete plan is shorter than `length`."""
+    def prove(self, proofs: Proofs) -> None:
+        """Add to what is proved. A bound is rounded up to the next value that a plan can have."""
         with self._lock:
-            self.bound = max(self.bound, _rounded_up(length, self.network.length_step))
-
-    def raise_finish_bound(self, finish: float) -> None:
-        """No complete plan ends before `finish`."""
-        with self._lock:
-            self.finish_bound = max(self.finish_bound, _rounded_up(finish, self.network.time_step))
-
-    def raise_cost_bound(self, cost: float) -> None:
-        """No complete plan costs less than `cost` at the scenario's rates."""
-        with self._lock:
-            self.cost_bound = max(self.cost_bound, _rounded_up(cost, self._cost_step))
+            known = self.proofs
+            self.proofs = Proofs(
+                max(known.length, proofs.length and _rounded_up(proofs.length, self.network.length_step)),
+                max(known.finish, proofs.finish and _rounded_up(proofs.finish, self.network.time_step)),
+                max(known.cost, proofs.cost and _rounded_up(proofs.cost, self._cost_step)),
+                max(known.cars_left, proofs.cars_left),
+                known.impossible or proofs.impossible,
+            )
 
     @cached_property
     def _cost_step(self) -> float:
@@ -175,15 +184,7 @@ class Board:
 
     def raise_price_bound(self, price: float) -> None:
         """No complete plan has a lower `price`."""
-        (self.raise_cost_bound if self.options.objective == "cost" else self.raise_bound)(price)
-
-    def raise_cars_left_bound(self, cars: int) -> None:
-        """No plan at all leaves fewer cars unmoved."""
-        with self._lock:
-            self.cars_left_bound = max(self.cars_left_bound, cars)
-
-    def prove_impossible(self, reason: str) -> None:
-        self.impossible = self.impossible or reason
+        self.prove(Proofs(cost=price) if self.options.objective == "cost" else Proofs(length=price))
 
     def decline(self, reason: str) -> None:
         self.declined = reason
@@ -194,6 +195,11 @@ class Board:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def fail(self, sentence: str, details: str) -> None:
+        logging.getLogger(__name__).error("A part of a solve failed. %s\n%s", sentence, details)
+        self.note(f"{sentence} This is the best that the rest found.")
+        self.has_failed = True
 
     def halt(self) -> None:
         """End the solve: nothing better is left to find, or the user has had enough."""
@@ -226,29 +232,28 @@ class Board:
             f"No plan that moves every {self.scenario.vehicle} was found, but none is proved impossible. "
             "Allow more solving time, or add drivers or time."
         )
-        cost_bound = self.cost_bound if self.scenario.rates else None
+        cost_bound = self.proofs.cost if self.scenario.rates else None
         return plan.replace(
-            reason=reason, lower_bound=self.bound, finish_bound=self.finish_bound, cost_bound=cost_bound
+            reason=reason, lower_bound=self.proofs.length, finish_bound=self.proofs.finish, cost_bound=cost_bound
         )
 
     def _with_left_bound(self, plan: Plan) -> Plan:
-        least = max(self.cars_left_bound, min(plan.cars_left, 1) if self.impossible else 0)
+        least = max(self.proofs.cars_left, min(plan.cars_left, 1) if self.impossible else 0)
         if self.best is not None and least > plan.cars_left:
             return disproving(plan, f"no plan leaves fewer than {least:,} unmoved")
         return plan.replace(cars_left_bound=min(least, plan.cars_left))
 
     def _with_bounds(self, plan: Plan) -> Plan:
         """Every proof ends up here, a child process's too. One that the complete plan refutes is left out, loudly."""
-        plan = plan.replace(
-            lower_bound=at_most(self.bound, plan.total_length), finish_bound=at_most(self.finish_bound, plan.finish)
-        )
+        length, finish, cost, cars_left, impossible = self.proofs
+        plan = plan.replace(lower_bound=at_most(length, plan.total_length), finish_bound=at_most(finish, plan.finish))
         if plan.total_cost is not None:
-            plan = plan.replace(cost_bound=at_most(self.cost_bound, plan.total_cost))
+            plan = plan.replace(cost_bound=at_most(cost, plan.total_cost))
         claims = (
-            (plan.total_cost is not None and plan.cost_bound is None, f"no plan costs less than {self.cost_bound:.8g}"),
-            (plan.lower_bound is None, f"no plan is shorter than {self.bound:.8g}"),
-            (plan.finish_bound is None, f"no plan ends before minute {self.finish_bound:.8g}"),
-            (bool(self.impossible or self.cars_left_bound), "no complete plan exists"),
+            (plan.total_cost is not None and plan.cost_bound is None, f"no plan costs less than {cost:.8g}"),
+            (plan.lower_bound is None, f"no plan is shorter than {length:.8g}"),
+            (plan.finish_bound is None, f"no plan ends before minute {finish:.8g}"),
+            (bool(impossible or cars_left), "no complete plan exists"),
         )
         for claim in (claim for is_refuted, claim in claims if is_refuted):
             plan = disproving(plan, claim)
@@ -264,7 +269,7 @@ def disproving(plan: Plan, claim: str) -> Plan:
     return plan.replace(notes=(*plan.notes, note))
 
 
-def _fuss(plan: Plan) -> tuple[int, float, int]:
+def _tie_break(plan: Plan) -> tuple[int, float, int]:
     """Decides between plans of one length."""
     loads = sum(move.load for tour in plan.tours for move in tour.moves if not move.is_wait)
     return plan.drivers_used, round(plan.finish, 5), loads

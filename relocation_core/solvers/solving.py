@@ -2,18 +2,19 @@
 
 import threading
 from collections.abc import Callable
-from functools import partial
 
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.board import Board
+from relocation_core.solvers.bounds.quick_proofs import prove_quickly
 from relocation_core.solvers.keeping.boards import KeepingBoard
 from relocation_core.solvers.keeping.checks import why_not_kept
 from relocation_core.solvers.keeping.strategy import keep_and_solve
-from relocation_core.solvers.methods import RUNNERS, survive
 from relocation_core.solvers.options import Progress, SolveOptions
-from relocation_core.solvers.starting import prove_quickly, take_start
+from relocation_core.solvers.schedule import SCHEDULES
+from relocation_core.solvers.starting import take_start
+from relocation_core.solvers.steps import noting_failure, run
 
 _REPORT_EVERY = 0.25  # seconds
 _GRACE = 1.5  # for the parts to hand in what they have
@@ -29,6 +30,7 @@ def solve(
     """Plan the night. The plan has passed the replay; if not every car fits, it is the best partial one found.
 
     Returns at the time limit, once the plan is proved best, or when `should_stop` says so.
+    The limit leaves out the time that compiled code takes to load, once in each process.
     Both callbacks are called a few times a second, in the caller's thread.
     Raises InputError if a tour in `options.keep` cannot be kept.
     """
@@ -36,7 +38,7 @@ def solve(
     board.offer((), board.options.method)
     if board.complete():
         return board.result()
-    worker = threading.Thread(target=survive, args=(board, "solver", partial(_work, board)), daemon=True)
+    worker = threading.Thread(target=_work, args=(board,), daemon=True)
     worker.start()
     try:
         while worker.is_alive() and not board.is_over() and not (should_stop and should_stop()):
@@ -48,6 +50,11 @@ def solve(
         worker.join(_GRACE)
     finally:
         board.halt()
+    if board.clock.is_starved() and not board.is_proved():
+        board.note(
+            f"The machine was busy, and the solver got only {board.clock.cores():.0%} of one core. "
+            "Solving again when it is quiet, or for longer, may find a better plan and prove more."
+        )
     if on_progress:
         on_progress(board.progress())
     return board.result()
@@ -63,11 +70,12 @@ def _board_for(scenario: Scenario, options: SolveOptions) -> Board:
 
 
 def _work(board: Board) -> None:
-    if isinstance(board, KeepingBoard):
-        keep_and_solve(board)
-        return
-    board.offer_routes({}, board.options.method)  # drivers who are underway go home
-    if board.options.start:
-        take_start(board, board.options.start)
-    prove_quickly(board)
-    RUNNERS[board.options.method](board)
+    with noting_failure(board, "solver"):
+        if isinstance(board, KeepingBoard):
+            keep_and_solve(board)
+            return
+        board.offer_routes({}, board.options.method)  # drivers who are underway go home
+        if board.options.start:
+            take_start(board, board.options.start)
+        prove_quickly(board)
+        run(SCHEDULES[board.options.method], board)

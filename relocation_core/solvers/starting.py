@@ -1,17 +1,9 @@
-"""How a solve begins: with what is quickly proved, and what fits of an earlier plan."""
+"""How a solve begins: with what fits of an earlier plan, and with one core's first round while the others wait."""
 
 from relocation_core.model.plan import Plan
 from relocation_core.model.timing import Routes
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.bounds.obstacles import obstacle_in
-from relocation_core.solvers.bounds.quick_proofs import bound_quickly
 from relocation_core.solvers.network import Network
-
-
-def prove_quickly(board: Board) -> None:
-    if obstacle := obstacle_in(board.network):
-        board.prove_impossible(obstacle.message)
-    bound_quickly(board)
 
 
 def take_start(board: Board, plan: Plan) -> None:
@@ -31,3 +23,17 @@ def routes_left_of(network: Network, plan: Plan) -> Routes:
             legs = [(index[m.destination], m.load) for m in tour.moves if m.destination in index and not m.is_wait]
             routes[number] = network.ways.route(team.start, [*legs, (team.end, 0)])
     return routes
+
+
+def end_first_round(board: Board, seconds: float) -> None:
+    board.first_round_done.set()
+
+
+def await_first_round(board: Board, seconds: float) -> None:
+    while not board.first_round_done.wait(0.02) and not board.is_over():
+        continue
+
+
+def await_a_plan(board: Board, seconds: float) -> None:
+    while not board.complete() and not board.first_round_done.wait(0.02) and not board.is_over():
+        continue

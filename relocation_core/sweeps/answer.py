@@ -70,12 +70,12 @@ def share_done(scenario: Draft, point: Point, ending: str = "") -> str:
     return f"move{ending} {percent(point.share_moved)} of the {scenario.vehicle}s"
 
 
-def main_line(sweep: Sweep, own: Setting) -> list[Point]:
+def main_line(sweep: Sweep, planned: Setting) -> list[Point]:
     """The points with the scenario's own L and T where they were swept, else the largest, and the widest tolerance."""
     convoys, horizons = sweep.request.convoys, sweep.request.horizons
     return sweep.line(
-        own.convoy_capacity if own.convoy_capacity in convoys else convoys[-1],
-        own.horizon if own.horizon in horizons else horizons[-1],
+        planned.convoy_capacity if planned.convoy_capacity in convoys else convoys[-1],
+        planned.horizon if planned.horizon in horizons else horizons[-1],
         sweep.request.tolerances[-1],
     )
 

@@ -55,23 +55,25 @@ def feasibility_map(cells: Sequence[Cell]) -> go.Figure:
     rows = list(dict.fromkeys(cell.row for cell in cells))
     crews = sorted({cell.mark.drivers for cell in cells})
     traces = [
-        _clickable([cell.mark for cell in own])
+        _clickable([cell.mark for cell in of_verdict])
         | {
             "type": "bar",
             "name": verdict,
-            "x": [crews.index(cell.mark.drivers) for cell in own],
-            "base": [rows.index(cell.row) - 0.44 for cell in own],
-            "y": [0.88] * len(own),
+            "x": [crews.index(cell.mark.drivers) for cell in of_verdict],
+            "base": [rows.index(cell.row) - 0.44 for cell in of_verdict],
+            "y": [0.88] * len(of_verdict),
             "width": 0.95,
             "marker": {"color": fill, "line": {"color": border, "width": 1.5}},
             "textfont": {"color": ink, "size": 13, "weight": 600},
-            "text": [f"{_LOOKS[verdict][0]} {plotly_text(cell.text) if len(crews) <= 14 else ''}" for cell in own],
+            "text": [
+                f"{_LOOKS[verdict][0]} {plotly_text(cell.text) if len(crews) <= 14 else ''}" for cell in of_verdict
+            ],
             "textposition": "inside",
             "insidetextanchor": "middle",
             "textangle": 0,
         }
         for verdict, (fill, border, ink) in _CELLS.items()
-        if (own := [cell for cell in cells if cell.mark.verdict == verdict])
+        if (of_verdict := [cell for cell in cells if cell.mark.verdict == verdict])
     ]
     names = [counted(crew, "driver") if len(crews) <= 12 else f"k {crew}" for crew in crews]
     every = math.ceil(len(crews) / 20)
@@ -207,8 +209,8 @@ def _line(marks: Sequence[Mark], colour: str) -> Part:
 def _markers(marks: Sequence[Mark]) -> list[Part]:
     size = 11 if len(marks) <= 20 else 7
     return [
-        _placed(own)
-        | _clickable(own)
+        _placed(of_verdict)
+        | _clickable(of_verdict)
         | {
             "type": "scatter",
             "mode": "markers",
@@ -216,5 +218,5 @@ def _markers(marks: Sequence[Mark]) -> list[Part]:
             "marker": {"symbol": symbol, "color": colour, "size": size, "line": {"width": 2 * ("open" in symbol)}},
         }
         for verdict, (_, colour, symbol) in _LOOKS.items()
-        if (own := [mark for mark in marks if mark.verdict == verdict])
+        if (of_verdict := [mark for mark in marks if mark.verdict == verdict])
     ]

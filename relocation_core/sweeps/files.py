@@ -23,9 +23,9 @@ def files_from_sweep(scenario: Scenario, sweep: Sweep) -> Iterator[tuple[str, by
     for name, point in earliest.items():
         yield name, json_from_plan(sweep.open(scenario, point, "makespan")[1]).encode()
     for tolerance in (each for each in sweep.request.tolerances if each is not None):
-        own = Setting.of(scenario)._replace(tolerance=tolerance)
-        if not (draft := own.edited(scenario)).problems():
-            yield f"scenario{own.file_suffix}.json", json_from_scenario(draft.as_scenario()).encode()
+        planned = Setting.of(scenario)._replace(tolerance=tolerance)
+        if not (draft := planned.edited(scenario)).problems():
+            yield f"scenario{planned.file_suffix}.json", json_from_scenario(draft.as_scenario()).encode()
     yield "summary.csv", csv_from_sweep(scenario, sweep).encode()
 
 

@@ -107,10 +107,10 @@ class Ledger:
                 self._offer_tours(smaller, part, plan.found_by)
 
     def _offer_tours(self, setting: Setting, tours: tuple[Tour, ...], found_by: str) -> None:
-        own = setting.timeless.applied_to(self.scenario)
-        plan = held_to(own, Plan("unknown", tours, method="auto", found_by=found_by))
-        if (played := replay_tours(own, tours, unserved=plan.unserved)).is_valid:
-            cost = own.rates.cost_of(played.effort).total if own.rates else None
+        timeless = setting.timeless.applied_to(self.scenario)
+        plan = held_to(timeless, Plan("unknown", tours, method="auto", found_by=found_by))
+        if (played := replay_tours(timeless, tours, unserved=plan.unserved)).is_valid:
+            cost = timeless.rates.cost_of(played.effort).total if timeless.rates else None
             self._offer(setting, plan.replace(total_length=played.length, total_cost=cost))
 
     def _offer(self, source: Setting, plan: Plan) -> bool:

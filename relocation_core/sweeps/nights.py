@@ -37,8 +37,11 @@ def seated(scenario: Draft, tours: Iterable[Tour], drivers: int) -> tuple[Tour, 
 
 def _terms(scenario: Draft, number: int) -> CrewMember:
     """Unlike `Driver.terms`, two that are equal stay so under any L and T."""
-    own, driver = scenario.crew[number - 1] if number <= len(scenario.crew) else CrewMember(), scenario.driver(number)
-    return dataclasses.replace(own, name="", start_at=driver.start_at, end_at=driver.end_at, begins=driver.begins)
+    member, driver = (
+        scenario.crew[number - 1] if number <= len(scenario.crew) else CrewMember(),
+        scenario.driver(number),
+    )
+    return dataclasses.replace(member, name="", start_at=driver.start_at, end_at=driver.end_at, begins=driver.begins)
 
 
 def homeward(scenario: Scenario) -> tuple[Tour, ...]:

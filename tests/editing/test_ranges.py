@@ -30,7 +30,7 @@ def counts(draft, key):
 
 @pytest.mark.parametrize("percent", [0, 5, 12, 15, 40])
 def test_the_tolerance_is_read_back_and_spares_a_range_of_its_own(percent):
-    changed = with_tolerance(TOWN, percent, keep=tolerance_in_use(TOWN).own)
+    changed = with_tolerance(TOWN, percent, keep=tolerance_in_use(TOWN).set_apart)
     assert tolerance_in_use(changed, likely=12) == (percent, {RAILWAY})
     assert counts(changed, RAILWAY) == (30, 32, 38)
 

@@ -1,4 +1,9 @@
+from functools import partialmethod
+
 import pytest
+from streamlit.runtime.scriptrunner import ScriptRunner
+
+from pages.widgets.common.layout import show_error
 
 
 @pytest.fixture(autouse=True)
@@ -19,3 +24,9 @@ def started(monkeypatch):
 
     monkeypatch.setattr("relocation_core.jobs.queue.JobQueue.submit", solve_at_once)
     return jobs
+
+
+@pytest.fixture(autouse=True)
+def errors_shown_as_by_the_server(monkeypatch):
+    """AppTest makes no `st.App`, and takes no handler."""
+    monkeypatch.setattr(ScriptRunner, "__init__", partialmethod(ScriptRunner.__init__, on_script_error=show_error))

@@ -12,16 +12,26 @@ from relocation_core.solvers.board import Board
 from relocation_core.solvers.bounds import obstacles, program, proving
 from relocation_core.solvers.bounds.cars_left import least_left
 from relocation_core.solvers.bounds.cuts import cut_around
-from relocation_core.solvers.bounds.quick import quick_bound
-from relocation_core.solvers.bounds.quick_proofs import bound_quickly
+from relocation_core.solvers.bounds.quick_proofs import prove_quickly
 from relocation_core.solvers.bounds.relaxation import Relaxation
 from relocation_core.solvers.bounds.walks.proving import bound_by_walks
+from relocation_core.solvers.bounds.walks.rows import Rows
+from relocation_core.solvers.bounds.walks.tree import Tree
 from relocation_core.solvers.liftflow import method as flows
 from relocation_core.solvers.network import BY_LENGTH, Network
 from relocation_core.solvers.ten.method import ten
 from tests.scenarios import on_edges
 from tests.second_opinion.judging import CLOSE, best_of, fewest_left, optimum, scenario_of
 from tests.second_opinion.tiny_nights import cases, night_of
+
+
+def after_the_relaxation(*provers):
+    def prove(board, seconds):
+        for prover in (proving.bound_price, *provers):
+            prover(board, seconds)
+
+    return prove
+
 
 # The prover, its objective (None is cost where there are rates, else length), and on how many nights.
 PROVERS = {
@@ -30,8 +40,8 @@ PROVERS = {
     "relaxation of length": (proving.bound_price, "length", 14),
     "relaxation of work": (proving.bound_work, "length", 28),
     "relaxation of partial plans": (proving.bound_cars_left, "length", 28),
-    "flow model": (partial(flows.close_gap, with_walks=False), None, 28),
-    "flow model without the clock first": (flows.branch, None, 14),
+    "flow model": (flows.close_gap, None, 28),
+    "flow model without the clock first": (after_the_relaxation(flows.find_flows, flows.branch), None, 14),
     "walks": (bound_by_walks, None, 14),
     "TEN on price": (ten, None, 14),
     "TEN on finish": (ten, "makespan", 14),
@@ -69,24 +79,22 @@ def few_arcs(monkeypatch):
 def assert_true(board, case):
     """Whatever the board says of a night, the brute force's plans keep to it."""
     night = night_of(case)
-    assert board.cars_left_bound <= fewest_left(case)
+    assert board.proofs.cars_left <= fewest_left(case)
     if not optimum(case).shortfall:
         assert not board.impossible
-        assert board.bound <= optimum(case).length + CLOSE
-        assert board.finish_bound <= optimum(case, "finish").finish + CLOSE
-        assert board.cost_bound <= (optimum(case, "cost").cost if "rates" in night else 0) + CLOSE
+        assert board.proofs.length <= optimum(case).length + CLOSE
+        assert board.proofs.finish <= optimum(case, "finish").finish + CLOSE
+        assert board.proofs.cost <= (optimum(case, "cost").cost if "rates" in night else 0) + CLOSE
 
 
 @pytest.mark.parametrize("case", cases(28))
 def test_the_quick_tests_and_bounds_allow_the_best_plans(case):
     night, shortest = night_of(case), optimum(case)
-    assert_true(proofs(lambda board, _: bound_quickly(board), scenario_of(night)), case)
+    assert_true(proofs(lambda board, _: prove_quickly(board), scenario_of(night)), case)
     obstacle = obstacles.find_obstacle(scenario_of(night))
     assert obstacle is None or (shortest.shortfall and obstacle.kind != "stranded")
     if shortest.shortfall or not best_of(case)["tours"]:
         return  # the rest speak of complete plans only
-    assert quick_bound(scenario_of(night)) <= shortest.length + CLOSE
-    assert obstacles.earliest_finish(scenario_of(night)) <= optimum(case, "finish").finish + CLOSE
     for plan in (best_of(case), best_of(case, "finish")):
         tight = just_fitting(night, plan)
         assert obstacles.find_obstacle(scenario_of(tight)) is None
@@ -119,9 +127,22 @@ def test_no_bound_is_above_the_optimum(name, case):
     earliest = optimum(case, "finish")
     board = proofs(prover, scenario_of(just_fitting(night, best_of(case, "finish"))), objective)
     assert not board.impossible
-    assert board.bound <= earliest.length + CLOSE
-    assert board.finish_bound <= earliest.finish + CLOSE
-    assert board.cost_bound <= earliest.cost + CLOSE
+    assert board.proofs.length <= earliest.length + CLOSE
+    assert board.proofs.finish <= earliest.finish + CLOSE
+    assert board.proofs.cost <= earliest.cost + CLOSE
+
+
+@pytest.mark.parametrize("name", [name for name in PROVERS if "partial" not in name])
+def test_each_bound_comes_near_the_optimum(name):
+    """So that a bound of 0, which is always true, does not pass."""
+    (prover, objective, nights), shares = PROVERS[name], []
+    for case in cases(nights):
+        scenario = scenario_of(night_of(case))
+        aim = objective or scenario.usual_objective
+        goal = "finish" if aim == "makespan" or "work" in name else aim
+        if scenario.horizon and not optimum(case).shortfall and (best := getattr(optimum(case, goal), goal)):
+            shares.append(getattr(proofs(prover, scenario, aim).proofs, goal) / best)
+    assert np.mean(shares) > (0.5 if "work" in name else 0.85)
 
 
 @pytest.mark.usefixtures("few_arcs")
@@ -130,7 +151,28 @@ def test_no_bound_from_priced_arcs_is_above_the_optimum(case):
     scenario = scenario_of(night_of(case))
     assert_true(proofs(proving.bound_cars_left, scenario), case)
     for blind in (False, True):
-        assert_true(proofs(flows.close_gap, scenario, scenario.usual_objective, blind=blind), case)
+        assert_true(
+            proofs(
+                after_the_relaxation(flows.close_gap, bound_by_walks), scenario, scenario.usual_objective, blind=blind
+            ),
+            case,
+        )
+
+
+def test_the_walks_tree_stays_true_where_it_has_to_branch(monkeypatch):
+    """With capacity cuts the root settles nearly every tiny night. Without them, it does not settle these."""
+    hard = "19+underway 30+ranges 60+crew 74+crew 111+crew+cost 142+ranges 174+cost 207+ranges+crew+cost 269+priorities"
+    hard += " 280 307+crew+cost 350 380+ranges 309+handling 163+handling+ranges+priorities+crew+underway+cost"
+    monkeypatch.setattr(Rows, "_short_sets", lambda rows: np.zeros((0, rows.places.size), dtype=bool))
+    monkeypatch.setattr(Relaxation, "found_cuts", lambda _: [])
+    step, bounds, nodes, raised = Tree.step, [], 0, 0
+    monkeypatch.setattr(Tree, "step", lambda tree, on_bound: (step(tree, on_bound), bounds.append(tree.bound)))
+    for case in hard.split():
+        bounds.clear()
+        scenario = scenario_of(night_of(case))
+        assert_true(proofs(bound_by_walks, scenario, scenario.usual_objective), case)
+        nodes, raised = nodes + len(bounds), raised + (bounds[-1] > bounds[0] + CLOSE)
+    assert (nodes >= 60, raised >= 10) == (True, True)
 
 
 def test_the_bounds_on_the_cars_left_are_sometimes_the_truth():
@@ -138,7 +180,7 @@ def test_the_bounds_on_the_cars_left_are_sometimes_the_truth():
     unfit = [case for case in cases(28) if night_of(case)["horizon"] and fewest_left(case)]
     quick = [least_left(Network(scenario_of(night_of(case)))) == fewest_left(case) for case in unfit]
     linear = [
-        proofs(proving.bound_cars_left, scenario_of(night_of(case))).cars_left_bound == fewest_left(case)
+        proofs(proving.bound_cars_left, scenario_of(night_of(case))).proofs.cars_left == fewest_left(case)
         for case in unfit
     ]
     assert sum(quick) >= 2
@@ -150,13 +192,14 @@ def test_without_the_ceiling_some_of_those_bounds_would_be_false():
     """So the test above does reach nights whose best plan needs an arc that SCIP was not given."""
 
     def without_ceiling(board, seconds):
-        priced = flows._Flows(board, lambda: proving.bound_price(board, seconds))
+        proving.bound_price(board, seconds)
+        priced = flows._Flows(board)
         priced.ceiling = math.inf
         priced.solve(seconds)
 
     def is_false(case):
         board = proofs(without_ceiling, scenario_of(night_of(case)), blind=True)
-        return not optimum(case).shortfall and (board.impossible or board.bound > optimum(case).length)
+        return not optimum(case).shortfall and (board.impossible or board.proofs.length > optimum(case).length)
 
     assert any(is_false(str(seed)) for seed in range(40))
 

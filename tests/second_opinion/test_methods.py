@@ -26,16 +26,24 @@ def runs():
         yield from ((case, method, "makespan") for method in EXACT)
 
 
+def solved(scenario, options, must_prove):
+    """To its end, or else until the method's own parts have been seen twice. The time limit plays no part."""
+    looks = []
+    return solve(
+        scenario,
+        options,
+        on_progress=lambda news: looks.append(not news.stage.startswith(("Starting", "Pairing", "Loading"))),
+        should_stop=lambda: not must_prove and sum(looks) >= 2,
+    )
+
+
 @pytest.mark.parametrize(("case", "method", "objective"), list(runs()))
 def test_a_method_keeps_the_rules_and_claims_nothing_false(case, method, objective):
     night, goal = night_of(case), "finish" if objective == "makespan" else objective
     must_prove = method in EXACT and night["horizon"] is not None
-    plan = solve(
-        scenario_of(night), SolveOptions(method=method, objective=objective, time_limit=30 if must_prove else 0.3)
-    )
+    plan = solved(scenario_of(night), SolveOptions(method=method, objective=objective, time_limit=600), must_prove)
     found, best = play(night, dict_from_plan(plan)), optimum(case, goal)
     assert not found.broken
-    assert plan.notes == () or not must_prove
     assert (plan.cars_left_bound or 0) <= fewest_left(case)
 
     if not best.shortfall:

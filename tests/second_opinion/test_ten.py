@@ -31,7 +31,7 @@ def test_ten_finds_and_proves_the_best_plan_with_no_start(case):
     assert (found.shortfall, getattr(found, goal)) == pytest.approx((best.shortfall, getattr(best, goal)))
     assert plan.status == ("infeasible" if best.shortfall else "optimal")
     if best.shortfall:
-        assert board.cars_left_bound == play(night, best_plan(night, lack="unmoved")).unmoved
+        assert board.proofs.cars_left == play(night, best_plan(night, lack="unmoved")).unmoved
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -43,14 +43,14 @@ def test_a_coarse_grid_gives_no_false_bound(case, monkeypatch):
     goal = board.options.objective
     if not (best := optimum(case, goal)).shortfall:
         assert not board.impossible
-        assert max(board.bound, board.cost_bound) <= getattr(best, goal) + CLOSE
+        assert max(board.proofs.length, board.proofs.cost) <= getattr(best, goal) + CLOSE
 
 
 @pytest.mark.parametrize("case", cases(20, EVERY_MIX))
 def test_all_that_reopt_offers_keeps_the_rules_with_no_waiting(case):
     board, verdicts = board_of(case), []
     board.offer_routes = lambda routes, by: verdicts.append(Board.offer_routes(board, routes, by))
-    reopt(board)
+    reopt(board, 60)
     assert all(verdicts)
     if board.best:
         assert not play(night_of(case), dict_from_plan(board.result())).broken

@@ -5,7 +5,7 @@ from operator import methodcaller
 import pytest
 
 from relocation_core import SolveOptions, replay, solve
-from relocation_core.solvers.board import Board, FalseProofWarning
+from relocation_core.solvers.board import Board, FalseProofWarning, Proofs
 from relocation_core.solvers.runtime.isolation import run_isolated
 from tests.scenarios import line, tour
 
@@ -21,9 +21,9 @@ def board_with_a_plan():
 @pytest.mark.parametrize(
     ("proof", "claim", "bounds"),
     [
-        (methodcaller("raise_bound", 11), "no plan is shorter than 11", (None, 0)),
-        (methodcaller("raise_finish_bound", 12), "no plan ends before minute 12", (0, None)),
-        (methodcaller("prove_impossible", "Too far."), "no complete plan exists", (0, 0)),
+        (methodcaller("prove", Proofs(length=11)), "no plan is shorter than 11", (None, 0)),
+        (methodcaller("prove", Proofs(finish=12)), "no plan ends before minute 12", (0, None)),
+        (methodcaller("prove", Proofs(impossible="Too far.")), "no complete plan exists", (0, 0)),
     ],
 )
 def test_a_refuted_proof_is_left_out_with_a_warning_and_a_note(proof, claim, bounds):
@@ -38,7 +38,7 @@ def test_a_refuted_proof_is_left_out_with_a_warning_and_a_note(proof, claim, bou
 
 def test_a_false_bound_neither_ends_the_solve_nor_shows_as_progress():
     board = board_with_a_plan()
-    board.raise_bound(11)
+    board.prove(Proofs(length=11))
     assert not board.is_over()
     with pytest.warns(FalseProofWarning):
         assert board.progress().bound is None
@@ -46,13 +46,13 @@ def test_a_false_bound_neither_ends_the_solve_nor_shows_as_progress():
 
 def test_a_rounding_error_is_no_false_bound():
     board = board_with_a_plan()
-    board.raise_bound(10 + 1e-7)
+    board.prove(Proofs(length=10 + 1e-7))
     assert (board.result().status, board.result().lower_bound, board.result().notes) == ("optimal", 10, ())
 
 
 def test_a_false_bound_from_a_child_process_is_as_loud():
     board = board_with_a_plan()
-    run_isolated(methodcaller("raise_bound", 11), board, 60)
+    run_isolated(methodcaller("prove", Proofs(length=11)), board, 60)
     with pytest.warns(FalseProofWarning, match="shorter than 11"):
         assert board.result().lower_bound is None
 

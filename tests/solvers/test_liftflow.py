@@ -135,7 +135,7 @@ def test_a_trip_goes_to_the_driver_whose_bases_it_joins():
 def test_the_flow_finds_and_proves_the_lowest_cost(changes, cost):
     board = Board(line(rates=Rates(7, 60, 1), **changes), SolveOptions(objective="cost", time_limit=60))
     close_gap(board, 60)
-    assert (board.result().total_cost, board.cost_bound) == pytest.approx((cost, cost))
+    assert (board.result().total_cost, board.proofs.cost) == pytest.approx((cost, cost))
 
 
 def test_the_flow_proves_that_handling_does_not_fit():

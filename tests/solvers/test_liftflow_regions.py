@@ -5,9 +5,9 @@ from relocation_core import SolveOptions
 from relocation_core.model.cost import Rates
 from relocation_core.model.driver import CrewMember
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.bounds.proving import bound_price
+from relocation_core.solvers.bounds.proving import bound_price_roughly
 from relocation_core.solvers.liftflow.beam import Beam
-from relocation_core.solvers.liftflow.improver import Improver
+from relocation_core.solvers.liftflow.improver import solve_regions
 from relocation_core.solvers.liftflow.region import Region, route_through
 from relocation_core.solvers.liftflow.region_solver import RegionSolver
 from relocation_core.solvers.network import Network
@@ -44,9 +44,9 @@ def test_a_region_saves_a_driver_who_costs_more_than_the_detour():
 def test_regions_complete_a_partial_plan_and_prove_nothing():
     board = Board(on_edges(PAIRS, RING), SolveOptions(method="liftflow", time_limit=60))
     board.offer((), "start")
-    Improver(board, None).improve(60)
+    solve_regions(board, 60)
     plan = board.result()
-    assert (plan.status, plan.found_by, plan.total_length, board.bound) == ("feasible", "liftflow", 9, 0)
+    assert (plan.status, plan.found_by, plan.total_length, board.proofs.length) == ("feasible", "liftflow", 9, 0)
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,8 @@ def test_regions_complete_a_partial_plan_and_prove_nothing():
 def test_a_fractional_flow_is_lifted_to_tours_that_need_no_repair(changes, length):
     board = Board(on_edges(PAIRS, RING).replace(**changes), SolveOptions(method="liftflow", time_limit=60))
     network = board.network
-    beam = Beam(network, bound_price(board, 60, is_plain=True).duals, network.surplus, list(network.team_of))
+    bound_price_roughly(board, 60)
+    beam = Beam(network, board.duals, network.surplus, list(network.team_of))
     stops = beam.stops(30, np.random.default_rng(0), lambda: False)
     assert board.offer_routes({n: route_through(network, network.team_of[n], s) for n, s in stops.items()}, "liftflow")
     assert board.complete().total_length == length

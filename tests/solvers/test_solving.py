@@ -4,10 +4,10 @@ import psutil
 import pytest
 
 from relocation_core import InputError, Matrices, Scenario, SolveOptions, Station, load_sample, replay, solve
-from relocation_core.solvers import methods
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.options import METHODS
 from relocation_core.solvers.runtime.isolation import run_isolated
+from relocation_core.solvers.steps import Apart, Step, run
 from tests.scenarios import line, on_edges, small_case, tour
 
 TOWN = load_sample("clermont-ferrand")
@@ -112,16 +112,18 @@ def fail(*_, **__):
     raise ArithmeticError("numerical trouble")
 
 
+@pytest.mark.a_part_fails
 def test_auto_survives_the_failure_of_its_proofs(monkeypatch):
-    monkeypatch.setattr(methods, "_prove", fail)
+    monkeypatch.setattr("relocation_core.solvers.liftflow.method.close_gap", fail)
     plan = solve(line(convoy_capacity=1, horizon=None, stop_time=0.123), SolveOptions(time_limit=0.5, workers=2))
     assert plan.total_length == 16
-    assert plan.notes[0].startswith("The proof of the gap failed (numerical trouble).")
+    assert plan.notes[0].startswith("The flow model failed (numerical trouble).")
 
 
+@pytest.mark.a_part_fails
 def test_auto_survives_the_failure_of_its_search(monkeypatch):
-    monkeypatch.setattr("relocation_core.solvers.search.rounds.Rounds.open", fail)
-    plan = solve(line(), SolveOptions(workers=1))
+    monkeypatch.setattr("relocation_core.solvers.search.rounds.Rounds.__init__", fail)
+    plan = solve(load_sample("clermont-ferrand"), SolveOptions(workers=1, time_limit=2))
     assert (plan.is_complete, plan.found_by) == (True, "reopt")
     assert plan.notes[0].startswith("The search failed")
 
@@ -133,6 +135,14 @@ def test_a_part_that_crashes_takes_only_its_own_process_down():
 
     with pytest.raises(RuntimeError, match="ended unexpectedly"):
         run_isolated(Crash(), Board(line(), SolveOptions(time_limit=60)), 60)
+
+
+@pytest.mark.a_part_fails
+def test_the_traceback_of_a_part_in_a_child_process_reaches_the_log(caplog):
+    board = Board(line(), SolveOptions(time_limit=60))
+    run((Step(Apart((Step("bounds.proving:no_such_bound"), Step("reopt.method:reopt")))),), board)
+    assert "Traceback" in caplog.text and "no_such_bound" in caplog.text
+    assert board.complete() and board.notes[0].startswith("The proof of the gap failed")
 
 
 def test_the_village_is_proved_by_ten_and_has_a_driver_wait_for_a_handover():

@@ -7,7 +7,7 @@ from relocation_core.formats.plan_json import dict_from_plan
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.reopt.method import reopt
 from relocation_core.solvers.ten import size
-from relocation_core.solvers.ten.improving import Improver
+from relocation_core.solvers.ten.improving import Parts
 from relocation_core.solvers.ten.parts import KINDS
 from tests.second_opinion.judging import scenario_of
 from tests.second_opinion.plain_replay import play
@@ -21,16 +21,16 @@ def started(scenario, objective=None):
 
 
 def solve_parts(board, kinds=KINDS):
-    improver = Improver(board)
+    improver = Parts(board)
     improver.sizes = dict.fromkeys(KINDS, 4)
     for kind in kinds:
-        improver.solve_part(board.best or board.result(), kind, 60)
+        improver.take_the_best()
+        improver.solve_part(kind, 60)
     return board.result()
 
 
 def has_no_proof(board):
-    proofs = (board.bound, board.cost_bound, board.finish_bound, board.cars_left_bound, board.impossible)
-    return not any(proofs) and not board.halted.is_set()
+    return not any(board.proofs) and not board.halted.is_set()
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def has_no_proof(board):
 )
 def test_ten_gives_its_own_plan_on_a_night_too_large_for_the_whole_network(name, objective, measure):
     board = started(load_sample(name), objective)
-    reopt(board, share=0)
+    reopt(board, 0)
     start = board.best
     assert not size.grids(board)
     plan = solve_parts(board, KINDS[1:4])

@@ -7,7 +7,6 @@ from typing import Any, Literal, NamedTuple, NoReturn
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.widgets.common import state
 from pages.widgets.common.notices import show_later_night, show_place
@@ -38,11 +37,9 @@ SCREENS = {
 
 
 def page(title: str, *, heading: bool = True) -> None:
-    """Begin a screen. From here on an uncaught InputError shows as its sentences, and any other error as an apology."""
+    """Begin a screen."""
     st.set_page_config(f"{title} · Convoy Planner", _HERE / "icon.svg", layout="wide", initial_sidebar_state=210)
     st.set_option("client.showErrorDetails", "none")
-    if context := get_script_run_ctx():
-        context.on_script_error = _show_error
     st.html(_HERE / "style.css")
     state.enter()
     start_compiling()
@@ -131,7 +128,8 @@ def _show_sidebar() -> None:
         show_place()
 
 
-def _show_error(error: Exception) -> bool:
+def show_error(error: Exception) -> bool:
+    """An uncaught InputError shows as its sentences, and any other error as an apology."""
     if isinstance(error, InputError):
         show_problems(error.problems)
     else:

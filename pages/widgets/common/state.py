@@ -41,8 +41,8 @@ def enter() -> None:
     for name, kind in ((RUN, "runs"), (SWEEP, "sweeps")):
         if name in st.query_params and not current.has(kind, st.query_params[name]):  # type: ignore[arg-type]
             del st.query_params[name]
-    if own := _own_workspace():
-        st.html(_REMEMBER.format(cookie=_COOKIE, id=own.id), unsafe_allow_javascript=True)
+    if remembered := _own_workspace():
+        st.html(_REMEMBER.format(cookie=_COOKIE, id=remembered.id), unsafe_allow_javascript=True)
 
 
 def workspace() -> Workspace:

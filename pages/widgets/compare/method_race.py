@@ -19,25 +19,25 @@ _SECONDS = (2, 10, 30, 120, 600)
 def show_method_race(scenario: Scenario, bar: DeltaGenerator) -> None:
     """The button goes into `bar`. The last comparison is remembered, and shown while it fits the scenario."""
     keys = race_runs(state.workspace(), scenario)
-    own = {job.id: job for job in jobs.jobs_of(SolveJob) if job.id in keys.values()}
-    active = any(job.is_active for job in own.values())
+    racing = {job.id: job for job in jobs.jobs_of(SolveJob) if job.id in keys.values()}
+    active = any(job.is_active for job in racing.values())
     seconds = bar.selectbox(
         "Time for each method", _SECONDS, 1, "{} s each".format, "race_seconds", label_visibility="collapsed", width=130
     )
     if active:
         if bar.button("Stop and keep results", icon=":material/stop:"):
-            stop_race(state.workspace(), own.values())
+            stop_race(state.workspace(), racing.values())
     elif bar.button("Compare the methods", icon=":material/play_arrow:", type="primary"):
         with layout.showing_problems():
             start_race(state.queue(), state.workspace(), state.night_id(), scenario, seconds)
             st.rerun()
     if keys:
         with st.expander("The methods, on the current scenario", expanded=True):
-            st.fragment(_show_results, run_every=1.0 if active else None)(scenario, keys, own, was_active=active)
+            st.fragment(_show_results, run_every=1.0 if active else None)(scenario, keys, racing, was_active=active)
 
 
-def _show_results(scenario: Scenario, keys: dict[str, str], own: dict[str, SolveJob], *, was_active: bool) -> None:
-    running = {key for key, job in own.items() if job.is_active}
+def _show_results(scenario: Scenario, keys: dict[str, str], racing: dict[str, SolveJob], *, was_active: bool) -> None:
+    running = {key for key, job in racing.items() if job.is_active}
     if was_active and not running:
         st.rerun()
     workspace = state.workspace()
@@ -49,7 +49,8 @@ def _show_results(scenario: Scenario, keys: dict[str, str], own: dict[str, Solve
         st.markdown(f"**{plain(race_verdict(scenario, plans, was_stopped=was_stopped(workspace)))}**")
     best = min((run.plan.value for run in runs.values() if run.plan.is_complete), default=0)
     rows = [
-        {"Method": METHOD_NAMES[method]} | _cells(runs.get(method), own.get(key), best) for method, key in keys.items()
+        {"Method": METHOD_NAMES[method]} | _cells(runs.get(method), racing.get(key), best)
+        for method, key in keys.items()
     ]
     cost = ("Cost",) if scenario.rates else ()
     figures = ("Distance", *cost, "Bound", "Proven gap", "Above the best", "Drivers", "Finish", "Took")

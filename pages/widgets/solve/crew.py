@@ -82,8 +82,8 @@ def _columns(draft: Draft) -> Columns:
 
 def _rows(night: Night) -> Rows:
     draft, labels, rows = night.draft, station_labels(night.draft), []
-    for number, own in enumerate(roster(draft), 1):
-        driver, until = draft.driver(number), draft.horizon if own.until is None else own.until
+    for number, member in enumerate(roster(draft), 1):
+        driver, until = draft.driver(number), draft.horizon if member.until is None else member.until
         rows.append(
             {
                 "name": driver.name,

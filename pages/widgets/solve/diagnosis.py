@@ -51,16 +51,16 @@ def show_diagnosis(scenario: Scenario, plan: Plan | None) -> None:
 
 def _job_for(scenario: Scenario, plan: Plan | None) -> DiagnosisJob:
     """The search starts by itself. One for settings that have since changed is stopped."""
-    own = None
+    matching = None
     for job in jobs.jobs_of(DiagnosisJob):
         if job.scenario.fingerprint == scenario.fingerprint and not job.stopped:
-            own = job
+            matching = job
         elif job.is_active:
             job.stop()
-    if own is None:
-        own = DiagnosisJob(state.workspace(), scenario, plan)
-        state.queue().submit(own)
-    return own
+    if matching is None:
+        matching = DiagnosisJob(state.workspace(), scenario, plan)
+        state.queue().submit(matching)
+    return matching
 
 
 def _show_fixes(scenario: Scenario, job: DiagnosisJob, *, was_active: bool) -> None:

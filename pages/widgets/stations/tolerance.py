@@ -16,7 +16,7 @@ _NAMED = 3
 
 
 def show_tolerance(draft: Draft) -> None:
-    percent, own = tolerance = _in_use(draft)
+    percent, set_apart = tolerance = _in_use(draft)
     slider, stations, vehicles = st.columns([3, 1, 1], gap="medium", vertical_alignment="center")
     slider.slider(
         "**Tolerance:** how far from its target a station may end, as a share of its capacity",
@@ -28,11 +28,11 @@ def show_tolerance(draft: Draft) -> None:
     why = "Those outside their range. A plan may also call at others, to borrow or to leave a few."
     stations.metric("Stations to serve", f"{len(draft.needs):,} of {draft.station_count:,}", help=why)
     vehicles.metric(f"{draft.vehicle.capitalize()}s to move", f"{draft.cars_to_move:,}")
-    if own:
-        names = [shortened(s.label, 30) for s in draft.stations if s.id in own]
+    if set_apart:
+        names = [shortened(s.label, 30) for s in draft.stations if s.id in set_apart]
         listed = ", ".join(names[:_NAMED]) + (" …" if len(names) > _NAMED else "")
         with st.container(horizontal=True, vertical_alignment="center"):
-            note = f"The slider leaves {counted(len(own), 'station')} alone, whose range was set apart: {listed}"
+            note = f"The slider leaves {counted(len(set_apart), 'station')} alone, whose range was set apart: {listed}"
             st.caption(plain(note), width="content")
             st.button("Use the tolerance everywhere", type="tertiary", on_click=_use, args=(Tolerance(percent),))
 
@@ -47,6 +47,10 @@ def _in_use(draft: Draft) -> Tolerance:
 
 
 def _use(tolerance: Tolerance) -> None:
-    draft = state.desk().change(on_both, lambda each: with_tolerance(each, tolerance.percent, keep=tolerance.own)).draft
+    draft = (
+        state.desk()
+        .change(on_both, lambda each: with_tolerance(each, tolerance.percent, keep=tolerance.set_apart))
+        .draft
+    )
     state.workspace().prefer(tolerance=tolerance.percent)
     st.session_state["tolerance_led_to"] = (draft.stations, tolerance)

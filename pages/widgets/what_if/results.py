@@ -100,8 +100,8 @@ def _show_customers(saved: SavedSweep, figures: SweepFigures) -> None:
 def _unlike_the_night(line: list[Point]) -> list[str]:
     draft = state.draft()
     swept = line[-1].setting
-    own = swept._replace(convoy_capacity=draft.convoy_capacity, horizon=draft.horizon)
-    return [f"Your night itself has {describe_limits(draft, own)}."] * (own != swept)
+    planned = swept._replace(convoy_capacity=draft.convoy_capacity, horizon=draft.horizon)
+    return [f"Your night itself has {describe_limits(draft, planned)}."] * (planned != swept)
 
 
 def _legend(scenario: Scenario, points: Sequence[Point]) -> str:

@@ -112,8 +112,10 @@ def capacity_of(place: FeedItem, types: Collection[str] | None) -> Any:
     """The station's own figure, unless it has none or has one for the chosen types."""
     if _is(place.get("is_valet_station"), YES):
         return "unlimited"
-    own = _type_capacity(place, types)
-    return own if own is not None and (types or not _count(place.get("capacity"))) else place.get("capacity")
+    for_types = _type_capacity(place, types)
+    return (
+        for_types if for_types is not None and (types or not _count(place.get("capacity"))) else place.get("capacity")
+    )
 
 
 def counts_of(state: FeedItem, place: FeedItem, types: Collection[str] | None) -> FeedItem:

@@ -26,23 +26,25 @@ _UNIT_NAMES = {"ms": r"ms\b|milli", "s": r"\b(s|se[ck]\w*|seg\w*)\b", "min": r"\
 _ZONES_OFFERED = 6
 
 
-def date_order(source: str, own: Mapping[str, str], everywhere: Sequence[Mapping[str, str]], answers: Choices) -> str:
+def date_order(
+    source: str, in_file: Mapping[str, str], everywhere: Sequence[Mapping[str, str]], answers: Choices
+) -> str:
     """The order that a file's own dates show, else the planner's answer, else the one that all other files show.
 
-    Empty if no date needs one. `own` and `everywhere` are the `orders` of `read_moments`.
+    Empty if no date needs one. `in_file` and `everywhere` are the `orders` of `read_moments`.
     """
-    if "either" not in own:
+    if "either" not in in_file:
         return ""
-    for known in (own, [answers.get(DATE_ORDER)], [order for each in everywhere for order in each]):
+    for known in (in_file, [answers.get(DATE_ORDER)], [order for each in everywhere for order in each]):
         if len(shown_orders := set(ORDERS) & set(known)) == 1:
             return shown_orders.pop()
-    first, second = map(int, re.findall(r"[0-9]+", own["either"])[:2])
+    first, second = map(int, re.findall(r"[0-9]+", in_file["either"])[:2])
     days = (dt.date(2000, second, first), dt.date(2000, first, second))
     options = {
         order: f"{day.day} {day:%B}: the {order.replace('-', ' comes ')}"
         for order, day in zip(ORDERS, days, strict=True)
     }
-    raise Unclear(source, Question(DATE_ORDER, f"Which day is {shown(own['either'])}?", options))
+    raise Unclear(source, Question(DATE_ORDER, f"Which day is {shown(in_file['either'])}?", options))
 
 
 def duration_unit(source: str, layout: Layout, answers: Choices) -> float:

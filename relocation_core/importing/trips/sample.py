@@ -43,8 +43,8 @@ _WEEKEND = (
 
 def has_sample_trips(draft: Draft) -> bool:
     """Whether the draft is the bike sample, edited or not: most of the sample's stations are in it."""
-    own, sample = {(s.id, s.name) for s in draft.stations}, _stations()
-    return 2 * len(own & sample) > len(sample)
+    given, sample = {(s.id, s.name) for s in draft.stations}, _stations()
+    return 2 * len(given & sample) > len(sample)
 
 
 @functools.cache

@@ -19,7 +19,7 @@ from relocation_core.model.plan import INSTANT
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.bounds.pricing import Worth
 from relocation_core.solvers.bounds.shifts import shift_of
-from relocation_core.solvers.bounds.wandering import Sets
+from relocation_core.solvers.bounds.tabu_search import Sets
 from relocation_core.solvers.network import Network
 
 Part = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows, columns and entries of a matrix; a row of −1 is none

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
 from relocation_core.model.travel import Floats, Ints
-from relocation_core.solvers.bounds.wandering import SITE, TRIAL, Scratch, Sets, Support, keep_distinct, wander
+from relocation_core.solvers.bounds.tabu_search import SITE, TRIAL, Scratch, Sets, Support, keep_distinct, search_sets
 from relocation_core.solvers.network import Network
 
 _STEPS, _CONVOYS = (40, 200), 6  # most trials take enough steps to pass the need of so many convoys
@@ -133,7 +133,7 @@ class Separator:
         scratch = Scratch(np.empty(size, np.int64), np.empty(size + plans["steps"].max() + 1, np.int64), self.noise)
         links = (graph.indptr.astype(np.int64), graph.indices.astype(np.int64), graph.data)
         totals = (-int(self.must_give.sum()), int(self.may_give.sum()))
-        wander(Support(*links, sites, *totals, self.depot, int(self.network.convoy)), plans, sets, found, scratch)
+        search_sets(Support(*links, sites, *totals, self.depot, int(self.network.convoy)), plans, sets, found, scratch)
         hits = np.flatnonzero(np.diff(found.starts))
         order = hits[np.argsort(-plans["lacking"][hits] / np.diff(found.starts)[hits] ** 0.25)][: 6 * most].copy()
         count = keep_distinct(

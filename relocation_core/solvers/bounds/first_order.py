@@ -70,16 +70,16 @@ class LinearProgram:
             matrix.row.astype(np.uint32), matrix.col.astype(np.uint32), matrix.data.astype(np.float32)
         )
 
-    def approach(self, weight: float, calming: float, is_over: Callable[[], bool]) -> float:
+    def approach(self, weight: float, damping: float, is_over: Callable[[], bool]) -> float:
         """Go some way towards the optimum, a small program further. Returns the `weight` for next time.
 
-        A larger one favours the duals. It is multiplied by `calming`: if that is small, they become feasible sooner.
+        A larger one favours the duals. It is multiplied by `damping`: if that is small, they become feasible sooner.
         """
         for restart in range(np.clip(50_000 // (self.matrix.nnz + 1), *_RESTARTS)):
-            primal, dual = self._iterate(weight * calming)
+            primal, dual = self._iterate(weight * damping)
             if max(primal, dual) < 1e-6 or (restart and is_over()):
                 break
-            if calming == 1 and min(primal, dual) > 1e-4:
+            if damping == 1 and min(primal, dual) > 1e-4:
                 weight = float(np.clip(weight**0.7 * (dual / primal) ** 0.3, 0.1, 100))
         return weight
 

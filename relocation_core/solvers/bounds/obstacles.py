@@ -17,6 +17,9 @@ from relocation_core.model.wording import as_bound, counted, span
 from relocation_core.solvers.bounds.quick import cheapest_ways, handled_at, least_work, tours_via
 from relocation_core.solvers.bounds.shifts import drivers_for, finish_for, minutes_on_duty
 from relocation_core.solvers.network import Network, Team
+from relocation_core.solvers.support import OPERATOR_RULES, Supports
+
+_SUPPORTS = Supports(OPERATOR_RULES)
 
 
 @dataclass(frozen=True)
@@ -32,12 +35,12 @@ class Obstacle:
 
 
 def find_obstacle(scenario: Scenario) -> Obstacle | None:
-    return obstacle_in(Network(scenario))
+    return None if _SUPPORTS.unknown_rules(scenario) else obstacle_in(Network(scenario))
 
 
 def driver_bound(scenario: Scenario) -> int:
     """No complete plan within the scenario's horizon makes do with drivers 1 to k for a smaller k, whatever its own."""
-    if not scenario.needs and not any(member.load for member in scenario.crew):
+    if _SUPPORTS.unknown_rules(scenario) or not (scenario.needs or any(member.load for member in scenario.crew)):
         return 0
 
     def might_do(drivers: int) -> bool:
@@ -59,12 +62,6 @@ def driver_bound(scenario: Scenario) -> int:
         return least
     lacking = least_work(network) * (1 - 1e-7) - minutes_on_duty(network) - least * INSTANT
     return least + (math.ceil(lacking / (network.horizon + INSTANT)) if 0 < lacking < math.inf else 0)
-
-
-def earliest_finish(scenario: Scenario) -> float:
-    """No complete plan with the scenario's drivers ends sooner, whatever its own horizon."""
-    network = Network(scenario.replace(horizon=None))
-    return earliest_finish_in(network, least_work(network))
 
 
 def earliest_finish_in(network: Network, work: float) -> float:

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relocation_core.solvers.bounds.wandering import Floats, Ints, Sets
+from relocation_core.solvers.bounds.tabu_search import Floats, Ints, Sets
 from relocation_core.solvers.runtime.compiling import entry_point, inlined
 
 _ROUNDING = 1e-7  # of a usual arc's cost. An arc that is too cheap by no more is taken to be at its price.
 
 
-class Ground(NamedTuple):
+class ArcCosts(NamedTuple):
     """An `allowed` arc costs `per_km` × its length + `per_minute` × its duration."""
 
     allowed: NDArray[np.bool_]
@@ -42,15 +42,15 @@ class Worth(NamedTuple):
 
 
 @inlined
-def clock_worth(ground: Ground, worth: Worth, tail: int, head: int) -> float:
+def clock_worth(arc_costs: ArcCosts, worth: Worth, tail: int, head: int) -> float:
     """What the duals pay for the clock of a pass that is as early as can be, or as late."""
-    time, fall = ground.durations[tail, head], worth.clocks[tail] - worth.clocks[head]
-    ends = max(fall * (ground.earliest[tail] - time), fall * (ground.latest[head] + time))
+    time, fall = arc_costs.durations[tail, head], worth.clocks[tail] - worth.clocks[head]
+    ends = max(fall * (arc_costs.earliest[tail] - time), fall * (arc_costs.latest[head] + time))
     return float(ends + time * (worth.clocks[tail] + worth.clocks[head]))
 
 
 @entry_point
-def cheapest_arcs(ground: Ground, worth: Worth, heads: Ints, reduced: Floats, shared: Floats) -> float:
+def cheapest_arcs(arc_costs: ArcCosts, worth: Worth, heads: Ints, reduced: Floats, shared: Floats) -> float:
     """Each station's row of `heads` gets the arcs whose reduced cost is below those that its row of `reduced` had.
     A negative one counts in proportion to the arc's cost.
 
@@ -67,11 +67,11 @@ def cheapest_arcs(ground: Ground, worth: Worth, heads: Ints, reduced: Floats, sh
             for j in worth.sets.stations[worth.sets.starts[s] : worth.sets.starts[s + 1]]:
                 shared[np.uint64(j)] += worth.prices[s]
         for j in range(len(heads)):
-            if not ground.allowed[i, j]:
+            if not arc_costs.allowed[i, j]:
                 continue
-            cost = ground.per_km * ground.lengths[i, j] + ground.per_minute * ground.durations[i, j]
-            left = cost + worth.minute * ground.durations[i, j] - worth.borders[i] - worth.borders[j] + 2 * shared[j]
-            left -= clock_worth(ground, worth, i, j)
+            cost = arc_costs.per_km * arc_costs.lengths[i, j] + arc_costs.per_minute * arc_costs.durations[i, j]
+            left = cost + worth.minute * arc_costs.durations[i, j] - worth.borders[i] - worth.borders[j] + 2 * shared[j]
+            left -= clock_worth(arc_costs, worth, i, j)
             if left - most_at_tail - worth.most_at_head[j] >= max(0.0, reduced[i, last]):
                 continue
             most = -np.inf

@@ -12,7 +12,7 @@ from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.bounds.balances import Balances, Part
 from relocation_core.solvers.bounds.first_order import LinearProgram, Side
 from relocation_core.solvers.bounds.pools import ArcPool, CutPool, CutRow
-from relocation_core.solvers.bounds.pricing import Ground, Worth, cheapest_arcs
+from relocation_core.solvers.bounds.pricing import ArcCosts, Worth, cheapest_arcs
 
 Entries = list[tuple[int, float]]
 
@@ -83,17 +83,19 @@ class ArcProgram:
     def aim_at(self, rates: Rates) -> None:
         """Minimise the cost at `rates` from now on. The arcs and cuts found so far stay, and `bound` starts anew."""
         network, balances, is_new = self.network, self.balances, not len(self.prices)
-        drivers, minutes, self.least, self.most = np.array([own[1:5] for own in self.columns], float).T.copy()
+        drivers, minutes, self.least, self.most = np.array([each[1:5] for each in self.columns], float).T.copy()
         if is_new:
             self.entries = _triplets([column.entries for column in self.columns])
             self.choices = np.unique([column.choice for column in self.columns])
             self.solution, self.prices = self.least.copy(), np.zeros(len(self.wanted))
         prices, limits = (float(rates.per_km), rates.per_minute), (balances.earliest, balances.latest)
-        self.ground = Ground(self.allowed, network.lengths, network.durations, *prices, *limits)
+        self.arc_costs = ArcCosts(self.allowed, network.lengths, network.durations, *prices, *limits)
         self._best = balances.worth(0 * self.prices, 0 * self.cuts.duals, self.cuts.members), 0.0
         tails, heads, costs, _ = self._cheapest(self._best[0], _FIRST_ARCS, below=np.inf)
         self.scale = float(np.median(costs[costs > 0])) if (costs > 0).any() else 1.0  # a usual arc's cost
-        self.ground = self.ground._replace(per_km=rates.per_km / self.scale, per_minute=rates.per_minute / self.scale)
+        self.arc_costs = self.arc_costs._replace(
+            per_km=rates.per_km / self.scale, per_minute=rates.per_minute / self.scale
+        )
         self.costs = (rates.per_driver * drivers + rates.per_minute * minutes) / self.scale
         self.bound, self.floor = 0.0, float(self.costs @ self.least) * self.scale
         if is_new:
@@ -108,7 +110,7 @@ class ArcProgram:
         estimates: list[float] = []
         settling, program = 0, self._assemble()
         while not is_over() and settling <= _SETTLING_ROUNDS:
-            value = self._solve(program, is_over, calming=2.0 ** -min(settling, 3))
+            value = self._solve(program, is_over, damping=2.0 ** -min(settling, 3))
             came, is_stalled = self._price(), self.has_stalled(estimates)
             has_grown = came > 0
             if not is_stalled and (came if estimates else self.network.size) < max(_FLOOD * self.network.size, 100):
@@ -158,8 +160,11 @@ class ArcProgram:
         return reduced
 
     def _costs_of(self, tails: Ints, heads: Ints) -> Floats:
-        ground = self.ground
-        return ground.per_km * ground.lengths[tails, heads] + ground.per_minute * ground.durations[tails, heads]
+        arc_costs = self.arc_costs
+        return (
+            arc_costs.per_km * arc_costs.lengths[tails, heads]
+            + arc_costs.per_minute * arc_costs.durations[tails, heads]
+        )
 
     def _earned(self, worth: Worth, tails: Ints, heads: Ints) -> Floats:
         """By arc and load, from all rows but the cuts."""
@@ -192,10 +197,10 @@ class ArcProgram:
             units=np.pad((self.most - self.least).clip(max=np.maximum(1, self.solution)), more, constant_values=1),
         )
 
-    def _solve(self, program: LinearProgram, is_over: Callable[[], bool], *, calming: float) -> float:
+    def _solve(self, program: LinearProgram, is_over: Callable[[], bool], *, damping: float) -> float:
         """Returns the cost of the solution, which may still break some rows."""
         arcs = self.arcs
-        self.weight = program.approach(self.weight, calming, is_over)
+        self.weight = program.approach(self.weight, damping, is_over)
         sizes = np.cumsum([len(self.columns), len(arcs), arcs.in_use.sum()])
         self.solution, arcs.passes, by_load, by_clock = np.split(program.columns.value, sizes)
         self.prices, arcs.load_links, arcs.clock_links, self.cuts.duals = self._split(program.rows.value)
@@ -210,7 +215,7 @@ class ArcProgram:
         """Up to `count` arcs from each station with their reduced costs, and the feasible share of the duals."""
         size = self.network.size
         heads, reduced = np.full((size, count), -1), np.full((size, count), below)
-        share = cheapest_arcs(self.ground, worth, heads, reduced, np.empty(size))
+        share = cheapest_arcs(self.arc_costs, worth, heads, reduced, np.empty(size))
         return np.nonzero(heads >= 0)[0], heads[heads >= 0], reduced[heads >= 0], share
 
     def _add_arcs(self, tails: Ints, heads: Ints, worth: Worth) -> int:

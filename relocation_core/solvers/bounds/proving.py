@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from relocation_core.solvers.board import Board
+from relocation_core.solvers.board import Board, Proofs
 from relocation_core.solvers.bounds.obstacles import too_little_time
 from relocation_core.solvers.bounds.partial import PartialRelaxation
 from relocation_core.solvers.bounds.program import ArcProgram
@@ -12,20 +12,29 @@ from relocation_core.solvers.bounds.quick_proofs import bound_cost, prove_cars_l
 from relocation_core.solvers.bounds.relaxation import BY_WORK, Relaxation
 from relocation_core.solvers.bounds.shifts import drivers_for, finish_for
 from relocation_core.solvers.network import BY_LENGTH
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
 
 _FEW_TOURS = 400  # stations
 _WORK_SHARE = 0.6  # of the time for a bound on the price. Its cuts serve the price as well.
 
 
-def bound_price(board: Board, seconds: float, *, enough: float = math.inf, is_plain: bool = False) -> Relaxation | None:
+@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+def bound_price_roughly(board: Board, seconds: float) -> None:
+    """The plain relaxation, which is quicker. It may run on for half of the time that is left, until it has cuts."""
+    bound_price(board, max(seconds, board.remaining() / 2), enough=seconds, is_plain=True)
+    board.duals = board.relaxation and board.relaxation.duals
+
+
+@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+def bound_price(board: Board, seconds: float, *, enough: float = math.inf, is_plain: bool = False) -> None:
     """Bound the length, or the cost if that is the objective. After `enough` seconds the first with cuts will do.
 
-    The relaxation's `bound` and `reduced_costs` are prices too, with the drivers and the handling in them.
+    It leaves the board's `relaxation`, whose `bound` and `reduced_costs` are prices, with drivers and handling in them.
     Where drivers cost money or are few, the work is bounded first, since that says how many whole drivers it takes.
     """
     network, began = board.network, board.elapsed()
-    if not board.network.teams:
-        return None
+    if not network.teams:
+        return
     board.announce("Raising the bound")
     does_one_matter = network.rates.per_driver > 0 or (network.size <= _FEW_TOURS and not is_plain)
     counts_drivers = does_one_matter and math.isfinite(network.horizon)
@@ -43,9 +52,10 @@ def bound_price(board: Board, seconds: float, *, enough: float = math.inf, is_pl
 
     relaxation.use_drivers(drivers_for(network, work))
     relaxation.improve(_timer(board, relaxation, began, seconds, enough), on_bound)
-    return relaxation
+    board.relaxation = relaxation
 
 
+@Supports(OPERATOR_RULES, COMPLETE_AIMS)
 def bound_work(board: Board, seconds: float) -> None:
     """Bound the drivers' summed time. That bounds the finish and the cost, and may prove that they are too few."""
     if board.network.teams:
@@ -54,6 +64,7 @@ def bound_work(board: Board, seconds: float) -> None:
         _bound_work(board, relaxation, least_work(board.network), _timer(board, relaxation, began, seconds))
 
 
+@Supports(OPERATOR_RULES, COMPLETE_AIMS)
 def bound_cars_left(board: Board, seconds: float) -> None:
     """Bound what partial plans leave unmoved, for as long as there is no complete plan."""
     network, stop_at = board.network, board.elapsed() + seconds
@@ -63,7 +74,7 @@ def bound_cars_left(board: Board, seconds: float) -> None:
     relaxation = PartialRelaxation(network)
 
     def is_over() -> bool:
-        is_tight = board.best is not None and board.cars_left_bound >= board.best.cars_left
+        is_tight = board.best is not None and board.proofs.cars_left >= board.best.cars_left
         return is_tight or board.is_over() or board.elapsed() > stop_at
 
     relaxation.improve(is_over, lambda _: prove_cars_left(board, relaxation.cars_left()))
@@ -74,10 +85,10 @@ def _bound_work(board: Board, relaxation: Relaxation, work: float, is_over: Call
     network = board.network
 
     def on_bound(bound: float) -> None:
-        board.raise_finish_bound(finish_for(network, bound))
+        board.prove(Proofs(finish=finish_for(network, bound)))
         bound_cost(board, bound)
         if obstacle := too_little_time(network, bound):
-            board.prove_impossible(obstacle.message)
+            board.prove(Proofs(impossible=obstacle.message))
 
     relaxation.use_drivers(min(drivers_for(network, work), network.drivers))
     relaxation.improve(is_over, on_bound)

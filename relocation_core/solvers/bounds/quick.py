@@ -7,19 +7,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csgraph
 
-from relocation_core.model.scenario import Scenario
 from relocation_core.model.travel import Floats, Ints, blocks
-from relocation_core.solvers.bounds.drift import least_carried
+from relocation_core.solvers.bounds.transport import least_carried
 from relocation_core.solvers.network import Network, Team
 
 _MAX_MATCHED_CARS = 1000
 _MAX_CLOSURE = 400
-
-
-def quick_bound(scenario: Scenario) -> float:
-    """A length that no complete plan can beat."""
-    network = Network(scenario)
-    return least_total(network, network.lengths)
 
 
 def least_work(network: Network) -> float:

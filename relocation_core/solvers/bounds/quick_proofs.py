@@ -1,17 +1,20 @@
 """Put the bounds that take no solver on a Board. Every method begins with them."""
 
-from relocation_core.solvers.board import Board
+from relocation_core.solvers.board import Board, Proofs
 from relocation_core.solvers.bounds.cars_left import least_left
-from relocation_core.solvers.bounds.obstacles import earliest_finish_in
+from relocation_core.solvers.bounds.obstacles import earliest_finish_in, obstacle_in
 from relocation_core.solvers.bounds.quick import least_total, least_work
 from relocation_core.solvers.bounds.shifts import drivers_for
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
 
 
-def bound_quickly(board: Board) -> None:
-    """The bounds that take no solver: on length, finish, cost and the cars left."""
+@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+def prove_quickly(board: Board) -> None:
+    """The quick tests, and the bounds that take no solver: on length, finish, cost and the cars left."""
     network, work = board.network, least_work(board.network)
-    board.raise_bound(least_total(network, network.lengths))
-    board.raise_finish_bound(earliest_finish_in(network, work))
+    if obstacle := obstacle_in(network):
+        board.prove(Proofs(impossible=obstacle.message))
+    board.prove(Proofs(length=least_total(network, network.lengths), finish=earliest_finish_in(network, work)))
     bound_cost(board, work)
     prove_cars_left(board, least_left(network))
 
@@ -19,12 +22,10 @@ def bound_quickly(board: Board) -> None:
 def bound_cost(board: Board, work: float) -> None:
     """From a bound on the drivers' summed time, and the board's on the length."""
     if rates := board.scenario.rates:
-        board.raise_cost_bound(rates.cost(drivers_for(board.network, work), work, board.bound).total)
+        board.prove(Proofs(cost=rates.cost(drivers_for(board.network, work), work, board.proofs.length).total))
 
 
 def prove_cars_left(board: Board, left: int) -> None:
     if left:
-        board.raise_cars_left_bound(left)
-        board.prove_impossible(
-            f"The drivers' time is not enough for every {board.scenario.vehicle}. Add drivers or time."
-        )
+        reason = f"The drivers' time is not enough for every {board.scenario.vehicle}. Add drivers or time."
+        board.prove(Proofs(cars_left=left, impossible=reason))

@@ -39,15 +39,17 @@ class FlowProgram(ArcProgram):
         """A column for each team's drivers who drive. If it `may_hire`, a team with closed tours may grow."""
         network, balances, calls = self.network, self.balances, dict[int, Entries]()
         for team in network.teams:
-            own, count, is_closed = list(entries), len(team.numbers), team.start == team.end
+            of_team, count, is_closed = list(entries), len(team.numbers), team.start == team.end
             if balances.is_timed:
-                own.append((balances.time_row, shift_of(team) / balances.span + 1e-6))
+                of_team.append((balances.time_row, shift_of(team) / balances.span + 1e-6))
             if not is_closed:
                 # Half a convoy for each pass is enough only if the drivers return, so cars may take that way too.
                 self.add_column([(team.start, 0.5), (team.end, -0.5)], -count, count)
-                own += [] if balances.two_way else [(network.size + team.start, -1.0), (network.size + team.end, 1.0)]
+                of_team += (
+                    [] if balances.two_way else [(network.size + team.start, -1.0), (network.size + team.end, 1.0)]
+                )
             most = count + int(network.visits.sum()) * (may_hire and is_closed)
-            column = self.add_column(own, count * team.must_drive, most, drivers=1)
+            column = self.add_column(of_team, count * team.must_drive, most, drivers=1)
             for base in {team.start, team.end}:
                 calls.setdefault(base, []).append((column, -1.0 if is_closed else -0.5))
         return [CutRow(np.array([base]), 0, entries) for base, entries in calls.items()]

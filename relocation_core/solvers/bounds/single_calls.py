@@ -39,6 +39,6 @@ def add_single_calls(program: ArcProgram, beyond: dict[int, int]) -> list[CutRow
         rows.append(CutRow(np.array([station]), 2, [(column, 1) for column in extras]))
         if width:  # the single call's part of the cars beyond the need, and the other calls', are each within the range
             for way, least in ((1, 0), (-1, -1)):
-                own = [(column, least - way * extra / width) for column, extra in extras.items()]
-                rows.append(CutRow(np.empty(0, dtype=np.int64), least, [(beyond[station], way / width), *own]))
+                single = [(column, least - way * extra / width) for column, extra in extras.items()]
+                rows.append(CutRow(np.empty(0, dtype=np.int64), least, [(beyond[station], way / width), *single]))
     return rows

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from contextlib import AbstractContextManager
 
 from relocation_core.model.plan import OPTIMAL_GAP, Plan, Tour
 from relocation_core.model.scenario import Scenario
@@ -14,6 +13,9 @@ from relocation_core.solvers.keeping.numbering import renumbered
 from relocation_core.solvers.keeping.residual import Residual
 from relocation_core.solvers.keeping.steadiness import Steadiness
 from relocation_core.solvers.options import SolveOptions
+from relocation_core.solvers.support import OPERATOR_RULES, Supports
+
+_ADDS_UP = Supports(OPERATOR_RULES)  # under these, the held tours' price and the others' bound add up to a bound
 
 
 class KeepingBoard(Board):
@@ -125,19 +127,13 @@ class PartBoard(Board):
         self, whole: KeepingBoard, held: Held, residual: Residual, seconds: float, held_value: float | None = None
     ) -> None:
         self.whole, self.held, self.residual, self.held_value = whole, held, residual, held_value
-        self.began = whole.elapsed()
         options = dataclasses.replace(whole.options, start=None, keep=(), steady=False, time_limit=max(seconds, 1e-3))
         super().__init__(residual.scenario, options)
+        self.clock, self.began = whole.clock, whole.clock.elapsed()
         if residual.scenario is whole.scenario:
             self.network = whole.network
         self.only_proves = False
         self.merged: Plan | None = None  # the best of its plans that fitted with the held tours
-
-    def elapsed(self) -> float:
-        return self.whole.elapsed() - self.began
-
-    def clock_stopped(self, *, at_most: float) -> AbstractContextManager[None]:  # type: ignore[override]
-        return self.whole.clock_stopped(at_most=at_most)
 
     def is_over(self) -> bool:
         return super().is_over() or (self.whole.is_over() if self.only_proves else self.whole.is_done())
@@ -172,11 +168,7 @@ class PartBoard(Board):
         """Pass on the proofs that hold for the whole."""
         whole = self.whole
         if self.scenario is whole.scenario:
-            whole.raise_bound(self.bound)
-            whole.raise_finish_bound(self.finish_bound)
-            whole.raise_cost_bound(self.cost_bound)
-            whole.raise_cars_left_bound(self.cars_left_bound)
-            whole.prove_impossible(self.impossible)
-        elif self.held_value is not None:
+            whole.prove(self.proofs)
+        elif self.held_value is not None and not _ADDS_UP.unknown_rules(whole.scenario):
             bound, is_finish = self._standing()[1], self.options.objective == "makespan"
             whole.raise_kept_bound(max(self.held_value, bound) if is_finish else self.held_value + bound)

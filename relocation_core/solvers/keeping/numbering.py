@@ -17,12 +17,12 @@ def renumbered(
     numbers: dict[int, int] = {}
     for team in network.teams:
         drivers = [number for number in team.numbers if number not in kept]
-        own = [tour for tour in tours if tour.driver in drivers]
-        drivers = [n for n in drivers if n in old] + [n for n in drivers if n not in old][: len(own)]
-        if own and len(drivers) > 1:
-            likeness = [[_likeness(sheet, old.get(n, ())) for n in drivers] for sheet in map(sheet_of, own)]
+        of_team = [tour for tour in tours if tour.driver in drivers]
+        drivers = [n for n in drivers if n in old] + [n for n in drivers if n not in old][: len(of_team)]
+        if of_team and len(drivers) > 1:
+            likeness = [[_likeness(sheet, old.get(n, ())) for n in drivers] for sheet in map(sheet_of, of_team)]
             rows, columns = linear_sum_assignment(np.array(likeness), maximize=True)
-            numbers |= {own[row].driver: drivers[column] for row, column in zip(rows, columns, strict=True)}
+            numbers |= {of_team[row].driver: drivers[column] for row, column in zip(rows, columns, strict=True)}
     return tuple(sorted((Tour(numbers.get(t.driver, t.driver), t.moves) for t in tours), key=lambda t: t.driver))
 
 

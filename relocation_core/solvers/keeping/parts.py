@@ -1,23 +1,19 @@
 """Run a method, or only its proofs, around some held tours."""
 
-from collections.abc import Callable
-
 from relocation_core.model.replay import replay_tours
 from relocation_core.model.timing import Routes
-from relocation_core.solvers.board import Board
+from relocation_core.solvers import steps
+from relocation_core.solvers.bounds.quick_proofs import prove_quickly
 from relocation_core.solvers.keeping.boards import KeepingBoard, PartBoard
 from relocation_core.solvers.keeping.held import Held, hold, without_waits
 from relocation_core.solvers.keeping.residual import Residual, relaxation_of, residual_of
-from relocation_core.solvers.methods import RUNNERS
-from relocation_core.solvers.starting import prove_quickly
-
-Work = Callable[[Board], None]
+from relocation_core.solvers.schedule import SCHEDULES
 
 
 def solve_around(board: KeepingBoard, held: Held, start: Routes, seconds: float) -> PartBoard:
     """Plan the other drivers with the usual method, from their routes in `start`."""
     part = PartBoard(board, held, residual_of(board.scenario, held), seconds) if held.drivers else whole(board, seconds)
-    run(part, start, RUNNERS[board.options.method])
+    run(part, start, SCHEDULES[board.options.method])
     return part
 
 
@@ -37,11 +33,11 @@ def relaxed(board: KeepingBoard, held: Held, seconds: float) -> PartBoard:
     return PartBoard(board, held, relaxation_of(scenario, held), seconds, values[board.options.objective])
 
 
-def run(part: PartBoard, start: Routes, work: Work | None) -> None:
+def run(part: PartBoard, start: Routes, work: steps.Steps = ()) -> None:
     """`start` is by the real drivers' numbers. With no `work`, there are only the quick proofs."""
     part.whole.part = part
     numbers = enumerate(part.residual.drivers, 1)
-    routes = {own: start[real] for own, real in numbers if real in start and own in part.network.team_of}
+    routes = {number: start[real] for number, real in numbers if real in start and number in part.network.team_of}
     try:
         part.offer_routes({}, part.options.method)
         if not part.network.teams or ((plan := part.complete()) and not plan.tours):
@@ -51,6 +47,6 @@ def run(part: PartBoard, start: Routes, work: Work | None) -> None:
         prove_quickly(part)
         part.report()
         if work and not part.is_over():
-            work(part)
+            steps.run(work, part)
     finally:
         part.report()

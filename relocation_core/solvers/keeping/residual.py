@@ -35,11 +35,15 @@ def residual_of(scenario: Scenario, held: Held) -> Residual:
     """The vehicles and the room that the held tours need at any time are reserved for them all night."""
     stock = replay_tours(held.night, held.tours).stock
     levels = [[cars for _, cars in stock[station.id]] for station in scenario.stations]
-    safe = [(-min(own), station.limit - max(own)) for station, own in zip(scenario.stations, levels, strict=True)]
+    safe = [
+        (-min(counts), station.limit - max(counts)) for station, counts in zip(scenario.stations, levels, strict=True)
+    ]
     for whole_range in (False, True):  # the second, if what is left of the ranges cannot hold the fleet
         rows = list(zip(scenario.stations, levels, safe, strict=True))
-        windows = [_widened(window, station, own[-1], whole_range=whole_range) for station, own, window in rows]
-        stations = [_shifted(station, own[-1], wide) for (station, own, _), wide in zip(rows, windows, strict=True)]
+        windows = [_widened(window, station, counts[-1], whole_range=whole_range) for station, counts, window in rows]
+        stations = [
+            _shifted(station, counts[-1], wide) for (station, counts, _), wide in zip(rows, windows, strict=True)
+        ]
         shared = frozenset(s.id for s, window, wide in zip(stations, safe, windows, strict=True) if window != wide)
         residual = _for_the_others(scenario, held, stations, shared)
         fleet = sum(residual.scenario.evening_stock.values())

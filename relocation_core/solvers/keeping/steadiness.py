@@ -12,9 +12,9 @@ from relocation_core.solvers.keeping.held import drives_of
 from relocation_core.solvers.network import Network
 
 _SHEET_PRICE = 0.01
-_UPHEAVAL_PRICE = 0.015  # for all sheets together
+_ALL_SHEETS_PRICE = 0.015  # for all sheets together
 _WINDFALL_WEIGHT = 0.2
-_UPHEAVAL = 1 / 3  # of an average tour's work is left undone
+_MAJOR_LOSS = 1 / 3  # of an average tour's work is left undone
 _RINGS = ((0, False), (1, False), (2, True), (6, True))  # further tours that are freed, and whether idle drivers are
 _SPARE_DRIVES = 3  # a tour with time for fewer more is the last to be asked for help
 
@@ -34,9 +34,9 @@ class Steadiness:
         return (value + (1 - _WINDFALL_WEIGHT) * windfall) * (1 + self.sheet_price * changes)
 
 
-def in_upheaval(tours: int) -> Steadiness:
+def after_major_loss(tours: int) -> Steadiness:
     """So much has to change anyway that all savings count, and sheets are cheap."""
-    return Steadiness(0.0, min(_SHEET_PRICE, _UPHEAVAL_PRICE / (tours + 1)))
+    return Steadiness(0.0, min(_SHEET_PRICE, _ALL_SHEETS_PRICE / (tours + 1)))
 
 
 def undone(network: Network, old: Mapping[int, Tour]) -> dict[str, int]:
@@ -54,10 +54,10 @@ def undone(network: Network, old: Mapping[int, Tour]) -> dict[str, int]:
     return {station.id: need for station in scenario.stations if (need := station.need(stock[station.id]))}
 
 
-def is_upheaval(scenario: Scenario, old: Mapping[int, Tour], needs: Mapping[str, int]) -> bool:
+def is_major_loss(scenario: Scenario, old: Mapping[int, Tour], needs: Mapping[str, int]) -> bool:
     """Whether so much is undone that the tours are best laid out anew, as when a driver drops out."""
     handled = sum(abs(stop.taken) for tour in old.values() for stop in stops_from_tour(scenario, tour))
-    return bool(needs) and sum(map(abs, needs.values())) >= _UPHEAVAL * handled / max(1, len(old))
+    return bool(needs) and sum(map(abs, needs.values())) >= _MAJOR_LOSS * handled / max(1, len(old))
 
 
 def rings(

@@ -1,21 +1,24 @@
 """The order of the parts in a solve that keeps tours or is steady."""
 
 import threading
-from functools import partial
 
 from relocation_core.model.replay import replay
 from relocation_core.model.timing import Routes
+from relocation_core.solvers.board import Proofs
+from relocation_core.solvers.bounds.quick_proofs import prove_quickly
+from relocation_core.solvers.conditions import is_time_to_prove
 from relocation_core.solvers.keeping import parts, steadiness
 from relocation_core.solvers.keeping.boards import KeepingBoard
 from relocation_core.solvers.keeping.checks import sound_drivers, supported
 from relocation_core.solvers.keeping.held import Held, callers, hold, hold_those_that_stand, timings
 from relocation_core.solvers.keeping.residual import residual_of
-from relocation_core.solvers.methods import RUNNERS, is_time_to_prove, run_proofs, survive
-from relocation_core.solvers.starting import prove_quickly, routes_left_of
+from relocation_core.solvers.schedule import BRIEF_PROOFS, SCHEDULES
+from relocation_core.solvers.starting import routes_left_of
+from relocation_core.solvers.steps import noting_failure
 
 # Shares of the time that is left.
 _RING_SHARE = 0.2
-_RING_SHARE_IN_UPHEAVAL = 0.1
+_RING_SHARE_AFTER_MAJOR_LOSS = 0.1
 _PARTNERS_SHARE = 0.35
 _SEARCH_SHARE = 0.7  # the rest is for the bounds, if tours are kept
 _LEAST_FOR_BOUNDS = 2.0  # seconds; a solve that is shorter gives all its time to the search
@@ -25,18 +28,18 @@ def keep_and_solve(board: KeepingBoard) -> None:
     scenario, kept = board.scenario, set(board.options.keep)
     sound = sound_drivers(scenario, board.old)
     needs = steadiness.undone(board.network, board.old) if board.options.steady else {}
-    is_upheaval = steadiness.is_upheaval(scenario, board.old, needs)
+    is_major_loss = steadiness.is_major_loss(scenario, board.old, needs)
     if board.options.steady:
         before = steadiness.Steadiness(board.value(board.start))
-        board.steadiness = steadiness.in_upheaval(len(board.old)) if is_upheaval else before
+        board.steadiness = steadiness.after_major_loss(len(board.old)) if is_major_loss else before
     standing = _offer_old_tours(board, sound)
     prove_quickly(board)
     _take_old_bounds(board)
     starts = _Starts(board)
     if kept:
-        parts.run(parts.relaxed(board, hold(scenario, board.old, kept), 0), {}, None)
+        parts.run(parts.relaxed(board, hold(scenario, board.old, kept), 0), {})
     if board.options.steady:
-        _mend_nearby(board, starts, set(standing.drivers) - kept, needs, is_upheaval=is_upheaval)
+        _mend_nearby(board, starts, set(standing.drivers) - kept, needs, is_major_loss=is_major_loss)
     if kept:
         _solve_around_kept(board, starts, sound)
     elif not board.is_done():
@@ -74,15 +77,14 @@ def _take_old_bounds(board: KeepingBoard) -> None:
     """What was proved for this very scenario still holds."""
     start = board.start
     if start.fingerprint == board.scenario.fingerprint and start.is_complete and replay(board.scenario, start).is_valid:
-        board.raise_bound(start.lower_bound or 0.0)
-        board.raise_finish_bound(min(start.finish_bound or 0.0, start.finish))
-        board.raise_cost_bound(start.cost_bound or 0.0)
+        finish = min(start.finish_bound or 0.0, start.finish)
+        board.prove(Proofs(start.lower_bound or 0.0, finish, start.cost_bound or 0.0))
 
 
 def _mend_nearby(
-    board: KeepingBoard, starts: _Starts, standing: set[int], needs: dict[str, int], *, is_upheaval: bool
+    board: KeepingBoard, starts: _Starts, standing: set[int], needs: dict[str, int], *, is_major_loss: bool
 ) -> None:
-    """Free ever more tours, until the night is hardly dearer than it was. An upheaval gets one short try."""
+    """Free ever more tours, until the night is hardly dearer than it was. A major loss gets one short try."""
     kept = set(board.options.keep)
 
     def is_mended() -> bool:
@@ -90,7 +92,7 @@ def _mend_nearby(
         return plan is not None and not board.is_worth_a_sheet(plan, board.value(board.start))
 
     rings = list(steadiness.rings(board.network, board.old, standing, kept, needs))
-    if is_upheaval:
+    if is_major_loss:
         busy = (ring & set(board.old) for ring in rings)
         rings = [ring for ring in busy if 2 * len(ring) >= len(board.old)][-1:]
     elif (plan := board.complete()) and not board.changed(plan):
@@ -98,11 +100,11 @@ def _mend_nearby(
     for ring in rings:
         held = hold_those_that_stand(board.scenario, board.old, ring, kept)
         if held.drivers and not board.is_done():
-            share = _RING_SHARE_IN_UPHEAVAL if is_upheaval else _RING_SHARE
+            share = _RING_SHARE_AFTER_MAJOR_LOSS if is_major_loss else _RING_SHARE
             parts.solve_around(board, held, starts.routes(), share * board.remaining())
         if is_mended():
             break
-    board.is_mended = not is_upheaval and board.complete() is not None
+    board.is_mended = not is_major_loss and board.complete() is not None
 
 
 def _solve_around_kept(board: KeepingBoard, starts: _Starts, sound: set[int]) -> None:
@@ -146,8 +148,8 @@ def _bound(board: KeepingBoard, held: Held, *, has_ended_early: bool) -> None:
         beside.join(0.4 * board.remaining())
     if not board.is_done():
         part = parts.relaxed(board, held, board.remaining())
-        work = RUNNERS[board.options.method] if has_ended_early else run_proofs
-        survive(board, "proof of the gap", partial(parts.run, part, board.best_routes(), work))
+        work = SCHEDULES[board.options.method] if has_ended_early else BRIEF_PROOFS
+        parts.run(part, board.best_routes(), work)
     beside.join()
 
 
@@ -155,4 +157,5 @@ def _bound_whole(board: KeepingBoard) -> None:
     if not board.is_over() and board.options.method == "auto":
         part = parts.whole(board, board.remaining())
         part.only_proves = True
-        survive(board, "proof of the gap", partial(parts.run, part, board.best_routes(), run_proofs))
+        with noting_failure(board, "proof of the gap"):
+            parts.run(part, board.best_routes(), BRIEF_PROOFS)

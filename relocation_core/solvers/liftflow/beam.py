@@ -163,9 +163,9 @@ class Beam:
         used = ((now.time - self.begins[now.turn]) / (self.untils - self.begins)[now.turn] * _QUARTERS).astype(np.int64)
         chosen = [self._best(scores[:, -1], quota) * columns + columns - 1]
         for quarter in range(_QUARTERS):
-            own = np.flatnonzero(used == quarter)
-            row, column = np.divmod(self._best(scores[own].ravel(), quota), columns)
-            chosen.append(own[row] * columns + column)
+            rows = np.flatnonzero(used == quarter)
+            row, column = np.divmod(self._best(scores[rows].ravel(), quota), columns)
+            chosen.append(rows[row] * columns + column)
         return np.concatenate([*chosen, self._best(scores.ravel(), 2 * width)])
 
     @staticmethod

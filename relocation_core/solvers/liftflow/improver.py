@@ -5,12 +5,14 @@ from itertools import chain
 
 import numpy as np
 
+from relocation_core.model.timing import routes_from_tours
 from relocation_core.model.travel import Ints
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.bounds.program import Duals
+from relocation_core.solvers.improving import Improver
 from relocation_core.solvers.liftflow.beam import Beam
 from relocation_core.solvers.liftflow.region import Stop, Stops, route_through, stops_of
 from relocation_core.solvers.liftflow.regions import Regions
+from relocation_core.solvers.support import OPERATOR_RULES, PRICE_AIMS, Supports
 
 _PATIENCE = 0.5  # turns with no better plan, for each pair of stations
 _MOST_EFFORT = 3
@@ -21,50 +23,47 @@ _LEEWAY = 0.03  # a lift may be up to this much dearer than the best plan, once 
 _BEAM_CELLS, _NARROWEST, _WIDEST = 6000, 30, 100  # the width of a beam times its stations, and the width
 
 
-class Improver:
-    """It keeps routes of its own, which may drift a little above the best plan. Without `duals` it lifts nothing."""
+@Supports(OPERATOR_RULES, PRICE_AIMS)
+def lift_relaxation(board: Board, seconds: float, core: int = 0) -> None:
+    """Offer whole plans. With ranges, stations end as they do in the best plan so far."""
+    network, stop_at, lifts = board.network, board.elapsed() + seconds, LiftsAndRegions(board, core)
+    board.announce("Lifting the fractional flow")
+    drivers = sorted(network.team_of, key=lambda driver: -network.team_of[driver].convoy)
+    gives = lifts.given_to(drivers) if board.scenario.has_ranges else network.start - network.least
+    for _ in range(network.size):
+        lifts.offer(lifts.lifted(gives, drivers))
+        if board.is_over() or board.elapsed() > stop_at:
+            break
 
-    def __init__(self, board: Board, duals: Duals | None, core: int = 0) -> None:
-        self.board, self.network, self.duals = board, board.network, duals
-        self.random = np.random.default_rng([board.options.seed, core])
+
+@Supports(OPERATOR_RULES, PRICE_AIMS, method="liftflow")
+def solve_regions(board: Board, seconds: float, core: int = 0) -> None:
+    board.announce("Solving the flows again, a region at a time")
+    LiftsAndRegions(board, core).run(seconds, _PATIENCE * board.network.size**2)
+
+
+class LiftsAndRegions(Improver):
+    """If the board has no duals, it lifts nothing."""
+
+    def __init__(self, board: Board, core: int = 0) -> None:
+        super().__init__(board, core)
         self.regions = Regions(self.network, self.random)
-        self._take_the_best()
+        self.began, self.lifting = board.elapsed(), 0.0  # the seconds spent on lifts
 
-    def _take_the_best(self) -> None:
-        self.best, self.routes, self.stale = self.board.best, dict(self.board.best_routes()), 0
-        self.stops = stops_of(self.network, self.routes)
+    def take_the_best(self) -> None:
+        super().take_the_best()
+        self.stops = stops_of(self.network, routes_from_tours(self.board.scenario, self.plan.tours))
         self.best_price = self._price(self.stops)
 
-    def lift_all(self, seconds: float) -> None:
-        """Offer whole plans. With ranges, stations end as they do in the best plan so far."""
-        board, network, stop_at = self.board, self.network, self.board.elapsed() + seconds
-        board.announce("Lifting the fractional flow")
-        drivers = sorted(network.team_of, key=lambda driver: -network.team_of[driver].convoy)
-        gives = self._given_to(drivers) if board.scenario.has_ranges else network.start - network.least
-        for _ in range(network.size):
-            self._offer(self._lifted(gives, drivers))
-            if board.is_over() or board.elapsed() > stop_at:
-                break
-        self._take_the_best()
-
-    def improve(self, seconds: float) -> None:
-        """Until the time is up, or nothing has gained for long."""
-        board, size, began = self.board, self.network.size, self.board.elapsed()
-        board.announce("Solving the flows again, a region at a time")
-        lifting = 0.0  # seconds so far
-        while not board.is_over() and (now := board.elapsed()) < began + seconds:
-            if board.best is not self.best:
-                self._take_the_best()
-            if self.stale > _PATIENCE * size**2:
-                break
-            longest = max(_SHORT_TOUR, *map(len, self.stops.values()))
-            if self.duals and lifting < _LIFTING * _SHORT_TOUR / longest * (now - began):
-                self._lift_some()
-                lifting += board.elapsed() - now
-            else:
-                effort = min(1 + self.stale / size, _MOST_EFFORT)
-                self._offer(self.regions.better_tours(self.stops, effort, min(_REGION_SECONDS, began + seconds - now)))
-                self.stale += 1
+    def turn(self, seconds: float, used: float) -> None:
+        now, longest = self.board.elapsed(), max(_SHORT_TOUR, *map(len, self.stops.values()))
+        if self.board.duals and self.lifting < _LIFTING * _SHORT_TOUR / longest * (now - self.began):
+            self._lift_some()
+            self.lifting += self.board.elapsed() - now
+        else:
+            effort = min(1 + self.stale / self.network.size, _MOST_EFFORT)
+            self.offer(self.regions.better_tours(self.stops, effort, min(_REGION_SECONDS, seconds)))
+            self.stale += 1
 
     def _lift_some(self) -> None:
         """Two or three tours that run near each other, and an idle driver."""
@@ -76,22 +75,22 @@ class Improver:
         far = {n: lengths[np.ix_(first, path)].min(axis=1).mean() * random.uniform(1, 2.5) for n, path in paths.items()}
         drivers = random.permutation(sorted(far, key=far.__getitem__)[: random.integers(2, 4)]).tolist()
         drivers += random.permutation([driver for driver in self.stops if driver not in paths])[:1].tolist()
-        tours = self._lifted(self._given_to(drivers), drivers)
+        tours = self.lifted(self.given_to(drivers), drivers)
         leeway = _LEEWAY * min(1, self.stale / self.network.size) * random.random()
         if self._price(self.stops | tours) <= max(self._price(self.stops), (1 + leeway) * self.best_price):
-            self._offer(tours)
+            self.offer(tours)
 
-    def _given_to(self, drivers: Sequence[int]) -> Ints:
+    def given_to(self, drivers: Sequence[int]) -> Ints:
         gives = np.zeros(self.network.size, dtype=np.int64)
         for station, taken in chain(*(self.stops[driver] for driver in drivers)):
             gives[station] += taken
         return gives
 
-    def _lifted(self, gives: Ints, drivers: Sequence[int]) -> dict[int, list[Stop]]:
-        if not self.duals or not gives.any():
+    def lifted(self, gives: Ints, drivers: Sequence[int]) -> dict[int, list[Stop]]:
+        if not self.board.duals or not gives.any():
             return {}
         width = min(max(_NARROWEST, _BEAM_CELLS // int(np.count_nonzero(gives))), _WIDEST)
-        return Beam(self.network, self.duals, gives, drivers).stops(width, self.random, self.board.is_over)
+        return Beam(self.network, self.board.duals, gives, drivers).stops(width, self.random, self.board.is_over)
 
     def _price(self, stops: Stops) -> float:
         network, price = self.network, 0.0
@@ -103,10 +102,9 @@ class Improver:
                 price += float(network.priced(length, time)) + network.rates.per_driver
         return price
 
-    def _offer(self, tours: dict[int, list[Stop]]) -> None:
-        """Go on with these tours in place of the drivers' old ones, if the replay passes them."""
+    def offer(self, tours: dict[int, list[Stop]]) -> None:
         network = self.network
         changed = {driver: tour for driver, tour in tours.items() if tour != self.stops[driver]}
-        routes = self.routes | {n: route_through(network, network.team_of[n], tour) for n, tour in changed.items()}
-        if changed and self.board.offer_routes(routes, "liftflow"):
-            self.routes, self.stops = routes, self.stops | changed
+        routes = {driver: route_through(network, network.team_of[driver], tour) for driver, tour in changed.items()}
+        if changed and self.change(routes, "liftflow"):
+            self.stops |= changed

@@ -1,96 +1,64 @@
-"""LiftFlow as a method of its own, and its flows as the source of `auto`'s bounds."""
+"""The flows' tree in SCIP, which raises the bound on the price, and lifts the flows that it meets."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import cache, partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from relocation_core.model.timing import path_of
 from relocation_core.model.travel import Floats
-from relocation_core.solvers.arcs import Arcs, is_road_graph
-from relocation_core.solvers.board import Board
+from relocation_core.solvers.arcs import Arcs
+from relocation_core.solvers.board import Board, Proofs
 from relocation_core.solvers.bounds.cuts import Cut
-from relocation_core.solvers.bounds.proving import bound_price
-from relocation_core.solvers.bounds.relaxation import Relaxation
 from relocation_core.solvers.bounds.stalling import Headway
-from relocation_core.solvers.bounds.walks.proving import bound_by_walks, suits_walks
-from relocation_core.solvers.liftflow.improver import Improver
 from relocation_core.solvers.liftflow.lifting import lift
 from relocation_core.solvers.liftflow.model import FlowModel
 from relocation_core.solvers.liftflow.rounding import rounded
 from relocation_core.solvers.runtime.scip import optimize
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
 
-MAX_SCIP_STATIONS = 400
 _ARCS_PER_STATION = 12  # counting both directions
-_FEW_ARCS, _FEW_STATIONS = 1000, 15
-_WIDE_GAP = 0.035
-_LEAST_SHARE = 0.05  # of the time, for a prover to begin
+_FEW_ARCS = 1000
 
 
-def liftflow(board: Board, seconds: float, *, branching: float, core: int = 0) -> None:
-    """The linear relaxation and its lifts, SCIP's tree for the share `branching` of the time, and then the regions."""
-    stop_at, is_large = board.elapsed() + seconds, board.network.size > MAX_SCIP_STATIONS
-    enough = (0.3 if is_large else 0.1) * seconds
-    relaxation = None if board.impossible else bound_price(board, 0.5 * seconds, enough=enough, is_plain=True)
-    improver = Improver(board, relaxation.duals if relaxation else None, core)
-    improver.lift_all(0.04 * seconds)
-    if relaxation and branching:
-        bound_price(board, enough)
-    if relaxation and branching and is_large:
-        _round_and_lift(board, *relaxation.flow(), 0.05 * seconds)
-    elif relaxation and branching:
-        branch(board, branching * seconds, relaxation)
-    improver.improve(stop_at - board.elapsed())
+@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+def find_flows(board: Board, seconds: float) -> None:
+    """The paper's flows, which mind the horizon least, depth first."""
+    _Flows(board).solve(seconds, with_clock=False, diving=True)
 
 
-def branch(board: Board, seconds: float, relaxation: Relaxation | None = None) -> None:
-    """The paper's flows first, which mind the horizon least, and then with the clock."""
-    stop_at, flows = board.elapsed() + seconds, _Flows(board, lambda: relaxation)
-    flows.solve(0.3 * seconds, with_clock=False, diving=True)
-    flows.solve(stop_at - board.elapsed())
+@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+def branch(board: Board, seconds: float) -> None:
+    _Flows(board).solve(seconds)
 
 
-def _round_and_lift(board: Board, arcs: Arcs, passes: Floats, seconds: float) -> None:
+@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+def close_gap(board: Board, seconds: float) -> None:
+    """Like `branch`, but it gives up once the bound has stalled."""
+    _Flows(board).solve(seconds, may_stall=True)
+
+
+@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+def round_relaxation(board: Board, seconds: float) -> None:
+    if board.relaxation:
+        _round_and_lift(board, *board.relaxation.flow(), seconds=seconds)
+
+
+def _round_and_lift(board: Board, arcs: Arcs, passes: Floats, *, seconds: float) -> None:
     if passes.any() and (whole := rounded(arcs, passes, seconds)) is not None:
         lift(board, arcs, whole)
-
-
-def close_gap(board: Board, seconds: float, *, with_walks: bool = True) -> None:
-    """Raise the bound on the price by branching, and lift the flows met on the way.
-
-    The flows' tree closes narrow gaps sooner, and any on a road graph. Wide ones come of short shifts, and need walks.
-    """
-    stop_at, network = board.elapsed() + seconds, board.network
-    relax = cache(partial(bound_price, board, 0.6 * seconds))
-
-    def flows() -> None:
-        _Flows(board, relax).solve(stop_at - board.elapsed(), may_stall=True)
-
-    def walks() -> None:
-        if with_walks and suits_walks(board, stop_at - board.elapsed()):
-            bound_by_walks(board, (stop_at - board.elapsed()) * (1 if board.complete() else 0.7), relax())
-
-    provers = [flows, walks]
-    if network.size > _FEW_STATIONS and relax() and not is_road_graph(network):
-        plan = board.complete()
-        if plan is None or board.price_bound < (1 - _WIDE_GAP) * board.price(plan):
-            provers.reverse()
-    for prove in provers:
-        if not board.is_over() and not board.impossible and board.elapsed() < stop_at - _LEAST_SHARE * seconds:
-            prove()
 
 
 class _Flows:
     """The arcs that SCIP gets. Where there are too many, a plan that uses any other is priced `ceiling` or more."""
 
-    def __init__(self, board: Board, relax: Callable[[], Relaxation | None]) -> None:
+    def __init__(self, board: Board) -> None:
         self.board, network = board, board.network
-        self.round_at = 0.0
+        self.began = self.round_at = board.elapsed()
         chosen, self.ceiling = network.essential, math.inf
         most = max(_FEW_ARCS, _ARCS_PER_STATION * network.size)
-        relaxation = relax() if chosen.sum() > most or network.size > _FEW_STATIONS else None
+        relaxation = board.relaxation
         self.cuts: Sequence[Cut] = relaxation.found_cuts() if relaxation else ()
         self.drivers = relaxation.wanted[relaxation.crew_row] if relaxation else 0
         if chosen.sum() > most and relaxation:
@@ -115,7 +83,7 @@ class _Flows:
         """Whole-numbered flows are rare in the tree, so a share of the time goes to rounding the others."""
         board, began = self.board, self.board.elapsed()
         if began >= self.round_at:
-            _round_and_lift(board, arcs, passes, min(2.0, board.remaining() / 2))
+            _round_and_lift(board, arcs, passes, seconds=min(2.0, board.remaining() / 2))
             share = 0.25 if board.options.method == "liftflow" else 0.06
             self.round_at = began + (board.elapsed() - began) / share
 
@@ -146,9 +114,8 @@ class _Flows:
             headway.note(min(bound, self.ceiling))
             board.raise_price_bound(min(bound, self.ceiling))
 
-        bound = optimize(model.scip, board, seconds, on_solution, on_bound)
+        bound = optimize(model.scip, board, self.began + seconds - board.elapsed(), on_solution, on_bound)
         if math.isinf(min(bound, self.ceiling)):
-            board.prove_impossible(
-                f"No tours can carry all {scenario.vehicles} within the horizon, even if handovers took no time. "
-                f"Add drivers or time, or allow {'longer convoys' if scenario.vehicles == 'cars' else 'larger trucks'}."
-            )
+            cause = f"No tours can carry all {scenario.vehicles} within the horizon, even if handovers took no time."
+            more_room = "longer convoys" if scenario.vehicles == "cars" else "larger trucks"
+            board.prove(Proofs(impossible=f"{cause} Add drivers or time, or allow {more_room}."))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Conshdlr, Model, quicksum
+from pyscipopt import SCIP_PARAMSETTING, quicksum
 
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.timing import Routes, taken_along
@@ -14,7 +14,7 @@ from relocation_core.solvers.arcs import Arcs, is_road_graph
 from relocation_core.solvers.bounds.cuts import Cut, Separator
 from relocation_core.solvers.bounds.quick import least_handled
 from relocation_core.solvers.network import Team
-from relocation_core.solvers.runtime.scip import new_model
+from relocation_core.solvers.runtime.scip import Cuts, Row, new_model
 
 _DIVING: dict[str, float | str] = {
     "nodeselection/restartdfs/stdpriority": 1_000_000,
@@ -161,11 +161,19 @@ class FlowModel:
                 "branching/relpscost/sbiterofs": 1000,
             }
         )
-        handler = _CutHandler(self)
-        scip.includeConshdlr(
-            handler, "cuts", "capacity cuts", sepapriority=1000, enfopriority=-10, chckpriority=-(10**7), sepafreq=1
-        )
-        scip.addPyCons(scip.createCons(handler, "cuts", propagate=False))
+        Cuts(scip, self.passes, self._separate, self._overloaded)
+
+    def _separate(self, passes: Floats) -> list[Row]:
+        scip, arcs = self.scip, self.arcs
+        most, trials = (60, 500) if scip.getDepth() == 0 else (15, 20 + self.network.size // 2)
+        cuts = self.separator.violated(arcs.tails, arcs.heads, passes, most=most, trials=trials)
+        if not cuts or scip.getDepth() > 0 or scip.getNSepaRounds() > 20:
+            self.on_node(passes)
+        return [Row(arcs.crossing(cut.inside), 2 * cut.drivers) for cut in cuts]
+
+    def _overloaded(self, passes: Floats) -> list[Row]:
+        cuts = self.separator.overloaded(self.arcs.tails, self.arcs.heads, passes)
+        return [Row(self.arcs.crossing(cut.inside), 2 * cut.drivers) for cut in cuts]
 
     def start_from(self, routes: Routes) -> None:
         """Give SCIP a plan as its first solution. It ignores one that does not fit the arcs."""
@@ -197,60 +205,3 @@ class FlowModel:
         for cut, entries in self.borders:
             self.scip.setSolVal(solution, entries, passes[arcs.crossing(cut.inside)].sum() / 2)
         self.scip.addSol(solution)
-
-
-class _CutHandler(Conshdlr):
-    """Separates cuts at every node, and refuses whole-numbered flows that break one."""
-
-    def __init__(self, flows: FlowModel) -> None:
-        self.flows, self.ends = flows, (flows.arcs.tails, flows.arcs.heads)
-
-    def consinitsol(self, constraints: Any) -> None:
-        self.passes = [self.model.getTransformedVar(x) for x in self.flows.passes]
-
-    def conslock(self, constraint: Any, locktype: Any, nlockspos: int, nlocksneg: int) -> None:
-        for passes in self.flows.passes:
-            variable = passes if constraint.isOriginal() else self.model.getTransformedVar(passes)
-            self.model.addVarLocksType(variable, locktype, nlockspos, nlocksneg)
-
-    def _broken(self, solution: Any) -> list[Cut]:
-        return self.flows.separator.overloaded(*self.ends, np.rint(self.flows.values(solution)).clip(min=0))
-
-    def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
-        return {"result": SCIP_RESULT.INFEASIBLE if self._broken(solution) else SCIP_RESULT.FEASIBLE}
-
-    def consenfops(self, *_: Any) -> dict[str, Any]:
-        return {"result": SCIP_RESULT.SOLVELP if self._broken(None) else SCIP_RESULT.FEASIBLE}
-
-    def consenfolp(self, *_: Any) -> dict[str, Any]:
-        return {"result": self._add(self._broken(None)) or SCIP_RESULT.FEASIBLE}
-
-    def conssepalp(self, *_: Any) -> dict[str, Any]:
-        passes = np.array([x.getLPSol() for x in self.passes])
-        most, trials = (60, 500) if self.model.getDepth() == 0 else (15, 20 + self.flows.network.size // 2)
-        cuts = self.flows.separator.violated(*self.ends, passes, most=most, trials=trials)
-        if not cuts or self.model.getDepth() > 0 or self.model.getNSepaRounds() > 20:
-            self.flows.on_node(passes)
-        return {"result": self._add(cuts) or SCIP_RESULT.DIDNOTFIND}
-
-    def _add(self, cuts: Sequence[Cut]) -> Any:
-        """The outcome for SCIP, or None without cuts."""
-        outcome = None
-        for cut in cuts:
-            crossing = [self.passes[a] for a in self.flows.arcs.crossing(cut.inside).tolist()]
-            if (outcome := add_cut(self.model, crossing, 2 * cut.drivers, forced=True)) == SCIP_RESULT.CUTOFF:
-                break
-        return outcome
-
-
-def add_cut(scip: Model, crossing: Sequence[Any], passes: float, *, forced: bool = False) -> Any:
-    """Ask for so many `passes` of the `crossing` arcs, while SCIP solves. Returns the outcome for SCIP."""
-    row = scip.createEmptyRowUnspec(lhs=passes, rhs=None, local=False)
-    scip.cacheRowExtensions(row)
-    for variable in crossing:
-        scip.addVarToRow(row, variable, 1)
-    scip.flushRowExtensions(row)
-    cannot_hold = scip.addCut(row, forcecut=forced)
-    scip.addPoolCut(row)
-    scip.releaseRow(row)
-    return SCIP_RESULT.CUTOFF if cannot_hold else SCIP_RESULT.SEPARATED

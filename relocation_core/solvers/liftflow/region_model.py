@@ -60,8 +60,8 @@ class RegionModel:
         chosen |= chosen @ chosen | chosen.T | stays_home | near_pairs(np.where(fits, drives, np.inf), _NEAR)
         self.tails, self.heads = np.nonzero(chosen & fits)
         self.arcs = list(zip(self.tails.tolist(), self.heads.tolist(), strict=True))
-        own = np.array([p.price for p in pieces])
-        prices = drives + own + np.where(opens > 0, own + network.rates.per_driver, 0)[:, None]
+        within = np.array([p.price for p in pieces])
+        prices = drives + within + np.where(opens > 0, within + network.rates.per_driver, 0)[:, None]
         return np.where(stays_home, 0, prices)
 
     def _in_time(self, fits: Any, opens: Any, closes: Any) -> Any:

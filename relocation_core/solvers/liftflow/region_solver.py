@@ -1,15 +1,15 @@
 """One SCIP for many small models, set up to find a better flow within milliseconds or else give up."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT, Sepa
+from pyscipopt import SCIP_PARAMSETTING
 
-from relocation_core.solvers.liftflow.model import add_cut
+from relocation_core.model.travel import Floats
 from relocation_core.solvers.liftflow.region import Region, Stop
 from relocation_core.solvers.liftflow.region_cuts import RegionCuts
 from relocation_core.solvers.liftflow.region_model import RegionModel
-from relocation_core.solvers.runtime.scip import new_model
+from relocation_core.solvers.runtime.scip import Cuts, Row, new_model
 
 _CUTS = 12  # in one round
 _SETTINGS = {
@@ -25,35 +25,26 @@ _SETTINGS = {
 }
 
 
-class RegionSolver(Sepa):
+class RegionSolver:
     def __init__(self, random: np.random.Generator) -> None:
         self.random, self.scip = random, new_model(int(random.integers(2**31)))
         for set_emphasis in (self.scip.setSeparating, self.scip.setHeuristics, self.scip.setPresolve):
             set_emphasis(SCIP_PARAMSETTING.OFF)
         self.scip.setParams(_SETTINGS)
-        self.scip.includeSepa(self, "cuts", "capacity cuts", priority=1000, freq=0)
+        self.cuts = Cuts(self.scip, (), self._separate)
 
     def better_tours(self, region: Region, seconds: float, nodes: int) -> dict[int, list[Stop]]:
         """The stops of the region's drivers in the best flow found, or none. It gives up after `nodes` with no gain."""
         scip = self.scip
         scip.freeProb()
         scip.createProbBasic()
-        self.flows = RegionModel(scip, region, self.random)
+        flows = RegionModel(scip, region, self.random)
+        self.cuts.variables = flows.passes
+        self.finders = [RegionCuts(region, flows.tails, flows.heads, split=split) for split in (False, True)]
         scip.setParams({"limits/time": max(seconds, 0.0), "limits/stallnodes": nodes})
         scip.optimizeNogil()
         is_better = scip.getNSols() and scip.getSolObjVal(scip.getBestSol()) < scip.getObjlimit()
-        return self.flows.lifted(scip.getBestSol()) if is_better else {}
+        return flows.lifted(scip.getBestSol()) if is_better else {}
 
-    def sepainitsol(self) -> None:
-        flows = self.flows
-        self.passes = [self.scip.getTransformedVar(x) for x in flows.passes]
-        self.finders = [RegionCuts(flows.region, flows.tails, flows.heads, split=split) for split in (False, True)]
-
-    def sepaexeclp(self) -> dict[str, Any]:
-        scip, outcome = self.scip, SCIP_RESULT.DIDNOTFIND
-        values = np.array([x.getLPSol() for x in self.passes])
-        for crossing, needed in (cut for finder in self.finders for cut in finder.broken(values, _CUTS)):
-            outcome = add_cut(scip, [self.passes[a] for a in crossing.tolist()], needed)
-            if outcome == SCIP_RESULT.CUTOFF:
-                break
-        return {"result": outcome}
+    def _separate(self, passes: Floats) -> Iterator[Row]:
+        return (Row(*cut) for finder in self.finders for cut in finder.broken(passes, _CUTS))

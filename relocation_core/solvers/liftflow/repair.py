@@ -36,11 +36,11 @@ def _grouped(network: Network, stretches: list[Trip]) -> list[Trip]:
     firsts, lasts = np.array([(stretch.stations[0], stretch.stations[-1]) for stretch in stretches]).T
     lengths, times = (np.append(0, m[lasts[:-1], firsts[1:]]) for m in (network.ways.lengths, network.ways.durations))
     links = network.priced(lengths, times)  # from the stretch before
-    own = np.array([stretch.minutes for stretch in stretches])
+    loaded = np.array([stretch.minutes for stretch in stretches])
     best: list[tuple[float, float, list[Trip]]] = [(0.0, 0.0, [])]
     for last in range(len(stretches)):
         choices = np.arange(last, max(-1, last - _MOST_STRETCHES), -1)
-        minutes = own[choices].cumsum() + np.append(0, times[choices[:-1]].cumsum())
+        minutes = loaded[choices].cumsum() + np.append(0, times[choices[:-1]].cumsum())
         allowance, detour = allowance_and_detour(network, firsts[choices], lasts[[last]])
         over = overtime(minutes, allowance)
         price = detour + np.append(0, links[choices[:-1]].cumsum()) + network.rates.per_driver

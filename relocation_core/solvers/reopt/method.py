@@ -6,17 +6,19 @@ from relocation_core.model.travel import Ints
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.reopt.pairing import Request, balance, pair
 from relocation_core.solvers.reopt.tours import PairedTours
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
 
 _PATIENCE = 400  # rounds without gain before it stops
 
 
-def reopt(board: Board, *, share: float = 1.0) -> None:
-    """Offer ReOpt's plans. It improves on the first for `share` of the time left at most."""
+@Supports(OPERATOR_RULES, COMPLETE_AIMS, method="reopt")
+def reopt(board: Board, seconds: float) -> None:
+    """Offer ReOpt's plans. It improves on the first for so many `seconds` at most."""
     network = board.network
     if not network.drivers:
         return
     board.announce("Pairing and routing")
-    stop_at = board.elapsed() + share * board.remaining()
+    stop_at = board.elapsed() + seconds
     tours = PairedTours(network)
     tours.unload(np.ones(network.size))
     out, back = tours.lengths[np.unique(tours.starts)].min(axis=0), tours.lengths[:, np.unique(tours.ends)].min(axis=1)
@@ -79,8 +81,8 @@ class _Reworker:
         """Pair a station with near ones that can help: within their ranges, or else at the expense of lesser ones."""
         network, tours = self.network, self.tours
         needs, spare, room = balance(network, *tours.traffic(), in_range=in_range)
-        own, theirs = (spare, room) if sign > 0 else (room, spare)
-        left, gains = min(sign * needs[station], own[station]), sign * needs < 0
+        here, theirs = (spare, room) if sign > 0 else (room, spare)
+        left, gains = min(sign * needs[station], here[station]), sign * needs < 0
         if not in_range:
             theirs = theirs * (network.priority < network.priority[station])
         elif sign < 0:

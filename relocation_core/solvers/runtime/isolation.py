@@ -1,25 +1,22 @@
-"""Run a part of a solve in a process of its own, where a crash or an endless LP costs neither the plan nor the time.
-
-The child has a Board of its own. Whatever it learns goes to the parent's, and the parent's best plan comes back.
-"""
+"""Run a part of a solve in a process of its own, where a crash or an endless LP costs neither the plan nor the time."""
 
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
 from typing import Any
 
+import psutil
+
+from relocation_core.model.plan import Plan, Tour
+from relocation_core.model.scenario import Scenario
+from relocation_core.model.timing import Routes
 from relocation_core.processes.child import inbox
 from relocation_core.processes.worker import Worker, WorkerLost
-from relocation_core.solvers.board import Board
+from relocation_core.solvers.board import Board, Proofs
+from relocation_core.solvers.options import SolveOptions
 
 SolvePart = Callable[[Board], None]
-
-_SHARED = (
-    *("consider", "hint", "keep_unrepaired"),
-    *("raise_bound", "raise_finish_bound", "raise_cost_bound", "raise_cars_left_bound", "prove_impossible"),
-    *("announce", "note", "halt"),
-)
 
 
 def run_isolated(
@@ -27,13 +24,14 @@ def run_isolated(
 ) -> None:
     """`part` must be picklable. It is ended after `seconds`, when the board is over, or when `should_stop` says so."""
     stop_at, told = board.elapsed() + seconds, board.best
-    state = {key: getattr(board, key) for key in ("bound", "finish_bound", "cost_bound", "impossible")} | {"best": told}
-    arguments = (part, board.scenario, board.options, time.time() - board.elapsed(), state)
+    arguments = (part, board.scenario, board.options, time.time() - board.elapsed(), board.proofs, told)
 
     def is_over() -> bool:
         nonlocal told
         if board.best is not told:
             worker.tell(told := board.best)
+        with suppress(psutil.Error):
+            board.clock.children[worker.pid] = sum(psutil.Process(worker.pid).cpu_times()[:2])
         return board.is_over() or board.elapsed() >= stop_at or should_stop()
 
     def hear(news: tuple[str, tuple[Any, ...]]) -> None:
@@ -41,33 +39,64 @@ def run_isolated(
 
     with Worker(quiet=True) as worker:  # SCIP prints its errors
         try:
-            failure = worker.call(f"{__name__}:_run", *arguments, on_progress=hear, should_stop=is_over, grace=0)
+            worker.call(f"{__name__}:_run", *arguments, on_progress=hear, should_stop=is_over, grace=0)
         except WorkerLost as loss:
-            failure = "" if is_over() else f"its process {loss}"
-    if failure:
-        raise RuntimeError(failure)
+            if not is_over():
+                raise RuntimeError(f"its process {loss}") from None
+
+
+class _ChildBoard(Board):
+    """Tells the parent's board all that it learns, and follows the parent's best plan."""
+
+    def __init__(self, scenario: Scenario, options: SolveOptions, send: Callable[[Any], None]) -> None:
+        super().__init__(scenario, options)
+        self.tell = lambda method, *arguments: send((method, arguments))
+
+    def follow_parent(self) -> None:
+        while True:
+            super().consider(inbox.get())
+
+    def consider(self, plan: Plan) -> None:
+        super().consider(plan)
+        self.tell("consider", plan)
+
+    def prove(self, proofs: Proofs) -> None:
+        super().prove(proofs)
+        self.tell("prove", proofs)
+
+    def halt(self) -> None:
+        super().halt()
+        self.tell("halt")
+
+    def hint(self, routes: Routes) -> None:
+        self.tell("hint", routes)
+
+    def keep_unrepaired(self, tours: tuple[Tour, ...]) -> None:
+        self.tell("keep_unrepaired", tours)
+
+    def announce(self, stage: str) -> None:
+        self.tell("announce", stage)
+
+    def decline(self, reason: str) -> None:
+        self.tell("decline", reason)
+
+    def fail(self, sentence: str, details: str) -> None:
+        self.tell("fail", sentence, details)
 
 
 def _run(
-    part: SolvePart, scenario: Any, options: Any, started: float, state: Any, *, on_progress: Any, **_: Any
-) -> str:
-    """The child's side. Returns what went wrong, if anything."""
-    board = Board(scenario, options)
-    board.set_elapsed(time.time() - started)
-    vars(board).update(state)
-
-    def follow_parent() -> None:
-        while True:
-            Board.consider(board, inbox.get())
-
-    def call_on_both(name: str, *arguments: Any) -> None:
-        getattr(Board, name)(board, *arguments)
-        on_progress((name, arguments))
-
-    threading.Thread(target=follow_parent, daemon=True).start()
-    vars(board).update({name: partial(call_on_both, name) for name in _SHARED})
-    try:
-        part(board)
-    except Exception as error:
-        return f"{type(error).__name__}: {error}"
-    return ""
+    part: SolvePart,
+    scenario: Scenario,
+    options: SolveOptions,
+    started: float,
+    proofs: Proofs,
+    best: Plan | None,
+    *,
+    on_progress: Callable[[Any], None],
+    **_: Any,
+) -> None:
+    board = _ChildBoard(scenario, options, on_progress)
+    board.clock.advance(time.time() - started - board.elapsed())
+    board.proofs, board.best = proofs, best
+    threading.Thread(target=board.follow_parent, daemon=True).start()
+    part(board)

@@ -3,6 +3,7 @@
 Numba's own cache goes by the file's path, and misses a change in a kernel's callees or constants.
 """
 
+import errno
 import hashlib
 import os
 import re
@@ -23,6 +24,9 @@ GROUPS = ("search", "bounds", "garage")
 ALL_GROUPS = (*GROUPS, "walks")  # no solve waits for the last, and it is compiled once the others are
 _PACKAGE = Path(__file__).parents[2]
 _KEPT_FOR = 30 * 24 * 3600  # seconds
+_ROOM = 4_000_000  # bytes, which is more than all the code takes
+
+unsaved: set[Path] = set()  # the folders whose code this process has in memory only
 
 
 @cache
@@ -35,13 +39,39 @@ def folder_for(source: Path) -> Path:
     settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
     texts = sorted(_with_imports(source, {}).values())
     key = hashlib.sha256(repr([sys.version, version("numba"), processor, settings, texts]).encode()).hexdigest()[:16]
-    folder = Path(os.environ.get("CONVOY_PLANNER_CACHE") or user_cache_dir("convoy-planner")) / f"{source.stem}-{key}"
-    with suppress(OSError):
+    folder = _root() / f"{source.stem}-{key}"
+    try:
         folder.mkdir(parents=True, exist_ok=True)
-    if os.access(folder, os.W_OK) or os.access(folder / _mark_of(source), os.R_OK):
-        return folder
-    os.environ["CONVOY_PLANNER_CACHE"] = tempfile.mkdtemp(prefix="convoy-planner-")  # for child processes too
-    return folder_for(source)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            return folder
+    if not os.access(folder, os.W_OK) and not os.access(folder / _mark_of(source), os.R_OK):
+        with suppress(OSError):
+            os.environ["CONVOY_PLANNER_CACHE"] = tempfile.mkdtemp(prefix="convoy-planner-")  # for child processes too
+            (folder := _root() / folder.name).mkdir()
+    return folder
+
+
+def _root() -> Path:
+    return Path(os.environ.get("CONVOY_PLANNER_CACHE") or user_cache_dir("convoy-planner"))
+
+
+def write_trouble() -> str:
+    """Why there is no room for compiled code, or nothing."""
+    try:
+        _root().mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=_root()) as trial:
+            trial.write(os.urandom(_ROOM))
+    except OSError as error:
+        return f"{error.strerror}: {_root()}"
+    return ""
+
+
+def discard(folder: Path) -> None:
+    """Delete its code, and the marks that say that it is ready."""
+    for file in (*folder.glob("ready-*"), *folder.glob("*.nb[ci]")):
+        with suppress(OSError):
+            file.unlink()
 
 
 def _with_imports(source: Path, texts: dict[Path, str]) -> dict[Path, str]:
@@ -61,11 +91,15 @@ def _mark_of(source: Path) -> str:
     return f"ready-{hashlib.sha256(repr(texts).encode()).hexdigest()[:16]}"
 
 
+def mark_for(source: Path) -> Path:
+    return folder_for(source) / _mark_of(source)
+
+
 @cache
 def marks(group: str) -> list[Path]:
     """For each folder of a group, the file that says that it is ready."""
     sources = [path for path in sorted(_PACKAGE.glob("solvers/**/*.py")) if _group_of(path) == group]
-    return [folder_for(source) / _mark_of(source) for source in sources if b"\n@entry_point" in source.read_bytes()]
+    return [mark_for(source) for source in sources if b"\n@entry_point" in source.read_bytes()]
 
 
 def _group_of(source: Path) -> str:

@@ -22,7 +22,6 @@ _Class = TypeVar("_Class", bound=type)
 
 
 def by_reference(named_tuple: _Class) -> _Class:
-    """Kernels can then read its fields by name and pass it on, but not build or unpack one."""
     typeof_impl.register(named_tuple)(lambda value, context: _Reference(typeof_impl.dispatch(tuple)(value, context)))
     return named_tuple
 

@@ -1,11 +1,14 @@
 """Run a SCIP model in step with a Board."""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from itertools import repeat
+from typing import Any, NamedTuple
 
-from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE, Eventhdlr, Model
+import numpy as np
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE, Conshdlr, Eventhdlr, Model
 
+from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.board import Board
 
 _EVENTS = ("BESTSOLFOUND", "DUALBOUNDIMPROVED", "LPSOLVED", "NODESOLVED", "PRESOLVEROUND")
@@ -85,3 +88,74 @@ class _Watcher(Eventhdlr):
         can_stop = self.model.getStage() != SCIP_STAGE.INITSOLVE  # else the next event stops it
         if can_stop and (self.error or self.board.is_over()):
             self.model.interruptSolve()
+
+
+class Row(NamedTuple):
+    """The variables with these `numbers`, each times its factor or else 1, add up to at `least` so much."""
+
+    numbers: Ints
+    least: float
+    factors: Floats | None = None
+
+
+class Cuts(Conshdlr):
+    """Adds the rows that `separate` finds broken by the values of the `variables`, at the root.
+
+    With `enforce`, the rows are part of the model. They are then sought at every node, and a whole-numbered solution
+    is refused if `enforce` finds one.
+    """
+
+    def __init__(
+        self,
+        scip: Model,
+        variables: Sequence[Any],
+        separate: Callable[[Floats], Iterable[Row]],
+        enforce: Callable[[Floats], Sequence[Row]] | None = None,
+    ) -> None:
+        self.variables, self.separate, self.enforce = variables, separate, enforce
+        order: dict[str, Any] = {"sepapriority": 1000, "enfopriority": -10, "chckpriority": -(10**7)}
+        scip.includeConshdlr(self, "cuts", "capacity cuts", **order, sepafreq=bool(enforce), needscons=bool(enforce))
+        if enforce:
+            scip.addPyCons(scip.createCons(self, "cuts", propagate=False))
+
+    def consinitsol(self, constraints: Any) -> None:
+        self.transformed = [self.model.getTransformedVar(variable) for variable in self.variables]
+
+    def conslock(self, constraint: Any, locktype: Any, nlockspos: int, nlocksneg: int) -> None:
+        for variable in self.variables if self.enforce else ():
+            locked = variable if constraint.isOriginal() else self.model.getTransformedVar(variable)
+            self.model.addVarLocksType(locked, locktype, nlockspos, nlocksneg)
+
+    def conssepalp(self, *_: Any) -> dict[str, Any]:
+        values = np.array([variable.getLPSol() for variable in self.transformed])
+        return {"result": self._add(self.separate(values)) or SCIP_RESULT.DIDNOTFIND}
+
+    def conscheck(self, constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.INFEASIBLE if self._broken(solution) else SCIP_RESULT.FEASIBLE}
+
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.SOLVELP if self._broken(None) else SCIP_RESULT.FEASIBLE}
+
+    def consenfolp(self, *_: Any) -> dict[str, Any]:
+        return {"result": self._add(self._broken(None)) or SCIP_RESULT.FEASIBLE}
+
+    def _broken(self, solution: Any) -> Sequence[Row]:
+        if not self.enforce:
+            return ()
+        return self.enforce(np.rint([self.model.getSolVal(solution, x) for x in self.variables]).clip(min=0))
+
+    def _add(self, rows: Iterable[Row]) -> Any:
+        """The outcome for SCIP, or None without rows."""
+        scip, outcome = self.model, None
+        for numbers, least, factors in rows:
+            row = scip.createEmptyRowUnspec(lhs=least, rhs=None, local=False)
+            scip.cacheRowExtensions(row)
+            for number, factor in zip(numbers.tolist(), repeat(1) if factors is None else factors, strict=False):
+                scip.addVarToRow(row, self.transformed[number], factor)
+            scip.flushRowExtensions(row)
+            cannot_hold, outcome = scip.addCut(row, forcecut=bool(self.enforce)), SCIP_RESULT.SEPARATED
+            scip.addPoolCut(row)
+            scip.releaseRow(row)
+            if cannot_hold:
+                return SCIP_RESULT.CUTOFF
+        return outcome

@@ -2,59 +2,74 @@
 
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.runtime import warmup
+from relocation_core.solvers.runtime import kernel_cache, warmup
 from relocation_core.solvers.runtime.isolation import SolvePart, run_isolated
-from relocation_core.solvers.runtime.kernel_cache import GROUPS
 
-_LOADING_SECONDS = 1.0  # a process loads the compiled code once, and this much of that is not counted
 _KEPT_SHARE, _KEPT_SECONDS = 0.25, 2.5  # of the time limit are left after a wait that was put to use, at least
 _FAIR_SECONDS = 8.0
 
 
-def wait_for_kernels(board: Board, groups: Sequence[str] = GROUPS, meanwhile: SolvePart | None = None) -> None:
+def wait_for_kernels(board: Board, groups: Sequence[str], meanwhile: SolvePart | None = None) -> None:
     """Have the kernels compiled and load them, with the clock stopped.
 
     `meanwhile` needs only the bounds' kernels, and plans until the others are ready. That wait is counted, in part.
     If it has had all of a fair time limit by then, the solve ends with its plan.
     """
     warmup.start_compiling()
+    if warmup.is_loaded(groups):
+        return
     if not warmup.is_compiled(groups):
-        began = time.monotonic()
-        with board.clock_stopped(at_most=warmup.LONGEST_COMPILE):
-            if meanwhile:
-                _wait(board, ["bounds"])
-                due = time.monotonic() + board.remaining()
-                _plan(board, meanwhile, until=lambda: not warmup.is_compiling(groups) or time.monotonic() > due)
-                is_fair = board.remaining() >= _FAIR_SECONDS and not board.is_over()
-                if is_fair and board.complete() and warmup.is_compiling(groups):
-                    board.note("The search was still being prepared, on first use only. Solving again may do better.")
-                    board.halt()
-            _wait(board, groups)
-        if meanwhile and board.complete():
-            spare = board.remaining() - max(_KEPT_SHARE * board.options.time_limit, _KEPT_SECONDS)
-            board.set_elapsed(board.elapsed() + max(0.0, min(time.monotonic() - began, spare)))
+        _await_compiler(board, groups, meanwhile)
+        board.clock.restart_meter()
     if not board.is_over():
-        with board.clock_stopped(at_most=_LOADING_SECONDS if warmup.is_compiled(groups) else warmup.LONGEST_COMPILE):
+        board.announce("Loading the solver" if warmup.is_compiled(groups) else "Preparing the solver")
+        with board.clock.stopped():
             warmup.load_kernels(groups)
+        if not warmup.is_compiled(groups) and (trouble := kernel_cache.write_trouble()):
+            board.note(
+                f"The solver was compiled in memory, which delays each solve, because its cache cannot be written "
+                f"({trouble}). Free some space there, or set CONVOY_PLANNER_CACHE to another folder."
+            )
+
+
+def _await_compiler(board: Board, groups: Sequence[str], meanwhile: SolvePart | None) -> None:
+    began = time.monotonic()
+    with board.clock.stopped():
+        if meanwhile:
+            _wait(board, ["bounds"])
+            _plan(board, groups, meanwhile)
+            is_fair = board.remaining() >= _FAIR_SECONDS and not board.is_over()
+            if is_fair and board.complete() and warmup.is_compiling(groups):
+                board.note("The search was still being prepared, on first use only. Solving again may do better.")
+                board.halt()
+        _wait(board, groups)
+    if meanwhile and board.complete():
+        spare = board.remaining() - max(_KEPT_SHARE * board.options.time_limit, _KEPT_SECONDS)
+        board.clock.advance(max(0.0, min(time.monotonic() - began, spare)))
 
 
 def _wait(board: Board, groups: Sequence[str]) -> None:
     board.announce("Preparing the solver, on first use only")
     while warmup.is_compiling(groups) and not board.is_over():
         time.sleep(0.05)
-    if warmup.has_stalled(groups):
+    if warmup.has_stalled(groups) and not kernel_cache.write_trouble():
         raise RuntimeError("it stood still, and the next solve will start it again")
 
 
-def _plan(board: Board, part: SolvePart, until: Callable[[], bool]) -> None:
-    if warmup.is_compiled(["bounds"]) and not until() and not board.is_over():
+def _plan(board: Board, groups: Sequence[str], part: SolvePart) -> None:
+    due = time.monotonic() + board.remaining()
+
+    def is_done() -> bool:
+        return not warmup.is_compiling(groups) or time.monotonic() > due
+
+    if warmup.is_compiled(["bounds"]) and not is_done() and not board.is_over():
         with suppress(RuntimeError):  # the solve proper is still to come
-            run_isolated(partial(_giving_way, part), board, board.remaining(), until)
+            run_isolated(partial(_giving_way, part), board, board.remaining(), is_done)
 
 
 def _giving_way(part: SolvePart, board: Board) -> None:

@@ -10,7 +10,15 @@ from typing import Any
 from filelock import FileLock
 
 from relocation_core.processes.worker import Worker, WorkerLost
-from relocation_core.solvers.runtime.kernel_cache import ALL_GROUPS, GROUPS, is_compiled, marks, prune
+from relocation_core.solvers.runtime.kernel_cache import (
+    ALL_GROUPS,
+    GROUPS,
+    is_compiled,
+    marks,
+    prune,
+    unsaved,
+    write_trouble,
+)
 
 LONGEST_COMPILE = 900.0  # seconds
 _PATIENCE = 10.0  # seconds without a sign of work
@@ -21,7 +29,11 @@ class _Compiler(threading.Thread):
 
     def __init__(self, kernels: str, after: threading.Thread | None) -> None:
         super().__init__(daemon=True)
-        self.kernels, self.after, self.stalled = kernels, after, False
+        self.kernels, self.after, self.stalled, self.succeeded = kernels, after, False, False
+
+    def may_run_again(self) -> bool:
+        """Code that it compiled may since have been found damaged. One that failed would fail again."""
+        return self.stalled or self.succeeded
 
     def run(self) -> None:
         if self.after:
@@ -32,6 +44,7 @@ class _Compiler(threading.Thread):
             worker.call(
                 "relocation_core.solvers.runtime.warmup:_compile", self.kernels, should_stop=self._is_stalled, grace=0
             )
+            self.succeeded = is_compiled([self.kernels])
 
     def _is_stalled(self) -> bool:
         pulse = [path.read_bytes() for mark in marks(self.kernels) for path in mark.parent.glob("pulse")]
@@ -48,10 +61,11 @@ _loaded: set[str] = set()
 
 
 def start_compiling() -> None:
-    """Compile each group in the background, unless that is done or under way."""
+    """Compile each group in the background, unless that is done or under way, or the code could not be kept."""
     with _lock:
         for number, group in enumerate(ALL_GROUPS if is_compiled() else GROUPS):
-            if (group not in _compilers or _compilers[group].stalled) and not is_compiled([group]):
+            is_due = (group not in _compilers or _compilers[group].may_run_again()) and not is_compiled([group])
+            if is_due and not write_trouble():
                 _compilers[group] = _Compiler(group, after=_compilers.get(GROUPS[1]) if number == 2 else None)
                 _compilers[group].start()
 
@@ -76,8 +90,8 @@ def await_those_started(should_stop: Callable[[], bool]) -> None:
         time.sleep(0.1)
 
 
-def is_loaded() -> bool:
-    return _loaded.issuperset(GROUPS)
+def is_loaded(groups: Sequence[str] = GROUPS) -> bool:
+    return _loaded.issuperset(groups)
 
 
 def load_kernels(groups: Sequence[str] = GROUPS) -> None:
@@ -85,7 +99,7 @@ def load_kernels(groups: Sequence[str] = GROUPS) -> None:
     for group in (group for group in groups if group not in _loaded):
         _use_on_a_tiny_night(group)
         _loaded.add(group)
-        for mark in marks(group):
+        for mark in (mark for mark in marks(group) if mark.parent not in unsaved):
             with suppress(OSError):  # a filled cache may be read-only
                 mark.touch()
 

@@ -9,9 +9,45 @@ from relocation_core.solvers.search.districts import Districts
 from relocation_core.solvers.search.garage.planner import plan_trips
 from relocation_core.solvers.search.searcher import Searcher, Shifts
 from relocation_core.solvers.search.tuning import Tuning
+from relocation_core.solvers.searched import for_search
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
 
 _CHUNK_SECONDS = 0.02
 _TUNING = Tuning()
+_SEARCHING = "Searching for better tours"
+
+
+@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+def first_round(board: Board, seconds: float) -> None:
+    """Get a first plan, and a fair one soon after."""
+    board.announce(_SEARCHING)
+    board.rounds = Rounds(for_search(board), 0)
+    board.rounds.begin_from_start()
+    board.rounds.annealer.cool(_TUNING.warm, _TUNING.first_round * board.rounds.size, seconds)
+
+
+@Supports(OPERATOR_RULES, COMPLETE_AIMS, method="auto")
+def search(board: Board, seconds: float, core: int = 0) -> None:
+    """It takes all the time that is left."""
+    board.announce(_SEARCHING)
+    rounds = board.rounds if core == 0 and board.rounds else Rounds(for_search(board), core)
+    if core == 0:
+        board.rounds = None  # or the two would keep each other's arrays alive
+    rounds.run()
+
+
+@Supports(OPERATOR_RULES, COMPLETE_AIMS, method="auto")
+def search_steps(board: Board, seconds: float) -> None:
+    """One round that no clock steers, so that the same seed gives the same plan."""
+    board.announce(_SEARCHING)
+    rounds = Rounds(for_search(board), 0)
+    rounds.begin_from_start()
+    rounds.annealer.cool(rounds.hot, board.options.steps or 0, math.inf)
+
+
+def lend_core(board: Board, seconds: float, core: int) -> None:
+    board.announce(_SEARCHING)
+    board.lent_cores.append(core)
 
 
 class Rounds:
@@ -26,12 +62,6 @@ class Rounds:
         # The more stops a convoy's load spans, the more it takes to shake the tours out of their shape.
         span = board.network.convoy * int((board.network.surplus != 0).sum()) / (2 * board.scenario.cars_to_move or 1)
         self.hot = min(max(_TUNING.hot, span / 5), _TUNING.hottest)
-
-    def open(self) -> None:
-        """Get a first plan, and a fair one soon after."""
-        if self.core == 0:
-            self._begin_from_start()
-            self.annealer.cool(_TUNING.warm, _TUNING.first_round * self.size, 0.04 * self.board.remaining())
 
     def run(self) -> None:
         """Until the board is over, or rounds stop helping where there is no gap left to close."""
@@ -55,12 +85,7 @@ class Rounds:
             self.annealer.cool(heat, math.inf if is_last else steps, seconds, meanwhile=self._polish)
             stale = stale + 1 if board.best is best else 0
 
-    def run_steps(self, steps: int) -> None:
-        """One round that no clock steers, so that the same seed gives the same plan."""
-        self._begin_from_start()
-        self.annealer.cool(self.hot, steps, math.inf)
-
-    def _begin_from_start(self) -> None:
+    def begin_from_start(self) -> None:
         board = self.board
         self.annealer.begin(board.hints.pop() if board.hints else board.best_routes(), strict=True)
         self.annealer.aim(strict=bool(board.impossible))
@@ -104,7 +129,7 @@ class _Annealer:
     def aim(self, *, strict: bool) -> None:
         board, plan = self.board, self.board.complete()
         if board.options.objective == "makespan":
-            finish = plan.finish if plan else board.finish_bound
+            finish = plan.finish if plan else board.proofs.finish
             hurry = max(board.network.time_step, 1e-3 * finish, 1e-5) if _hurries(board) else 0.0
             self.searcher.set_deadline(finish - hurry if plan else math.inf, hurry=hurry)
         self.searcher.set_prices(Shifts.STRICT if strict and plan is None else Shifts.LENIENT)

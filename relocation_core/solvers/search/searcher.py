@@ -115,8 +115,8 @@ class Searcher:
         gives, takes = network.may_give.clip(min=0), (-network.must_give).clip(min=0)
         room = network.limit - network.start
         for t, driver in enumerate(search.drivers):
-            own = waiting[network.team_of[driver["number"]]]
-            legs = list(own.pop() if own else self._unloading(driver, room))[: search.stops.shape[1] - 2]
+            of_team = waiting[network.team_of[driver["number"]]]
+            legs = list(of_team.pop() if of_team else self._unloading(driver, room))[: search.stops.shape[1] - 2]
             path = np.array([driver["start"], *(leg.to for leg in legs), driver["end"]])
             taken = taken_along(driver["load"], [*(leg.load for leg in legs), 0])
             clock = np.cumsum([driver["begins"], *search.durations[path[:-1], path[1:]]])

@@ -17,8 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relocation_core.solvers.runtime.compiling import inlined
-from relocation_core.solvers.runtime.references import by_reference
+from relocation_core.solvers.runtime.compiling import by_reference, inlined
 
 FAR = 1e13  # stands for "no way" and "never"
 

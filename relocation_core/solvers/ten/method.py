@@ -7,8 +7,9 @@ from typing import Literal
 
 from relocation_core.model.plan import INSTANT
 from relocation_core.solvers.arcs import Arcs
-from relocation_core.solvers.board import Board
+from relocation_core.solvers.board import Board, Proofs
 from relocation_core.solvers.runtime.scip import optimize
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
 from relocation_core.solvers.ten.expansion import expand
 from relocation_core.solvers.ten.size import Grid, grids
 from relocation_core.solvers.ten.tours import flows_of, ghosts, offer_flows
@@ -18,6 +19,7 @@ _Goal = Literal["cheapest", "any", "cheapest in time", "least shortfall", "cheap
 _PARTIAL = ("least shortfall", "cheapest partial", "fewest left")
 
 
+@Supports(OPERATOR_RULES, COMPLETE_AIMS, method="ten")
 def ten(board: Board, seconds: float) -> None:
     """Ends the solve if it leaves nothing to find."""
     solver = _Solver(board, seconds)
@@ -67,7 +69,7 @@ class _Solver:
                 if grid.proves and plan is None and steps == grid.steps:
                     return self._conclude_impossible(grid)
                 if grid.proves:
-                    board.raise_finish_bound((steps + 1) * grid.step)
+                    board.prove(Proofs(finish=(steps + 1) * grid.step))
                 break
             steps -= 1
         plan = board.complete()
@@ -85,21 +87,19 @@ class _Solver:
         is_settled = self.has_finished
         if fitting.proves:  # each car that is left counts at two stations at most
             self._raise_left_bound(shortfall / (2 * board.network.priority.max()))
-        if grid.proves and board.cars_left_bound < board.best.cars_left:
+        if grid.proves and board.proofs.cars_left < board.best.cars_left:
             self._raise_left_bound(self._solve(grid, "fewest left"))
         return is_settled
 
     def _raise_left_bound(self, cars: float) -> None:
         if math.isfinite(cars):
-            self.board.raise_cars_left_bound(math.ceil(cars - 1e-4))
+            self.board.prove(Proofs(cars_left=math.ceil(cars - 1e-4)))
 
     def _conclude_impossible(self, grid: Grid) -> bool:
         scenario = self.board.scenario
         more_room = "allow longer convoys" if scenario.vehicles == "cars" else "use larger trucks"
-        self.board.prove_impossible(
-            f"No plan moves every {scenario.vehicle} within the horizon, even with handovers. "
-            f"Add drivers or time, or {more_room}."
-        )
+        cause = f"No plan moves every {scenario.vehicle} within the horizon, even with handovers."
+        self.board.prove(Proofs(impossible=f"{cause} Add drivers or time, or {more_room}."))
         return self.best_partial(grid)
 
     def _solve(self, grid: Grid, goal: _Goal) -> float:
@@ -115,7 +115,7 @@ class _Solver:
             if not model.scip.getNSols():
                 return bound
             is_final = goal not in ("least shortfall", "fewest left") or not self.has_finished
-            flows = model.calmest_flows() if is_final else model.flows(model.scip.getBestSol())
+            flows = model.flows_with_least_load() if is_final else model.flows(model.scip.getBestSol())
             offer_flows(board, grid, flows)
             found = [spot for spot in ghosts(flows) if spot not in spots and model.cars]
             if not found:

@@ -11,6 +11,7 @@ from pyscipopt import SCIP_PARAMSETTING, quicksum
 from relocation_core.model.timing import Route
 from relocation_core.solvers.bounds.cuts import cut_around
 from relocation_core.solvers.network import Network
+from relocation_core.solvers.runtime.scip import Cuts
 from relocation_core.solvers.ten.expansion import Node, Phase, TimedArc, off_duty
 from relocation_core.solvers.ten.model import TimeExpandedModel
 from relocation_core.solvers.ten.part_cuts import PartCuts
@@ -105,10 +106,10 @@ class PartModel(TimeExpandedModel):
         clocks, minutes = {}, self.restriction.minutes
         for arc in (arc for node in (period.first, *period.nodes) for arc in self.leaving[node]):
             ends_handled = (arc.tail == period.first) + (arc.head == period.last)
-            own = minutes(*arc) * self.drivers[arc] + handling * ends_handled * self.cars.get(arc, 0)
+            spent = minutes(*arc) * self.drivers[arc] + handling * ends_handled * self.cars.get(arc, 0)
             sets_out = begins * self.drivers[arc] if arc.tail == period.first else self.scip.addVar()
-            clocks[arc] = (sets_out, sets_out + own)
-            self.scip.addCons(sets_out + own <= max(0, until - minutes(arc.head, period.last)) * self.drivers[arc])
+            clocks[arc] = (sets_out, sets_out + spent)
+            self.scip.addCons(sets_out + spent <= max(0, until - minutes(arc.head, period.last)) * self.drivers[arc])
         for node in period.nodes:
             came = quicksum(clocks[arc][1] for arc in self.entering[node])
             goes = quicksum(clocks[arc][0] for arc in self.leaving[node])
@@ -142,8 +143,8 @@ class PartModel(TimeExpandedModel):
         for station in self.restriction.part.free:
             cut = cut_around(required, np.arange(required.size) == station)
             if cut.drivers:
-                self.scip.addCons(quicksum(cuts.crossing(cut)) >= 2 * cut.drivers)
-        self.scip.includeSepa(cuts, "part", "capacity cuts and circles", priority=1000, freq=0)
+                self.scip.addCons(quicksum(cuts.variables[a] for a in cuts.crossing(cut)) >= 2 * cut.drivers)
+        Cuts(self.scip, cuts.variables, cuts.separate)
 
     def routes(self, solution: Any) -> dict[int, Route]:
         flows, routes = self.flows(solution), dict[int, Route]()

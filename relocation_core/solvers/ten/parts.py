@@ -52,7 +52,7 @@ class Chooser:
 
     def __init__(self, network: Network, plan: Plan, calls: Calls, random: np.random.Generator) -> None:
         self.network, self.plan, self.random = network, plan, random
-        self.paths = {driver: [call.station for call in own[1:-1]] for driver, own in calls.items()}
+        self.paths = {driver: [call.station for call in tour[1:-1]] for driver, tour in calls.items()}
         self.unserved = [network.scenario.index[name] for name in plan.unserved]
         self.called = sorted({station for path in self.paths.values() for station in path})
         has_leeway = np.flatnonzero(network.must_give < network.may_give).tolist()

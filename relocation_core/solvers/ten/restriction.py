@@ -170,8 +170,8 @@ class _Joining(Restriction):
             self._add_shift(first, last)
             self._add(first, last)
             for driver in team.numbers:
-                own = (nodes[number] for number in np.flatnonzero(owners == driver))
-                self.used += (TimedArc(*ends) for ends in pairwise((first, *own, last)))
+                called = (nodes[number] for number in np.flatnonzero(owners == driver))
+                self.used += (TimedArc(*ends) for ends in pairwise((first, *called, last)))
             for number in may_end:
                 self._add(first, nodes[number])
                 self._add(nodes[number], last)

@@ -14,7 +14,6 @@ from relocation_core.solvers.network import Network, Team
 MAX_STATIONS = 300  # with the depot. Beyond it, the parts that a minute allows leave the plan far from good.
 MAX_MOVES = 12_000  # timed moves, each with a variable or two
 _MAX_STEPS = 500
-_FEW_STATIONS = 10
 _FEW_MOVES = 1000  # a night of so few timed moves is modelled whole, however short the best plan's tours are
 
 Rounding = Literal["exact", "both", "up"]
@@ -64,6 +63,11 @@ def refusal(scenario: Scenario) -> str | None:
     )
 
 
+def decline(board: Board, seconds: float) -> None:
+    board.decline(reason := refusal(board.scenario) or "")
+    board.note(f"{reason} This plan is only its start, from ReOpt.")
+
+
 def grids(board: Board) -> list[Grid]:
     """The grids worth trying, coarsest first."""
     network = board.network
@@ -74,11 +78,6 @@ def grids(board: Board) -> list[Grid]:
     if network.time_step and fits(exact := _grid(board, network.time_step, "exact")):
         return [exact]
     return [grid for halvings in range(5) if fits(grid := _grid(board, _coarsest_step(network) / 2**halvings, "both"))]
-
-
-def is_best_whole(board: Board) -> bool:
-    """Whether the whole network should come first. On a rounded grid it finds plans only for a few stations."""
-    return any(grid.rounding == "exact" or board.network.size <= _FEW_STATIONS for grid in grids(board))
 
 
 def most_aboard(network: Network, team: Team) -> int:

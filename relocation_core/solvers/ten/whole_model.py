@@ -102,7 +102,7 @@ class WholeModel(TimeExpandedModel):
             self.scip.setSolVal(solution, variable, value)
         self.scip.addSol(solution)
 
-    def calmest_flows(self) -> Flows:
+    def flows_with_least_load(self) -> Flows:
         """The best solution, with no car moved that need not be. The model is spent afterwards."""
         best = self.scip.getBestSol()
         flows = self.flows(best)

@@ -6,10 +6,10 @@ from relocation_core import Edges, Scenario, SolveOptions, Station
 from relocation_core.model.cost import Rates
 from relocation_core.model.driver import CrewMember
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.bounds.obstacles import driver_bound, earliest_finish, find_obstacle
+from relocation_core.solvers.bounds.obstacles import driver_bound, find_obstacle
 from relocation_core.solvers.bounds.proving import bound_cars_left, bound_price
 from relocation_core.solvers.bounds.quick import least_handled
-from relocation_core.solvers.bounds.quick_proofs import bound_quickly
+from relocation_core.solvers.bounds.quick_proofs import prove_quickly
 from relocation_core.solvers.network import Network
 
 
@@ -60,22 +60,23 @@ def test_drivers_come_on_duty_in_their_order(shifts, drivers):
 
 
 def test_a_driver_who_begins_late_takes_a_smaller_share_of_the_work():
-    assert earliest_finish(street(drivers=2, crew=[CrewMember(), CrewMember(begins=10)])) == 25
+    prove_quickly(board := Board(street(drivers=2, crew=[CrewMember(), CrewMember(begins=10)]), SolveOptions()))
+    assert board.proofs.finish == 25
 
 
 def test_whole_drivers_are_paid_and_each_of_them_drives():
     scenario = street(drivers=3, horizon=35, rates=Rates(per_driver=100, per_hour=60))
     board = Board(scenario, SolveOptions(objective="cost"))
-    bound_quickly(board)
-    assert board.cost_bound == 200 + 40
+    prove_quickly(board)
+    assert board.proofs.cost == 200 + 40
     bound_price(board, 60)
-    assert board.cost_bound == 200 + 50
+    assert board.proofs.cost == 200 + 50
 
 
 def test_the_time_that_the_drive_leaves_limits_the_bikes_moved():
     """In truth 5 are left. The relaxation drives to A and back, and in the other 20 minutes serves two thirds."""
     board = Board(street(horizon=30), SolveOptions())
-    bound_quickly(board)
-    quick = board.cars_left_bound
+    prove_quickly(board)
+    quick = board.proofs.cars_left
     bound_cars_left(board, 60)
-    assert (quick, board.cars_left_bound) == (0, 4)
+    assert (quick, board.proofs.cars_left) == (0, 4)

@@ -11,7 +11,7 @@ from benchmarks.cities import city
 from relocation_core import SolveOptions, solve
 from relocation_core.formats.samples import load_sample
 from relocation_core.solvers.bounds.first_order import LinearProgram, Side
-from relocation_core.solvers.bounds.quick import quick_bound
+from relocation_core.solvers.bounds.quick import least_total
 from relocation_core.solvers.bounds.relaxation import Relaxation
 from relocation_core.solvers.network import BY_LENGTH, Network
 from tests.scenarios import on_edges
@@ -62,4 +62,5 @@ def test_stations_at_one_spot_do_not_spoil_the_bound():
     twins = [replace(station, lat=one.lat, lon=one.lon) if station is other else station for station in night.stations]
     relaxation = relaxed(night := night.replace(stations=twins, stop_time=0))
     assert relaxation.bound == pytest.approx(relaxation.estimate, rel=2e-3)
-    assert 1.2 * quick_bound(night) < relaxation.bound <= solve(night, SolveOptions(steps=3000)).total_length
+    quick = least_total(network := Network(night), network.lengths)
+    assert 1.2 * quick < relaxation.bound <= solve(night, SolveOptions(steps=3000)).total_length

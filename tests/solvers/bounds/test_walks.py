@@ -25,12 +25,12 @@ def board_of(night):
 def test_two_drivers_cannot_share_three_trips_though_their_time_adds_up(stop_time):
     night = three_spokes(drivers=2, horizon=19, stop_time=stop_time)
     flows, walks, enough = board_of(night), board_of(night), board_of(night.replace(drivers=3))
-    close_gap(flows, 30, with_walks=False)
+    close_gap(flows, 30)
     bound_by_walks(walks, 30)
     bound_by_walks(enough, 30)
     assert not flows.impossible
     assert "Add drivers" in walks.impossible
-    assert (enough.impossible, enough.bound) == ("", 36)
+    assert (enough.impossible, enough.proofs.length) == ("", 36)
 
 
 def test_a_bound_has_stalled_once_the_later_half_of_the_time_has_gained_next_to_nothing():
@@ -39,7 +39,7 @@ def test_a_bound_has_stalled_once_the_later_half_of_the_time_has_gained_next_to_
     board.consider(solve(night, SolveOptions(method="reopt")))
     headway, stalled = Headway(board, 20), []
     for seconds, bound in ((1, 20), (6, 30), (11, 30.1), (13, 30.1)):
-        board.set_elapsed(seconds)
+        board.clock.advance(seconds - board.elapsed())
         headway.note(bound)
         stalled.append(headway.has_stalled())
     assert stalled == [False, False, False, True]

@@ -71,9 +71,11 @@ def frozen(monkeypatch):
     return pids
 
 
+@pytest.mark.a_part_fails
 @pytest.mark.parametrize("method", ["auto", "liftflow"])
 def test_a_solve_does_not_wait_for_a_frozen_compiler(frozen, monkeypatch, method):
     monkeypatch.setattr(warmup, "is_compiled", lambda groups=GROUPS: "search" not in groups)
+    monkeypatch.setattr(warmup, "_loaded", set())
     monkeypatch.setattr(warmup, "_compilers", {})
     plan = solve(
         line(convoy_capacity=1, horizon=None, stop_time=0.123), SolveOptions(method=method, time_limit=1, workers=1)
@@ -120,6 +122,7 @@ def test_a_night_is_solved_while_the_search_compiles_and_the_command_sees_that_t
 
     monkeypatch.setattr(warmup._Compiler, "run", compile_until_there_is_a_plan)
     monkeypatch.setattr(warmup, "is_compiled", lambda groups=GROUPS: "search" not in groups)
+    monkeypatch.setattr(warmup, "_loaded", set())
     monkeypatch.setattr(warmup, "_compilers", {})
     save_scenario(line(convoy_capacity=1, horizon=None, stop_time=0.123), tmp_path / "night.json")
     assert main(["solve", str(tmp_path / "night.json"), "--workers", "2", "--out", str(out)]) == 0
@@ -129,9 +132,10 @@ def test_a_night_is_solved_while_the_search_compiles_and_the_command_sees_that_t
 def test_a_first_solve_that_has_had_its_time_ends_with_the_plan_made_meanwhile(monkeypatch):
     monkeypatch.setattr(warmup, "start_compiling", lambda: None)
     monkeypatch.setattr(warmup, "is_compiled", lambda groups=GROUPS: "search" not in groups)
+    monkeypatch.setattr(warmup, "_loaded", set())
     give_up = time.monotonic() + 20
     monkeypatch.setattr(warmup, "is_compiling", lambda groups=GROUPS: "search" in groups and time.monotonic() < give_up)
-    monkeypatch.setattr(waiting, "_plan", lambda board, *_, **__: reopt(board, share=0))  # in place of LiftFlow
+    monkeypatch.setattr(waiting, "_plan", lambda board, *_, **__: reopt(board, 0))  # in place of LiftFlow
     plan = solve(load_sample("clermont-ferrand"), SolveOptions(time_limit=60, workers=2))
     assert plan.is_complete
     assert plan.notes == ("The search was still being prepared, on first use only. Solving again may do better.",)

@@ -112,10 +112,10 @@ class Generation:
 
     def _price(self, duals: Floats, effort: Effort) -> tuple[int, float, float]:
         """The number of walks added, the bound, and an estimate of it with no more drivers than the master uses."""
-        master, worth, own = self.master, self.master.worth(duals), duals[: self.master.cars_at]
-        found = [self.pricer.cheapest(team, worth, below, effort) for team, below in enumerate(own.tolist())]
+        master, worth, of_teams = self.master, self.master.worth(duals), duals[: self.master.cars_at]
+        found = [self.pricer.cheapest(team, worth, below, effort) for team, below in enumerate(of_teams.tolist())]
         used = master.drivers().clip(min=1)
         added = sum(master.add_walks(team, one.moves) for team, one in enumerate(found) if len(one.moves))
         floors, least = np.array([(one.floor, one.least) for one in found]).T
         self.rounds += 1
-        return added, master.bound(duals, floors), master.bound(duals, own) + float((least - own) @ used)
+        return added, master.bound(duals, floors), master.bound(duals, of_teams) + float((least - of_teams) @ used)

@@ -1,173 +1,236 @@
 """The cheapest walks of one driver at given prices, by labels that grow in the order of time.
 
-A label has a place, a load, the exact time, and a memory of the calls at the places nearby.
+A label is a walk as far as one arrival or departure: its place, load, time and cost, and which calls nearby it
+remembers. An arrival grows into departures, one for each load that the call can leave, and a departure into arrivals,
+one for each arc. A label is dropped if its bound is too high, or if another one *beats* it: that one has the same place
+and load, is no later and no dearer, and remembers no more.
 """
+
+from typing import Any
 
 import numpy as np
 
+from relocation_core.solvers.bounds.walks.arrays import (
+    ARRIVES,
+    FIRST,
+    LAST,
+    LEAVES,
+    NO_BIT,
+    Array,
+    Graph,
+    Scratch,
+    Shift,
+)
 from relocation_core.solvers.bounds.walks.completions import SLACK, complete, period_at
-from relocation_core.solvers.bounds.walks.ground import ARRIVES, LEAVES, NO_BIT, Array, Ground, Scratch, Shift
 from relocation_core.solvers.runtime.compiling import entry_point, inlined
 
 
 @inlined
-def _add(ground: Ground, scratch: Scratch, left: int, is_exact: bool) -> None:
-    """Keep the label that was written after the last one, unless another beats it. It may beat others in its cell."""
+def _beats(one: Any, other: Any, minded: int, is_exact: bool) -> bool:
+    """For two labels of one cell. Unless the search is exact, their times count as equal."""
+    is_in_time = one.time <= other.time or not is_exact
+    return bool(one.cost <= other.cost and is_in_time and not one.memory & minded & ~other.memory)
+
+
+@inlined
+def _is_beaten_earlier(graph: Graph, scratch: Scratch, label: Any) -> bool:
+    """By a label of a step that is done."""
+    memory = label.memory & graph.sites[label.place].minded
+    return bool(scratch.settled[memory, label.kind, label.place, label.load] <= label.cost)
+
+
+@inlined
+def _draft(scratch: Scratch, kind: int, parent: int, place: int, load: int) -> Any:
+    """The label after the last one. It counts only once `_add` has taken it."""
+    new = scratch.labels[scratch.used[0]]
+    new.kind, new.parent, new.place, new.load = kind, parent, place, load
+    return new
+
+
+@inlined
+def _add(graph: Graph, scratch: Scratch, left: int, is_exact: bool) -> None:
+    """Keep the draft in the step with so many `left`, unless it is beaten. Those that it beats leave its cell."""
     labels, number = scratch.labels, scratch.used[0]
     new = labels[number]
-    minded = ground.sites[new.place].minded
-    if scratch.settled[new.memory & minded, new.kind, new.place, new.load] <= new.cost:
+    if _is_beaten_earlier(graph, scratch, new):
         return
+    minded, previous = graph.sites[new.place].minded, number
     other = new.rival = scratch.cells[left, new.kind, new.place, new.load]
-    last = number
     while other >= 0:
         rival = labels[other]
-        later = (new.time - rival.time) * is_exact
-        if rival.cost <= new.cost and later >= 0 and not rival.memory & minded & ~new.memory:
+        if _beats(rival, new, minded, is_exact):
             return
-        if new.cost <= rival.cost and later <= 0 and not new.memory & minded & ~rival.memory:
-            rival.is_beaten, labels[last].rival = 1, rival.rival
+        if _beats(new, rival, minded, is_exact):
+            rival.is_beaten, labels[previous].rival = 1, rival.rival
         else:
-            last = other
+            previous = other
         other = rival.rival
+    scratch.cells[left, new.kind, new.place, new.load] = number
     new.after, new.is_beaten = -1, 0
-    if scratch.queues[left, 0] < 0:
-        scratch.queues[left, 0] = number
+    if scratch.queues[left, FIRST] < 0:
+        scratch.queues[left, FIRST] = number
     else:
-        labels[scratch.queues[left, 1]].after = number
-    scratch.cells[left, new.kind, new.place, new.load] = scratch.queues[left, 1] = number
+        labels[scratch.queues[left, LAST]].after = number
+    scratch.queues[left, LAST] = number
     scratch.used[0] += 1
 
 
 @inlined
-def _drive(ground: Ground, shift: Shift, scratch: Scratch, number: int, below: float, is_exact: bool) -> None:
-    """Along each arc: at once, and in each later period in which the load costs less."""
+def _steps_left(graph: Graph, shift: Shift, time: float) -> int:
+    return int((shift.until - time) / graph.step)
+
+
+@inlined
+def _memory_at(graph: Graph, label: Any, head: int) -> int:
+    """The calls that the label remembers and that are also near `head`, in the bits that they have there."""
+    memory = 0
+    for bit in range(graph.near.shape[1] if label.memory else 0):
+        memory |= (label.memory >> bit & 1) << graph.bits[head, graph.near[label.place, bit]]
+    return memory & ~(1 << NO_BIT)
+
+
+@inlined
+def _note_if_whole(graph: Graph, shift: Shift, scratch: Scratch, arrival: Any, tail: int) -> None:
+    """The cheapest walk that comes from `tail` to the end, and can unload there in time, is that place's final."""
+    final, cost = scratch.finals[tail], arrival.cost + shift.closing[arrival.load]
+    if arrival.place == shift.end and cost < final.cost and arrival.time + arrival.load * graph.handling <= shift.until:
+        final.cost, final.time, final.parent, final.period = cost, arrival.time, arrival.parent, arrival.period
+
+
+@inlined
+def _drive(graph: Graph, shift: Shift, scratch: Scratch, number: int, below: float, is_exact: bool) -> None:
+    """Along each arc: at once, and after waiting for each later period in which the load costs less."""
     label = scratch.labels[number]
-    site, debit = ground.sites[label.place], ground.debit[label.place, :, label.load]
-    now = period_at(ground.moments, label.time) if debit[0] else 0
-    for period in range(now, len(ground.moments) if debit[now] else now + 1):
+    site, debit = graph.sites[label.place], graph.debit[label.place, :, label.load]
+    now = period_at(graph.moments, label.time) if debit[0] else 0
+    for period in range(now, len(graph.moments) if debit[now] else now + 1):
         if period > now and debit[period] == debit[period - 1]:
             continue
-        goes, paid = max(label.time, ground.moments[period]), label.cost + debit[period]
+        goes, paid = max(label.time, graph.moments[period]), label.cost + debit[period]
         for a in range(site.first_arc, site.last_arc):
-            head, time, cost = ground.arcs[a].head, goes + ground.arcs[a].minutes, paid + ground.arcs[a].cost
+            arc = graph.arcs[a]
+            time, cost = goes + arc.minutes, paid + arc.cost
             if time > shift.until:
-                break
-            left = int((shift.until - time) / ground.step)
-            hope = cost + scratch.rest[left, ARRIVES, head, label.load]
-            if hope >= below:
+                break  # the arcs after it take even longer
+            left = _steps_left(graph, shift, time)
+            bound = cost + scratch.rest[left, ARRIVES, arc.head, label.load]
+            if bound >= below:
                 continue
-            if ground.credit[head, 0]:
-                cost -= label.load * ground.credit[head, period_at(ground.moments, time - SLACK)]
-            if head != shift.end and scratch.settled[0, ARRIVES, head, label.load] <= cost:
-                continue
-            new, memory = scratch.labels[scratch.used[0]], 0
-            for bit in range(ground.near.shape[1] if label.memory else 0):
-                memory |= (label.memory >> bit & 1) << ground.bits[head, ground.near[label.place, bit]]
-            new.kind, new.parent, new.place, new.load, new.period = ARRIVES, number, head, label.load, period
-            new.cost, new.time, new.hope, new.memory = cost, time, hope, memory & ~(1 << NO_BIT)
-            final, whole = scratch.finals[label.place], cost + shift.closing[label.load]
-            if head == shift.end and whole < final.cost and time + label.load * ground.handling <= shift.until:
-                final.cost, final.time, final.parent, final.period = whole, time, number, period
-            _add(ground, scratch, left, is_exact)
+            if graph.credit[arc.head, 0]:
+                cost -= label.load * graph.credit[arc.head, period_at(graph.moments, time - SLACK)]
+            if arc.head != shift.end and scratch.settled[0, ARRIVES, arc.head, label.load] <= cost:
+                continue  # beaten whatever it remembers
+            new = _draft(scratch, ARRIVES, number, arc.head, label.load)
+            new.cost, new.time, new.bound, new.period = cost, time, bound, period
+            new.memory = _memory_at(graph, label, arc.head)
+            _note_if_whole(graph, shift, scratch, new, label.place)
+            _add(graph, scratch, left, is_exact)
 
 
 @inlined
-def _call(ground: Ground, shift: Shift, scratch: Scratch, number: int, below: float, is_exact: bool) -> None:
+def _call(graph: Graph, shift: Shift, scratch: Scratch, number: int, below: float, is_exact: bool) -> None:
+    """Leave with each load in turn."""
     label = scratch.labels[number]
-    site, own = ground.sites[label.place], 1 << ground.bits[label.place, label.place]
-    is_fresh = not label.memory & own
+    site, this_call = graph.sites[label.place], 1 << graph.bits[label.place, label.place]
+    is_fresh = not label.memory & this_call
     for load in range(len(shift.closing)):
         taken = load - label.load
+        time = label.time + abs(taken) * graph.handling
+        if time > shift.until:
+            continue
         is_tight = site.low <= taken <= site.high and (is_fresh or not site.is_enough)
         earned = taken * site.car + is_fresh * site.once + is_tight * site.tight
-        time, cost = label.time + abs(taken) * ground.handling, label.cost + abs(taken) * ground.handling_cost - earned
-        left = int((shift.until - time) / ground.step)
-        hope = cost + scratch.rest[left, LEAVES, label.place, load] if time <= shift.until else np.inf
-        if hope < below:
-            new = scratch.labels[scratch.used[0]]
-            new.kind, new.parent, new.place, new.load, new.is_tight = LEAVES, number, label.place, load, is_tight
-            new.cost, new.time, new.hope, new.memory = cost, time, hope, (label.memory | own) & ~(1 << NO_BIT)
-            _add(ground, scratch, left, is_exact)
+        cost, left = label.cost + abs(taken) * graph.handling_cost - earned, _steps_left(graph, shift, time)
+        bound = cost + scratch.rest[left, LEAVES, label.place, load]
+        if bound < below:
+            new = _draft(scratch, LEAVES, number, label.place, load)
+            new.cost, new.time, new.bound, new.is_tight = cost, time, bound, is_tight
+            new.memory = (label.memory | this_call) & ~(1 << NO_BIT)
+            _add(graph, scratch, left, is_exact)
 
 
 @inlined
-def _is_beaten(ground: Ground, scratch: Scratch, number: int) -> bool:
-    label = scratch.labels[number]
-    memory = label.memory & ground.sites[label.place].minded
-    return bool(label.is_beaten or scratch.settled[memory, label.kind, label.place, label.load] <= label.cost)
-
-
-@inlined
-def _narrow(ground: Ground, scratch: Scratch, left: int, width: int) -> float:
-    """A hope that about `width` labels of the step are under."""
-    number, count, low, high = scratch.queues[left, 0], 0, np.inf, -np.inf
-    while number >= 0:
-        if not _is_beaten(ground, scratch, number):
-            hope = scratch.hopes[count] = scratch.labels[number].hope
-            count, low, high = count + 1, min(low, hope), max(high, hope)
-        number = scratch.labels[number].after
-    for _ in range(8 if count > width else 0):
-        middle, under = (low + high) / 2, 0
-        for i in range(count):
-            under += scratch.hopes[i] <= middle
-        low, high = (middle, high) if under < width else (low, middle)
-    return high + 1e-9 if count > width else np.inf
-
-
-@inlined
-def _settle(ground: Ground, scratch: Scratch, left: int) -> None:
-    """The labels of a step that is done are earlier than all that are still to come."""
-    number = scratch.queues[left, 0]
+def _cutoff(graph: Graph, scratch: Scratch, left: int, width: int) -> float:
+    """A value that the bounds of about `width` labels of the step are under, by bisection."""
+    number, count, low, high = scratch.queues[left, FIRST], 0, np.inf, -np.inf
     while number >= 0:
         label = scratch.labels[number]
-        minded, number = ground.sites[label.place].minded, label.after
-        own, costs = label.memory & minded, scratch.settled[:, label.kind, label.place, label.load]
-        more = others = minded & ~own
-        while (
-            label.cost < costs[own] and not label.is_beaten
-        ):  # through all subsets of the others, and the empty one last
-            costs[own | more] = min(costs[own | more], label.cost)
-            more = (more - 1) & others
+        if not label.is_beaten and not _is_beaten_earlier(graph, scratch, label):
+            scratch.bounds[count] = label.bound
+            count, low, high = count + 1, min(low, label.bound), max(high, label.bound)
+        number = label.after
+    if count <= width:
+        return np.inf
+    for _ in range(8):
+        middle, under = (low + high) / 2, 0
+        for i in range(count):
+            under += scratch.bounds[i] <= middle
+        low, high = (middle, high) if under < width else (low, middle)
+    return high + 1e-9
+
+
+@inlined
+def _settle(graph: Graph, scratch: Scratch, left: int) -> None:
+    """A step's labels are earlier than all that are still to come. Note their costs for each memory that they beat."""
+    number = scratch.queues[left, FIRST]
+    while number >= 0:
+        label = scratch.labels[number]
+        minded, costs = graph.sites[label.place].minded, scratch.settled[:, label.kind, label.place, label.load]
+        memory = label.memory & minded
+        if not label.is_beaten and label.cost < costs[memory]:
+            more = others = minded & ~memory
+            while more:  # through the subsets of the other calls
+                costs[memory | more] = min(costs[memory | more], label.cost)
+                more = (more - 1) & others
+            costs[memory] = label.cost
+        number = label.after
+
+
+@inlined
+def _set_out(graph: Graph, shift: Shift, scratch: Scratch, is_exact: bool) -> float:
+    """A departure from the start with each load. Returns the least of their bounds."""
+    floor = np.inf
+    for load in range(len(shift.opening)):
+        time = shift.begins + abs(load - shift.aboard) * graph.handling
+        if time <= shift.until:
+            new, left = _draft(scratch, LEAVES, -1, shift.start, load), _steps_left(graph, shift, time)
+            new.cost, new.time, new.memory = shift.opening[load], time, 0
+            new.bound = new.cost + scratch.rest[left, LEAVES, shift.start, load]
+            floor = min(floor, new.bound)
+            _add(graph, scratch, left, is_exact)
+    return floor
 
 
 @entry_point
-def grow_labels(ground: Ground, shift: Shift, scratch: Scratch, below: float, width: int) -> tuple[float, bool]:
-    """Fills `finals` with walks that cost less than `below`. Returns the least hope, and whether labels ran out.
+def grow_labels(graph: Graph, shift: Shift, scratch: Scratch, below: float, width: int) -> tuple[float, bool]:
+    """Fills `finals` with walks that cost less than `below`. Returns a bound on all walks, and whether labels ran out.
 
     With a `width`, only about so many labels of each step go on, and their times are not compared.
     """
-    complete(ground, shift, scratch.rest)
-    labels, floor, is_exact = scratch.labels, np.inf, width == 0
-    for load in range(len(shift.opening)):
-        time = shift.begins + abs(load - shift.aboard) * ground.handling
-        if time <= shift.until:
-            new, left = labels[scratch.used[0]], int((shift.until - time) / ground.step)
-            new.kind, new.parent, new.place, new.load = LEAVES, -1, shift.start, load
-            new.cost, new.time, new.memory = shift.opening[load], time, 0
-            new.hope = new.cost + scratch.rest[left, LEAVES, shift.start, load]
-            floor = min(floor, new.hope)
-            _add(ground, scratch, left, is_exact)
-    room = len(labels) - len(ground.sites) * len(ground.moments) - len(shift.opening)
+    complete(graph, shift, scratch.rest)
+    is_exact = width == 0
+    floor = _set_out(graph, shift, scratch, is_exact)
+    room = len(scratch.labels) - len(graph.sites) * len(graph.moments) - len(shift.opening)
     for left in range(len(scratch.queues) - 1, -1, -1):
-        number, most = scratch.queues[left, 0], below if is_exact else min(below, _narrow(ground, scratch, left, width))
+        most = below if is_exact else min(below, _cutoff(graph, scratch, left, width))
+        number = scratch.queues[left, FIRST]
         while number >= 0:
             if scratch.used[0] >= room:
                 return floor, True
-            label = labels[number]
-            if label.hope > most or _is_beaten(ground, scratch, number):
+            label = scratch.labels[number]
+            if label.bound > most or label.is_beaten or _is_beaten_earlier(graph, scratch, label):
                 label.is_beaten = 1
             elif label.kind == LEAVES:
-                _drive(ground, shift, scratch, number, below, is_exact)
+                _drive(graph, shift, scratch, number, below, is_exact)
             else:
-                _call(ground, shift, scratch, number, most, is_exact)
+                _call(graph, shift, scratch, number, most, is_exact)
             number = label.after
-        _settle(ground, scratch, left)
+        _settle(graph, scratch, left)
     return floor, False
 
 
 @entry_point
-def trace_walks(ground: Ground, scratch: Scratch, end: int, lasts: Array, moves: Array) -> int:
+def trace_walks(graph: Graph, scratch: Scratch, end: int, lasts: Array, moves: Array) -> int:
     """Writes the moves of the `finals` of these places, each from its last to its first. Returns how many there are."""
     labels, count = scratch.labels, 0
     for walk in range(len(lasts)):
@@ -175,11 +238,11 @@ def trace_walks(ground: Ground, scratch: Scratch, end: int, lasts: Array, moves:
         while True:
             move, departure, count = moves[count], labels[arrival.parent], count + 1
             move.walk, move.tail, move.head, move.load = walk, departure.place, head, departure.load
-            move.goes = max(arrival.period, period_at(ground.moments, departure.time))
-            move.comes = period_at(ground.moments, arrival.time - SLACK)
+            move.goes = max(arrival.period, period_at(graph.moments, departure.time))
+            move.comes = period_at(graph.moments, arrival.time - SLACK)
             move.is_fresh, move.is_tight = is_fresh, is_tight
             if departure.parent < 0:
                 break
             arrival, head, is_tight = labels[departure.parent], departure.place, departure.is_tight != 0
-            is_fresh = not arrival.memory >> ground.bits[head, head] & 1
+            is_fresh = not arrival.memory >> graph.bits[head, head] & 1
     return count

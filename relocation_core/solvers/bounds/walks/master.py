@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relocation_core.model.travel import Floats, Ints
-from relocation_core.solvers.bounds.walks.ground import MOVE, Array
+from relocation_core.solvers.bounds.walks.arrays import MOVE, Array
 from relocation_core.solvers.bounds.walks.places import Places
 from relocation_core.solvers.bounds.walks.pricer import Worth
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from relocation_core.model.travel import Floats
-from relocation_core.solvers.bounds.walks.ground import NO_BIT, Array
+from relocation_core.solvers.bounds.walks.arrays import NO_BIT, Array
 
 MOST_REMEMBERED = 4
 

@@ -9,7 +9,7 @@ import numpy as np
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.travel import Floats
 from relocation_core.solvers.bounds.shifts import shift_of
-from relocation_core.solvers.bounds.walks.ground import ARC, LABEL, MOVE, SITE, Array, Ground, Scratch, Shift
+from relocation_core.solvers.bounds.walks.arrays import ARC, LABEL, MOVE, SITE, Array, Graph, Scratch, Shift
 from relocation_core.solvers.bounds.walks.labels import grow_labels, trace_walks
 from relocation_core.solvers.bounds.walks.memory import MOST_REMEMBERED, Memory
 from relocation_core.solvers.bounds.walks.places import Places
@@ -28,7 +28,7 @@ class Effort(IntEnum):
 
 
 class Worth(NamedTuple):
-    """What a walk earns, by place and by arc. `SITE` and `Ground` say for what."""
+    """What a walk earns, by place and by arc. `SITE` and `Graph` say for what."""
 
     cars: Floats
     once: Floats
@@ -65,7 +65,7 @@ class Pricer:
         self.arcs["head"], self.arcs["minutes"] = places.heads[self.order], minutes[self.order]
         self.arcs["steps"] = self.arcs["minutes"] / step
         debit = np.zeros((places.size, len(places.moments), places.loads))
-        self.ground = Ground(
+        self.graph = Graph(
             self._sites(),
             self.arcs.copy(),
             self.memory.near,
@@ -103,48 +103,48 @@ class Pricer:
 
     def cheapest(self, index: int, worth: Worth, below: float, effort: Effort) -> Found:
         """The walks of the team with this index whose price, less what they earn, is `below` so much."""
-        ground, scratch, shift = self.ground, self.scratch, self._shift(index, worth)
+        graph, scratch, shift = self.graph, self.scratch, self._shift(index, worth)
         self._set_prices(worth, effort)
         scratch.cells[:] = scratch.queues[:] = -1
         scratch.settled[:], scratch.finals["cost"], scratch.used[0] = np.inf, below, 0
-        floor, is_cut_short = grow_labels(ground, shift, scratch, below, _WIDTHS[effort])
+        floor, is_cut_short = grow_labels(graph, shift, scratch, below, _WIDTHS[effort])
         costs = scratch.finals["cost"]
         lasts, least = np.argsort(costs)[: min(_MOST_WALKS, int((costs < below).sum()))], float(costs.min())
-        moves = self.moves[: trace_walks(ground, scratch, shift.end, lasts, self.moves)].copy()
+        moves = self.moves[: trace_walks(graph, scratch, shift.end, lasts, self.moves)].copy()
         self.handy[moves["tail"], moves["head"]] = True
         if effort == Effort.QUICK:
             return Found(moves, -math.inf, least)
         return Found(moves, least if effort == Effort.EXACT and not is_cut_short else min(floor, least), least)
 
     def _shift(self, index: int, worth: Worth) -> Shift:
-        places, ground, team = self.places, self.ground, self.places.network.teams[index]
+        places, graph, team = self.places, self.graph, self.places.network.teams[index]
         start, end, loads = (
             int(places.of[team.start]),
             int(places.of[team.end]),
             np.arange(team.convoy + 1)[: places.loads],
         )
-        ground.sites["most_left"] = ((shift_of(team) + 3 * INSTANT - places.quickest[start]) / ground.step).clip(min=0)
-        ground.sites["to_end"] = places.quickest[:, end] - INSTANT
-        opening = np.abs(loads - team.load) * ground.handling_cost - loads * worth.cars[start]
+        graph.sites["most_left"] = ((shift_of(team) + 3 * INSTANT - places.quickest[start]) / graph.step).clip(min=0)
+        graph.sites["to_end"] = places.quickest[:, end] - INSTANT
+        opening = np.abs(loads - team.load) * graph.handling_cost - loads * worth.cars[start]
         opening += places.network.rates.per_driver / places.scale
-        closing = loads * (ground.handling_cost + worth.cars[end])
+        closing = loads * (graph.handling_cost + worth.cars[end])
         return Shift(start, end, int(team.load), float(team.begins), team.until + 2 * INSTANT, opening, closing)
 
     def _set_prices(self, worth: Worth, effort: Effort) -> None:
-        ground, sites, tails = self.ground, self.ground.sites, self.places.tails[self.order]
+        graph, sites, tails = self.graph, self.graph.sites, self.places.tails[self.order]
         sites["car"], sites["once"], sites["tight"] = worth.cars, worth.once, worth.tight
-        ground.credit[:], ground.debit[:] = worth.credit, worth.debit
+        graph.credit[:], graph.debit[:] = worth.credit, worth.debit
         matters = (worth.once + worth.tight > 0) & (effort != Effort.QUICK)
-        sites["minded"] = matters[ground.near] @ (1 << np.arange(MOST_REMEMBERED)) & (1 << self.memory.counts) - 1
+        sites["minded"] = matters[graph.near] @ (1 << np.arange(MOST_REMEMBERED)) & (1 << self.memory.counts) - 1
         self.arcs["cost"] = (self.prices - worth.arcs)[self.order]
         chosen = np.flatnonzero(self.handy[tails, self.arcs["head"]] | (effort != Effort.QUICK))
         firsts = np.searchsorted(tails[chosen], np.arange(len(sites) + 1))
         sites["first_arc"], sites["last_arc"] = firsts[:-1], firsts[1:]
-        np.take(self.arcs, chosen, out=ground.arcs[: len(chosen)])
+        np.take(self.arcs, chosen, out=graph.arcs[: len(chosen)])
 
 
 def price_once(network: Network) -> None:
     """Loads the kernels."""
     pricer = Pricer(Places(network, network.lengths))
-    none, ground = np.zeros(pricer.places.size), pricer.ground
-    pricer.cheapest(0, Worth(none, none, none, pricer.prices, ground.credit, ground.debit), 0.0, Effort.EXACT)
+    none, graph = np.zeros(pricer.places.size), pricer.graph
+    pricer.cheapest(0, Worth(none, none, none, pricer.prices, graph.credit, graph.debit), 0.0, Effort.EXACT)

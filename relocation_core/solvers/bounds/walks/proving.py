@@ -5,41 +5,28 @@ import math
 import numpy as np
 
 from relocation_core.model.plan import INSTANT, OPTIMAL_GAP
-from relocation_core.solvers.board import Board
+from relocation_core.solvers.board import Board, Proofs
 from relocation_core.solvers.bounds.proving import bound_price
-from relocation_core.solvers.bounds.relaxation import Relaxation
 from relocation_core.solvers.bounds.shifts import shift_of
 from relocation_core.solvers.bounds.stalling import Headway
 from relocation_core.solvers.bounds.walks.generation import Generation
 from relocation_core.solvers.bounds.walks.places import Places
 from relocation_core.solvers.bounds.walks.tree import Tree
 from relocation_core.solvers.network import BY_LENGTH, Network
-from relocation_core.solvers.runtime.kernel_cache import is_compiled
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
 
 _LAST_PROOF = 0.3  # seconds that are kept for it
-_MOST_STATIONS, _MOST_CONVOY = 120, 40
-_SIZE_IN_A_SECOND = 1400  # stations × loads × a tour's calls. The time that the root takes grows with its square.
 
 
-def suits_walks(board: Board, seconds: float) -> bool:
-    """Whether the night is so small, and its tours so short, that walks get somewhere in so long.
-
-    On first use they may not be compiled yet.
-    """
-    network, plan = board.network, board.complete()
-    calls = network.visits.sum() / max(1, plan.drivers_used if plan else network.drivers)
-    is_quick = network.size * (network.convoy + 1) * calls <= _SIZE_IN_A_SECOND * math.sqrt(max(0.0, seconds))
-    is_small = network.size <= _MOST_STATIONS and network.convoy <= _MOST_CONVOY
-    return bool(is_small and is_quick and math.isfinite(network.horizon) and is_compiled(["walks"]))
-
-
-def bound_by_walks(board: Board, seconds: float, relaxation: Relaxation | None = None) -> None:
-    """Bound the price, or prove that no walks cover the work. The `relaxation` lends its cuts and rules arcs out."""
+@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+def bound_by_walks(board: Board, seconds: float) -> None:
+    """Bound the price, or prove that no walks cover the work. The relaxation lends its cuts and rules arcs out."""
     network, stop_at = board.network, board.elapsed() + seconds
-    if not network.teams or math.isinf(network.horizon):
+    if not network.teams or math.isinf(network.horizon) or board.impossible:
         return
-    relaxation = relaxation or bound_price(board, 0.3 * seconds)
-    if relaxation is None or board.is_over() or board.impossible:
+    if board.relaxation is None:
+        bound_price(board, 0.3 * seconds)
+    if (relaxation := board.relaxation) is None or board.is_over() or board.impossible:
         return
     plan, detours = board.complete(), relaxation.reduced_costs()
     ceiling = board.price(plan) if plan else math.inf
@@ -66,9 +53,8 @@ def bound_by_walks(board: Board, seconds: float, relaxation: Relaxation | None =
         if bound * places.scale < dearest or plan:
             board.raise_price_bound(min(bound * places.scale * (1 - 1e-9), ceiling))
         else:
-            board.prove_impossible(
-                f"No tours within the drivers' shifts can carry all {board.scenario.vehicles}. Add drivers or time."
-            )
+            cause = f"No tours within the drivers' shifts can carry all {board.scenario.vehicles}."
+            board.prove(Proofs(impossible=f"{cause} Add drivers or time."))
 
     tree = Tree(generation, goal)
     while tree.can_rise() and not generation.is_over():

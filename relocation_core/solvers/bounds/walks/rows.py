@@ -58,12 +58,12 @@ class Rows:
     def _short_sets(self) -> Flags:
         places, flow = self.places, self.master.flow()
         tails, heads = np.nonzero(flow > 1e-6)
-        own = places.stations[places.of]
-        others = np.flatnonzero(own != np.arange(len(own)))  # these are tied to their place by many drivers
-        ends = (np.append(places.stations[tails], others), np.append(places.stations[heads], own[others]))
+        chief = places.stations[places.of]
+        others = np.flatnonzero(chief != np.arange(len(chief)))  # these are tied to their place by many drivers
+        ends = (np.append(places.stations[tails], others), np.append(places.stations[heads], chief[others]))
         drivers = np.append(flow[tails, heads], np.full(len(others), 100.0))
         cuts = self.separator.violated(*ends, drivers, most=10 + places.size // 2, trials=50 + 4 * places.size)
-        apart = members_of(self.separator.isolated(*ends, drivers), len(own)).toarray() > 0
+        apart = members_of(self.separator.isolated(*ends, drivers), len(chief)).toarray() > 0
         sets = np.vstack([apart, *(cut.inside for cut in cuts)])[:, places.stations]
         return sets[(sets[:, tails] != sets[:, heads]) @ flow[tails, heads] < self._passes_across(sets) - _BROKEN]
 

@@ -13,6 +13,7 @@ from relocation_core.solvers.bounds.walks.master import AT_LEAST, AT_MOST
 
 _WHOLE = 0.01
 _CANDIDATES, _TRIED = 30, 8
+_SINGLE_FIRST = 1.5  # a single place counts as so much farther from whole
 
 _Subject = int | tuple[int, ...]  # a team's index, or the places of a set
 _Limits = dict[tuple[_Subject, int], float]  # by subject, and `AT_LEAST` or `AT_MOST`
@@ -55,63 +56,88 @@ class Tree:
         return bool(self.open) and self.open[0].bound < min(self.closed, self.goal())
 
     def step(self, on_bound: Callable[[float], None]) -> None:
-        """Solve a node, and split it."""
-        node, generation = heapq.heappop(self.open), self.generation
-        bound, generation.guess = node.bound, node.guess
-
-        def raise_to(own: float) -> None:
-            nonlocal bound
-            bound = max(bound, own)
-            on_bound(min(bound, self.bound))
-
-        self._enter(node.limits)
-        while True:
-            before, splits = bound, []
-            generation.solve(self.goal, raise_to, is_root=not node.limits)
-            if bound >= self.goal() or generation.is_over() or (splits := self._splits()):
-                break
-            if not generation.tighten() and bound <= before + 1e-6 * before:
-                break
+        """Solve the open node of the least bound, and split it unless it is done with."""
+        node = heapq.heappop(self.open)
+        bound, splits = self._solve(node, on_bound)
         if not splits:
             self.closed = min(self.closed, bound)
             return
-        rows = list(self.usual)
+        branching_rows = list(self.usual)
         self._enter({})
-        generation.rows.drop_idle(rows)
+        self.generation.rows.drop_idle(branching_rows)
         for side in self._best_of(splits, node.limits).sides():
-            heapq.heappush(self.open, _Node(bound, next(self.numbers), node.limits | side, generation.guess))
+            heapq.heappush(self.open, _Node(bound, next(self.numbers), node.limits | side, self.generation.guess))
+
+    def _solve(self, node: _Node, on_bound: Callable[[float], None]) -> tuple[float, list[_Split]]:
+        """The node's bound, and the ways to split it. Where there is none, more rows may still raise the bound."""
+        generation, bound = self.generation, node.bound
+
+        def raise_to(proved: float) -> None:
+            nonlocal bound
+            bound = max(bound, proved)
+            on_bound(min(bound, self.bound))
+
+        generation.guess = node.guess
+        self._enter(node.limits)
+        while True:
+            before = bound
+            generation.solve(self.goal, raise_to, is_root=not node.limits)
+            if bound >= self.goal() or generation.is_over():
+                return bound, []
+            if splits := self._team_splits() + self._border_splits():
+                return bound, splits
+            if not generation.tighten() and bound <= before * (1 + 1e-6):
+                return bound, []
 
     def _enter(self, limits: _Limits) -> None:
+        """Take the last node's limits off the master, and put these on."""
         master = self.master
         while self.usual:
-            row, usual = self.usual.popitem()
-            master.limit(row, *usual)
+            row, (least, most) = self.usual.popitem()
+            master.limit(row, least, most)
         for (subject, side), limit in limits.items():
             row = subject if isinstance(subject, int) else self.generation.rows.row_of(subject, side)
             least, most = master.least[row], master.most[row]
             self.usual.setdefault(row, (least, most))
-            master.limit(row, *((least, min(most, limit)) if side == AT_MOST else (max(least, limit), most)))
+            if side == AT_MOST:
+                master.limit(row, least, min(most, limit))
+            else:
+                master.limit(row, max(least, limit), most)
 
-    def _splits(self) -> list[_Split]:
-        """Teams, places, pairs and the sets of cuts. Passes come in twos where no tour ends on the other side."""
-        master, places, drivers = self.master, self.master.places, self.master.drivers().tolist()
-        teams = [_Split(t, n, math.floor(n), math.ceil(n)) for t, n in enumerate(drivers) if abs(n - round(n)) > _WHOLE]
-        flow, alone = master.flow(), np.eye(places.size, dtype=bool)
-        tails, heads = np.nonzero(np.triu(flow + flow.T) > 1e-6)
-        sets = np.vstack([alone, alone[tails] | alone[heads], master.sets[master.duals[master.sets_at :] != 0]])
-        passes = (sets[:, tails] != sets[:, heads]) @ (flow + flow.T)[tails, heads]
+    def _team_splits(self) -> list[_Split]:
+        """2.4 walks of a team are at most 2 or at least 3."""
+        walks = enumerate(self.master.drivers().tolist())
+        return [_Split(team, n, math.floor(n), math.ceil(n)) for team, n in walks if abs(n - round(n)) > _WHOLE]
+
+    def _border_splits(self) -> list[_Split]:
+        """Around single places, neighbouring pairs and the sets of the cuts, those farthest from whole first.
+
+        Passes come in twos unless a tour ends on the other side: 3 passes are then at most 2 or at least 4.
+        """
+        master, places = self.master, self.master.places
+        both_ways = (flow := master.flow()) + flow.T
+        tails, heads = np.nonzero(np.triu(both_ways) > 1e-6)
+        single = np.eye(places.size, dtype=bool)
+        paying_cuts = master.sets[master.duals[master.sets_at :] != 0]
+        sets = np.vstack([single, single[tails] | single[heads], paying_cuts])
+        passes = (sets[:, tails] != sets[:, heads]) @ both_ways[tails, heads]
+
         starts, ends = places.of[np.array([(team.start, team.end) for team in places.network.teams]).T]
-        unit = 2 - (sets[:, starts] != sets[:, ends]).any(axis=1)
+        unit = np.where((sets[:, starts] != sets[:, ends]).any(axis=1), 1, 2)
         down = passes // unit * unit
-        off = np.minimum(passes - down, down + unit - passes) / unit
-        order = np.argsort(-off * np.where(np.arange(len(sets)) < places.size, 1.5, 1), kind="stable")
-        return teams + [
+        off_whole = np.minimum(passes - down, down + unit - passes) / unit
+        preference = np.where(np.arange(len(sets)) < places.size, _SINGLE_FIRST, 1)
+        order = np.argsort(-off_whole * preference, kind="stable")
+        return [
             _Split(tuple(np.flatnonzero(sets[i]).tolist()), passes[i], down[i], down[i] + unit[i])
-            for i in order[off[order] > _WHOLE][:_CANDIDATES]
+            for i in order[off_whole[order] > _WHOLE][:_CANDIDATES]
         ]
 
     def _best_of(self, splits: list[_Split], limits: _Limits) -> _Split:
-        """By how much each side raises the master's value with the walks at hand, which is remembered."""
+        """Strong branching: the split whose two sides raise the master's value most, with the walks at hand.
+
+        Half of those that are tried did best before, and the others are new.
+        """
 
         def value_within(side: _Limits) -> float:
             self._enter(limits | side)

@@ -11,6 +11,7 @@ from relocation_core.solvers.network import Network
 from relocation_core.solvers.search.garage.trips import CALL, OFFER, TALLY, TRIP, Trips, anneal
 from relocation_core.solvers.search.state import FAR, Ints, Search, blank
 from relocation_core.solvers.search.tuning import TripTuning
+from relocation_core.solvers.support import OPERATOR_RULES, PRICE_AIMS, Supports
 
 _MOST_TRIPS = 2000  # since a step looks at each
 _STEPS, _OFFER_SECONDS = 500, 0.5
@@ -32,9 +33,10 @@ def is_garage_night(network: Network) -> bool:
     )
 
 
+@Supports(OPERATOR_RULES, PRICE_AIMS)
 def plan_trips(board: Board, search: Search, seed: int, tuning: TripTuning = _USUAL) -> None:
     """Rounds of annealing, for as long as they help and their trips fit into the shifts."""
-    if board.impossible or board.options.objective == "makespan" or not is_garage_night(board.network):
+    if board.impossible or not is_garage_night(board.network):
         return
     planner = TripPlanner(board.network, search, seed, tuning)
     share = tuning.time_share if math.isinf(board.network.horizon) else tuning.time_share_with_shifts

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relocation_core.solvers.runtime.compiling import entry_point, inlined, kernel
-from relocation_core.solvers.runtime.references import by_reference
+from relocation_core.solvers.runtime.compiling import by_reference, entry_point, inlined, kernel
 from relocation_core.solvers.search.state import FAR, Floats, Ints, Record, Records, below, record, uniform
 
 CALL = record(station=np.int32, cars=np.int32, cost=np.float64)  # the cost is that of the leg that follows

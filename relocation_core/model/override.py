@@ -15,7 +15,7 @@ class SetAside(NamedTuple):
 
 
 @dataclass(frozen=True)
-class StationException:
+class StationOverride:
     """`recount` is what was added to the count. A station that is `left_out` has no places and no vehicles meanwhile.
 
     `gave_way` has the ids of the stations whose targets were shifted to keep the totals, each with its shift.

@@ -71,11 +71,11 @@ class Scratch(NamedTuple):
 
 
 @entry_point
-def wander(support: Support, trials: NDArray[np.void], seeds: Sets, found: Sets, scratch: Scratch) -> None:
+def search_sets(support: Support, trials: NDArray[np.void], seeds: Sets, found: Sets, scratch: Scratch) -> None:
     """Trial i sets out from seed i, and writes its best set, if it has one, as found set i."""
     sites, moved = support.sites, scratch.moved
     for i in range(len(trials)):
-        count, best_count, best_last = _walk(
+        count, best_count, best_last = _run_trial(
             support, trials[i], seeds.stations[seeds.starts[i] : seeds.starts[i + 1]], scratch, i
         )
         for station in moved[:count]:
@@ -94,7 +94,7 @@ def wander(support: Support, trials: NDArray[np.void], seeds: Sets, found: Sets,
 
 
 @inlined
-def _walk(support: Support, trial: Any, seed: Ints, scratch: Scratch, salt: int) -> tuple[int, int, int]:
+def _run_trial(support: Support, trial: Any, seed: Ints, scratch: Scratch, salt: int) -> tuple[int, int, int]:
     """Returns how many moves it made, and its best set as so many of the moves and one more station, or −1."""
     sites, border, per_car = support.sites, scratch.border, 1.0 / support.convoy
     entering, must, may, needy, size, listed, count, best_count, best_last = 0.0, 0, 0, 0, 0, 0, 0, 0, -1

@@ -4,7 +4,7 @@ from scipy.optimize import linprog
 
 from relocation_core import Scenario, Station
 from relocation_core.model.travel import Matrices
-from relocation_core.solvers.bounds import drift
+from relocation_core.solvers.bounds import transport
 from relocation_core.solvers.network import Network
 
 
@@ -31,7 +31,7 @@ def cheapest_flow(network, costs):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize(("districts", "least_share"), [(8, 0.5), (30, 0.9)])
 def test_the_heights_come_near_the_cheapest_flow_of_cars_and_never_pass_it(monkeypatch, seed, districts, least_share):
-    monkeypatch.setattr(drift, "_DISTRICTS", districts)
+    monkeypatch.setattr(transport, "_DISTRICTS", districts)
     network = drifted_night(seed)
     for costs in (network.lengths, network.lengths.T):
-        assert least_share <= drift.least_carried(network, costs) / cheapest_flow(network, costs) <= 1 + 1e-9
+        assert least_share <= transport.least_carried(network, costs) / cheapest_flow(network, costs) <= 1 + 1e-9

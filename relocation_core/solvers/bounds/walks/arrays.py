@@ -15,10 +15,10 @@ SITE = np.dtype(
     [(name, "f8") for name in ("car", "once", "tight", "to_end")]
     + [(name, "i8") for name in ("low", "high", "is_enough", "minded", "most_left", "first_arc", "last_arc")]
 )
-# A walk as far as an arrival or a departure. It cannot end for less than its `hope`. The next in its step's queue
+# A walk as far as an arrival or a departure. It cannot end for less than its `bound`. The next in its step's queue
 # is `after` it, and the next in its cell is its `rival`. An arrival has the `period` until which its move waited.
 LABEL = np.dtype(
-    [(name, "f8") for name in ("cost", "time", "hope")]
+    [(name, "f8") for name in ("cost", "time", "bound")]
     + [(name, "i4") for name in ("parent", "after", "rival", "memory")]
     + [(name, "i2") for name in ("place", "load")]
     + [(name, "i1") for name in ("kind", "period", "is_tight", "is_beaten")]
@@ -26,10 +26,11 @@ LABEL = np.dtype(
 # The periods in which a move `goes` and `comes`, and what kind of call follows it.
 MOVE = np.dtype([(name, "i8") for name in ("walk", "tail", "head", "load", "goes", "comes", "is_fresh", "is_tight")])
 ARRIVES, LEAVES = 0, 1
+FIRST, LAST = 0, 1  # of a queue
 NO_BIT = 30
 
 
-class Ground(NamedTuple):
+class Graph(NamedTuple):
     """`near` has the places that a walk remembers at each place, and `bits` their positions there, or `NO_BIT`.
 
     The night is cut into periods, which begin at `moments`. A car that is brought to a place earns the `credit` of that
@@ -69,6 +70,6 @@ class Scratch(NamedTuple):
     settled: Array  # by memory and state: the cheapest label of the steps before that remembers no more
     queues: Array  # by steps left: the first label and the last
     labels: Array
-    hopes: Array  # of one step
+    bounds: Array  # of one step
     used: Array  # of the labels
     finals: Array  # by the place before the end: the arrival of the cheapest whole walk, with its cost
