@@ -40,17 +40,16 @@ class Technique(NamedTuple):
 _PAPER = ("paper-like/n100-p40-L10-a", "paper-like/n150-p50-L05-a")
 _TOWNS = Trial("Towns", "auto:5", (*_PAPER, "city-scale/oslo-260", "operator-nights/oslo-ranges"))
 _CITIES = Trial("Cities", "auto:15", ("city-scale/paris-cars-1000", "city-scale/chicago-1800"))
-_LARGE = Trial("3,000 stations", "auto:10", ("cities/city-3000",))
 _SHIFTS = Trial(
     "Full shifts",
     "auto:5",
     ("operator-nights/barcelona-ranges", "short-shifts/SB-n40A-L10-T3600", "short-shifts/SB-n40C-L10-T3600"),
 )
-_SHORT = Trial("Short shifts", "auto:5", tuple(f"short-shifts/SB-n20{letter}-L10-T3600" for letter in "ABC"))
+_SHORT = Trial("Short shifts", "auto:5", tuple(f"short-shifts/SB-n{n}-L10-T3600" for n in ("10A", "20A", "20B", "20C")))
 _ROADS = Trial("Road graphs", "auto:8", ("paper-like/n050-p20-L10-a", "paper-like/n100-p30-L05-a"))
 _GARAGE = Trial("Garage nights", "auto:5", ("garage-nights/X-n219-k73", "garage-nights/p05_7090"))
 _LIFTFLOW = Trial("LiftFlow", "liftflow:10", (_PAPER[0], "city-scale/oslo-260"))
-_TEN = Trial("TEN", "ten:15", ("paper-like/n050-p20-L05-b", "paper-like/n050-p20-L10-a", "paper-like/n100-p30-L05-a"))
+_TEN = Trial("TEN", "ten:15", ("paper-like/n050-p20-L05-b", "paper-like/n100-p30-L05-a"))
 _NOTHING = "lambda *_, **__: None"
 _NO_CLOCK = "_B = Balances; Balances = lambda n, **o: _B(n, **o | {'has_clock': False})"
 
@@ -64,25 +63,24 @@ TECHNIQUES = (
     _tuned("Rewiring", _TOWNS, "string_share=0.46, station_share=0.46"),
     _tuned("Swapping tails at equal load", _TOWNS, "swap_share=0"),
     Technique("Evening out late tours", _SHIFTS, "search/tails", "even_out = kernel(lambda search: False)"),
-    Technique("Polishing lifted flows", _ROADS, "search/rounds", f"Rounds._polish = {_NOTHING}"),
     _tuned("Handovers", _ROADS, "transfer_share=0, waiting_share=0"),
-    _tuned("Long hauls first", _LARGE, "hauling_from=10**6"),
     _tuned("Districts on several cores", _CITIES, "split_share=0"),
     Technique("Numbering stations by position", _CITIES, "searched", "_SORTED = ()"),
     Technique("The garage's own search", _GARAGE, "search/garage/planner", "_MOST_TRIPS = 0"),
     Technique("Single calls", _TOWNS, "bounds/single_calls", "_MOST_LOADS = 0"),
     Technique("The clock", _SHIFTS, "bounds/relaxation", _NO_CLOCK),
     Technique("Whole walks", _SHORT, "conditions", "suits_walks = lambda _: False"),
+    Technique("Walks' memory", _SHORT, "bounds/walks/memory", "Memory.learn = lambda *_: []"),
+    Technique("Walks' periods", _SHORT, "bounds/walks/places", "_PERIODS = 1"),
+    Technique("The clock flow in SCIP", _ROADS, "liftflow/model", f"FlowModel._keep_the_clock = {_NOTHING}"),
+    Technique("Lifting a few tours anew", _LIFTFLOW, "liftflow/improver", "_LIFTING = 0"),
     Technique("The flows' tree", _ROADS, "liftflow/method", f"_Flows.solve = {_NOTHING}"),
-    Technique("Branching on borders", _ROADS, "liftflow/model", "is_road_graph = lambda _: False"),
     Technique("The beam", _LIFTFLOW, "liftflow/improver", "LiftsAndRegions.lifted = lambda *_: {}"),
     Technique("Regions", _LIFTFLOW, "liftflow/regions", "Regions.better_tours = lambda *_: {}"),
     Technique("Cuts in regions", _LIFTFLOW, "liftflow/region_solver", "_CUTS = 0"),
     Technique("Cutting and joining", _TEN, "ten/parts", "KINDS = KINDS[:3]"),
     Technique("Cuts against circles", _TEN, "ten/part_cuts", "PartCuts._circles = lambda *_: ()"),
-    Technique(
-        "Neighbours by reduced cost", _TEN, "ten/improving", "Parts._apart_by = lambda p, _: p.network.ways.lengths"
-    ),
+    Technique("Windows and ends of tours", _TEN, "ten/parts", "KINDS = (KINDS[0], *KINDS[3:])"),
 )
 
 

@@ -4,7 +4,6 @@ import logging
 import math
 import threading
 import warnings
-from collections import deque
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -50,7 +49,7 @@ class Board:
         self.unrepaired: tuple[Tour, ...] = ()  # of LiftFlow's last flow, for a best plan that has none
         self.notes: list[str] = []
         self.stage = "Starting"
-        self.hints: deque[Routes] = deque(maxlen=8)  # promising routes that break a rule
+        self.hint: Routes = {}  # what is left of an earlier plan, for the search to begin with
         self.halted = threading.Event()
         self._lock = threading.Lock()
         # What steps leave for later ones. The types would take long to import.
@@ -154,9 +153,6 @@ class Board:
             if not math.isclose(one, another, rel_tol=1e-9):
                 return one < another
         return _tie_break(plan) < _tie_break(other)
-
-    def hint(self, routes: Routes) -> None:
-        self.hints.append(routes)
 
     def keep_unrepaired(self, tours: tuple[Tour, ...]) -> None:
         self.unrepaired = tours

@@ -1,6 +1,5 @@
 """The night as the search sees it. Its routes are still timed and replayed on the true one."""
 
-from collections import deque
 from dataclasses import replace
 from typing import Any, cast
 
@@ -53,14 +52,13 @@ class _View:
 
 
 class _Renumbered(_View):
-    """One whose stations are in another order. It has the hints that there were when it was made, and its own."""
+    """One whose stations are in another order."""
 
     def __init__(self, board: Board, scenario: Scenario) -> None:
         super().__init__(board, scenario)
         self._true = [board.scenario.index[station.id] for station in scenario.stations]
         self._own = np.argsort(self._true).tolist()
-        self.hints = deque((_numbered(routes, self._own) for routes in board.hints), board.hints.maxlen)
-        self.hint = self.hints.append
+        self.hint = _numbered(board.hint, self._own)
 
     def best_routes(self) -> Routes:
         return _numbered(self._board.best_routes(), self._own)

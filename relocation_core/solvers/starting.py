@@ -10,7 +10,7 @@ def take_start(board: Board, plan: Plan) -> None:
     """Offer an earlier plan as it is or re-timed, and failing that pass what is left of it to the search."""
     routes, found_by = routes_left_of(board.network, plan), plan.found_by or "start"
     if not (board.offer(plan.tours, found_by) or board.offer_routes(routes, found_by)) or not board.complete():
-        board.hint(routes)
+        board.hint = routes
 
 
 def routes_left_of(network: Network, plan: Plan) -> Routes:

@@ -32,7 +32,7 @@ def test_an_error_shows_as_words_and_never_as_a_traceback(monkeypatch, error, sh
     def fail(_):
         raise error
 
-    monkeypatch.setattr("pages.widgets.common.text.task_sentence", fail)
+    monkeypatch.setattr("pages.widgets.start.screen.task_sentence", fail)
     app, _ = opened("app.py", relay_night()[0])
     assert shown in said(app.warning) and "secret" not in said(app.warning) and not app.exception
 

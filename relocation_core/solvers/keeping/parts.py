@@ -43,7 +43,7 @@ def run(part: PartBoard, start: Routes, work: steps.Steps = ()) -> None:
         if not part.network.teams or ((plan := part.complete()) and not plan.tours):
             return
         if routes and not (part.offer_routes(routes, part.whole.start.found_by or "start") and part.complete()):
-            part.hint(routes)
+            part.hint = routes
         prove_quickly(part)
         part.report()
         if work and not part.is_over():

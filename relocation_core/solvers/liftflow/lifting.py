@@ -18,20 +18,18 @@ from relocation_core.solvers.network import Network, without_idle_stops
 def lift(board: Board, arcs: Arcs, passes: Ints) -> None:
     """Offer plans made from the flow. Where one decomposition breaks a rule another may not, so several are tried."""
     network, random = board.network, np.random.default_rng(board.options.seed)
-    thorough = board.options.method == "liftflow"  # `auto` has a search that makes more of a hint than repair would
+    thorough = board.options.method == "liftflow"  # the search of `auto` does better than repair would
     tried = []
     for _ in range(6 if thorough else 3):
         routes = _tidied(network, routes_from_walks(network, pretours(arcs, passes, random)))
         faults, schedule = _faults(network, routes), _unrepaired(board, routes)
         if not faults[0] and board.offer_routes(routes, "liftflow", schedule):
             board.keep_unrepaired(schedule)
-            board.hint(routes)
             return
         tried.append((faults, routes, schedule))
         if board.is_over():
             break
     tried.sort(key=lambda attempt: attempt[0])
-    board.hint(tried[0][1])
     board.keep_unrepaired(tried[0][2])
     for _, routes, schedule in tried[: 2 if thorough else 0]:
         split = split_late_tours(network, routes)

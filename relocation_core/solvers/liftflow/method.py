@@ -20,6 +20,7 @@ from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Suppo
 
 _ARCS_PER_STATION = 12  # counting both directions
 _FEW_ARCS = 1000
+_ROUNDING_SHARE = 0.25
 
 
 @Supports(OPERATOR_RULES, COMPLETE_AIMS)
@@ -82,10 +83,9 @@ class _Flows:
     def _lift_now_and_then(self, arcs: Arcs, passes: Floats) -> None:
         """Whole-numbered flows are rare in the tree, so a share of the time goes to rounding the others."""
         board, began = self.board, self.board.elapsed()
-        if began >= self.round_at:
+        if began >= self.round_at and board.options.method == "liftflow":
             _round_and_lift(board, arcs, passes, seconds=min(2.0, board.remaining() / 2))
-            share = 0.25 if board.options.method == "liftflow" else 0.06
-            self.round_at = began + (board.elapsed() - began) / share
+            self.round_at = began + (board.elapsed() - began) / _ROUNDING_SHARE
 
     def solve(self, seconds: float, *, with_clock: bool = True, diving: bool = False, may_stall: bool = False) -> None:
         board, arcs, scenario = self.board, self.arcs, self.board.scenario

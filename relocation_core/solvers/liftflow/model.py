@@ -10,7 +10,7 @@ from pyscipopt import SCIP_PARAMSETTING, quicksum
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.timing import Routes, taken_along
 from relocation_core.model.travel import Floats
-from relocation_core.solvers.arcs import Arcs, is_road_graph
+from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.bounds.cuts import Cut, Separator
 from relocation_core.solvers.bounds.quick import least_handled
 from relocation_core.solvers.network import Team
@@ -54,27 +54,10 @@ class FlowModel:
             self._use_enough_drivers()
             if with_clock:
                 self._keep_the_clock()
-        self.borders: list[tuple[Cut, Any]] = []
-        all_return = all(team.start == team.end for team in self.network.teams)
-        if is_road_graph(self.network) and all_return and not diving:
-            self._branch_on_borders(cuts)
-        else:
-            for cut in cuts:
-                self.scip.addCons(self.entering(cut) >= cut.drivers, dynamic=True, removable=True)
+        for cut in cuts:
+            entering = quicksum(0.5 * self.passes[a] for a in arcs.crossing(cut.inside))
+            self.scip.addCons(entering >= cut.drivers, dynamic=True, removable=True)
         self._configure(diving)
-
-    def entering(self, cut: Cut) -> Any:
-        return quicksum(0.5 * self.passes[a] for a in self.arcs.crossing(cut.inside))
-
-    def _branch_on_borders(self, cuts: Sequence[Cut]) -> None:
-        """A road has another beside it that is as good, so the drivers who enter a set or a station go first."""
-        self.borders = [(cut, self.scip.addVar(vtype="I", lb=cut.drivers)) for cut in cuts]
-        for cut, entries in self.borders:
-            self.scip.addCons(self.entering(cut) == entries)
-        counted = [(self._touching(station), calls) for station, calls in enumerate(self.calls)]
-        for crossing, entries in counted + [(self.arcs.crossing(cut.inside), entries) for cut, entries in self.borders]:
-            if self.arcs.prices[crossing].all():  # a free arc would take up every branch
-                self.scip.chgVarBranchPriority(entries, 10)
 
     def use_drivers(self, least: float) -> None:
         self.scip.addCons(quicksum(self.drivers.values()) >= least)
@@ -202,6 +185,4 @@ class FlowModel:
         for variables, values in ((self.passes, passes), (self.calls, calls), (self.clock, clock)):
             for variable, value in zip(variables, values, strict=False):
                 self.scip.setSolVal(solution, variable, value)
-        for cut, entries in self.borders:
-            self.scip.setSolVal(solution, entries, passes[arcs.crossing(cut.inside)].sum() / 2)
         self.scip.addSol(solution)

@@ -10,7 +10,6 @@ import psutil
 
 from relocation_core.model.plan import Plan, Tour
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.timing import Routes
 from relocation_core.processes.child import inbox
 from relocation_core.processes.worker import Worker, WorkerLost
 from relocation_core.solvers.board import Board, Proofs
@@ -67,9 +66,6 @@ class _ChildBoard(Board):
     def halt(self) -> None:
         super().halt()
         self.tell("halt")
-
-    def hint(self, routes: Routes) -> None:
-        self.tell("hint", routes)
 
     def keep_unrepaired(self, tours: tuple[Tour, ...]) -> None:
         self.tell("keep_unrepaired", tours)

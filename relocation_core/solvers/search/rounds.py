@@ -1,7 +1,6 @@
 """The search's strategy: rounds of annealing that grow longer, each reheating the best plan that any part has."""
 
 import math
-from collections.abc import Callable
 
 from relocation_core.model.timing import Routes
 from relocation_core.solvers.board import Board
@@ -55,10 +54,8 @@ class Rounds:
 
     def __init__(self, board: Board, core: int) -> None:
         self.board, self.core = board, core
-        self.annealer = _Annealer(board, core, "search")
-        self.polisher = _Annealer(board, core, "liftflow+search") if core == 0 else None
+        self.annealer = _Annealer(board, core)
         self.size = max(int((board.network.surplus != 0).sum()), 10)
-        self.polishing = 0.0  # seconds so far
         # The more stops a convoy's load spans, the more it takes to shake the tours out of their shape.
         span = board.network.convoy * int((board.network.surplus != 0).sum()) / (2 * board.scenario.cars_to_move or 1)
         self.hot = min(max(_TUNING.hot, span / 5), _TUNING.hottest)
@@ -66,7 +63,7 @@ class Rounds:
     def run(self) -> None:
         """Until the board is over, or rounds stop helping where there is no gap left to close."""
         searcher = self.annealer.searcher
-        plan_trips(self.board, searcher.search, seed=int(searcher.random.integers(2**62)))
+        late_trips = plan_trips(self.board, searcher.search, seed=int(searcher.random.integers(2**62)))
         board, steps, number, stale = self.board, _TUNING.first_round * self.size, self.core, 0
         longest = _TUNING.longest_round * self.size
         while not board.is_over() and not (stale >= 2 and (board.impossible or board.is_proved())):
@@ -79,28 +76,20 @@ class Rounds:
             strict = bool(board.impossible) or (not board.complete() and (number % 2 == 0 or is_last))
             if strict and is_last and not board.impossible and seconds > 0.3 * board.options.time_limit:
                 strict, seconds = False, 0.7 * seconds  # try for every car, but leave time for a partial plan
-            self.annealer.begin(board.best_routes(), strict=strict)
+            self.annealer.begin(late_trips or board.best_routes(), strict=strict)
             heat = _TUNING.warm if number % 3 == 0 and steps == longest else self.hot
             heat *= min(max(affordable / (_TUNING.full_heat_from * self.size), _TUNING.mild / heat), 1)
-            self.annealer.cool(heat, math.inf if is_last else steps, seconds, meanwhile=self._polish)
-            stale = stale + 1 if board.best is best else 0
+            self.annealer.cool(heat, math.inf if is_last else steps, seconds)
+            stale, late_trips = stale + 1 if board.best is best else 0, None
 
     def begin_from_start(self) -> None:
         board = self.board
-        self.annealer.begin(board.hints.pop() if board.hints else board.best_routes(), strict=True)
+        self.annealer.begin(board.hint or board.best_routes(), strict=True)
         self.annealer.aim(strict=bool(board.impossible))
 
     def _phase_seconds(self) -> float:
         kept_back = _TUNING.shortening_share * self.board.options.time_limit if _hurries(self.board) else 0
         return self.board.remaining() - kept_back
-
-    def _polish(self) -> None:
-        """Make the most of the newest lifted flow, in a small share of the time."""
-        board, began = self.board, self.board.elapsed()
-        if self.polisher and board.hints and self.polishing <= 0.06 * began:
-            self.polisher.begin(board.hints.pop(), strict=bool(board.impossible))
-            self.polisher.cool(_TUNING.mild, _TUNING.polishing_round * self.size, 0.04 * board.remaining())
-            self.polishing += board.elapsed() - began
 
 
 def _hurries(board: Board) -> bool:
@@ -112,8 +101,8 @@ def _hurries(board: Board) -> bool:
 class _Annealer:
     """A Searcher that cools on a schedule, and hands what it finds to the board."""
 
-    def __init__(self, board: Board, core: int, name: str) -> None:
-        self.board, self.core, self.name = board, core, name
+    def __init__(self, board: Board, core: int) -> None:
+        self.board, self.core = board, core
         self.searcher = Searcher(board.network, board.options.seed * 1024 + core, _TUNING)
         self.districts = Districts(self.searcher)
         self.pace = 20_000.0  # steps a second
@@ -134,7 +123,7 @@ class _Annealer:
             self.searcher.set_deadline(finish - hurry if plan else math.inf, hurry=hurry)
         self.searcher.set_prices(Shifts.STRICT if strict and plan is None else Shifts.LENIENT)
 
-    def cool(self, heat: float, steps: float, seconds: float, meanwhile: Callable[[], None] | None = None) -> None:
+    def cool(self, heat: float, steps: float, seconds: float) -> None:
         """Cool from `heat` within `steps` or `seconds`, whichever run out first. Untimed, it is repeatable."""
         board, began, done, share = self.board, self.board.elapsed(), 0, 0.0
         is_timed, size, root = math.isfinite(seconds), board.network.size, _TUNING.cooling_root
@@ -154,8 +143,6 @@ class _Annealer:
             if (spent if is_timed else share) > offer_at:
                 self._offer()
                 offer_at += 0.2 + size / 1500 if is_timed else 0.1
-            if meanwhile:
-                meanwhile()
         self._offer()
 
     def _offer(self) -> None:
@@ -171,5 +158,5 @@ class _Annealer:
         )
         if now["best_count"] != self.offered and may_win:
             self.offered = int(now["best_count"])
-            if not board.offer_routes(self.searcher.best_routes(), self.name):
+            if not board.offer_routes(self.searcher.best_routes(), "search"):
                 self.searcher.forget_best()  # its handovers could not be timed after all

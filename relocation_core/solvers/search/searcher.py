@@ -10,7 +10,6 @@ from relocation_core.model.travel import Ints
 from relocation_core.solvers.network import Network
 from relocation_core.solvers.search.annealing import run
 from relocation_core.solvers.search.arrays import new_search
-from relocation_core.solvers.search.hauls import hauls
 from relocation_core.solvers.search.state import FAR, Record, Records, Search, Task
 from relocation_core.solvers.search.tuning import Tuning
 
@@ -45,8 +44,7 @@ class Searcher:
         self.now["best_shortfall"], self.now["best_cost"] = 2**62, FAR
 
     def build(self, routes: Routes, shifts: Shifts = Shifts.STRICT) -> None:
-        """Start from what fits of `routes`, or else from the long hauls, and serve the rest greedily."""
-        routes = routes or hauls(self.network, self.search)
+        """Start from what fits of `routes`, and serve the rest greedily."""
         now, prices, strict = self.now, self.prices, shifts is Shifts.STRICT
         prices["is_strict"], prices["car"], prices["leg"], prices["overtime"] = True, 0, 0, 0
         for start, as_given in ((routes, True), (routes, False), ({}, True)):

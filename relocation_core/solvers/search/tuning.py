@@ -18,7 +18,6 @@ class Tuning(_Numbers):
     """Costs and temperatures are in typical legs, the mean cost of a drive in the solution. Shares are 0 to 1."""
 
     # The first plan.
-    hauling_from: int = 1000  # unbalanced stations; the long hauls are then laid out before anything else
     building_stops: int = 150  # a station is tried in the tours that pass nearest, until they have this many stops
     # Ruin. A step removes strings of stops, removes stations, swaps tails at equal load, or else rewires.
     string_share: float = 0.2
@@ -72,7 +71,7 @@ class Tuning(_Numbers):
     least_overtime_price: float = 0.1
     most_overtime_price: float = 30.0
     overtime_price_step: float = 0.001
-    # Temperatures at which a round begins: usually, with very long convoys, for variety, for a lifted flow.
+    # Temperatures at which a round begins: usually, with very long convoys, for variety, and at the least.
     hot: float = 0.65
     hottest: float = 4.0
     warm: float = 0.25
@@ -84,7 +83,6 @@ class Tuning(_Numbers):
     first_round: int = 40
     round_growth: int = 4
     longest_round: int = 8000
-    polishing_round: int = 100
     split_share: float = 0.95  # of a round may run in districts; only the whole sees that all tours keep the horizon
     shortening_share: float = 0.15  # of the time goes to the length, when the objective is the finish
 

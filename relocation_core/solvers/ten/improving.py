@@ -4,12 +4,9 @@ import math
 
 import numpy as np
 from pyscipopt import quicksum
-from scipy.sparse import csgraph
 
 from relocation_core.model.plan import INSTANT, Plan
-from relocation_core.model.travel import Floats
 from relocation_core.solvers.board import Board
-from relocation_core.solvers.bounds.relaxation import Relaxation
 from relocation_core.solvers.improving import Improver
 from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
 from relocation_core.solvers.ten.part_model import PartModel
@@ -19,7 +16,6 @@ from relocation_core.solvers.ten.restriction import restrict
 _PATIENCE = 40  # parts without gain, after which the whole network gets its turn if it is small enough
 _LONGEST = 1.5  # seconds for a part
 _FEWEST_FREE, _MOST_FREE = 2, 60
-_REDUCED_WEIGHT = 3  # how much a move's reduced cost in the relaxation counts, beside its price, in choosing neighbours
 _STUCK = 4  # parts that changed nothing, after which one has to
 # These are in the price of an average move of the part.
 _SETBACK = 0.25  # how much dearer such a change may make the plan, on average and at first
@@ -47,13 +43,6 @@ class Parts(Improver):
         self.sizes = {kind: float(kind.size) for kind in KINDS}
         self.turns = dict.fromkeys(KINDS, 0.0)  # the time that each kind has had, in its own `seconds`
         self.stuck = 0  # turns since the plan in hand changed
-        self.apart = self._apart_by(board.relaxation) if board.relaxation else self.network.ways.lengths
-
-    def _apart_by(self, relaxation: Relaxation) -> Floats:
-        """Count as neighbours the stations that a good plan is likely to drive between."""
-        apart = self.network.prices + _REDUCED_WEIGHT * relaxation.reduced_costs().clip(min=0)
-        apart = np.where(relaxation.allowed, apart + 1e-9, np.inf)
-        return apart if self.network.is_metric else csgraph.dijkstra(apart)
 
     def turn(self, seconds: float, used: float) -> None:
         kind, began = min(KINDS, key=self.turns.__getitem__), self.board.elapsed()
@@ -70,7 +59,7 @@ class Parts(Improver):
         board, network, random, plan = self.board, self.network, self.random, self.plan
         calls, by_finish = calls_of(network, plan), board.options.objective == "makespan" and plan.is_complete
         part = Chooser(network, plan, calls, random).choose(kind, round(self.sizes[kind]), by_finish=by_finish)
-        restriction = restrict(network, calls, part, self.apart, random)
+        restriction = restrict(network, calls, part, random)
         leeway = {board.scenario.index[name]: cars for name, cars in plan.unserved.items()}
         if leeway and np.ptp(network.priority) and random.random() < 0.5:  # a station may lose to a more urgent one
             leeway |= {s: need for s in part.free if abs(need := int(network.surplus[s])) > abs(leeway.get(s, 0))}

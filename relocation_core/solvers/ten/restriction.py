@@ -28,10 +28,9 @@ class Period(NamedTuple):
     nodes: list[Node]
 
 
-def restrict(whole: Network, calls: Calls, part: Part, apart: Floats, random: np.random.Generator) -> "Restriction":
-    """Stations count as neighbours by how far `apart` they are."""
+def restrict(whole: Network, calls: Calls, part: Part, random: np.random.Generator) -> "Restriction":
     restriction = (_Joining if part.joins else _Inserting)(whole, calls, part, random)
-    restriction.build(calls, apart)
+    restriction.build(calls, whole.ways.lengths)
     return restriction
 
 

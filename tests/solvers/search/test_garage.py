@@ -53,10 +53,10 @@ def test_a_station_is_split_where_that_saves_a_trip():
 
 
 @pytest.mark.parametrize(("horizon", "fits"), [(None, True), (1000, True), (40, False)])
-def test_trips_that_overrun_the_shifts_are_only_a_hint(horizon, fits):
+def test_trips_that_overrun_the_shifts_are_left_to_the_general_search(horizon, fits):
     board = Board(random_night(0, horizon=horizon), SolveOptions(time_limit=60))
-    plan_trips(board, Searcher(board.network, 0).search, 0, TripTuning(longest_round=1000))
-    assert (board.complete() is not None, bool(board.hints)) == (fits, not fits)
+    late = plan_trips(board, Searcher(board.network, 0).search, 0, TripTuning(longest_round=1000))
+    assert (board.complete() is not None, bool(late)) == (fits, not fits)
 
 
 def test_which_nights_are_garage_nights():

@@ -34,10 +34,10 @@ def is_garage_night(network: Network) -> bool:
 
 
 @Supports(OPERATOR_RULES, PRICE_AIMS)
-def plan_trips(board: Board, search: Search, seed: int, tuning: TripTuning = _USUAL) -> None:
-    """Rounds of annealing, for as long as they help and their trips fit into the shifts."""
+def plan_trips(board: Board, search: Search, seed: int, tuning: TripTuning = _USUAL) -> Routes:
+    """Rounds of annealing, for as long as they help. Returns the routes if they overrun the shifts."""
     if board.impossible or not is_garage_night(board.network):
-        return
+        return {}
     planner = TripPlanner(board.network, search, seed, tuning)
     share = tuning.time_share if math.isinf(board.network.horizon) else tuning.time_share_with_shifts
     until, size = board.elapsed() + share * board.remaining(), len(planner.night.needy)
@@ -47,9 +47,9 @@ def plan_trips(board: Board, search: Search, seed: int, tuning: TripTuning = _US
         before = float(planner.tally["best_cost"])
         _cool(board, planner, steps, until)
         if not board.offer_routes(routes := planner.best_routes(), "search"):
-            board.hint(routes)
-            return
+            return routes
         steps, stale = longest, stale + 1 if planner.tally["best_cost"] == before else 0
+    return {}
 
 
 def _cool(board: Board, planner: "TripPlanner", steps: int, until: float) -> None:
