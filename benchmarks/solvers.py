@@ -26,7 +26,7 @@ from benchmarks.or_tools import solve_with_or_tools
 from benchmarks.py_vrp import solve_with_pyvrp
 from relocation_core.solvers.runtime.warmup import await_compiler
 
-_REFERENCE_COLUMNS = ("optimum", "best_length", "published_length", "coaxed_cost")
+_REFERENCE_COLUMNS = ("optimum", "best_length", "published_length", "coaxed_cost", "best_net_cost")
 
 
 class Run(NamedTuple):

@@ -69,7 +69,7 @@ TECHNIQUES = (
     Technique("The garage's own search", _GARAGE, "search/garage/planner", "_MOST_TRIPS = 0"),
     Technique("Single calls", _TOWNS, "bounds/single_calls", "_MOST_LOADS = 0"),
     Technique("The clock", _SHIFTS, "bounds/relaxation", _NO_CLOCK),
-    Technique("Whole walks", _SHORT, "conditions", "suits_walks = lambda _: False"),
+    Technique("Whole walks", _SHORT, "conditions", "def suits_walks(_): return False"),
     Technique("Walks' memory", _SHORT, "bounds/walks/memory", "Memory.learn = lambda *_: []"),
     Technique("Walks' periods", _SHORT, "bounds/walks/places", "_PERIODS = 1"),
     Technique("The clock flow in SCIP", _ROADS, "liftflow/model", f"FlowModel._keep_the_clock = {_NOTHING}"),
@@ -124,7 +124,10 @@ def _plans(sets: Path, trial: Trial, seeds: int, module: str = "__init__", line:
         for seed in map(str, range(seeds)):
             command = ["benchmarks.solvers", *nights, "--methods", trial.method, "--seed", seed, "--out", f"out/{seed}"]
             subprocess.run([sys.executable, "-m", *command], cwd=copy, check=True, stdout=sys.stderr)
-        return [core.load_plan(path) for path in sorted(copy.glob("out/*/*.json"))]
+        plans = [core.load_plan(path) for path in sorted(copy.glob("out/*/*.json"))]
+    if failures := [note for plan in plans for note in plan.notes if "failed" in note]:
+        raise RuntimeError(f"With {line!r} in {module}: {failures[0]}")
+    return plans
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from pages.widgets.common.text import crew_sentence, plain, task_sentence
 from pages.widgets.solve import solving
 from pages.widgets.solve.crew import show_crew
 from pages.widgets.solve.diagnosis import show_diagnosis
-from pages.widgets.solve.terms import ask_for_terms, offer_rates
+from pages.widgets.solve.terms import ask_for_terms, offer_rates, offer_value
 from relocation_core.importing.counts import lacks_counts
 from relocation_core.model import limits
 from relocation_core.model.plan import Objective
@@ -23,7 +23,7 @@ from relocation_core.nights.edits import on_system, with_kept
 from relocation_core.replanning.orders import usual_time_limit
 from relocation_core.roads.geometry import describe_travel
 
-AIMS = {"length": "Shortest distance", "makespan": "Finish earliest", "cost": "Lowest cost"}
+AIMS = {"length": "Shortest distance", "makespan": "Finish earliest", "cost": "Lowest cost", "value": "Best value"}
 METHOD_NOTES = {
     "auto": "Runs the methods side by side and keeps the best. Right for nearly every night.",
     "liftflow": "Finds flows of {vehicle}s and drivers first, then lifts them to timed tours.",
@@ -89,23 +89,25 @@ def _at_speed(draft: Draft, speed: float) -> Draft:
 
 
 def ask_for_aim(draft: Draft) -> Objective:
-    """The choice is remembered for nights with rates and for those without. The latter never open on the cost."""
-    name = "solve_aim_with_rates" if draft.rates else "solve_aim"
+    """The choice is remembered for each kind of night: with a value, with rates, and with neither."""
+    name = {"length": "solve_aim", "cost": "solve_aim_with_rates", "value": "solve_aim_with_value"}[
+        draft.usual_objective
+    ]
 
     def choose(aim: Objective) -> None:
-        lacks_rates = aim == "cost" and not draft.rates
-        st.session_state["lacks_rates"] = lacks_rates and state.night_id()
-        if not lacks_rates:
+        st.session_state["wished_aim"] = (state.night_id(), aim)
+        if draft.can_aim_for(aim):
             state.workspace().prefer(**{name: aim})
 
     aim: Objective = state.workspace().preferences().get(name, draft.usual_objective)
-    if draft.rates:
-        st.session_state["lacks_rates"] = False
-    elif st.session_state.get("lacks_rates") == state.night_id():
-        aim = "cost"
+    night, wish = st.session_state.get("wished_aim", ("", aim))
+    if night == state.night_id() and not draft.can_aim_for(wish):
+        aim = wish
+    else:
+        st.session_state.pop("wished_aim", None)
     st.segmented_control("Aim", list(AIMS), required=True, format_func=AIMS.__getitem__, **bound("aim", aim, choose))
-    if aim == "cost" and not draft.rates:
-        offer_rates(draft)
+    if not draft.can_aim_for(aim):
+        (offer_value if aim == "value" else offer_rates)(draft)
     return aim
 
 
@@ -151,7 +153,8 @@ def show_outcome(scenario: Scenario) -> None:
             ("The scenario has changed since the last plan. " if run else "")
             + "Check the crew and press **Solve**. The plan improves until the time limit, or until you stop it."
         )
-        show_diagnosis(scenario, None)
+        if scenario.per_customer is None:
+            show_diagnosis(scenario, None)
         return
     solving.show_headline(run)
     if run.plan.tours and st.button("Open the plan", type="primary", icon=":material/route:"):
@@ -177,9 +180,7 @@ with settings:
     with st.container(border=True), layout.showing_problems():
         choices = ask_for_choices(draft)
         is_declined = choices["method"] == "ten" and solving.show_ten_refusal(scenario)
-        blocked = bool(is_declined or job or lacks_counts(draft)) or (
-            choices["objective"] == "cost" and not draft.rates
-        )
+        blocked = bool(is_declined or job or lacks_counts(draft)) or not draft.can_aim_for(choices["objective"])
         if st.button("Solve", type="primary", icon=":material/play_arrow:", width="stretch", disabled=blocked):
             state.desk().plan(**choices)
             st.rerun()

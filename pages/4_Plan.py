@@ -53,8 +53,11 @@ def show_figures(run: Run, seen: Review) -> None:
     plan, scenario = run.plan, run.scenario
     gap = "none" if plan.status == "optimal" else proven_gap(plan)
     left, right = st.container(border=True, key="figures").columns(2)
-    if plan.objective == "cost":
-        left.metric("Cost", money(plan.value))
+    if plan.net_cost is not None:
+        why = "The cost of the night, and the value of the customers who are still lost."
+        left.metric("Net cost", plain(money(scenario, plan.net_cost)), help=why)
+    elif plan.objective in ("cost", "value"):
+        left.metric("Cost", plain(money(scenario, plan.total_cost or 0)))
     else:
         left.metric("Length", plain(distance(scenario, plan.total_length)))
     right.metric("Gap", gap, help="Proved: this plan is at most this much above the best possible.")

@@ -4,13 +4,14 @@ import streamlit as st
 
 from pages.widgets.common import layout, state
 from pages.widgets.common.forecast import show_forecast
+from pages.widgets.common.text import plain
 from pages.widgets.plan.changes import show_changes
 from pages.widgets.plan.looking import show_look
 from pages.widgets.present.delays import show_delays
 from pages.widgets.present.exports import show_downloads
 from pages.widgets.present.impact import show_impact
 from pages.widgets.present.playback import show_playback
-from relocation_core.model.wording import headline
+from relocation_core.model.wording import headline, left_sentence
 
 layout.page("Present")
 look = state.looked_at()
@@ -21,6 +22,8 @@ if run is None:
     st.stop()
 
 layout.show_answer(headline(run.scenario, run.plan))
+if left := left_sentence(run.scenario, run.plan):
+    st.markdown(plain(left))
 if not run.plan.tours:
     if run.plan.is_complete:
         show_forecast(run.named_as(state.scenario()).scenario, run.plan)

@@ -22,6 +22,7 @@ _COMMANDS = {
     "check": ("check", "judge a plan against its scenario"),
     "import": ("importing", "make a scenario from a feed or a spreadsheet"),
     "sweep": ("sweep", "find out how many drivers are needed"),
+    "season": ("season", "find out how many drivers are worth hiring, by playing real days"),
     "export": ("export", "write a plan as sheets, map data or a report"),
 }
 

@@ -5,13 +5,13 @@ from operator import sub
 from typing import NamedTuple
 
 from relocation_core.demand.curves import at
-from relocation_core.demand.forecast import CAVEAT, NEXT_TO_NOTHING, about, customers, period, turned_away
+from relocation_core.demand.forecast import CAVEAT, NEXT_TO_NOTHING, period, turned_away
 from relocation_core.demand.learning import DAYS_FOR_BACK_TEST
 from relocation_core.editing.targets import proportional_targets, trip_targets
 from relocation_core.model.demand import Demand, HeldOut, Usage
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import counted
+from relocation_core.model.wording import about, counted, customers
 
 _DAYS = {"weekdays": "weekday", "weekend": "weekend day", "all": "day"}
 

@@ -1,6 +1,5 @@
 """Two runs side by side: their figures, and what changed in the inputs. Everything returned is plain text."""
 
-import dataclasses
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -21,7 +20,9 @@ from relocation_core.model.wording import (
     counted,
     distance,
     excess,
+    listed,
     money,
+    money_decimals,
     span,
     vehicles,
 )
@@ -32,7 +33,7 @@ _STATUSES = {
     "infeasible": "Proved impossible",
     "unknown": "No full plan found",
 }
-AIMS = {"length": "shortest distance", "makespan": "finish earliest", "cost": "lowest cost"}
+AIMS = {"length": "shortest distance", "makespan": "finish earliest", "cost": "lowest cost", "value": "best value"}
 
 
 class Side(NamedTuple):
@@ -50,6 +51,8 @@ class Row(NamedTuple):
 
 def result(scenario: Scenario, plan: Plan) -> str:
     """The plan's status in a planner's words."""
+    if plan.status == "feasible" and plan.unserved:
+        return "Does the work that pays" if plan.tours else "Nobody drives"
     if plan.status == "feasible" and scenario.has_ranges:
         return "Meets every range"
     return _STATUSES[plan.status].format(scenario.vehicle)
@@ -62,9 +65,17 @@ def verdict(first: Side, second: Side) -> str:
         spans = (f"the rest of a night from {clock(s, s.now)}" if s.now else "a whole night" for s in (other, scenario))
         return "A is {} and B is {}, so their figures are not for the same work.".format(*spans)
     parts = []
-    if a.total_cost is not None and b.total_cost is not None and (dearer := round(b.total_cost - a.total_cost, 2)):
+    if (
+        a.total_cost is not None
+        and b.total_cost is not None
+        and (dearer := _more(scenario, b.total_cost, a.total_cost))
+    ):
         share = f" ({abs(dearer) / a.total_cost:.1%})" if a.total_cost else ""
-        parts.append(f"costs {money(abs(dearer))}{share} {'more' if dearer > 0 else 'less'}")
+        parts.append(f"costs {money(scenario, abs(dearer))}{share} {'more' if dearer > 0 else 'less'}")
+    if None not in (other.per_customer, scenario.per_customer) and (a.unserved or b.unserved):
+        nets = (side.scenario.net_cost(side.plan.total_cost, side.plan.unserved) for side in (second, first))
+        if higher := _more(scenario, *nets):
+            parts.append(f"has a net cost {money(scenario, abs(higher))} {'higher' if higher > 0 else 'lower'}")
     if more := _moved(second) - _moved(first):
         parts.append(f"moves {vehicles(scenario, abs(more))} {'more' if more > 0 else 'fewer'}")
     if _same_unit(first, second) and (longer := round(b.total_length - a.total_length, 1)):
@@ -76,7 +87,12 @@ def verdict(first: Side, second: Side) -> str:
         parts.append(f"uses {counted(abs(more), 'driver')} {'more' if more > 0 else 'fewer'}")
     if not parts:
         return f"A and B move as many {scenario.vehicles}, with as many drivers, in the same time."
-    return f"Against A, B {_listed(parts)}."
+    return f"Against A, B {listed(parts)}."
+
+
+def _more(scenario: Scenario, amount: float, than: float) -> float:
+    """Between the amounts as they are shown."""
+    return round(amount, money_decimals(scenario)) - round(than, money_decimals(scenario))
 
 
 def figures(first: Side, second: Side) -> list[Row]:
@@ -119,9 +135,9 @@ def _cost_rows(first: Side, second: Side) -> Iterator[Row]:
     """Each plan at its own scenario's rates."""
     a, b = (cost_parts(side.scenario, side.replay) for side in (first, second))
     for what in a | b:
-        more = round(b[what] - a[what], 2) if a and b else 0
-        difference = f"{'+' if more > 0 else '−'}{money(abs(more))}" if more else ""
-        yield Row(what, money(a[what]) if a else "–", money(b[what]) if b else "–", difference)
+        more = _more(second.scenario, b[what], a[what]) if what in a and what in b else 0
+        shown = (money(side.scenario, of[what]) if what in of else "–" for side, of in ((first, a), (second, b)))
+        yield Row(what, next(shown), next(shown), "+" * (more > 0) + money(second.scenario, more) if more else "")
 
 
 def _shortfall(side: Side) -> float:
@@ -151,6 +167,7 @@ def bound_sentences(scenario: Scenario, plan: Plan) -> list[str]:
         "length": ("the length", plan.lower_bound),
         "makespan": ("the night's duration", plan.finish_bound),
         "cost": ("the cost", plan.cost_bound),
+        "value": ("the net cost", plan.net_bound),
     }
     of = "" if plan.is_complete else ", for a complete plan within the shifts"
     return [
@@ -190,7 +207,7 @@ def changes(first: Side, second: Side) -> list[Row]:
 
 def _settings(side: Side) -> dict[str, str]:
     scenario, plan, _ = side
-    rates = dataclasses.asdict(scenario.rates) if scenario.rates else {}
+    rates = scenario.rates.given if scenario.rates else {}
     return {
         "Drivers (k)": f"{scenario.drivers:,}",
         "Convoy size (L)": f"{scenario.convoy_capacity:,}",
@@ -199,8 +216,8 @@ def _settings(side: Side) -> dict[str, str]:
         "Handling time": f"{scenario.handling_time:,.10g} min",
         "Vehicles": scenario.vehicles,
         **{
-            f"Cost {key.replace('_', ' ')}": f"{rates[key]:,.10g}" if rates else "not set"
-            for key in ("per_driver", "per_hour", "per_km")
+            f"Cost {key.replace('_', ' ')}": f"{rates[key]:,.10g}" if key in rates else "not set"
+            for key in ("per_driver", "per_hour", "per_km", "per_customer")
         },
         "Shift start": scenario.shift_start,
         "Depot": f"“{scenario.label(scenario.depot)}”",
@@ -287,7 +304,7 @@ def race_verdict(scenario: Scenario, plans: Mapping[str, Plan | None], *, was_st
     missing = [name for name, plan in plans.items() if plan is None]
     caveats = ["The comparison was stopped early, so the methods had unequal time."] * was_stopped
     if missing:
-        caveats.append(f"There is no result for {_listed(missing)}, which may have been stopped or deleted.")
+        caveats.append(f"There is no result for {listed(missing)}, which may have been stopped or deleted.")
     complete = {name: plan for name, plan in plans.items() if plan and plan.is_complete}
     if not complete:
         job = "meets every range" if scenario.has_ranges else f"moves every {scenario.vehicle}"
@@ -295,12 +312,10 @@ def race_verdict(scenario: Scenario, plans: Mapping[str, Plan | None], *, was_st
         return " ".join([none] * (len(missing) < len(plans)) + caveats)
     best = min(plan.value for plan in complete.values())
     equals = {name: plan for name, plan in complete.items() if plan.value <= best * (1 + 1e-9)}
-    winners = _listed([name for name, plan in equals.items() if not borrowed_note(plan)] or ["ReOpt"])
+    winners = listed([name for name, plan in equals.items() if not borrowed_note(plan)] or ["ReOpt"])
     found = f"the shortest plan here: {distance(scenario, best)}"
     if scenario.usual_objective == "cost":
-        found = f"the cheapest plan here, at a cost of {money(best)}"
+        found = f"the cheapest plan here, at a cost of {money(scenario, best)}"
+    elif scenario.usual_objective == "value":
+        found = f"the best value here, at a net cost of {money(scenario, best)}"
     return " ".join([f"{winners} found {found}.", *caveats])
-
-
-def _listed(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))

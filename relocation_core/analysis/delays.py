@@ -137,7 +137,12 @@ def waiting_sentence(plan: Plan, effects: DelayEffects) -> str:
 def _consequences(plan: Plan, effects: DelayEffects, outcome: Outcome) -> str:
     sentences = [_finish(plan, effects, outcome), _overtime(effects.scenario, outcome)]
     if (extra := outcome.extra_cost) is not None:
-        sentences.append(f"That costs {money(extra)} more." if extra >= 0.005 else "That costs no more.")
+        more, none = (money(effects.scenario, amount) for amount in (max(0, extra), 0))
+        sentences.append(
+            f"That costs {more} more."
+            if more != none
+            else f"That costs {'hardly any' if extra >= 0.005 else 'no'} more."
+        )
     return " ".join(filter(None, sentences))
 
 

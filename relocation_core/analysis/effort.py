@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from relocation_core.model.cost import Effort, Rates
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import money, span
+from relocation_core.model.wording import listed, span
 
 
 def is_worth_itemising(scenario: Draft) -> bool:
@@ -23,11 +23,6 @@ def money_items(rates: Rates, effort: Effort) -> dict[str, float]:
     return {"hours": cost.hours, "call-outs": cost.drivers, "distance": cost.distance}
 
 
-def money_part(amount: float, *, of: float) -> str:
-    """A part of a cost, with as many decimals as the whole is shown with."""
-    return money(amount) if "." in money(of) else f"{amount:,.0f}"
-
-
 def effort_sentence(scenario: Draft, effort: Effort) -> str:
     """Plain text, with the largest shares first."""
     wholes = {f"{span(effort.minutes)} on duty": time_items(effort)}
@@ -43,4 +38,4 @@ def _shares(items: Mapping[str, float]) -> str:
         f"{'under 1%' if items[name] < total / 100 else f'{items[name] / total:.0%}'} {'' if i else 'goes '}to {name}"
         for i, name in enumerate(ranked)
     ]
-    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
+    return listed(parts)

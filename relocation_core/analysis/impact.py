@@ -60,7 +60,7 @@ def key_facts(scenario: Scenario, plan: Plan, played: Replay) -> list[tuple[str,
         ("Driven empty", f"{change.empty_share:.0%}"),
         ("Drivers", f"{plan.drivers_used:,} of {len(scenario.working):,}"),
         ("Finished at", clock(scenario, plan.finish)),
-        *((label, money(amount)) for label, amount in cost_parts(scenario, played).items()),
+        *((label, money(scenario, amount)) for label, amount in cost_parts(scenario, played).items()),
     ]
 
 
@@ -70,7 +70,11 @@ def cost_parts(scenario: Scenario, played: Replay) -> dict[str, float]:
         return {}
     cost = scenario.rates.cost_of(played.effort)
     labels = ("Cost", "Cost of call-outs", "Cost of hours", "Cost of distance")
-    return dict(zip(labels, (cost.total, *cost), strict=True))
+    parts = dict(zip(labels, (cost.total, *cost), strict=True))
+    if scenario.per_customer is not None:
+        net = scenario.net_cost(cost.total, {s.id: s.need(played.stock[s.id][-1][1]) for s in scenario.stations})
+        parts |= {"Value of customers still lost": net - cost.total, "Net cost": net}
+    return parts
 
 
 def one_at_a_time(scenario: Scenario, plan: Plan) -> Scenario:

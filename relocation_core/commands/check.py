@@ -27,6 +27,9 @@ def run(args: argparse.Namespace) -> int:
             if plan.is_complete
             else f" It is partial, and leaves {counted(plan.cars_left, scenario.vehicle)} unmoved."
         )
-        cost = f", and its cost {money(scenario.rates.cost_of(played.effort).total)}" if scenario.rates else ""
+        cost = (
+            f", and its cost {money(scenario, scenario.rates.cost_of(played.effort).total)}" if scenario.rates else ""
+        )
+        partial += f" Its net cost is {money(scenario, plan.value)}." * (plan.objective == "value")
         print(f"The plan keeps every rule. Its length is {distance(scenario, played.length)}{cost}.{partial}")
     return 0 if played.is_valid else 1

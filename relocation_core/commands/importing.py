@@ -96,9 +96,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--days", choices=get_args(Days), help="the days to plan for (default: weekdays)")
     group.add_argument("--hours", type=_hours, metavar="FROM-TO", help="the hours to cover (default: 0-24)")
     group.add_argument("--fleet", type=int, metavar="N", help="the vehicles in all, for stations with no counts")
-    group.add_argument("--time-zone", dest=clocks.TIME_ZONE, metavar="ZONE", help="for times in UTC: Europe/Oslo")
-    for key, (choices, words) in _TRIP_ANSWERS.items():
-        group.add_argument(f"--{key}", dest=key, choices=choices, metavar=None if choices else "COLUMN", help=words)
+    add_trip_answers(group)
 
     group = parser.add_argument_group("distances")
     group.add_argument("--roads", metavar="FILE.osm.pbf", help='an OpenStreetMap extract, or "osrm" for that server')
@@ -126,6 +124,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--stop-time", type=float, metavar="MINUTES")
 
     add_reading_arguments(parser)
+
+
+def add_trip_answers(group: argparse._ArgumentGroup) -> None:
+    group.add_argument("--time-zone", dest=clocks.TIME_ZONE, metavar="ZONE", help="for times in UTC: Europe/Oslo")
+    for key, (choices, words) in _TRIP_ANSWERS.items():
+        group.add_argument(f"--{key}", dest=key, choices=choices, metavar=None if choices else "COLUMN", help=words)
+
+
+def trip_answers(args: argparse.Namespace) -> dict[str, str]:
+    return _given(args, *_TRIP_ANSWERS, clocks.TIME_ZONE)
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
@@ -204,7 +212,7 @@ def _imported(args: argparse.Namespace) -> Imported:
 
 def _options(args: argparse.Namespace) -> ImportOptions:
     return ImportOptions(
-        answers=answers_from_arguments(args) | _given(args, *_MATRIX_ANSWERS, *_TRIP_ANSWERS, clocks.TIME_ZONE),
+        answers=answers_from_arguments(args) | _given(args, *_MATRIX_ANSWERS) | trip_answers(args),
         districts=args.district,
         settings={key: value for key in SETTINGS if (value := getattr(args, key)) is not None},
         vehicles=args.vehicles,
@@ -213,7 +221,7 @@ def _options(args: argparse.Namespace) -> ImportOptions:
         band=args.band,
         snapshot=_uploads(args.snapshot) if args.snapshot and args.targets in (None, "snapshot") else (),
         pins=dict(map(_pin, args.pin)),
-        trips=[file for place in args.trips or () for file in _trip_files(place)],
+        trips=trip_files(args.trips or ()),
         days=args.days,
         hours=args.hours,
         fleet=args.fleet,
@@ -242,8 +250,11 @@ def _hours(text: str) -> Hours:
         raise argparse.ArgumentTypeError("give whole hours from 0 to 24, the earlier first, such as 6-22") from error
 
 
-def _trip_files(place: str) -> Sequence[Upload | TripFile]:
-    return [sample_trips()] if place == SAMPLE and not os.path.lexists(place) else files_from_path(place)
+def trip_files(places: Sequence[str]) -> list[Upload | TripFile]:
+    files: list[Upload | TripFile] = []
+    for place in places:
+        files += [sample_trips()] if place == SAMPLE and not os.path.lexists(place) else files_from_path(place)
+    return files
 
 
 def ways_to_answer(unclear: Unclear) -> list[str]:

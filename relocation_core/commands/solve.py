@@ -19,7 +19,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective, Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.values import shown
-from relocation_core.model.wording import borrowed_note, counted, headline, vehicles
+from relocation_core.model.wording import borrowed_note, counted, headline, left_sentence, vehicles
 from relocation_core.solvers.options import METHODS, Progress, SolveOptions
 
 
@@ -28,7 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     defaults = SolveOptions()
     parser.add_argument("--method", choices=METHODS, default=defaults.method)
     parser.add_argument(
-        "--objective", choices=get_args(Objective), help="default: cost if there are rates, else length"
+        "--objective",
+        choices=get_args(Objective),
+        help="default: value if a customer has one, else cost if there are rates, else length",
     )
     parser.add_argument("--time-limit", type=float, default=defaults.time_limit, metavar="S", help="in seconds")
     parser.add_argument("--seed", type=int, default=defaults.seed, metavar="N")
@@ -89,8 +91,13 @@ def run(args: argparse.Namespace) -> int:
 
 
 def print_result(scenario: Scenario, plan: Plan) -> None:
-    print(headline(scenario, plan), *filter(None, [borrowed_note(plan)]), *plan.notes, sep="\n")
-    if plan.tours and plan.unserved:
+    print(
+        headline(scenario, plan),
+        *filter(None, [left_sentence(scenario, plan), borrowed_note(plan)]),
+        *plan.notes,
+        sep="\n",
+    )
+    if plan.tours and not plan.is_complete:
         left = vehicles(scenario, plan.cars_left)
         print(f"{left} left over, at {counted(len(plan.unserved), 'station')} off target.")
 

@@ -12,7 +12,7 @@ from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import distance, money, span
 from relocation_core.sweeps.answer import (
     VERDICTS,
-    answer,
+    answers,
     describe_horizon,
     describe_tolerance,
     full_answer,
@@ -20,6 +20,7 @@ from relocation_core.sweeps.answer import (
     percent,
     remarks,
 )
+from relocation_core.sweeps.board_page import sweep_page
 from relocation_core.sweeps.customers import what_drivers_buy
 from relocation_core.sweeps.files import files_from_sweep
 from relocation_core.sweeps.request import (
@@ -41,14 +42,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--horizon", metavar="T", help="horizons to try, such as 180,240,none (default: the scenario's)")
     add("--tolerance", default="", metavar="PERCENT", help="tolerances to try, such as 0,10,15 (default: own ranges)")
     add("--time-limit", type=float, default=60.0, metavar="S", help="seconds for the whole sweep (default: 60)")
+    add_pool_arguments(parser)
+    add("--out", required=True, type=Path, metavar="DIR", help="the folder for the plans, summary.csv and report.html")
+
+
+def add_pool_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--seed", type=int, default=0, metavar="N", help="seed of the search")
     add("--workers", type=int, metavar="N", help="local processes (default: one per core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster (default: CONVOY_PLANNER_SCHEDULER)")
-    add("--out", required=True, type=Path, metavar="DIR", help="the folder for the plans and summary.csv")
 
 
 def run(args: argparse.Namespace) -> int:
-    """1 if no setting has a complete plan."""
+    """1 if no setting has a complete plan, or one for the best value."""
     scenario = scenario_from_name(args.scenario)
     request = SweepRequest(
         counts_from_text(args.drivers, "--drivers"),
@@ -63,14 +69,15 @@ def run(args: argparse.Namespace) -> int:
 
     def report(results: Sweep) -> None:
         nonlocal said
-        if (sentence := answer(scenario, results, main_line(results, Setting.of(scenario)))) != said:
+        if (sentence := answers(scenario, results, main_line(results, Setting.of(scenario)))[0]) != said:
             print(f"{results.elapsed:6.1f} s  {(said := sentence)}", file=sys.stderr)
 
     with ctrl_c_as_stop() as should_stop:
         scheduler = args.scheduler or settings.scheduler()
         results = sweep(scenario, request, args.workers, scheduler, on_progress=report, should_stop=should_stop)
-    write_together({args.out / name: content for name, content in files_from_sweep(scenario, results)})
     line = main_line(results, Setting.of(scenario))
+    files = {**dict(files_from_sweep(scenario, results)), "report.html": sweep_page(scenario, results, line).encode()}
+    write_together({args.out / name: content for name, content in files.items()})
     print(
         full_answer(scenario, results, line),
         *remarks(scenario, results, line),
@@ -80,7 +87,7 @@ def run(args: argparse.Namespace) -> int:
         *_table(scenario, results),
         sep="\n",
     )
-    return 0 if any(point.verdict == "works" for point in results.points) else 1
+    return 0 if any(point.verdict == "works" or point.paying for point in results.points) else 1
 
 
 def _cells(scenario: Scenario, point: Point, is_weighted: bool) -> dict[str, str]:
@@ -92,7 +99,12 @@ def _cells(scenario: Scenario, point: Point, is_weighted: bool) -> dict[str, str
         **({} if setting.tolerance is None else {"tolerance": describe_tolerance(setting.tolerance)}),
         "result": VERDICTS[point.verdict].lower(),
         "work done" if is_weighted else f"{scenario.vehicle}s moved": percent(point.share_moved),
-        **({} if best.cost is None else {"cost": money(best.cost)}),
+        **({} if best.cost is None else {"cost": money(scenario, best.cost)}),
+        **(
+            {}
+            if scenario.per_customer is None
+            else {"best net cost": money(scenario, point.net_cost) if point.paying else ""}
+        ),
         "distance": distance(scenario, best.length),
         "finish": span(best.finish),
         "earliest finish": span(point.earliest.finish) if point.earliest else "",
@@ -101,7 +113,10 @@ def _cells(scenario: Scenario, point: Point, is_weighted: bool) -> dict[str, str
 
 def _table(scenario: Scenario, results: Sweep) -> list[str]:
     is_weighted = any(point.work for point in results.points)
-    cells = [_cells(scenario, point, is_weighted) for point in results.points]
+    return table_lines([_cells(scenario, point, is_weighted) for point in results.points])
+
+
+def table_lines(cells: list[dict[str, str]]) -> list[str]:
     rows = [list(cells[0]), *(list(each.values()) for each in cells)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  ".join(map(str.rjust, row, widths)) for row in rows]

@@ -9,6 +9,7 @@ from relocation_core.model.demand import WHOLE_DAY, Demand
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Draft
+from relocation_core.model.wording import about, customers
 
 CAVEAT = "Trips that never happened, because a station was empty or full, are not in the data: real demand is higher."
 NEXT_TO_NOTHING = 1.0  # customers a day
@@ -112,15 +113,6 @@ def next_to_nothing(expected: Forecast) -> str:
         "Relocating buys next to nothing tonight: the best placing of the fleet would save about "
         f"{about(max(0, expected.without - expected.at_best))} of {about(expected.served)} rentals and returns a day."
     )
-
-
-def about(amount: float) -> str:
-    """An expected number, no more exactly than it deserves: "44", "3.5", "0"."""
-    return f"{amount:,.0f}" if abs(amount) >= 9.95 else f"{round(amount, 1) + 0.0:g}"
-
-
-def customers(amount: float) -> str:
-    return f"{about(amount)} customer{'' if about(amount) == '1' else 's'}"
 
 
 def period(demand: Demand) -> str:

@@ -50,7 +50,7 @@ def learn(trips: Trips, stations: Sequence[Station], *, days: Days = "weekdays",
     Raises InputError if no trip touches a station.
     """
     hours = checked_hours(hours)
-    calendar = _calendar(trips)
+    calendar = calendar_of(trips)
     kind = (~np.is_busday(calendar)).astype(int)
     count = len(calendar)
     first_held = count - (int(np.clip(count // 4, *_HELD_OUT_DAYS)) if count >= DAYS_FOR_BACK_TEST else 0)
@@ -80,7 +80,7 @@ def _nothing_to_learn() -> InputError:
     return InputError("No trip has a time and a station of this scenario. Give trips of the same system.")
 
 
-def _calendar(trips: Trips) -> NDArray[np.datetime64]:
+def calendar_of(trips: Trips) -> NDArray[np.datetime64]:
     """The days that the trips cover. Those between two files are not among them."""
     times = np.where(np.isnat(trips.began), trips.ended, trips.began)
     days, counts = np.unique(times[~np.isnat(times)].astype("datetime64[D]"), return_counts=True)

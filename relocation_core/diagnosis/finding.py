@@ -136,7 +136,7 @@ class _FixFinder:
             nonlocal enough
             enough = until_complete and objective != "makespan" and progress.value is not None
 
-        aim = objective or scenario.usual_objective
+        aim = objective or scenario.price_objective
         steady = self.is_revising and not until_complete
         options = SolveOptions(time_limit=max(seconds, 0.01), objective=aim, workers=1, start=start, steady=steady)
         return solve(scenario, options, on_progress=watch, should_stop=lambda: enough or self.should_stop())

@@ -1,9 +1,7 @@
 """The whole plan as one HTML file that needs no internet. Leaflet and Plotly are copied in from their packages."""
 
-import json
 from collections.abc import Sequence
 
-from plotly.graph_objects import Figure
 from plotly.offline import get_plotlyjs
 
 from relocation_core.analysis.back_test import back_test_sentence
@@ -12,14 +10,14 @@ from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.crew import accounts
 from relocation_core.exports.instructions import driver_sheets, timing_note
 from relocation_core.exports.revisions import crew_news
-from relocation_core.figures.escaping import script_json
+from relocation_core.figures.charts import json_from_chart
 from relocation_core.figures.gantt import gantt
 from relocation_core.figures.maps import html_from_scene
 from relocation_core.figures.playback import playback_html
 from relocation_core.figures.scenes import plan_scene
 from relocation_core.figures.templating import render
 from relocation_core.figures.timeline import timeline
-from relocation_core.model.wording import distance, headline, money, span
+from relocation_core.model.wording import distance, headline, left_sentence, money, span
 from relocation_core.roads.geometry import describe_travel
 
 
@@ -37,7 +35,7 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
         "relocation_core.exports",
         "report.html",
         checked=checked,
-        headline=headline(scenario, plan),
+        headline=f"{headline(scenario, plan)} {left_sentence(scenario, plan)}".strip(),
         facts=facts,
         forecast=forecast_sentence(scenario, plan),
         back_test=back_test_sentence(scenario),
@@ -46,7 +44,7 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
         accounts=_account_rows(checked) if checked.has_details and plan.tours else [],
         map=html_from_scene(plan_scene(scenario, plan.tours, played, unserved=plan.unserved, revision=plan.revision)),
         playback=playback_html(scenario, plan.tours, played) if plan.tours else "",
-        charts={name: _chart_json(chart) for name, chart in charts.items()},
+        charts={name: json_from_chart(chart) for name, chart in charts.items()},
         plotly_js=get_plotlyjs() if charts else "",
         sheets=driver_sheets(checked),
         news=crew_news(checked),
@@ -62,10 +60,6 @@ def _account_rows(checked: CheckedPlan) -> list[list[str]]:
     rows = [header + ["Cost"] * bool(scenario.rates)]
     for name, effort in efforts:
         times = (effort.driving, effort.stopping, effort.handling, effort.waiting, effort.minutes)
-        cost = [money(scenario.rates.cost_of(effort).total)] if scenario.rates else []
+        cost = [money(scenario, scenario.rates.cost_of(effort).total)] if scenario.rates else []
         rows.append([name, distance(scenario, effort.length), *map(span, times), *cost])
     return rows
-
-
-def _chart_json(chart: Figure) -> str:
-    return script_json(json.loads(chart.update_layout(template="plotly_white").to_json()))

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 
 from relocation_core.figures import palette
 from relocation_core.figures.charts import chart, margins
+from relocation_core.figures.escaping import plotly_text
 
 
 def amounts_chart(amounts: Mapping[str, float], worded: Callable[[float], str]) -> go.Figure:
@@ -16,7 +17,7 @@ def amounts_chart(amounts: Mapping[str, float], worded: Callable[[float], str]) 
         "orientation": "h",
         "y": [name.capitalize() for name in names],
         "x": [amounts[name] for name in names],
-        "text": [worded(amounts[name]) for name in names],
+        "text": [plotly_text(worded(amounts[name])) for name in names],
         "textposition": "outside",
         "textfont": {"size": 13},
         "cliponaxis": False,

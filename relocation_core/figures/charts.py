@@ -1,5 +1,6 @@
 """What the Plotly charts share: a quiet frame, a clock for an axis, and the horizon."""
 
+import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from relocation_core.figures import palette
+from relocation_core.figures.escaping import script_json
 from relocation_core.model.dates import DAY
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Draft
@@ -40,6 +42,11 @@ def chart(traces: Sequence[Part], *, height: int, **layout: Any) -> go.Figure:
         "hoverlabel": {"align": "left"},
     }
     return go.Figure(list(traces), frame | layout)
+
+
+def json_from_chart(figure: go.Figure) -> str:
+    """For a script in a white page."""
+    return script_json(json.loads(figure.update_layout(template="plotly_white").to_json()))
 
 
 def margins(*, left: int, right: int = 20, top: int = 36) -> Part:

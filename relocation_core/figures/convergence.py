@@ -14,6 +14,7 @@ from relocation_core.solvers.options import Progress
 def convergence(history: Sequence[Progress], *, objective: Objective, unit: str, until: float) -> go.Figure:
     """`unit` is that of lengths, and may be empty. The time axis reaches at least `until` seconds."""
     quantities = {"length": f"length ({unit})" if unit else "length", "makespan": "minutes to finish", "cost": "cost"}
+    quantities["value"] = "net cost"
     bounds = _steps([(step.elapsed, step.bound) for step in history if step.bound])
     values = _steps([(step.elapsed, step.value) for step in history if step.value is not None])
     traces = [

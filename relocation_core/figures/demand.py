@@ -3,11 +3,11 @@
 import plotly.graph_objects as go
 
 from relocation_core.demand.curves import at, curves, hourly_rates
-from relocation_core.demand.forecast import about, customers, demand_of, period
+from relocation_core.demand.forecast import demand_of, period
 from relocation_core.figures import palette
 from relocation_core.figures.charts import GRID, Part, chart
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import vehicles
+from relocation_core.model.wording import about, customers, vehicles
 
 _HEIGHT = 250
 _STILL = {"fixedrange": True, "automargin": True, "zeroline": False, "gridcolor": GRID}

@@ -9,6 +9,7 @@ NEUTRAL = "#8793a1"
 DONE = "#a3acb7"
 NOW = "#66727f"
 ACCENT = "#14988a"
+DARK_ACCENT = "#0d7a6f"  # under white text
 
 _DRIVERS = (
     "#0e9f8e",

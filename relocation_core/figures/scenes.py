@@ -17,7 +17,7 @@ from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.stops import Stop
-from relocation_core.model.wording import clock, counted, span, vehicles
+from relocation_core.model.wording import about, clock, counted, span, vehicles
 from relocation_core.roads.geometry import estimated_stations
 
 _Mark = dict[str, Any]
@@ -94,6 +94,21 @@ def plan_scene(
     choice = {"selectable": True, "selected": selected} if selectable else {}
     drawn = [*_done_tours(scenario, positions, done), *_tours(scenario, positions, stops)]
     return _scene(scenario, positions, marks, legend, tours=drawn, frame=frame, **choice)
+
+
+def losses_scene(draft: Draft, no_vehicle: Sequence[float], no_place: Sequence[float]) -> Scene:
+    """The customers a week who are turned away at each station, for either cause."""
+    positions = map_positions(draft)
+    marks = {station.id: _station_mark(draft, station, positions.points[station.id]) for station in draft.stations}
+    for mark, empty, full in zip(marks.values(), no_vehicle, no_place, strict=True):
+        mark["surplus"] = round(empty + full) * (1 if full > empty else -1)
+        mark["tip"] = [f"In a week, {about(empty)} find no {draft.vehicle} and {about(full)} no place"]
+    legend = [
+        ("▲", palette.SURPLUS, "mostly no place"),
+        ("▼", palette.SHORTAGE, f"mostly no {draft.vehicle}"),
+        ("●", palette.NEUTRAL, "next to none lost"),
+    ]
+    return _scene(draft, positions, marks, legend, frame=f"losses {len(marks)}", unsigned=True)
 
 
 def station_facts(scenario: Draft, station: Station, replay: Replay) -> list[str]:

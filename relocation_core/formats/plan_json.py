@@ -1,4 +1,4 @@
-"""The plan file: `relocation-plan/1`, or `/2` for a scenario of format 2."""
+"""The plan file: `relocation-plan/1`, or a later one to go with its scenario's format."""
 
 import json
 import os
@@ -10,7 +10,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Move, Objective, Plan, Revision, Status, Tour
 from relocation_core.model.values import is_count, is_number, is_text, shown
 
-FORMATS = ("relocation-plan/1", "relocation-plan/2")
+FORMATS = ("relocation-plan/1", "relocation-plan/2", "relocation-plan/3")
 
 _Kind = tuple[Callable[[Any], bool], str]
 _TEXT: _Kind = (lambda value: isinstance(value, str), "text")
@@ -61,6 +61,8 @@ def dict_from_plan(plan: Plan) -> dict[str, Any]:
         "lower_bound": plan.lower_bound,
         "finish_bound": plan.finish_bound,
         **({} if plan.total_cost is None else {"total_cost": plan.total_cost, "cost_bound": plan.cost_bound}),
+        **({} if plan.net_cost is None else {"net_cost": plan.net_cost, "net_bound": plan.net_bound}),
+        **({"unserved": {}} if plan.objective == "value" else {}),
         **({} if plan.kept_bound is None else {"kept_bound": plan.kept_bound}),
         "tours": _list_from_tours(plan.tours),
     } | {key: value for key, value in optional.items() if value}
@@ -69,7 +71,8 @@ def dict_from_plan(plan: Plan) -> dict[str, Any]:
 def plan_from_dict(data: Any) -> Plan:
     if not isinstance(data, dict) or data.get("format", FORMATS[0]) not in FORMATS:
         raise InputError(
-            f'The file\'s "format" is not "{FORMATS[0]}" or "/2". Give a plan file, as `relocate solve` writes it.'
+            f'The file\'s "format" is not "{FORMATS[0]}", "/2" or "/3". '
+            "Give a plan file, as `relocate solve` writes it."
         )
     unserved = _field(data, "unserved", _OBJECT, "Plan", {})
     return Plan(
@@ -86,7 +89,15 @@ def plan_from_dict(data: Any) -> Plan:
         **{key: _field(data, key, _NUMBER, "Plan", 0.0) for key in ("total_length", "seconds")},
         **{
             key: _field(data, key, _NUMBER, "Plan", None)
-            for key in ("lower_bound", "finish_bound", "total_cost", "cost_bound", "kept_bound")
+            for key in (
+                "lower_bound",
+                "finish_bound",
+                "total_cost",
+                "cost_bound",
+                "kept_bound",
+                "net_cost",
+                "net_bound",
+            )
         },
         **{key: _field(data, key, _TEXT, "Plan", "") for key in ("method", "found_by", "reason", "fingerprint")},
     )

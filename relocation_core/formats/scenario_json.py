@@ -1,4 +1,4 @@
-"""The scenario file: `relocation-scenario/1`, or `/2` if it uses any key beyond the paper's night."""
+"""The scenario file: `relocation-scenario/1` for the paper's night, or the lowest later format that holds it."""
 
 import dataclasses
 import difflib
@@ -23,13 +23,13 @@ from relocation_core.model.station import OWN_KEYS, Station
 from relocation_core.model.travel import Edges, Floats, Matrices, StraightLine, Travel
 from relocation_core.model.values import is_number, shown
 
-FORMATS = ("relocation-scenario/1", "relocation-scenario/2")
+FORMATS = ("relocation-scenario/1", "relocation-scenario/2", "relocation-scenario/3")
 _SECOND_KEYS = ("vehicles", "handling_time", "rates", "crew", "now")
 _SECOND_STATION_KEYS = ("target_min", "target_max", "priority")
 _CREW_KEYS = {each.name: "from" if each.name == "begins" else each.name for each in dataclasses.fields(CrewMember)}
 _RATE_KEYS = tuple(each.name for each in dataclasses.fields(Rates))
 _OTHER_WORDS = {"begins": "from", "to": "until"}
-_DATE_KEYS = ("date", "time_zone")
+_SHOWN_KEYS = ("date", "time_zone", "currency")
 _COUNTS = ("capacity", "start", "target")
 
 
@@ -48,18 +48,26 @@ def ignored_keys_notice(data: Any) -> str:
     """What to tell of keys in a parsed scenario file that look like rules but count for nothing. Empty if none."""
     if not isinstance(data, dict):
         return ""
-    if data.get("format") == FORMATS[1]:
+    if data.get("format") == FORMATS[1] and _value_in(data) is not None:
+        return _too_early(FORMATS[1], ["per_customer"], FORMATS[2])
+    if data.get("format") in FORMATS[1:]:
         unknown = list(dict.fromkeys(shown(key) for _, key, _ in _unknown_terms(data)))
         return f"Unknown keys in the crew or the rates are ignored: {', '.join(unknown[:10])}." if unknown else ""
     rows = _objects_in(data.get("stations"))
     keys = [key for key in _SECOND_KEYS if data.get(key) is not None]
     keys += [key for key in _SECOND_STATION_KEYS if any(row.get(key) is not None for row in rows)]
-    if not keys:
-        return ""
+    return _too_early(FORMATS[0], keys, FORMATS[1 if _value_in(data) is None else 2]) if keys else ""
+
+
+def _too_early(given: str, keys: list[str], needed: str) -> str:
     return (
-        f'The file\'s "format" is "{FORMATS[0]}", in which these keys count for nothing: {", ".join(keys)}. '
-        f'To use them, change the format to "{FORMATS[1]}".'
+        f'The file\'s "format" is "{given}", in which these keys count for nothing: {", ".join(keys)}. '
+        f'To use them, change the format to "{needed}".'
     )
+
+
+def _value_in(data: dict[str, Any]) -> Any:
+    return data["rates"].get("per_customer") if isinstance(data.get("rates"), dict) else None
 
 
 def _objects_in(rows: Any) -> list[dict[str, Any]]:
@@ -112,7 +120,7 @@ def dict_from_scenario(scenario: Draft) -> dict[str, Any]:
         "horizon": scenario.horizon,
         "stop_time": scenario.stop_time,
         "shift_start": scenario.shift_start,
-        **{key: value for key in _DATE_KEYS if (value := getattr(scenario, key))},
+        **{key: value for key in _SHOWN_KEYS if (value := getattr(scenario, key))},
         **operator_terms(scenario),
         "stations": [_dict_from_station(station) for station in scenario.stations],
         "travel": _dict_from_travel(scenario.travel),
@@ -121,11 +129,11 @@ def dict_from_scenario(scenario: Draft) -> dict[str, Any]:
 
 
 def operator_terms(scenario: Draft) -> dict[str, Any]:
-    """The top-level keys of format 2 that the scenario uses."""
+    """The top-level keys of formats 2 and 3 that the scenario uses."""
     terms = {
         "vehicles": scenario.vehicles != "cars" and scenario.vehicles,
         "handling_time": scenario.handling_time,
-        "rates": scenario.rates and dataclasses.asdict(scenario.rates),
+        "rates": scenario.rates and scenario.rates.given,
         "crew": [_dict_from_member(member) for member in scenario.crew],
         "now": scenario.now,
     }
@@ -152,7 +160,7 @@ def draft_from_dict(data: Any) -> Draft:
     if not isinstance(data, dict) or data.get("format") not in FORMATS:
         found = data.get("format") if isinstance(data, dict) else None
         raise InputError(
-            f'The file\'s "format" is {shown(found)}, not "{FORMATS[0]}" or "/2". '
+            f'The file\'s "format" is {shown(found)}, not "{FORMATS[0]}", "/2" or "/3". '
             "Give a scenario file; station lists and feeds go through import."
         )
     rows = data.get("stations")
@@ -160,7 +168,11 @@ def draft_from_dict(data: Any) -> Draft:
         raise InputError('"stations" must be a list of objects, each with id, capacity, start and target.')
     if len(rows) > MAX_STATIONS:
         raise InputError(_too_many(len(rows)))
-    is_second = data["format"] == FORMATS[1]
+    is_second = data["format"] in FORMATS[1:]
+    if data["format"] == FORMATS[1] and _value_in(data) is not None:
+        data = data | {"rates": data["rates"] | {"per_customer": None}}
+    if data["format"] == FORMATS[2] and (data.get("breaks") or any(row.get("closed") for row in rows)):
+        raise InputError('This release cannot plan with "breaks" or "closed" periods. Remove them, to plan without.')
     return Draft(
         stations=tuple(_station_from_dict(row, () if is_second else _SECOND_STATION_KEYS) for row in rows),
         depot=data.get("depot", ""),
@@ -169,7 +181,7 @@ def draft_from_dict(data: Any) -> Draft:
         horizon=data.get("horizon"),
         travel=_travel_from_dict(data.get("travel")),
         demand=demand_from_dict(data.get("demand")),
-        **{key: data[key] for key in ("stop_time", "name", "shift_start", *_DATE_KEYS) if data.get(key) is not None},
+        **{key: data[key] for key in ("stop_time", "name", "shift_start", *_SHOWN_KEYS) if data.get(key) is not None},
         **(fields_from_terms(data) if is_second else {}),
     )
 

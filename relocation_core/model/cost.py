@@ -38,11 +38,19 @@ class Cost(NamedTuple):
 
 @dataclass(frozen=True)
 class Rates:
-    """Money for each driver who drives, each hour that one is out, waits included, and each unit of length."""
+    """Money for each driver who drives, each hour that one is out, waits included, and each unit of length.
+
+    `per_customer` is what it costs to turn one away, if that is known. It is no part of a plan's cost.
+    """
 
     per_driver: float = 0
     per_hour: float = 0
     per_km: float = 0
+    per_customer: float | None = None
+
+    @property
+    def given(self) -> dict[str, float]:
+        return {key: rate for key, rate in asdict(self).items() if rate is not None or key != "per_customer"}
 
     @property
     def per_minute(self) -> float:
@@ -55,6 +63,6 @@ class Rates:
         return self.cost(effort.drivers, effort.minutes, effort.length)
 
     def problems(self) -> Iterator[str]:
-        for key, rate in asdict(self).items():
+        for key, rate in self.given.items():
             if not is_number(rate, 0, MAX_RATE):
                 yield f"Rates: {key} is {shown(rate)}. Use a number from 0 to {MAX_RATE:,}."

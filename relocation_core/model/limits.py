@@ -7,10 +7,11 @@ MAX_CARS_AT_STATION = 1_000_000
 MAX_CARS_TO_MOVE = 200_000
 MAX_EDGES = 500_000
 MAX_MAGNITUDE = 1e9  # of any length, duration or plane coordinate
-MAX_RATE = 10_000_000  # money for a driver, an hour or a unit of length
+MAX_RATE = 10_000_000  # money for a driver, an hour, a unit of length or a customer
 MAX_HANDLING_TIME = 10_000  # for one vehicle
 PRIORITY_RANGE = (0.001, 1_000_000)
 MAX_TEXT = 500  # characters in an id or a name
+MAX_CURRENCY = 12  # characters
 MAX_TIME_LIMIT = 86_400  # seconds
 TRAFFIC_RANGE = (0.2, 10.0)  # of the factor on driving times
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-Objective = Literal["length", "makespan", "cost"]
+Objective = Literal["length", "makespan", "cost", "value"]
 
 OPTIMAL_GAP = 1e-4  # a plan this close to its bound is called optimal
 INSTANT = 1e-6  # events this close in time happen together
@@ -71,6 +71,8 @@ class Plan:
     No plan leaves fewer cars unmoved than `cars_left_bound`.
     The drivers in `kept` were held to their earlier tours. `kept_bound` holds for the `value` of every complete plan
     that keeps those; the other bounds and the status do not depend on them.
+    With the objective `value` nothing has to move. The plan is `optimal` or `feasible` whatever it leaves `unserved`.
+    Its `net_cost` adds the customers that those lose to its cost, and no plan's is below `net_bound`.
     `fingerprint` and `format_version` are those of the scenario that was solved.
     """
 
@@ -95,12 +97,15 @@ class Plan:
     kept: tuple[int, ...] = ()
     kept_bound: float | None = None
     revision: Revision | None = None
+    net_cost: float | None = None
+    net_bound: float | None = None
 
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)
 
     @property
     def is_complete(self) -> bool:
+        """Whether it does all that its objective asks."""
         return self.status in ("optimal", "feasible")
 
     @property
@@ -119,13 +124,15 @@ class Plan:
 
     @property
     def value(self) -> float:
-        """Its length, finish or cost: whichever is the objective."""
-        return {"length": self.total_length, "makespan": self.finish, "cost": self.total_cost or 0.0}[self.objective]
+        """Its length, finish, cost or net cost: whichever is the objective."""
+        values = {"length": self.total_length, "makespan": self.finish, "cost": self.total_cost, "value": self.net_cost}
+        return values[self.objective] or 0.0
 
     @property
     def bound(self) -> float | None:
         """No complete plan has a lower `value`."""
-        return {"length": self.lower_bound, "makespan": self.finish_bound, "cost": self.cost_bound}[self.objective]
+        bounds = {"length": self.lower_bound, "makespan": self.finish_bound, "cost": self.cost_bound}
+        return bounds.get(self.objective, self.net_bound)
 
     @property
     def gap(self) -> float | None:

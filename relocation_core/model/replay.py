@@ -10,7 +10,7 @@ import numpy as np
 
 from relocation_core.model import rules
 from relocation_core.model.cost import Effort
-from relocation_core.model.plan import INSTANT, Move, Plan, Tour
+from relocation_core.model.plan import INSTANT, Move, Objective, Plan, Tour
 from relocation_core.model.rules import Levels, Violation
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import Stop, stops_from_tour
@@ -69,7 +69,17 @@ class Replay:
 
 def replay(scenario: Scenario, plan: Plan) -> Replay:
     """Judge `plan` by the rules. A partial plan is held to its own `unserved`. The plan may be for another scenario."""
-    return replay_tours(scenario, plan.tours, unserved={} if plan.is_complete else plan.unserved, claims=plan)
+    must_serve_all = plan.is_complete and plan.objective != "value"
+    return replay_tours(scenario, plan.tours, unserved={} if must_serve_all else plan.unserved, claims=plan)
+
+
+def measured_plan(scenario: Scenario, tours: tuple[Tour, ...], played: Replay, objective: Objective) -> Plan:
+    """The tours with the figures of their replay. Nothing is proved about them."""
+    unserved = {s.id: need for s in scenario.stations if (need := s.need(played.stock[s.id][-1][1]))}
+    cost = scenario.rates.cost_of(played.effort).total if scenario.rates else None
+    net_cost = scenario.net_cost(cost, unserved) if objective == "value" else None
+    plan = Plan("unknown", tours, played.length, objective=objective, unserved=unserved, total_cost=cost)
+    return plan.replace(status="feasible", net_cost=net_cost) if objective == "value" or not unserved else plan
 
 
 def replay_tours(

@@ -144,9 +144,14 @@ def target_is_met(scenario: Draft, station: Station, levels: Levels, unserved: i
 
 def claims_are_true(scenario: Scenario, plan: Plan, length: float, effort: Effort) -> Iterator[Violation]:
     figures = [("length", "lower bound", plan.total_length, plan.lower_bound, length)]
-    if plan.objective == "cost" or (scenario.rates and plan.total_cost is not None):
+    if plan.objective in ("cost", "value") or (scenario.rates and plan.total_cost is not None):
         cost = scenario.rates.cost_of(effort).total if scenario.rates else 0.0
         figures.append(("cost", "cost bound", plan.total_cost or 0.0, plan.cost_bound, cost))
+        if plan.objective == "value":
+            net = scenario.net_cost(cost, plan.unserved)
+            figures.append(("net cost", "net bound", plan.net_cost or 0.0, plan.net_bound, net))
+    if plan.objective == "value" and scenario.per_customer is None:
+        yield Violation("claim", "The plan aims for the best value, but the scenario gives a customer none.")
     for name, bound_name, stated, bound, true in figures:
         if not math.isclose(stated, true, rel_tol=1e-6, abs_tol=1e-6):
             yield Violation("claim", f"The plan states {name} {stated:.8g}; its moves add up to {true:.8g}.")

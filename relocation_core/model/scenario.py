@@ -4,7 +4,7 @@ import dataclasses
 import hashlib
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, Self, get_args
@@ -37,6 +37,7 @@ class Draft:
     cost. `vehicles` only chooses the words. `demand` is what trips have taught, and bears on no plan.
     The rest of a night is planned from minute `now`: every driver on duty is then listed, and none begins before it.
     `date` is the evening's, as in "2027-03-27". With a `time_zone` it makes clock times right when the clocks change.
+    `currency` is only shown beside money.
     """
 
     stations: tuple[Station, ...] = ()
@@ -56,6 +57,7 @@ class Draft:
     now: float = 0
     date: str = ""
     time_zone: str = ""
+    currency: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stations", tuple(self.stations))
@@ -182,7 +184,9 @@ class Draft:
 
     @cached_property
     def format_version(self) -> int:
-        """1 for the paper's night, 2 if it uses anything beyond."""
+        """1 for the paper's night, 2 if it uses anything beyond, and 3 if a customer has a value."""
+        if self.per_customer is not None:
+            return 3
         is_plain = (self.vehicles, self.handling_time, self.crew, self.rates) == ("cars", 0, (), None)
         return (
             1
@@ -191,8 +195,27 @@ class Draft:
         )
 
     @property
+    def per_customer(self) -> float | None:
+        return self.rates.per_customer if isinstance(self.rates, Rates) else None
+
+    @property
     def usual_objective(self) -> Objective:
+        return self.price_objective if self.per_customer is None else "value"
+
+    @property
+    def price_objective(self) -> Objective:
+        """What is lowered among the plans that move everything."""
         return "cost" if self.rates else "length"
+
+    def can_aim_for(self, objective: Objective) -> bool:
+        return self.per_customer is not None if objective == "value" else objective != "cost" or bool(self.rates)
+
+    def shortfall(self, unserved: Mapping[str, int]) -> float:
+        """Each vehicle counts by its station's priority. With targets from trips, that is in customers a day."""
+        return sum(self.station(name).priority * abs(cars) for name, cars in unserved.items() if name in self.index)
+
+    def net_cost(self, cost: float | None, unserved: Mapping[str, int]) -> float:
+        return (cost or 0.0) + (self.per_customer or 0.0) * self.shortfall(unserved)
 
     @property
     def station_count(self) -> int:
@@ -253,6 +276,11 @@ class Draft:
             yield f"The demand is {shown(self.demand)}. Import trips to learn it, or leave it out."
         if not is_text(self.name):
             yield f"The name is {shown(self.name)}. Use text of at most {limits.MAX_TEXT} characters."
+        if not is_text(self.currency) or len(self.currency) > limits.MAX_CURRENCY:
+            yield (
+                f"The currency is {shown(self.currency)}. "
+                f'Use a sign or a code of at most {limits.MAX_CURRENCY} characters, such as "NOK".'
+            )
         if not isinstance(self.shift_start, str) or not re.fullmatch(
             r"([01]?[0-9]|2[0-3]):[0-5][0-9]", self.shift_start
         ):
@@ -343,7 +371,7 @@ class Scenario(Draft):
         digest.update(np.array(numbers, dtype=float).tobytes() + np.array(settings, dtype=float).tobytes())
         if self.format_version > 1:
             digest.update(np.array([(s.least, s.most, s.priority) for s in self.stations], dtype=float).tobytes())
-            terms = (self.vehicles, self.handling_time, *(dataclasses.astuple(self.rates) if self.rates else ()))
+            terms = (self.vehicles, self.handling_time, *(self.rates.given.values() if self.rates else ()))
             for part in (terms, *map(dataclasses.astuple, self.crew)):
                 digest.update(repr([float(value) if is_number(value) else value for value in part]).encode())
         return digest.hexdigest()[:16]

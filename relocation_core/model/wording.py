@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
+from relocation_core.model.cost import Rates
 from relocation_core.model.dates import DAY, date_in_words
 from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Objective, Plan
 from relocation_core.model.scenario import Draft
@@ -11,6 +12,9 @@ from relocation_core.model.station import Station
 from relocation_core.model.values import closed_text
 
 _BEST = {"length": "the shortest possible", "makespan": "the earliest possible finish", "cost": "the lowest possible"}
+_BEST["value"] = _BEST["cost"]
+_SMALL_RATES = 20  # if a driver, an hour and 10 km cost less together, money has cents
+_FULL_SHIFT = 0.9
 
 
 def counted(count: int, noun: str) -> str:
@@ -26,8 +30,7 @@ def names_of(scenario: Draft, drivers: Sequence[int]) -> str:
     """Drivers by name: "Driver 2 and Small van". More than four are counted."""
     if len(drivers) > 4:
         return counted(len(drivers), "driver")
-    names = [scenario.driver(number).name for number in drivers]
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+    return listed([scenario.driver(number).name for number in drivers])
 
 
 def with_kept(scenario: Draft, drivers: Sequence[int]) -> str:
@@ -35,9 +38,41 @@ def with_kept(scenario: Draft, drivers: Sequence[int]) -> str:
     return f"With the tour{'s' if len(drivers) > 1 else ''} of {names_of(scenario, drivers)} kept"
 
 
-def money(amount: float) -> str:
-    """In whatever currency the rates are in."""
-    return f"{amount:,.0f}" if amount >= 100 else f"{amount:,.2f}"
+def money(scenario: Draft, amount: float, *, decimals: int | None = None) -> str:
+    """In the scenario's currency, and always with its number of decimals. Only a rate is given others."""
+    decimals = money_decimals(scenario) if decimals is None else decimals
+    number, currency = f"{round(abs(amount), decimals):,.{decimals}f}", closed_text(scenario.currency.strip())
+    sign = "−" * (round(amount, decimals) < 0)
+    return f"{sign}{currency}{number}" if currency in ("", *"$£€¥") else f"{sign}{number} {currency}"
+
+
+def money_decimals(scenario: Draft) -> int:
+    return 2 if scenario.rates and scenario.rates.cost(1, 60, 10).total < _SMALL_RATES else 0
+
+
+def rate(scenario: Draft, amount: float) -> str:
+    """The price of one of something, with as many decimals as it has."""
+    return money(scenario, amount, decimals=next((n for n in (0, 2, 3) if round(amount, n) == round(amount, 4)), 4))
+
+
+def rates_in_words(scenario: Draft, rates: Rates) -> str:
+    driver, hour, length = (rate(scenario, each) for each in (rates.per_driver, rates.per_hour, rates.per_km))
+    return (
+        f"{driver} for each driver who drives, {hour} an hour and {length} a {scenario.travel.unit or 'unit of length'}"
+    )
+
+
+def about(amount: float) -> str:
+    """An expected number, no more exactly than it deserves: "44", "3.5", "0"."""
+    return f"{amount:,.0f}" if abs(amount) >= 9.95 else f"{round(amount, 1) + 0.0:g}"
+
+
+def customers(amount: float) -> str:
+    return f"{about(amount)} customer{'' if about(amount) == '1' else 's'}"
+
+
+def listed(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
 
 
 def clock(scenario: Draft, time: float) -> str:
@@ -83,9 +118,9 @@ def as_bound(scenario: Draft, value: float, measure: Objective) -> str:
     """A proved least length, duration or cost. It is rounded down to stay true."""
     if measure == "makespan":
         return span(math.floor(value + INSTANT) if value >= 1 else math.floor(value * 60 + INSTANT) / 60)
-    steps = (1 if value >= 100 else 100) if measure == "cost" else (1 if value >= 1000 else 10)
+    steps = (1 if value >= 1000 else 10) if measure == "length" else 10 ** money_decimals(scenario)
     value = math.floor(value * steps + INSTANT) / steps
-    return money(value) if measure == "cost" else distance(scenario, value)
+    return distance(scenario, value) if measure == "length" else money(scenario, value)
 
 
 def distance(scenario: Draft, length: float) -> str:
@@ -123,6 +158,8 @@ def nothing_to_move(scenario: Draft, *, has_ranges: bool) -> str:
 
 def headline(scenario: Draft, plan: Plan) -> str:
     """The plan's answer in a sentence or two."""
+    if plan.is_complete and not plan.tours and plan.unserved:
+        return _nobody_drives(scenario, plan)
     if plan.is_complete and not plan.tours:
         return nothing_to_move(scenario, has_ranges=scenario.has_ranges)
     if not plan.tours:
@@ -131,12 +168,37 @@ def headline(scenario: Draft, plan: Plan) -> str:
     length = distance(scenario, plan.total_length)
     when = f"by {clock(scenario, plan.finish)}" if scenario.now else f"in {span(plan.finish)}"
     effort = f"{when}, {length if scenario.travel.unit else f'length {length}'}"
-    effort += "" if plan.total_cost is None else f", at a cost of {money(plan.total_cost)}"
+    effort += "" if plan.total_cost is None else f", at a cost of {money(scenario, plan.total_cost)}"
+    if plan.is_complete and plan.unserved:
+        effort += f". With the customers still lost, the net cost is {money(scenario, plan.value)}"
     if plan.is_complete:
         moved = vehicles(scenario, cars_moved(scenario, plan))
         return f"{crew} {moved} {effort}{_quality(plan)}.{kept_sentence(scenario, plan)}"
     moved = f"{cars_moved(scenario, plan):,} of {vehicles(scenario, scenario.cars_to_move)}"
     return " ".join(filter(None, (f"{crew} {moved} {effort}.", most_movable(scenario, plan), plan.reason)))
+
+
+def _nobody_drives(scenario: Draft, plan: Plan) -> str:
+    lost = f"{customers(scenario.shortfall(plan.unserved))}, worth {money(scenario, plan.value)}"
+    if plan.status == "optimal":
+        return f"Nobody should drive tonight. That loses {lost}, and no tour saves more than it costs."
+    if plan.bound:
+        most = math.ceil(round((plan.value - plan.bound) * 10 ** money_decimals(scenario), 6))
+        lost += f". No plan gains more than {money(scenario, most / 10 ** money_decimals(scenario))}"
+    return f"No tour was found that pays, so nobody drives. That loses {lost}.{kept_sentence(scenario, plan)}"
+
+
+def left_sentence(scenario: Draft, plan: Plan) -> str:
+    """What a plan for the best value leaves, and why. Empty for any other, and if nobody drives."""
+    if not (plan.is_complete and plan.tours and plan.unserved):
+        return ""
+    is_one, lost = len(plan.unserved) == 1, customers(scenario.shortfall(plan.unserved))
+    left = f"{counted(len(plan.unserved), 'station')} {'is' if is_one else 'are'} left"
+    ends = {tour.driver: tour.finish for tour in plan.tours}
+    shifts = [(ends.get(d.number, d.begins) - d.begins, d.until - d.begins) for d in scenario.working]
+    if all(worked >= _FULL_SHIFT * shift for worked, shift in shifts):
+        return f"{left}, which loses {lost}. Every shift is nearly full, so more drivers or time may pay."
+    return f"{left}: serving {'it' if is_one else 'them'} would cost more than the {lost} that it saves."
 
 
 def borrowed_note(plan: Plan) -> str:

@@ -47,7 +47,7 @@ def order_for(night: Night, *, afresh: bool = False, **choices: Any) -> Order:
     The solve starts from the night's plan, unless it is to be `afresh`. Kept tours stay either way.
     """
     scenario, plan, keep = night.scenario or night.draft.as_scenario(), night.plan, night.kept
-    aim = plan.objective if plan and (scenario.rates or plan.objective != "cost") else scenario.usual_objective
+    aim = plan.objective if plan and scenario.can_aim_for(plan.objective) else scenario.usual_objective
     method = choices.get("method", "auto")
     usual: dict[str, Any] = {"objective": aim, "time_limit": usual_time_limit(scenario, method), "keep": keep}
     usual["start"] = plan if plan and (keep or (plan.tours and not afresh)) else None

@@ -10,7 +10,7 @@ from relocation_core.editing.tonight import in_mid_shift
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import INSTANT, Move, Plan, Revision, Tour
-from relocation_core.model.replay import replay, replay_tours
+from relocation_core.model.replay import measured_plan, replay, replay_tours
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.timing import Leg, Route, routes_from_tours, tours_from_routes
 from relocation_core.model.values import is_number, shown
@@ -313,17 +313,10 @@ def _keeps_the_rules(scenario: Scenario, plan: Plan) -> bool:
 
 
 def _plan_of(scenario: Scenario, old: Plan, tours: tuple[Tour, ...]) -> Plan:
-    played = replay_tours(scenario, tours)
-    unserved = {s.id: need for s in scenario.stations if (need := s.need(played.stock[s.id][-1][1]))}
-    return Plan(
-        "unknown" if unserved else "feasible",
-        tours,
-        played.length,
+    aim = old.objective if scenario.can_aim_for(old.objective) else scenario.usual_objective
+    return measured_plan(scenario, tours, replay_tours(scenario, tours), aim).replace(
         method=old.method,
         found_by=old.found_by,
-        objective=old.objective,
-        unserved=unserved,
         fingerprint=scenario.fingerprint,
-        total_cost=scenario.rates.cost_of(played.effort).total if scenario.rates else None,
         format_version=scenario.format_version,
     )

@@ -51,14 +51,15 @@ def carry_out(
         options = dataclasses.replace(options, start=cut.homeward, steady=False)
         plan = solve(scenario, options, on_progress=on_progress, should_stop=should_stop)
     if cut and cut.start and _saves_only_what_is_spent(scenario, cut.start, plan):
-        old = {key: getattr(cut.start, key) for key in ("status", "tours", "total_length", "total_cost", "found_by")}
-        plan = plan.replace(**old, kept_bound=None)
+        keys = ("status", "tours", "total_length", "total_cost", "net_cost", "unserved", "found_by")
+        plan = plan.replace(**{key: getattr(cut.start, key) for key in keys}, kept_bound=None)
     return order.marked(plan)
 
 
 def _saves_only_what_is_spent(scenario: Scenario, old: Plan, new: Plan) -> bool:
     """A driver who is out has been called in, so sending them home does not save the rate `per_driver`."""
-    if not (scenario.rates and new.objective == "cost" and old.is_complete and new.is_complete):
+    is_in_money = new.objective == old.objective and new.objective in ("cost", "value")
+    if not (scenario.rates and is_in_money and old.is_complete and new.is_complete):
         return False
     before, after = (sum(scenario.driver(tour.driver).underway for tour in plan.tours) for plan in (old, new))
     spent = scenario.rates.per_driver * (before - after)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from relocation_core.diagnosis.fixes import Fix
 from relocation_core.diagnosis.job import DiagnosisJob
-from relocation_core.jobs.queue import JobQueue
+from relocation_core.jobs.queue import Job, JobQueue
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
@@ -16,11 +16,15 @@ from relocation_core.nights.events import Event, Issued, Reverted
 from relocation_core.nights.night import Night
 from relocation_core.replanning.mishaps import Mishaps
 from relocation_core.replanning.orders import QUICKLY, Order, order_for, with_exception
+from relocation_core.seasons.job import SeasonJob
+from relocation_core.seasons.preparing import Setup
 from relocation_core.service.adopting import with_settings_of
 from relocation_core.storage.database import new_id
 from relocation_core.storage.store import Feed, Run, Workspace
 from relocation_core.sweeps.job import SweepJob
 from relocation_core.sweeps.request import SweepRequest
+
+J = TypeVar("J", bound=Job)
 
 
 @dataclass(frozen=True)
@@ -140,9 +144,15 @@ class Desk:
         self.change(Night.after, Reverted(run=run.id))
 
     def sweep(self, request: SweepRequest) -> SweepJob:
+        return self._study(lambda: SweepJob(self.workspace, self.id, self.night.draft.as_scenario(), request))
+
+    def season(self, setup: Setup) -> SeasonJob:
+        return self._study(lambda: SeasonJob(self.workspace, self.id, setup))
+
+    def _study(self, make: Callable[[], J]) -> J:
         if self.queue:
-            self.queue.check_room(self.workspace)  # before the sweep is saved
-        job = SweepJob(self.workspace, self.id, self.night.draft.as_scenario(), request)
+            self.queue.check_room(self.workspace)  # before the study is saved
+        job = make()
         if self.queue:
             self.queue.submit(job)
         return job

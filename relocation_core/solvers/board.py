@@ -4,14 +4,16 @@ import logging
 import math
 import threading
 import warnings
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from relocation_core.model.cost import Rates
 from relocation_core.model.errors import InputError
-from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Plan, Status, Tour
-from relocation_core.model.replay import replay_tours
+from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Objective, Plan, Tour
+from relocation_core.model.replay import measured_plan, replay_tours
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.timing import Routes, routes_from_tours, tours_from_routes
 from relocation_core.solvers.clock import Clock
@@ -24,13 +26,17 @@ class FalseProofWarning(RuntimeWarning):
 
 
 class Proofs(NamedTuple):
-    """No complete plan has less `length` or `cost`, or an earlier `finish`. No plan at all has fewer `cars_left`."""
+    """No complete plan has less `length` or `cost`, or an earlier `finish`.
+
+    No plan at all has fewer `cars_left`, or a lower `net` cost.
+    """
 
     length: float = 0.0
     finish: float = 0.0
     cost: float = 0.0
     cars_left: int = 0
     impossible: str = ""  # why there is no complete plan
+    net: float = 0.0
 
 
 class Board:
@@ -39,10 +45,7 @@ class Board:
     def __init__(self, scenario: Scenario, options: SolveOptions) -> None:
         self.clock, self.began = Clock(), 0.0
         self.scenario, self.options = scenario, options
-        rates = scenario.rates if options.objective == "cost" else BY_LENGTH
-        if rates is None:
-            raise InputError('The lowest cost needs rates, and the scenario has none. Add "rates", or aim for length.')
-        self.network = Network(scenario, rates)
+        self.network = Network(scenario, _rates_for(scenario, options.objective))
         self.best: Plan | None = None
         self.proofs, self.has_failed = Proofs(), False
         self.declined = ""  # why the method did not try
@@ -74,7 +77,7 @@ class Board:
         return closed or self.halted.is_set() or self.remaining() <= 0
 
     def complete(self) -> Plan | None:
-        """The best plan, if it moves every car."""
+        """The best plan, if it moves every car or need not."""
         best = self.best
         return best if best is not None and best.is_complete else None
 
@@ -90,14 +93,17 @@ class Board:
 
     @property
     def price_bound(self) -> float:
-        return self.proofs.cost if self.options.objective == "cost" else self.proofs.length
+        return {"cost": self.proofs.cost, "value": self.proofs.net}.get(self.options.objective, self.proofs.length)
 
     def price(self, plan: Plan) -> float:
-        """The plan's cost if that is the objective, and else its length."""
+        """The plan's cost or net cost if that is the objective, and else its length."""
+        if self.network.by_value:
+            return self.scenario.net_cost(plan.total_cost, plan.unserved)
         return plan.total_cost or 0.0 if self.options.objective == "cost" else plan.total_length
 
     def shortfall(self, plan: Plan) -> float:
-        return round(sum(self.scenario.station(name).priority * abs(cars) for name, cars in plan.unserved.items()), 6)
+        """As far as it comes before the price."""
+        return 0.0 if self.network.by_value else round(self.scenario.shortfall(plan.unserved), 6)
 
     def offer_routes(self, routes: Routes, found_by: str, unrepaired: tuple[Tour, ...] = ()) -> bool:
         """Time the routes and offer them. Returns whether they keep the rules."""
@@ -125,14 +131,10 @@ class Board:
         return None if tours is None else self._plan_of(tours, found_by)
 
     def _plan_of(self, tours: tuple[Tour, ...], found_by: str) -> Plan | None:
-        played, rates = replay_tours(self.scenario, tours), self.scenario.rates
+        played = replay_tours(self.scenario, tours)
         if any(violation.rule != "target" for violation in played.violations):
             return None
-        ends = {station.id: station.need(played.stock[station.id][-1][1]) for station in self.scenario.stations}
-        unserved = {name: cars for name, cars in ends.items() if cars}
-        status: Status = "unknown" if unserved else "feasible"
-        cost = rates.cost_of(played.effort).total if rates else None
-        return Plan(status, tours, played.length, found_by=found_by, unserved=unserved, total_cost=cost)
+        return measured_plan(self.scenario, tours, played, self.options.objective).replace(found_by=found_by)
 
     def consider(self, plan: Plan) -> None:
         """Keep a plan that a board has replayed, if it is the best so far."""
@@ -167,6 +169,7 @@ class Board:
                 max(known.cost, proofs.cost and _rounded_up(proofs.cost, self._cost_step)),
                 max(known.cars_left, proofs.cars_left),
                 known.impossible or proofs.impossible,
+                max(known.net, proofs.net),
             )
 
     @cached_property
@@ -180,7 +183,8 @@ class Board:
 
     def raise_price_bound(self, price: float) -> None:
         """No complete plan has a lower `price`."""
-        self.prove(Proofs(cost=price) if self.options.objective == "cost" else Proofs(length=price))
+        proofs = {"cost": Proofs(cost=price), "value": Proofs(net=price if math.isfinite(price) else 0.0)}
+        self.prove(proofs.get(self.options.objective, Proofs(length=price)))
 
     def decline(self, reason: str) -> None:
         self.declined = reason
@@ -224,6 +228,8 @@ class Board:
         plan = self._with_left_bound(plan)
         if self.impossible:
             return plan.replace(status="infeasible", reason=self.impossible)
+        if self.network.by_value:
+            return plan.replace(reason=self.declined or "No way was found to bring the drivers underway home in time.")
         reason = self.declined or (
             f"No plan that moves every {self.scenario.vehicle} was found, but none is proved impossible. "
             "Allow more solving time, or add drivers or time."
@@ -241,19 +247,31 @@ class Board:
 
     def _with_bounds(self, plan: Plan) -> Plan:
         """Every proof ends up here, a child process's too. One that the complete plan refutes is left out, loudly."""
-        length, finish, cost, cars_left, impossible = self.proofs
-        plan = plan.replace(lower_bound=at_most(length, plan.total_length), finish_bound=at_most(finish, plan.finish))
-        if plan.total_cost is not None:
-            plan = plan.replace(cost_bound=at_most(cost, plan.total_cost))
-        claims = (
-            (plan.total_cost is not None and plan.cost_bound is None, f"no plan costs less than {cost:.8g}"),
-            (plan.lower_bound is None, f"no plan is shorter than {length:.8g}"),
-            (plan.finish_bound is None, f"no plan ends before minute {finish:.8g}"),
-            (bool(impossible or cars_left), "no complete plan exists"),
-        )
-        for claim in (claim for is_refuted, claim in claims if is_refuted):
-            plan = disproving(plan, claim)
+        length, finish, cost, cars_left, impossible, net = self.proofs
+        claims = [
+            ("lower_bound", length, plan.total_length, "is shorter than"),
+            ("finish_bound", finish, plan.finish, "ends before minute"),
+            ("cost_bound", cost, plan.total_cost, "costs less than"),
+        ]
+        if self.network.by_value:
+            claims = [("net_bound", net, plan.net_cost, "has a net cost below")]
+        for key, bound, value, words in claims:
+            plan = plan.replace(**{key: None if value is None else at_most(bound, value)})
+            if value is not None and getattr(plan, key) is None:
+                plan = disproving(plan, f"no plan {words} {bound:.8g}")
+        if impossible or cars_left:
+            plan = disproving(plan, "no complete plan exists")
         return plan.replace(status="optimal") if plan.gap is not None and plan.gap <= OPTIMAL_GAP else plan
+
+
+def _rates_for(scenario: Scenario, objective: Objective) -> Rates:
+    if objective in ("length", "makespan"):
+        return BY_LENGTH
+    if scenario.rates is None and objective == "cost":
+        raise InputError('The lowest cost needs rates, and the scenario has none. Add "rates", or aim for length.')
+    if scenario.rates is None or not scenario.can_aim_for(objective):
+        raise InputError('The best value needs the value of a customer. Add "per_customer" to the scenario\'s "rates".')
+    return scenario.rates if objective == "value" else replace(scenario.rates, per_customer=None)
 
 
 def disproving(plan: Plan, claim: str) -> Plan:

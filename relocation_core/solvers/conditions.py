@@ -22,6 +22,14 @@ def only_proves(board: Board) -> bool:
     return isinstance(board.options, ProofOptions)
 
 
+def is_by_value(board: Board) -> bool:
+    return board.network.by_value
+
+
+def moves_everything(board: Board) -> bool:
+    return not board.network.by_value
+
+
 def counts_steps(board: Board) -> bool:
     return bool(board.options.steps)
 
@@ -127,6 +135,8 @@ def is_worth_splitting(board: Board) -> bool:
     from relocation_core.solvers.search.garage.planner import is_garage_night
 
     network, plan = board.network, board.complete()
-    if plan is None or finish_is_open(board) or (math.isinf(network.horizon) and is_garage_night(network)):
+    if plan is None or finish_is_open(board) or network.by_value:
+        return False
+    if math.isinf(network.horizon) and is_garage_night(network):
         return False
     return bool(network.visits.sum() >= 400 and plan.drivers_used >= 5 * (2 + len(board.lent_cores)))

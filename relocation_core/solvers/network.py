@@ -40,7 +40,8 @@ class Network:
     """`lengths` and `durations` are those of direct moves, without handling. `horizon` may be infinite.
 
     A plan's *price* is its cost at `rates`. Those are the scenario's if cost is the objective, and else the price is
-    the length. `stock` is `start` and what is aboard the drivers who set out from a station. On balance a station
+    the length. If the rates have a `per_customer`, the objective is value, and `worth` prices each car unserved.
+    `stock` is `start` and what is aboard the drivers who set out from a station. On balance a station
     gives from `must_give` to `may_give` cars, negative if it gets some; `surplus` is the end of that range nearer 0.
     """
 
@@ -56,6 +57,7 @@ class Network:
         self.must_give, self.may_give = self.stock - self.most, self.stock - self.least
         self.surplus = np.clip(0, self.must_give, self.may_give)
         self.priority = np.array([s.priority for s in scenario.stations], dtype=float)
+        self.by_value, self.worth = rates.per_customer is not None, (rates.per_customer or 0.0) * self.priority
         fleet = int(self.stock.sum())
         self.limit = np.array([min(s.limit, fleet) for s in scenario.stations], dtype=np.int64)
         self._cheapest: dict[object, tuple[Floats, Floats]] = {}

@@ -37,7 +37,7 @@ class SolveOptions:
         checks = (
             ("method", self.method in METHODS, f"one of {', '.join(METHODS)}"),
             ("time_limit", is_number(self.time_limit, 1e-3, MAX_TIME_LIMIT), f"0.001 to {MAX_TIME_LIMIT:,} seconds"),
-            ("objective", self.objective in get_args(Objective), "length, makespan or cost"),
+            ("objective", self.objective in get_args(Objective), "length, makespan, cost or value"),
             ("seed", is_count(self.seed, 0, 2**63 - 1), "a whole number, 0 or more"),
             ("workers", self.workers is None or is_count(self.workers, 1, 1024), "a whole number from 1 to 1,024"),
             ("steps", self.steps is None or is_count(self.steps, 1, 10**12), "a whole number, 1 or more"),
@@ -70,7 +70,7 @@ class ProofOptions(SolveOptions):
 class Progress:
     """The state of a running solve. `plan` is the best so far, already replayed; it may be partial, or None.
 
-    `value` and `bound` are for the objective in use: a length, a finish time or a cost.
+    `value` and `bound` are for the objective in use: a length, a finish time, a cost or a net cost.
     `value` needs a complete plan.
     """
 

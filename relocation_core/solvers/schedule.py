@@ -4,7 +4,7 @@ A part is named by its module in this package and its function, since most take 
 """
 
 from relocation_core.solvers import conditions as when
-from relocation_core.solvers.steps import Apart, SideBySide, Step, Steps, WaitForKernels
+from relocation_core.solvers.steps import Apart, OnWhatPays, SideBySide, Step, Steps, WaitForKernels
 
 # Numbers of stations.
 _TINY = range(16)  # a process takes longer to start than SCIP takes to solve these
@@ -48,9 +48,13 @@ _EXACT_PROOFS: Steps = (
     Step(_WHOLE_TEN, 1.0, _FOR_WHOLE_TEN),
 )
 
+_NET_BOUND = "bounds.proving:bound_net_cost"
+_VALUE_PROOFS = Step((Step(_NET_BOUND, 0.6), Step(_WHOLE_TEN, 1.0, _TINY)), when=when.is_by_value, is_last=True)
+
 # The proofs that start no process, and those of a core that has nothing else to do.
-BRIEF_PROOFS: Steps = (Step(_EXACT_PROOFS, 1.0, _TINY, is_last=True), *_LINEAR_PROOFS)
+BRIEF_PROOFS: Steps = (_VALUE_PROOFS, Step(_EXACT_PROOFS, 1.0, _TINY, is_last=True), *_LINEAR_PROOFS)
 _LONG_PROOFS: Steps = (
+    _VALUE_PROOFS,
     Step(_ROUGH_BOUND, 0.005, _FOR_TREES, when.price_is_open),
     Step(Apart(_EXACT_PROOFS), 1.0, _FOR_TREES, when.process_pays, is_last=True),
     Step(_EXACT_PROOFS, 1.0, _TINY, is_last=True),
@@ -104,12 +108,16 @@ _TEN: Steps = (
 )
 
 _FIRST_ROUND = Step("search.rounds:first_round", 0.04)
-_SEARCH: Steps = (Step("search.rounds:search"), Step(_REOPT, when=when.has_failed))
+_SEARCH: Steps = (
+    Step("search.rounds:try_crews", 0.6, when=when.is_by_value),
+    Step("search.rounds:search"),
+    Step(_REOPT, when=when.has_failed),
+)
 _OPENING: Steps = (_FIRST_ROUND, Step("starting:end_first_round"), *_SEARCH)
 _HELPING: Steps = (
     Step("starting:await_first_round"),
     Step("search.rounds:lend_core", when=when.is_worth_splitting, is_last=True),
-    Step("search.rounds:search"),
+    *_SEARCH[:2],
 )
 _PROVING: Steps = (
     Step("starting:await_first_round", 1.0, range(_FOR_TREES.stop)),
@@ -119,7 +127,7 @@ _PROVING: Steps = (
 )
 _AUTO: Steps = (
     Step(_REOPT, 0.0, when=when.is_slow_to_start),  # something to show meanwhile, and to keep on Stop
-    Step(WaitForKernels(meanwhile=(Step(_liftflow(0), 1.0, range(_FOR_TREES.stop)),))),
+    Step(WaitForKernels(meanwhile=(Step(_liftflow(0), 1.0, range(_FOR_TREES.stop), when.moves_everything),))),
     Step(_REOPT, when=when.lacks_kernels, is_last=True),
     Step(_LONG_PROOFS, when=when.only_proves, is_last=True),
     Step("search.rounds:search_steps", when=when.counts_steps, is_last=True),
@@ -130,4 +138,16 @@ _AUTO: Steps = (
     *_SEARCH,
 )
 
-SCHEDULES: dict[str, Steps] = {"auto": _AUTO, "liftflow": _LIFTFLOW, "ten": _TEN, "reopt": (Step(_REOPT),)}
+
+def _for_any_aim(steps: Steps, *exact: Step) -> Steps:
+    """For the best value the linear relaxation chooses the work, and the `steps` plan it."""
+    by_value = (Step(WaitForKernels(("bounds",))), Step(_NET_BOUND, 0.25), *exact, Step(OnWhatPays(steps)))
+    return (Step(by_value, when=when.is_by_value, is_last=True), *steps)
+
+
+SCHEDULES: dict[str, Steps] = {
+    "auto": _AUTO,
+    "liftflow": _for_any_aim(_LIFTFLOW),
+    "ten": _for_any_aim(_TEN, Step(_WHOLE_TEN, 0.8, _TINY, when.suits_whole_ten)),
+    "reopt": _for_any_aim((Step(_REOPT),)),
+}

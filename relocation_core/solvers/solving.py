@@ -36,7 +36,7 @@ def solve(
     """
     board = _board_for(scenario.as_scenario(), options or SolveOptions())
     board.offer((), board.options.method)
-    if board.complete():
+    if board.is_proved():
         return board.result()
     worker = threading.Thread(target=_work, args=(board,), daemon=True)
     worker.start()

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import psutil
 
 from relocation_core.solvers.board import Board
+from relocation_core.solvers.paying import PayingBoard
 from relocation_core.solvers.runtime.isolation import run_isolated
 from relocation_core.solvers.runtime.kernel_cache import GROUPS, is_compiled
 from relocation_core.solvers.runtime.waiting import wait_for_kernels
@@ -28,7 +29,7 @@ class Step(NamedTuple):
     A part that is named is a function of the board and its seconds, and perhaps of the `core` that it runs on.
     """
 
-    part: "str | Steps | Apart | SideBySide | WaitForKernels"
+    part: "Part"
     share: float | Callable[[Board], float] = 1.0
     stations: range | None = None
     when: Callable[[Board], bool] | None = None
@@ -54,9 +55,7 @@ def run(steps: Steps, board: Board, seconds: float = math.inf, core: int = 0) ->
             return
 
 
-def _run_part(
-    part: "str | Steps | Apart | SideBySide | WaitForKernels", board: Board, seconds: float, core: int
-) -> None:
+def _run_part(part: "Part", board: Board, seconds: float, core: int) -> None:
     if isinstance(part, tuple):
         run(part, board, seconds, core)
     elif isinstance(part, str):
@@ -111,6 +110,20 @@ class WaitForKernels:
     def run(self, board: Board, seconds: float, core: int) -> None:
         steps = tuple(step for step in self.meanwhile if step.is_due(board) and cores_of(board) > 1)
         wait_for_kernels(board, self.groups, partial(run, steps) if steps else None)
+
+
+@dataclass(frozen=True)
+class OnWhatPays:
+    """Steps for the lowest cost, on the work that the relaxation of the best value has chosen."""
+
+    steps: Steps
+
+    def run(self, board: Board, seconds: float, core: int) -> None:
+        if board.relaxation and (paying := PayingBoard(board)).network.surplus.any():
+            run(self.steps, paying, seconds, core)
+
+
+Part = str | Steps | Apart | SideBySide | WaitForKernels | OnWhatPays
 
 
 def cores_of(board: Board) -> int:

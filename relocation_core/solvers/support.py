@@ -25,6 +25,7 @@ RULES: dict[str, Callable[[Scenario], bool]] = {
 OPERATOR_RULES = ("handling time", "ranges", "priorities", "a crew list", "drivers underway")
 PRICE_AIMS: tuple[Objective, ...] = ("length", "cost")
 COMPLETE_AIMS: tuple[Objective, ...] = ("length", "cost", "makespan")
+VALUE_AIM: tuple[Objective, ...] = ("value",)
 
 _Rest = ParamSpec("_Rest")
 _Result = TypeVar("_Result")

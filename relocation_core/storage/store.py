@@ -233,7 +233,7 @@ def open_store(folder: Path) -> Store:
 
 def _run_name(scenario: Scenario, plan: Plan) -> str:
     horizon = "no horizon" if scenario.horizon is None else f"T {scenario.horizon:g}"
-    aim = {"makespan": "finish earliest", "cost": "lowest cost"}.get(plan.objective, "")
+    aim = {"makespan": "finish earliest", "cost": "lowest cost", "value": "best value"}.get(plan.objective, "")
     sizes = sorted({driver.convoy_capacity for driver in scenario.on_duty})
     convoys = f"L {sizes[0]} to {sizes[-1]}" if sizes[1:] else f"L {sizes[0]}"
     revision = f"revision {plan.revision.number}" if plan.revision else ""

@@ -68,7 +68,7 @@ class Versions:
         for key in (key for key in _IF_USED if all(value == getattr(Station, key) for value in columns[key])):
             del columns[key]
         settings = {key: getattr(draft, key) for key in _SETTINGS} | operator_terms(draft) | {"stations": columns}
-        document = pack(settings)
+        document = pack(settings | ({"currency": draft.currency} if draft.currency else {}))
         version = hashlib.sha256(f"{travel}{demand or ''}".encode() + document).hexdigest()
         self._database.rows("INSERT OR IGNORE INTO versions VALUES (?, ?, ?, ?)", version, travel, document, demand)
         self._drafts.get(version, draft.as_draft)

@@ -9,6 +9,8 @@ from relocation_core.sweeps.request import Setting
 from relocation_core.sweeps.results import Point, Sweep
 
 _EDGE = 1.5  # the largest crew without a full plan: it decides the answer
+_VALUE = 4.0  # the largest crew's best value, which leads the answer
+_SMALLER_VALUE = 0.8  # that of a crew too small to drive that plan
 _PRICE = 1.2  # a plan that no smaller crew can drive, or the largest crew's, which may beat them all
 _BETWEEN = 0.12  # a crew that shares the plan of a smaller one, while the next larger does better
 _LOWEST_OPEN = 0.6  # the smallest crew that is not ruled out: a plan for it would serve all the others
@@ -29,7 +31,7 @@ class Goal(NamedTuple):
     """
 
     setting: Setting
-    aim: Literal["best", "makespan", "proof"]
+    aim: Literal["best", "makespan", "value", "proof"]
 
 
 class Agenda:
@@ -90,6 +92,8 @@ class Agenda:
                 yield better, _PRICE
             elif point.status() != "optimal" and above and above.best != point.best:
                 yield better, _BETWEEN
+            if point.paying and point.status("value") != "optimal" and not (above and point.paying == line[-1].paying):
+                yield Goal(point.setting, "value"), _SMALLER_VALUE if above else _VALUE
             if point.status("makespan") != "optimal" and not point.is_hopeless:
                 is_fewest = point.verdict == "works" and (below is None or below.verdict != "works")
                 sooner = Goal(point.setting.timeless, "makespan")
@@ -103,6 +107,9 @@ def starting_plan(sweep: Sweep, goal: Goal) -> Plan | None:
         point = next(each for each in reversed(sweep.points) if each.setting.timeless == setting)
     else:
         point = next(each for each in sweep.points if each.setting == setting)
+    if goal.aim == "value":
+        paying = point.paying
+        return sweep.plans[paying.key] if paying and paying.key is not None and paying.drivers_used else None
     found = (point.earliest if goal.aim == "makespan" else None) or point.best
     if point.verdict == "untried" or not found.drivers_used:
         larger = [each for each in sweep.points if each.verdict == "works" and point.within(each)]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import counted, most_moved_by, nothing_to_move, span
+from relocation_core.model.wording import counted, customers, money, most_moved_by, nothing_to_move, span
 from relocation_core.sweeps.request import Setting, SweepRequest
 from relocation_core.sweeps.results import Point, Sweep
 
@@ -92,6 +92,28 @@ def _are_too_few(line: Sequence[Point], drivers: int) -> bool:
     return all(any(crew in proof for proof in proofs) for crew in range(1, drivers + 1))
 
 
+def best_paying(line: Sequence[Point]) -> Point | None:
+    """The smallest crew with the lowest net cost. None unless a customer has a value."""
+    return min((point for point in line if point.paying), key=lambda point: round(point.net_cost, 6), default=None)
+
+
+def value_answer(scenario: Draft, line: Sequence[Point]) -> str:
+    """Which crew pays best. Empty unless a customer has a value, there is work, and a solve has reported."""
+    point, night = best_paying(line), line[0].setting.edited(scenario)
+    if not (point and point.paying and night.needs and (point.paying.drivers_used or line[-1].net_bound)):
+        return ""
+    used, saved = point.paying.drivers_used, night.shortfall(night.needs) - point.paying.shortfall
+    if not used:
+        lead = "Nobody should drive" if line[-1].status("value") == "optimal" else "No crew was found that pays"
+        return f"{lead}: that loses {customers(point.paying.shortfall)}, worth {money(scenario, point.net_cost)}."
+    of = " of those tried" if used == line[-1].setting.drivers else ""
+    return (
+        f"{counted(used, 'driver')} pay{'s' * (used == 1)} best{of}, and save{'s' * (used == 1)} about "
+        f"{customers(saved)}, worth {money(scenario, saved * point.per_customer)}, "
+        f"for {money(scenario, point.paying.price)}."
+    )
+
+
 def answer(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> str:
     """How many drivers are needed with one L and T. "Need" and "too few" are said only with a proof."""
     setting, request = line[0].setting, sweep.request
@@ -113,7 +135,18 @@ def conditions(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> str:
 
 
 def full_answer(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> str:
-    return f"{answer(scenario, sweep, line)} {conditions(scenario, sweep, line)}".strip()
+    return " ".join(filter(None, (*answers(scenario, sweep, line), conditions(scenario, sweep, line))))
+
+
+def answers(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> tuple[str, str]:
+    """The sentence that leads. If that is about value, moving everything comes second."""
+    everything = answer(scenario, sweep, line)
+    if not (lead := value_answer(scenario, line)):
+        return everything, ""
+    job = "meet every range" if line[0].setting.edited(scenario).has_ranges else f"move every {scenario.vehicle}"
+    cheapest = min((point.best.price for point in line if point.verdict == "works"), default=0)
+    cost = f" The cheapest such plan costs {money(scenario, cheapest)}." if cheapest else ""
+    return lead, f"To {job}: {everything[0].lower()}{everything[1:]}{cost}"
 
 
 def describe_request(request: SweepRequest) -> str:

@@ -9,14 +9,20 @@ from typing import NamedTuple
 
 import plotly.graph_objects as go
 
-from relocation_core.demand.forecast import about
 from relocation_core.figures import palette
 from relocation_core.figures.charts import GRID, Part, chart
 from relocation_core.figures.escaping import plotly_text
-from relocation_core.model.wording import counted, span
+from relocation_core.model.scenario import Draft
+from relocation_core.model.wording import about, counted, money, span
 
 _HEIGHT = 250
 _CUSTOMERS = palette.faded(palette.SURPLUS, 0.6)
+_SHADES = {
+    "drivers": palette.faded(palette.ACCENT, 0.9),
+    "hours": palette.faded(palette.ACCENT, 0.45),
+    "distance": palette.NEUTRAL,
+    "customers": _CUSTOMERS,
+}
 # Verdict → sign, colour and marker. They differ in shape, so that colour is never needed to tell them apart.
 _LOOKS = {
     "works": ("✓", palette.ACCENT, "circle"),
@@ -79,7 +85,7 @@ def feasibility_map(cells: Sequence[Cell]) -> go.Figure:
     every = math.ceil(len(crews) / 20)
     across = {"tickvals": list(range(len(crews)))[::every], "ticktext": names[::every], "side": "top", "tickangle": 0}
     down = {"tickvals": list(range(len(rows))), "ticktext": list(map(plotly_text, rows)), "showgrid": False}
-    return _frame(
+    return frame(
         traces,
         height=36 + len(rows) * (44 if len(rows) <= 6 else 26),
         barmode="overlay",
@@ -97,14 +103,14 @@ def share_chart(marks: Sequence[Mark], crews: Sequence[int], limits: Sequence[tu
         bar = {"symbol": "line-ew", "size": 18, "line": {"color": palette.NEUTRAL, "width": 2}}
         x, y = zip(*limits, strict=True)
         traces.insert(0, {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": bar, "hoverinfo": "skip"})
-    return _frame(traces, xaxis=_crew_axis(crews), yaxis={"range": [0, 1.08], "tickformat": ".0%"})
+    return frame(traces, xaxis=_crew_axis(crews), yaxis={"range": [0, 1.08], "tickformat": ".0%"})
 
 
 def distance_chart(marks: Sequence[Mark], crews: Sequence[int], unit: str) -> go.Figure:
     traces = [_line([mark for mark in marks if mark.verdict == "works"], palette.ACCENT), *_markers(marks)]
     suffix = plotly_text(unit[:12]) and f" {plotly_text(unit[:12])}"
     top = 1.12 * max((mark.value for mark in marks), default=0) or 1
-    return _frame(traces, xaxis=_crew_axis(crews), yaxis={"range": [0, top], "ticksuffix": suffix})
+    return frame(traces, xaxis=_crew_axis(crews), yaxis={"range": [0, top], "ticksuffix": suffix})
 
 
 def time_chart(
@@ -127,7 +133,7 @@ def time_chart(
         "line": {"color": palette.NEUTRAL, "width": 1.5, "dash": "dash"},
         "label": {"text": "horizon", "textposition": "end", "yanchor": "bottom", "font": {"size": 11}},
     }
-    return _frame(
+    return frame(
         traces,
         height=_HEIGHT + 50 * bool(bounds),
         xaxis=_crew_axis(crews),
@@ -144,7 +150,7 @@ def customers_chart(marks: Sequence[Mark], crews: Sequence[int], at_home: float)
     home: Part = {"type": "scatter", "mode": "markers", "x": [0], "y": [at_home], "hoverinfo": "skip"}
     square = {"symbol": "square", "color": palette.NEUTRAL, "size": 10}
     traces = [line | {"textposition": "top center"}, home | {"marker": square}, *_markers(marks)]
-    return _frame(
+    return frame(
         traces,
         xaxis=_crew_axis([0, *crews]),
         yaxis={"range": [0, 1.25 * max(*y, 1)], "showgrid": False, "zeroline": True, "zerolinecolor": GRID},
@@ -152,31 +158,47 @@ def customers_chart(marks: Sequence[Mark], crews: Sequence[int], at_home: float)
 
 
 def cost_chart(
-    parts: Mapping[str, Sequence[Mark]], crews: Sequence[int], cheapest: Mark | None, at_home: float | None = None
+    parts: Mapping[str, Sequence[Mark]],
+    crews: Sequence[int],
+    cheapest: Mark | None,
+    at_home: float | None = None,
+    *,
+    totals: Draft | None = None,
 ) -> go.Figure:
-    """Stacked bars, one layer for each of `parts`. `at_home` is the cost if nobody drives, which has a bar at 0."""
-    shades = (palette.faded(palette.ACCENT, 0.9), palette.faded(palette.ACCENT, 0.45), palette.NEUTRAL, _CUSTOMERS)
+    """Stacked bars, one layer for each of `parts`. `at_home` is the cost if nobody drives, which has a bar at 0.
+
+    With `totals`, each bar is labelled in that scenario's money.
+    """
     traces = [
-        _placed(marks) | _clickable(marks) | {"type": "bar", "name": name, "marker": {"color": shade}, "width": 0.7}
-        for (name, marks), shade in zip(parts.items(), shades, strict=False)
+        _placed(marks)
+        | _clickable(marks)
+        | {"type": "bar", "name": name, "marker": {"color": _SHADES[name]}, "width": 0.7}
+        for name, marks in parts.items()
     ]
     best = [(cheapest.drivers, cheapest.value)] if cheapest else []
+    sums = {} if at_home is None else {0: at_home}
+    for mark in (mark for marks in parts.values() for mark in marks):
+        sums[mark.drivers] = sums.get(mark.drivers, 0) + mark.value
+    above = {"showarrow": False, "yanchor": "bottom"}
+    labels = (
+        [above | {"x": x, "y": y, "text": plotly_text(money(totals, y))} for x, y in sums.items()] if totals else []
+    )
     if at_home is not None:
         look = {"type": "bar", "marker": {"color": _CUSTOMERS}, "width": 0.7, "showlegend": False, "hoverinfo": "skip"}
         traces.append(look | {"x": [0], "y": [at_home]})
         crews, best = [0, *crews], [(0, at_home) if at_home <= y else (x, y) for x, y in best]
     label = {"text": "<b>★ cheapest</b>", "showarrow": True, "arrowcolor": palette.NEUTRAL, "ax": 0, "ay": -24}
-    return _frame(
+    return frame(
         traces,
         barmode="stack",
         showlegend=True,
         xaxis=_crew_axis(crews),
         yaxis={"rangemode": "tozero"},
-        annotations=[label | {"x": x, "y": y} for x, y in best],
+        annotations=[label | {"x": x, "y": y} for x, y in best] + labels,
     )
 
 
-def _frame(traces: Sequence[Part], *, xaxis: Part, yaxis: Part, height: int = _HEIGHT, **layout: object) -> go.Figure:
+def frame(traces: Sequence[Part], *, xaxis: Part, yaxis: Part, height: int = _HEIGHT, **layout: object) -> go.Figure:
     still = {"fixedrange": True, "automargin": True, "zeroline": False, "gridcolor": GRID}
     quiet = {"showlegend": False, "dragmode": False, "margin": {"l": 10, "r": 10, "t": 6, "b": 6}}
     return chart(traces, height=height, xaxis=still | xaxis, yaxis=still | yaxis, **quiet | layout)

@@ -16,7 +16,7 @@ from relocation_core.model.values import shown
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.runtime.warmup import LONGEST_COMPILE, load_kernels
 from relocation_core.storage.store import new_id
-from relocation_core.sweeps.request import Setting
+from relocation_core.sweeps.request import Variant
 
 _PATIENCE = 10  # seconds, for the scheduler to answer and for a first worker to join
 _DOWNLOAD = 30  # seconds, for a finished plan to arrive
@@ -43,7 +43,7 @@ class ClusterPool:
             self.close()
             raise
 
-    def solve(self, setting: Setting, options: SolveOptions, should_stop: Callable[[], bool]) -> Plan | None:
+    def solve(self, setting: Variant, options: SolveOptions, should_stop: Callable[[], bool]) -> Plan | None:
         from distributed import Event
 
         try:
@@ -115,7 +115,7 @@ def _load(_: Scenario) -> None:
     load_kernels()
 
 
-def _solve(scenario: Scenario, setting: Setting, options: SolveOptions, stop_name: str) -> Plan:
+def _solve(scenario: Scenario, setting: Variant, options: SolveOptions, stop_name: str) -> Plan:
     from distributed import Event, get_client
 
     from relocation_core.solvers.solving import solve  # heavy, and only the workers need it

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from relocation_core.demand.forecast import NEXT_TO_NOTHING, about, customers, forecast, next_to_nothing, period
+from relocation_core.demand.forecast import NEXT_TO_NOTHING, forecast, next_to_nothing, period
 from relocation_core.model.scenario import Draft
+from relocation_core.model.wording import about, customers
 from relocation_core.sweeps.results import Point
 
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth")
@@ -51,10 +52,10 @@ def _steps(lost: Mapping[int, float]) -> Iterator[str]:
             yield f"{who} {does} {'next to no customers' if is_little else f'about {customers(abs(saved))} a day'}"
         else:
             amount = "next to none" if is_little else about(abs(saved))
-            who = _ordinal(more) if is_one else f"the next {more - fewer:,}"
+            who = ordinal(more) if is_one else f"the next {more - fewer:,}"
             is_plain = verb == before and is_one and more <= len(_ORDINALS)
             yield f"{who} {amount}" if is_plain else f"{who} {does} {amount}"
 
 
-def _ordinal(driver: int) -> str:
+def ordinal(driver: int) -> str:
     return f"the {_ORDINALS[driver - 1]}" if driver <= len(_ORDINALS) else f"driver {driver:,}"

@@ -4,10 +4,9 @@ from collections.abc import Callable, Sequence
 
 import plotly.graph_objects as go
 
-from relocation_core.demand.forecast import customers
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import as_bound, counted, distance, money, span, vehicles
+from relocation_core.model.wording import as_bound, counted, customers, distance, money, span, vehicles
 from relocation_core.sweeps import charts
 from relocation_core.sweeps.answer import VERDICTS, describe_setting, describe_tolerance, partial_bound, percent
 from relocation_core.sweeps.charts import Cell, Mark
@@ -57,9 +56,10 @@ class SweepFigures:
         """`best` is marked if it is on this line. `at_home` is the cost if nobody drives."""
 
         def mark(each: Priced, value: float) -> Mark:
-            parts = ", ".join(f"{name} {money(part)}" for name, part in each.parts.items())
-            plain = self._mark(each.point, value, each.objective)
-            return plain._replace(tip=(*plain.tip[:3], f"Cost {money(each.total)}: {parts}", *plain.tip[4:]))
+            parts = ", ".join(f"{name} {money(self.scenario, part)}" for name, part in each.parts.items())
+            plain, total = self._mark(each.point, value, each.objective), money(self.scenario, each.total)
+            words = f"{'Net cost' if each.objective == 'value' else 'Cost'} {total}: {parts}"
+            return plain._replace(tip=(*plain.tip[:3], words, *plain.tip[4:]))
 
         names = dict.fromkeys(name for each in (best, *priced) for name in each.parts)
         layers = {name: [mark(each, each.parts.get(name, 0)) for each in priced] for name in names}
@@ -74,7 +74,11 @@ class SweepFigures:
 
     def _cell_text(self, point: Point) -> str:
         if point.verdict == "works":
-            return money(point.best.price) if point.aim == "cost" else distance(self.scenario, point.best.length)
+            return (
+                money(self.scenario, point.best.price)
+                if point.aim == "cost"
+                else distance(self.scenario, point.best.length)
+            )
         return percent(point.share_moved) if point.best.drivers_used else ""
 
     def _marks(self, value: Callable[[Point], float]) -> list[Mark]:
@@ -86,15 +90,19 @@ class SweepFigures:
         if found.is_complete and found.moved is not None:
             moved = vehicles(self.scenario, found.moved)
         tip = [f"{VERDICTS[point.verdict]}: {describe_setting(self.scenario, point.setting)}"]
+        work, is_paying = f"{moved} moved by {counted(found.drivers_used, 'driver')}", objective == "value"
+        if is_paying:
+            tip = [f"Best value: {describe_setting(self.scenario, point.setting)}"]
+            work = f"{counted(found.drivers_used, 'driver')} sent, {customers(found.shortfall)} still lost"
         if found.key is not None:
             tip += [
-                f"{moved} moved by {counted(found.drivers_used, 'driver')}",
+                work,
                 f"{distance(self.scenario, found.length)}, finished after {span(found.finish)}",
-                "" if found.cost is None else f"Cost {money(found.cost)}",
-                partial_bound(point) if found.cars_left else "",
+                "" if found.cost is None else f"Cost {money(self.scenario, found.cost)}",
+                partial_bound(point) if found.cars_left and not is_paying else "",
                 "" if found.turned_away is None else f"Forecast: about {customers(found.turned_away)} turned away",
             ]
-        if found.is_complete and found.fits(point.setting) and point.cost_bound:
+        if found.is_complete and found.fits(point.setting) and point.cost_bound and not is_paying:
             tip.append(f"No plan costs less than {as_bound(self.scenario, point.cost_bound, 'cost')}.")
         number, drivers = self._numbers[point.setting], point.setting.drivers
         return Mark(number, objective or point.aim, drivers, value, point.verdict, tuple(filter(None, tip)))

@@ -3,7 +3,7 @@
 import csv
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from relocation_core.formats.plan_json import json_from_plan
 from relocation_core.formats.scenario_json import json_from_scenario
@@ -13,11 +13,16 @@ from relocation_core.sweeps.results import Point, Sweep
 
 
 def files_from_sweep(scenario: Scenario, sweep: Sweep) -> Iterator[tuple[str, bytes]]:
-    """Names and contents. Plans that finish earliest are in the folder `earliest`, named for the horizon they need."""
+    """Names and contents. Plans that finish earliest are in the folder `earliest`, named for the horizon they need.
+
+    Those of the best value end in `-value`.
+    """
     earliest = {}
     for point in sweep.points:
         if point.best.key is not None:
             yield f"{point.setting.file_stem}.json", json_from_plan(sweep.open(scenario, point)[1]).encode()
+        if point.paying:
+            yield _paying_file(point), json_from_plan(sweep.open(scenario, point, "value")[1]).encode()
         if point.earliest:
             earliest[_earliest_file(point)] = point
     for name, point in earliest.items():
@@ -29,12 +34,10 @@ def files_from_sweep(scenario: Scenario, sweep: Sweep) -> Iterator[tuple[str, by
     yield "summary.csv", csv_from_sweep(scenario, sweep).encode()
 
 
-def zip_from_sweep(scenario: Scenario, sweep: Sweep) -> bytes:
-    """All files, and the scenario."""
+def zipped(files: Iterable[tuple[str, bytes]]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("scenario.json", json_from_scenario(scenario))
-        for name, content in files_from_sweep(scenario, sweep):
+        for name, content in files:
             archive.writestr(name, content)
     return buffer.getvalue()
 
@@ -75,9 +78,17 @@ def _row(scenario: Scenario, point: Point) -> dict[str, object]:
         row |= {"cars_to_move": point.cars, "cars_left_bound": point.cars_left_bound, "shortfall": best.shortfall}
     if scenario.rates:
         row |= {"total_cost": best.cost, "cost_bound": point.cost_bound}
+    if scenario.per_customer is not None:
+        paying = point.paying
+        row |= {"net_cost": paying and point.net_cost, "net_bound": point.net_bound}
+        row |= {"value_drivers_used": paying and paying.drivers_used, "value_file": paying and _paying_file(point)}
     if scenario.demand:
         row |= {"turned_away_forecast": best.turned_away}
     return row
+
+
+def _paying_file(point: Point) -> str:
+    return f"{point.setting.file_stem}-value.json"
 
 
 def _earliest_file(point: Point) -> str:

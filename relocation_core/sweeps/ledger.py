@@ -35,6 +35,8 @@ class Ledger:
         self._plans: dict[int, Plan] = {}
         self._best: dict[Setting, Found] = {}
         self._earliest: dict[Setting, Found] = {}
+        self._paying: dict[Setting, Found] = {}
+        self._net_bounds: dict[Setting, float] = {}
         self._length_bounds: dict[Setting, float] = {}
         self._cost_bounds: dict[Setting, float] = {}
         self._left_bounds: dict[Setting, float] = {}
@@ -54,12 +56,13 @@ class Ledger:
         is_valid = replay(setting.applied_to(self.scenario), plan).is_valid
         if not is_valid and (plan.tours or plan.is_complete):  # an answer with no plan at all still has its proofs
             return False
-        if plan.objective != "makespan":
+        if plan.objective not in ("makespan", "value"):
             self._tried.add(setting)
         if plan.status == "infeasible":
             self.add_proof(setting, plan.reason)
         self._raise(self._length_bounds, setting, plan.lower_bound)
         self._raise(self._cost_bounds, setting, plan.cost_bound)
+        self._raise(self._net_bounds, setting, plan.net_bound)
         self._raise(self._left_bounds, setting, plan.cars_left_bound)
         if plan.finish_bound is not None:
             self._bound_finish(setting, plan.finish_bound)
@@ -124,11 +127,16 @@ class Ledger:
             for setting in self._by_night.get(self._nights.name(alike), ()):
                 if found.fits(setting):
                     self._best[setting] = min(self._best[setting], found, key=_by_price)
+                    if self.scenario.per_customer is not None:
+                        self._paying[setting] = min(self._paying.get(setting, found), found, key=self._by_net_cost)
                 if found.is_complete and found.fits(crew := setting.timeless):
                     self._earliest[crew] = min(self._earliest.get(crew, found), found, key=_by_finish)
-        used = {each.key for each in (*self._best.values(), *self._earliest.values())}
+        used = {each.key for each in (*self._best.values(), *self._earliest.values(), *self._paying.values())}
         self._plans = {key: kept for key, kept in self._plans.items() if key in used}
         return bool(keys & used)
+
+    def _by_net_cost(self, found: Found) -> tuple[float, int]:
+        return round(found.net_cost(self.scenario.per_customer or 0), 6), found.drivers_needed
 
     def _point(self, setting: Setting) -> Point:
         best, earliest = self._best[setting], self._earliest.get(setting.timeless)
@@ -158,6 +166,9 @@ class Ledger:
             is_hopeless=bool(problem) or (earliest is None and setting.timeless in self._proofs),
             is_refused=bool(problem),
             work=weighted_work(self._nights.draft(setting)),
+            per_customer=self.scenario.per_customer or 0.0,
+            paying=self._paying.get(setting),
+            net_bound=self._net_bounds.get(setting),
         )
 
 

@@ -78,7 +78,7 @@ def found_from_plan(night: Draft, plan: Plan, key: int | None) -> Found:
         length=plan.total_length,
         driver_time=sum(tour.finish - night.driver(tour.driver).begins for tour in plan.tours),
         cars_left=plan.cars_left,
-        shortfall=round(sum(night.station(name).priority * abs(cars) for name, cars in plan.unserved.items()), 6),
+        shortfall=round(night.shortfall(plan.unserved), 6),
         cost=(plan.total_cost or 0.0) if night.rates else None,
         turned_away=turned_away(night, morning_stock(night, plan)) if night.demand and key is not None else None,
         moved=cars_moved(night, plan),
@@ -89,7 +89,7 @@ def weighted_work(night: Draft) -> float:
     """The shortfall if nobody drives. It is 0 for exact targets of one priority, where vehicles say the same."""
     if not night.has_ranges and len({station.priority for station in night.stations}) == 1:
         return 0.0
-    return round(sum(night.station(name).priority * abs(need) for name, need in night.needs.items()), 6)
+    return round(night.shortfall(night.needs), 6)
 
 
 class Nights:

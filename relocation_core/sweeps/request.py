@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from relocation_core.editing.ranges import with_tolerance
 from relocation_core.model import limits
@@ -13,6 +13,12 @@ from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.values import is_count, is_number, shown
 
 MAX_POINTS = 400
+
+
+class Variant(Protocol):
+    """What a pool's process makes of its scenario before it solves."""
+
+    def applied_to(self, scenario: Scenario, /) -> Scenario: ...
 
 
 class Setting(NamedTuple):

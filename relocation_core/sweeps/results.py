@@ -49,6 +49,9 @@ class Found:
         """What the sweep lowers: the cost if the scenario has rates, and else the length."""
         return self.length if self.cost is None else self.cost
 
+    def net_cost(self, per_customer: float) -> float:
+        return self.price + per_customer * self.shortfall
+
     def fits(self, setting: Setting) -> bool:
         """Whether k, L and T are large enough."""
         return (
@@ -67,6 +70,7 @@ class Point:
     `last_underway` is as in `nights.last_underway`. A point `is_hopeless` if it is proved impossible under any T,
     and `is_refused` if its setting does not even give a valid scenario.
     With ranges or priorities, `work` is the shortfall if nobody drives.
+    If a customer has a value, `per_customer`, then `paying` has the least net cost, and none is below `net_bound`.
     """
 
     setting: Setting
@@ -83,10 +87,17 @@ class Point:
     is_hopeless: bool = False
     is_refused: bool = False
     work: float = 0.0
+    per_customer: float = 0.0
+    paying: Found | None = None
+    net_bound: float | None = None
 
     @property
     def aim(self) -> Objective:
         return "length" if self.best.cost is None else "cost"
+
+    @property
+    def net_cost(self) -> float:
+        return self.paying.net_cost(self.per_customer) if self.paying else math.inf
 
     @property
     def has_plan(self) -> bool:
@@ -109,8 +120,8 @@ class Point:
         return self.last_underway == other.last_underway and self.setting.at_most(other.setting)
 
     def found(self, objective: Objective | None = None) -> Found | None:
-        """Here and below, "makespan" chooses the earliest plan, and anything else the best."""
-        return self.earliest if objective == "makespan" else self.best
+        """Here and below, "makespan" chooses the earliest plan, "value" the paying one, and all else the best."""
+        return self.earliest if objective == "makespan" else self.paying if objective == "value" else self.best
 
     def setting_for(self, objective: Objective | None) -> Setting:
         """The point's own setting, but with enough whole minutes for an earliest finish that comes after T."""
@@ -120,6 +131,9 @@ class Point:
 
     def status(self, objective: Objective | None = None) -> Status:
         found = self.found(objective)
+        if found and objective == "value":
+            is_proved = self.net_cost - (self.net_bound or 0) <= OPTIMAL_GAP * self.net_cost
+            return "optimal" if is_proved else "feasible"
         if found is None or not found.is_complete:
             return "infeasible" if self.verdict == "impossible" else "unknown"
         value, bound = found.price, self.cost_bound if self.aim == "cost" else self.lower_bound
@@ -171,7 +185,13 @@ class Sweep:
             cars_left_bound=point.cars_left_bound if found.cars_left else 0,
             fingerprint=scenario.fingerprint,
             format_version=scenario.format_version,
+            net_cost=None,
+            net_bound=None,
         )
+        if objective == "value":
+            net = scenario.net_cost(plan.total_cost, plan.unserved)
+            plan = plan.replace(objective="value", net_cost=net, net_bound=min(net, point.net_bound or 0.0))
+            plan = plan.replace(reason="", lower_bound=None, cost_bound=None, finish_bound=None, cars_left_bound=0)
         if violations := replay(scenario, plan).violations:
             raise InputError(f"This plan does not fit the scenario: {violations[0].message} Run the sweep again.")
         return scenario, plan

@@ -15,7 +15,7 @@ from relocation_core.model.wording import counted
 from relocation_core.solvers.options import ProofOptions, SolveOptions
 from relocation_core.sweeps.agenda import Agenda, Goal, starting_plan
 from relocation_core.sweeps.ledger import Ledger
-from relocation_core.sweeps.request import Setting, SweepRequest
+from relocation_core.sweeps.request import Setting, SweepRequest, Variant
 from relocation_core.sweeps.results import Sweep
 
 _REPORT_EVERY = 0.5  # seconds
@@ -27,7 +27,7 @@ class Pool(Protocol):
 
     size: int
 
-    def solve(self, setting: Setting, options: SolveOptions, should_stop: Callable[[], bool]) -> Plan | None:
+    def solve(self, setting: Variant, options: SolveOptions, should_stop: Callable[[], bool]) -> Plan | None:
         """None if the process was lost."""
 
 
@@ -124,7 +124,7 @@ class _Sweeper:
         goal, seconds = chosen[0], max(1e-3, min(chosen[1], left))
         self.ends[goal] = self.elapsed + seconds
         return goal, (ProofOptions if goal.aim == "proof" else SolveOptions)(
-            objective="makespan" if goal.aim == "makespan" else self.scenario.usual_objective,
+            objective=self.scenario.price_objective if goal.aim in ("best", "proof") else goal.aim,
             time_limit=seconds,
             seed=next(self.seeds),
             workers=1,

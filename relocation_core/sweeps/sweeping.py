@@ -15,7 +15,7 @@ from relocation_core.processes.worker import Worker, WorkerLost
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.runtime.warmup import LONGEST_COMPILE, await_compiler, is_compiled
 from relocation_core.sweeps.cluster import ClusterPool
-from relocation_core.sweeps.request import Setting, SweepRequest
+from relocation_core.sweeps.request import SweepRequest, Variant
 from relocation_core.sweeps.results import Sweep
 from relocation_core.sweeps.running import run_sweep
 
@@ -33,14 +33,24 @@ def sweep(
     should_stop: Callable[[], bool] | None = None,
 ) -> Sweep:
     """Sweep on `workers` local processes (by default one per core), or on the Dask cluster at `scheduler`."""
-    if workers is not None and not is_count(workers, 1, 1024):
-        raise InputError(f"The number of workers is {shown(workers)}. Use a whole number from 1 to 1,024.")
     began, stop = time.monotonic(), should_stop or (lambda: False)
-    size = min(workers or settings.cores(), 3 * len(request.settings))
+    size = min(local_cores(workers), 3 * len(request.settings))
     charged = request.time_limit * _MOST_FOR_START if scheduler or is_compiled() else 0
-    with closing(ClusterPool(scenario, scheduler, stop) if scheduler else LocalPool(scenario, size, stop)) as pool:
+    with closing(open_pool(scenario, size, scheduler, stop)) as pool:
         started = max(began, time.monotonic() - charged)
         return run_sweep(scenario, request, pool, started=started, on_progress=on_progress, should_stop=stop)
+
+
+def local_cores(workers: int | None) -> int:
+    if workers is not None and not is_count(workers, 1, 1024):
+        raise InputError(f"The number of workers is {shown(workers)}. Use a whole number from 1 to 1,024.")
+    return workers or settings.cores()
+
+
+def open_pool(
+    scenario: Scenario, size: int, scheduler: str | None, stop: Callable[[], bool]
+) -> "ClusterPool | LocalPool":
+    return ClusterPool(scenario, scheduler, stop) if scheduler else LocalPool(scenario, size, stop)
 
 
 class LocalPool:
@@ -55,7 +65,7 @@ class LocalPool:
             for worker in threads.map(self._start, [should_stop] * size):
                 self._idle.put(worker)
 
-    def solve(self, setting: Setting, options: SolveOptions, should_stop: Callable[[], bool]) -> Plan | None:
+    def solve(self, setting: Variant, options: SolveOptions, should_stop: Callable[[], bool]) -> Plan | None:
         if worker := self._idle.get() or self._start(should_stop):
             try:
                 plan = worker.call(f"{__package__}.tasks:solve_kept", setting, options, should_stop=should_stop)

@@ -8,7 +8,7 @@ from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.runtime.warmup import load_kernels
 from relocation_core.solvers.solving import solve
-from relocation_core.sweeps.request import Setting
+from relocation_core.sweeps.request import Variant
 
 _kept: list[Scenario] = []
 
@@ -19,5 +19,5 @@ def keep(scenario: Scenario, **_: Any) -> None:
     load_kernels()
 
 
-def solve_kept(setting: Setting, options: SolveOptions, *, should_stop: Callable[[], bool], **_: Any) -> Plan:
+def solve_kept(setting: Variant, options: SolveOptions, *, should_stop: Callable[[], bool], **_: Any) -> Plan:
     return solve(setting.applied_to(_kept[0]), options, should_stop=should_stop)

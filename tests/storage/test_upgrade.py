@@ -11,7 +11,8 @@ from relocation_core.service.routine import Routine
 from relocation_core.storage.database import FILE_NAME
 from relocation_core.storage.lists import entries
 from relocation_core.storage.store import Store
-from relocation_core.sweeps.saved import latest_sweep, load_sweep
+from relocation_core.storage.studies import latest_study
+from relocation_core.sweeps.saved import load_sweep
 from tests.nights import bike_relay
 
 HERE = Path(__file__).parent
@@ -31,7 +32,7 @@ def test_schema_1(tmp_path):
     drafts = [Desk(workspace, entry.id).night.draft for entry in entries(workspace, "nights")]
     assert sorted(type(draft.travel).__name__ for draft in drafts) == ["Edges", "Matrices", "StraightLine"]
     assert [draft.problems() for draft in drafts] == [[], [], []]
-    run, saved = desk.run, load_sweep(workspace, latest_sweep(workspace, desk.id))
+    run, saved = desk.run, load_sweep(workspace, latest_study(workspace, desk.id))
     assert (run.plan.total_length, replay(run.scenario, run.plan).is_valid, desk.can_undo) == (10, True, True)
     assert [saved.sweep.open(saved.scenario, point)[1].total_length for point in saved.sweep.points] == [0, 0, 10, 10]
     assert workspace.preferences()["rates"] == {"driver": 10.0, "hour": 15.0, "distance": 0.5}
@@ -71,7 +72,7 @@ def test_schema_3_keeps_kept_tours_sweeps_and_orphaned_runs_and_its_next_night_h
     desks = {e.name: Desk(workspace, workspace.latest_night(e.id)[0]) for e in entries(workspace, "systems")}
     assert sorted(desks) == ["Commuters", "Deleted", "Errands", "Street"] and len(entries(workspace, "runs")) == 7
     assert (desks["Street"].night.kept, desks["Deleted"].run.plan.is_complete) == ((2,), True)
-    assert load_sweep(workspace, latest_sweep(workspace, desks["Commuters"].id)).holds_for(
+    assert load_sweep(workspace, latest_study(workspace, desks["Commuters"].id)).holds_for(
         desks["Commuters"].night.scenario
     )
     assert rest.plan(time_limit=1).run_here().revision.number == 3

@@ -13,12 +13,13 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
 from relocation_core.service.adopting import other_settings
 from relocation_core.storage.lists import entries
+from relocation_core.storage.studies import latest_study
 from relocation_core.sweeps.answer import answer, main_line, remarks
 from relocation_core.sweeps.costs import preference_from_rates, rates_from_preference
 from relocation_core.sweeps.files import csv_from_sweep, files_from_sweep
 from relocation_core.sweeps.ledger import Ledger
 from relocation_core.sweeps.request import Setting, SweepRequest, tolerances_from_text
-from relocation_core.sweeps.saved import add_sweep, latest_sweep, load_sweep, run_of_point
+from relocation_core.sweeps.saved import add_sweep, load_sweep, run_of_point
 from tests.desks import desk_of
 from tests.scenarios import on_edges, plan_of, tour
 from tests.sweeps.test_sweep import BOTH, FORK, HALF, arm, unmoved
@@ -180,4 +181,4 @@ def test_a_point_opens_with_its_ranges_as_an_edit_that_can_be_undone(store):
     assert desk.night.scenario == ROOMY
     desk.adopt(tolerant)
     desk.adopt(exact)
-    assert (desk.run.id, len(entries(workspace, "nights")), latest_sweep(workspace, desk.id)) == (exact.id, 1, "key")
+    assert (desk.run.id, len(entries(workspace, "nights")), latest_study(workspace, desk.id)) == (exact.id, 1, "key")

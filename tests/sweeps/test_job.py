@@ -9,12 +9,12 @@ from relocation_core.formats.samples import load_sample
 from relocation_core.jobs.queue import JobQueue
 from relocation_core.model.errors import InputError
 from relocation_core.storage.lists import entries
-from relocation_core.sweeps.files import zip_from_sweep
+from relocation_core.storage.studies import latest_study
+from relocation_core.sweeps.files import zipped
 from relocation_core.sweeps.ledger import Ledger
 from relocation_core.sweeps.request import Setting, SweepRequest
 from relocation_core.sweeps.saved import (
     add_sweep,
-    latest_sweep,
     load_sweep,
     run_of_point,
     update_sweep,
@@ -39,7 +39,7 @@ def ledger(desk, workspace):
 def test_a_sweep_is_read_back_as_it_was_saved(workspace, ledger):
     saved = load_sweep(workspace, workspace.duplicate("sweeps", "key"))
     assert (saved.sweep, dict(saved.sweep.plans), saved.finished) == (ledger.sweep(), ledger.sweep().plans, True)
-    with zipfile.ZipFile(io.BytesIO(zip_from_sweep(saved.scenario, saved.sweep))) as archive:
+    with zipfile.ZipFile(io.BytesIO(zipped(saved.files()))) as archive:
         assert json.loads(archive.read("k2-L3-Tnone.json"))["total_length"] == 10
         assert {"scenario.json", "summary.csv", "earliest/k1-L3-T10.json"} < set(archive.namelist())
 
@@ -50,7 +50,7 @@ def test_a_point_is_one_run_with_the_horizon_that_it_needs_and_changes_the_night
     assert (desk.night.scenario, desk.run) == (line(name="Line"), None)
     desk.adopt(workspace.run(key))
     assert Setting.of(desk.night.draft) == Setting.of(desk.run.scenario) == Setting(1, 3, 10)
-    assert (len(entries(workspace, "runs")), latest_sweep(workspace, desk.id)) == (1, "key")
+    assert (len(entries(workspace, "runs")), latest_study(workspace, desk.id)) == (1, "key")
 
 
 @pytest.mark.usefixtures("ledger")

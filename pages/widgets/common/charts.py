@@ -1,5 +1,7 @@
 """A Plotly figure on a page."""
 
+from typing import Any
+
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -8,3 +10,17 @@ _CONFIG = {"displaylogo": False, "modeBarButtons": [["zoom2d", "pan2d", "resetSc
 
 def show_chart(figure: go.Figure, *, key: str) -> None:
     st.plotly_chart(figure, key=key, config=_CONFIG)
+
+
+def show_clickable(figure: go.Figure, *, key: str) -> None:
+    """After a click on one of its marks, `clicked` gives that mark's `customdata`."""
+
+    def note_click() -> None:
+        for point in st.session_state[key].selection.points:
+            st.session_state["chart_clicked"] = point.get("customdata")
+
+    st.plotly_chart(figure, key=key, on_select=note_click, selection_mode="points", config={"displayModeBar": False})
+
+
+def clicked() -> Any:
+    return st.session_state.pop("chart_clicked", None)

@@ -52,7 +52,7 @@ def _show_results(scenario: Scenario, keys: dict[str, str], racing: dict[str, So
         {"Method": METHOD_NAMES[method]} | _cells(runs.get(method), racing.get(key), best)
         for method, key in keys.items()
     ]
-    cost = ("Cost",) if scenario.rates else ()
+    cost = ["Cost"] * bool(scenario.rates) + ["Net cost"] * (scenario.per_customer is not None)
     figures = ("Distance", *cost, "Bound", "Proven gap", "Above the best", "Drivers", "Finish", "Took")
     columns = ("Method", "Result", *figures, "In time unrepaired")
     st.table({column: [plain(row.get(column, "")) for row in rows] for column in columns}, border="horizontal")
@@ -83,7 +83,8 @@ def _cells(run: Run | None, job: SolveJob | None, best: float) -> dict[str, str]
     cells["Result"] += ", with ReOpt's tours" if borrowed_note(plan) else ""
     return cells | {
         "Distance": distance(run.scenario, plan.total_length),
-        "Cost": money(plan.total_cost or 0),
+        "Cost": money(run.scenario, plan.total_cost or 0),
+        "Net cost": money(run.scenario, plan.value),
         "Above the best": f"{plan.value / best - 1:.1%}" if best and plan.is_complete else "–",
         "Bound": proven_bound(run.scenario, plan),
         "Proven gap": proven_gap(plan),

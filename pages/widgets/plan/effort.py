@@ -5,38 +5,37 @@ from functools import partial
 import streamlit as st
 
 from pages.widgets.common.charts import show_chart
-from relocation_core.analysis.effort import money_items, money_part, time_items
+from pages.widgets.common.text import plain
+from relocation_core.analysis.effort import money_items, time_items
 from relocation_core.figures.amounts import amounts_chart
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import clock, distance, money, span
+from relocation_core.model.wording import clock, distance, money, rates_in_words, span
 
 
 def show_effort(scenario: Scenario, played: Replay) -> None:
     effort, rates = played.effort, scenario.rates
-    total = rates.cost_of(effort).total if rates else 0.0
     time, cost = st.columns(2, border=bool(rates))
     with time:
         st.markdown(f"**Time on duty: {span(effort.minutes)}**")
         show_chart(amounts_chart(time_items(effort), span), key="time_items")
     if rates:
         with cost:
-            st.markdown(f"**Cost: {money(total)}**")
-            show_chart(amounts_chart(money_items(rates, effort), partial(money_part, of=total)), key="money_items")
-            unit = scenario.travel.unit or "unit of length"
-            st.caption(f"At {rates.per_hour:g} an hour, {rates.per_driver:g} a driver and {rates.per_km:g} a {unit}.")
-    rows = [_row(scenario, played, driver, total) for driver, stops in played.stops.items() if stops]
+            st.markdown(f"**Cost: {plain(money(scenario, rates.cost_of(effort).total))}**")
+            show_chart(amounts_chart(money_items(rates, effort), partial(money, scenario)), key="money_items")
+            st.caption(plain(f"At {rates_in_words(scenario, rates)}."))
+    rows = [_row(scenario, played, driver) for driver, stops in played.stops.items() if stops]
     st.dataframe(rows, hide_index=True, row_height=28, height=min(38 + 28 * len(rows), 600))
     stops = f" Each stop takes {span(scenario.stop_time)} besides any handling." if scenario.stop_time else ""
     st.caption(f"A driver is on duty from the start of their shift to their last arrival, waits included.{stops}")
 
 
-def _row(scenario: Scenario, played: Replay, number: int, total: float) -> dict[str, str]:
+def _row(scenario: Scenario, played: Replay, number: int) -> dict[str, str]:
     driver, effort = scenario.driver(number), played.efforts[number]
     return {
         "Driver": driver.name,
         "On duty": f"{clock(scenario, driver.begins)} to {clock(scenario, played.stops[number][-1].arrive)}",
         **{name.capitalize(): span(round(minutes, 6)) for name, minutes in time_items(effort).items()},
         "Length": distance(scenario, effort.length),
-        **({"Cost": money_part(scenario.rates.cost_of(effort).total, of=total)} if scenario.rates else {}),
+        **({"Cost": money(scenario, scenario.rates.cost_of(effort).total)} if scenario.rates else {}),
     }

@@ -14,11 +14,13 @@ from relocation_core.formats.plan_json import json_from_plan
 from relocation_core.formats.scenario_json import json_from_scenario
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.wording import clock
+from relocation_core.seasons.saved import SavedSeason, load_season
 from relocation_core.service.desk import Desk
 from relocation_core.storage.lists import Entry, entries
 from relocation_core.storage.store import Kind, Workspace
-from relocation_core.sweeps.files import zip_from_sweep
-from relocation_core.sweeps.saved import load_sweep
+from relocation_core.storage.studies import kind_of
+from relocation_core.sweeps.files import zipped
+from relocation_core.sweeps.saved import SavedSweep, load_sweep
 
 _PAGE_SIZE = 8
 
@@ -66,10 +68,16 @@ def show_entries(kind: Kind, listed: Sequence[Entry], *, with_plans: bool = Fals
                 _show_revisions(Desk(workspace, night))
 
 
-def _is_out_of_date(workspace: Workspace, sweep: str) -> bool:
-    saved = load_sweep(workspace, sweep)
-    scenario = Desk(workspace, saved.night).night.scenario
-    return scenario is None or not saved.holds_for(scenario)
+def _study(workspace: Workspace, key: str) -> SavedSweep | SavedSeason:
+    return load_sweep(workspace, key) if kind_of(workspace, key) == "sweep" else load_season(workspace, key)
+
+
+def _is_out_of_date(workspace: Workspace, key: str) -> bool:
+    saved = _study(workspace, key)
+    night = Desk(workspace, saved.night).night
+    if isinstance(saved, SavedSeason):
+        return not saved.holds_for(night.own)
+    return night.scenario is None or not saved.holds_for(night.scenario)
 
 
 def _show_revisions(desk: Desk) -> None:
@@ -131,15 +139,10 @@ def _open(workspace: Workspace, kind: Kind, key: str, night: str) -> str:
 
 def _downloads(workspace: Workspace, kind: Kind, key: str) -> dict[str, tuple[str, Callable[[], str | bytes]]]:
     """Label → the file name's ending, and what builds the file once it is asked for."""
-
-    def archive() -> bytes:
-        saved = load_sweep(workspace, key)
-        return zip_from_sweep(saved.scenario, saved.sweep)
-
     if kind in ("nights", "systems"):
         return {"Scenario": (".json", lambda: json_from_scenario(Desk(workspace, key).night.draft))}
     if kind == "sweeps":
-        return {"Plans and figures": (".zip", archive)}
+        return {"Plans and figures": (".zip", lambda: zipped(_study(workspace, key).files()))}
     return {
         "Plan": ("-plan.json", lambda: json_from_plan(workspace.run(key).plan)),
         "Scenario": ("-scenario.json", lambda: json_from_scenario(workspace.run(key).scenario)),

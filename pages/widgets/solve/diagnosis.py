@@ -96,6 +96,6 @@ def _show_fix(scenario: Scenario, fix: Fix, *, is_smallest: bool) -> None:
                 state.desk().use_fix(scenario, fix)
                 layout.go_to("Plan")
         least = "; less is proved impossible" if fix.is_least else ""
-        cost = "" if fix.plan.total_cost is None else f", cost {money(fix.plan.total_cost)}"
+        cost = "" if fix.plan.total_cost is None else f", cost {money(scenario, fix.plan.total_cost)}"
         done = f"at {clock(scenario, fix.plan.finish)}" if scenario.now else f"in {span(fix.plan.finish)}"
         st.caption(plain(f"{distance(scenario, fix.plan.total_length)}, done {done}{cost}{least}"))

@@ -15,6 +15,7 @@ from relocation_core.model.wording import (
     distance,
     headline,
     kept_sentence,
+    left_sentence,
     money,
     span,
     vehicles,
@@ -24,7 +25,7 @@ from relocation_core.solvers.runtime.warmup import is_compiled
 from relocation_core.storage.store import Run
 
 METHOD_NAMES = {"auto": "Auto", "liftflow": "LiftFlow", "ten": "TEN", "reopt": "ReOpt"}
-_BEST = {"length": "Best length", "makespan": "Shortest night", "cost": "Best cost"}
+_BEST = {"length": "Best length", "makespan": "Shortest night", "cost": "Best cost", "value": "Best net cost"}
 
 
 @st.fragment(run_every=0.5)
@@ -43,7 +44,9 @@ def show_progress(job: SolveJob) -> None:
     def shown(value: float | None) -> str:
         if value is None:
             return "–"
-        return plain({"length": distance(job.scenario, value), "makespan": span(value), "cost": money(value)}[aim])
+        return plain(
+            {"length": distance(job.scenario, value), "makespan": span(value)}.get(aim, money(job.scenario, value))
+        )
 
     with st.container(horizontal=True):
         st.metric(_BEST[aim], shown(latest.value))
@@ -83,6 +86,8 @@ def show_headline(run: Run) -> None:
     layout.show_answer(headline(run.scenario, run.plan.replace(reason="" if partial else run.plan.reason, kept=())))
     if partial:
         st.markdown(plain(run.plan.reason))
+    if left := left_sentence(run.scenario, run.plan):
+        st.markdown(plain(left))
     if borrowed := borrowed_note(run.plan):
         st.markdown(plain(borrowed))
     if if_kept := kept_sentence(run.scenario, run.plan):
@@ -102,8 +107,8 @@ def _state_of(job: SolveJob, latest: Progress) -> str:
         return jobs.waiting_message(job)
     if job.options.method in ("auto", "liftflow") and not is_compiled():
         return "Preparing the solver. This takes about 20 seconds, the first time only."
-    if latest.value is not None:
+    if latest.value is not None and job.best and job.best.tours:
         return "A plan is ready. Looking for a better one…"
-    if job.best and job.best.cars_left:
+    if job.best and not job.best.is_complete and job.best.cars_left:
         return f"Looking for a way to move the last {vehicles(job.scenario, job.best.cars_left)}…"
     return "Looking for a first plan…"

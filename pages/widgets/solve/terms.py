@@ -12,6 +12,7 @@ from relocation_core.importing.vehicles import USUAL_TERMS
 from relocation_core.model import limits
 from relocation_core.model.cost import Rates
 from relocation_core.model.scenario import Draft
+from relocation_core.model.wording import rates_in_words
 from relocation_core.nights.edits import with_settings
 
 
@@ -43,7 +44,8 @@ def ask_for_terms(draft: Draft) -> None:
     switch.toggle("Give plans a cost", **has_rates)
     if (rates := draft.rates) is None:
         return
-    for place, (name, label) in zip(st.columns(3), _rate_names(draft).items(), strict=True):
+    *places, value, currency = st.columns(5)
+    for place, (name, label) in zip(places, _rate_names(draft).items(), strict=True):
         place.number_input(
             plain(f"Cost {label}"),
             0.0,
@@ -52,7 +54,45 @@ def ask_for_terms(draft: Draft) -> None:
             format="%g",
             **_rate(rates, name),
         )
-    st.caption("In any one currency. Hours count from the start of a driver's shift to their return, waits included.")
+    with value:
+        ask_for_value(draft)
+    currency.text_input(
+        "Currency",
+        max_chars=limits.MAX_CURRENCY,
+        placeholder="Optional",
+        **setting("currency", draft.currency, str.strip),
+    )
+    st.caption("Hours count from the start of a driver's shift to their return, waits included.")
+
+
+def ask_for_value(draft: Draft, key: str = "per_customer", **options: Any) -> None:
+    """A night without rates gets the usual ones with it."""
+
+    def changed(value: float | None) -> Rates:
+        rates = state.draft().rates or usual_rates(draft)
+        return dataclasses.replace(rates, per_customer=None if value is None else round(value, 6))
+
+    known = None if draft.per_customer is None else float(draft.per_customer)
+    st.number_input(
+        "Value of a customer",
+        0.0,
+        float(limits.MAX_RATE),
+        None,
+        step=1.0,
+        format="%g",
+        placeholder="Not known",
+        help="What it costs you to turn one away. With a value, plans do only the work that pays. With targets from "
+        f"trips, customers are forecast; else each {draft.vehicle} off target counts by its station's priority.",
+        **setting("rates", known, changed, key=key),
+        **options,
+    )
+
+
+def offer_value(draft: Draft) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        usual = "" if draft.rates else f" Costs will be {rates_in_words(draft, usual_rates(draft))}; change them below."
+        st.markdown(plain(f"To do only the work that pays, say what a customer is worth.{usual}"), width="stretch")
+        ask_for_value(draft, "first_value", width=190)
 
 
 def offer_rates(draft: Draft) -> None:

@@ -14,9 +14,9 @@ def ask_for_sweep(scenario: Scenario, last: SavedSweep | None) -> SweepRequest |
     start, sizes = _suggestion(scenario, last), f"{scenario.carrier.capitalize()} sizes (L)"
     with st.form(f"sweep_{state.night_id()}"), st.container(horizontal=True, vertical_alignment="bottom"):
         drivers = st.text_input(
-            "Drivers (k)", _text_from_counts(start.drivers), help="A range or a list: 1-10 or 2, 4, 8."
+            "Drivers (k)", text_from_counts(start.drivers), help="A range or a list: 1-10 or 2, 4, 8."
         )
-        convoys = st.text_input(sizes, _text_from_counts(start.convoys), help="One or several: 5, 10.")
+        convoys = st.text_input(sizes, text_from_counts(start.convoys), help="One or several: 5, 10.")
         horizons = st.text_input(
             "Horizons (T), minutes",
             ", ".join("none" if each is None else f"{each:.12g}" for each in start.horizons),
@@ -58,6 +58,6 @@ def _suggestion(scenario: Scenario, saved: SavedSweep | None) -> SweepRequest:
     )
 
 
-def _text_from_counts(values: tuple[int, ...]) -> str:
+def text_from_counts(values: tuple[int, ...]) -> str:
     is_range = len(values) > 2 and values[-1] - values[0] == len(values) - 1
     return f"{values[0]}-{values[-1]}" if is_range else ", ".join(map(str, values))

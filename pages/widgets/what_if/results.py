@@ -1,19 +1,22 @@
 """A sweep's answer and charts. A click on any point opens its plan."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from pages.widgets.common import layout, state
+from pages.widgets.common.charts import clicked, show_clickable
 from pages.widgets.common.forecast import show_back_test
-from pages.widgets.common.inputs import bound
 from pages.widgets.common.text import plain
 from relocation_core.model.cost import Rates
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Scenario
+from relocation_core.model.wording import rate, rates_in_words
 from relocation_core.sweeps.answer import (
-    answer,
+    answers,
+    best_paying,
     conditions,
     describe_crew,
     describe_horizon,
@@ -22,6 +25,7 @@ from relocation_core.sweeps.answer import (
     main_line,
     remarks,
 )
+from relocation_core.sweeps.board_page import sweep_page
 from relocation_core.sweeps.costs import (
     cheapest,
     cost_of_staying_home,
@@ -30,7 +34,7 @@ from relocation_core.sweeps.costs import (
     preference_from_rates,
     rates_from_preference,
 )
-from relocation_core.sweeps.customers import turned_away_by_crew, what_drivers_buy
+from relocation_core.sweeps.customers import what_drivers_buy
 from relocation_core.sweeps.figures import SweepFigures
 from relocation_core.sweeps.files import csv_from_sweep
 from relocation_core.sweeps.request import Setting
@@ -39,18 +43,20 @@ from relocation_core.sweeps.saved import SavedSweep, run_of_point
 
 
 def show_results(saved: SavedSweep) -> None:
-    if clicked := st.session_state.pop("sweep_clicked", None):
-        _open(saved, saved.sweep.points[clicked[0]], clicked[1])
+    if click := clicked():
+        _open(saved, saved.sweep.points[click[0]], click[1])
     scenario, sweep = saved.scenario, saved.sweep
     words, choices = st.columns([3, 1]) if sweep.points[len(sweep.request.drivers) :] else (st.container(), st.empty())
     with choices:
         line = _choose_line(saved)
     with words.container(gap="xsmall"):
-        layout.show_answer(answer(scenario, sweep, line))
+        lead, second = answers(scenario, sweep, line)
+        layout.show_answer(lead)
         st.markdown(
             plain(
                 " ".join(
                     (
+                        second,
                         conditions(scenario, sweep, line),
                         *_unlike_the_night(line),
                         *remarks(scenario, sweep, line),
@@ -60,7 +66,12 @@ def show_results(saved: SavedSweep) -> None:
             )
             + " :gray[Click any point to open its plan.]"
         )
-    figures = SweepFigures(scenario, sweep, line)
+    figures, is_by_value = SweepFigures(scenario, sweep, line), best_paying(line) is not None
+    if is_by_value:
+        _show_picker(saved, line)
+        with st.container(gap="xsmall"):
+            _show_cost(saved, figures)
+        st.markdown(f"**To move every {scenario.vehicle}**")
     with st.container(gap="xsmall"):
         _show_chart(saved, "map", figures.feasibility())
         st.caption(f"{_legend(scenario, sweep.points)} {describe_crew(scenario)}")
@@ -72,7 +83,7 @@ def show_results(saved: SavedSweep) -> None:
             st.markdown(f"**{title}**")
             _show_chart(saved, title, figure)
     st.caption(_explain_plans(scenario, line))
-    soonest, cheap = st.columns(2, gap="large")
+    soonest, *cheap = st.columns(1 if is_by_value else 2, gap="large")
     with soonest.container(gap="xsmall"):
         st.markdown("**Earliest finish**")
         st.caption(
@@ -80,9 +91,10 @@ def show_results(saved: SavedSweep) -> None:
             "Below the dotted line is proved impossible; far above it, a longer sweep may find more."
         )
         _show_chart(saved, "earliest", figures.earliest())
-    with cheap.container(gap="xsmall"):
-        _show_cost(saved, figures)
-    _show_picker(saved, line)
+    if not is_by_value:
+        with cheap[0].container(gap="xsmall"):
+            _show_cost(saved, figures)
+        _show_picker(saved, line)
 
 
 def _show_customers(saved: SavedSweep, figures: SweepFigures) -> None:
@@ -151,36 +163,18 @@ def _show_cost(saved: SavedSweep, figures: SweepFigures) -> None:
     heading, scenario = st.empty(), saved.scenario
     unit = plain(scenario.travel.unit or "unit of length")
     if rates := scenario.rates:
-        st.caption(
-            f"The scenario's rates: {rates.per_driver:g} per driver who drives, {rates.per_hour:g} per hour "
-            f"and {rates.per_km:g} per {unit}."
-        )
+        value = "" if rates.per_customer is None else f" A customer is worth {rate(scenario, rates.per_customer)}."
+        st.caption(plain(f"The scenario's rates: {rates_in_words(scenario, rates)}.{value}"))
     else:
         rates = _ask_for_rates(unit)
-    value = _ask_for_value() if turned_away_by_crew(scenario, figures.line) else 0
-    best = cheapest(costs(saved.sweep.alike_in_tolerance(figures.line[0]), rates, value))
+    best = cheapest(costs(saved.sweep.alike_in_tolerance(figures.line[0]), rates))
     if best is None:
         heading.markdown(f"**Cost** is shown once a plan moves every {scenario.vehicle}.")
         return
-    at_home = cost_of_staying_home(scenario, value)
-    amount, rest = cost_sentence(scenario, best, at_home)
+    amount, rest = cost_sentence(scenario, best)
     heading.markdown(f"**{plain(amount)}** {plain(rest)}")
-    _show_chart(saved, "cost", figures.cost(costs(figures.line, rates, value), best, at_home))
-
-
-def _ask_for_value() -> float:
-    workspace = state.workspace()
-    saved = float(workspace.preferences().get("per_customer", 0))
-    return st.number_input(
-        "Value of a customer",
-        0.0,
-        1e9,
-        step=1.0,
-        width=200,
-        help="What it costs you to turn one away. Above 0 the forecast is added to each plan's cost, "
-        "and partial plans compete too.",
-        **bound("per_customer", saved, lambda value: workspace.prefer(per_customer=value)),
-    )
+    at_home = cost_of_staying_home(scenario, figures.line[0])
+    _show_chart(saved, "cost", figures.cost(costs(figures.line, rates), best, at_home))
 
 
 def _ask_for_rates(unit: str) -> Rates:
@@ -206,16 +200,23 @@ def _show_picker(saved: SavedSweep, line: list[Point]) -> None:
     """The keyboard's way to a point."""
     crews = saved.sweep.request.drivers
     first = next((number for number, point in enumerate(line) if point.verdict == "works"), len(line) - 1)
+    first = line.index(paying) if (paying := best_paying(line)) else first
     with st.container(horizontal=True, vertical_alignment="bottom", border=True):
         drivers = st.selectbox("Drivers (k) to open", crews, first, key=f"open_{saved.id}_{first}", width=160)
         point = next(point for point in line if point.setting.drivers == drivers)
         label = f"Open {'cheapest' if point.aim == 'cost' else 'shortest'} plan"
+        if paying:
+            label = f"Open plan that moves {'most' if point.best.cars_left else 'all'}"
+            if st.button("Open best value", icon=":material/savings:", type="primary", disabled=not point.paying):
+                _open(saved, point, "value")
         if st.button(label, icon=":material/route:", disabled=point.best.key is None):
             _open(saved, point, point.aim)
         if st.button("Open earliest finish", icon=":material/timer:", disabled=point.earliest is None):
             _open(saved, point, "makespan")
         st.space("stretch")
         _offer_table(saved)
+        page = partial(sweep_page, saved.scenario, saved.sweep, line)
+        layout.download("Page for the board", page, "drivers.html", mime="text/html")
 
 
 def _offer_table(saved: SavedSweep) -> None:
@@ -230,13 +231,7 @@ def _offer_table(saved: SavedSweep) -> None:
 
 
 def _show_chart(saved: SavedSweep, name: str, figure: go.Figure) -> None:
-    key = f"sweep_{name}_{saved.id}".replace(" ", "_")
-
-    def note_click() -> None:
-        for point in st.session_state[key].selection.points:
-            st.session_state["sweep_clicked"] = point.get("customdata")
-
-    st.plotly_chart(figure, key=key, on_select=note_click, selection_mode="points", config={"displayModeBar": False})
+    show_clickable(figure, key=f"sweep_{name}_{saved.id}".replace(" ", "_"))
 
 
 def _open(saved: SavedSweep, point: Point, objective: Objective) -> None:

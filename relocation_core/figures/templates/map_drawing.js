@@ -215,7 +215,7 @@ window.ConvoyDrawing = (() => {
       for (const mark of marks.slice(0, spacing > 24 ? 400 : 25)) {
         const { left, surplus } = mark.station;
         if (left) this.text(mark, left > 0 ? `${left} left` : `${-left} short`, theme.ink, 700);
-        else if (surplus && !scene.tours.length) this.text(mark, (surplus > 0 ? "+" : "−") + Math.abs(surplus), theme.ink, 700);
+        else if (surplus && !scene.tours.length) this.text(mark, (scene.unsigned ? "" : surplus > 0 ? "+" : "−") + Math.abs(surplus), theme.ink, 700);
       }
       const lines = this.legs.filter(({ tour }) => this.inFocus(tour) && !tour.done);
       const byId = new Map(marks.map((mark) => [mark.station.id, mark]));

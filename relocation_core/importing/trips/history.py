@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from relocation_core.demand.learning import learn
+from relocation_core.demand.learning import Trips, learn
 from relocation_core.importing.findings import Choices, Imported, ImportReport
 from relocation_core.importing.reading.sources import Upload
 from relocation_core.importing.trips.files import TripFile, file_from_bytes
@@ -32,9 +32,8 @@ def import_trips(
         raise InputError("Trips belong to stations, and there are none yet. Load the stations first.")
     old, report = draft.demand, ImportReport()
     hours = checked_hours(hours or (old.hours if old else WHOLE_DAY))
-    opened = [file_from_bytes(file.name, file.data) if isinstance(file, Upload) else file for file in files]
-    trips = read_trips(opened, draft, answers or {}, report, progress)
-    if any(file.name == SAMPLE_FILE for file in files):
+    trips = trips_in(files, draft, answers or {}, report, progress)
+    if are_invented(files):
         report.note("These trips are invented, and say nothing about any real town.")
     progress(0.9, "Working out the rates")
     demand = learn(trips, draft.stations, days=days or (old.days if old else "weekdays"), hours=hours)
@@ -42,3 +41,18 @@ def import_trips(
     report.note(f"The history runs from {first} to {last}. Only totals for each station and hour are kept, no trip.")
     demand = demand.replace(sets_targets=bool(old and old.sets_targets))
     return Imported(night_from_scenario(draft.as_draft().replace(demand=demand)), report)
+
+
+def trips_in(
+    files: Sequence[Upload | TripFile],
+    draft: Draft,
+    answers: Choices,
+    report: ImportReport,
+    progress: Report = lambda share, text: None,
+) -> Trips:
+    opened = [file_from_bytes(file.name, file.data) if isinstance(file, Upload) else file for file in files]
+    return read_trips(opened, draft, answers, report, progress)
+
+
+def are_invented(files: Sequence[Upload | TripFile]) -> bool:
+    return any(file.name == SAMPLE_FILE for file in files)

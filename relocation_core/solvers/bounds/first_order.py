@@ -140,7 +140,9 @@ def _project(
             if not (is_full or was_broken[j]):
                 continue
             reduced, norm = columns.cost[j], 0.0
-            for p in range(starts[j], starts[j + 1] if columns.most[j] > columns.value[j] + _FAR else starts[j]):
+            if reduced < 0 or columns.most[j] <= columns.value[j] + _FAR:  # one that earns money needs its limit
+                continue
+            for p in range(starts[j], starts[j + 1]):
                 reduced -= entries[p] * rows.value[lines[p]]
             if reduced >= -1e-9:
                 was_broken[j] &= not is_full or reduced < 1e-4

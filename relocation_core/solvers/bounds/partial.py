@@ -1,4 +1,4 @@
-"""The linear relaxation of partial plans. Like the quick bound on the cars left, it lets no station get worse."""
+"""The linear relaxations that choose which cars to serve: for the fewest left, and for the best value."""
 
 import math
 
@@ -11,6 +11,7 @@ from relocation_core.solvers.bounds.balances import Balances
 from relocation_core.solvers.bounds.cuts import source_side
 from relocation_core.solvers.bounds.pools import CutRow
 from relocation_core.solvers.bounds.program import Entries
+from relocation_core.solvers.bounds.quick import net_cost_at_rest
 from relocation_core.solvers.bounds.relaxation import BY_WORK, FlowProgram
 from relocation_core.solvers.bounds.shifts import minutes_on_duty
 from relocation_core.solvers.network import Network
@@ -19,36 +20,19 @@ _BROKEN = 0.02  # of a driver
 _GRAIN = 1000  # parts of a driver in a maximum flow
 
 
-class PartialRelaxation(FlowProgram):
-    """Minimises the work and a `penalty` for each car left, within the drivers' time, which must be limited.
-
-    No plan works longer than that time. So what the `bound` has beyond it is penalty, and counts cars left.
-    """
+class _Choosing(FlowProgram):
+    """Its cuts ask for a driver only as far as a station is served."""
 
     def __init__(self, network: Network) -> None:
-        super().__init__(Balances(network, loads=2, is_timed=True, has_clock=True))
-        self.minutes = minutes_on_duty(network) + network.drivers * (INSTANT + 1e-6 * self.balances.span)
-        longest = network.durations.max(where=self.allowed, initial=0)
-        self.penalty = 1 + 2 * (longest + network.handling)
-        needs = [float((sign * network.surplus).clip(min=0).sum()) for sign in (1, -1)]
-        self.sides = [self.add_row(need) for need in needs]  # the cars served on a side and those left are all of them
-        self.add_column(self.serving(1) + self.serving(-1), 0, max(needs), minutes=self.penalty, works=False)
-        rows = self.add_teams([], may_hire=False) + self.add_stations(in_full=False)
+        super().__init__(Balances(network, loads=2, is_timed=math.isfinite(network.horizon), has_clock=True))
+        self.worse: dict[tuple[int, int], int] = {}  # columns, by station and the sign of what it gives
+
+    def add_all(self, of_teams: Entries) -> None:
+        rows = self.add_teams(of_teams, may_hire=False) + self.add_stations(in_full=False)
         for station in self.served:
             alone = np.array([station])
-            rows.append(self._capacity(alone, alone, int(np.sign(network.surplus[station]))))
+            rows.append(self._capacity(alone, alone, int(np.sign(self.network.surplus[station]))))
         self.fix_cuts(rows)
-        self.aim_at(BY_WORK)
-
-    def cars_left(self) -> int:
-        return max(0, math.ceil((self.bound - self.minutes) / self.penalty - 1e-4))
-
-    def next_to_nothing(self, rounds: int) -> float:
-        """Once the drivers' time is used up, progress counts in cars."""
-        return 0.05 * self.penalty * max(1, rounds / 50) if self.cars_left() else super().next_to_nothing(rounds)
-
-    def serving(self, need: int) -> Entries:
-        return [(self.sides[need < 0], 1.0)]
 
     def separate(self) -> list[CutRow]:
         network = self.network
@@ -85,6 +69,8 @@ class PartialRelaxation(FlowProgram):
             return CutRow(inside, 0)
         convoys, last = divmod(need - int(room) - 1, network.convoy)
         entries = [(self.served[station], -1 / (last + 1)) for station in counted.tolist()]
+        others = set(inside.tolist()) - set(counted.tolist() if len(inside) == 1 else ())
+        entries += [(self.worse[s, -sign], 1 / (last + 1)) for s in others if (s, -sign) in self.worse]
         return CutRow(inside, convoys + 1 - need / (last + 1) - self._one_way(inside), entries)
 
     def _unconnected(self, shares: Floats) -> list[CutRow]:
@@ -105,3 +91,61 @@ class PartialRelaxation(FlowProgram):
                     rows.append(row)
                     is_done |= inside
         return rows
+
+
+class PartialRelaxation(_Choosing):
+    """Minimises the work and a `penalty` for each car left, within the drivers' time, which must be limited.
+
+    No plan works longer than that time. So what the `bound` has beyond it is penalty, and counts cars left.
+    Like the quick bound on the cars left, it lets no station get worse.
+    """
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network)
+        self.minutes = minutes_on_duty(network) + network.drivers * (INSTANT + 1e-6 * self.balances.span)
+        longest = network.durations.max(where=self.allowed, initial=0)
+        self.penalty = 1 + 2 * (longest + network.handling)
+        needs = [float((sign * network.surplus).clip(min=0).sum()) for sign in (1, -1)]
+        self.sides = [self.add_row(need) for need in needs]  # the cars served on a side and those left are all of them
+        self.add_column(self.serving(1) + self.serving(-1), 0, max(needs), price=self.penalty)
+        self.add_all([])
+        self.aim_at(BY_WORK)
+
+    def cars_left(self) -> int:
+        return max(0, math.ceil((self.bound - self.minutes) / self.penalty - 1e-4))
+
+    def next_to_nothing(self, rounds: int) -> float:
+        """Once the drivers' time is used up, progress counts in cars."""
+        return 0.05 * self.penalty * max(1, rounds / 50) if self.cars_left() else super().next_to_nothing(rounds)
+
+    def serving(self, need: int) -> Entries:
+        return [(self.sides[need < 0], 1.0)]
+
+
+class ValueRelaxation(_Choosing):
+    """Its `bound` holds for the net cost of every plan in which somebody drives."""
+
+    def __init__(self, network: Network) -> None:
+        super().__init__(network)
+        self.most_worth = network.worth.max(where=network.surplus != 0, initial=0)
+        self.add_column([], 1, 1, price=net_cost_at_rest(network))
+        self.add_all([(self.add_row(1), 1.0)])
+        self.aim_at(network.rates)
+
+    def add_worse(self, station: int, gives: dict[int, Entries], minutes: float) -> list[CutRow]:
+        """A car that takes a station further out of its range can pay only if another's is worth more."""
+        network, calls = self.network, []
+        stock, worth = network.stock[station], network.worth[station]
+        room = {1: min(stock, network.least[station]), -1: network.limit[station] - max(stock, network.most[station])}
+        for sign, cars in room.items():
+            if cars > 0 and worth < self.most_worth:
+                self.worse[station, sign] = self.add_column(gives[sign], 0, cars, minutes=minutes, price=worth)
+                calls.append((self.worse[station, sign], -1 / min(cars, network.convoy)))
+        return [CutRow(np.array([station]), -self.open_ends[station], calls)] if calls else []
+
+    def given(self) -> Floats:
+        """The cars that each station gives in the last solution."""
+        (columns, rows, entries), size = self.entries, self.network.size
+        is_cars = (rows < size) & (rows >= 0) & (self.least[columns] >= 0)
+        convoys = np.bincount(rows[is_cars], (entries * self.solution[columns])[is_cars], size)
+        return np.asarray(-convoys * self.network.convoy, dtype=float)

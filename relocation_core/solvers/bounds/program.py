@@ -32,11 +32,12 @@ class Duals(NamedTuple):
 
 
 class _Column(NamedTuple):
-    """One that is no arc: each unit is so many `drivers` and `minutes`, and it has `least` to `most` units."""
+    """One that is no arc: each unit is so many `drivers` and `minutes` and a `price`. It has `least` to `most`."""
 
     entries: Entries
     drivers: float
     minutes: float
+    price: float
     least: float
     most: float
     choice: int  # the first of the columns that exclude each other, or its own number
@@ -66,24 +67,24 @@ class ArcProgram:
         return len(self.wanted) - 1
 
     def add_column(
-        self, entries: Entries, least: float, most: float, *, drivers: float = 0, minutes: float = 0, works: bool = True
+        self, entries: Entries, least: float, most: float, *, drivers: float = 0, minutes: float = 0, price: float = 0
     ) -> int:
-        """Its `minutes` count against the drivers' time if it `works`. Columns come before the first `aim_at`."""
-        if self.balances.is_timed and minutes and works:
+        """Its `minutes` count against the drivers' time. Columns come before the first `aim_at`."""
+        if self.balances.is_timed and minutes:
             entries = [*entries, (self.balances.time_row, -minutes / self.balances.span)]
-        self.columns.append(_Column(entries, drivers, minutes, least, most, len(self.columns)))
+        self.columns.append(_Column(entries, drivers, minutes, price, least, most, len(self.columns)))
         return len(self.columns) - 1
 
     def add_choice(self, options: Sequence[Entries]) -> range:
         """Columns that cost nothing, and of which at most one is 1."""
         first = len(self.columns)
-        self.columns += [_Column(entries, 0, 0, 0, 1, first) for entries in options]
+        self.columns += [_Column(entries, 0, 0, 0, 0, 1, first) for entries in options]
         return range(first, len(self.columns))
 
     def aim_at(self, rates: Rates) -> None:
         """Minimise the cost at `rates` from now on. The arcs and cuts found so far stay, and `bound` starts anew."""
         network, balances, is_new = self.network, self.balances, not len(self.prices)
-        drivers, minutes, self.least, self.most = np.array([each[1:5] for each in self.columns], float).T.copy()
+        drivers, minutes, price, self.least, self.most = np.array([c[1:6] for c in self.columns], float).T.copy()
         if is_new:
             self.entries = _triplets([column.entries for column in self.columns])
             self.choices = np.unique([column.choice for column in self.columns])
@@ -96,8 +97,8 @@ class ArcProgram:
         self.arc_costs = self.arc_costs._replace(
             per_km=rates.per_km / self.scale, per_minute=rates.per_minute / self.scale
         )
-        self.costs = (rates.per_driver * drivers + rates.per_minute * minutes) / self.scale
-        self.bound, self.floor = 0.0, float(self.costs @ self.least) * self.scale
+        self.costs = (rates.per_driver * drivers + rates.per_minute * minutes + price) / self.scale
+        self.bound, self.floor = 0.0, float(self.costs @ np.where(self.costs < 0, self.most, self.least)) * self.scale
         if is_new:
             self._add_arcs(tails, heads, self._best[0])
 

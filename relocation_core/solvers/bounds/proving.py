@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 from relocation_core.solvers.board import Board, Proofs
 from relocation_core.solvers.bounds.obstacles import too_little_time
-from relocation_core.solvers.bounds.partial import PartialRelaxation
+from relocation_core.solvers.bounds.partial import PartialRelaxation, ValueRelaxation
 from relocation_core.solvers.bounds.program import ArcProgram
-from relocation_core.solvers.bounds.quick import least_work
+from relocation_core.solvers.bounds.quick import least_work, net_cost_at_rest
 from relocation_core.solvers.bounds.quick_proofs import bound_cost, prove_cars_left
 from relocation_core.solvers.bounds.relaxation import BY_WORK, Relaxation
 from relocation_core.solvers.bounds.shifts import drivers_for, finish_for
 from relocation_core.solvers.network import BY_LENGTH
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, VALUE_AIM, Supports
 
 _FEW_TOURS = 400  # stations
 _WORK_SHARE = 0.6  # of the time for a bound on the price. Its cuts serve the price as well.
@@ -78,6 +78,17 @@ def bound_cars_left(board: Board, seconds: float) -> None:
         return is_tight or board.is_over() or board.elapsed() > stop_at
 
     relaxation.improve(is_over, lambda _: prove_cars_left(board, relaxation.cars_left()))
+
+
+@Supports(OPERATOR_RULES, VALUE_AIM)
+def bound_net_cost(board: Board, seconds: float) -> None:
+    """It leaves the board's `relaxation`."""
+    board.announce("Raising the bound")
+    began, at_rest, relaxation = board.elapsed(), net_cost_at_rest(board.network), ValueRelaxation(board.network)
+    relaxation.improve(
+        _timer(board, relaxation, began, seconds), lambda net: board.raise_price_bound(min(net, at_rest))
+    )
+    board.relaxation = relaxation
 
 
 def _bound_work(board: Board, relaxation: Relaxation, work: float, is_over: Callable[[], bool]) -> float:

@@ -1,4 +1,4 @@
-"""Lower bounds that take no solver, and hold for every complete plan."""
+"""Lower bounds that take no solver, for every complete plan or for the net cost."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -50,6 +50,20 @@ def least_total(network: Network, costs: Floats) -> float:
         return float(homeward)
     farthest = homeward + detours[network.surplus != 0].max()
     return float(max(farthest, _cost_of_calls(network, costs), _cost_of_hauls(network, costs)))
+
+
+def net_cost_at_rest(network: Network) -> float:
+    return float(network.worth @ np.abs(network.surplus))
+
+
+def least_net_cost(network: Network) -> float:
+    """If anybody drives, each station costs its customers or else a call, with half of the ways in and out."""
+    if not network.teams:
+        return net_cost_at_rest(network)
+    cars, calls = np.abs(network.surplus), sum(cheapest_moves(network.prices)) / 2
+    calls = np.where(np.isin(np.arange(network.size), network.bases), 0.0, calls)
+    calls += network.rates.per_minute * network.handling * cars * (network.stock == network.start)
+    return min(net_cost_at_rest(network), network.rates.per_driver + np.minimum(network.worth * cars, calls).sum())
 
 
 def tours_via(network: Network, costs: Floats) -> Iterator[tuple[Team, Floats]]:

@@ -3,14 +3,17 @@
 from relocation_core.solvers.board import Board, Proofs
 from relocation_core.solvers.bounds.cars_left import least_left
 from relocation_core.solvers.bounds.obstacles import earliest_finish_in, obstacle_in
-from relocation_core.solvers.bounds.quick import least_total, least_work
+from relocation_core.solvers.bounds.quick import least_net_cost, least_total, least_work
 from relocation_core.solvers.bounds.shifts import drivers_for
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, VALUE_AIM, Supports
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(OPERATOR_RULES, COMPLETE_AIMS + VALUE_AIM)
 def prove_quickly(board: Board) -> None:
     """The quick tests, and the bounds that take no solver: on length, finish, cost and the cars left."""
+    if board.network.by_value:
+        board.raise_price_bound(float(least_net_cost(board.network)))
+        return
     network, work = board.network, least_work(board.network)
     if obstacle := obstacle_in(network):
         board.prove(Proofs(impossible=obstacle.message))

@@ -64,7 +64,8 @@ class FlowProgram(ArcProgram):
             gives = {sign: [(station, -sign / network.convoy), *clock] for sign in (1, -1)}
             if need:
                 entries = gives[1 if need > 0 else -1] + self.serving(need)
-                self.served[station] = self.add_column(entries, abs(need) * in_full, abs(need), minutes=minutes)
+                limits, worth = (abs(need) * in_full, abs(need)), network.worth[station]
+                self.served[station] = self.add_column(entries, *limits, minutes=minutes, price=-worth)
             beyond = {1: max(may, 0) - max(need, 0), -1: min(need, 0) - min(must, 0)}
             calls = [
                 (self.add_column(gives[sign], 0, cars, minutes=minutes), -1 / min(cars, network.convoy))
@@ -75,7 +76,12 @@ class FlowProgram(ArcProgram):
                 self.beyond[station] = calls[0][0]
             elif calls:
                 rows.append(CutRow(np.array([station]), -self.open_ends[station], calls))
+            rows += self.add_worse(station, gives, minutes)
         return rows
+
+    def add_worse(self, station: int, gives: dict[int, Entries], minutes: float) -> list[CutRow]:
+        """A subclass's columns that take the station further out of its range, with these entries by sign."""
+        return []
 
     def serving(self, need: int) -> Entries:
         """What a car that is served adds to the subclass's rows."""

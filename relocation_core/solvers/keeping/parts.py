@@ -29,8 +29,8 @@ def relaxed(board: KeepingBoard, held: Held, seconds: float) -> PartBoard:
     scenario, tours = board.scenario, without_waits(held.night, held.tours)
     played = replay_tours(held.night, tours)
     cost = scenario.rates.cost_of(played.effort).total if scenario.rates else 0.0
-    values = {"length": played.length, "cost": cost, "makespan": max((tour.finish for tour in tours), default=0.0)}
-    return PartBoard(board, held, relaxation_of(scenario, held), seconds, values[board.options.objective])
+    values = {"length": played.length, "makespan": max((tour.finish for tour in tours), default=0.0)}
+    return PartBoard(board, held, relaxation_of(scenario, held), seconds, values.get(board.options.objective, cost))
 
 
 def run(part: PartBoard, start: Routes, work: steps.Steps = ()) -> None:
@@ -40,7 +40,7 @@ def run(part: PartBoard, start: Routes, work: steps.Steps = ()) -> None:
     routes = {number: start[real] for number, real in numbers if real in start and number in part.network.team_of}
     try:
         part.offer_routes({}, part.options.method)
-        if not part.network.teams or ((plan := part.complete()) and not plan.tours):
+        if part.is_proved() or not (part.network.teams or part.network.by_value):
             return
         if routes and not (part.offer_routes(routes, part.whole.start.found_by or "start") and part.complete()):
             part.hint = routes

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relocation_core.model.plan import INSTANT, Tour
+from relocation_core.model.plan import INSTANT, Plan, Tour
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import stops_from_tour
 from relocation_core.solvers.keeping.held import drives_of
@@ -39,8 +39,8 @@ def after_major_loss(tours: int) -> Steadiness:
     return Steadiness(0.0, min(_SHEET_PRICE, _ALL_SHEETS_PRICE / (tours + 1)))
 
 
-def undone(network: Network, old: Mapping[int, Tour]) -> dict[str, int]:
-    """What the stations still need after those old stops that can be made in time."""
+def undone(network: Network, old: Mapping[int, Tour], start: Plan) -> dict[str, int]:
+    """What the stations still need after those old stops that can be made in time, unless the `start` meant them to."""
     scenario = network.scenario
     stock = {station.id: station.start for station in scenario.stations}
     for driver in scenario.on_duty:
@@ -51,7 +51,8 @@ def undone(network: Network, old: Mapping[int, Tour]) -> dict[str, int]:
         for stop in stops_from_tour(scenario, old[driver.number]):
             if stop.station in stock and stop.arrive + delay <= driver.until + INSTANT:
                 stock[stop.station] -= stop.taken
-    return {station.id: need for station in scenario.stations if (need := station.need(stock[station.id]))}
+    needs, meant = {s.id: s.need(stock[s.id]) for s in scenario.stations}, start.unserved if network.by_value else {}
+    return {name: need for name, need in needs.items() if abs(need) > abs(meant.get(name, 0))}
 
 
 def is_major_loss(scenario: Scenario, old: Mapping[int, Tour], needs: Mapping[str, int]) -> bool:

@@ -27,7 +27,7 @@ _LEAST_FOR_BOUNDS = 2.0  # seconds; a solve that is shorter gives all its time t
 def keep_and_solve(board: KeepingBoard) -> None:
     scenario, kept = board.scenario, set(board.options.keep)
     sound = sound_drivers(scenario, board.old)
-    needs = steadiness.undone(board.network, board.old) if board.options.steady else {}
+    needs = steadiness.undone(board.network, board.old, board.start) if board.options.steady else {}
     is_major_loss = steadiness.is_major_loss(scenario, board.old, needs)
     if board.options.steady:
         before = steadiness.Steadiness(board.value(board.start))
@@ -78,7 +78,7 @@ def _take_old_bounds(board: KeepingBoard) -> None:
     start = board.start
     if start.fingerprint == board.scenario.fingerprint and start.is_complete and replay(board.scenario, start).is_valid:
         finish = min(start.finish_bound or 0.0, start.finish)
-        board.prove(Proofs(start.lower_bound or 0.0, finish, start.cost_bound or 0.0))
+        board.prove(Proofs(start.lower_bound or 0.0, finish, start.cost_bound or 0.0, net=start.net_bound or 0.0))
 
 
 def _mend_nearby(

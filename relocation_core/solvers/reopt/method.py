@@ -6,12 +6,12 @@ from relocation_core.model.travel import Ints
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.reopt.pairing import Request, balance, pair
 from relocation_core.solvers.reopt.tours import PairedTours
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, VALUE_AIM, Supports
 
 _PATIENCE = 400  # rounds without gain before it stops
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS, method="reopt")
+@Supports(OPERATOR_RULES, COMPLETE_AIMS + VALUE_AIM, method="reopt")
 def reopt(board: Board, seconds: float) -> None:
     """Offer ReOpt's plans. It improves on the first for so many `seconds` at most."""
     network = board.network

@@ -92,13 +92,14 @@ def _step(search: Search, centre: int, is_building: bool) -> None:
         _choose_passing_tours(search, centre)
     else:
         _choose_tours(search, centre)
-    keep = is_building or _ruin(search, centre, threshold - now.cost + tuning.rewiring_slack * prices.leg)
+    penalty = shortfall * prices.car * prices.by_value
+    keep = is_building or _ruin(search, centre, threshold - now.cost - penalty + tuning.rewiring_slack * prices.leg)
     idle_cost = search.step.idle_cost
     if keep:
         _choose_freedoms(search, centre, is_building)
         if shortfall:
             _open_unserved(search, centre)
-        keep = recreate(search, threshold - idle_cost + tuning.recreate_slack * prices.leg)
+        keep = recreate(search, threshold - idle_cost - _penalty_elsewhere(search) + tuning.recreate_slack * prices.leg)
     if keep:
         _tidy_changed(search)
         keep = idle_cost + active_cost(search) + now.shortfall * prices.car < threshold and _evaluate(search)
@@ -110,6 +111,15 @@ def _step(search: Search, centre: int, is_building: bool) -> None:
     _conclude(search, keep, before)
     if keep and not is_building:
         _keep_if_best(search)
+
+
+@inlined
+def _penalty_elsewhere(search: Search) -> float:
+    """By value, that of the stations which this step does not try to serve."""
+    shortfall = search.now.shortfall
+    for station in search.open[: search.step.open]:
+        shortfall -= search.sites[station].weight * abs(search.stations[station].need)
+    return float(shortfall * search.prices.car * search.prices.by_value)
 
 
 @inlined
@@ -196,6 +206,8 @@ def _choose_freedoms(search: Search, centre: int, is_building: bool) -> None:
     search.step.may_wait = not is_building and uniform(search.step) < search.prices.waiting_share
     search.step.seeks_lenders = search.night.has_ranges and uniform(search.step) < search.tuning.lender_share
     search.step.garage = search.step.transfer = -1
+    if search.prices.by_value:
+        search.step.optimism = 0.5 + search.tuning.most_optimism * uniform(search.step) ** 2
     can_lend = min(depot.cars, depot.places)
     if can_lend > 0 and uniform(search.step) < (0.95 if can_lend >= search.night.convoy else 0.3):
         search.step.garage = search.night.depot
@@ -262,11 +274,12 @@ def _evaluate(search: Search) -> bool:
 def _keep_if_best(search: Search) -> None:
     now = search.now
     hurries = search.prices.hurry > 0 and now.shortfall == 0
-    is_cheaper = hurries or now.cost < now.best_cost * (1 - 1e-12)
-    is_better = now.shortfall < now.best_shortfall or (now.shortfall == now.best_shortfall and is_cheaper)
+    shortfall, cost = (0, _penalised_cost(search)) if search.prices.by_value else (now.shortfall, now.cost)
+    is_cheaper = hurries or cost < now.best_cost * (1 - 1e-12)
+    is_better = shortfall < now.best_shortfall or (shortfall == now.best_shortfall and is_cheaper)
     if now.overtime > 0 or not now.is_timed or not is_better:
         return
-    now.best_shortfall, now.best_cost = now.shortfall, now.cost
+    now.best_shortfall, now.best_cost = shortfall, cost
     now.best_count += 1
     for t in range(len(search.tours)):
         tour = search.tours[t]

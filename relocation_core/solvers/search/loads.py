@@ -74,6 +74,7 @@ def _augment(search: Search, origin: int, sign: int) -> bool:
                     through = min(cars, leeway(search, stops[i].station, stops[i].taken, -sign))
                     undone = max(0, -sign * stops[hop.first].taken, sign * stops[i].taken)  # these add no handling
                     through = min(through, in_time + undone)
+                    want = _paying(search, origin, stops[i].station, sign, want, undone)
                     if through > 0 and want > 0:
                         _send(search, head, i, sign * min(through, want))
                         return True
@@ -82,6 +83,16 @@ def _augment(search: Search, origin: int, sign: int) -> bool:
                 i += way
         head += 1
     return False
+
+
+@inlined
+def _paying(search: Search, origin: int, partner: int, sign: int, cars: int, free: int) -> int:
+    """By value, how many of the `cars` are worth their handling. So many are `free` of it."""
+    handling, car = 2 * search.night.handling * search.night.minute_cost, search.prices.car
+    if not search.prices.by_value or car * search.sites[origin].weight > handling:
+        return cars
+    both_pay = car * (search.sites[origin].weight + search.sites[partner].weight) > handling
+    return int(min(cars, max(free, -sign * search.stations[partner].need * both_pay)))
 
 
 @inlined

@@ -111,7 +111,7 @@ def _serve(search: Search, station: int, allowance: float) -> bool:
         call = _Call(int(station), sign, cars, allowance - active_cost(search))
         if call.cars == 0:
             break
-        choice, nearest = _Choice(_HOPELESS, -1, -1, -1, -1, 0), _note_detours(search, station)
+        choice, nearest = _Choice(_score_to_beat(search, station), -1, -1, -1, -1, 0), _note_detours(search, station)
         if nearest.score <= call.budget:
             find_tradable(search, sign, call.budget)
             choice = _best_pair(search, call, nearest, _best_single(search, call, choice))
@@ -121,6 +121,13 @@ def _serve(search: Search, station: int, allowance: float) -> bool:
         if record.need == before:
             break
     return True
+
+
+@inlined
+def _score_to_beat(search: Search, station: int) -> float:
+    if not search.prices.by_value:
+        return _HOPELESS
+    return float(search.step.optimism * search.prices.car * search.sites[station].weight)
 
 
 @inlined

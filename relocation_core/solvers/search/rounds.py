@@ -2,21 +2,25 @@
 
 import math
 
+import numpy as np
+
 from relocation_core.model.timing import Routes
+from relocation_core.model.travel import Ints
 from relocation_core.solvers.board import Board
+from relocation_core.solvers.search.crews import changed
 from relocation_core.solvers.search.districts import Districts
 from relocation_core.solvers.search.garage.planner import plan_trips
 from relocation_core.solvers.search.searcher import Searcher, Shifts
 from relocation_core.solvers.search.tuning import Tuning
 from relocation_core.solvers.searched import for_search
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, VALUE_AIM, Supports
 
 _CHUNK_SECONDS = 0.02
 _TUNING = Tuning()
 _SEARCHING = "Searching for better tours"
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(OPERATOR_RULES, COMPLETE_AIMS + VALUE_AIM)
 def first_round(board: Board, seconds: float) -> None:
     """Get a first plan, and a fair one soon after."""
     board.announce(_SEARCHING)
@@ -25,7 +29,7 @@ def first_round(board: Board, seconds: float) -> None:
     board.rounds.annealer.cool(_TUNING.warm, _TUNING.first_round * board.rounds.size, seconds)
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS, method="auto")
+@Supports(OPERATOR_RULES, COMPLETE_AIMS + VALUE_AIM, method="auto")
 def search(board: Board, seconds: float, core: int = 0) -> None:
     """It takes all the time that is left."""
     board.announce(_SEARCHING)
@@ -35,13 +39,25 @@ def search(board: Board, seconds: float, core: int = 0) -> None:
     rounds.run()
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS, method="auto")
+@Supports(OPERATOR_RULES, COMPLETE_AIMS + VALUE_AIM, method="auto")
 def search_steps(board: Board, seconds: float) -> None:
     """One round that no clock steers, so that the same seed gives the same plan."""
     board.announce(_SEARCHING)
     rounds = Rounds(for_search(board), 0)
     rounds.begin_from_start()
     rounds.annealer.cool(rounds.hot, board.options.steps or 0, math.inf)
+
+
+@Supports(OPERATOR_RULES, VALUE_AIM)
+def try_crews(board: Board, seconds: float, core: int = 0) -> None:
+    """Short rounds from large changes to the best plan. They go on past their time while that has no tour."""
+    board.announce("Trying other crews")
+    rounds, stop_at = Rounds(for_search(board), core + 512), board.elapsed() + seconds
+    seen, annealer = rounds.board, rounds.annealer
+    while not board.is_over() and (board.elapsed() < stop_at or not seen.best_routes()):
+        routes, to_serve = changed(seen.network, seen.best_routes(), annealer.searcher.random, _TUNING)
+        annealer.begin(routes, strict=False, to_serve=to_serve)
+        annealer.cool(_TUNING.warm, _TUNING.trial_round * rounds.size, 0.15 * seconds)
 
 
 def lend_core(board: Board, seconds: float, core: int) -> None:
@@ -108,10 +124,13 @@ class _Annealer:
         self.pace = 20_000.0  # steps a second
         self.offered = 0
 
-    def begin(self, routes: Routes, *, strict: bool) -> None:
+    def begin(self, routes: Routes, *, strict: bool, to_serve: Ints | None = None) -> None:
+        """By value, what the routes leave is not served unless it is named, or there are none."""
+        if to_serve is None and routes and self.board.network.by_value:
+            to_serve = np.empty(0, np.int64)
         self.searcher.set_deadline(math.inf)
         self.searcher.forget_best()
-        self.searcher.build(routes, Shifts.STRICT if strict else Shifts.LENIENT)
+        self.searcher.build(routes, Shifts.STRICT if strict else Shifts.LENIENT, to_serve)
         self._offer()
         self.aim(strict=strict)
 

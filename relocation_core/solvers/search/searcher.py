@@ -43,23 +43,29 @@ class Searcher:
     def forget_best(self) -> None:
         self.now["best_shortfall"], self.now["best_cost"] = 2**62, FAR
 
-    def build(self, routes: Routes, shifts: Shifts = Shifts.STRICT) -> None:
-        """Start from what fits of `routes`, and serve the rest greedily."""
+    def build(self, routes: Routes, shifts: Shifts = Shifts.STRICT, to_serve: Ints | None = None) -> None:
+        """Start from what fits of `routes`, and greedily serve the rest, or only those of them `to_serve`."""
         now, prices, strict = self.now, self.prices, shifts is Shifts.STRICT
         prices["is_strict"], prices["car"], prices["leg"], prices["overtime"] = True, 0, 0, 0
+        prices["by_value"] = False
         for start, as_given in ((routes, True), (routes, False), ({}, True)):
             self._load(start, as_given=as_given, in_time=strict)
             if now["is_timed"] and now["cost"] < FAR and not (strict and now["overtime"] > 0):
                 break
-        self._serve_greedily()
+        self._serve_greedily(np.arange(self.network.size) if to_serve is None else to_serve)
         self.set_prices(shifts)
+        if self.network.by_value:
+            self.forget_best()
         run(self.search, Task.BUILD, 0)
 
-    def _serve_greedily(self) -> None:
+    def _serve_greedily(self, stations: Ints) -> None:
         """The stations of highest priority first."""
         search = self.search
         for _ in range(8):
-            before, needy = self.now["shortfall"], self.random.permutation(np.flatnonzero(search.stations["need"]))
+            before, needy = (
+                self.now["shortfall"],
+                self.random.permutation(stations[search.stations["need"][stations] != 0]),
+            )
             needy = needy[np.argsort(-search.sites["weight"][needy], kind="stable")]
             run(search._replace(needy=needy), Task.BUILD, len(needy))
             if self.now["shortfall"] in (0, before):
@@ -77,6 +83,8 @@ class Searcher:
             not prices["is_strict"]
         )
         prices["car"], prices["overtime"] = car / search.sites["weight"].min(), per_minute
+        if self.network.by_value:
+            prices["car"], prices["by_value"] = self.network.worth.sum() / search.sites["weight"].sum(), True
         prices["least_overtime"] = tuning.least_overtime_price * per_minute
         prices["most_overtime"] = tuning.most_overtime_price * per_minute
 

@@ -8,7 +8,7 @@
 - A step may have a *transfer* station, which takes or gives cars that it has no need to, so that another stop has to
   make up for them: a handover. The *garage* is the depot in a step in which it may lend cars in the same way.
 - A *lender* is a station whose range lets it give or take cars for good.
-- *Cost* is the network's price: money if that is the objective, and else length.
+- *Cost* is the network's price: money if that or the value is the objective, and else length.
 """
 
 from enum import IntEnum
@@ -69,6 +69,7 @@ PRICES = record(
     leg=np.float64,  # a typical leg's cost
     temperature=np.float64,
     car=np.float64,  # left unserved, at a weight of 1
+    by_value=np.bool_,  # then that price is true, and a car is served only if that pays
     is_strict=np.bool_,  # no step may add overtime
     overtime=np.float64,  # a minute of it, unless strict; it adapts between the next two
     least_overtime=np.float64,
@@ -136,6 +137,7 @@ STEP = record(
     partners=np.int64,
     idle_cost=np.float64,  # of the tours that are not active
     partner_reach=np.float64,  # the cost of going to the farthest partner and back
+    optimism=np.float64,  # by value, a stop may cost this many times what its cars seem to be worth
     transfer=np.int64,  # a station, or −1
     garage=np.int64,
     seeks_lenders=np.bool_,

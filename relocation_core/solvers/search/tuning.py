@@ -67,6 +67,11 @@ class Tuning(_Numbers):
     # The price of an unserved car while tours keep the horizon, and while they may be late.
     strict_car_price: float = 2.0
     lenient_car_price: float = 50.0
+    # For the best value. A trial drops a tour of the best plan, or serves an area afresh or else beside that plan.
+    fewer_tours_share: float = 0.25
+    afresh_share: float = 0.25
+    trial_round: int = 60  # steps for each unbalanced station
+    most_optimism: float = 6.0
     # The price of overtime, against the mean cost of a minute. Each step moves it by a share.
     least_overtime_price: float = 0.1
     most_overtime_price: float = 30.0

@@ -9,7 +9,7 @@ from relocation_core.model.plan import INSTANT
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board, Proofs
 from relocation_core.solvers.runtime.scip import optimize
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, VALUE_AIM, Supports
 from relocation_core.solvers.ten.expansion import expand
 from relocation_core.solvers.ten.size import Grid, grids
 from relocation_core.solvers.ten.tours import flows_of, ghosts, offer_flows
@@ -19,7 +19,7 @@ _Goal = Literal["cheapest", "any", "cheapest in time", "least shortfall", "cheap
 _PARTIAL = ("least shortfall", "cheapest partial", "fewest left")
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS, method="ten")
+@Supports(OPERATOR_RULES, COMPLETE_AIMS + VALUE_AIM, method="ten")
 def ten(board: Board, seconds: float) -> None:
     """Ends the solve if it leaves nothing to find."""
     solver = _Solver(board, seconds)
@@ -125,10 +125,12 @@ class _Solver:
         return 0.0
 
     def _model(self, grid: Grid, goal: _Goal) -> WholeModel:
-        board, is_partial = self.board, goal in _PARTIAL
+        board, is_partial = self.board, goal in _PARTIAL or self.board.network.by_value
         model = WholeModel(board.network, grid, self.expand(grid), seed=board.options.seed, partial=is_partial)
         best = board.best if is_partial else board.complete()
-        if goal == "any":
+        if board.network.by_value:
+            model.aim_for_best_value()
+        elif goal == "any":
             model.scip.setParam("limits/solutions", 1)
         elif goal == "least shortfall":
             model.aim_for_least_shortfall()

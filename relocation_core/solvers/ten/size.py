@@ -115,13 +115,11 @@ def _night(board: Board) -> tuple[float, bool]:
     """
     network, plan = board.network, board.complete()
     all_begun = max(driver.begins for driver in board.scenario.on_duty) if network.teams else 0.0
+    calls = [*np.flatnonzero(network.surplus), *(team.start for team in network.teams if team.must_drive)]
+    round_trips = (network.quickest_out + network.quickest_back)[calls]
+    work = float(round_trips[np.isfinite(round_trips)].sum()) + 2 * network.handling * board.scenario.cars_to_move
     if plan is None:
-        if math.isfinite(network.horizon):
-            return network.horizon, True
-        calls = [*np.flatnonzero(network.surplus), *(team.start for team in network.teams if team.must_drive)]
-        round_trips = (network.quickest_out + network.quickest_back)[calls]
-        work = float(round_trips[np.isfinite(round_trips)].sum()) + 2 * network.handling * board.scenario.cars_to_move
-        return all_begun + 2 * work, False
+        return (network.horizon, True) if math.isfinite(network.horizon) else (all_begun + 2 * work, False)
     if board.options.objective == "makespan":
         return plan.finish, True
     durations = network.durations[network.essential] + 2 * network.handling * network.convoy
@@ -129,6 +127,6 @@ def _night(board: Board) -> tuple[float, bool]:
     with np.errstate(divide="ignore"):
         pace = float((durations[durations > 0] / prices[durations > 0]).max(initial=0))
     sure = min(network.horizon, all_begun + pace * board.price(plan) if math.isfinite(pace) else math.inf)
-    likely = 2.5 * sum(tour.finish for tour in plan.tours)
+    likely = all_begun + 2 * work if network.by_value else 2.5 * sum(tour.finish for tour in plan.tours)
     is_cheap = network.time_step > 0 and network.essential.sum() * sure <= _FEW_MOVES * network.time_step
     return (sure, True) if sure <= likely or is_cheap else (likely, False)

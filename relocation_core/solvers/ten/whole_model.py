@@ -72,6 +72,9 @@ class WholeModel(TimeExpandedModel):
     def aim_for_least_shortfall(self) -> None:
         self.scip.setObjective(self.shortfall)
 
+    def aim_for_best_value(self) -> None:
+        self.scip.setObjective(self.scip.getObjective() + self.network.rates.per_customer * self.shortfall)
+
     def aim_for_fewest_left(self) -> None:
         left = self.scip.addVar(vtype="I")
         for side in (self.over.values(), self.under.values()):

@@ -1,0 +1,65 @@
+"""Which crew pays on each weekday, and whether the season bears that roster out."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean, median_high, stdev
+
+from relocation_core.seasons.results import Chain, Roster, Season
+
+
+def gain_and_error(before: Sequence[float], after: Sequence[float]) -> tuple[float, float]:
+    """The mean fall in net cost over the same nights, and its standard error."""
+    gains = [one - other for one, other in zip(before, after, strict=True)]
+    return fmean(gains), stdev(gains) / math.sqrt(len(gains)) if gains[1:] else 0.0
+
+
+def _is_clearly_better(chain: Chain, than: Chain, per_customer: float, among: Sequence[int]) -> bool:
+    before, after = ([costs[n] for n in among] for costs in (each.net_costs(per_customer) for each in (than, chain)))
+    gain, error = gain_and_error(before, after)
+    return gain > error
+
+
+def _best_chain(season: Season, per_customer: float, among: Sequence[int]) -> Chain:
+    """A larger crew has to gain more than the noise, and to send its further drivers out."""
+    best = season.chains[0]
+    for chain in season.chains[1:]:
+        is_used = any(chain.nights[n].drivers_used > best.roster[0] for n in among)
+        best = chain if is_used and _is_clearly_better(chain, best, per_customer, among) else best
+    return best
+
+
+def proposed_roster(season: Season, per_customer: float) -> Roster:
+    """A weekday gets as many drivers as its best crew usually sends. One that was not played gets the usual number."""
+    played = {weekday: among for weekday in range(7) if (among := season.nights_on([weekday]))}
+    crews = {day: _best_chain(season, per_customer, among).means(among).drivers_used for day, among in played.items()}
+    return tuple(crews.get(weekday, median_high(crews.values())) for weekday in range(7))
+
+
+def best_constant(season: Season, per_customer: float) -> Chain:
+    return _best_chain(season, per_customer, range(len(season.days)))
+
+
+def recommended(season: Season, per_customer: float) -> Chain:
+    """The roster, unless it has not been played or one crew for every night did clearly better."""
+    constant, rostered = best_constant(season, per_customer), season.rostered
+    if rostered is None or _is_clearly_better(constant, rostered, per_customer, range(len(season.days))):
+        return constant
+    gain, _ = gain_and_error(season.chains[0].net_costs(per_customer), rostered.net_costs(per_customer))
+    return rostered if gain > 0 else constant
+
+
+def tipping_values(season: Season, chain: Chain, among: Sequence[int]) -> tuple[float | None, float | None]:
+    """The values of a customer below which a smaller crew would do better on these nights, and above which a larger.
+
+    The plans are held as they were played.
+    """
+    ours, crew = chain.means(among), max(chain.nights[n].drivers_used for n in among)
+    lower, upper = [], []
+    for size, other in season.by_crew.items():
+        theirs, most = other.means(among), max(other.nights[n].drivers_used for n in among)
+        dearer, saved = theirs.cost - ours.cost, ours.turned_away - theirs.turned_away
+        if size < crew and dearer < 0 and saved < 0:
+            lower.append(dearer / saved)
+        elif most > crew and dearer > 0 and saved >= 0.5:
+            upper.append(dearer / saved)
+    return max(lower, default=None), min(upper, default=None)
