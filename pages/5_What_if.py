@@ -1,6 +1,5 @@
 """How many drivers are needed tonight, and how many are worth hiring over a season."""
 
-from relocation_core.jobs.queue import Job
 from collections.abc import Callable
 
 import streamlit as st
@@ -13,6 +12,7 @@ from pages.widgets.what_if.form import ask_for_sweep
 from pages.widgets.what_if.results import show_results
 from pages.widgets.what_if.season import show_season, show_so_far
 from pages.widgets.what_if.season_form import ask_for_season
+from relocation_core.jobs.queue import Job
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.seasons.job import SeasonJob
 from relocation_core.seasons.saved import SavedSeason, load_season

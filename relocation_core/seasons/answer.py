@@ -9,7 +9,14 @@ from relocation_core.model.dates import date_in_words
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import about, counted, customers, listed, money, rate, rates_in_words
 from relocation_core.seasons.results import Chain, Roster, Season
-from relocation_core.seasons.roster import best_constant, gain_and_error, recommended, tipping_values
+from relocation_core.seasons.roster import (
+    NEXT_TO_NONE,
+    best_constant,
+    gain_and_error,
+    next_step,
+    recommended,
+    tipping_values,
+)
 from relocation_core.sweeps.answer import describe_limits
 from relocation_core.sweeps.customers import ordinal
 from relocation_core.sweeps.request import Setting
@@ -17,7 +24,6 @@ from relocation_core.sweeps.request import Setting
 ENOUGH_DAYS = 14  # each weekday twice
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _QUARTER = 13  # weeks
-_NEXT_TO_NONE = 0.5  # customers a day
 
 
 def weekdays_in_words(weekdays: Collection[int]) -> str:
@@ -65,36 +71,36 @@ class Advice:
         return f"The history is too short to tell: {days} played, and it takes {ENOUGH_DAYS}. On those alone: {text}"
 
     def _hire(self) -> str:
-        cost, crew, chains = self.chain.means(self.worked).cost, max(self.chain.roster), self.season.by_crew
-        text = f"That saves about {customers(self.saved(self.worked))} a day for {money(self.system, cost)} a night"
-        if not (larger := next((size for size in chains if size > crew), 0)):
-            further = "more drivers were not tried"
-        else:
-            further = self._step(max(size for size in chains if size <= crew), larger, self.worked)
-        return f"Hire {roster_in_words(self.chain.roster)}. {text}; {further}."
+        cost, crew = money(self.system, self.chain.means(self.worked).cost), max(self.chain.roster)
+        further = "more drivers were not tried"
+        if step := next_step(self.season, self.chain, self.worked):
+            further = self._step(*step, self.worked)
+        elif larger := [chain for size, chain in self.season.by_crew.items() if size > crew]:
+            further = self._step(self.chain, larger[0], self.worked)
+        saved = customers(self.saved(self.worked))
+        return (
+            f"Hire {roster_in_words(self.chain.roster)}. That saves about {saved} a day for {cost} a night; {further}."
+        )
 
-    def _step(self, fewer: int, more: int, among: Sequence[int]) -> str:
+    def _step(self, small: Chain, large: Chain, among: Sequence[int]) -> str:
         """What the larger crew adds."""
-        small, large = self.season.by_crew[fewer], self.season.by_crew[more]
-        who = ordinal(more).replace("the ", "a ") if more == fewer + 1 else f"{more - fewer:,} more"
+        fewer, more = max(small.roster), max(large.roster)
+        who = ordinal(more).replace("the e", "an e").replace("the ", "a ") if more == fewer + 1 else "more drivers"
         saved, dearer = self.saved(among, large, small), large.means(among).cost - small.means(among).cost
-        if all(large.nights[n].drivers_used <= fewer for n in among):
+        if large.most_used(among) <= fewer:
             return f"{who} would never have been sent out"
-        if saved < _NEXT_TO_NONE:
+        if saved < NEXT_TO_NONE:
             return f"{who} would save next to none"
         return f"{who} would save {about(saved)} " + (f"for {money(self.system, dearer)}" if dearer > 0 else "more")
 
     def _nobody(self) -> str:
         if not self.season.chains[1:]:
             return self._at_rest()
-        crew, chain = self.season.request.crews[1], self.season.chains[1]
-        if not (sent := sum(night.drivers_used > 0 for night in chain.nights)):
+        if not (step := next_step(self.season, self.nobody, self.all)):
             return "Nobody should drive. On no night was a tour found that saves more than it costs."
-        return (
-            f"Nobody should drive. {counted(crew, 'driver')}, sent out on {sent:,} of {len(self.all):,} nights, would "
-            f"save about {customers(max(0, self.saved(self.all, chain)))} a day "
-            f"for {money(self.system, chain.means().cost)} a night, which is no clear gain."
-        )
+        saved, cost = customers(max(0, self.saved(self.all, step[1]))), money(self.system, step[1].means().cost)
+        crew = counted(step[1].roster[0], "driver")
+        return f"Nobody should drive. {crew} would save about {saved} a day for {cost} a night, which is no clear gain."
 
     def _at_rest(self) -> str:
         return f"With nobody driving, about {customers(self.nobody.means().turned_away)} a day are turned away."
@@ -104,9 +110,9 @@ class Advice:
         if not crews[1:]:
             return self._at_rest()
         saved, cost = self.saved(self.all), self.chain.means().cost
-        if saved < _NEXT_TO_NONE:
+        if saved < NEXT_TO_NONE:
             return f"Nobody should drive. {counted(crews[1], 'driver')} would save next to no customers."
-        steps = "".join(f"; {self._step(*pair, self.all)}" for pair in list(pairwise(crews[1:]))[:2])
+        steps = "".join(f"; {self._step(*pair, self.all)}" for pair in pairwise(self.season.chains[1:4]))
         return (
             f"{counted(crews[1], 'driver')} would save about {customers(saved)} a day "
             f"for {money(self.system, cost)} a night{steps}."
@@ -180,7 +186,7 @@ class Advice:
 
     def _row(self, weekday: int, among: list[int]) -> dict[str, str]:
         weeks, (lower, upper) = [self.saved([n]) for n in among], tipping_values(self.season, self.chain, among)
-        changes = [f"{words} {self._rate(at)}" for words, at in (("fewer below", lower), ("more above", upper)) if at]
+        changes = [f"{words} {self._rate(at)}" for words, at in (("under", lower), ("over", upper)) if at]
         spread = " to ".join(dict.fromkeys(about(pick(weeks)).replace("-", "−") for pick in (min, max)))
         return {
             "Night": WEEKDAYS[weekday],
@@ -188,7 +194,7 @@ class Advice:
             "Cost": money(self.system, self.chain.means(among).cost),
             "Customers saved next day": about(self.saved(among)).replace("-", "−"),
             "From week to week": f"{spread} in {counted(len(among), 'week')}",
-            "At another value of a customer": ", ".join(changes) or "–",
+            "Changes if a customer is worth": " or ".join(changes) or "–",
         }
 
     def assumptions(self) -> list[str]:
@@ -198,6 +204,7 @@ class Advice:
         aim = "Each plan brings the stations as near their targets as its drivers can, whatever that costs."
         if self.value is not None:
             aim = f"A customer is worth {rate(system, self.value)}, and a plan does only what is forecast to pay."
+            aim += " What a further driver would add is from plans that move all they can." * bool(season.forced)
         return [
             f"This is a simulation: {counted(sum(season.rentals), 'trip')} of {counted(len(season.days), 'day')}, "
             f"{first} to {last}, were played in order, and each night's plan was carried out exactly.",

@@ -1,5 +1,6 @@
 """Play a season. Each chain's nights come one after another, and the chains take turns on the pool."""
 
+import itertools
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -7,7 +8,7 @@ from contextlib import closing
 
 import numpy as np
 
-from relocation_core.model.plan import Plan
+from relocation_core.model.plan import Objective, Plan
 from relocation_core.seasons.days import Outcome, Town
 from relocation_core.seasons.preparing import Setup
 from relocation_core.seasons.request import Evening, evening_before
@@ -21,6 +22,7 @@ from relocation_core.sweeps.sweeping import local_cores, open_pool
 
 _REPORT_EVERY = 1.0  # seconds, or more if reporting would take over a tenth of the time
 _SHORTEST, _LONGEST = 0.02, 5  # a solve's seconds, and its multiple of the usual ones
+_USUAL_CHECKS = 3  # chains that are played after the crews'
 _TRIES = 2  # of a night whose process is lost
 
 Listener = Callable[[Season, float], None]  # with the share that is done
@@ -37,7 +39,7 @@ def play_season(
     """On `workers` local processes, by default one per core, or on the Dask cluster at `scheduler`."""
     if not scheduler:
         await_compiler(should_stop)
-    began, size = time.monotonic(), max(1, min(local_cores(workers), len(setup.request.crews) - 1))
+    began, size = time.monotonic(), min(local_cores(workers), len(setup.request.crews))
     with closing(open_pool(setup.system, size, scheduler, should_stop)) as pool:
         return _Player(setup, pool, began, on_progress, should_stop).play()
 
@@ -45,8 +47,8 @@ def play_season(
 class _Run:
     """A chain as it grows. Its records have the keys from `first_key` on."""
 
-    def __init__(self, setup: Setup, roster: Roster, first_key: int) -> None:
-        self.setup, self.roster, self.first_key = setup, roster, first_key
+    def __init__(self, setup: Setup, roster: Roster, first_key: int, aim: Objective) -> None:
+        self.setup, self.roster, self.first_key, self.aim = setup, roster, first_key, aim
         self.nights: list[Played] = []
         self.outcomes: list[Outcome] = []
         self.losses = 0
@@ -81,29 +83,42 @@ class _Player:
     ) -> None:
         self.setup, self.pool, self.on_progress, self.should_stop = setup, pool, on_progress, should_stop
         self.town, self.records, self.trouble = Town(setup.system), dict[int, Record](), ""
-        self.runs = [_Run(setup, (crew,) * 7, n * len(setup.days)) for n, crew in enumerate(setup.request.crews)]
-        self.rostered: _Run | None = None
-        self.may_roster = setup.system.per_customer is not None
+        self._keys = itertools.count(step=len(setup.days))
+        self.runs = [self._run((crew,) * 7, setup.system.usual_objective) for crew in setup.request.crews]
+        self.checks: list[_Run] | None = [] if setup.system.per_customer is None else None  # None until they are known
         self.due, self.report_at = began + setup.time_limit - min(0.06 * setup.time_limit, 2.0), 0.0
         self.overhead = 0.05  # seconds that a solve takes beyond its limit
+        self.turns = self._turns_left()
+
+    def _run(self, roster: Roster, aim: Objective) -> _Run:
+        return _Run(self.setup, roster, next(self._keys), aim)
 
     def play(self) -> Season:
         self._play(self.runs)
-        if self.may_roster and not self._is_over():
-            roster = proposed_roster(self.season(), self.setup.system.per_customer or 0.0)
-            fresh = _Run(self.setup, roster, len(self.runs) * len(self.setup.days))
-            self.rostered = next((run for run in self.runs if run.roster == roster), fresh)
-            self._play([self.rostered])
-        if time.monotonic() > self.due and any(run.evening() for run in (*self.runs, self.rostered or self.runs[0])):
+        if self.checks is None and not self._is_over():
+            self.checks = self._checks()
+            self._play(self.checks)
+        is_whole = self.checks is not None and not any(run.evening() for run in (*self.runs, *self.checks))
+        if not is_whole and time.monotonic() > self.due:
             self.trouble = "The time limit ran out before all was played. Allow more time, or give none."
         return self.season()
 
+    def _checks(self) -> list[_Run]:
+        """The roster's chain, and then the `forced` ones if there is a call for them."""
+        roster = proposed_roster(self.season(), self.setup.system.per_customer or 0.0)
+        rostered, crew = next((run for run in self.runs if run.roster == roster), None), max(roster)
+        is_shown = any(night.drivers_used > crew for run in self.runs for night in run.nights)
+        sizes = () if is_shown or crew == self.setup.request.crews[-1] else (crew, crew + 1)
+        return [rostered or self._run(roster, "value"), *(self._run((size,) * 7, "cost") for size in sizes)]
+
     def season(self) -> Season:
-        setup, count = self.setup, min(len(run.nights) for run in self.runs)
-        rostered = self.rostered.chain(count) if self.rostered and not self.rostered.evening() else None
+        setup, count, checks = self.setup, min(len(run.nights) for run in self.runs), self.checks or []
+        rostered = checks[0].chain(count) if checks and not checks[0].evening() else None
+        forced = () if any(run.evening() for run in checks) else tuple(run.chain(count) for run in checks[1:])
         dates, rentals = (tuple(day.date for day in setup.days), tuple(len(day.trips) // 2 for day in setup.days))
         chains, notes = tuple(run.chain(count) for run in self.runs), (*setup.notes, *filter(None, [self.trouble]))
-        return Season(setup.request, dates[:count], len(dates), rentals[:count], chains, rostered, notes, self.records)
+        played = (dates[:count], len(dates), rentals[:count])
+        return Season(setup.request, *played, chains, rostered, notes, forced, self.records)
 
     def _is_over(self) -> bool:
         return bool(self.trouble) or self.should_stop() or time.monotonic() > self.due
@@ -115,7 +130,7 @@ class _Player:
             def go_on(run: _Run) -> None:
                 while (evening := run.evening()) and not self._is_over():
                     if evening.drivers:
-                        running[threads.submit(self._solve, evening)] = run, evening
+                        running[threads.submit(self._solve, evening, run.aim)] = run, evening
                         return
                     self.records.update([run.play(self.town, evening, None)])
 
@@ -133,7 +148,7 @@ class _Player:
                 raise
 
     def _take(self, run: _Run, evening: Evening, plan: Plan | None) -> None:
-        """A plan that Stop has cut short would flatter nobody."""
+        """A plan that Stop has cut short does not count."""
         if plan and not self.should_stop():
             self.records.update([run.play(self.town, evening, plan)])
         elif not self._is_over():
@@ -141,28 +156,29 @@ class _Player:
             if run.losses >= _TRIES:
                 self.trouble = "The solver's process was lost, so the season ends early. Play it again."
 
-    def _solve(self, evening: Evening) -> Plan | None:
+    def _solve(self, evening: Evening, aim: Objective) -> Plan | None:
         if self._is_over():
             return None
         began, usual, seconds = time.monotonic(), self.setup.usual_seconds, self._seconds_each()
         seconds = max(_SHORTEST, min(seconds, usual * (_LONGEST if self.setup.request.time_limit else 1)))
-        aim, seed = self.setup.system.usual_objective, self.setup.request.seed
-        options = SolveOptions(objective=aim, time_limit=seconds, seed=seed, workers=1)
+        options = SolveOptions(objective=aim, time_limit=seconds, seed=self.setup.request.seed, workers=1)
         plan = self.pool.solve(evening, options, self._is_over)
         self.overhead += 0.2 * (max(0.0, time.monotonic() - began - seconds) - self.overhead)
         return plan
 
     def _turns_left(self) -> float:
         """Solves that must come one after another."""
-        days, left = len(self.setup.days), [len(self.setup.days) - len(run.nights) for run in self.runs[1:]]
-        rostered = days - len(self.rostered.nights) if self.rostered else days * self.may_roster
-        return max([sum(left) / self.pool.size, *left]) + rostered
+        days = len(self.setup.days)
+        crews, checks = (
+            [days - len(r.nights) for r in runs if any(r.roster)] for runs in (self.runs, self.checks or [])
+        )
+        stages = (crews, [days] * _USUAL_CHECKS if self.checks is None else checks)
+        return sum(max([sum(left) / self.pool.size, *left]) for left in stages)
 
     def _seconds_each(self) -> float:
         return (self.due - time.monotonic()) / (self._turns_left() + 1) - self.overhead
 
     def _report(self) -> None:
         if self.on_progress and (began := time.monotonic()) >= self.report_at:
-            turns = len(self.setup.days) * (max(1, (len(self.runs) - 1) / self.pool.size) + self.may_roster)
-            self.on_progress(self.season(), 1 - self._turns_left() / turns)
+            self.on_progress(self.season(), 1 - self._turns_left() / (self.turns or 1))
             self.report_at = began + max(_REPORT_EVERY, 10 * (time.monotonic() - began))

@@ -37,7 +37,7 @@ class Setup:
     @property
     def time_limit(self) -> float:
         """If none was given, enough for one core."""
-        solves = len(self.days) * len(self.request.crews)
+        solves = len(self.days) * (len(self.request.crews) + 2)
         return self.request.time_limit or 60 + 2 * solves * self.usual_seconds
 
 

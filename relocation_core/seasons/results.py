@@ -53,6 +53,9 @@ class Chain:
         used = median_high(night.drivers_used for night in nights)
         return Means(fmean(night.cost for night in nights), fmean(night.turned_away for night in nights), used)
 
+    def most_used(self, among: Collection[int]) -> int:
+        return max(self.nights[number].drivers_used for number in among)
+
     def net_costs(self, per_customer: float) -> list[float]:
         return [night.cost + per_customer * night.turned_away for night in self.nights]
 
@@ -62,6 +65,8 @@ class Season:
     """Every chain has been played on the `days`, of `days_in_all`. `chains` go with the request's `crews`.
 
     `rentals` is the number of trips on each day. `rostered` is the roster's chain, once that is whole.
+    If no plan for the best value sends a driver beyond the roster, `forced` has two chains that move all they can:
+    with the roster's largest crew, and with one driver more. They show what that driver would buy.
     """
 
     request: SeasonRequest
@@ -71,6 +76,7 @@ class Season:
     chains: tuple[Chain, ...]
     rostered: Chain | None = None
     notes: tuple[str, ...] = ()
+    forced: tuple[Chain, ...] = ()
     records: Mapping[int, Record] = field(default_factory=dict, repr=False, compare=False)
 
     @property

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from statistics import fmean, median_high, stdev
 
 from relocation_core.seasons.results import Chain, Roster, Season
+
+NEXT_TO_NONE = 0.5  # customers a day
 
 
 def gain_and_error(before: Sequence[float], after: Sequence[float]) -> tuple[float, float]:
@@ -23,7 +26,7 @@ def _best_chain(season: Season, per_customer: float, among: Sequence[int]) -> Ch
     """A larger crew has to gain more than the noise, and to send its further drivers out."""
     best = season.chains[0]
     for chain in season.chains[1:]:
-        is_used = any(chain.nights[n].drivers_used > best.roster[0] for n in among)
+        is_used = chain.most_used(among) > best.roster[0]
         best = chain if is_used and _is_clearly_better(chain, best, per_customer, among) else best
     return best
 
@@ -48,18 +51,25 @@ def recommended(season: Season, per_customer: float) -> Chain:
     return rostered if gain > 0 else constant
 
 
+def next_step(season: Season, chain: Chain, among: Sequence[int]) -> tuple[Chain, Chain] | None:
+    """The two chains that show what further drivers would add to `chain` on these nights, if any do."""
+    crew = chain.most_used(among)
+    steps = [*((chain, other) for other in season.chains), *pairwise(season.forced)]
+    return next((step for step in steps if step[0].most_used(among) <= crew < step[1].most_used(among)), None)
+
+
+def _value_between(small: Chain, large: Chain, among: Sequence[int]) -> float | None:
+    """The value of a customer at which the two do equally well."""
+    fewer, more = small.means(among), large.means(among)
+    dearer, saved = more.cost - fewer.cost, fewer.turned_away - more.turned_away
+    return dearer / saved if dearer > 0 and saved >= NEXT_TO_NONE else None
+
+
 def tipping_values(season: Season, chain: Chain, among: Sequence[int]) -> tuple[float | None, float | None]:
     """The values of a customer below which a smaller crew would do better on these nights, and above which a larger.
 
     The plans are held as they were played.
     """
-    ours, crew = chain.means(among), max(chain.nights[n].drivers_used for n in among)
-    lower, upper = [], []
-    for size, other in season.by_crew.items():
-        theirs, most = other.means(among), max(other.nights[n].drivers_used for n in among)
-        dearer, saved = theirs.cost - ours.cost, ours.turned_away - theirs.turned_away
-        if size < crew and dearer < 0 and saved < 0:
-            lower.append(dearer / saved)
-        elif most > crew and dearer > 0 and saved >= 0.5:
-            upper.append(dearer / saved)
-    return max(lower, default=None), min(upper, default=None)
+    smaller = (other for crew, other in season.by_crew.items() if crew < chain.most_used(among))
+    lower = max(filter(None, (_value_between(other, chain, among) for other in smaller)), default=None)
+    return lower, _value_between(*step, among) if (step := next_step(season, chain, among)) else None

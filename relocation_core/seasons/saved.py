@@ -74,6 +74,7 @@ def load_season(workspace: Workspace, key: str) -> SavedSeason:
         tuple(map(_chain, data["chains"])),
         data["rostered"] and _chain(data["rostered"]),
         tuple(data["notes"]),
+        tuple(map(_chain, data["forced"])),
         SavedParts(workspace.store.database, key, _record),
     )
     return SavedSeason(key, night, system, season, data["finished"])
