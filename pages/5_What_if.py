@@ -94,7 +94,8 @@ def show_a_season(draft: Draft, saved: SavedSeason | None) -> None:
         st.markdown(
             "Your real days are played one after another, with a plan for each night, for each crew size. You will see "
             "what each driver saves and costs. "
-            "With the value of a customer you also get a roster by weekday. It needs no counts."
+            "With the value of a customer you also get a roster by weekday. It needs no counts. "
+            "To try it with no files, open the sample *Bike town* under Start."
         )
 
 

@@ -92,7 +92,7 @@ def verdict(first: Side, second: Side) -> str:
 
 def _more(scenario: Scenario, amount: float, than: float) -> float:
     """Between the amounts as they are shown."""
-    return round(amount, money_decimals(scenario)) - round(than, money_decimals(scenario))
+    return round(amount + 1e-9, money_decimals(scenario)) - round(than + 1e-9, money_decimals(scenario))
 
 
 def figures(first: Side, second: Side) -> list[Row]:

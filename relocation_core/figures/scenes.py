@@ -103,6 +103,10 @@ def losses_scene(draft: Draft, no_vehicle: Sequence[float], no_place: Sequence[f
     for mark, empty, full in zip(marks.values(), no_vehicle, no_place, strict=True):
         mark["surplus"] = round(empty + full) * (1 if full > empty else -1)
         mark["tip"] = [f"In a week, {about(empty)} find no {draft.vehicle} and {about(full)} no place"]
+    worst = sorted(marks.values(), key=lambda mark: -abs(mark["surplus"]))
+    in_view = sum(abs(mark["surplus"]) for mark in worst) / 2
+    for number, mark in enumerate(worst):  # the map opens on those that lose half of the customers
+        mark["far"], in_view = in_view <= 0 and number > 3, in_view - abs(mark["surplus"])
     legend = [
         ("▲", palette.SURPLUS, "mostly no place"),
         ("▼", palette.SHORTAGE, f"mostly no {draft.vehicle}"),

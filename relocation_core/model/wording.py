@@ -41,8 +41,8 @@ def with_kept(scenario: Draft, drivers: Sequence[int]) -> str:
 def money(scenario: Draft, amount: float, *, decimals: int | None = None) -> str:
     """In the scenario's currency, and always with its number of decimals. Only a rate is given others."""
     decimals = money_decimals(scenario) if decimals is None else decimals
-    number, currency = f"{round(abs(amount), decimals):,.{decimals}f}", closed_text(scenario.currency.strip())
-    sign = "−" * (round(amount, decimals) < 0)
+    number, currency = f"{abs(amount) + 1e-9:,.{decimals}f}", closed_text(scenario.currency.strip())
+    sign = "−" * (round(amount - 1e-9, decimals) < 0)
     return f"{sign}{currency}{number}" if currency in ("", *"$£€¥") else f"{sign}{number} {currency}"
 
 

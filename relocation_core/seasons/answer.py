@@ -77,10 +77,8 @@ class Advice:
             further = self._step(*step, self.worked)
         elif larger := [chain for size, chain in self.season.by_crew.items() if size > crew]:
             further = self._step(self.chain, larger[0], self.worked)
-        saved = customers(self.saved(self.worked))
-        return (
-            f"Hire {roster_in_words(self.chain.roster)}. That saves about {saved} a day for {cost} a night; {further}."
-        )
+        saved, roster = customers(self.saved(self.worked)), roster_in_words(self.chain.roster)
+        return f"Hire {roster}. That saves about {saved} a day for {cost} a night; {further}."
 
     def _step(self, small: Chain, large: Chain, among: Sequence[int]) -> str:
         """What the larger crew adds."""
@@ -153,7 +151,7 @@ class Advice:
             yield f"{'More drivers' if self.worked else 'Driving'} would pay from about {self._rate(upper)} a customer."
 
     def _rate(self, value: float) -> str:
-        return rate(self.system, float(f"{value:.2g}"))
+        return money(self.system, rounded := float(f"{value:.2g}"), decimals=2 * (rounded < 10))
 
     def _check(self, value: float) -> Iterator[str]:
         def net(chain: Chain) -> str:
@@ -174,10 +172,13 @@ class Advice:
 
     def facts(self) -> list[tuple[str, str]]:
         lost, cost = (about(chain.means().turned_away) for chain in (self.nobody, self.chain)), self.quarter()[0]
-        facts = [("Turned away a day", " → ".join(dict.fromkeys(lost))), ("Cost a quarter", money(self.system, cost))]
-        facts.append(("Customers saved a quarter", about(self.quarter()[1])))
+        facts = [
+            ("Turned away a day", " → ".join(dict.fromkeys(lost))),
+            ("Cost of a quarter", money(self.system, cost)),
+        ]
+        facts.append(("Customers that it saves", about(self.quarter()[1])))
         if self.value is not None:
-            facts.append(("Net gain a quarter", money(self.system, self.value * self.quarter()[1] - cost)))
+            facts.append(("Net gain", money(self.system, self.value * self.quarter()[1] - cost)))
         return facts
 
     def weekday_table(self) -> list[dict[str, str]]:
@@ -192,8 +193,9 @@ class Advice:
             "Night": WEEKDAYS[weekday],
             "Drivers": f"{self.chain.roster[weekday]:,}",
             "Cost": money(self.system, self.chain.means(among).cost),
-            "Customers saved next day": about(self.saved(among)).replace("-", "−"),
-            "From week to week": f"{spread} in {counted(len(among), 'week')}",
+            "Customers saved": about(self.saved(among)).replace("-", "−"),
+            "Week to week": spread,
+            "Weeks": f"{len(among):,}",
             "Changes if a customer is worth": " or ".join(changes) or "–",
         }
 

@@ -37,7 +37,8 @@ def crew_charts(system: Scenario, season: Season) -> dict[str, go.Figure]:
     lost = charts.customers_chart(marks([each.turned_away for each in means.values()]), crews, at_rest)
     cost = charts.cost_chart(layers, crews, None, None if value is None else value * at_rest, totals=system)
     figures = {"Customers turned away a day": lost, "Cost a night" if value is None else "Net cost a day": cost}
-    return {title: figure.update_xaxes(title_text="Drivers at hand every night") for title, figure in figures.items()}
+    across = "Drivers every night" if value is None else "Drivers at hand, sent only if that pays"
+    return {title: figure.update_xaxes(title_text=across) for title, figure in figures.items()}
 
 
 def calendar(system: Scenario, season: Season, chain: Chain) -> go.Figure:
@@ -91,10 +92,10 @@ def losses(system: Scenario, chain: Chain) -> Scene:
     return losses_scene(system, [n / weeks for n in chain.no_vehicle], [n / weeks for n in chain.no_place])
 
 
-def worst_stations(system: Scenario, chain: Chain, most: int = 5) -> str:
+def worst_stations(system: Scenario, chain: Chain, most: int = 3) -> str:
     """Where customers are still lost, as a sentence; empty if nowhere."""
     lost = [a + b for a, b in zip(chain.no_vehicle, chain.no_place, strict=True)]
     if not (worst := [row for row in sorted(range(len(lost)), key=lambda row: -lost[row])[:most] if lost[row]]):
         return ""
-    named = "; ".join(f"{system.stations[row].label} ({7 * lost[row] / len(chain.nights):,.0f})" for row in worst)
-    return f"Most are still lost, in a week, at: {named}."
+    named = "; ".join(f"{7 * lost[row] / len(chain.nights):,.0f} at {system.stations[row].label}" for row in worst)
+    return f"Still turned away in a week: {named}."

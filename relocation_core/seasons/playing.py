@@ -169,10 +169,8 @@ class _Player:
     def _turns_left(self) -> float:
         """Solves that must come one after another."""
         days = len(self.setup.days)
-        crews, checks = (
-            [days - len(r.nights) for r in runs if any(r.roster)] for runs in (self.runs, self.checks or [])
-        )
-        stages = (crews, [days] * _USUAL_CHECKS if self.checks is None else checks)
+        stages = [[days - len(run.nights) for run in of if any(run.roster)] for of in (self.runs, self.checks or [])]
+        stages += [[days] * _USUAL_CHECKS] * (self.checks is None)
         return sum(max([sum(left) / self.pool.size, *left]) for left in stages)
 
     def _seconds_each(self) -> float:

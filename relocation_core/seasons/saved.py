@@ -8,6 +8,7 @@ from typing import Any
 from relocation_core.formats.plan_json import dict_from_plan, plan_from_dict
 from relocation_core.model.dates import date_in_words
 from relocation_core.model.errors import InputError
+from relocation_core.model.limits import MAX_TEXT
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.seasons.answer import summary
 from relocation_core.seasons.files import files_from_season
@@ -18,7 +19,7 @@ from relocation_core.storage.database import Database
 from relocation_core.storage.store import Workspace
 from relocation_core.storage.studies import SavedParts, add_study, load_study, update_study
 
-KIND = "season"
+KIND, _NIGHT = "season", "-night-"
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,14 @@ def load_season(workspace: Workspace, key: str) -> SavedSeason:
 
 def run_of_night(workspace: Workspace, saved: SavedSeason, key: int) -> str:
     """Save a night's plan as a run, and return its id. The same night again adds no second run."""
-    return workspace.save_run(saved.night, *saved.season.open(saved.scenario, key), f"{saved.id}-night-{key}")
+    scenario, plan = saved.season.open(saved.scenario, key)
+    simulated = scenario.replace(name=f"{scenario.name[: MAX_TEXT - 20]} (simulated)".strip())
+    return workspace.save_run(saved.night, simulated, plan, f"{saved.id}{_NIGHT}{key}")
+
+
+def season_of(run: str) -> str:
+    """The id of the season that a run is a night of; empty for any other run."""
+    return run.rpartition(_NIGHT)[0]
 
 
 def _document(season: Season, *, finished: bool) -> dict[str, Any]:

@@ -86,8 +86,13 @@ def is_time_to_prove(board: Board, seconds: float) -> bool:
     return 600 * seconds >= board.network.size
 
 
+def share_for_brief_proofs(board: Board) -> float:
+    """The bound on the net cost is weak until it has found its cuts."""
+    return 0.6 if board.network.by_value else 0.2
+
+
 def has_time_for_brief_proofs(board: Board) -> bool:
-    return is_time_to_prove(board, 0.2 * board.remaining())
+    return is_time_to_prove(board, share_for_brief_proofs(board) * board.remaining())
 
 
 def share_for_linear_proofs(board: Board) -> float:

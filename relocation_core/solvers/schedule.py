@@ -49,7 +49,7 @@ _EXACT_PROOFS: Steps = (
 )
 
 _NET_BOUND = "bounds.proving:bound_net_cost"
-_VALUE_PROOFS = Step((Step(_NET_BOUND, 0.6), Step(_WHOLE_TEN, 1.0, _TINY)), when=when.is_by_value, is_last=True)
+_VALUE_PROOFS = Step((Step(_NET_BOUND, 0.8), Step(_WHOLE_TEN, 1.0, _TINY)), when=when.is_by_value, is_last=True)
 
 # The proofs that start no process, and those of a core that has nothing else to do.
 BRIEF_PROOFS: Steps = (_VALUE_PROOFS, Step(_EXACT_PROOFS, 1.0, _TINY, is_last=True), *_LINEAR_PROOFS)
@@ -134,7 +134,7 @@ _AUTO: Steps = (
     Step(SideBySide(_OPENING, _PROVING, further=_HELPING), when=when.has_second_core, is_last=True),
     _FIRST_ROUND,
     Step(BRIEF_PROOFS, 0.7, _TINY),
-    Step(BRIEF_PROOFS, 0.2, _PAST_TINY, when.has_time_for_brief_proofs),
+    Step(BRIEF_PROOFS, when.share_for_brief_proofs, _PAST_TINY, when.has_time_for_brief_proofs),
     *_SEARCH,
 )
 

@@ -66,14 +66,14 @@ def test_costs_are_compared_part_by_part():
         side(scenario, plan),
         side(scenario.replace(rates=Rates(20, 60, 0.5)), plan.replace(total_cost=78.5)),
     )
-    assert verdict(first, second) == "Against A, B costs 20.00 (34.2%) more."
+    assert verdict(first, second) == "Against A, B costs 20 (34.2%) more."
     assert {
-        Row("Cost of call-outs", "20.00", "40.00", "+20.00"),
+        Row("Cost of call-outs", "20", "40", "+20"),
         Row("Driver time in all", "32 min", "32 min"),
         Row("Handling", "9 min", "9 min"),
     } < set(figures(first, second))
     assert changes(first, second) == [Row("Cost per driver", "10", "20")]
-    assert Row("Cost", "–", "58.50") in figures(side(line()), first)
+    assert Row("Cost", "–", "59") in figures(side(line()), first)
 
 
 @pytest.mark.parametrize("field", [each.name for each in dataclasses.fields(CrewMember)])
@@ -104,13 +104,13 @@ def test_words_handling_ranges_and_priorities_are_changes():
 def test_with_rates_the_cheapest_method_wins():
     scenario, plan = bike_relay()
     plans = {"Short": plan.replace(total_length=1, total_cost=70), "Cheap": plan}
-    assert race_verdict(scenario, plans) == "Cheap found the cheapest plan here, at a cost of 58.50."
+    assert race_verdict(scenario, plans) == "Cheap found the cheapest plan here, at a cost of 59."
 
 
 def test_the_race_gives_the_bound_in_the_measure_of_the_aim():
     plan = Plan("feasible", lower_bound=8, cost_bound=41.5)
     plans = plan, plan.replace(objective="cost"), Plan("unknown")
-    assert [proven_bound(line(), each) for each in plans] == ["8", "41.50", "–"]
+    assert [proven_bound(line(), each) for each in plans] == ["8", "41", "–"]
 
 
 def test_the_race_says_whether_the_unrepaired_schedule_kept_the_horizon():

@@ -110,7 +110,7 @@ def test_a_delay_is_held_against_the_driver_s_own_shift_and_priced():
     scenario, plan = bike_night()
     assert keeping_times_sentence(plan, delay_effects(scenario, plan, Delay(driver=1, minutes=5))) == (
         "No station runs out of bikes or room. The night ends at 22:16, 5 min later than planned, within the horizon. "
-        "Van overruns their shift by 2 min. That costs 5.00 more."
+        "Van overruns their shift by 2 min. That costs 5 more."
     )
 
 

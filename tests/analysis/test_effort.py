@@ -1,4 +1,4 @@
-from relocation_core.analysis.effort import effort_sentence, is_worth_itemising, money_items, money_part, time_items
+from relocation_core.analysis.effort import effort_sentence, is_worth_itemising, money_items, time_items
 from relocation_core.figures.amounts import amounts_chart
 from relocation_core.model.cost import Effort, Rates
 from relocation_core.model.replay import replay
@@ -22,10 +22,6 @@ def test_time_and_money_are_itemised_with_the_largest_first():
 def test_a_sliver_is_not_called_nothing_and_nothing_is_not_shared_out():
     sentence = effort_sentence(line(rates=Rates()), Effort(1, 5, driving=89.5, waiting=0.5))
     assert sentence == "Of 1 h 30 on duty, 99% goes to driving and under 1% to waiting."
-
-
-def test_the_parts_of_a_cost_have_the_decimals_of_the_whole():
-    assert [money_part(29.36, of=whole) for whole in (50, 325)] == ["29.36", "29"]
 
 
 def test_the_paper_s_night_is_not_itemised():

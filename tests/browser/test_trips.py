@@ -41,4 +41,6 @@ def test_stations_and_trips_lead_to_the_driver_chart(server, page):
     expect(page.get_by_role("button", name="Run sweep")).to_be_visible()
     settle(page)
     enter(page, "Value of a customer", 1)
-    shows(page, "Lowest expected cost: 12.00 if nobody drives.")
+    shows(page, "Out of date")
+    press(page, "Run sweep")
+    shows(page, "Lowest net cost:")

@@ -36,7 +36,7 @@ def test_a_typed_count_far_above_the_places_is_remarked_on():
 
 
 @pytest.mark.parametrize(
-    ("value", "measure", "text"), [(59.9, "makespan", "59 min"), (12.39, "length", "12.3"), (9.999, "cost", "9.99")]
+    ("value", "measure", "text"), [(59.9, "makespan", "59 min"), (12.39, "length", "12.3"), (9.999, "cost", "9")]
 )
 def test_a_bound_is_rounded_down(value, measure, text):
     assert as_bound(line(), value, measure) == text

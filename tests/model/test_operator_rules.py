@@ -74,7 +74,7 @@ def test_handling_is_part_of_the_drive_and_of_the_cost():
     assert replay(scenario, plan).is_valid
     assert [violation.rule for violation in replay(scenario, plan.replace(total_cost=50)).violations] == ["claim"]
     assert headline(scenario, plan) == (
-        "1 driver moves 2 bikes in 20 min, length 10, at a cost of 51.00, at most 2% above the lowest possible."
+        "1 driver moves 2 bikes in 20 min, length 10, at a cost of 51, at most 2% above the lowest possible."
     )
 
 

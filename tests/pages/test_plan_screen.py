@@ -8,9 +8,9 @@ def test_a_priced_night_says_where_time_and_money_go_and_has_its_bound():
     scenario, plan = bike_night()
     app, _ = opened("pages/4_Plan.py", scenario, plan.replace(objective="cost", total_cost=37, cost_bound=35))
     assert "Time and money" in [tab.label for tab in app.tabs]
-    assert labelled(app.metric, "Cost").value == "37.00"
+    assert labelled(app.metric, "Cost").value == "37"
     assert "Of 13 min on duty, 62% goes to driving" in said(app.markdown)
-    assert "Lower bound on the cost: 35.00." in said(app.markdown)
+    assert "Lower bound on the cost: 35." in said(app.markdown)
 
 
 def test_a_partial_plan_has_its_bound_in_the_details(monkeypatch):

@@ -20,8 +20,10 @@ from tests.second_opinion.terms import terms_of
 def best_plan(night, objective="length", *, lack="shortfall"):
     """The least `lack` (shortfall or unmoved), and among those plans the least length, cost or finish.
 
-    Of the plans that finish earliest, it is the shortest.
+    Of the plans that finish earliest, it is the shortest. For the least "net" cost, no lack comes first.
     """
+    if objective == "net":
+        return _Model(night).solve("net", {})
     model, goal = _Model(night), "cost" if objective == "cost" else "length"
     least, plan = 0, model.solve(goal, {lack: 0})
     if plan is None:
@@ -70,6 +72,8 @@ class _Model:
         self.changes = defaultdict(Counter)  # (station, minute) → variable → vehicles gained for each
         self.arcs = {shift: self._flow(shift, count) for shift, count in Counter(self.terms.shifts).items()}
         self._stocks()
+        lost = {variable: self.terms.per_customer * weight for variable, weight in self.sums["shortfall"].items()}
+        self.sums["net"] = Counter({**self.sums["cost"], **lost})
 
     def _variable(self, highest, **weights):
         self.highest.append(highest)

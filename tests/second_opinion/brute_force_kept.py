@@ -7,9 +7,9 @@ from tests.second_opinion.brute_force import _Model
 
 
 def best_value(night, tours, objective):
-    """The least length, cost or finish of a complete plan with `tours` (driver → moves, as in a plan file), or None."""
+    """The least length, cost, net cost or finish with `tours` (driver → moves, as in a plan file), or None."""
     if objective != "finish":
-        return _KeptModel(night, tours).solve(objective, {"shortfall": 0})
+        return _KeptModel(night, tours).solve(objective, {} if objective == "net" else {"shortfall": 0})
     finish = night["horizon"] + 1
     while finish and _KeptModel(night | {"horizon": finish - 1}, tours).solve("length", {"shortfall": 0}) is not None:
         finish -= 1

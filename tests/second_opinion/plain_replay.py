@@ -22,6 +22,7 @@ class Outcome:
     unserved: dict
     shortfall: float
     unmoved: int
+    net: float
 
 
 def play(night, plan):
@@ -54,7 +55,8 @@ def play(night, plan):
         final = place.start + sum(change for _, change in changes[name])
         if off := final - min(max(final, place.least), place.most):
             unserved[name] = off
-    admitted = {} if plan["status"] in ("optimal", "feasible") else plan.get("unserved", {})
+    serves_all = plan["status"] in ("optimal", "feasible") and plan.get("objective") != "value"
+    admitted = {} if serves_all else plan.get("unserved", {})
     if unserved != {name: off for name, off in admitted.items() if off}:
         broken.add("target")
 
@@ -64,7 +66,7 @@ def play(night, plan):
             broken.add("claim")
     shortfall = sum(terms.places[name].priority * abs(off) for name, off in unserved.items())
     unmoved = max(sum(max(0, sign * off) for off in unserved.values()) for sign in (1, -1))
-    return Outcome(broken, length, cost, finish, unserved, shortfall, unmoved)
+    return Outcome(broken, length, cost, finish, unserved, shortfall, unmoved, cost + terms.per_customer * shortfall)
 
 
 def _faults_of_tour(shift, moves):

@@ -44,11 +44,12 @@ class Terms:
     per_driver: float
     per_hour: float
     per_km: float
+    per_customer: float
 
 
 def terms_of(night):
     def extra(holder, key, default):
-        return _value(holder, key, default) if night["format"] == "relocation-scenario/2" else default
+        return _value(holder, key, default) if night["format"] != "relocation-scenario/1" else default
 
     places = {
         s["id"]: Place(
@@ -78,7 +79,7 @@ def terms_of(night):
         for pair, (length, minutes) in _travel(night["stations"], night["travel"]).items()
         if length is not None and length < math.inf
     }
-    rates = (_value(extra(night, "rates", {}), key, 0) for key in ("per_driver", "per_hour", "per_km"))
+    rates = (_value(extra(night, "rates", {}), key, 0) for key in ("per_driver", "per_hour", "per_km", "per_customer"))
     return Terms(places, shifts, ways, extra(night, "handling_time", 0), *rates)
 
 

@@ -60,11 +60,11 @@ def test_a_new_field_is_either_shown_only_or_gets_its_rule():
     """Whoever adds a field that bears on plans adds it to `support.RULES`, and then to this list."""
     known = {
         Scenario: "stations depot drivers convoy_capacity horizon travel stop_time handling_time crew rates now "
-        "name shift_start vehicles demand date time_zone",
+        "name shift_start vehicles demand date time_zone currency",
         Station: "id capacity start target target_min target_max priority lat lon x y "
         "name district pinned own_capacity own_target own_target_min own_target_max exception",
         CrewMember: "name start_at end_at convoy_capacity begins until underway load",
-        Rates: "per_driver per_hour per_km",
+        Rates: "per_driver per_hour per_km per_customer",
     }
     for kind, names in known.items():
         assert {field.name for field in dataclasses.fields(kind)} == set(names.split())

@@ -195,4 +195,4 @@ def test_a_run_is_listed_with_its_aim_its_trucks_and_its_cost(tmp_path):
     workspace.save_run(workspace.last_opened(), *bike_relay())
     [entry] = entries(workspace, "runs")
     assert entry.name == "Relay: k 2, L 2 to 3, T 40, lowest cost"
-    assert "bikes" in entry.summary and "58.50" in entry.summary
+    assert "bikes" in entry.summary and "59" in entry.summary

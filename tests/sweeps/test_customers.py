@@ -1,5 +1,8 @@
 """What drivers buy, on two arms whose inner stations each lose their customers unless cars are brought."""
 
+import dataclasses
+from relocation_core.sweeps.answer import best_paying
+from relocation_core.sweeps.board_page import sweep_page
 import csv
 import math
 from datetime import date
@@ -58,17 +61,20 @@ def test_it_is_said_when_relocating_buys_nothing_and_nothing_without_trips():
 
 
 @pytest.mark.parametrize(
-    ("value", "drivers", "words"),
-    [(0, 2, "at your rates"), (1, 1, "if nobody drives. The cheapest"), (8, 1, "a partial plan"), (20, 2, "the night")],
+    ("value", "sent", "lead"),
+    [(2, 0, "if nobody drives."), (4, 1, "with 1 driver"), (50, 2, "with 2 drivers")],
 )
-def test_a_customer_s_value_chooses_the_crew(value, drivers, words):
-    sweep, line = line_of(BUSY)
-    priced, at_home = costs(line, Rates(10, 0, 0), value), cost_of_staying_home(BUSY, value)
-    best = cheapest(priced)
-    assert best.point.setting.drivers == drivers
-    assert words in cost_sentence(BUSY, best, at_home)[1]
-    (star,) = SweepFigures(BUSY, sweep, line).cost(priced, best, at_home).layout.annotations
-    assert star.x == (0 if value == 1 else drivers)
+def test_a_customer_s_value_chooses_the_crew(value, sent, lead):
+    stations = [dataclasses.replace(s, priority=3 if s.id == "a" else 0.25) for s in FORK.stations]
+    night = FORK.replace(stations=stations, rates=Rates(10, 0, 0, value))
+    sweep, line = line_of(night)
+    best = cheapest(priced := costs(line, night.rates))
+    assert best.point is best_paying(line) and best.point.paying.drivers_used == sent
+    assert cost_sentence(night, best)[1].startswith(lead)
+    (star,) = SweepFigures(night, sweep, line).cost(priced, best, cost_of_staying_home(night, line[0])).layout.annotations
+    assert star.x == sent
+    assert sweep.open(night, best.point, "value")[1].net_cost == pytest.approx(best.total)
+    assert "how many drivers" in sweep_page(night, sweep, line)
 
 
 def test_a_sweep_is_out_of_date_once_the_history_changes():

@@ -72,6 +72,7 @@ def ask_for_value(draft: Draft, key: str = "per_customer", **options: Any) -> No
         rates = state.draft().rates or usual_rates(draft)
         return dataclasses.replace(rates, per_customer=None if value is None else round(value, 6))
 
+    earlier = state.workspace().preferences().get("per_customer")  # where older releases kept it
     known = None if draft.per_customer is None else float(draft.per_customer)
     st.number_input(
         "Value of a customer",
@@ -80,7 +81,7 @@ def ask_for_value(draft: Draft, key: str = "per_customer", **options: Any) -> No
         None,
         step=1.0,
         format="%g",
-        placeholder="Not known",
+        placeholder=f"Earlier: {earlier:g}" if earlier else "Not known",
         help="What it costs you to turn one away. With a value, plans do only the work that pays. With targets from "
         f"trips, customers are forecast; else each {draft.vehicle} off target counts by its station's priority.",
         **setting("rates", known, changed, key=key),

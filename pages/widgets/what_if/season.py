@@ -50,9 +50,7 @@ def show_season(saved: SavedSeason) -> None:
         layout.download("Nights, mornings and plans", lambda: zipped(saved.files()), "season.zip")
     chain = _show_calendar(saved, advice.chain)
     with st.container(gap="xsmall"):
-        st.markdown(
-            f"**Where customers are still lost, in a week** :gray[{plain(figures.worst_stations(system, chain))}]"
-        )
+        st.markdown(f"**Where customers are still lost** :gray[{plain(figures.worst_stations(system, chain))}]")
         show_map(figures.losses(system, chain), key="season_map", height=440)
     st.markdown("**What this rests on**")
     st.caption(bullets(advice.assumptions(), most=20))
@@ -69,10 +67,7 @@ def _show_charts(saved: SavedSeason) -> None:
 def _show_calendar(saved: SavedSeason, first: Chain) -> Chain:
     """Returns the chain that the planner looks at."""
     season = saved.season
-    chains = {
-        roster_in_words(each.roster).capitalize()[0] + roster_in_words(each.roster)[1:]: each
-        for each in (first, season.rostered or first, *season.chains)
-    }
+    chains = {roster_in_words(each.roster): each for each in (first, season.rostered or first, *season.chains)}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.markdown("**The nights** :gray[Click one to open its plan.]", width="stretch")
         chain = chains[st.selectbox("Crew", list(chains), key=f"season_crew_{saved.id}", width=300)]

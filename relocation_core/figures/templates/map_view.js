@@ -104,7 +104,7 @@ window.ConvoyView = (() => {
     fit() {
       const { map, scene } = this;
       const geographic = scene.kind === "geographic";
-      const wanted = scene.stations.filter((station) => !station.aside);
+      const wanted = scene.stations.filter((station) => !station.aside && !station.far);
       const bounds = L.latLngBounds(wanted.map((station) => station.at));
       const padding = { paddingTopLeft: [50, 24], paddingBottomRight: [50, Math.min(this.legend.offsetHeight, 70) + 30] };
       if (!bounds.isValid()) map.setView(scene.centre ?? [25, 10], scene.centre ? 13 : 2, { animate: false });
