@@ -21,12 +21,13 @@ BENCHMARKS = {
     "small": f"solvers {_OURS}/small --methods auto:10",
     "operator-small": f"solvers {_OURS}/operator-small --methods auto:10",
     "samples": f"solvers {_CLERMONT} {_METROPOLIS} --methods auto:10 liftflow:10 ten:10",
-    "paper-like": f"solvers {_OURS}/paper-like --methods auto:10 liftflow:10 ten:10 auto:1 or-tools:5",
+    "paper-like": f"solvers {_OURS}/paper-like --methods auto:10 auto:1 or-tools:5",
+    "paper-methods": f"solvers {_OURS}/paper-like/*-a.json --methods liftflow:10 ten:10",
     "short-shifts": "solvers {sets}/short-shifts --methods auto:10",
     "real-cities": "solvers {sets}/real-cities --methods auto:5",
     "split-deliveries": "solvers {sets}/garage-nights/[!X]*.json --methods auto:10",
     "pyvrp": "solvers {sets}/garage-nights/X*.json --methods auto:20 pyvrp:20",
-    "operator-nights": "solvers {sets}/operator-nights --methods auto:60",
+    "operator-nights": "solvers {sets}/operator-nights --methods auto:30",
     "value-nights": "solvers {sets}/value-nights --methods auto:10 liftflow:10 ten:10",
     "city-scale": "solvers {sets}/city-scale --methods auto:60",
     "liftflow-in-oslo": f"solvers {_OSLO} {{sets}}/operator-nights/oslo-*.json --methods liftflow:15",
@@ -38,6 +39,7 @@ BENCHMARKS = {
     "replanning": f"replanning {_OSLO_RANGES} --solve-seconds 20",
     "sweeps": f"sweeps {_CLERMONT} {_OURS}/paper-like/n100-p30-L05-a.json --time-limit 20 --solve-seconds 5",
     "targets": f"targets {_TRIPS} --before 2013-09-21 --fleet 610 --nights 3",
+    "season": f"season {_TRIPS} --from 2013-09-12 --per-customer 5",
     "screens": f"screens {_METROPOLIS} {{sets}}/city-scale/chicago-1800.json",
     "nights": f"nights {_OSLO_RANGES}",
     "playback": f"playback {_OSLO}",
@@ -61,10 +63,12 @@ def main() -> None:
 
 
 def _filled(word: str, sets: Path) -> list[str]:
-    """A word as it is, or the files of the sets that it stands for."""
+    """A word as it is, or the files that it stands for."""
     if word == "{sets}":
         return [str(sets)]
-    return sorted(map(str, sets.glob(word.removeprefix("{sets}/")))) if word.startswith("{sets}") else [word]
+    if word.startswith("{sets}"):
+        return sorted(map(str, sets.glob(word.removeprefix("{sets}/"))))
+    return sorted(map(str, Path().glob(word))) if "*" in word else [word]
 
 
 if __name__ == "__main__":

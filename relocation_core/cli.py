@@ -1,6 +1,8 @@
 """The `relocate` command."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -31,6 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0 when done, 1 for no complete plan or a faulty one, 2 for bad input."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows is cp1252, which cannot spell every name
         sys.stdout.reconfigure(errors="backslashreplace")
+    if argv is None:
+        atexit.register(gc.freeze)  # or Python would search the compiler's many objects once more, for seconds if busy
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(prog="relocate", description="Plan the nightly relocation of shared vehicles.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

@@ -40,5 +40,5 @@ def test_a_converted_instance_keeps_its_optimum(kind, text, length):
 @pytest.mark.parametrize("technique", TECHNIQUES, ids=lambda technique: technique.name)
 def test_the_line_that_switches_a_technique_off_replaces_something(technique):
     source = MODULES[f"relocation_core.solvers.{technique.module.replace('/', '.')}"].read_text(encoding="utf-8")
-    replaced = technique.line.split("; ")[-1].split(" = ")[0]
+    replaced = technique.line.split("; ")[-1].split(" = ")[0].removeprefix("def ").split("(")[0]
     assert all(name in source for name in replaced.split("."))

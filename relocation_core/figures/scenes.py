@@ -80,6 +80,9 @@ def plan_scene(
     visited = {stop.station for driven in stops.values() for stop in driven}
     for name in marks.keys() - visited if drivers else ():
         marks[name]["aside"] = True
+    if tours and _width([marks[name] for name in visited & marks.keys()]) < _width(marks.values()) / 3:
+        for name in marks.keys() - visited:  # the map opens on the tours
+            marks[name]["far"] = True
     done = [tour for tour in (revision.done if revision else ()) if not drivers or tour.driver in drivers]
     legend = [
         *_driver_legend(scenario, shown if len(shown) <= _DRIVERS_IN_LEGEND else []),
@@ -94,6 +97,10 @@ def plan_scene(
     choice = {"selectable": True, "selected": selected} if selectable else {}
     drawn = [*_done_tours(scenario, positions, done), *_tours(scenario, positions, stops)]
     return _scene(scenario, positions, marks, legend, tours=drawn, frame=frame, **choice)
+
+
+def _width(marks: Collection[_Mark]) -> float:
+    return float(max((max(axis) - min(axis) for axis in zip(*(mark["at"] for mark in marks), strict=True)), default=0))
 
 
 def losses_scene(draft: Draft, no_vehicle: Sequence[float], no_place: Sequence[float]) -> Scene:

@@ -143,6 +143,8 @@ def answers(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> tuple[str, 
     everything = answer(scenario, sweep, line)
     if not (lead := value_answer(scenario, line)):
         return everything, ""
+    if fewest_drivers(line) is None:
+        return lead, everything
     job = "meet every range" if line[0].setting.edited(scenario).has_ranges else f"move every {scenario.vehicle}"
     cheapest = min((point.best.price for point in line if point.verdict == "works"), default=0)
     cost = f" The cheapest such plan costs {money(scenario, cheapest)}." if cheapest else ""

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from relocation_core import load_sample
 from relocation_core.storage.database import unpack
-from tests.browser.driving import answered, choose, enter, press, settle, visit
+from tests.browser.driving import answered, enter, press, settle, visit
 from tests.browser.test_what_if import assert_shown_as_text, open_screen
 from tests.nights import TRICKY_NAMES
 from tests.solvers.test_value import near_and_far

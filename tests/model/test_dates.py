@@ -84,11 +84,11 @@ OTHER = {
     | {"priority": 2},
     CrewMember: {"name": "Ola", "start_at": "A", "end_at": "A", "convoy_capacity": 2, "begins": 1, "until": 9}
     | {"underway": False, "load": 1},
-    Rates: {"per_driver": 2, "per_hour": 2, "per_km": 2},
+    Rates: {"per_driver": 2, "per_hour": 2, "per_km": 2, "per_customer": 0},
     StraightLine: {"speed_kmh": 9, "detour_factor": 2},
 }
 NO_BEARING = {
-    Scenario: {"name", "shift_start", "demand", "date", "time_zone"},
+    Scenario: {"name", "shift_start", "demand", "date", "time_zone", "currency"},
     # An exception acts through the capacity and the counts. The id has its own test.
     Station: {"id", "name", "x", "y", "district", "pinned", "exception"}
     | {"own_capacity", "own_target", "own_target_min", "own_target_max"},

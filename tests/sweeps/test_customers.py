@@ -1,9 +1,7 @@
 """What drivers buy, on two arms whose inner stations each lose their customers unless cars are brought."""
 
-import dataclasses
-from relocation_core.sweeps.answer import best_paying
-from relocation_core.sweeps.board_page import sweep_page
 import csv
+import dataclasses
 import math
 from datetime import date
 
@@ -14,6 +12,8 @@ from relocation_core.exports.kinds import export
 from relocation_core.figures.demand import hourly_chart, most_in_need, stock_chart
 from relocation_core.model.cost import Rates
 from relocation_core.model.demand import Demand, Usage
+from relocation_core.sweeps.answer import best_paying
+from relocation_core.sweeps.board_page import sweep_page
 from relocation_core.sweeps.costs import cheapest, cost_of_staying_home, cost_sentence, costs
 from relocation_core.sweeps.customers import turned_away_by_crew, what_drivers_buy
 from relocation_core.sweeps.figures import SweepFigures
@@ -71,7 +71,8 @@ def test_a_customer_s_value_chooses_the_crew(value, sent, lead):
     best = cheapest(priced := costs(line, night.rates))
     assert best.point is best_paying(line) and best.point.paying.drivers_used == sent
     assert cost_sentence(night, best)[1].startswith(lead)
-    (star,) = SweepFigures(night, sweep, line).cost(priced, best, cost_of_staying_home(night, line[0])).layout.annotations
+    at_home = cost_of_staying_home(night, line[0])
+    (star,) = SweepFigures(night, sweep, line).cost(priced, best, at_home).layout.annotations
     assert star.x == sent
     assert sweep.open(night, best.point, "value")[1].net_cost == pytest.approx(best.total)
     assert "how many drivers" in sweep_page(night, sweep, line)

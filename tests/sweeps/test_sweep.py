@@ -221,7 +221,7 @@ def test_the_cost_line_counts_the_drivers_who_drive():
     ledger = Ledger(night, SweepRequest((4,), (2,), (12,)))
     ledger.add(Setting(4, 2, 12), BOTH.replace(total_cost=40))
     best = cheapest(costs(ledger.sweep().points, night.rates))
-    assert "with 2 drivers of the 4 on duty" in cost_sentence(night, best, None)[1]
+    assert "with 2 drivers of the 4 on duty" in cost_sentence(night, best)[1]
 
 
 def test_a_larger_convoy_never_shows_a_smaller_share_where_priorities_choose_the_plan():

@@ -206,7 +206,7 @@ def _show_picker(saved: SavedSweep, line: list[Point]) -> None:
         point = next(point for point in line if point.setting.drivers == drivers)
         label = f"Open {'cheapest' if point.aim == 'cost' else 'shortest'} plan"
         if paying:
-            label = f"Open plan that moves {'most' if point.best.cars_left else 'all'}"
+            label = f"Open the plan that moves {'most' if point.best.cars_left else 'all'}"
             if st.button("Open best value", icon=":material/savings:", type="primary", disabled=not point.paying):
                 _open(saved, point, "value")
         if st.button(label, icon=":material/route:", disabled=point.best.key is None):

@@ -1,4 +1,4 @@
-"""Improve the best plan in turns: solve a region's flows again, or lift the relaxation's flow anew for a few tours."""
+"""Lift the relaxation's flow to whole plans, and improve the best by solving one region's flows after another."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -10,16 +10,13 @@ from relocation_core.model.travel import Ints
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.improving import Improver
 from relocation_core.solvers.liftflow.beam import Beam
-from relocation_core.solvers.liftflow.region import Stop, Stops, route_through, stops_of
+from relocation_core.solvers.liftflow.region import Stop, route_through, stops_of
 from relocation_core.solvers.liftflow.regions import Regions
 from relocation_core.solvers.support import OPERATOR_RULES, PRICE_AIMS, Supports
 
 _PATIENCE = 0.5  # turns with no better plan, for each pair of stations
 _MOST_EFFORT = 3
 _REGION_SECONDS = 0.5  # at most
-_LIFTING = 0.5  # its share of the time, where tours are short
-_SHORT_TOUR = 25  # stops
-_LEEWAY = 0.03  # a lift may be up to this much dearer than the best plan, once nothing gains
 _BEAM_CELLS, _NARROWEST, _WIDEST = 6000, 30, 100  # the width of a beam times its stations, and the width
 
 
@@ -48,37 +45,15 @@ class LiftsAndRegions(Improver):
     def __init__(self, board: Board, core: int = 0) -> None:
         super().__init__(board, core)
         self.regions = Regions(self.network, self.random)
-        self.began, self.lifting = board.elapsed(), 0.0  # the seconds spent on lifts
 
     def take_the_best(self) -> None:
         super().take_the_best()
         self.stops = stops_of(self.network, routes_from_tours(self.board.scenario, self.plan.tours))
-        self.best_price = self._price(self.stops)
 
     def turn(self, seconds: float, used: float) -> None:
-        now, longest = self.board.elapsed(), max(_SHORT_TOUR, *map(len, self.stops.values()))
-        if self.board.duals and self.lifting < _LIFTING * _SHORT_TOUR / longest * (now - self.began):
-            self._lift_some()
-            self.lifting += self.board.elapsed() - now
-        else:
-            effort = min(1 + self.stale / self.network.size, _MOST_EFFORT)
-            self.offer(self.regions.better_tours(self.stops, effort, min(_REGION_SECONDS, seconds)))
-            self.stale += 1
-
-    def _lift_some(self) -> None:
-        """Two or three tours that run near each other, and an idle driver."""
-        random, lengths = self.random, self.network.ways.lengths
-        paths = {driver: [station for station, _ in tour] for driver, tour in self.stops.items() if tour}
-        if not paths:
-            return
-        first = paths[random.choice(list(paths))]
-        far = {n: lengths[np.ix_(first, path)].min(axis=1).mean() * random.uniform(1, 2.5) for n, path in paths.items()}
-        drivers = random.permutation(sorted(far, key=far.__getitem__)[: random.integers(2, 4)]).tolist()
-        drivers += random.permutation([driver for driver in self.stops if driver not in paths])[:1].tolist()
-        tours = self.lifted(self.given_to(drivers), drivers)
-        leeway = _LEEWAY * min(1, self.stale / self.network.size) * random.random()
-        if self._price(self.stops | tours) <= max(self._price(self.stops), (1 + leeway) * self.best_price):
-            self.offer(tours)
+        effort = min(1 + self.stale / self.network.size, _MOST_EFFORT)
+        self.offer(self.regions.better_tours(self.stops, effort, min(_REGION_SECONDS, seconds)))
+        self.stale += 1
 
     def given_to(self, drivers: Sequence[int]) -> Ints:
         gives = np.zeros(self.network.size, dtype=np.int64)
@@ -91,16 +66,6 @@ class LiftsAndRegions(Improver):
             return {}
         width = min(max(_NARROWEST, _BEAM_CELLS // int(np.count_nonzero(gives))), _WIDEST)
         return Beam(self.network, self.board.duals, gives, drivers).stops(width, self.random, self.board.is_over)
-
-    def _price(self, stops: Stops) -> float:
-        network, price = self.network, 0.0
-        for driver, tour in stops.items():
-            if (team := network.team_of[driver]).must_drive or tour:
-                path = [team.start, *(station for station, _ in tour), team.end]
-                length, time = (m[path[:-1], path[1:]].sum() for m in (network.ways.lengths, network.ways.durations))
-                time += network.handling * sum(abs(taken) for _, taken in tour)
-                price += float(network.priced(length, time)) + network.rates.per_driver
-        return price
 
     def offer(self, tours: dict[int, list[Stop]]) -> None:
         network = self.network

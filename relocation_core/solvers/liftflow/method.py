@@ -102,8 +102,6 @@ class _Flows:
                 model.scip.interruptSolve()
 
         model.on_node = on_node
-        if board.complete():
-            model.start_from(board.best_routes())
 
         def on_solution(solution: Any) -> None:
             passes, plan = np.rint(model.values(solution)).astype(np.int64), board.complete()

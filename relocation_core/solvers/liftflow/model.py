@@ -8,7 +8,6 @@ import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, quicksum
 
 from relocation_core.model.plan import INSTANT
-from relocation_core.model.timing import Routes, taken_along
 from relocation_core.model.travel import Floats
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.bounds.cuts import Cut, Separator
@@ -47,7 +46,6 @@ class FlowModel:
         self.drivers = {team: self._drivers_of(team) for team in self.network.teams}
         self.handling = self.network.handling * least_handled(self.network)  # minutes
         self.scip.addObjoffset(self.network.rates.per_minute * self.handling)
-        self.clock: list[Any] = []
         self.on_node: Callable[[Floats], None] = lambda passes: None  # hears of fractional flows that SCIP branches on
         self._conserve_drivers()
         if math.isfinite(self.network.horizon):
@@ -114,14 +112,14 @@ class FlowModel:
             out = back = np.minimum(out, back)
         most = (horizon - 2 * out[arcs.tails] - arcs.durations) / unit
         least = (2 * back[arcs.heads] + arcs.durations - horizon) / unit
-        self.clock = [self.scip.addVar(lb=None) for _ in self.passes]
+        clock = [self.scip.addVar(lb=None) for _ in self.passes]
         for a, passes in enumerate(self.passes):
-            self.scip.addCons(self.clock[a] <= most[a] * passes)
-            self.scip.addCons(self.clock[a] >= least[a] * passes)
+            self.scip.addCons(clock[a] <= most[a] * passes)
+            self.scip.addCons(clock[a] >= least[a] * passes)
         for station in np.setdiff1d(np.arange(network.size), network.bases):
             handling = 2 * network.handling * abs(network.surplus[station]) / unit
             falls_by = quicksum(spent[a] for a in self._touching(station)) + handling
-            self.scip.addCons(self._net_out(self.clock, station) + falls_by == 0)
+            self.scip.addCons(self._net_out(clock, station) + falls_by == 0)
 
     def _configure(self, diving: bool) -> None:
         scip = self.scip
@@ -157,32 +155,3 @@ class FlowModel:
     def _overloaded(self, passes: Floats) -> list[Row]:
         cuts = self.separator.overloaded(self.arcs.tails, self.arcs.heads, passes)
         return [Row(self.arcs.crossing(cut.inside), 2 * cut.drivers) for cut in cuts]
-
-    def start_from(self, routes: Routes) -> None:
-        """Give SCIP a plan as its first solution. It ignores one that does not fit the arcs."""
-        network, arcs = self.network, self.arcs
-        passes, clock = np.zeros(len(arcs)), np.zeros(len(arcs))
-        calls, horizon = np.zeros(network.size), network.horizon + INSTANT
-        to_handle = np.abs(network.surplus)
-        for driver, route in arcs.follow(routes).items():
-            team = network.team_of[driver]
-            at, time = team.start, team.begins
-            calls[at] += team.start != team.end
-            for leg, taken in zip(route, taken_along(team.load, [leg.load for leg in route])[1:], strict=True):
-                if (a := arcs.index.get((at, leg.to))) is None:
-                    return
-                passes[a] += 1
-                calls[leg.to] += 1
-                if self.clock:
-                    way = 1 if arcs.tails[a] == at else -1
-                    clock[a] += way * (horizon - 2 * time - arcs.durations[a]) / horizon * 100
-                handled = min(abs(taken), to_handle[leg.to])
-                to_handle[leg.to] -= handled
-                at, time = leg.to, time + arcs.durations[a] + network.handling * handled
-        solution = self.scip.createSol()
-        for team, drivers in self.drivers.items():
-            self.scip.setSolVal(solution, drivers, sum(number in routes for number in team.numbers))
-        for variables, values in ((self.passes, passes), (self.calls, calls), (self.clock, clock)):
-            for variable, value in zip(variables, values, strict=False):
-                self.scip.setSolVal(solution, variable, value)
-        self.scip.addSol(solution)

@@ -1,6 +1,5 @@
 """Cut a driver flow into pre-tours: walks from a driver's start to their end, with neither loads nor times."""
 
-import math
 from itertools import groupby, pairwise
 
 import networkx as nx
@@ -8,7 +7,7 @@ import numpy as np
 
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.arcs import Arcs
-from relocation_core.solvers.liftflow.trips import Trip, Walk, allowance_and_detour, overtime, share_out
+from relocation_core.solvers.liftflow.trips import Trip, Walk, share_out
 from relocation_core.solvers.network import Network
 
 _OFF_DUTY = -1  # a node that stands for wherever drivers are before and after their tours
@@ -18,10 +17,7 @@ def pretours(arcs: Arcs, passes: Ints, random: np.random.Generator) -> dict[int,
     """One of the flow's many decompositions, at random, by driver. It may overrun the shifts."""
     network = arcs.network
     circuit = _closed_circuit(arcs, passes, random)
-    minutes = _handling_per_call(network, circuit)
-    if arcs.two_way and (math.isfinite(network.horizon) or len(network.bases) > 1):
-        circuit = _evened_out(network, circuit, minutes, random)
-    return share_out(network, _trips(network, circuit, minutes))
+    return share_out(network, _trips(network, circuit, _handling_per_call(network, circuit)))
 
 
 def _closed_circuit(arcs: Arcs, passes: Ints, random: np.random.Generator) -> Ints:
@@ -76,34 +72,3 @@ def _trips(network: Network, circuit: Ints, minutes: Floats) -> list[Trip]:
             trip = walk[first : last + 1]
             trips.append(Trip(trip, float((network.durations[trip[:-1], trip[1:]] + minutes[trip[1:]]).sum())))
     return trips
-
-
-def _evened_out(network: Network, circuit: Ints, minutes: Floats, random: np.random.Generator) -> Ints:
-    """Reverse the stretches between two calls at one station, as long as the trips suit the drivers no worse."""
-    stations = circuit.copy()
-    ends = np.union1d(stations[1:][stations[:-1] == _OFF_DUTY], stations[:-1][stations[1:] == _OFF_DUTY])
-    count = len(ends)
-    row = np.full(network.size + 1, -1)  # of a station where trips end, in the tables; the last one is off duty
-    row[[*ends, _OFF_DUTY]] = np.arange(count + 1)
-    allowance, detour = np.full((count + 1, count + 1), np.inf), np.zeros((count + 1, count + 1))
-    tables = allowance_and_detour(network, ends.repeat(count), np.tile(ends, count))
-    allowance[:count, :count], detour[:count, :count] = (table.reshape(count, count) for table in tables)
-
-    def misfit() -> tuple[float, float]:
-        rows = row[stations]
-        cuts = np.flatnonzero(rows >= 0)
-        times = np.add.reduceat(network.durations[stations[:-1], stations[1:]] + minutes[stations[1:]], cuts[:-1])
-        trips = rows[cuts[:-1]], rows[cuts[1:]]
-        return round(float(overtime(times, allowance[trips]).sum()), 6), round(float(detour[trips].sum()), 6)
-
-    shared = np.flatnonzero(np.bincount(stations[stations != _OFF_DUTY]) > 1)
-    least = misfit()
-    for station in random.choice(shared, 12 * len(shared)) if len(shared) else ():
-        first, last = np.sort(random.permutation(np.flatnonzero(stations == station))[:2])
-        stretch = stations[first : last + 1]
-        stretch[:] = stretch[::-1].copy()
-        if (now := misfit()) <= least:
-            least = now
-        else:
-            stretch[:] = stretch[::-1].copy()
-    return stations

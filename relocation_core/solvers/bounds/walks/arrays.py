@@ -8,39 +8,32 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 ARC = np.dtype([("head", "i8"), ("steps", "i8"), ("minutes", "f8"), ("cost", "f8")])  # a place's are by duration
-# A call earns `car` for each car taken, `once` unless the walk remembers the place, and `tight` if it takes from `low`
-# to `high` cars. Where one call `is_enough`, a call that the walk remembers cannot be followed by a tight one.
-# `minded` has the bits of the memory that count when labels are compared, and `most_left` is in steps.
+# A call earns `car` for each car taken, and `tight` if it takes from `low` to `high` cars. `most_left` is in steps.
 SITE = np.dtype(
-    [(name, "f8") for name in ("car", "once", "tight", "to_end")]
-    + [(name, "i8") for name in ("low", "high", "is_enough", "minded", "most_left", "first_arc", "last_arc")]
+    [(name, "f8") for name in ("car", "tight", "to_end")]
+    + [(name, "i8") for name in ("low", "high", "most_left", "first_arc", "last_arc")]
 )
 # A walk as far as an arrival or a departure. It cannot end for less than its `bound`. The next in its step's queue
 # is `after` it, and the next in its cell is its `rival`. An arrival has the `period` until which its move waited.
 LABEL = np.dtype(
     [(name, "f8") for name in ("cost", "time", "bound")]
-    + [(name, "i4") for name in ("parent", "after", "rival", "memory")]
+    + [(name, "i4") for name in ("parent", "after", "rival")]
     + [(name, "i2") for name in ("place", "load")]
     + [(name, "i1") for name in ("kind", "period", "is_tight", "is_beaten")]
 )
-# The periods in which a move `goes` and `comes`, and what kind of call follows it.
-MOVE = np.dtype([(name, "i8") for name in ("walk", "tail", "head", "load", "goes", "comes", "is_fresh", "is_tight")])
+# The periods in which a move `goes` and `comes`, and whether the call that follows it is tight.
+MOVE = np.dtype([(name, "i8") for name in ("walk", "tail", "head", "load", "goes", "comes", "is_tight")])
 ARRIVES, LEAVES = 0, 1
 FIRST, LAST = 0, 1  # of a queue
-NO_BIT = 30
 
 
 class Graph(NamedTuple):
-    """`near` has the places that a walk remembers at each place, and `bits` their positions there, or `NO_BIT`.
-
-    The night is cut into periods, which begin at `moments`. A car that is brought to a place earns the `credit` of that
-    place and period, and each load that leaves has its `debit`. Both fall to 0 in the last period.
+    """The night is cut into periods, which begin at `moments`. A car that is brought to a place earns the `credit` of
+    that place and period, and each load that leaves has its `debit`. Both fall to 0 in the last period.
     """
 
     sites: Array
     arcs: Array
-    near: Array
-    bits: Array
     credit: Array
     debit: Array
     moments: Array
@@ -67,7 +60,7 @@ class Scratch(NamedTuple):
 
     rest: Array  # the cheapest completion
     cells: Array  # the newest label
-    settled: Array  # by memory and state: the cheapest label of the steps before that remembers no more
+    settled: Array  # by state: the cheapest label of the steps before
     queues: Array  # by steps left: the first label and the last
     labels: Array
     bounds: Array  # of one step

@@ -1,6 +1,6 @@
 """A table of what the rest of a walk costs at the least, by the time left, the place and the load.
 
-It counts time in whole steps, rounded in the walk's favour, and remembers no calls, so it never says too much.
+It counts time in whole steps, rounded in the walk's favour, so it never says too much.
 """
 
 import numpy as np
@@ -26,7 +26,7 @@ def _complete_call(graph: Graph, shift: Shift, rest: Array, left: int, place: in
     best = np.inf
     for load in range(loads):
         best = min(best + down, rest[left, LEAVES, place, load])
-        rest[left, ARRIVES, place, load] = np.inf if graph.handling else best - site.once
+        rest[left, ARRIVES, place, load] = np.inf if graph.handling else best
     if not graph.handling:
         low, high, best = site.low, site.high if site.tight else site.low - 1, np.inf
         for load in range(loads - 1, -1, -1):
@@ -34,7 +34,7 @@ def _complete_call(graph: Graph, shift: Shift, rest: Array, left: int, place: in
             rest[left, ARRIVES, place, load] = best
     for taken in range(max(low, 1 - loads), min(high, loads - 1) + 1):
         then = left - int(abs(taken) * graph.handling / graph.step)
-        earned = taken * (up if taken > 0 else down) + site.once + site.tight * (site.low <= taken <= site.high)
+        earned = taken * (up if taken > 0 else down) + site.tight * (site.low <= taken <= site.high)
         for load in range(max(0, -taken), min(loads, loads - taken) if then >= 0 else 0):
             value = rest[then, LEAVES, place, load + taken] - earned
             rest[left, ARRIVES, place, load] = min(rest[left, ARRIVES, place, load], value)

@@ -46,20 +46,13 @@ class Generation:
             self.master.value - before > _PAYS * self.master.value and self.guess.value < goal() and not self.is_over()
         ):
             before = self.master.value
-            if not (is_root and self.time_used() > _CUTS_UNTIL) and self.tighten():
+            if not (is_root and self.time_used() > _CUTS_UNTIL) and self.rows.separate():
                 self._generate(goal(), Effort.QUICK, is_root=is_root)
         for effort in (Effort.WIDE, Effort.EXACT):
             self._generate(goal(), effort, is_root=is_root)
             on_bound(bound := self._prove())
             if bound >= goal() or self.is_over() or bound >= self.master.value - 2 * self._margin(goal()):
                 return
-
-    def tighten(self) -> bool:
-        """Add rows, and let walks remember more. Returns whether that rules the last solution out."""
-        master, has_rows = self.master, self.rows.separate()
-        if outdated := self.pricer.memory.learn(master.moves, master.shares):
-            master.keep_walks(~np.isin(np.arange(len(master.teams)), outdated))
-        return has_rows or bool(outdated)
 
     def _margin(self, goal: float) -> float:
         value = self.master.value
@@ -94,7 +87,7 @@ class Generation:
             if with_cuts and self.rounds >= cuts_at and master.lacking < 1:
                 cuts_at = self.rounds + _CUTS_EVERY
                 self.rows.drop_idle()
-                self.tighten()
+                self.rows.separate()
                 master.solve(primal=False)
         master.solve(primal=True)
 

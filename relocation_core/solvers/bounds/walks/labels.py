@@ -1,9 +1,9 @@
 """The cheapest walks of one driver at given prices, by labels that grow in the order of time.
 
-A label is a walk as far as one arrival or departure: its place, load, time and cost, and which calls nearby it
-remembers. An arrival grows into departures, one for each load that the call can leave, and a departure into arrivals,
+A label is a walk as far as one arrival or departure: its place, load, time and cost.
+An arrival grows into departures, one for each load that the call can leave, and a departure into arrivals,
 one for each arc. A label is dropped if its bound is too high, or if another one *beats* it: that one has the same place
-and load, is no later and no dearer, and remembers no more.
+and load, and is no later and no dearer.
 """
 
 from typing import Any
@@ -15,7 +15,6 @@ from relocation_core.solvers.bounds.walks.arrays import (
     FIRST,
     LAST,
     LEAVES,
-    NO_BIT,
     Array,
     Graph,
     Scratch,
@@ -26,17 +25,15 @@ from relocation_core.solvers.runtime.compiling import entry_point, inlined
 
 
 @inlined
-def _beats(one: Any, other: Any, minded: int, is_exact: bool) -> bool:
+def _beats(one: Any, other: Any, is_exact: bool) -> bool:
     """For two labels of one cell. Unless the search is exact, their times count as equal."""
-    is_in_time = one.time <= other.time or not is_exact
-    return bool(one.cost <= other.cost and is_in_time and not one.memory & minded & ~other.memory)
+    return bool(one.cost <= other.cost and (one.time <= other.time or not is_exact))
 
 
 @inlined
-def _is_beaten_earlier(graph: Graph, scratch: Scratch, label: Any) -> bool:
+def _is_beaten_earlier(scratch: Scratch, label: Any) -> bool:
     """By a label of a step that is done."""
-    memory = label.memory & graph.sites[label.place].minded
-    return bool(scratch.settled[memory, label.kind, label.place, label.load] <= label.cost)
+    return bool(scratch.settled[label.kind, label.place, label.load] <= label.cost)
 
 
 @inlined
@@ -48,19 +45,19 @@ def _draft(scratch: Scratch, kind: int, parent: int, place: int, load: int) -> A
 
 
 @inlined
-def _add(graph: Graph, scratch: Scratch, left: int, is_exact: bool) -> None:
+def _add(scratch: Scratch, left: int, is_exact: bool) -> None:
     """Keep the draft in the step with so many `left`, unless it is beaten. Those that it beats leave its cell."""
     labels, number = scratch.labels, scratch.used[0]
     new = labels[number]
-    if _is_beaten_earlier(graph, scratch, new):
+    if _is_beaten_earlier(scratch, new):
         return
-    minded, previous = graph.sites[new.place].minded, number
+    previous = number
     other = new.rival = scratch.cells[left, new.kind, new.place, new.load]
     while other >= 0:
         rival = labels[other]
-        if _beats(rival, new, minded, is_exact):
+        if _beats(rival, new, is_exact):
             return
-        if _beats(new, rival, minded, is_exact):
+        if _beats(new, rival, is_exact):
             rival.is_beaten, labels[previous].rival = 1, rival.rival
         else:
             previous = other
@@ -78,15 +75,6 @@ def _add(graph: Graph, scratch: Scratch, left: int, is_exact: bool) -> None:
 @inlined
 def _steps_left(graph: Graph, shift: Shift, time: float) -> int:
     return int((shift.until - time) / graph.step)
-
-
-@inlined
-def _memory_at(graph: Graph, label: Any, head: int) -> int:
-    """The calls that the label remembers and that are also near `head`, in the bits that they have there."""
-    memory = 0
-    for bit in range(graph.near.shape[1] if label.memory else 0):
-        memory |= (label.memory >> bit & 1) << graph.bits[head, graph.near[label.place, bit]]
-    return memory & ~(1 << NO_BIT)
 
 
 @inlined
@@ -118,44 +106,41 @@ def _drive(graph: Graph, shift: Shift, scratch: Scratch, number: int, below: flo
                 continue
             if graph.credit[arc.head, 0]:
                 cost -= label.load * graph.credit[arc.head, period_at(graph.moments, time - SLACK)]
-            if arc.head != shift.end and scratch.settled[0, ARRIVES, arc.head, label.load] <= cost:
-                continue  # beaten whatever it remembers
+            if arc.head != shift.end and scratch.settled[ARRIVES, arc.head, label.load] <= cost:
+                continue
             new = _draft(scratch, ARRIVES, number, arc.head, label.load)
             new.cost, new.time, new.bound, new.period = cost, time, bound, period
-            new.memory = _memory_at(graph, label, arc.head)
             _note_if_whole(graph, shift, scratch, new, label.place)
-            _add(graph, scratch, left, is_exact)
+            _add(scratch, left, is_exact)
 
 
 @inlined
 def _call(graph: Graph, shift: Shift, scratch: Scratch, number: int, below: float, is_exact: bool) -> None:
     """Leave with each load in turn."""
     label = scratch.labels[number]
-    site, this_call = graph.sites[label.place], 1 << graph.bits[label.place, label.place]
-    is_fresh = not label.memory & this_call
+    site = graph.sites[label.place]
     for load in range(len(shift.closing)):
         taken = load - label.load
         time = label.time + abs(taken) * graph.handling
         if time > shift.until:
             continue
-        is_tight = site.low <= taken <= site.high and (is_fresh or not site.is_enough)
-        earned = taken * site.car + is_fresh * site.once + is_tight * site.tight
+        is_tight = site.low <= taken <= site.high
+        earned = taken * site.car + is_tight * site.tight
         cost, left = label.cost + abs(taken) * graph.handling_cost - earned, _steps_left(graph, shift, time)
         bound = cost + scratch.rest[left, LEAVES, label.place, load]
         if bound < below:
             new = _draft(scratch, LEAVES, number, label.place, load)
             new.cost, new.time, new.bound, new.is_tight = cost, time, bound, is_tight
-            new.memory = (label.memory | this_call) & ~(1 << NO_BIT)
-            _add(graph, scratch, left, is_exact)
+            _add(scratch, left, is_exact)
 
 
 @inlined
-def _cutoff(graph: Graph, scratch: Scratch, left: int, width: int) -> float:
+def _cutoff(scratch: Scratch, left: int, width: int) -> float:
     """A value that the bounds of about `width` labels of the step are under, by bisection."""
     number, count, low, high = scratch.queues[left, FIRST], 0, np.inf, -np.inf
     while number >= 0:
         label = scratch.labels[number]
-        if not label.is_beaten and not _is_beaten_earlier(graph, scratch, label):
+        if not label.is_beaten and not _is_beaten_earlier(scratch, label):
             scratch.bounds[count] = label.bound
             count, low, high = count + 1, min(low, label.bound), max(high, label.bound)
         number = label.after
@@ -170,19 +155,13 @@ def _cutoff(graph: Graph, scratch: Scratch, left: int, width: int) -> float:
 
 
 @inlined
-def _settle(graph: Graph, scratch: Scratch, left: int) -> None:
-    """A step's labels are earlier than all that are still to come. Note their costs for each memory that they beat."""
+def _settle(scratch: Scratch, left: int) -> None:
+    """A step's labels are earlier than all that are still to come. Note their costs."""
     number = scratch.queues[left, FIRST]
     while number >= 0:
         label = scratch.labels[number]
-        minded, costs = graph.sites[label.place].minded, scratch.settled[:, label.kind, label.place, label.load]
-        memory = label.memory & minded
-        if not label.is_beaten and label.cost < costs[memory]:
-            more = others = minded & ~memory
-            while more:  # through the subsets of the other calls
-                costs[memory | more] = min(costs[memory | more], label.cost)
-                more = (more - 1) & others
-            costs[memory] = label.cost
+        if not label.is_beaten and not _is_beaten_earlier(scratch, label):
+            scratch.settled[label.kind, label.place, label.load] = label.cost
         number = label.after
 
 
@@ -194,10 +173,10 @@ def _set_out(graph: Graph, shift: Shift, scratch: Scratch, is_exact: bool) -> fl
         time = shift.begins + abs(load - shift.aboard) * graph.handling
         if time <= shift.until:
             new, left = _draft(scratch, LEAVES, -1, shift.start, load), _steps_left(graph, shift, time)
-            new.cost, new.time, new.memory = shift.opening[load], time, 0
+            new.cost, new.time = shift.opening[load], time
             new.bound = new.cost + scratch.rest[left, LEAVES, shift.start, load]
             floor = min(floor, new.bound)
-            _add(graph, scratch, left, is_exact)
+            _add(scratch, left, is_exact)
     return floor
 
 
@@ -212,20 +191,20 @@ def grow_labels(graph: Graph, shift: Shift, scratch: Scratch, below: float, widt
     floor = _set_out(graph, shift, scratch, is_exact)
     room = len(scratch.labels) - len(graph.sites) * len(graph.moments) - len(shift.opening)
     for left in range(len(scratch.queues) - 1, -1, -1):
-        most = below if is_exact else min(below, _cutoff(graph, scratch, left, width))
+        most = below if is_exact else min(below, _cutoff(scratch, left, width))
         number = scratch.queues[left, FIRST]
         while number >= 0:
             if scratch.used[0] >= room:
                 return floor, True
             label = scratch.labels[number]
-            if label.bound > most or label.is_beaten or _is_beaten_earlier(graph, scratch, label):
+            if label.bound > most or label.is_beaten or _is_beaten_earlier(scratch, label):
                 label.is_beaten = 1
             elif label.kind == LEAVES:
                 _drive(graph, shift, scratch, number, below, is_exact)
             else:
                 _call(graph, shift, scratch, number, most, is_exact)
             number = label.after
-        _settle(graph, scratch, left)
+        _settle(scratch, left)
     return floor, False
 
 
@@ -234,15 +213,14 @@ def trace_walks(graph: Graph, scratch: Scratch, end: int, lasts: Array, moves: A
     """Writes the moves of the `finals` of these places, each from its last to its first. Returns how many there are."""
     labels, count = scratch.labels, 0
     for walk in range(len(lasts)):
-        arrival, head, is_fresh, is_tight = scratch.finals[lasts[walk]], end, False, False
+        arrival, head, is_tight = scratch.finals[lasts[walk]], end, False
         while True:
             move, departure, count = moves[count], labels[arrival.parent], count + 1
             move.walk, move.tail, move.head, move.load = walk, departure.place, head, departure.load
             move.goes = max(arrival.period, period_at(graph.moments, departure.time))
             move.comes = period_at(graph.moments, arrival.time - SLACK)
-            move.is_fresh, move.is_tight = is_fresh, is_tight
+            move.is_tight = is_tight
             if departure.parent < 0:
                 break
             arrival, head, is_tight = labels[departure.parent], departure.place, departure.is_tight != 0
-            is_fresh = not arrival.memory >> graph.bits[head, head] & 1
     return count

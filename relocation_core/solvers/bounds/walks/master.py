@@ -22,8 +22,7 @@ class Master:
 
     - the walks of each team;
     - the cars that each place gives;
-    - the walks that call at each needy place;
-    - its calls, where a tight one counts for more, so that the fewest do if all are tight, and else it takes one more;
+    - each needy place's calls. A tight one counts for more: the fewest do if all are tight, and else it takes one more;
     - rows that come and go. Most count the passes across the border of one of the `sets`, as a cut or for the tree.
       The others have an empty set and one of the `stocks`, a place, a period and a number of cars. They say that no
       more cars have left the place by the end of the period than were there or have come. That number, none or all
@@ -35,15 +34,14 @@ class Master:
     def __init__(self, places: Places) -> None:
         self.places, network = places, places.network
         self.needy, teams = np.flatnonzero(places.calls), network.teams
-        self.cars_at, self.once_at = len(teams), len(teams) + places.size
-        self.calls_at = self.once_at + len(self.needy)
+        self.cars_at, self.calls_at = len(teams), len(teams) + places.size
         self.sets_at = self.calls_at + len(self.needy)
         is_out = [team.must_drive and places.of[team.start] != places.of[team.end] for team in teams]
         counts = np.array([len(team.numbers) for team in teams], dtype=float)
         has_loads = places.loads > 1
-        ones, calls = np.ones(len(self.needy)), places.calls[self.needy]
-        self.least: Floats = np.concatenate([counts * is_out, places.must_give * has_loads, ones, calls + has_loads])
-        self.most: Floats = np.concatenate([counts, places.may_give * has_loads, np.full(2 * len(self.needy), np.inf)])
+        calls = places.calls[self.needy] + has_loads
+        self.least: Floats = np.concatenate([counts * is_out, places.must_give * has_loads, calls])
+        self.most: Floats = np.concatenate([counts, places.may_give * has_loads, np.full(len(self.needy), np.inf)])
         self.sets: Flags = np.zeros((0, places.size), dtype=bool)
         self.stocks = np.zeros((0, 3), np.int64)
         self.teams, self.moves = np.empty(0, np.int64), np.empty(0, MOVE)  # of the walks
@@ -59,9 +57,9 @@ class Master:
         self.highs.addRows(rows, self.least, self.most, 0, np.zeros(rows, np.int32), none, np.empty(0))
         self.names, self.named = np.arange(rows), rows  # a row keeps its name when others go
         short = np.eye(rows)
-        short[self.cars_at : self.once_at] *= network.convoy
+        short[self.cars_at : self.calls_at] *= network.convoy
         # The last one mends all rows that come and go.
-        helpers = np.vstack([short, -short[self.cars_at : self.once_at], np.zeros(rows)])
+        helpers = np.vstack([short, -short[self.cars_at : self.calls_at], np.zeros(rows)])
         self.spare, self.penalty = len(helpers), _FIRST_PENALTY
         self._add_columns(np.zeros(self.spare), helpers)
         self.set_penalty(self.penalty)
@@ -86,8 +84,7 @@ class Master:
             return np.bincount(walk * places.size + at, values, count * places.size).reshape(count, -1)
 
         columns = np.zeros((count, len(self.least)))
-        columns[:, team], columns[:, self.cars_at : self.once_at] = 1, by_place(tails, load) - by_place(heads, load)
-        columns[:, self.once_at : self.calls_at] = by_place(heads, moves["is_fresh"])[:, self.needy]
+        columns[:, team], columns[:, self.cars_at : self.calls_at] = 1, by_place(tails, load) - by_place(heads, load)
         weights = 1 + moves["is_tight"] / places.calls[heads].clip(min=1)
         columns[:, self.calls_at : self.sets_at] = by_place(heads, weights)[:, self.needy]
         columns[:, self.sets_at :] = self._entries(self.sets, self.stocks, moves)
@@ -168,18 +165,18 @@ class Master:
 
     def worth(self, duals: Floats) -> Worth:
         places, paying = self.places, np.flatnonzero(duals[self.sets_at :])
-        once, call = np.zeros((2, places.size))
-        once[self.needy], call[self.needy] = duals[self.once_at : self.calls_at], duals[self.calls_at : self.sets_at]
+        call = np.zeros(places.size)
+        call[self.needy] = duals[self.calls_at : self.sets_at]
         inside = self.sets[paying].astype(float)
         leaving = (inside.T * duals[self.sets_at + paying]) @ (1 - inside)
         arcs = (leaving + leaving.T + call)[places.tails, places.heads]
-        cars, loads = duals[self.cars_at : self.once_at], np.arange(places.loads)
+        cars, loads = duals[self.cars_at : self.calls_at], np.arange(places.loads)
         timed = paying[self.stocks[paying, 0] >= 0]
         place, period, spared = self.stocks[timed].T[:, :, None]
         prices = (place == np.arange(places.size)).T * duals[self.sets_at + timed] / places.network.convoy
         credit = prices[:, None, :] * (np.arange(len(places.moments)) <= period).T  # places × periods × rows
         debit = credit @ np.maximum(loads - spared, 0.0)
-        return Worth(cars, once, call / places.calls.clip(min=1) * (places.loads > 1), arcs, credit.sum(axis=2), debit)
+        return Worth(cars, call / places.calls.clip(min=1) * (places.loads > 1), arcs, credit.sum(axis=2), debit)
 
     def bound(self, duals: Floats, floors: Floats) -> float:
         """Lagrange's, from any `signed` duals and the least that a walk of each team costs at them."""

@@ -11,7 +11,6 @@ from relocation_core.model.travel import Floats
 from relocation_core.solvers.bounds.shifts import shift_of
 from relocation_core.solvers.bounds.walks.arrays import ARC, LABEL, MOVE, SITE, Array, Graph, Scratch, Shift
 from relocation_core.solvers.bounds.walks.labels import grow_labels, trace_walks
-from relocation_core.solvers.bounds.walks.memory import MOST_REMEMBERED, Memory
 from relocation_core.solvers.bounds.walks.places import Places
 from relocation_core.solvers.network import Network, near_pairs
 
@@ -22,7 +21,7 @@ _WIDTHS = (100, 300, 0)  # by effort
 
 
 class Effort(IntEnum):
-    QUICK = 0  # on the handy arcs alone, and a label also beats those that remember less
+    QUICK = 0  # on the handy arcs alone
     WIDE = 1
     EXACT = 2
 
@@ -31,7 +30,6 @@ class Worth(NamedTuple):
     """What a walk earns, by place and by arc. `SITE` and `Graph` say for what."""
 
     cars: Floats
-    once: Floats
     tight: Floats
     arcs: Floats
     credit: Floats
@@ -50,7 +48,7 @@ class Pricer:
     """Prices are in units of `places.scale`. Walks are numbered from 0, and their `MOVE`s run from last to first."""
 
     def __init__(self, places: Places) -> None:
-        self.places, self.memory, network = places, Memory(places.calls > 0), places.network
+        self.places, network = places, places.network
         minutes = places.durations[places.tails, places.heads]
         self.order = np.lexsort((minutes, places.tails))
         self.prices = places.prices[places.tails, places.heads] / places.scale
@@ -68,8 +66,6 @@ class Pricer:
         self.graph = Graph(
             self._sites(),
             self.arcs.copy(),
-            self.memory.near,
-            self.memory.bits,
             debit[..., 0].copy(),
             debit,
             places.moments,
@@ -82,7 +78,7 @@ class Pricer:
         self.scratch = Scratch(
             np.empty((steps, *states)),
             np.empty((steps, *states), np.int32),
-            np.empty((1 << MOST_REMEMBERED, *states)),
+            np.empty(states),
             np.empty((steps, 2), np.int32),
             np.empty(_MOST_LABELS, LABEL),
             np.empty(_MOST_LABELS),
@@ -98,7 +94,6 @@ class Pricer:
         sites["low"], sites["high"] = places.must_give - by_others, places.may_give + by_others
         if places.loads == 1:
             sites["low"], sites["high"] = 1, 0
-        sites["is_enough"] = places.calls == 1
         return sites
 
     def cheapest(self, index: int, worth: Worth, below: float, effort: Effort) -> Found:
@@ -132,10 +127,8 @@ class Pricer:
 
     def _set_prices(self, worth: Worth, effort: Effort) -> None:
         graph, sites, tails = self.graph, self.graph.sites, self.places.tails[self.order]
-        sites["car"], sites["once"], sites["tight"] = worth.cars, worth.once, worth.tight
+        sites["car"], sites["tight"] = worth.cars, worth.tight
         graph.credit[:], graph.debit[:] = worth.credit, worth.debit
-        matters = (worth.once + worth.tight > 0) & (effort != Effort.QUICK)
-        sites["minded"] = matters[graph.near] @ (1 << np.arange(MOST_REMEMBERED)) & (1 << self.memory.counts) - 1
         self.arcs["cost"] = (self.prices - worth.arcs)[self.order]
         chosen = np.flatnonzero(self.handy[tails, self.arcs["head"]] | (effort != Effort.QUICK))
         firsts = np.searchsorted(tails[chosen], np.arange(len(sites) + 1))
@@ -147,4 +140,4 @@ def price_once(network: Network) -> None:
     """Loads the kernels."""
     pricer = Pricer(Places(network, network.lengths))
     none, graph = np.zeros(pricer.places.size), pricer.graph
-    pricer.cheapest(0, Worth(none, none, none, pricer.prices, graph.credit, graph.debit), 0.0, Effort.EXACT)
+    pricer.cheapest(0, Worth(none, none, pricer.prices, graph.credit, graph.debit), 0.0, Effort.EXACT)

@@ -86,7 +86,7 @@ class Tree:
                 return bound, []
             if splits := self._team_splits() + self._border_splits():
                 return bound, splits
-            if not generation.tighten() and bound <= before * (1 + 1e-6):
+            if not generation.rows.separate() and bound <= before * (1 + 1e-6):
                 return bound, []
 
     def _enter(self, limits: _Limits) -> None:
