@@ -26,7 +26,9 @@ RING = [("depot", "A", 2), ("A", "B", 1), ("B", "C", 3), ("C", "D", 1), ("D", "d
 def flow_of(scenario, *walks):
     network = Network(scenario)
     arcs = Arcs(network, ~np.eye(network.size, dtype=bool))
-    used = [arcs.index[scenario.index[a], scenario.index[b]] for walk in walks for a, b in pairwise(walk.split())]
+    index = {pair: a for a, pair in enumerate(zip(arcs.tails.tolist(), arcs.heads.tolist(), strict=True))}
+    index |= {(head, tail): a for (tail, head), a in index.items() if arcs.two_way}
+    used = [index[scenario.index[a], scenario.index[b]] for walk in walks for a, b in pairwise(walk.split())]
     return arcs, np.bincount(used, minlength=len(arcs))
 
 

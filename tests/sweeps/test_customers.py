@@ -62,12 +62,13 @@ def test_it_is_said_when_relocating_buys_nothing_and_nothing_without_trips():
 
 @pytest.mark.parametrize(
     ("value", "sent", "lead"),
-    [(2, 0, "if nobody drives."), (4, 1, "with 1 driver"), (50, 2, "with 2 drivers")],
+    [(1, 0, "if nobody drives."), (4, 1, "with 1 driver"), (50, 2, "with 2 drivers")],
 )
 def test_a_customer_s_value_chooses_the_crew(value, sent, lead):
     stations = [dataclasses.replace(s, priority=3 if s.id == "a" else 0.25) for s in FORK.stations]
     night = FORK.replace(stations=stations, rates=Rates(10, 0, 0, value))
-    sweep, line = line_of(night)
+    sweep = swept(night, ((1, 2, 12), TOO_FEW.replace(total_cost=10)), ((3, 2, 12), BOTH.replace(total_cost=20)))
+    line = sweep.line(2, 12)
     best = cheapest(priced := costs(line, night.rates))
     assert best.point is best_paying(line) and best.point.paying.drivers_used == sent
     assert cost_sentence(night, best)[1].startswith(lead)

@@ -26,7 +26,7 @@ def lift_relaxation(board: Board, seconds: float, core: int = 0) -> None:
     network, stop_at, lifts = board.network, board.elapsed() + seconds, LiftsAndRegions(board, core)
     board.announce("Lifting the fractional flow")
     drivers = sorted(network.team_of, key=lambda driver: -network.team_of[driver].convoy)
-    gives = lifts.given_to(drivers) if board.scenario.has_ranges else network.start - network.least
+    gives = lifts.given() if board.scenario.has_ranges else network.start - network.least
     for _ in range(network.size):
         lifts.offer(lifts.lifted(gives, drivers))
         if board.is_over() or board.elapsed() > stop_at:
@@ -55,9 +55,9 @@ class LiftsAndRegions(Improver):
         self.offer(self.regions.better_tours(self.stops, effort, min(_REGION_SECONDS, seconds)))
         self.stale += 1
 
-    def given_to(self, drivers: Sequence[int]) -> Ints:
+    def given(self) -> Ints:
         gives = np.zeros(self.network.size, dtype=np.int64)
-        for station, taken in chain(*(self.stops[driver] for driver in drivers)):
+        for station, taken in chain(*self.stops.values()):
             gives[station] += taken
         return gives
 

@@ -93,7 +93,7 @@ class _Flows:
             return
         board.announce(f"Solving the flows of drivers and {scenario.vehicles}")
         model = FlowModel(arcs, self.cuts, seed=board.options.seed, with_clock=with_clock, diving=diving)
-        model.use_drivers(self.drivers)
+        model.scip.addCons(sum(model.drivers.values()) >= self.drivers)
         headway = Headway(board, seconds)
 
         def on_node(passes: Floats) -> None:

@@ -57,9 +57,6 @@ class FlowModel:
             self.scip.addCons(entering >= cut.drivers, dynamic=True, removable=True)
         self._configure(diving)
 
-    def use_drivers(self, least: float) -> None:
-        self.scip.addCons(quicksum(self.drivers.values()) >= least)
-
     def values(self, solution: Any) -> Floats:
         return np.array([self.scip.getSolVal(solution, x) for x in self.passes])
 

@@ -69,7 +69,7 @@ class _Watcher(Eventhdlr):
         plan = self.board.complete()
         if self.on_bound and plan and self.board.price(plan) < self.cutoff:
             self.cutoff = self.board.price(plan)
-            self.model.setObjlimit(self.cutoff * (1 + 1e-7) + 1e-6)  # TEN's start of just that price stays welcome
+            self.model.setObjlimit(self.cutoff * (1 + 1e-7) + 1e-6)  # a plan of just that price stays welcome
 
     def eventexec(self, event: Any) -> None:
         if not self.is_listening:

@@ -12,7 +12,7 @@ from relocation_core.solvers.runtime.scip import optimize
 from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, VALUE_AIM, Supports
 from relocation_core.solvers.ten.expansion import expand
 from relocation_core.solvers.ten.size import Grid, grids
-from relocation_core.solvers.ten.tours import flows_of, ghosts, offer_flows
+from relocation_core.solvers.ten.tours import ghosts, offer_flows
 from relocation_core.solvers.ten.whole_model import WholeModel
 
 _Goal = Literal["cheapest", "any", "cheapest in time", "least shortfall", "cheapest partial", "fewest left"]
@@ -44,8 +44,7 @@ class _Solver:
 
     def __init__(self, board: Board, seconds: float) -> None:
         self.board, self.stop_at = board, board.elapsed() + seconds
-        self.arcs = Arcs(board.network, board.network.essential)
-        self.expand = lru_cache(maxsize=1)(partial(expand, self.arcs))
+        self.expand = lru_cache(maxsize=1)(partial(expand, Arcs(board.network, board.network.essential)))
         self.has_finished = False
 
     def is_over(self) -> bool:
@@ -127,7 +126,6 @@ class _Solver:
     def _model(self, grid: Grid, goal: _Goal) -> WholeModel:
         board, is_partial = self.board, goal in _PARTIAL or self.board.network.by_value
         model = WholeModel(board.network, grid, self.expand(grid), seed=board.options.seed, partial=is_partial)
-        best = board.best if is_partial else board.complete()
         if board.network.by_value:
             model.aim_for_best_value()
         elif goal == "any":
@@ -136,10 +134,11 @@ class _Solver:
             model.aim_for_least_shortfall()
         elif goal == "fewest left":
             model.aim_for_fewest_left()
-        elif goal == "cheapest partial" and best:
-            model.limit_shortfall(board.shortfall(best))
-        if best and goal not in ("any", "fewest left"):
-            model.start_from(flows_of(self.arcs, grid, board.best_routes()))
+        elif goal == "cheapest partial" and board.best:
+            model.limit_shortfall(board.shortfall(board.best))
+        best = board.best if goal == "cheapest partial" else board.complete()
+        if best and goal in ("cheapest in time", "cheapest partial"):
+            model.scip.setObjlimit(board.price(best) * (1 + 1e-7) + 1e-6)
         return model
 
     def _optimize(self, model: WholeModel, *, raises_bound: bool) -> float:

@@ -1,18 +1,13 @@
-"""From flows in the time-expanded network to tours, and back."""
+"""From flows in the time-expanded network to tours."""
 
 import random
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
 import networkx as nx
 
-from relocation_core.model.stops import Stop, stops_from_tour
 from relocation_core.model.timing import Leg, Routes, tours_from_routes
-from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.network import Network, without_idle_stops
-from relocation_core.solvers.ten.expansion import Node, Phase, Shift, TimedArc, off_duty
+from relocation_core.solvers.ten.expansion import TimedArc, off_duty
 from relocation_core.solvers.ten.model import Flows
 from relocation_core.solvers.ten.size import Grid
 
@@ -59,35 +54,3 @@ def _timed_routes(network: Network, grid: Grid, flows: Flows, shuffler: random.R
                 tours[-1].append(Leg(head.station, graph.edges[tail, head, key]["load"], departure))
         routes.update(zip(team.numbers, filter(None, tours), strict=False))
     return routes
-
-
-def flows_of(arcs: Arcs, grid: Grid, routes: Routes) -> Flows:
-    """The routes' flows, with all times rounded down. They need not fit the network."""
-    network = arcs.network
-    drivers, cars = Counter[TimedArc](), Counter[TimedArc]()
-    for tour in tours_from_routes(network.scenario, arcs.follow(routes)) or ():
-        shift = Shift(arcs, grid, network.teams.index(network.team_of[tour.driver]))
-        stops = stops_from_tour(network.scenario, tour)
-        path = [TimedArc(*ends) for ends in pairwise(_nodes(shift, stops))]
-        drivers.update(path)
-        for arc, stop in zip((arc for arc in path if arc.is_move), stops, strict=False):
-            cars[arc] += stop.load_out
-    return {arc: (count, cars[arc]) for arc, count in drivers.items()}
-
-
-def _nodes(shift: Shift, stops: Sequence[Stop]) -> Iterator[Node]:
-    network, floor, node = shift.network, shift.grid.floor, shift.first
-    yield off_duty(shift.index)
-    for stop in stops:
-        if stop.number:
-            node = Node(shift.index, network.scenario.index[stop.station], floor(stop.arrive))
-            if network.handling:
-                yield node._replace(time=floor(stop.reaches), load=stop.load_in, phase=Phase.REACHED)
-                phase = Phase.DROPPED if stop.taken < 0 else Phase.FREE
-                node = node._replace(load=min(stop.load_in, stop.load_out), phase=phase)
-        is_last = stop is stops[-1]
-        until = shift.last if is_last and not shift.wait_price else floor(stop.depart)
-        yield from (node._replace(time=time) for time in range(node.time, max(node.time, until) + 1))
-        if network.handling and not is_last:
-            yield node._replace(time=floor(stop.leaves), load=stop.load_out, phase=Phase.LOADED)
-    yield off_duty(shift.index)

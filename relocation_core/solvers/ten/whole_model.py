@@ -84,27 +84,6 @@ class WholeModel(TimeExpandedModel):
     def limit_shortfall(self, most: float) -> None:
         self.scip.addCons(self.shortfall <= most + 1e-6)
 
-    def start_from(self, flows: Flows) -> None:
-        """Give SCIP its first solution. Flows that do not fit the network are ignored."""
-        if not flows.keys() <= self.drivers.keys():
-            return
-        network, solution = self.network, self.scip.createSol()
-        drivers = {arc: count for arc, (count, _) in flows.items()}
-        cars = {arc: flows[arc][1] for arc in flows if arc in self.cars}
-        values = [(self.drivers[arc], n) for arc, n in drivers.items()] + [(self.cars[a], n) for a, n in cars.items()]
-        for move, total in self.totals.items():
-            values.append((total, sum(n for arc, n in drivers.items() if (arc.tail.station, arc.head.station) == move)))
-        changes = self._changes(drivers, cars)
-        for station, stock in enumerate(network.start.tolist()):
-            for time, terms in sorted(changes[station].items()):
-                stock += sum(terms)
-                values.append((self.standing[station, time], stock))
-            values.append((self.over[station], max(0, stock - network.most[station])))
-            values.append((self.under[station], max(0, network.least[station] - stock)))
-        for variable, value in values:
-            self.scip.setSolVal(solution, variable, value)
-        self.scip.addSol(solution)
-
     def flows_with_least_load(self) -> Flows:
         """The best solution, with no car moved that need not be. The model is spent afterwards."""
         best = self.scip.getBestSol()

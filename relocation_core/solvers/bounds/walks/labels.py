@@ -10,16 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from relocation_core.solvers.bounds.walks.arrays import (
-    ARRIVES,
-    FIRST,
-    LAST,
-    LEAVES,
-    Array,
-    Graph,
-    Scratch,
-    Shift,
-)
+from relocation_core.solvers.bounds.walks.arrays import ARRIVES, FIRST, LAST, LEAVES, Array, Graph, Scratch, Shift
 from relocation_core.solvers.bounds.walks.completions import SLACK, complete, period_at
 from relocation_core.solvers.runtime.compiling import entry_point, inlined
 
