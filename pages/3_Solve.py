@@ -140,7 +140,7 @@ def ask_for_choices(draft: Draft) -> dict[str, Any]:
     return {"method": method, "time_limit": seconds, "objective": aim, "afresh": not is_warm}
 
 
-def show_outcome(scenario: Scenario) -> None:
+def show_outcome(scenario: Scenario, aim: Objective) -> None:
     run, job = state.desk().run, state.desk().last_solve
     solving.show_failure()
     if lacks_counts(scenario):
@@ -153,7 +153,7 @@ def show_outcome(scenario: Scenario) -> None:
             ("The scenario has changed since the last plan. " if run else "")
             + "Check the crew and press **Solve**. The plan improves until the time limit, or until you stop it."
         )
-        if scenario.per_customer is None:
+        if aim != "value":
             show_diagnosis(scenario, None)
         return
     solving.show_headline(run)
@@ -188,7 +188,7 @@ with outcome:
     if job:
         solving.show_progress(job)
     else:
-        show_outcome(scenario)
+        show_outcome(scenario, st.session_state["aim"])
 
 crew = st.expander("Crew: names, sizes, shifts and bases", icon=":material/badge:", key="crew_fold", on_change="rerun")
 if crew.open:

@@ -50,7 +50,7 @@ def show_unrepaired_headline(drawn: Run, repaired: Plan) -> None:
 
 
 def show_figures(run: Run, seen: Review) -> None:
-    plan, scenario = run.plan, run.scenario
+    plan, scenario = run.plan, run.named_as(state.scenario()).scenario
     gap = "none" if plan.status == "optimal" else proven_gap(plan)
     left, right = st.container(border=True, key="figures").columns(2)
     if plan.net_cost is not None:
@@ -162,7 +162,8 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
             plan_views.show_timeline(seen.scenario, seen.replay, key="timeline")
     if effort and effort[0].open:
         with effort[0]:
-            show_effort(run.scenario, seen.replay if unrepaired else plan_views.replayed(run.scenario, run.plan))
+            played = seen.replay if unrepaired else plan_views.replayed(run.scenario, run.plan)
+            show_effort(run.named_as(state.scenario()).scenario, played)
     if downloads.open:
         with downloads:
             if unrepaired:
@@ -172,7 +173,7 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
 
 
 def show_details(run: Run, seen: Review) -> None:
-    plan, scenario = run.plan, run.scenario
+    plan, scenario = run.plan, run.named_as(state.scenario()).scenario
     method = solving.METHOD_NAMES.get(plan.method, plan.method)
     unmoved, empty = vehicles(scenario, plan.cars_left_bound), distance(scenario, seen.replay.empty_length)
     lines = [

@@ -1,6 +1,8 @@
 """How many drivers are needed tonight, and how many are worth hiring over a season."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
 
 import streamlit as st
 
@@ -22,6 +24,7 @@ from relocation_core.sweeps.saved import SavedSweep, load_sweep
 
 KINDS = {"sweep": "Tonight", "season": "A season"}
 Study = SweepJob | SeasonJob
+Saved = TypeVar("Saved", SavedSweep, SavedSeason)
 
 
 def ask_for_kind() -> tuple[str, str | None]:
@@ -55,6 +58,13 @@ def follow(job: Study, show: Callable[[], None]) -> None:
     show()
 
 
+def in_currency(saved: Saved) -> Saved:
+    """The night's, which may have been set since."""
+    currency = state.draft().currency
+    is_same = saved.scenario.currency == currency
+    return saved if is_same else replace(saved, scenario=saved.scenario.replace(currency=currency))
+
+
 def show_caveats(saved: SavedSweep | SavedSeason, job: Job | None, *, holds: bool) -> None:
     if job is not None and job.error:
         st.warning(plain(job.error), icon=":material/warning:")
@@ -71,7 +81,7 @@ def show_tonight(scenario: Scenario | None, saved: SavedSweep | None) -> None:
             st.rerun()
     if saved is not None:
         show_caveats(saved, job, holds=scenario is not None and saved.holds_for(scenario))
-        show_results(saved)
+        show_results(in_currency(saved))
     elif scenario is not None:
         layout.show_answer("How many drivers do you need?")
         st.markdown(
@@ -88,7 +98,7 @@ def show_a_season(draft: Draft, saved: SavedSeason | None) -> None:
             st.rerun()
     if saved is not None:
         show_caveats(saved, job, holds=saved.holds_for(draft))
-        show_season(saved)
+        show_season(in_currency(saved))
     elif scenario is not None:
         layout.show_answer("How many drivers are worth hiring?")
         st.markdown(

@@ -21,7 +21,7 @@ if run is None:
     layout.link("Solve", "Solve the scenario first")
     st.stop()
 
-layout.show_answer(headline(run.scenario, run.plan))
+layout.show_answer(headline(run.named_as(state.scenario()).scenario, run.plan))
 if left := left_sentence(run.scenario, run.plan):
     st.markdown(plain(left))
 if not run.plan.tours:

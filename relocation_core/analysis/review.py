@@ -7,7 +7,7 @@ from relocation_core.editing.targets import match_totals
 from relocation_core.model import rules
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan, Tour
-from relocation_core.model.replay import Replay, replay_tours
+from relocation_core.model.replay import Replay, measured_plan, replay_tours
 from relocation_core.model.scenario import Draft, Scenario
 
 
@@ -25,6 +25,8 @@ class Review:
 def review(solved: Scenario, plan: Plan, draft: Draft, *, unrepaired: bool = False) -> Review:
     """Replay the plan's tours, or its unrepaired schedule. Totals that differ in mid-edit do not prevent that."""
     tours, unserved = (plan.unrepaired, {}) if unrepaired else (plan.tours, plan.unserved)
+    if unrepaired and plan.objective == "value":  # nothing has to move
+        unserved = measured_plan(solved, tours, replay_tours(solved, tours), "value").unserved
     try:
         playable = draft.as_scenario() if not draft.problems() else match_totals(draft).as_scenario()
     except InputError:

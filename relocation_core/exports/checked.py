@@ -8,7 +8,7 @@ from relocation_core.model.plan import Plan
 from relocation_core.model.replay import Replay, replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import Stop
-from relocation_core.model.wording import clock, title
+from relocation_core.model.wording import clock, headline, left_sentence, title
 
 _FAULTS_SHOWN = 10
 
@@ -28,6 +28,10 @@ class CheckedPlan:
     @property
     def title(self) -> str:
         return title(self.scenario, "Relocation plan")
+
+    @property
+    def headline(self) -> str:
+        return f"{headline(self.scenario, self.plan)} {left_sentence(self.scenario, self.plan)}".strip()
 
     @property
     def warning(self) -> str:

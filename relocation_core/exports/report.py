@@ -17,7 +17,7 @@ from relocation_core.figures.playback import playback_html
 from relocation_core.figures.scenes import plan_scene
 from relocation_core.figures.templating import render
 from relocation_core.figures.timeline import timeline
-from relocation_core.model.wording import distance, headline, left_sentence, money, span
+from relocation_core.model.wording import distance, money, span
 from relocation_core.roads.geometry import describe_travel
 
 
@@ -35,7 +35,6 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
         "relocation_core.exports",
         "report.html",
         checked=checked,
-        headline=f"{headline(scenario, plan)} {left_sentence(scenario, plan)}".strip(),
         facts=facts,
         forecast=forecast_sentence(scenario, plan),
         back_test=back_test_sentence(scenario),

@@ -12,7 +12,7 @@ from relocation_core.exports.instructions import Sheet, driver_sheets, timing_no
 from relocation_core.exports.names import tab_name
 from relocation_core.exports.revisions import crew_news
 from relocation_core.exports.text import csv_safe, xml_safe
-from relocation_core.model.wording import clock, headline
+from relocation_core.model.wording import clock
 
 Cells = Sequence[str | float | None]
 
@@ -46,7 +46,7 @@ def xlsx_from_plan(checked: CheckedPlan, facts: Sequence[tuple[str, str]] = ()) 
 
     sheets, timing = driver_sheets(checked), timing_note(checked)
     book = Workbook(write_only=True)
-    answer = [checked.title, checked.stamp, headline(checked.scenario, checked.plan), checked.warning]
+    answer = [checked.title, checked.stamp, checked.headline, checked.warning]
     crew = [(sheet.name, sheet.summary) for sheet in sheets]
     news = [(f"Sheet of {checked.scenario.driver(n).name}", str(each)) for n, each in crew_news(checked).items()]
     _add_tab(book, "Summary", ("Figure", "Value"), [*facts, *crew, *news], above=answer)

@@ -10,7 +10,7 @@ from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.instructions import driver_sheets, leg_lengths
 from relocation_core.exports.text import xml_safe
 from relocation_core.model.errors import InputError
-from relocation_core.model.wording import clock, counted, headline, vehicles
+from relocation_core.model.wording import clock, counted, vehicles
 from relocation_core.roads.geometry import leg_paths
 
 _Path = Sequence[tuple[Any, Any]]  # of (lat, lon)
@@ -74,7 +74,7 @@ def gpx_from_plan(checked: CheckedPlan, *, driver: int | None = None) -> bytes:
 
 
 def _description(checked: CheckedPlan) -> str:
-    return ". ".join(filter(None, (checked.stamp, headline(checked.scenario, checked.plan))))
+    return ". ".join(filter(None, (checked.stamp, checked.headline)))
 
 
 def _paths(checked: CheckedPlan) -> tuple[Mapping[tuple[str, str], _Path], bool]:

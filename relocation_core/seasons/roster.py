@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean, median_high, stdev
 
@@ -39,7 +40,9 @@ def proposed_roster(season: Season, per_customer: float) -> Roster:
 
 
 def best_constant(season: Season, per_customer: float) -> Chain:
-    return _best_chain(season, per_customer, range(len(season.days)))
+    """Without the drivers whom it never sends out."""
+    chain = _best_chain(season, per_customer, nights := range(len(season.days)))
+    return replace(chain, roster=(chain.most_used(nights),) * 7)
 
 
 def recommended(season: Season, per_customer: float) -> Chain:

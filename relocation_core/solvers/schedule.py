@@ -65,7 +65,7 @@ _LONG_PROOFS: Steps = (
 def _liftflow(branching: float) -> Steps:
     """The linear relaxation and its lifts, SCIP's tree for the share `branching` of the time, and then the regions."""
     whole_flows = (
-        Step(_LINEAR_BOUND, 0.1, _FOR_SCIP),
+        Step(_LINEAR_BOUND, 0.2, _FOR_SCIP),
         Step("liftflow.method:find_flows", 0.3 * branching, _FOR_SCIP),
         Step("liftflow.method:branch", 0.8 * branching, _FOR_SCIP),
         Step(_LINEAR_BOUND, 0.45, _PAST_SCIP),

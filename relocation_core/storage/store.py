@@ -37,7 +37,7 @@ class Run:
     night: str
 
     def named_as(self, edited: Scenario | None) -> "Run":
-        """With the names and the shift start of the edited scenario, if nothing else has changed."""
+        """With the names, the currency and the shift start of the edited scenario, if nothing else has changed."""
         if edited is None or edited.fingerprint != self.scenario.fingerprint:
             return self
         return dataclasses.replace(self, scenario=edited)

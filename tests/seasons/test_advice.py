@@ -1,5 +1,6 @@
 """The roster and its sentences, on chains whose figures are made up to be easy."""
 
+import dataclasses
 from datetime import date, timedelta
 
 import pytest
@@ -89,3 +90,10 @@ def test_without_a_value_nobody_is_told_to_hire():
 )
 def test_a_roster_in_words(roster, words):
     assert roster_in_words(roster) == words
+
+
+def test_a_driver_who_is_never_sent_out_is_not_hired():
+    played = season(rostered=None)
+    spare = dataclasses.replace(played.chains[1], roster=(3,) * 7)
+    played = dataclasses.replace(played, request=SeasonRequest((0, 3)), chains=(played.chains[0], spare))
+    assert advice(5, played).lead.startswith("Hire 1 driver, every night.")

@@ -102,6 +102,7 @@ def test_it_is_exported_with_or_without_tours(tmp_path, per_customer, ending):
     save_scenario(near_and_far(per_customer), night)
     main(["solve", night, "--out", plan, "--quiet"])
     assert main(["export", night, plan, "--out", str(tmp_path / f"out.{ending}")]) == 0
+    assert b"no driver is needed" not in (tmp_path / f"out.{ending}").read_bytes()
 
 
 def test_a_file_has_the_lowest_format_that_holds_it():

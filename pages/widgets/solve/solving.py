@@ -82,6 +82,7 @@ def show_convergence(job: SolveJob) -> None:
 
 def show_headline(run: Run) -> None:
     """The plan's answer, large. Why it is partial, and what holds with its kept tours, follow in ordinary type."""
+    run = run.named_as(state.scenario())
     partial = run.plan.tours and run.plan.reason
     layout.show_answer(headline(run.scenario, run.plan.replace(reason="" if partial else run.plan.reason, kept=())))
     if partial:

@@ -67,7 +67,9 @@ def _show_charts(saved: SavedSeason) -> None:
 def _show_calendar(saved: SavedSeason, first: Chain) -> Chain:
     """Returns the chain that the planner looks at."""
     season = saved.season
-    chains = {roster_in_words(each.roster): each for each in (first, season.rostered or first, *season.chains)}
+    chains: dict[str, Chain] = {}
+    for each in (first, season.rostered or first, *season.chains):
+        chains.setdefault(roster_in_words(each.roster), each)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.markdown("**The nights** :gray[Click one to open its plan.]", width="stretch")
         chain = chains[st.selectbox("Crew", list(chains), key=f"season_crew_{saved.id}", width=300)]

@@ -51,7 +51,7 @@ def ask_for_season(draft: Draft, last: SavedSeason | None) -> Setup | None:
             st.caption("Drop four weeks or more of trip files, zipped or not. They are played, and never saved.")
             ask_for_trip_files(draft, "season", partial(_read, draft), _keep)
         return None
-    asked, fleet = last.season.request if last else SeasonRequest(tuple(range(min(draft.drivers, 9) + 1))), None
+    asked, fleet = last.season.request if last else SeasonRequest(tuple(range(min(max(draft.drivers, 3), 9) + 1))), None
     with st.form(f"season_{state.night_id()}"), st.container(horizontal=True, vertical_alignment="bottom"):
         drivers = st.text_input(
             "Drivers to try", text_from_counts(asked.drivers), help="A range or a list: 0-3 or 0, 2, 4."
