@@ -15,9 +15,10 @@ from relocation_core.seasons.roster import (
     gain_and_error,
     next_step,
     recommended,
+    settled,
     tipping_values,
 )
-from relocation_core.sweeps.answer import describe_limits
+from relocation_core.sweeps.answer import describe_drivers
 from relocation_core.sweeps.customers import ordinal
 from relocation_core.sweeps.request import Setting
 
@@ -72,11 +73,11 @@ class Advice:
 
     def _hire(self) -> str:
         cost, crew = money(self.system, self.chain.means(self.worked).cost), max(self.chain.roster)
-        further = "more drivers were not tried"
-        if step := next_step(self.season, self.chain, self.worked):
-            further = self._step(*step, self.worked)
+        further, among = "more drivers were not tried", settled(self.worked)
+        if step := next_step(self.season, self.chain, among):
+            further = self._step(*step, among)
         elif larger := [chain for size, chain in self.season.by_crew.items() if size > crew]:
-            further = self._step(self.chain, larger[0], self.worked)
+            further = self._step(self.chain, larger[0], among)
         saved, roster = customers(self.saved(self.worked)), roster_in_words(self.chain.roster)
         return f"Hire {roster}. That saves about {saved} a day for {cost} a night; {further}."
 
@@ -144,11 +145,20 @@ class Advice:
             yield "That gain is within the swings from day to day, so it takes more weeks to be sure."
 
     def _tipping(self) -> Iterator[str]:
-        lower, upper = tipping_values(self.season, self.chain, self.worked or self.all)
+        lower, upper, is_close = self._tipping_values(self.worked or self.all)
         if lower:
             yield f"It pays as long as a customer is worth more than {self._rate(lower)}."
         if upper:
             yield f"{'More drivers' if self.worked else 'Driving'} would pay from about {self._rate(upper)} a customer."
+        if is_close:
+            yield "It is a close call: another crew did a little better, but within the swings from day to day."
+
+    def _tipping_values(self, among: Sequence[int]) -> tuple[float | None, float | None, bool]:
+        """One that the value of a customer has passed already tips nothing. It only shows that the call is close."""
+        found = lower, upper = tipping_values(self.season, self.chain, settled(among) if self.value else among)
+        if self.value:
+            lower, upper = lower if (lower or 0) < self.value else None, upper if (upper or 0) > self.value else None
+        return lower, upper, (lower, upper) != found
 
     def _rate(self, value: float) -> str:
         return money(self.system, rounded := float(f"{value:.2g}"), decimals=2 * (rounded < 10))
@@ -186,7 +196,7 @@ class Advice:
         return [self._row(day, among) for day in (6, *range(6)) if (among := self.season.nights_on([day]))]
 
     def _row(self, weekday: int, among: list[int]) -> dict[str, str]:
-        weeks, (lower, upper) = [self.saved([n]) for n in among], tipping_values(self.season, self.chain, among)
+        weeks, (lower, upper, is_close) = [self.saved([n]) for n in among], self._tipping_values(among)
         changes = [f"{words} {self._rate(at)}" for words, at in (("under", lower), ("over", upper)) if at]
         spread = " to ".join(dict.fromkeys(about(pick(weeks)).replace("-", "−") for pick in (min, max)))
         return {
@@ -196,16 +206,16 @@ class Advice:
             "Customers saved": about(self.saved(among)).replace("-", "−"),
             "Week to week": spread,
             "Weeks": f"{len(among):,}",
-            "Changes if a customer is worth": " or ".join(changes) or "–",
+            "Changes if a customer is worth": "a close call" if is_close else " or ".join(changes) or "–",
         }
 
     def assumptions(self) -> list[str]:
         system, season = self.system, self.season
         first, last = (date_in_words(day) for day in (season.days[0], season.days[-1]))
-        limits = describe_limits(system, Setting.of(system)).replace("a horizon of", "shifts of up to")
         aim = "Each plan brings the stations as near their targets as its drivers can, whatever that costs."
         if self.value is not None:
             aim = f"A customer is worth {rate(system, self.value)}, and a plan does only what is forecast to pay."
+            aim += " The first night has to catch up, so the crew is chosen on the others."
             aim += " What a further driver would add is from plans that move all they can." * bool(season.forced)
         return [
             f"This is a simulation: {counted(sum(season.rentals), 'trip')} of {counted(len(season.days), 'day')}, "
@@ -213,7 +223,8 @@ class Advice:
             *season.notes,
             f"A customer is turned away who finds no {system.vehicle}, or no place and so goes on to the nearest "
             "station with one. A night's work also helps on later days, so a night off still shows customers saved.",
-            f"Drivers have {limits}. They cost {rates_in_words(system, system.rates) if system.rates else 'nothing'}; "
+            f"{describe_drivers(system, Setting.of(system))} "
+            f"They cost {rates_in_words(system, system.rates) if system.rates else 'nothing'}; "
             "one who stays at home is not paid.",
             aim,
             CAVEAT,

@@ -11,6 +11,11 @@ from relocation_core.seasons.results import Chain, Roster, Season
 NEXT_TO_NONE = 0.5  # customers a day
 
 
+def settled(among: Sequence[int]) -> Sequence[int]:
+    """Without the season's first night, if there are others. It has to catch up, which no later one does."""
+    return [night for night in among if night] or among
+
+
 def gain_and_error(before: Sequence[float], after: Sequence[float]) -> tuple[float, float]:
     """The mean fall in net cost over the same nights, and its standard error."""
     gains = [one - other for one, other in zip(before, after, strict=True)]
@@ -34,21 +39,21 @@ def _best_chain(season: Season, per_customer: float, among: Sequence[int]) -> Ch
 
 def proposed_roster(season: Season, per_customer: float) -> Roster:
     """A weekday gets as many drivers as its best crew usually sends. One that was not played gets the usual number."""
-    played = {weekday: among for weekday in range(7) if (among := season.nights_on([weekday]))}
+    played = {weekday: settled(among) for weekday in range(7) if (among := season.nights_on([weekday]))}
     crews = {day: _best_chain(season, per_customer, among).means(among).drivers_used for day, among in played.items()}
     return tuple(crews.get(weekday, median_high(crews.values())) for weekday in range(7))
 
 
 def best_constant(season: Season, per_customer: float) -> Chain:
     """Without the drivers whom it never sends out."""
-    chain = _best_chain(season, per_customer, nights := range(len(season.days)))
+    chain = _best_chain(season, per_customer, nights := settled(range(len(season.days))))
     return replace(chain, roster=(chain.most_used(nights),) * 7)
 
 
 def recommended(season: Season, per_customer: float) -> Chain:
     """The roster, unless it has not been played or one crew for every night did clearly better."""
     constant, rostered = best_constant(season, per_customer), season.rostered
-    if rostered is None or _is_clearly_better(constant, rostered, per_customer, range(len(season.days))):
+    if rostered is None or _is_clearly_better(constant, rostered, per_customer, settled(range(len(season.days)))):
         return constant
     gain, _ = gain_and_error(season.chains[0].net_costs(per_customer), rostered.net_costs(per_customer))
     return rostered if gain > 0 else constant

@@ -40,6 +40,12 @@ def describe_limits(scenario: Draft, setting: Setting) -> str:
     return f"{usual}{scenario.carrier}s of {setting.convoy_capacity:,} and {time}"
 
 
+def describe_drivers(scenario: Draft, setting: Setting) -> str:
+    """The same limits, as a sentence for a reader who has seen no crew list."""
+    limits = describe_limits(scenario, setting).replace("a horizon of", "shifts of up to")
+    return f"Drivers have {limits.replace('other ', f'their own {scenario.carrier}s or ')}."
+
+
 def describe_crew(scenario: Draft) -> str:
     """What k, L and T mean for a crew with terms of its own, or nothing."""
     if not scenario.crew:

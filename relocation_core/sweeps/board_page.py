@@ -9,7 +9,7 @@ from relocation_core.model.wording import about, counted, distance, money, rate,
 from relocation_core.sweeps.answer import (
     answers,
     best_paying,
-    describe_limits,
+    describe_drivers,
     describe_tolerance,
     fewest_drivers,
     percent,
@@ -60,7 +60,6 @@ def _row(scenario: Scenario, point: Point) -> dict[str, str]:
 
 
 def _assumptions(scenario: Scenario, point: Point) -> list[str]:
-    limits = describe_limits(scenario, point.setting).replace("a horizon of", "shifts of up to")
     tolerance = "" if point.setting.tolerance is None else f", with {describe_tolerance(point.setting.tolerance)}"
     value = ""
     if scenario.per_customer is not None:
@@ -70,7 +69,7 @@ def _assumptions(scenario: Scenario, point: Point) -> list[str]:
     return [
         f"This is one night: {vehicles(scenario, point.cars)} are in the wrong place among "
         f"{counted(scenario.station_count, 'station')}{tolerance}. Other nights differ.",
-        f"Drivers have {limits}.",
+        describe_drivers(scenario, point.setting),
         f"They cost {rates_in_words(scenario, scenario.rates)}." if scenario.rates else "",
         value,
         "Each figure comes from a plan that keeps every rule. A slightly better plan may exist.",

@@ -97,3 +97,25 @@ def test_a_driver_who_is_never_sent_out_is_not_hired():
     spare = dataclasses.replace(played.chains[1], roster=(3,) * 7)
     played = dataclasses.replace(played, request=SeasonRequest((0, 3)), chains=(played.chains[0], spare))
     assert advice(5, played).lead.startswith("Hire 1 driver, every night.")
+
+
+def with_night(played, crew, number, night):
+    nights = list(played.chains[crew].nights)
+    nights[number] = night
+    chains = list(played.chains)
+    chains[crew] = dataclasses.replace(chains[crew], nights=tuple(nights))
+    return dataclasses.replace(played, chains=tuple(chains))
+
+
+def test_nobody_is_hired_for_the_first_night_s_catching_up():
+    played = with_night(season(), 1, 0, Played(0, 1, 125, 0, 900))
+    assert proposed_roster(played, 5) == WEEK
+    assert advice(5, played).lead.endswith("a second would save 4 for 144.")
+
+
+def test_a_crew_that_gains_on_one_day_alone_is_a_close_call_and_no_tipping_value():
+    played = with_night(season(), 2, 1, Played(0, 2, 269, 0, 0))
+    said = advice(30, played)
+    assert not any("would pay from" in remark for remark in said.remarks())
+    assert any(remark.startswith("It is a close call") for remark in said.remarks())
+    assert said.weekday_table()[1]["Changes if a customer is worth"] == "a close call"
