@@ -4,7 +4,7 @@ import dataclasses
 
 from relocation_core.editing.ranges import tolerance_in_use, with_tolerance
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import span
+from relocation_core.model.wording import counted, span
 from relocation_core.nights.edits import with_terms
 from relocation_core.nights.night import Night
 
@@ -27,12 +27,12 @@ def other_settings(draft: Draft, solved: Draft) -> list[str]:
     """What `with_settings_of` would change, in words."""
     percent = _other_tolerance(draft, solved)
     differences = (
-        (solved.drivers != draft.drivers, f"k {solved.drivers:,} for your {draft.drivers:,}"),
+        (solved.drivers != draft.drivers, f"{counted(solved.drivers, 'driver')} for your {draft.drivers:,}"),
         (
             solved.convoy_capacity != draft.convoy_capacity,
-            f"L {solved.convoy_capacity:,} for your {draft.convoy_capacity:,}",
+            f"{draft.carrier}s of {solved.convoy_capacity:,} for your {draft.convoy_capacity:,}",
         ),
-        (solved.horizon != draft.horizon, f"T {_horizon(solved)} for your {_horizon(draft)}"),
+        (solved.horizon != draft.horizon, f"{_horizon(solved)} where you have {_horizon(draft)}"),
         (bool(_sizes(draft, solved)), f"other {draft.carrier} sizes for the crew"),
         (
             percent is not None,
@@ -43,7 +43,7 @@ def other_settings(draft: Draft, solved: Draft) -> list[str]:
 
 
 def _horizon(draft: Draft) -> str:
-    return "no limit" if draft.horizon is None else span(draft.horizon)
+    return "no horizon" if draft.horizon is None else f"a horizon of {span(draft.horizon)}"
 
 
 def _sizes(draft: Draft, solved: Draft) -> dict[int, int | None]:

@@ -16,9 +16,10 @@ from relocation_core.model.limits import MAX_TEXT
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.values import is_text, shown
-from relocation_core.model.wording import headline, title
+from relocation_core.model.wording import headline
 from relocation_core.nights.night import Night, night_from_scenario
 from relocation_core.storage.database import Database, new_id, pack
+from relocation_core.storage.names import free_name, reword_old_runs, run_name
 from relocation_core.storage.nights import Nights
 from relocation_core.storage.upgrade import storable, to_nights
 from relocation_core.storage.versions import Versions, drop_unused
@@ -60,6 +61,7 @@ class Store:
         self.database = Database(folder, to_nights)
         self.versions = Versions(self.database)
         self.nights = Nights(self.database, self.versions)
+        reword_old_runs(self.database)
 
     def create(self, first: Draft) -> "Workspace":
         workspace = Workspace(self, new_id())
@@ -134,7 +136,13 @@ class Workspace:
     def rename(self, kind: Kind, key: str, name: str) -> None:
         if not is_text(name) or not (name := name.strip()):
             raise InputError(f"The name is {shown(name)}. Give one of 1 to {MAX_TEXT} characters.")
-        self._set(kind, key, "name", name)
+        with self.store.database.change():
+            if kind == "runs" and name != self.free_name(kind, name) and name != self.columns(kind, key, "name")[0]:
+                raise InputError(f"Another run is already named {shown(name)}. Give this one a name of its own.")
+            self._set(kind, key, "name", name)
+
+    def free_name(self, kind: Kind, wanted: str) -> str:
+        return free_name(self.store.database, kind, self.id, wanted)
 
     def _set(self, kind: Kind, key: str, column: str, value: str) -> None:
         with self.store.database.change() as connection:
@@ -175,7 +183,7 @@ class Workspace:
             connection.execute(
                 f"INSERT INTO {kind} SELECT ?, workspace, ?, night, version, ?, summary, {content} "
                 f"FROM {kind} WHERE id = ?",
-                (copy, name, time.time(), key),
+                (copy, self.free_name(kind, name), time.time(), key),
             )
             connection.execute(
                 "INSERT INTO sweep_plans SELECT ?, key, plan FROM sweep_plans WHERE sweep = ?", (copy, key)
@@ -206,11 +214,12 @@ class Workspace:
         with self.store.database.change() as connection:
             if self.has("nights", night):
                 version, summary = self.store.versions.put(scenario), headline(scenario, plan)
+                name = self.free_name("runs", run_name(scenario, plan))
                 connection.execute(
                     "INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET changed = "
                     "excluded.changed, summary = excluded.summary, plan = excluded.plan "
                     "WHERE workspace = excluded.workspace",
-                    (key, self.id, _run_name(scenario, plan), night, version, time.time(), summary, blob),
+                    (key, self.id, name, night, version, time.time(), summary, blob),
                 )
                 self.store.nights.touch(night)
         self.store.nights.plan(blob, plan)
@@ -229,13 +238,3 @@ class Workspace:
 def open_store(folder: Path) -> Store:
     """One for all callers in this process."""
     return Store(folder)
-
-
-def _run_name(scenario: Scenario, plan: Plan) -> str:
-    horizon = "no horizon" if scenario.horizon is None else f"T {scenario.horizon:g}"
-    aim = {"makespan": "finish earliest", "cost": "lowest cost", "value": "best value"}.get(plan.objective, "")
-    sizes = sorted({driver.convoy_capacity for driver in scenario.on_duty})
-    convoys = f"L {sizes[0]} to {sizes[-1]}" if sizes[1:] else f"L {sizes[0]}"
-    revision = f"revision {plan.revision.number}" if plan.revision else ""
-    parts = (revision, f"k {scenario.drivers}", convoys, horizon, plan.method, aim)
-    return f"{title(scenario, 'Untitled')[-400:]}: {', '.join(filter(None, parts))}"

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import title
 from relocation_core.storage.database import Database, pack, unpack
+from relocation_core.storage.names import titled
 from relocation_core.storage.store import Workspace
 
 T = TypeVar("T")
@@ -15,8 +15,8 @@ Document = dict[str, Any]
 
 
 def add_study(workspace: Workspace, night: str, key: str, scenario: Scenario, about: str, document: Document) -> None:
-    name = f"{title(scenario, 'Untitled')[-380:]}: {about}"
     with workspace.store.database.change() as connection:
+        name = workspace.free_name("sweeps", titled(scenario, about))
         row = (key, workspace.id, name, night, workspace.store.versions.put(scenario), time.time(), pack(document))
         connection.execute("INSERT INTO sweeps VALUES (?, ?, ?, ?, ?, ?, 'There is no answer yet.', ?)", row)
 

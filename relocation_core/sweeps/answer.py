@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import counted, customers, money, most_moved_by, nothing_to_move, span
-from relocation_core.sweeps.request import Setting, SweepRequest
+from relocation_core.sweeps.request import Setting
 from relocation_core.sweeps.results import Point, Sweep
 
 VERDICTS = {
@@ -155,16 +155,6 @@ def answers(scenario: Draft, sweep: Sweep, line: Sequence[Point]) -> tuple[str, 
     cheapest = min((point.best.price for point in line if point.verdict == "works"), default=0)
     cost = f" The cheapest such plan costs {money(scenario, cheapest)}." if cheapest else ""
     return lead, f"To {job}: {everything[0].lower()}{everything[1:]}{cost}"
-
-
-def describe_request(request: SweepRequest) -> str:
-    """As in "k 1 to 10, L 5, T 120, ±10%"."""
-
-    def ends(values: Sequence[float | None], none: str = "") -> str:
-        return " to ".join(dict.fromkeys(none if each is None else f"{each:g}" for each in (values[0], values[-1])))
-
-    tolerances = "" if request.tolerances[0] is None else f", ±{ends(request.tolerances)}%"
-    return f"k {ends(request.drivers)}, L {ends(request.convoys)}, T {ends(request.horizons, 'no limit')}{tolerances}"
 
 
 def _given(conditions: Sequence[str], text: str) -> str:

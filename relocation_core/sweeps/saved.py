@@ -11,9 +11,10 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Scenario
 from relocation_core.storage.database import Database
+from relocation_core.storage.names import settings_in_words
 from relocation_core.storage.store import Workspace
 from relocation_core.storage.studies import SavedParts, add_study, load_study, update_study
-from relocation_core.sweeps.answer import describe_request, full_answer, main_line
+from relocation_core.sweeps.answer import full_answer, main_line
 from relocation_core.sweeps.files import files_from_sweep
 from relocation_core.sweeps.request import Setting, SweepRequest
 from relocation_core.sweeps.results import Found, Point, Sweep
@@ -48,8 +49,10 @@ class SavedSweep:
 
 def add_sweep(workspace: Workspace, night: str, key: str, scenario: Scenario, sweep: Sweep) -> None:
     """Make the place for a sweep of a night, which `update_sweep` then fills."""
+    request = sweep.request
+    about = settings_in_words(scenario.carrier, request.drivers, request.convoys, request.horizons, request.tolerances)
     with workspace.store.database.change():
-        add_study(workspace, night, key, scenario, describe_request(sweep.request), _document(sweep, finished=False))
+        add_study(workspace, night, key, scenario, about, _document(sweep, finished=False))
         update_sweep(workspace.store.database, key, scenario, sweep, finished=False)
 
 

@@ -112,7 +112,7 @@ def test_another_run_is_only_looked_at_until_its_settings_are_adopted():
     single = desk.night.scenario.replace(convoy_capacity=1)
     run = desk.workspace.save_run(desk.id, single, core.solve(single, core.SolveOptions(method="reopt", time_limit=1)))
     app = app_on("pages/4_Plan.py", w=desk.workspace.id, run=run)
-    assert "The plan has L 1 for your 2." in said(app.markdown) and desk.night.draft.convoy_capacity == 2
+    assert "The plan has convoys of 1 for your 2." in said(app.markdown) and desk.night.draft.convoy_capacity == 2
     assert not [button for button in app.button if "Re-plan" in button.label]
     labelled(app.button, "Adopt its settings").click().run()
     assert (desk.night.draft.convoy_capacity, desk.run.id, "only a look" in said(app.markdown)) == (1, run, False)

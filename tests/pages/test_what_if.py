@@ -19,7 +19,7 @@ def test_an_answer_names_its_limits_keeps_them_in_the_form_and_goes_out_of_date(
     limits = "This is for convoys of 12 and a horizon of 6 h 40, with exact targets."
     assert f"{limits} Your night itself has convoys of 3 and a horizon of 20 min." in said(app.markdown)
     [saved] = entries(desk.workspace, "sweeps")
-    assert saved.name == "Line: k 1 to 2, L 12, T 400" and saved.summary.endswith(limits)
+    assert saved.name == "Line: 1 to 2 drivers, convoys of 12, within 6 h 40" and saved.summary.endswith(limits)
     assert not app.info
 
     desk.change(with_cells, {"A": {"start": 2, "target": 0}})

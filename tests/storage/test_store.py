@@ -105,7 +105,7 @@ def test_each_night_keeps_its_own_run(desk, workspace):
     run = issue(desk, PLAN)
     assert Desk(workspace, workspace.add_system(night_from_scenario(Draft(name="Other")))).run is None
     found = after_restart(desk).run
-    assert found == Run(run, "Line: k 2, L 3, T 20, auto", line(name="Line"), PLAN, desk.id)
+    assert found == Run(run, "Line: 2 drivers, convoys of 3, within 20 min", line(name="Line"), PLAN, desk.id)
 
 
 def test_the_last_system_takes_its_runs_along_and_leaves_an_empty_one(desk, workspace):
@@ -194,5 +194,5 @@ def test_a_run_is_listed_with_its_aim_its_trucks_and_its_cost(tmp_path):
     workspace = Store(tmp_path).create(line())
     workspace.save_run(workspace.last_opened(), *bike_relay())
     [entry] = entries(workspace, "runs")
-    assert entry.name == "Relay: k 2, L 2 to 3, T 40, lowest cost"
+    assert entry.name == "Relay: 2 drivers, trucks of 2 to 3, within 40 min, lowest cost"
     assert "bikes" in entry.summary and "59" in entry.summary
