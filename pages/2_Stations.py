@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.widgets.common import layout, state
+from pages.widgets.common.forecast import TARGETS_TAB
 from pages.widgets.common.notices import show_counts_news
 from pages.widgets.common.text import plain, task_sentence
 from pages.widgets.stations import station_files
@@ -15,7 +16,7 @@ from relocation_core.model.scenario import Draft
 from relocation_core.nights.wording import tonight_note
 from relocation_core.roads.geometry import describe_travel
 
-STEPS = {"1 · Map and table": "Next: targets", "2 · Targets": "Next: distances", "3 · Distances": "Next: solve"}
+STEPS = {"1 · Map and table": "Next: targets", TARGETS_TAB: "Next: distances", "3 · Distances": "Next: solve"}
 
 
 def show_next_button() -> None:

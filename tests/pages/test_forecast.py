@@ -19,4 +19,5 @@ def test_a_plan_has_a_forecast_if_there_are_trips(page, scenario, words):
     sweep, line = line_of(scenario)
     app, _ = opened(f"pages/{page}.py", *sweep.open(scenario, line[-1]))
     assert words in said(app.markdown) and not app.warning
-    assert ("Forecast" in said(app.markdown)) == ("are not in the data" in said(app.caption)) == bool(words)
+    assert ("Forecast" in said(app.markdown)) == ("are not in the data" in said(app.markdown)) == bool(words)
+    assert "back-test" not in (said(app.markdown) + said(app.caption)).lower()

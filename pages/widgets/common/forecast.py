@@ -1,25 +1,31 @@
-"""A forecast never stands alone: the back-test and its caveat are beside it."""
+"""A forecast never stands alone: its caveat is beside it, with the way to the back-test."""
 
 import streamlit as st
 
+from pages.widgets.common import layout, state
 from pages.widgets.common.caching import by_identity
 from pages.widgets.common.text import plain
-from relocation_core.analysis.back_test import back_test_sentence
 from relocation_core.demand.forecast import forecast_sentence
 from relocation_core.model.plan import Plan
 from relocation_core.model.scenario import Draft
 
-_forecast, _back_test = by_identity(forecast_sentence), by_identity(back_test_sentence)
+TARGETS_TAB = "2 · Targets"
+
+_forecast = by_identity(forecast_sentence)
 
 
-def show_forecast(draft: Draft, plan: Plan | None = None, *, border: bool = True) -> None:
-    """For a plan, or else for the targets. Nothing without a history."""
-    if sentence := _forecast(draft, plan):
-        left, right = st.container(border=border, key="forecast").columns([2, 3], gap="medium")
-        left.markdown(f":material/query_stats: {plain(sentence)}")
-        with right:
-            show_back_test(draft)
+def show_forecast(draft: Draft, plan: Plan) -> None:
+    """Nothing without a history."""
+    show_with_caveat(_forecast(draft, plan))
 
 
-def show_back_test(draft: Draft) -> None:
-    st.caption(plain(_back_test(draft)))
+def show_with_caveat(forecast: str) -> None:
+    """`forecast` is plain text, and may be empty."""
+    if not forecast:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="forecast"):
+        caveat = "Trips that never happened are not in the data."
+        st.markdown(f":material/query_stats: {plain(forecast)} :gray[{caveat}]", width="stretch")
+        if st.button("See the back-test", type="tertiary", icon=":material/fact_check:"):
+            st.session_state.update(stations_view=TARGETS_TAB, stations_view_of=state.night_id())
+            layout.go_to("Stations")

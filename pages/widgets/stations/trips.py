@@ -7,11 +7,11 @@ import streamlit as st
 
 from pages.widgets.common import layout
 from pages.widgets.common.caching import by_identity
-from pages.widgets.common.forecast import show_forecast
 from pages.widgets.common.inputs import bound, edit
 from pages.widgets.common.text import plain, station_labels
 from pages.widgets.stations.trip_files import ask_for_trips, show_trip_report
-from relocation_core.demand.forecast import demand_of
+from relocation_core.analysis.back_test import back_test_sentence
+from relocation_core.demand.forecast import demand_of, forecast_sentence
 from relocation_core.editing.from_trips import short_history, short_history_note
 from relocation_core.editing.targets import trip_targets
 from relocation_core.figures.demand import hourly_chart, most_in_need, station_sentence, stock_chart
@@ -22,6 +22,7 @@ from relocation_core.nights.night import Night
 _DAYS = {"weekdays": "Weekdays", "weekend": "Weekends", "all": "All days"}
 
 _proposal = by_identity(trip_targets)
+_forecast, _back_test = by_identity(forecast_sentence), by_identity(back_test_sentence)
 
 
 def show_trips(draft: Draft, show_offer: Callable[[Draft], None]) -> None:
@@ -49,7 +50,10 @@ def show_trips(draft: Draft, show_offer: Callable[[Draft], None]) -> None:
             with offer.container(gap="xsmall", width=334):
                 st.markdown("**From trips**")
                 show_offer(proposal)
-            show_forecast(proposal, border=False)
+            if forecast := _forecast(proposal):
+                left, right = st.columns([2, 3], gap="medium")
+                left.markdown(f":material/query_stats: {plain(forecast)}")
+                right.caption(plain(_back_test(proposal)))
             if note := short_history_note(proposal):
                 st.markdown(f":material/info: {plain(note)}")
             _show_station(proposal)

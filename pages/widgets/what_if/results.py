@@ -1,4 +1,4 @@
-"""A sweep's answer and charts. A click on any point opens its plan."""
+"""A sweep's answer, the chart that shows it, and the others in a fold. A click on any point opens its plan."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -8,12 +8,12 @@ import streamlit as st
 
 from pages.widgets.common import layout, state
 from pages.widgets.common.charts import clicked, show_clickable
-from pages.widgets.common.forecast import show_back_test
+from pages.widgets.common.forecast import show_with_caveat
 from pages.widgets.common.text import plain
 from relocation_core.model.cost import Rates
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import rate, rates_in_words
+from relocation_core.model.wording import listed, rate, rates_in_words
 from relocation_core.sweeps.answer import (
     answers,
     best_paying,
@@ -67,15 +67,32 @@ def show_results(saved: SavedSweep) -> None:
             + " :gray[Click any point to open its plan.]"
         )
     figures, is_by_value = SweepFigures(scenario, sweep, line), best_paying(line) is not None
-    if is_by_value:
-        _show_picker(saved, line)
-        with st.container(gap="xsmall"):
-            _show_cost(saved, figures)
-        st.markdown(f"**To move every {scenario.vehicle}**")
+    show_with_caveat(bought := what_drivers_buy(scenario, line))
     with st.container(gap="xsmall"):
-        _show_chart(saved, "map", figures.feasibility())
-        st.caption(f"{_legend(scenario, sweep.points)} {describe_crew(scenario)}")
-    _show_customers(saved, figures)
+        (_show_cost if is_by_value else _show_feasibility)(saved, figures)
+    _show_picker(saved, line)
+    topics = ["what is moved", "distance", "finish time", *["cost"] * (not is_by_value), *["customers"] * bool(bought)]
+    fold = st.expander(f"More charts: {listed(topics)}", icon=":material/bar_chart:", key="charts", on_change="rerun")
+    if fold.open:
+        with fold:
+            _show_more(saved, figures, is_by_value=is_by_value, has_forecast=bool(bought))
+
+
+def _show_feasibility(saved: SavedSweep, figures: SweepFigures) -> None:
+    _show_chart(saved, "map", figures.feasibility())
+    st.caption(f"{_legend(saved.scenario, saved.sweep.points)} {describe_crew(saved.scenario)}")
+
+
+def _show_more(saved: SavedSweep, figures: SweepFigures, *, is_by_value: bool, has_forecast: bool) -> None:
+    scenario, line = saved.scenario, figures.line
+    if is_by_value:
+        with st.container(gap="xsmall"):
+            st.markdown(f"**To move every {scenario.vehicle}**")
+            _show_feasibility(saved, figures)
+    if has_forecast:
+        with st.container(gap="xsmall", key="customers"):
+            st.markdown("**Customers turned away a day** :gray[(forecast, partial plans included)]")
+            _show_chart(saved, "customers", figures.customers())
     moved = "Work done" if line[0].work else f"{scenario.vehicle.capitalize()}s moved"
     charts = {moved: figures.share(), "Distance": figures.distance(), "Finish time": figures.finish()}
     for column, (title, figure) in zip(st.columns(3), charts.items(), strict=True):
@@ -94,19 +111,6 @@ def show_results(saved: SavedSweep) -> None:
     if not is_by_value:
         with cheap[0].container(gap="xsmall"):
             _show_cost(saved, figures)
-        _show_picker(saved, line)
-
-
-def _show_customers(saved: SavedSweep, figures: SweepFigures) -> None:
-    if not (sentence := what_drivers_buy(saved.scenario, figures.line)):
-        return
-    chart, words = st.container(border=True, key="customers").columns([3, 2], gap="medium")
-    with chart.container(gap="xsmall"):
-        st.markdown("**Customers turned away a day** :gray[(forecast, partial plans included)]")
-        _show_chart(saved, "customers", figures.customers())
-    with words:
-        st.markdown(f":material/query_stats: {plain(sentence)}")
-        show_back_test(saved.scenario)
 
 
 def _unlike_the_night(line: list[Point]) -> list[str]:
@@ -127,7 +131,7 @@ def _legend(scenario: Scenario, points: Sequence[Point]) -> str:
     )
 
 
-def _explain_plans(scenario: Scenario, line: list[Point]) -> str:
+def _explain_plans(scenario: Scenario, line: Sequence[Point]) -> str:
     priority = ", by priority" if len({station.priority for station in scenario.stations}) > 1 else ""
     bound = ", ― no plan moves more" if any(point.cars_left_bound and not point.work for point in line) else ""
     return (
@@ -141,10 +145,11 @@ def _choose_line(saved: SavedSweep) -> list[Point]:
     _, convoy, horizon, tolerance = main_line(saved.sweep, Setting.of(saved.scenario))[0].setting
     with st.container(horizontal=True):
         if request.convoys[1:]:
-            convoy = st.selectbox("Show L", request.convoys, request.convoys.index(convoy), key=f"L_{saved.id}")
+            first = request.convoys.index(convoy)
+            convoy = st.selectbox("Show size (L)", request.convoys, first, key=f"L_{saved.id}")
         if request.horizons[1:]:
             chosen = st.selectbox(
-                "Show T",
+                "Show horizon (T)",
                 range(len(request.horizons)),
                 request.horizons.index(horizon),
                 lambda number: describe_horizon(request.horizons[number]),
