@@ -1,7 +1,10 @@
 """The player on an operator's night."""
 
+import re
+
 from playwright.sync_api import expect
 
+from relocation_core import SolveOptions, load_sample, solve
 from relocation_core.figures.playback import playback_html
 from relocation_core.model.replay import replay
 from tests.nights import bike_night
@@ -23,3 +26,16 @@ def test_drivers_keep_their_own_bases_times_and_loads_and_stand_still_while_hand
     assert at(8, ["2 bikes to B", "finished at the depot"], road=2, off=1) != begun
     at(11, ["finished at B", "finished at the depot"], road=0, off=0)
     assert page.inner_text("#off + dt") == "stations out of range"
+
+
+def test_in_a_city_a_driver_has_a_label_only_when_shown_alone(page):
+    city = load_sample("metropolis")
+    plan = solve(city, SolveOptions(method="reopt", time_limit=1))
+    page.set_content(playback_html(city, plan.tours, replay(city, plan)))
+    page.locator("#scrub").fill("400")
+    loaded = page.locator(".driver", has_text=re.compile(r"cars? to")).first
+    expect(loaded).to_be_visible()
+    labelled = page.locator(".head:not([data-tag='']):visible")
+    expect(labelled).to_have_count(0)
+    loaded.click()
+    expect(labelled).to_have_count(1)

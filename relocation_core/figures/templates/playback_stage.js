@@ -1,6 +1,7 @@
 // Draws a Night over a Leaflet map. A frame touches only what changed: a few stations, the ends of the trails, the convoys.
 
 const LONGEST_TRAIN = 6; // cars drawn behind a driver; the label has the true number
+const CROWD = { stations: 70, drivers: 8 }; // with more in view, labels would cover the map
 
 function element(tag, className, parent, text = "") {
   return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent: text }));
@@ -9,7 +10,7 @@ function element(tag, className, parent, text = "") {
 class Stage {
   constructor(map, night, colours) {
     Object.assign(this, { map, night, colours, followed: null });
-    const root = element("div", "stage", map.getContainer());
+    const root = (this.root = element("div", "stage", map.getContainer()));
     for (const name of ["trails", "labels", "stations"]) this[name] = element("canvas", name, root).getContext("2d");
     const project = (position) => map.project(position, 0);
     for (const station of night.stations) station.point = project(station.at);
@@ -66,6 +67,9 @@ class Stage {
     this.visible = this.night.stations
       .filter(({ x, y }) => x > -30 && y > -30 && x < this.size.x + 30 && y < this.size.y + 30)
       .sort((a, b) => a.base - b.base);
+    const drivers = this.night.drivers.length * Math.min(1, this.visible.length / this.night.stations.length);
+    this.crowded = !this.followed && (this.visible.length > CROWD.stations || drivers > CROWD.drivers);
+    this.root.classList.toggle("crowded", this.crowded);
     this.paintLabels();
   }
 
@@ -125,7 +129,7 @@ class Stage {
     Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "middle", lineJoin: "round" });
     Object.assign(pen, { lineWidth: 3, strokeStyle: this.paper, fillStyle: this.ink });
     for (const { x, y, label, base } of this.visible) {
-      if (this.visible.length > 70 && !base) continue;
+      if (this.visible.length > CROWD.stations && !base) continue;
       const width = pen.measureText(label).width, gap = Math.max(r, 7) + 3;
       const box = [x + gap, x - gap - width]
         .map((left) => [left, y - 7, left + width, y + 7])
@@ -152,6 +156,7 @@ class Stage {
     }
   }
 
+  /** In a crowd a driver is a small number, and the list beside the map says the rest. */
   placeConvoy({ move, convoy, head, train }, shown) {
     convoy.hidden = !move || !shown;
     if (convoy.hidden) return;
@@ -161,13 +166,13 @@ class Stage {
       part.style.transform = `translate(${x.toFixed(1)}px, ${(y - lift).toFixed(1)}px)`;
     };
     const deed = move.taken > 0 ? "loads" : move.taken < 0 ? "unloads" : "waits";
-    const tag = stands ? deed : move.load ? `×${move.load}` : "";
+    const tag = this.crowded ? "" : stands ? deed : move.load ? `×${move.load}` : "";
     if (head.dataset.tag !== tag) head.dataset.tag = tag;
-    put(head, move.way.at(share), stands && !move.taken ? this.radius + 18 : 0);
+    put(head, move.way.at(share), stands && !move.taken ? this.radius + (this.crowded ? 10 : 18) : 0);
     const perPixel = 1 / (move.way.along.at(-1) * this.scale);
     train.forEach((car, i) => {
       const behind = share - (17 + 10 * i) * perPixel;
-      car.hidden = stands || i >= move.load || !(behind > 0);
+      car.hidden = this.crowded || stands || i >= move.load || !(behind > 0);
       if (!car.hidden) put(car, move.way.at(behind), 0);
     });
   }
