@@ -32,7 +32,7 @@ _LOOKS = {
 }
 # Verdict → a cell's fill, border and ink. Solid fills keep the text readable on a light and on a dark page.
 _CELLS = {
-    "works": (palette.ACCENT, palette.ACCENT, "white"),
+    "works": (palette.DARK_ACCENT, palette.DARK_ACCENT, "white"),
     "impossible": ("#66717f", "#66717f", "white"),
     "not_found": ("#fdeccd", palette.SURPLUS, "#5c3a00"),
     "untried": ("rgba(0,0,0,0)", GRID, palette.NEUTRAL),

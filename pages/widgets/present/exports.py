@@ -1,5 +1,6 @@
 """A run's downloads. A file is built only when its button is pressed."""
 
+import html
 from functools import partial
 
 import streamlit as st
@@ -59,8 +60,9 @@ def _show_one_driver(run: Run, checked: CheckedPlan, *, has_coordinates: bool) -
         _button(run, checked, "gpx", "Their route", driver=driver, disabled=not has_coordinates)
     sheet = sheets[driver]
     lines = (f"{step.sentence}. {step.note}".strip() for step in sheet.steps)
-    with st.container(height=275, key="sheet_preview"):
-        st.text("\n".join(filter(None, (sheet.notice, sheet.terms, sheet.summary, *lines))))
+    text = html.escape("\n".join(filter(None, (sheet.notice, sheet.terms, sheet.summary, *lines))))
+    with st.container(key="sheet_preview"):  # one of Streamlit's that scrolls cannot take the focus
+        st.html(f'<div class="sheet-preview" role="region" aria-label="The sheet" tabindex="0">{text}</div>')
 
 
 def _button(

@@ -69,8 +69,8 @@ def _columns(draft: Draft) -> Columns:
         "convoy_capacity": ("Int64", column.NumberColumn(size, min_value=1, max_value=MAX_CONVOY, step=1)),
         "begins": ("string", column.TextColumn("From", help="A clock time, such as 23:30.")),
         "until": ("string", column.TextColumn("Until", help="A clock time, such as 03:00.")),
-        "start_at": ("string", column.SelectboxColumn("Starts at", options=places, width="medium")),
-        "end_at": ("string", column.SelectboxColumn("Ends at", options=places, width="medium")),
+        "start_at": ("string", column.SelectboxColumn("Starts at", options=places)),
+        "end_at": ("string", column.SelectboxColumn("Ends at", options=places)),
     }
     if any(member.underway for member in draft.crew):
         columns["load"] = ("Int64", column.NumberColumn("Aboard", help="Of those already underway.", disabled=True))

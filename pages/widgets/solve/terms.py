@@ -44,7 +44,7 @@ def ask_for_terms(draft: Draft) -> None:
     switch.toggle("Give plans a cost", **has_rates)
     if (rates := draft.rates) is None:
         return
-    *places, value, currency = st.columns(5)
+    *places, value, currency = st.columns([4, 4, 4, 5, 3], vertical_alignment="bottom")
     for place, (name, label) in zip(places, _rate_names(draft).items(), strict=True):
         place.number_input(
             plain(f"Cost {label}"),

@@ -68,7 +68,7 @@ def ask_for_season(draft: Draft, last: SavedSeason | None) -> Setup | None:
             fleet = st.number_input(
                 f"Fleet, {draft.vehicles}", 1, MAX_CARS_AT_STATION, asked.fleet or usual_fleet(draft)
             )
-        seconds = st.number_input("Time limit, seconds", 1, MAX_TIME_LIMIT, None, 10, placeholder="As long as it needs")
+        seconds = st.number_input("Time limit, seconds", 1, MAX_TIME_LIMIT, None, 10, placeholder="No limit")
         is_pressed = st.form_submit_button("Play the season", type="primary", icon=":material/play_arrow:")
     with st.container(horizontal=True, vertical_alignment="center"):
         span = f"{date_in_words(read.days[0])} to {date_in_words(read.days[-1])}"
