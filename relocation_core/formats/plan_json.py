@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from relocation_core.formats.documents import json_from_bytes, read_bytes, whole, write_whole
 from relocation_core.model.errors import InputError
-from relocation_core.model.plan import Move, Objective, Plan, Revision, Status, Tour
+from relocation_core.model.plan import Lift, Move, Objective, Origin, Plan, Revision, Source, Status, Tour
 from relocation_core.model.values import is_count, is_number, is_text, shown
 
 FORMATS = ("relocation-plan/1", "relocation-plan/2", "relocation-plan/3")
@@ -21,6 +21,10 @@ _LIST: _Kind = (lambda value: isinstance(value, list), "a list")
 _DRIVERS: _Kind = (
     lambda value: isinstance(value, list) and all(is_count(whole(number), 1, 10**9) for number in value),
     "a list of drivers' numbers",
+)
+_FLOW: _Kind = (
+    lambda value: isinstance(value, list) and all(map(_is_pass, value)),
+    "a list of [station id, station id, passes]",
 )
 _OBJECT: _Kind = (lambda value: isinstance(value, dict), "an object")
 _REQUIRED = object()
@@ -50,6 +54,7 @@ def dict_from_plan(plan: Plan) -> dict[str, Any]:
         "fingerprint": plan.fingerprint,
         "unrepaired": _list_from_tours(plan.unrepaired),
         "revision": plan.revision and _dict_from_revision(plan.revision),
+        "origin": plan.origin and _dict_from_origin(plan.origin),
     }
     return {
         "format": FORMATS[plan.format_version - 1],
@@ -81,6 +86,7 @@ def plan_from_dict(data: Any) -> Plan:
         tours=_tours_from_list(_field(data, "tours", _LIST, "Plan", [])),
         unrepaired=_tours_from_list(_field(data, "unrepaired", _LIST, "Plan", [])),
         revision=_revision_from_dict(_field(data, "revision", _OBJECT, "Plan", None)),
+        origin=_origin_from_dict(_field(data, "origin", _OBJECT, "Plan", None)),
         unserved={name: _field(unserved, name, _WHOLE, "Unserved") for name in unserved},
         cars_left_bound=_field(data, "cars_left_bound", _WHOLE, "Plan", 0),
         format_version=FORMATS.index(data.get("format", FORMATS[0])) + 1,
@@ -118,6 +124,32 @@ def _revision_from_dict(data: dict[str, Any] | None) -> Revision | None:
         number=_field(data, "number", _WHOLE, "Revision", 1),
         happened=tuple(map(str, _field(data, "happened", _LIST, "Revision", []))),
     )
+
+
+def _dict_from_origin(origin: Origin) -> dict[str, Any]:
+    data = {key: getattr(origin, key) for key in ("source", "first_length", "reworked", "step")}
+    if lift := origin.lift:
+        tours = {"schedule": _list_from_tours(lift.schedule), "repaired": _list_from_tours(lift.repaired)}
+        data["lift"] = {"flow": list(map(list, lift.flow)), **tours}
+    return data
+
+
+def _origin_from_dict(data: dict[str, Any] | None) -> Origin | None:
+    if data is None:
+        return None
+    if (lift := _field(data, "lift", _OBJECT, "Origin", None)) is not None:
+        flow = tuple(map(tuple, _field(lift, "flow", _FLOW, "Lift", [])))
+        lift = Lift(flow, *(_tours_from_list(_field(lift, key, _LIST, "Lift", [])) for key in ("schedule", "repaired")))
+    return Origin(
+        source=_field(data, "source", _one_of(get_args(Source)), "Origin", "earlier plan"),
+        reworked=_field(data, "reworked", _WHOLE, "Origin", 0),
+        lift=lift,
+        **{key: _field(data, key, _NUMBER, "Origin", 0.0) for key in ("first_length", "step")},
+    )
+
+
+def _is_pass(row: Any) -> bool:
+    return isinstance(row, list) and len(row) == 3 and all(map(is_text, row[:2])) and _NUMBER[0](row[2])
 
 
 def _one_of(choices: Sequence[str]) -> _Kind:

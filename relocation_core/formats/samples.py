@@ -20,7 +20,7 @@ def sample_paths() -> dict[str, Path]:
 
 
 def load_sample(name: str) -> Scenario:
-    """One of the invented samples: "village", "clermont-ferrand", "metropolis" or, with bikes, "bike-town"."""
+    """One of the invented samples: "relay", "village", "clermont-ferrand", "metropolis" or, with bikes, "bike-town"."""
     paths = sample_paths()
     if name not in paths:
         raise InputError(f"There is no sample {name!r}. Choose from {', '.join(paths)}.")

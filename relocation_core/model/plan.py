@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Objective = Literal["length", "makespan", "cost", "value"]
+Source = Literal["whole flow", "fractional flow", "whole network", "reopt", "earlier plan", "around kept tours"]
 
 OPTIMAL_GAP = 1e-4  # a plan this close to its bound is called optimal
 INSTANT = 1e-6  # events this close in time happen together
@@ -60,6 +61,38 @@ class Revision:
 
 
 @dataclass(frozen=True)
+class Lift:
+    """A flow of drivers, as `(station id, station id, passes)`, and what LiftFlow made of it.
+
+    The `schedule` is its pre-tours with the waits for cars. `repaired` is empty if no repair kept the rules.
+    """
+
+    flow: tuple[tuple[str, str, float], ...]
+    schedule: tuple[Tour, ...]
+    repaired: tuple[Tour, ...] = ()
+
+    @property
+    def is_whole(self) -> bool:
+        return all(passes == round(passes) for *_, passes in self.flow)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How LiftFlow or TEN came by a plan. No rule depends on it.
+
+    The first tours, of `first_length`, came from the `source`. Then so many regions or parts were `reworked`.
+    The `lift` of a whole flow, or the whole network with its minutes to a `step`, is the source's, or else the last
+    that the solve tried. Only if it tried none is the `lift` that of a fractional flow.
+    """
+
+    source: Source = "earlier plan"
+    first_length: float = 0.0
+    reworked: int = 0
+    lift: Lift | None = None
+    step: float = 0.0
+
+
+@dataclass(frozen=True)
 class Plan:
     """A solver's answer.
 
@@ -74,6 +107,7 @@ class Plan:
     With the objective `value` nothing has to move. The plan is `optimal` or `feasible` whatever it leaves `unserved`.
     Its `net_cost` adds the customers that those lose to its cost, and no plan's is below `net_bound`.
     `fingerprint` and `format_version` are those of the scenario that was solved.
+    A plan of LiftFlow or TEN has an `origin`, which says how it was found.
     """
 
     status: Status
@@ -99,6 +133,7 @@ class Plan:
     revision: Revision | None = None
     net_cost: float | None = None
     net_bound: float | None = None
+    origin: Origin | None = None
 
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)

@@ -51,7 +51,7 @@ def carry_out(
         options = dataclasses.replace(options, start=cut.homeward, steady=False)
         plan = solve(scenario, options, on_progress=on_progress, should_stop=should_stop)
     if cut and cut.start and _saves_only_what_is_spent(scenario, cut.start, plan):
-        keys = ("status", "tours", "total_length", "total_cost", "net_cost", "unserved", "found_by")
+        keys = ("status", "tours", "total_length", "total_cost", "net_cost", "unserved", "found_by", "origin")
         plan = plan.replace(**{key: getattr(cut.start, key) for key in keys}, kept_bound=None)
     return order.marked(plan)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from relocation_core.model.cost import Rates
 from relocation_core.model.errors import InputError
-from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Objective, Plan, Tour
+from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Objective, Origin, Plan, Tour
 from relocation_core.model.replay import measured_plan, replay_tours
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.timing import Routes, routes_from_tours, tours_from_routes
@@ -49,7 +49,7 @@ class Board:
         self.best: Plan | None = None
         self.proofs, self.has_failed = Proofs(), False
         self.declined = ""  # why the method did not try
-        self.unrepaired: tuple[Tour, ...] = ()  # of LiftFlow's last flow, for a best plan that has none
+        self.attempt = Origin()  # the last whole flow or network that was solved, whatever came of it
         self.notes: list[str] = []
         self.stage = "Starting"
         self.hint: Routes = {}  # what is left of an earlier plan, for the search to begin with
@@ -105,16 +105,16 @@ class Board:
         """As far as it comes before the price."""
         return 0.0 if self.network.by_value else round(self.scenario.shortfall(plan.unserved), 6)
 
-    def offer_routes(self, routes: Routes, found_by: str, unrepaired: tuple[Tour, ...] = ()) -> bool:
+    def offer_routes(self, routes: Routes, found_by: str, origin: Origin | None = None) -> bool:
         """Time the routes and offer them. Returns whether they keep the rules."""
         if plan := self.replayed(routes, found_by):
-            self.consider(plan.replace(unrepaired=unrepaired))
+            self.consider(plan.replace(origin=origin))
         return plan is not None
 
-    def offer(self, tours: tuple[Tour, ...], found_by: str) -> bool:
+    def offer(self, tours: tuple[Tour, ...], found_by: str, origin: Origin | None = None) -> bool:
         """Keep the tours if they are the best so far. Returns whether they keep the rules; they may be partial."""
         if plan := self._plan_of(tours, found_by):
-            self.consider(plan)
+            self.consider(plan.replace(origin=origin))
         return plan is not None
 
     def replayed(self, routes: Routes, found_by: str) -> Plan | None:
@@ -156,8 +156,8 @@ class Board:
                 return one < another
         return _tie_break(plan) < _tie_break(other)
 
-    def keep_unrepaired(self, tours: tuple[Tour, ...]) -> None:
-        self.unrepaired = tours
+    def keep_attempt(self, origin: Origin) -> None:
+        self.attempt = origin
 
     def prove(self, proofs: Proofs) -> None:
         """Add to what is proved. A bound is rounded up to the next value that a plan can have."""
@@ -221,8 +221,7 @@ class Board:
                 fingerprint=self.scenario.fingerprint,
                 format_version=self.scenario.format_version,
             )
-            if plan.method == "liftflow" and not plan.unrepaired:
-                plan = plan.replace(unrepaired=self.unrepaired)
+        plan = self._with_origin(plan)
         if plan.is_complete:
             return self._with_bounds(plan)
         plan = self._with_left_bound(plan)
@@ -238,6 +237,14 @@ class Board:
         return plan.replace(
             reason=reason, lower_bound=self.proofs.length, finish_bound=self.proofs.finish, cost_bound=cost_bound
         )
+
+    def _with_origin(self, plan: Plan) -> Plan:
+        origin, is_told = origin_of(plan), plan.method in ("liftflow", "ten") and plan.tours
+        if is_told and origin.source not in ("whole flow", "whole network"):
+            origin = replace(origin, lift=self.attempt.lift or origin.lift, step=self.attempt.step)
+        lift = origin.lift
+        unrepaired = lift.schedule if lift and lift.schedule != lift.repaired else ()
+        return plan.replace(origin=origin if is_told else None, unrepaired=unrepaired)
 
     def _with_left_bound(self, plan: Plan) -> Plan:
         least = max(self.proofs.cars_left, min(plan.cars_left, 1) if self.impossible else 0)
@@ -262,6 +269,12 @@ class Board:
         if impossible or cars_left:
             plan = disproving(plan, "no complete plan exists")
         return plan.replace(status="optimal") if plan.gap is not None and plan.gap <= OPTIMAL_GAP else plan
+
+
+def origin_of(plan: Plan) -> Origin:
+    """One that has not been reworked is its own first plan."""
+    origin = plan.origin or Origin("reopt" if plan.found_by == "reopt" else "earlier plan")
+    return origin if origin.reworked else replace(origin, first_length=plan.total_length)
 
 
 def _rates_for(scenario: Scenario, objective: Objective) -> Rates:

@@ -1,11 +1,14 @@
 """Large neighbourhood search, as LiftFlow's regions and TEN's parts both do it."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from relocation_core.model.plan import Origin, Plan
 from relocation_core.model.timing import Routes, routes_from_tours
-from relocation_core.solvers.board import Board
+from relocation_core.solvers.board import Board, origin_of
 
 
 class Improver:
@@ -32,14 +35,24 @@ class Improver:
         """`seconds` are left, and the share `used` of the time is gone."""
         raise NotImplementedError
 
-    def change(self, routes: Routes, found_by: str) -> bool:
-        """Go on with these routes in place of their drivers' old ones, if they keep the rules and serve no less."""
+    def change(self, routes: Routes, found_by: str, origin: Callable[[Plan], Origin] | None = None) -> bool:
+        """Go on with these routes in place of their drivers' old ones, if they keep the rules and serve no less.
+
+        Routes that owe nothing to the old ones have an `origin` of their own.
+        """
         board = self.board
-        if board.best is not self.best:  # another core has gained meanwhile, and both changes may fit together
-            board.offer_routes({**board.best_routes(), **routes}, found_by)
-        if (plan := board.replayed({**routes_from_tours(board.scenario, self.plan.tours), **routes}, found_by)) is None:
+
+        def offer_on(old: Plan) -> Plan | None:
+            if plan := board.replayed({**routes_from_tours(board.scenario, old.tours), **routes}, found_by):
+                before = origin_of(old)
+                plan = plan.replace(origin=origin(plan) if origin else replace(before, reworked=before.reworked + 1))
+                board.consider(plan)
+            return plan
+
+        if board.best and board.best is not self.best:  # another core has gained, and both changes may fit together
+            offer_on(board.best)
+        if (plan := offer_on(self.plan)) is None:
             return False
-        board.consider(plan)
         if serves := board.shortfall(plan) <= board.shortfall(self.plan):
             self.plan = plan
         return serves

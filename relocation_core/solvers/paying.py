@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from relocation_core.model.plan import Plan
+from relocation_core.model.plan import Origin, Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.timing import routes_from_tours
 from relocation_core.solvers.board import Board
@@ -40,9 +40,13 @@ class PayingBoard(Board):
     def note(self, text: str) -> None:
         self.whole.note(text)
 
+    def keep_attempt(self, origin: Origin) -> None:
+        self.whole.keep_attempt(origin)
+
     def consider(self, plan: Plan) -> None:
         super().consider(plan)
         if self.best is plan and (routes := routes_from_tours(self.scenario, plan.tours)):
-            self.whole.offer_routes(routes, plan.found_by, plan.unrepaired)
+            self.whole.offer_routes(routes, plan.found_by, plan.origin)
             shortest = min(routes, key=lambda driver: len(routes[driver]))
-            self.whole.offer_routes({n: route for n, route in routes.items() if n != shortest}, plan.found_by)
+            del routes[shortest]
+            self.whole.offer_routes(routes, plan.found_by, plan.origin)

@@ -67,7 +67,8 @@ class Ledger:
         if plan.finish_bound is not None:
             self._bound_finish(setting, plan.finish_bound)
         tours = seated(self.scenario, plan.tours, setting.drivers)
-        improved = is_valid and self._offer(setting, plan.replace(tours=tours, unrepaired=(), notes=(), reason=""))
+        bare = plan.replace(tours=tours, unrepaired=(), origin=None, notes=(), reason="")
+        improved = is_valid and self._offer(setting, bare)
         if improved and plan.is_complete:
             self._offer_parts(setting, plan)
         return improved

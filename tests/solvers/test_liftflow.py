@@ -70,15 +70,13 @@ def test_a_late_tour_is_split_and_the_unrepaired_schedule_kept():
 
 
 def test_a_pickup_follows_the_drop_that_brings_its_car():
-    graph = precedence_graph(
-        Network(relay()), {1: [Leg(1, 0), Leg(2, 1), Leg(0, 0)], 2: [Leg(2, 0), Leg(3, 1), Leg(0, 0)]}
-    )
+    graph = precedence_graph(relay(), {1: [Leg(1, 0), Leg(2, 1), Leg(0, 0)], 2: [Leg(2, 0), Leg(3, 1), Leg(0, 0)]})
     assert [(a.tour, b.tour, b.station) for a, b in graph.edges if a.tour != b.tour] == [(1, 2, 2)]
 
 
 def test_cyclic_precedences_are_found():
-    network = Network(on_edges({"A": (1, 0, 0), "B": (1, 0, 0), "C": (1, 1, 1)}, RING[:3]))
-    assert cyclic_calls(network, {1: [Leg(1, 0), Leg(2, 1), Leg(0, 0)], 2: [Leg(2, 0), Leg(1, 1), Leg(0, 0)]}) == 4
+    night = on_edges({"A": (1, 0, 0), "B": (1, 0, 0), "C": (1, 1, 1)}, RING[:3])
+    assert cyclic_calls(night, {1: [Leg(1, 0), Leg(2, 1), Leg(0, 0)], 2: [Leg(2, 0), Leg(1, 1), Leg(0, 0)]}) == 4
 
 
 def test_the_plan_comes_from_the_flow_where_the_start_has_none():

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 
-from relocation_core.model.plan import OPTIMAL_GAP, Plan, Tour
+from relocation_core.model.plan import OPTIMAL_GAP, Origin, Plan, Tour
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.timing import routes_from_tours
 from relocation_core.model.wording import names_of, with_kept
@@ -147,6 +147,10 @@ class PartBoard(Board):
     def decline(self, reason: str) -> None:
         self.whole.decline(reason)
 
+    def keep_attempt(self, origin: Origin) -> None:
+        if self.scenario is self.whole.scenario:
+            self.whole.keep_attempt(origin)
+
     def consider(self, plan: Plan) -> None:
         if (self.merged is None or self._is_better(plan, self.merged)) and self._merge(plan):
             with self._lock:
@@ -159,9 +163,10 @@ class PartBoard(Board):
             whole.consider(plan)
             return True
         tours = (*self.held.tours, *(Tour(self.residual.drivers[t.driver - 1], t.moves) for t in plan.tours))
-        fits = whole.offer(tours, plan.found_by)
+        origin = Origin("around kept tours")
+        fits = whole.offer(tours, plan.found_by, origin)
         if not fits or any(move.is_wait for tour in tours for move in tour.moves):
-            fits |= whole.offer_routes(routes_from_tours(whole.scenario, tours), plan.found_by)
+            fits |= whole.offer_routes(routes_from_tours(whole.scenario, tours), plan.found_by, origin)
         return fits
 
     def report(self) -> None:

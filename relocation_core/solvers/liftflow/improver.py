@@ -1,15 +1,17 @@
 """Lift the relaxation's flow to whole plans, and improve the best by solving one region's flows after another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 
 import numpy as np
 
+from relocation_core.model.plan import Lift, Origin, Plan
 from relocation_core.model.timing import routes_from_tours
 from relocation_core.model.travel import Ints
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.improving import Improver
 from relocation_core.solvers.liftflow.beam import Beam
+from relocation_core.solvers.liftflow.lifting import named_flow
 from relocation_core.solvers.liftflow.region import Stop, route_through, stops_of
 from relocation_core.solvers.liftflow.regions import Regions
 from relocation_core.solvers.support import OPERATOR_RULES, PRICE_AIMS, Supports
@@ -27,8 +29,13 @@ def lift_relaxation(board: Board, seconds: float, core: int = 0) -> None:
     board.announce("Lifting the fractional flow")
     drivers = sorted(network.team_of, key=lambda driver: -network.team_of[driver].convoy)
     gives = lifts.given() if board.scenario.has_ranges else network.start - network.least
+    flow = named_flow(*board.relaxation.flow()) if board.duals else ()
+
+    def origin(plan: Plan) -> Origin:
+        return Origin("fractional flow", lift=Lift(flow, plan.tours, plan.tours))
+
     for _ in range(network.size):
-        lifts.offer(lifts.lifted(gives, drivers))
+        lifts.offer(lifts.lifted(gives, drivers), origin)
         if board.is_over() or board.elapsed() > stop_at:
             break
 
@@ -67,9 +74,9 @@ class LiftsAndRegions(Improver):
         width = min(max(_NARROWEST, _BEAM_CELLS // int(np.count_nonzero(gives))), _WIDEST)
         return Beam(self.network, self.board.duals, gives, drivers).stops(width, self.random, self.board.is_over)
 
-    def offer(self, tours: dict[int, list[Stop]]) -> None:
+    def offer(self, tours: dict[int, list[Stop]], origin: Callable[[Plan], Origin] | None = None) -> None:
         network = self.network
         changed = {driver: tour for driver, tour in tours.items() if tour != self.stops[driver]}
         routes = {driver: route_through(network, network.team_of[driver], tour) for driver, tour in changed.items()}
-        if changed and self.change(routes, "liftflow"):
+        if changed and self.change(routes, "liftflow", origin):
             self.stops |= changed

@@ -8,7 +8,7 @@ from typing import Any
 
 import psutil
 
-from relocation_core.model.plan import Plan, Tour
+from relocation_core.model.plan import Origin, Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.processes.child import inbox
 from relocation_core.processes.worker import Worker, WorkerLost
@@ -67,8 +67,8 @@ class _ChildBoard(Board):
         super().halt()
         self.tell("halt")
 
-    def keep_unrepaired(self, tours: tuple[Tour, ...]) -> None:
-        self.tell("keep_unrepaired", tours)
+    def keep_attempt(self, origin: Origin) -> None:
+        self.tell("keep_attempt", origin)
 
     def announce(self, stage: str) -> None:
         self.tell("announce", stage)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Literal
 
-from relocation_core.model.plan import INSTANT
+from relocation_core.model.plan import INSTANT, Origin
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board, Proofs
 from relocation_core.solvers.runtime.scip import optimize
@@ -107,6 +107,7 @@ class _Solver:
         self.has_finished = False
         while not self.is_over():
             model = self._model(grid, goal)
+            board.keep_attempt(Origin(step=grid.step))
             for spot in spots:
                 model.forbid_ghosts(spot)
             bound = self._optimize(model, raises_bound=goal == "cheapest" and grid.proves)

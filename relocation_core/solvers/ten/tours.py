@@ -4,6 +4,7 @@ import random
 
 import networkx as nx
 
+from relocation_core.model.plan import Origin
 from relocation_core.model.timing import Leg, Routes, tours_from_routes
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.network import Network, without_idle_stops
@@ -20,7 +21,7 @@ def ghosts(flows: Flows) -> list[set[int]]:
 
 def offer_flows(board: Board, grid: Grid, flows: Flows) -> None:
     """Offer the flows with as few stops and waits as will do, and with the grid's own times."""
-    network, seen = board.network, []
+    network, origin, seen = board.network, Origin("whole network", step=grid.step), []
     for attempt in range(4):  # drivers who meet can go on in each other's place, which changes who waits
         timed = _timed_routes(network, grid, flows, random.Random(attempt))
         if timed in seen:
@@ -29,8 +30,8 @@ def offer_flows(board: Board, grid: Grid, flows: Flows) -> None:
         untimed = {n: [Leg(leg.to, leg.load) for leg in route] for n, route in timed.items()}
         direct = {n: without_idle_stops(network, network.team_of[n].start, route) for n, route in untimed.items()}
         for routes in (untimed, timed) if direct == untimed else (direct, untimed, timed):
-            board.offer_routes(routes, "ten")
-        board.offer(tours_from_routes(board.scenario, timed, wait_for="nothing") or (), "ten")
+            board.offer_routes(routes, "ten", origin)
+        board.offer(tours_from_routes(board.scenario, timed, wait_for="nothing") or (), "ten", origin)
 
 
 def _timed_routes(network: Network, grid: Grid, flows: Flows, shuffler: random.Random) -> Routes:
