@@ -9,16 +9,18 @@ import streamlit as st
 from pages.widgets.common import layout, state
 from pages.widgets.common.inputs import bound, edit, setting
 from pages.widgets.common.text import crew_sentence, plain, task_sentence
+from pages.widgets.plan.proving import offer_proof
 from pages.widgets.solve import solving
 from pages.widgets.solve.crew import show_crew
 from pages.widgets.solve.diagnosis import show_diagnosis
 from pages.widgets.solve.terms import ask_for_terms, offer_rates, offer_value
+from relocation_core.explaining.panels import METHOD_LINES
 from relocation_core.importing.counts import lacks_counts
 from relocation_core.model import limits
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.travel import StraightLine
-from relocation_core.model.wording import clock, names_of, nothing_to_move
+from relocation_core.model.wording import METHOD_NAMES, clock, names_of, nothing_to_move
 from relocation_core.nights.edits import on_system, with_kept
 from relocation_core.replanning.orders import usual_time_limit
 from relocation_core.roads.geometry import describe_travel
@@ -26,8 +28,8 @@ from relocation_core.roads.geometry import describe_travel
 AIMS = {"length": "Shortest distance", "makespan": "Finish earliest", "cost": "Lowest cost", "value": "Best value"}
 METHOD_NOTES = {
     "auto": "Runs the methods side by side and keeps the best. Right for nearly every night.",
-    "liftflow": "Finds flows of {vehicle}s and drivers first, then lifts them to timed tours.",
-    "ten": "The time-expanded network: exact on small nights, a part at a time on larger ones. Give it a minute.",
+    "liftflow": METHOD_LINES["liftflow"],
+    "ten": f"{METHOD_LINES['ten']} Give it a minute.",
     "reopt": "A quick baseline with no handovers.",
 }
 
@@ -39,7 +41,7 @@ def preference(name: str, default: Any) -> dict[str, Any]:
 
 
 def ask_for_night(draft: Draft) -> None:
-    first, second, third = st.columns(3)
+    first, second, third = st.columns(3, vertical_alignment="bottom")
     gone = draft.drivers - len(draft.working)
     why = f"The rows of the crew that are on duty. {gone:,} of them can drive no more." if gone else None
     first.number_input("Drivers (k)", 1, limits.MAX_DRIVERS, help=why, **setting("drivers", draft.drivers))
@@ -60,7 +62,7 @@ def ask_for_night(draft: Draft) -> None:
         **minutes,
         **setting("horizon", None if draft.horizon is None else float(draft.horizon)),
     )
-    first, second, third = st.columns(3)
+    first, second, third = st.columns(3, vertical_alignment="bottom")
     start = time(*divmod(draft.shift_start_minutes, 60))
     first.time_input("Shift start", **setting("shift_start", start, lambda new: f"{new:%H:%M}"))
     second.number_input(
@@ -74,7 +76,7 @@ def ask_for_night(draft: Draft) -> None:
         speed = bound("solve_travel", float(travel.speed_kmh), lambda new: edit(on_system, _at_speed, new))
         third.number_input("Speed, km/h", 0.1, 1000.0, step=1.0, format="%g", **speed)
     else:
-        third.text_input("Speed", "from the distances", disabled=True)
+        third.text_input("Speed", "as given", disabled=True)
     back = "" if draft.horizon is None else f"Everyone is back by {clock(draft, draft.horizon)}. "
     crew = f"{crew_sentence(draft)} " if draft.crew else back
     handling = f"Handling a {draft.vehicle} takes {draft.handling_time:g} min. " if draft.handling_time else ""
@@ -117,8 +119,8 @@ def ask_for_choices(draft: Draft) -> dict[str, Any]:
     left, right = st.columns([2, 1])
     method = left.selectbox(
         "Method",
-        list(solving.METHOD_NAMES),
-        format_func=solving.METHOD_NAMES.__getitem__,
+        list(METHOD_NAMES),
+        format_func=METHOD_NAMES.__getitem__,
         **preference("solve_method", "auto"),
     )
     seconds = right.number_input(
@@ -127,7 +129,7 @@ def ask_for_choices(draft: Draft) -> dict[str, Any]:
         limits.MAX_TIME_LIMIT,
         **preference("solve_seconds", usual_time_limit(draft, method)),
     )
-    st.caption(METHOD_NOTES[method].format(vehicle=draft.vehicle))
+    st.caption(METHOD_NOTES[method])
     night, is_warm = state.night(), False
     if kept := night.kept:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -157,6 +159,7 @@ def show_outcome(scenario: Scenario, aim: Objective) -> None:
             show_diagnosis(scenario, None)
         return
     solving.show_headline(run)
+    offer_proof(run)
     if run.plan.tours and st.button("Open the plan", type="primary", icon=":material/route:"):
         layout.go_to("Plan")
     if not run.plan.is_complete:

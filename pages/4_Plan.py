@@ -8,26 +8,39 @@ from pages.widgets.common import layout, state
 from pages.widgets.common.forecast import show_forecast
 from pages.widgets.common.notices import show_counts_news
 from pages.widgets.common.text import bullets, plain
-from pages.widgets.plan import keeping, plan_views, tonight
+from pages.widgets.plan import keeping, plan_views, pointing, tonight
 from pages.widgets.plan.changes import show_changes
 from pages.widgets.plan.effort import show_effort
 from pages.widgets.plan.looking import show_look
+from pages.widgets.plan.proving import offer_proof
 from pages.widgets.plan.replanning import offer_replanning
 from pages.widgets.present.exports import show_downloads
 from pages.widgets.solve import solving
 from pages.widgets.solve.diagnosis import show_diagnosis
-from relocation_core.analysis.compare import bound_sentences, gap_text, proven_gap
+from relocation_core.analysis.compare import bound_sentences, tight_gap
 from relocation_core.analysis.effort import effort_sentence, is_worth_itemising
 from relocation_core.analysis.review import Review
+from relocation_core.explaining.panels import METHOD_LINES
 from relocation_core.figures.names import driver_labels
 from relocation_core.figures.palette import driver_colour
-from relocation_core.model.plan import OPTIMAL_GAP, Plan
-from relocation_core.model.wording import clock, counted, distance, money, most_movable, span, vehicles
+from relocation_core.model.plan import Plan
+from relocation_core.model.wording import (
+    METHOD_NAMES,
+    clock,
+    counted,
+    distance,
+    money,
+    most_movable,
+    span,
+    vehicles,
+    wide_gap_sentence,
+)
 from relocation_core.replanning.orders import pending_cut
 from relocation_core.roads.geometry import describe_travel
 from relocation_core.storage.store import Run
 
 ROOM_FOR_TABS_AND_PILLS = 156  # in characters, of which each takes five more than its words
+_GAP = "Proved: this plan is at most this much above the best possible. It is open while the proof is far behind."
 STATUS_WORDS = {
     "optimal": "optimal (proved)",
     "feasible": "feasible",
@@ -51,7 +64,6 @@ def show_unrepaired_headline(drawn: Run, repaired: Plan) -> None:
 
 def show_figures(run: Run, seen: Review) -> None:
     plan, scenario = run.plan, run.named_as(state.scenario()).scenario
-    gap = "none" if plan.status == "optimal" else proven_gap(plan)
     left, right = st.container(border=True, key="figures").columns(2)
     if plan.net_cost is not None:
         why = "The cost of the night, and the value of the customers who are still lost."
@@ -60,14 +72,12 @@ def show_figures(run: Run, seen: Review) -> None:
         left.metric("Cost", plain(money(scenario, plan.total_cost or 0)))
     else:
         left.metric("Length", plain(distance(scenario, plan.total_length)))
-    right.metric("Gap", gap, help="Proved: this plan is at most this much above the best possible.")
+    right.metric("Gap", tight_gap(plan.gap), help=_GAP)
     left.metric("Drivers used", f"{plan.drivers_used} of {len(scenario.working)}")
     right.metric("Finish", clock(seen.scenario, plan.finish))
     if plan.kept:
         left.metric("Tours kept", len(plan.kept))
-        among = plan.kept_gap
-        gap = "–" if among is None else "none" if among <= OPTIMAL_GAP else gap_text(1, 1 - among)
-        right.metric("Gap if kept", gap, help="Proved only among the plans that keep these tours.")
+        right.metric("Gap if kept", tight_gap(plan.kept_gap), help="Proved only among the plans that keep these tours.")
 
 
 def show_standing(seen: Review, *, unrepaired: bool) -> None:
@@ -116,11 +126,13 @@ def ask_for_drivers(run: Run, seen: Review, tabs: list[str]) -> list[int]:
     )
 
 
-def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
+def show_views(solved: Run, run: Run, seen: Review) -> None:
+    unrepaired = run is not solved
     with st.container(key="views"):
         itemised = ["Time and money" if run.scenario.rates else "Time"] if is_worth_itemising(run.scenario) else []
-        names = ["Map", "Gantt chart", "Timeline", *itemised, "Downloads"]
-        on_map, gantt, timeline, *effort, downloads = st.tabs(names, key="plan_view", on_change="rerun")
+        told = ["How it was found"] * (solved.plan.method in METHOD_LINES)
+        names = ["Map", "Gantt chart", "Timeline", *itemised, *told, "Downloads"]
+        on_map, gantt, timeline, *more, downloads = st.tabs(names, key="plan_view", on_change="rerun")
         with st.container(key="driver_filter"):
             drivers = ask_for_drivers(run, seen, names) if on_map.open or gantt.open else []
     if on_map.open:
@@ -139,11 +151,13 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
                 selected=chosen,
                 revision=run.plan.revision,
                 on_select=tonight.choose if editable else None,
+                moment=pointing.chosen(seen),
             )
         with right:
             tonight.show_refusal()
             if editable and chosen:
                 tonight.show_station(run, editable, chosen, seen.replay)
+                pointing.show_list([m for m in pointing.moments_of(seen) if m.station == chosen], key="here")
             else:
                 show_figures(run, seen)
             tonight.show_exceptions(editable)
@@ -154,14 +168,17 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
                 st.caption("Pick a driver or zoom in for stop order and loads.")
     if gantt.open:
         with gantt:
-            plan_views.show_gantt(
-                seen.scenario, seen.tours, seen.replay, key="gantt", drivers=drivers, revision=run.plan.revision
-            )
+            plan_views.show_gantt(seen, drivers=drivers, revision=run.plan.revision)
     if timeline.open:
         with timeline:
-            plan_views.show_timeline(seen.scenario, seen.replay, key="timeline")
-    if effort and effort[0].open:
-        with effort[0]:
+            plan_views.show_timeline(seen)
+    if told and more[-1].open:
+        from pages.widgets.plan.how_found import show_how_found  # slow to import
+
+        with more[-1]:
+            show_how_found(solved.named_as(state.scenario()))
+    if itemised and more[0].open:
+        with more[0]:
             played = seen.replay if unrepaired else plan_views.replayed(run.scenario, run.plan)
             show_effort(run.named_as(state.scenario()).scenario, played)
     if downloads.open:
@@ -170,16 +187,18 @@ def show_views(run: Run, seen: Review, *, unrepaired: bool) -> None:
                 st.markdown("An unrepaired schedule is not for driving. Switch it off to download the plan.")
             else:
                 show_downloads(run)
+    pointing.show_if_chosen(seen)
 
 
 def show_details(run: Run, seen: Review) -> None:
     plan, scenario = run.plan, run.named_as(state.scenario()).scenario
-    method = solving.METHOD_NAMES.get(plan.method, plan.method)
+    method = METHOD_NAMES.get(plan.method, plan.method)
     unmoved, empty = vehicles(scenario, plan.cars_left_bound), distance(scenario, seen.replay.empty_length)
     lines = [
         f"Status: {STATUS_WORDS[plan.status]}.",
         f"Method: {method}, {plan.seconds:.1f} s" + (f"; found by {plan.found_by}." if plan.found_by else "."),
         *bound_sentences(scenario, plan),
+        *filter(None, [wide_gap_sentence(plan)]),
         *([f"At least {unmoved} must stay. {most_movable(scenario, plan)}"] if plan.cars_left_bound else []),
         *([f"Driven without {scenario.vehicles}: {empty}."] if plan.tours else []),
         *plan.notes,
@@ -247,6 +266,8 @@ with st.container(key="standing"):
     if (run.plan.tours or run.plan.is_complete) and not seen.out_of_date and not unrepaired:
         show_forecast(run.named_as(scenario).scenario, run.plan)
     solving.show_failure()
+    if not seen.out_of_date and not unrepaired:
+        offer_proof(run)
     if not seen.out_of_date:
         show_changes(seen.scenario, run.plan)
     if run.plan.tours or seen.out_of_date:
@@ -254,7 +275,7 @@ with st.container(key="standing"):
     if scenario and not run.plan.is_complete and not seen.out_of_date:
         show_diagnosis(scenario, run.plan)
 if seen.tours:
-    show_views(drawn, seen, unrepaired=unrepaired)
+    show_views(run, drawn, seen)
 else:
     tonight.show_refusal()
     tonight.show_exceptions(scenario)

@@ -1,4 +1,4 @@
-"""Any two runs side by side, and all methods on the current scenario."""
+"""Two runs side by side: at first LiftFlow's and TEN's for the current scenario, and any others on request."""
 
 from collections.abc import Sequence
 
@@ -6,11 +6,13 @@ import streamlit as st
 
 from pages.widgets.common import layout, state
 from pages.widgets.common.text import plain
-from pages.widgets.compare.method_race import show_method_race
+from pages.widgets.compare.method_race import offer_race, show_race
 from pages.widgets.plan.plan_views import replayed, show_plan_map
 from pages.widgets.saved.lists import finished_runs, when
 from relocation_core.analysis.compare import Row, Side, changes, figures, verdict
-from relocation_core.model.wording import borrowed_note, counted, headline
+from relocation_core.explaining.panels import METHOD_LINES
+from relocation_core.jobs.race import latest_runs
+from relocation_core.model.wording import METHOD_NAMES, borrowed_note, counted, headline
 from relocation_core.storage.lists import Entry
 from relocation_core.storage.store import Run
 
@@ -18,7 +20,9 @@ MOST_IN_TABLE = 16
 
 
 def choose(label: str, entries: Sequence[Entry], default: int) -> Run:
-    labels = {entry.id: f"{number}. {entry.name} ({when(entry)})" for number, entry in enumerate(entries[::-1], 1)}
+    titles = {entry.name.rpartition(": ")[0] for entry in entries}
+    shared = f"{titles.pop()}: " if len(titles) == 1 else ""  # would push what differs out of sight
+    labels = {e.id: f"{n}. {e.name.removeprefix(shared)} ({when(e)})" for n, e in enumerate(entries[::-1], 1)}
     key = st.selectbox(
         label, [entry.id for entry in entries], default, labels.__getitem__, key=f"{label}_{entries[0].id}"
     )
@@ -33,18 +37,22 @@ def show_rows(rows: Sequence[Row], headings: Sequence[str]) -> None:
         st.table({heading: list(map(plain, cells)) for heading, cells in columns.items()}, border="horizontal")
 
 
-def show_pair(entries: Sequence[Entry]) -> None:
-    current = state.desk().run
-    current_row = next((number for number, entry in enumerate(entries) if current and entry.id == current.id), 0)
+def show_pair(entries: Sequence[Entry], methods: Sequence[str]) -> None:
+    """It opens on the runs of the two `methods`, or else on the night's plan against the latest other."""
+    rows = {entry.id: number for number, entry in enumerate(entries)}
+    current_row = rows.get(state.night().run or "", 0)
+    defaults = [rows[key] for key in methods] or [0 if current_row else 1, current_row]
     left, right = st.columns(2, gap="medium")
     with left:
-        first = choose("Run A", entries, 0 if current_row else 1)
+        first = choose("Run A", entries, defaults[0])
     with right:
-        second = choose("Run B", entries, current_row)
+        second = choose("Run B", entries, defaults[1])
     sides = [Side(run.scenario, run.plan, replayed(run.scenario, run.plan)) for run in (first, second)]
     layout.show_answer(verdict(*sides))
     for column, letter, run in zip(st.columns(2, gap="medium"), "AB", (first, second), strict=True):
         with column.container(gap="xsmall"):
+            if line := METHOD_LINES.get(run.plan.method):
+                st.markdown(f"**{letter}:** {plain(line)}")
             show_plan_map(run, key=f"map_{letter}", height=380)
             st.markdown(f"**{letter}:** {plain(headline(run.scenario, run.plan))} {plain(borrowed_note(run.plan))}")
             if st.button(f"Open {letter}", icon=":material/route:"):
@@ -62,15 +70,28 @@ def show_pair(entries: Sequence[Entry]) -> None:
             st.markdown("**The inputs are the same.**")
 
 
+def show_methods() -> None:
+    """Until both have solved the night."""
+    layout.show_answer("LiftFlow against TEN: two ways to plan the same night.")
+    for column, (method, line) in zip(st.columns(2, gap="medium", border=True), METHOD_LINES.items(), strict=True):
+        column.markdown(plain(line).replace(METHOD_NAMES[method], f"**{METHOD_NAMES[method]}**"))
+
+
 layout.page("Compare", heading=False)
-bar, runs = layout.title_bar("Compare"), finished_runs()
-if scenario := state.scenario():
-    show_method_race(scenario, bar)
-if len(runs) >= 2:
-    show_pair(runs)
-else:
-    layout.show_answer(f"Comparing takes two runs, and you have {'one' if runs else 'none'}.")
-    st.markdown("Compare the methods above, solve again with other settings, or open points of a sweep.")
-    with st.container(horizontal=True):
-        layout.link("Solve", "Solve")
-        layout.link("What if", "What if")
+bar, runs, scenario = layout.title_bar("Compare"), finished_runs(), state.scenario()
+finished = [entry.id for entry in runs]
+pair = latest_runs(state.workspace(), state.night_id(), scenario, finished, list(METHOD_LINES)) if scenario else []
+is_racing = bool(scenario and offer_race(scenario, bar))
+if scenario and (is_racing or not pair):
+    show_methods()
+    if not is_racing:
+        st.markdown("Press **Compare the methods** to have both plan this night, with Auto and ReOpt beside them.")
+    show_race(scenario, is_open=True)
+if len(runs) >= 2 and not is_racing:
+    if not pair:
+        st.divider()
+    show_pair(runs, pair)
+elif not is_racing:
+    st.caption("Any two runs can be compared here too. Solve again with other settings, or open points of a sweep.")
+if scenario and pair and not is_racing:
+    show_race(scenario, is_open=False)

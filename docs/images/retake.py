@@ -23,7 +23,7 @@ def keep(page: Page, name: str, *, top: int = 0, height: int = 768, left: int = 
 
 
 def take_all(page: Page, server: driving.Server) -> None:
-    town, village = load_sample("clermont-ferrand"), load_sample("village")
+    town, village, relay = map(load_sample, ("clermont-ferrand", "village", "relay"))
     page.goto(server.url_of(town))
     press(page, "Make this mine")
     visit(page, "Stations")
@@ -39,11 +39,17 @@ def take_all(page: Page, server: driving.Server) -> None:
     page.frame_locator("iframe").locator("#scrub").fill("450")
     keep(page, "present")
 
-    page.goto(server.url_of(village, solve(village, SolveOptions())))
+    page.goto(server.url_of(relay, solve(relay, SolveOptions(method="liftflow"))))
     press(page, "Make this mine")
     visit(page, "Plan")
     open_tab(page, "Gantt chart")
-    keep(page, "gantt", top=70, height=470)
+    keep(page, "gantt", top=70, height=520)
+    press(page, "at Bridge")
+    page.wait_for_timeout(1500)
+    page.get_by_role("dialog").screenshot(path=Path(__file__).with_name("wait.png"))
+
+    page.goto(server.url_of(village, solve(village, SolveOptions())))
+    press(page, "Make this mine")
     visit(page, "Stations")
     click(page, *station_pixel(page, max(village.stations, key=lambda station: station.surplus).id))
     enter(page, "Now (z0)", 0)

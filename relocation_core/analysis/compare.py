@@ -7,12 +7,13 @@ import numpy as np
 
 from relocation_core.analysis.impact import cost_parts
 from relocation_core.model.driver import CrewMember
-from relocation_core.model.plan import INSTANT, Objective, Plan
+from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Objective, Plan
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Edges, Matrices, StraightLine, Travel
 from relocation_core.model.wording import (
+    METHOD_NAMES,
     as_bound,
     borrowed_note,
     cars_moved,
@@ -20,6 +21,7 @@ from relocation_core.model.wording import (
     counted,
     distance,
     excess,
+    is_tight,
     listed,
     money,
     money_decimals,
@@ -85,9 +87,13 @@ def verdict(first: Side, second: Side) -> str:
         parts.append(f"takes {span(abs(later))} {'longer' if later > 0 else 'less'}")
     if more := b.drivers_used - a.drivers_used:
         parts.append(f"uses {counted(abs(more), 'driver')} {'more' if more > 0 else 'fewer'}")
+    only_method = other.fingerprint == scenario.fingerprint and a.objective == b.objective and a.method != b.method
+    one, two = (
+        METHOD_NAMES.get(plan.method, letter) if only_method else letter for plan, letter in ((a, "A"), (b, "B"))
+    )
     if not parts:
-        return f"A and B move as many {scenario.vehicles}, with as many drivers, in the same time."
-    return f"Against A, B {listed(parts)}."
+        return f"{one} and {two} move as many {scenario.vehicles} as far, with as many drivers, in the same time."
+    return f"Against {one}, {two} {listed(parts)}."
 
 
 def _more(scenario: Scenario, amount: float, than: float) -> float:
@@ -127,7 +133,7 @@ def figures(first: Side, second: Side) -> list[Row]:
         *([handling] if first.scenario.handling_time or second.scenario.handling_time else []),
         row("Waiting", lambda side: sum(wait.end - wait.start for wait in side.replay.waits), duration),
         row("Handover stations", lambda side: len(side.replay.handovers), count),
-        Row("Proven gap", proven_gap(first.plan), proven_gap(second.plan)),
+        Row("Proven gap", tight_gap(first.plan.gap), tight_gap(second.plan.gap)),
     ]
 
 
@@ -145,15 +151,11 @@ def _shortfall(side: Side) -> float:
     return sum(station.priority * abs(station.need(stock[station.id][-1][1])) for station in side.scenario.stations)
 
 
-def gap_text(value: float | None, bound: float | None) -> str:
-    """How far `value` lies above `bound` at most, measured and rounded as in a plan's headline."""
-    if value is None or not bound or bound < 0:
-        return "–"
-    return f"≤ {excess(value, bound)}"
-
-
-def proven_gap(plan: Plan) -> str:
-    return "–" if plan.gap is None else gap_text(1, 1 - plan.gap)
+def tight_gap(gap: float | None) -> str:
+    """For a place where it leads. The figure of a wide one is for the details."""
+    if gap is None or not is_tight(gap):
+        return "–" if gap is None else "open"
+    return "none" if gap <= OPTIMAL_GAP else f"≤ {excess(1, 1 - gap)}"
 
 
 def proven_bound(scenario: Scenario, plan: Plan) -> str:
@@ -221,7 +223,7 @@ def _settings(side: Side) -> dict[str, str]:
         },
         "Shift start": scenario.shift_start,
         "Depot": f"“{scenario.label(scenario.depot)}”",
-        "Method": plan.method,
+        "Method": METHOD_NAMES.get(plan.method, plan.method),
         "Aim": AIMS[plan.objective],
         "Travel": _describe_travel(scenario.travel),
     }

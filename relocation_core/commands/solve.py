@@ -19,7 +19,7 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective, Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.values import shown
-from relocation_core.model.wording import borrowed_note, counted, headline, left_sentence, vehicles
+from relocation_core.model.wording import borrowed_note, counted, headline, left_sentence, vehicles, wide_gap_sentence
 from relocation_core.solvers.options import METHODS, Progress, SolveOptions
 
 
@@ -93,7 +93,7 @@ def run(args: argparse.Namespace) -> int:
 def print_result(scenario: Scenario, plan: Plan) -> None:
     print(
         headline(scenario, plan),
-        *filter(None, [left_sentence(scenario, plan), borrowed_note(plan)]),
+        *filter(None, [wide_gap_sentence(plan), left_sentence(scenario, plan), borrowed_note(plan)]),
         *plan.notes,
         sep="\n",
     )

@@ -17,7 +17,7 @@ from relocation_core.figures.playback import playback_html
 from relocation_core.figures.scenes import plan_scene
 from relocation_core.figures.templating import render
 from relocation_core.figures.timeline import timeline
-from relocation_core.model.wording import distance, money, span
+from relocation_core.model.wording import distance, money, span, wide_gap_sentence
 from relocation_core.roads.geometry import describe_travel
 
 
@@ -38,7 +38,7 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
         facts=facts,
         forecast=forecast_sentence(scenario, plan),
         back_test=back_test_sentence(scenario),
-        remarks=[*remarks, describe_travel(scenario), *plan.notes],
+        remarks=[*remarks, describe_travel(scenario), *filter(None, [wide_gap_sentence(plan)]), *plan.notes],
         left_over=sorted(left_over, key=lambda each: -each[0].priority),
         accounts=_account_rows(checked) if checked.has_details and plan.tours else [],
         map=html_from_scene(plan_scene(scenario, plan.tours, played, unserved=plan.unserved, revision=plan.revision)),

@@ -11,14 +11,17 @@ import plotly.graph_objects as go
 from relocation_core.figures import palette
 from relocation_core.figures.charts import ClockAxis, Part, chart, margins
 from relocation_core.figures.escaping import plotly_text, shortened
-from relocation_core.figures.names import driver_in_sentence, driver_labels
+from relocation_core.figures.moments import Moment, moment_marks, moment_shapes, moments
+from relocation_core.figures.names import driver_labels
 from relocation_core.figures.phases import Activity, drives_of, phases
 from relocation_core.model.plan import INSTANT, Revision, Tour
 from relocation_core.model.replay import Replay, Wait
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import clock, span, vehicles
+from relocation_core.model.stops import Stop
+from relocation_core.model.wording import clock, vehicles
 
 _MOST_BARS = 600  # a browser is slow to draw more, and their loads would not fit them
+_MOST_ROWS_NAMED = 5
 _LOAD_LABELS = {"textposition": "inside", "insidetextanchor": "middle", "textangle": 0, "textfont": {"color": "white"}}
 _ARROW = "#66727f"
 _WAITING = {"color": "rgba(0,0,0,0)", "pattern": {"shape": "/", "fgcolor": palette.NEUTRAL, "size": 6, "solidity": 0.4}}
@@ -34,6 +37,7 @@ class _Bar(NamedTuple):
     end: float
     thickness: tuple[float, float]
     tip: str
+    moment: int = -1
 
 
 def gantt(
@@ -43,10 +47,13 @@ def gantt(
     *,
     drivers: Collection[int] | None = None,
     revision: Revision | None = None,
+    moment: Moment | None = None,
+    width: int = 900,
 ) -> go.Figure:
     """A row for each of `drivers` (default: all). A bar is the thicker the more vehicles it carries.
 
-    What was driven before a `revision` is grey.
+    What was driven before a `revision` is grey. A wait's or a violation's mark has its place among the `moments` as its
+    custom data, and one `moment` may be pointed at. Stops are named if they fit a chart that is `width` pixels wide.
     """
     done, now = (revision.done, revision.at) if revision else ((), None)
     axis = ClockAxis.covering(scenario, max((tour.finish for tour in (*tours, *done)), default=0))
@@ -56,14 +63,18 @@ def gantt(
     driven = [drive for tour in done if tour.driver in rows for drive in drives_of(tour)]
     work = [phase for driver in rows for phase in phases(replay.stops.get(driver, ())) if phase.kind != "wait"]
     drives = [phase for phase in work if phase.kind == "drive"]
-    waits = [wait for wait in replay.waits if wait.driver in rows]
+    marked = [(number, m) for number, m in enumerate(moments(scenario, replay)) if m.drivers and m.drivers[0] in rows]
     fullest = max([1, *(max(phase.load_in, phase.load_out) for phase in (*work, *driven))])
     loaded = f"with {scenario.vehicles}"
     bars = {
         loaded: [_bar(scenario, drive, fullest) for drive in drives if drive.load_in],
         "empty run": [_bar(scenario, drive, fullest) for drive in drives if not drive.load_in],
         "handling": [_bar(scenario, phase, fullest) for phase in work if phase.kind == "handling"],
-        "wait": [_Bar(w.driver, w.start, w.end, (0.32, 0.32), plotly_text(wait_sentence(scenario, w))) for w in waits],
+        "wait": [
+            _Bar(m.drivers[0], m.start, m.end, (0.32, 0.32), plotly_text(m.sentence), number)
+            for number, m in marked
+            if not m.is_violation
+        ],
     }
     usual = palette.driver_colour(work[0].driver) if driven and work else palette.NEUTRAL
     traces = [_key(name, usual) for name, of_kind in bars.items() if of_kind]
@@ -76,35 +87,25 @@ def gantt(
         traces += _outlines(axis, rows, bars.pop(loaded) + bars.pop("empty run"))
     labels = {loaded: _LOAD_LABELS | {"text": [str(drive.load_in) for drive in drives if drive.load_in]}}
     traces += [_bars(axis, rows, name, of_kind) | labels.get(name, {}) for name, of_kind in bars.items() if of_kind]
-    if caused := [wait for wait in waits if wait.cause and wait.cause.driver in rows]:
+    if caused := [wait for wait in replay.waits if wait.cause and {wait.driver, wait.cause.driver} <= rows.keys()]:
         traces.append(_arrows(axis, rows, caused))
+    if broken := [(number, m, rows[m.drivers[0]]) for number, m in marked if m.is_violation]:
+        traces.append(moment_marks(axis, broken))
+    if len(rows) <= _MOST_ROWS_NAMED:
+        traces += _station_names(axis, {row: replay.stops.get(driver, ()) for driver, row in rows.items()}, width)
     out = {driver for driver in rows if not everyone[driver].moves and scenario.has_left(driver)}
     names = [name + " (out)" * (driver in out) for driver, name in driver_labels(scenario, rows).items()]
     ticks = {"tickvals": list(rows.values()), "ticktext": list(map(plotly_text, names))}
     return chart(
         traces,
-        height=90 + len(rows) * (76 if len(rows) <= 5 else 46 if len(rows) <= 14 else 22),
-        margin=margins(left=max([72, *(9 + 7 * len(name) for name in names)])),
+        height=90 + len(rows) * (84 if len(rows) <= _MOST_ROWS_NAMED else 46 if len(rows) <= 14 else 22),
+        margin=margins(left=max([72, *(9 + 7 * len(name) for name in names)]), top=36 if width > 700 else 56),
         barmode="overlay",
         uniformtext={"mode": "hide", "minsize": 11},  # a load is written once a zoom gives it room
         xaxis=axis.layout(0 if done else None),
         yaxis=ticks | {"range": [len(rows) - 0.5, -0.5], "showgrid": False, "zeroline": False},
-        shapes=[*axis.horizon_shapes(), *axis.now_shapes(now), *_shifts(axis, shown)],
+        shapes=[*axis.horizon_shapes(), *axis.now_shapes(now), *_shifts(axis, shown), *moment_shapes(axis, moment)],
     )
-
-
-def wait_sentence(scenario: Draft, wait: Wait) -> str:
-    """Who waits where, how long and for whom, as plain text."""
-    what = (
-        f"{clock(scenario, wait.start)} {scenario.driver(wait.driver).name} waits {span(wait.end - wait.start)} "
-        f"at {scenario.label(wait.station)}"
-    )
-    if (cause := wait.cause) is None:
-        return f"{what}."
-    other, cars = driver_in_sentence(scenario, cause.driver), vehicles(scenario, cause.cars)
-    if cause.action == "drop":
-        return f"{what} for {other} to bring {cars}."
-    return f"{what} for {other} to make room by taking {cars} from {scenario.label(cause.station)}."
 
 
 def _bar(scenario: Draft, phase: Activity, fullest: int) -> _Bar:
@@ -153,7 +154,31 @@ def _bars(axis: ClockAxis, rows: Mapping[int, int], name: str, bars: Sequence[_B
         "marker": (_WAITING if name == "wait" else by_driver) | {"line": {"width": 0}},
         "hovertext": [bar.tip for bar in bars],
         "hoverinfo": "text",
+    } | ({"customdata": [bar.moment for bar in bars]} if name == "wait" else {})
+
+
+def _station_names(axis: ClockAxis, stops: Mapping[int, Sequence[Stop]], width: int) -> list[Part]:
+    """Under each row, or over the first. Stops with a wait or with work come first. None if many have no room."""
+    placed: list[tuple[float, float, float, str]] = []
+    calls = [(row, stop) for row, tour in stops.items() for stop in tour[1:-1]]
+    for row, stop in sorted(calls, key=lambda call: (not call[1].waits, not call[1].taken)):
+        name = shortened(axis.scenario.label(stop.station), 18)
+        middle, half = (stop.reaches + stop.leaves) / 2, (3 * len(name) + 3) / width * axis.end
+        taken = {level for level, at, reach, _ in placed if abs(middle - at) < half + reach}
+        free = [level for level in ([row + 0.42] if row else [0.42, -0.41]) if level not in taken]
+        placed += [(level, middle, half, name) for level in free[:1]]
+    if not placed or len(placed) < 0.7 * len(calls):
+        return []
+    levels, times, _, names = zip(*placed, strict=True)
+    text = {
+        "type": "scatter",
+        "mode": "text",
+        "name": "stops",
+        "textfont": {"size": 11},
+        "hoverinfo": "skip",
+        "showlegend": False,
     }
+    return [text | {"x": axis.all_at(times), "y": levels, "text": list(map(plotly_text, names))}]
 
 
 def _outlines(

@@ -1,6 +1,6 @@
 """What a map shows, as plain data: stations with their marks, tours along their ways, streets and a legend."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,6 +9,7 @@ from typing import Any
 from relocation_core.editing.tonight import exception_sentence
 from relocation_core.figures import palette, ways
 from relocation_core.figures.escaping import script_json, shortened
+from relocation_core.figures.moments import Moment
 from relocation_core.figures.names import driver_in_sentence
 from relocation_core.figures.phases import drives_of
 from relocation_core.model.plan import Revision, Tour
@@ -59,10 +60,11 @@ def plan_scene(
     selectable: bool = False,
     selected: str | None = None,
     revision: Revision | None = None,
+    moment: Moment | None = None,
 ) -> Scene:
     """The tours of `drivers` (default: all), with handovers, violations and what a partial plan leaves `unserved`.
 
-    What was driven before a `revision` lies under them in grey.
+    What was driven before a `revision` lies under them in grey. A `moment` rings its station, with the time.
     """
     positions = map_positions(scenario)
     marks = _station_marks(scenario, positions)
@@ -94,13 +96,45 @@ def plan_scene(
         ("▼", "", "shortage"),
     ]
     frame = f"{len(marks)} {positions.points.get(scenario.depot)} {sorted(drivers or ())}"
-    choice = {"selectable": True, "selected": selected} if selectable else {}
+    choice: dict[str, Any] = {"selectable": True, "selected": selected} if selectable else {}
+    if moment and moment.station in marks and not selected:
+        choice |= {"selected": moment.station}
+        marks[moment.station]["short"] += f", {moment.when(scenario)}"
     drawn = [*_done_tours(scenario, positions, done), *_tours(scenario, positions, stops)]
     return _scene(scenario, positions, marks, legend, tours=drawn, frame=frame, **choice)
 
 
 def _width(marks: Collection[_Mark]) -> float:
     return float(max((max(axis) - min(axis) for axis in zip(*(mark["at"] for mark in marks), strict=True)), default=0))
+
+
+def flow_scene(scenario: Draft, flow: Iterable[tuple[str, str, float]], tours: Sequence[Tour]) -> Scene:
+    """A `flow` of drivers as bands, both directions together, and on them the vehicles that the `tours` carry."""
+    positions, passes, carried = map_positions(scenario), defaultdict[ways.Pair, float](float), Counter[ways.Pair]()
+    for origin, destination, count in flow:
+        passes[min(origin, destination), max(origin, destination)] += count
+    for move in (move for tour in tours for move in tour.moves if move.load and not move.is_wait):
+        carried[move.origin, move.destination] += move.load
+    paths = ways.paths(scenario, positions, {*passes, *carried})
+
+    def leg(pair: ways.Pair, load: float, tip: str) -> dict[str, Any]:
+        return {"from": pair[0], "to": pair[1], "path": paths[pair], "load": load, "tip": tip}
+
+    drivers = [leg(pair, n, f"Driven {n:.3g} times, in either direction") for pair, n in passes.items()]
+    cars = [leg(pair, n, vehicles(scenario, n)) for pair, n in carried.items()]
+    drawn = [
+        {"driver": -1, "name": "Flow of drivers", "colour": palette.DONE, "done": True, "band": True, "legs": drivers},
+        {"driver": -2, "name": f"Flow of {scenario.vehicles}", "colour": palette.SURPLUS, "legs": cars},
+    ]
+    legend = [
+        ("▬", palette.DONE, "flow of drivers, wider for more"),
+        ("➤", palette.SURPLUS, f"flow of {scenario.vehicles}"),
+        ("▲", "", "surplus"),
+        ("▼", "", "shortage"),
+    ]
+    most = max(carried.values(), default=1)
+    marks = _station_marks(scenario, positions)
+    return _scene(scenario, positions, marks, legend, tours=drawn, convoy=most, frame=f"flows {len(marks)}")
 
 
 def losses_scene(draft: Draft, no_vehicle: Sequence[float], no_place: Sequence[float]) -> Scene:

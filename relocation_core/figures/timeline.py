@@ -12,8 +12,8 @@ import plotly.graph_objects as go
 from relocation_core.figures import palette
 from relocation_core.figures.charts import GRID, ClockAxis, Part, chart, margins
 from relocation_core.figures.escaping import plotly_text, shortened
+from relocation_core.figures.moments import Moment, moment_marks, moment_shapes, moments
 from relocation_core.model.replay import Replay
-from relocation_core.model.rules import Violation
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Ints
@@ -26,8 +26,13 @@ _CALM = palette.faded(palette.NEUTRAL, 0.1)
 _COLUMNS = 3
 
 
-def timeline(scenario: Draft, replay: Replay, *, measure: Measure = "target") -> go.Figure:
-    """Stations × time, in the order in which they are settled. Colour is the distance from the range, or how full."""
+def timeline(
+    scenario: Draft, replay: Replay, *, measure: Measure = "target", moment: Moment | None = None
+) -> go.Figure:
+    """Stations × time, in the order in which they are settled. Colour is the distance from the range, or how full.
+
+    Waits and violations are marked, and a `moment` is pointed at, as on the Gantt chart.
+    """
     axis = _axis(scenario, replay)
     stations = sorted(scenario.stations, key=lambda station: _row_order(station, replay))
     names = _row_names(stations)
@@ -48,27 +53,36 @@ def timeline(scenario: Draft, replay: Replay, *, measure: Measure = "target") ->
         "yanchor": "top",
         "outlinewidth": 0,
     }
-    marked = [violation for violation in replay.violations if violation.station in names and violation.time is not None]
+    marked = [(n, m, names[m.station]) for n, m in enumerate(moments(scenario, replay)) if m.station in names]
+    shapes = [*axis.horizon_shapes(), *moment_shapes(axis, moment, layer="above")]
+    if moment and moment.station in names:
+        row, frame = list(names).index(moment.station), {"line": {"color": palette.ACCENT, "width": 2}}
+        shapes.append(frame | {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "y0": row - 0.5, "y1": row + 0.5})
     rows = {"type": "category", "range": [len(stations) - 0.5, -0.5], "showgrid": False}
     all_named = len(stations) <= _MOST_NAMED_ROWS
     return chart(
-        [heatmap, *([_violation_marks(axis, marked, [names[v.station or ""] for v in marked])] if marked else [])],
+        [heatmap, *_marks(axis, marked)],
         height=max(280, 80 + 14 * len(stations)) if all_named else 500,
         margin=margins(left=20 + 6 * max(len(html.unescape(name)) for name in names.values()), right=100),
         xaxis=axis.layout() | {"showgrid": False},
         yaxis=rows | {"tickfont": {"size": 11}} | ({"dtick": 1} if all_named else {"nticks": 36}),
-        shapes=axis.horizon_shapes(),
+        shapes=shapes,
         showlegend=True,
     )
 
 
-def stock_chart(scenario: Draft, replay: Replay, station_ids: Sequence[str]) -> go.Figure:
-    """A step chart for each station: its stock against its capacity, its target and its range."""
+def stock_chart(
+    scenario: Draft, replay: Replay, station_ids: Sequence[str], *, moment: Moment | None = None, most: int = 1
+) -> go.Figure:
+    """A step chart for each station: its stock against its capacity, its target and its range.
+
+    Each reaches up to `most` vehicles at least.
+    """
     axis = _axis(scenario, replay)
     columns = min(_COLUMNS, len(station_ids)) or 1
     rows = math.ceil(len(station_ids) / columns) or 1
     traces: list[Part] = []
-    layout: Part = {"annotations": []}
+    layout: Part = {"annotations": [], "shapes": []}
     for number, name in enumerate(station_ids, 1):
         suffix = "" if number == 1 else str(number)
         steps = _steps(axis, scenario.station(name), replay)
@@ -77,7 +91,7 @@ def stock_chart(scenario: Draft, replay: Replay, station_ids: Sequence[str]) -> 
             t | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "showlegend": t["name"] not in named} for t in steps
         ]
         layout[f"xaxis{suffix}"] = axis.layout() | {"nticks": 6}
-        levels = [0, 1, *(y for trace in steps for y in trace["y"] if y is not None)]
+        levels = [0, most, *(y for trace in steps for y in trace["y"] if y is not None)]
         low, high = min(levels), max(levels)
         ticks = {"dtick": 1} if high - low < 6 else {"nticks": 6}
         reach = [low - 0.04 * (high - low), high + 0.08 * (high - low)]
@@ -85,6 +99,8 @@ def stock_chart(scenario: Draft, replay: Replay, station_ids: Sequence[str]) -> 
         title = {"text": f"<b>{plotly_text(shortened(scenario.label(name), 40))}</b>", "showarrow": False}
         corner = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain", "x": 0, "y": 1}
         layout["annotations"].append(title | corner | {"xanchor": "left", "yanchor": "bottom"})
+        if moment and moment.station == name:
+            layout["shapes"] += moment_shapes(axis, moment, suffix)
     grid = {"rows": rows, "columns": columns, "pattern": "independent", "xgap": 0.12, "ygap": 0.35}
     legend = {"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"}
     return chart(traces, height=70 + 200 * rows, grid=grid, margin=margins(left=40, top=60), legend=legend, **layout)
@@ -169,35 +185,10 @@ def _fill(scenario: Draft, stations: Sequence[Station], stock: Ints) -> Part:
     }
 
 
-def _violation_marks(axis: ClockAxis, violations: Sequence[Violation], levels: Sequence[str | int]) -> Part:
-    """A cross where each violation begins, at its level, and a line for as long as it lasts."""
-    spans = [_span(axis, violation) for violation in violations]
-    return {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "name": "violation",
-        "x": axis.all_at(time for start, end in spans for time in (start, end, None)),
-        "y": [y for level in levels for y in (level, level, None)],
-        "line": {"color": palette.VIOLATION, "width": 4},
-        "marker": {
-            "symbol": "x",
-            "size": [11, 0, 0] * len(violations),
-            "color": palette.VIOLATION,
-            "opacity": 1,
-            "line": {"color": "white", "width": 1},
-        },
-        "hovertext": [text for v in violations for text in (plotly_text(v.message),) * 3],
-        "hoverinfo": "text",
-        "cliponaxis": False,
-    }
-
-
-def _span(axis: ClockAxis, violation: Violation) -> tuple[float, float]:
-    start = violation.time or 0
-    if violation.rule == "target":  # it is at the end of the night that a target is missed
-        return (0.99 * axis.end,) * 2
-    lasts = violation.rule in ("capacity", "shortage")
-    return start, (axis.end if violation.until is None else violation.until) if lasts else start
+def _marks(axis: ClockAxis, marked: Sequence[tuple[int, Moment, str | int]]) -> list[Part]:
+    """Each has its place among the moments, and its level on the chart."""
+    kinds = ([mark for mark in marked if mark[1].is_violation == is_violation] for is_violation in (False, True))
+    return [moment_marks(axis, of_kind) for of_kind in kinds if of_kind]
 
 
 def _steps(axis: ClockAxis, station: Station, replay: Replay) -> list[Part]:
@@ -227,7 +218,6 @@ def _steps(axis: ClockAxis, station: Station, replay: Replay) -> list[Part]:
         | {"line": {"shape": "hv", "color": palette.ACCENT, "width": 2.5}}
         | ({} if has_range else {"fill": "tozeroy", "fillcolor": palette.faded(palette.ACCENT, 0.12)})
     )
-    if here := [v for v in replay.violations if v.station == station.id and v.time is not None]:
-        held = [[count for time, count in levels if time <= max(0, violation.time or 0)][-1] for violation in here]
-        traces.append(_violation_marks(axis, here, held))
-    return traces
+    here = [(number, m) for number, m in enumerate(moments(axis.scenario, replay)) if m.station == station.id]
+    held = [(n, m, [count for time, count in levels if time <= max(0, m.start)][-1]) for n, m in here]
+    return traces + _marks(axis, held)

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
+import numpy as np
+
 from relocation_core.model.positions import MapPoint, Positions
 from relocation_core.model.scenario import Draft
 from relocation_core.model.travel import Edges, Matrices
@@ -10,6 +12,7 @@ from relocation_core.roads.geometry import background_streets, leg_paths
 Pair = tuple[str, str]
 
 _MOST_LINKS_DRAWN = 20_000
+_MOST_IN_MATRIX = 200
 
 
 def follows_streets(draft: Draft) -> bool:
@@ -19,11 +22,20 @@ def follows_streets(draft: Draft) -> bool:
 def background(draft: Draft, positions: Positions) -> Sequence[Sequence[MapPoint]]:
     """The network to draw under the stations when there are no street tiles."""
     if not isinstance(draft.travel, Edges):
-        return background_streets(draft) if positions.kind == "geographic" else []
+        return (background_streets(draft) if positions.kind == "geographic" else []) or _direct_ways(draft, positions)
     points, links = positions.points, draft.travel.edges
     if len(links) > _MOST_LINKS_DRAWN:
         return []
     return [(points[a], points[b]) for a, b, _ in links if a in points and b in points]
+
+
+def _direct_ways(draft: Draft, positions: Positions) -> list[Sequence[MapPoint]]:
+    """Those of a small matrix that leaves most pairs without one."""
+    size, travel = len(draft.stations), draft.travel
+    if not isinstance(travel, Matrices) or size > _MOST_IN_MATRIX or travel.distances.shape != (size, size):
+        return []
+    pairs, points = np.argwhere(np.isfinite(travel.distances)), [positions.points[s.id] for s in draft.stations]
+    return [(points[a], points[b]) for a, b in pairs if a != b] if 2 * (len(pairs) - size) < size * size else []
 
 
 def paths(scenario: Draft, positions: Positions, pairs: Collection[Pair]) -> dict[Pair, Sequence[MapPoint]]:

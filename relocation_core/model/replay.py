@@ -184,7 +184,7 @@ def _wait(stop: Stop, tour: Sequence[Stop], visits: Mapping[str, list[Stop]], st
     drop = _awaited_drop(stop, visits[stop.station])
     on_arrival = [cars for time, cars in stock.get(stop.station, ()) if time <= stop.arrive + INSTANT][-1:]
     lacked_cars = drop is not None and sum(on_arrival) < stop.load_out
-    cause = drop if lacked_cars else _awaited_pickup(stop, tour, visits) or drop
+    cause = drop if lacked_cars else _awaited_ahead(stop, tour, visits) or drop
     return Wait(stop.driver, stop.station, stop.arrive, stop.depart, cause)
 
 
@@ -198,22 +198,27 @@ def _awaited_drop(stop: Stop, here: Sequence[Stop]) -> Cause | None:
     return Cause(last.driver, "drop", stop.station, last.arrive, -last.taken if last.taken < 0 else last.load_in)
 
 
-def _awaited_pickup(stop: Stop, tour: Sequence[Stop], visits: Mapping[str, list[Stop]]) -> Cause | None:
-    """The pickup further along the tour that this driver would have been too early for, had they not waited."""
-    waited = stop.depart - stop.arrive
-    candidates = [
-        (ahead.arrive - other.depart, ahead.number, other)
-        for ahead in tour[stop.number + 1 :]
-        if ahead.taken < 0 or (ahead.waits and ahead.load_in > 0)
-        for other in visits[ahead.station]
-        if other.driver != stop.driver
-        and (other.taken > 0 or (other.waits and other.load_out > 0))
-        and ahead.arrive - waited < other.depart <= ahead.arrive + INSTANT
-    ]
-    if not candidates:
-        return None
-    other = min(candidates, key=lambda candidate: candidate[:2])[2]
-    return Cause(other.driver, "pickup", other.station, other.depart, max(other.taken, 0) or other.load_out)
+def _awaited_ahead(stop: Stop, tour: Sequence[Stop], visits: Mapping[str, list[Stop]]) -> Cause | None:
+    """The pickup or drop further along the tour that this driver would have been too early for, had they not waited.
+
+    Too early for a drop is a driver who would have to stand there with cars, for which there may be no room.
+    """
+    causes: list[tuple[float, int, Cause]] = []
+    for ahead in tour[stop.number + 1 :]:
+        for other in (other for other in visits[ahead.station] if other.driver != stop.driver):
+            if (ahead.taken < 0 or (ahead.waits and ahead.load_in)) and (
+                other.taken > 0 or (other.waits and other.load_out)
+            ):
+                cause = Cause(
+                    other.driver, "pickup", other.station, other.depart, max(other.taken, 0) or other.load_out
+                )
+            elif ahead.taken > 0 > other.taken and ahead.load_in:
+                cause = Cause(other.driver, "drop", other.station, other.arrive, -other.taken)
+            else:
+                continue
+            if ahead.arrive - (stop.depart - stop.arrive) < cause.time <= ahead.arrive + INSTANT:
+                causes.append((ahead.arrive - cause.time, ahead.number, cause))
+    return min(causes, key=lambda each: each[:2])[2] if causes else None
 
 
 def _is_handover(scenario: Scenario, name: str, here: Sequence[Stop]) -> bool:

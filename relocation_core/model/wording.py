@@ -11,10 +11,12 @@ from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
 from relocation_core.model.values import closed_text
 
+METHOD_NAMES = {"auto": "Auto", "liftflow": "LiftFlow", "ten": "TEN", "reopt": "ReOpt"}
 _BEST = {"length": "the shortest possible", "makespan": "the earliest possible finish", "cost": "the lowest possible"}
 _BEST["value"] = _BEST["cost"]
 _SMALL_RATES = 20  # if a driver, an hour and 10 km cost less together, money has cents
 _FULL_SHIFT = 0.9
+_TIGHT = 0.1  # above a bound. A wider gap mostly tells of the bound, and would be read as telling of the plan.
 
 
 def counted(count: int, noun: str) -> str:
@@ -182,7 +184,7 @@ def _nobody_drives(scenario: Draft, plan: Plan) -> str:
     lost = f"{customers(scenario.shortfall(plan.unserved))}, worth {money(scenario, plan.value)}"
     if plan.status == "optimal":
         return f"Nobody should drive tonight. That loses {lost}, and no tour saves more than it costs."
-    if plan.bound:
+    if plan.bound and is_tight(plan.gap):
         most = math.ceil(round((plan.value - plan.bound) * 10 ** money_decimals(scenario), 6))
         lost += f". No plan gains more than {money(scenario, most / 10 ** money_decimals(scenario))}"
     return f"No tour was found that pays, so nobody drives. That loses {lost}.{kept_sentence(scenario, plan)}"
@@ -203,9 +205,9 @@ def left_sentence(scenario: Draft, plan: Plan) -> str:
 
 def borrowed_note(plan: Plan) -> str:
     """LiftFlow and TEN begin from ReOpt's plan. If that is what they end with, this says so; else it is empty."""
-    method = {"liftflow": "LiftFlow", "ten": "TEN"}.get(plan.method)
-    if not (method and plan.tours and plan.found_by == "reopt"):
+    if not (plan.method in ("liftflow", "ten") and plan.tours and plan.found_by == "reopt"):
         return ""
+    method = METHOD_NAMES[plan.method]
     deed = "proved that none is better" if plan.status == "optimal" else "found none better in its time"
     return f"These tours are ReOpt's, from which {method} starts. {method} {deed}."
 
@@ -229,14 +231,26 @@ def _quality(plan: Plan) -> str:
     best = _BEST[plan.objective]
     if plan.status == "optimal":
         return f", proved {best}"
-    if plan.gap is None or plan.gap >= 1:
+    return f", at most {excess(1, 1 - (plan.gap or 0))} above {best}" if is_tight(plan.gap) else ""
+
+
+def is_tight(gap: float | None) -> bool:
+    return gap is not None and (1 - gap) * (1 + _TIGHT) >= 1 - 1e-9
+
+
+def wide_gap_sentence(plan: Plan) -> str:
+    """The gap that the headline leaves out, for the small print. Empty if there is none."""
+    if plan.gap is None or plan.gap >= 1 or is_tight(plan.gap):
         return ""
-    return f", at most {excess(1, 1 - plan.gap)} above {best}"
+    return (
+        f"So far it is only proved to be at most {excess(1, 1 - plan.gap)} above {_BEST[plan.objective]}. "
+        "It may well be much nearer."
+    )
 
 
 def kept_sentence(scenario: Draft, plan: Plan) -> str:
     gap = plan.kept_gap
-    if not plan.kept or plan.status == "optimal" or gap is None or gap >= 1:
+    if not plan.kept or plan.status == "optimal" or gap is None or not is_tight(gap):
         return ""
     quality = "proved" if gap <= OPTIMAL_GAP else f"at most {excess(1, 1 - gap)} above"
     return f" {with_kept(scenario, plan.kept)}, it is {quality} {_BEST[plan.objective]}."

@@ -1,6 +1,7 @@
 import dataclasses
 
-from relocation_core.figures.gantt import gantt, wait_sentence
+from relocation_core.figures.gantt import gantt
+from relocation_core.figures.moments import wait_sentence
 from relocation_core.figures.palette import VIOLATION, driver_colour
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.replay import replay_tours

@@ -19,7 +19,8 @@ def test_the_clock_passes_midnight():
     ("fields", "ending"),
     [
         ({"status": "optimal", "lower_bound": 10}, ", proved the shortest possible."),
-        ({"lower_bound": 9}, ", at most 11.2% above the shortest possible."),
+        ({"lower_bound": 9.5}, ", at most 5.3% above the shortest possible."),
+        ({"lower_bound": 9}, "."),
         ({}, "."),
     ],
 )

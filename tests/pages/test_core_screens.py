@@ -62,10 +62,10 @@ def test_the_unrepaired_schedule_is_one_switch_away_and_its_violation_is_named()
 
 def test_the_plan_s_figures_measure_the_gap_as_its_sentence_does():
     scenario, plan = relay_night()
-    app, _ = opened(PAGES[3], scenario, plan.replace(lower_bound=12.5))
+    app, _ = opened(PAGES[3], scenario, plan.replace(lower_bound=13))
     figures = {metric.label: metric.value for metric in app.metric}
-    assert figures == {"Length": "14", "Gap": "≤ 12%", "Drivers used": "2 of 2", "Finish": "22:12"}
-    assert "at most 12% above" in said(app.subheader)
+    assert figures == {"Length": "14", "Gap": "≤ 7.7%", "Drivers used": "2 of 2", "Finish": "22:12"}
+    assert "at most 7.7% above" in said(app.subheader)
 
 
 def test_one_click_on_start_solves_by_auto_and_leads_to_the_plan(started):

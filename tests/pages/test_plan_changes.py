@@ -32,7 +32,7 @@ def test_a_plan_with_kept_tours_has_both_gaps_and_can_be_released(started):
     plan = plan.replace(kept=(1,), lower_bound=plan.total_length / 2, kept_bound=plan.total_length)
     app, _ = opened(PLAN, street(), plan)
     assert {each.label: each.value for each in app.metric if "Gap" in each.label} == {
-        "Gap": "≤ 100%",
+        "Gap": "open",
         "Gap if kept": "none",
     }
     assert "With the tour of Driver 1 kept, it is proved the shortest possible." in said(app.markdown)

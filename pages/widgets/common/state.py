@@ -12,7 +12,7 @@ from relocation_core.service.desk import Desk
 from relocation_core.service.routine import Routine
 from relocation_core.storage.store import Run, Store, Workspace, open_store
 
-_WORKSPACE, _NIGHT, RUN, SWEEP = "w", "n", "run", "sweep"
+_WORKSPACE, _NIGHT, RUN, SWEEP, TOUR = "w", "n", "run", "sweep", "tour"
 _COOKIE = "convoy_planner_workspace"
 _REMEMBER = (
     '<style>[data-testid="stElementContainer"]:has(.workspace-cookie) {{display: none}}</style>'

@@ -5,21 +5,23 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.text import plain
-from pages.widgets.solve.solving import METHOD_NAMES
-from relocation_core.analysis.compare import proven_bound, proven_gap, race_verdict, result, unrepaired_in_time
+from relocation_core.analysis.compare import proven_bound, race_verdict, result, unrepaired_in_time
 from relocation_core.jobs.race import race_runs, start_race, stop_race, was_stopped
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import borrowed_note, distance, money, span, vehicles
+from relocation_core.model.wording import METHOD_NAMES, borrowed_note, distance, excess, money, span, vehicles
 from relocation_core.storage.store import Run
 
 _SECONDS = (2, 10, 30, 120, 600)
 
 
-def show_method_race(scenario: Scenario, bar: DeltaGenerator) -> None:
-    """The button goes into `bar`. The last comparison is remembered, and shown while it fits the scenario."""
-    keys = race_runs(state.workspace(), scenario)
-    racing = {job.id: job for job in jobs.jobs_of(SolveJob) if job.id in keys.values()}
+def _racing(keys: dict[str, str]) -> dict[str, SolveJob]:
+    return {job.id: job for job in jobs.jobs_of(SolveJob) if job.id in keys.values()}
+
+
+def offer_race(scenario: Scenario, bar: DeltaGenerator) -> bool:
+    """Returns whether one is under way."""
+    racing = _racing(race_runs(state.workspace(), scenario))
     active = any(job.is_active for job in racing.values())
     seconds = bar.selectbox(
         "Time for each method", _SECONDS, 1, "{} s each".format, "race_seconds", label_visibility="collapsed", width=130
@@ -31,8 +33,15 @@ def show_method_race(scenario: Scenario, bar: DeltaGenerator) -> None:
         with layout.showing_problems():
             start_race(state.queue(), state.workspace(), state.night_id(), scenario, seconds)
             st.rerun()
-    if keys:
-        with st.expander("The methods, on the current scenario", expanded=True):
+    return active
+
+
+def show_race(scenario: Scenario, *, is_open: bool) -> None:
+    """The last one is remembered, and shown while it fits the scenario."""
+    if keys := race_runs(state.workspace(), scenario):
+        racing = _racing(keys)
+        active = any(job.is_active for job in racing.values())
+        with st.expander("Details: all four methods on this night", expanded=is_open):
             st.fragment(_show_results, run_every=1.0 if active else None)(scenario, keys, racing, was_active=active)
 
 
@@ -87,7 +96,7 @@ def _cells(run: Run | None, job: SolveJob | None, best: float) -> dict[str, str]
         "Net cost": money(run.scenario, plan.value),
         "Above the best": f"{plan.value / best - 1:.1%}" if best and plan.is_complete else "–",
         "Bound": proven_bound(run.scenario, plan),
-        "Proven gap": proven_gap(plan),
+        "Proven gap": f"≤ {excess(1, 1 - plan.gap)}" if plan.gap is not None and plan.gap < 1 else "–",
         "In time unrepaired": unrepaired_in_time(run.scenario, plan),
         "Drivers": f"{plan.drivers_used:,}",
         "Finish": span(plan.finish),

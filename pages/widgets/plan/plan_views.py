@@ -7,9 +7,11 @@ import streamlit as st
 from pages.widgets.common.caching import by_identity
 from pages.widgets.common.charts import show_chart
 from pages.widgets.common.maps import Event, show_map
-from pages.widgets.common.text import bullets, station_labels
-from relocation_core.analysis.review import review
-from relocation_core.figures.gantt import gantt, wait_sentence
+from pages.widgets.common.text import station_labels
+from pages.widgets.plan import pointing
+from relocation_core.analysis.review import Review, review
+from relocation_core.figures.gantt import gantt
+from relocation_core.figures.moments import Moment
 from relocation_core.figures.names import driver_labels
 from relocation_core.figures.scenes import plan_scene
 from relocation_core.figures.timeline import Measure, notable_stations, stock_chart, timeline
@@ -19,7 +21,7 @@ from relocation_core.model.scenario import Draft
 from relocation_core.model.wording import clock, counted, distance
 from relocation_core.storage.store import Run
 
-_MOST_LISTED = 6
+_CHOOSE = "Choose one, here or on the chart, to see where and when it is."
 
 replayed, reviewed = by_identity(replay), by_identity(review)
 _scene, _gantt, _timeline = by_identity(plan_scene), by_identity(gantt), by_identity(timeline)
@@ -52,6 +54,7 @@ def show_tours(
     selected: str | None = None,
     on_select: Callable[[Event], None] | None = None,
     revision: Revision | None = None,
+    moment: Moment | None = None,
 ) -> None:
     scene = _scene(
         scenario,
@@ -62,6 +65,7 @@ def show_tours(
         selectable=bool(on_select),
         selected=selected,
         revision=revision,
+        moment=moment,
     )
     show_map(scene, key=key, height=height, on_event=on_select)
 
@@ -97,33 +101,28 @@ def show_crew(scenario: Draft, judged: Replay, *, drivers: Collection[int] = (),
     st.dataframe(rows, hide_index=True, row_height=28, height=min(38 + 28 * len(rows), 290))
 
 
-def show_gantt(
-    scenario: Draft,
-    tours: Sequence[Tour],
-    judged: Replay,
-    *,
-    key: str,
-    drivers: Collection[int] = (),
-    revision: Revision | None = None,
-) -> None:
-    show_chart(_gantt(scenario, tours, judged, drivers=frozenset(drivers), revision=revision), key=key)
+def show_gantt(seen: Review, *, drivers: Collection[int] = (), revision: Revision | None = None) -> None:
+    scenario, moment = seen.scenario, pointing.chosen(seen)
+    chart = _gantt(scenario, seen.tours, seen.replay, drivers=frozenset(drivers), revision=revision, moment=moment)
+    pointing.show_choosing_chart(chart, seen, key="gantt")
     load = "cars it leads" if scenario.carrier == "convoy" else f"{scenario.vehicles} it carries"
     st.caption(
         f"A bar is the thicker the more {load}. "
         + ("A faint one widens with loading and narrows with unloading. " if scenario.handling_time else "")
         + "Point at one for its stations and times; drag to zoom in."
     )
-    waits = sorted((w for w in judged.waits if not drivers or w.driver in drivers), key=lambda wait: wait.start)
+    waits = [m for m in pointing.moments_of(seen) if not m.is_violation and (not drivers or m.drivers[0] in drivers)]
     if waits:
-        st.markdown(f"**{counted(len(waits), 'wait')}**")
-        _show_list([wait_sentence(scenario, wait) for wait in waits], "Wait")
+        st.markdown(f"**{counted(len(waits), 'wait')}** :gray[· {_CHOOSE}]")
+        pointing.show_list(waits, key="waits")
 
 
-def show_timeline(scenario: Draft, judged: Replay, *, key: str) -> None:
+def show_timeline(seen: Review) -> None:
     """All stations, the violations in words, and step charts for the stations that the planner picks."""
+    scenario, judged, moment, key = seen.scenario, seen.replay, pointing.chosen(seen), "timeline"
     if judged.violations:
-        st.markdown(f"**:red[{counted(len(judged.violations), 'violation')}]**")
-        _show_list([violation.message for violation in judged.violations], "Violation")
+        st.markdown(f"**:red[{counted(len(judged.violations), 'violation')}]** :gray[· {_CHOOSE}]")
+        pointing.show_list([m for m in pointing.moments_of(seen) if m.is_violation], key="violations")
     goal = "range" if scenario.has_ranges else "target"
     measures: dict[Measure, str] = {"target": f"Against {goal}", "fill": "How full"}
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -138,8 +137,9 @@ def show_timeline(scenario: Draft, judged: Replay, *, key: str) -> None:
         )
         verdict = "" if judged.violations else "No violations: no station ever overflows or runs below zero. "
         st.caption(f"{verdict}One row per station; drag to zoom in.")
-    show_chart(_timeline(scenario, judged, measure=measure or "target"), key=key)
-    notable = notable_stations(scenario, judged)
+    pointing.show_choosing_chart(_timeline(scenario, judged, measure=measure or "target", moment=moment), seen, key=key)
+    pointed = [moment.station] if moment and moment.station in scenario.index else []
+    notable = list(dict.fromkeys([*pointed, *notable_stations(scenario, judged)]))[:3]
     labels = station_labels(scenario)
     chosen = st.multiselect(
         "Stations to look at closely",
@@ -150,11 +150,4 @@ def show_timeline(scenario: Draft, judged: Replay, *, key: str) -> None:
         key=f"{key}_stations_{hash(tuple(notable))}",
     )
     if chosen:
-        show_chart(_stock_chart(scenario, judged, tuple(chosen)), key=f"{key}_steps")
-
-
-def _show_list(sentences: Sequence[str], heading: str) -> None:
-    if len(sentences) <= _MOST_LISTED:
-        st.markdown(bullets(sentences))
-    else:
-        st.dataframe({heading: sentences}, hide_index=True, height=210, row_height=28)
+        show_chart(_stock_chart(scenario, judged, tuple(chosen), moment=moment), key=f"{key}_steps")

@@ -1,6 +1,7 @@
 """What if a driver is late? The planner sets a delay, and sees both ways that the night can go."""
 
 import math
+from collections.abc import Sequence
 
 import streamlit as st
 
@@ -8,6 +9,7 @@ from pages.widgets.common import layout, state
 from pages.widgets.common.caching import by_identity
 from pages.widgets.common.text import bullets, plain
 from pages.widgets.plan.plan_views import replayed, show_gantt, show_timeline
+from pages.widgets.plan.pointing import show_if_chosen
 from pages.widgets.plan.replanning import ask_to_replan
 from relocation_core.analysis.delays import (
     Delay,
@@ -18,9 +20,10 @@ from relocation_core.analysis.delays import (
     keeping_times_sentence,
     waiting_sentence,
 )
-from relocation_core.figures.gantt import wait_sentence
+from relocation_core.analysis.review import Review
+from relocation_core.figures.moments import wait_sentence
 from relocation_core.figures.names import driver_labels
-from relocation_core.model.plan import INSTANT, Plan
+from relocation_core.model.plan import INSTANT, Plan, Tour
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import Stop
 from relocation_core.model.wording import clock, span
@@ -60,16 +63,23 @@ def show_delays(run: Run) -> None:
         at = min(held_from + minutes, math.inf if run.scenario.horizon is None else math.floor(run.scenario.horizon))
         ask_to_replan(run, at, {driver: round(at - held_from)})
         layout.go_to("Plan")
+    outcome = effects.keeping_times if view == _KEEP else effects.waiting
+    if outcome is None:
+        st.info("There is no schedule to show. Try a shorter delay, or solve again with a later shift start.")
+        return
+    seen = Review(effects.scenario, outcome.tours, outcome.replay, out_of_date=False)
     if view == _KEEP:
-        show_timeline(effects.scenario, effects.keeping_times.replay, key="late_timeline")
+        show_timeline(seen)
     else:
-        _show_waiting(run.plan, effects)
+        _show_waiting(run.plan, effects, outcome.tours)
+        show_gantt(seen)
+    show_if_chosen(seen)
 
 
 def _ask_for_delay(run: Run) -> tuple[int | None, int, int, float]:
     scenario, played = run.scenario, replayed(run.scenario, run.plan)
     drivers = sorted(driver for driver, stops in played.stops.items() if stops)
-    who, how_long, where, traffic = st.columns([2, 2, 4, 3], gap="medium")
+    who, how_long, where, traffic = st.columns([2, 2, 4, 3], vertical_alignment="bottom")
     usual, names = drivers.index(critical_driver(scenario, played)), driver_labels(scenario, drivers)
     driver = who.selectbox("Who is late", drivers, usual, names.__getitem__, key=f"late_driver_{run.id}")
     minutes = how_long.number_input("By how many minutes", 0, 24 * 60, 15, 5, key="late_minutes")
@@ -107,20 +117,15 @@ def _effects(
     return delay_effects(scenario, plan, Delay(driver=driver, minutes=minutes, stop=stop, slowdown=slowdown))
 
 
-def _show_waiting(plan: Plan, effects: DelayEffects) -> None:
-    scenario, waiting = effects.scenario, effects.waiting
-    if waiting is None:
-        st.info("There is no schedule to show. Try a shorter delay, or solve again with a later shift start.")
-        return
-    planned = {tour.driver: tour.finish for tour in plan.tours}
+def _show_waiting(plan: Plan, effects: DelayEffects, tours: Sequence[Tour]) -> None:
+    scenario, planned = effects.scenario, {tour.driver: tour.finish for tour in plan.tours}
     later = [
         f"{scenario.driver(tour.driver).name} is back at {clock(scenario, tour.finish)} instead of "
         f"{clock(scenario, planned[tour.driver])}, {span(tour.finish - planned[tour.driver])} later."
-        for tour in sorted(waiting.tours, key=lambda tour: -tour.finish)
+        for tour in sorted(tours, key=lambda tour: -tour.finish)
         if tour.finish > planned[tour.driver] + INSTANT
     ]
     waits = [f"{wait_sentence(scenario, each.wait)} That is {span(each.extra)} extra." for each in effects.knock_ons]
     left, right = st.columns(2)
     left.markdown("**Knock-on waits**\n\n" + bullets(waits or ["None."]))
     right.markdown("**New finish**\n\n" + bullets(later or ["Everyone is back as planned."]))
-    show_gantt(scenario, waiting.tours, waiting.replay, key="late_gantt")

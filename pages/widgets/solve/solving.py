@@ -5,7 +5,7 @@ import streamlit as st
 from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.charts import show_chart
 from pages.widgets.common.text import plain
-from relocation_core.analysis.compare import gap_text
+from relocation_core.analysis.compare import tight_gap
 from relocation_core.figures.convergence import convergence
 from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Scenario
@@ -24,7 +24,6 @@ from relocation_core.solvers.options import Progress
 from relocation_core.solvers.runtime.warmup import is_compiled
 from relocation_core.storage.store import Run
 
-METHOD_NAMES = {"auto": "Auto", "liftflow": "LiftFlow", "ten": "TEN", "reopt": "ReOpt"}
 _BEST = {"length": "Best length", "makespan": "Shortest night", "cost": "Best cost", "value": "Best net cost"}
 
 
@@ -55,7 +54,7 @@ def show_progress(job: SolveJob) -> None:
             "–" if latest.bound is None else plain(as_bound(job.scenario, latest.bound, aim)),
             help="Proved: no plan can do better than this.",
         )
-        st.metric("Gap", gap_text(latest.value, latest.bound))
+        st.metric("Gap", tight_gap(1 - (latest.bound or 0) / latest.value if latest.value else None))
         st.metric("Elapsed", f"{latest.elapsed:.0f} of {job.options.time_limit:g} s")
     show_convergence(job)
 

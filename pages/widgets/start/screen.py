@@ -16,6 +16,7 @@ from relocation_core.roads.geometry import describe_travel
 from relocation_core.storage.lists import entries
 
 SAMPLES = {
+    "relay": "Relay",
     "village": "Village",
     "clermont-ferrand": "Clermont-Ferrand",
     "metropolis": "Metropolis",
@@ -51,8 +52,14 @@ def show_next_step(draft: Draft) -> None:
 
 def show_start() -> None:
     layout.page("Start", heading=False)
+    if state.TOUR in st.query_params:
+        from pages.widgets.tour.screen import show_tour  # slow to import
+
+        show_tour()
+        return
     draft = state.draft()
-    st.title(f"Get every {draft.vehicle} where it is needed by morning", anchor=False)
+    bar = layout.title_bar(f"Get every {draft.vehicle} where it is needed by morning")
+    bar.button("Show me how it works", icon=":material/school:", on_click=state.look_at, kwargs={state.TOUR: "1"})
     if state.scenario() is None:
         check_editable(draft)
     layout.show_answer(task_sentence(draft))
@@ -65,12 +72,12 @@ def show_start() -> None:
     with right:
         with st.container(border=True):
             show_next_step(draft)
-        with st.container(border=True):
+        with st.container(border=True, gap="xsmall"):
             st.markdown("**Use your own stations**")
             layout.button_to("Import", "Import a feed or a spreadsheet", icon=":material/upload_file:", width="stretch")
             if st.button("Draw them on an empty map", icon=":material/add_location_alt:", width="stretch"):
                 station_files.ask_for_place()
-        with st.container(border=True):
+        with st.container(border=True, gap="xsmall"):
             st.markdown("**Try an invented sample**")
             for name, label in SAMPLES.items():
                 size = counted(load_sample(name).station_count, "station")

@@ -100,7 +100,7 @@ window.ConvoyDrawing = (() => {
         tour.legs
           .map((leg) => ({ tour, leg, points: leg.world.map(view.place) }))
           .filter(({ points }) => screen.intersects(L.bounds(points)))
-          .map((line) => ({ ...line, points: keepRight(L.LineUtil.simplify(line.points, 0.7), 2 * this.zoom) })),
+          .map((line) => ({ ...line, points: keepRight(L.LineUtil.simplify(line.points, 0.7), tour.band ? 0 : 2 * this.zoom) })),
       );
       for (const line of this.legs) line.middle = middle(line.points);
     }
@@ -157,10 +157,10 @@ window.ConvoyDrawing = (() => {
     leg({ tour, leg, points, middle: { at, way, length } }) {
       const { ctx } = this;
       const width = Math.max(leg.load ? 1.5 : 1, this.zoom * (leg.load ? 2 + (2.2 * leg.load) / this.scene.convoy : 1.5));
-      ctx.globalAlpha = this.inFocus(tour) ? (tour.done ? 0.6 : 0.9) : 0.12;
+      ctx.globalAlpha = this.inFocus(tour) ? (tour.band ? 0.4 : tour.done ? 0.6 : 0.9) : 0.12;
       ctx.beginPath();
       trace(ctx, points);
-      stroke(ctx, tour.colour, width, leg.load ? [] : [3, 5]);
+      stroke(ctx, tour.colour, tour.band ? this.zoom * 11 * Math.min(leg.load, 3) : width, leg.load ? [] : [3, 5]);
       if (length < 26 || tour.done) return;
       const corners = [[1, 0], [-0.9, 0.8], [-0.45, 0], [-0.9, -0.8]];
       polygon(ctx, at, 3 + width * 1.1, corners.map(([i, j]) => [i * way.x - j * way.y, i * way.y + j * way.x]));

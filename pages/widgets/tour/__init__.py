@@ -1,0 +1,1 @@
+"""The guided tour, and the panels that it shares with Plan."""

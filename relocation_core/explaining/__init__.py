@@ -1,0 +1,1 @@
+"""How LiftFlow and TEN found a plan, and the guided tour."""
