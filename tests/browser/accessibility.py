@@ -13,7 +13,8 @@ _HAS_THEME = """(theme) => getComputedStyle(document.querySelector(".stApp")).co
 _CUT = """() => {
   const cut = [], range = new Range(), pen = new OffscreenCanvas(1, 1).getContext("2d");
   const isSeen = (element) => element.checkVisibility({ opacityProperty: true, visibilityProperty: true })
-    && element.getBoundingClientRect().width > 1 && !element.closest("canvas, code, .stage, [data-testid=stIconMaterial]");
+    && element.getBoundingClientRect().width > 1
+    && !element.closest("canvas, code, .stage, [data-testid=stIconMaterial]");
   const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
   for (let text; (text = texts.nextNode()); ) {
     if (!text.data.trim() || !isSeen(text.parentElement)) continue;
