@@ -8,7 +8,7 @@ from pages.widgets.common import layout, state
 from pages.widgets.common.text import plain
 from pages.widgets.compare.method_race import offer_race, show_race
 from pages.widgets.plan.plan_views import replayed, show_plan_map
-from pages.widgets.saved.lists import finished_runs, when
+from pages.widgets.saved.lists import finished_runs
 from relocation_core.analysis.compare import Row, Side, changes, figures, verdict
 from relocation_core.explaining.panels import METHOD_LINES
 from relocation_core.jobs.race import latest_runs
@@ -22,7 +22,7 @@ MOST_IN_TABLE = 16
 def choose(label: str, entries: Sequence[Entry], default: int) -> Run:
     titles = {entry.name.rpartition(": ")[0] for entry in entries}
     shared = f"{titles.pop()}: " if len(titles) == 1 else ""  # would push what differs out of sight
-    labels = {e.id: f"{n}. {e.name.removeprefix(shared)} ({when(e)})" for n, e in enumerate(entries[::-1], 1)}
+    labels = {entry.id: f"{n}. {entry.name.removeprefix(shared)}" for n, entry in enumerate(entries[::-1], 1)}
     key = st.selectbox(
         label, [entry.id for entry in entries], default, labels.__getitem__, key=f"{label}_{entries[0].id}"
     )
@@ -42,11 +42,8 @@ def show_pair(entries: Sequence[Entry], methods: Sequence[str]) -> None:
     rows = {entry.id: number for number, entry in enumerate(entries)}
     current_row = rows.get(state.night().run or "", 0)
     defaults = [rows[key] for key in methods] or [0 if current_row else 1, current_row]
-    left, right = st.columns(2, gap="medium")
-    with left:
-        first = choose("Run A", entries, defaults[0])
-    with right:
-        second = choose("Run B", entries, defaults[1])
+    with st.container(horizontal=True, gap="medium", key="pair"):
+        first, second = choose("Run A", entries, defaults[0]), choose("Run B", entries, defaults[1])
     sides = [Side(run.scenario, run.plan, replayed(run.scenario, run.plan)) for run in (first, second)]
     layout.show_answer(verdict(*sides))
     for column, letter, run in zip(st.columns(2, gap="medium"), "AB", (first, second), strict=True):

@@ -1,6 +1,7 @@
 """Numbers and results as a planner reads them. Everything returned is plain text, not markup."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -236,6 +237,12 @@ def _quality(plan: Plan) -> str:
 
 def is_tight(gap: float | None) -> bool:
     return gap is not None and (1 - gap) * (1 + _TIGHT) >= 1 - 1e-9
+
+
+def without_wide_gap(saved: str) -> str:
+    """A headline that was saved may have a gap of any width."""
+    gap = r", at most ([0-9.]+)% above the [a-z ]+"
+    return re.sub(gap, lambda found: found[0] * (float(found[1]) <= 100 * _TIGHT), saved)
 
 
 def wide_gap_sentence(plan: Plan) -> str:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from relocation_core.model.dates import date_in_words
-from relocation_core.model.wording import counted
+from relocation_core.model.wording import counted, without_wide_gap
 from relocation_core.storage.store import Kind, Workspace
 
 _SYSTEMS = (
@@ -48,11 +48,11 @@ def entries(workspace: Workspace, kind: Kind, system: str | None = None) -> list
             Entry(
                 key,
                 f"{date_in_words(date) if date else 'No date'}: {name.strip() or 'Untitled'}",
-                plan or "No plan yet.",
+                without_wide_gap(plan or "No plan yet."),
                 changed,
                 date,
             )
             for key, name, date, changed, plan in rows(_NIGHTS, workspace.id, system)
         ]
     query = f"SELECT id, name, summary, changed FROM {kind} WHERE workspace = ? ORDER BY changed DESC, rowid DESC"
-    return [Entry(*row) for row in rows(query, workspace.id)]
+    return [Entry(key, name, without_wide_gap(said), at) for key, name, said, at in rows(query, workspace.id)]

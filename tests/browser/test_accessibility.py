@@ -1,7 +1,5 @@
 """Every screen in both themes on a small laptop, and the way from a file to the sheets with no mouse."""
 
-import re
-
 from playwright.sync_api import expect
 
 from relocation_core.sweeps.ledger import Ledger
@@ -53,8 +51,7 @@ def test_every_screen_keeps_wcag_aa_in_both_themes_and_cuts_no_label_at_1024_pix
             if (name := tab.inner_text()) not in found and name != "Hand over":  # which is Downloads again
                 answered(page, tab.click)
                 found[name] = faults(page)
-    # A select is one line, which cannot hold a run's whole name.
-    wrong = [f"{place}: {fault}" for place in found for fault in found[place] if not re.match(r"cut: \d\. ", fault)]
+    wrong = [f"{place}: {fault}" for place in found for fault in found[place]]
     assert not wrong, "\n".join(wrong)
 
 

@@ -38,7 +38,13 @@ def test_a_violation_is_marked_where_and_while_it_lasts_in_both_charts():
     assert notable_stations(line(), judged, 1) == ["B"]
     overall, close = timeline(line(), judged).data[-1], stock_chart(line(), judged, ["B"]).data
     assert ([x[11:16] for x in overall.x[:2]], overall.y[0]) == (["22:05", "22:07"], "B")
-    assert {trace.name: trace.y[0] for trace in close} == {"capacity": 2, "target": 2, "cars": 0, "wait": 3, "violation": 3}
+    assert {trace.name: trace.y[0] for trace in close} == {
+        "capacity": 2,
+        "target": 2,
+        "cars": 0,
+        "wait": 3,
+        "violation": 3,
+    }
 
 
 def test_anywhere_within_its_range_a_station_is_calm_and_its_chart_has_the_band():

@@ -3,7 +3,7 @@ import pytest
 import relocation_core as core
 from relocation_core.jobs.proof_job import ProofJob
 from relocation_core.jobs.queue import JobQueue
-from relocation_core.model.wording import headline, wide_gap_sentence
+from relocation_core.model.wording import headline, wide_gap_sentence, without_wide_gap
 from tests.desks import desk_of
 from tests.pages.screens import opened, said
 
@@ -16,6 +16,8 @@ def test_a_gap_leads_only_when_it_is_tight_and_is_never_lost(above, leads):
     plan = QUICK.replace(lower_bound=QUICK.total_length / (1 + above))
     figure = f"at most {above * 100:g}% above"
     assert (figure in headline(RELAY, plan), figure in wide_gap_sentence(plan)) == (leads, not leads)
+    saved = f"It takes 5 km, {figure} the shortest possible."
+    assert without_wide_gap(saved) == (saved if leads else "It takes 5 km.")
     app, _ = opened("pages/4_Plan.py", RELAY, plan)
     assert any(button.label.startswith("Prove more") for button in app.button) != leads
     assert ("%" in said(app.subheader) + said(app.metric), figure in said(app.markdown)) == (leads, not leads)
