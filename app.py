@@ -2,11 +2,14 @@
 
 import streamlit as st
 
+from pages.widgets.common import state
 from pages.widgets.common.layout import show_error
+from relocation_core.service.routes import DriverRoutes
 
 if __name__ == "__main__":
     from pages.widgets.start.screen import show_start  # a map's component registers only if a screen imports it
 
     show_start()
 else:
-    app = st.App(__file__, on_script_error=show_error)
+    routes = DriverRoutes(state.store, state.queue).under(st.get_option("server.baseUrlPath"))
+    app = st.App(__file__, routes=routes, on_script_error=show_error)

@@ -131,6 +131,10 @@ def ask_for_choices(draft: Draft) -> dict[str, Any]:
     )
     st.caption(METHOD_NOTES[method])
     night, is_warm = state.night(), False
+    if (dispatch := state.dispatch()).outing and not dispatch.has_ended:
+        st.caption(
+            "The drivers have their links, so a new plan reaches them at once. Once they are out, re-plan on Plan."
+        )
     if kept := night.kept:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             said = f"The tour{'s' if kept[1:] else ''} of {names_of(draft, kept)} will be kept."

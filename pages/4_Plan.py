@@ -8,6 +8,7 @@ from pages.widgets.common import layout, state
 from pages.widgets.common.forecast import show_forecast
 from pages.widgets.common.notices import show_counts_news
 from pages.widgets.common.text import bullets, plain
+from pages.widgets.live.view import show_live
 from pages.widgets.plan import keeping, plan_views, pointing, tonight
 from pages.widgets.plan.changes import show_changes
 from pages.widgets.plan.effort import show_effort
@@ -127,12 +128,15 @@ def ask_for_drivers(run: Run, seen: Review, tabs: list[str]) -> list[int]:
 
 
 def show_views(solved: Run, run: Run, seen: Review) -> None:
-    unrepaired = run is not solved
+    unrepaired, dispatch = run is not solved, state.dispatch()
+    is_live = not (unrepaired or state.looked_at())
     with st.container(key="views"):
         itemised = ["Time and money" if run.scenario.rates else "Time"] if is_worth_itemising(run.scenario) else []
         told = ["How it was found"] * (solved.plan.method in METHOD_LINES)
-        names = ["Map", "Gantt chart", "Timeline", *itemised, *told, "Downloads"]
-        on_map, gantt, timeline, *more, downloads = st.tabs(names, key="plan_view", on_change="rerun")
+        names = ["Map", "Gantt chart", "Timeline", *itemised, *told, *["Live"] * is_live, "Downloads"]
+        first = "Live" if is_live and dispatch.heard else None
+        tabs = dict(zip(names, st.tabs(names, default=first, key="plan_view", on_change="rerun"), strict=True))
+        on_map, gantt, timeline, *_, downloads = tabs.values()
         with st.container(key="driver_filter"):
             drivers = ask_for_drivers(run, seen, names) if on_map.open or gantt.open else []
     if on_map.open:
@@ -172,13 +176,16 @@ def show_views(solved: Run, run: Run, seen: Review) -> None:
     if timeline.open:
         with timeline:
             plan_views.show_timeline(seen)
-    if told and more[-1].open:
+    if is_live and tabs["Live"].open:
+        with tabs["Live"]:
+            show_live(dispatch)
+    if told and tabs[told[0]].open:
         from pages.widgets.plan.how_found import show_how_found  # slow to import
 
-        with more[-1]:
+        with tabs[told[0]]:
             show_how_found(solved.named_as(state.scenario()))
-    if itemised and more[0].open:
-        with more[0]:
+    if itemised and tabs[itemised[0]].open:
+        with tabs[itemised[0]]:
             played = seen.replay if unrepaired else plan_views.replayed(run.scenario, run.plan)
             show_effort(run.named_as(state.scenario()).scenario, played)
     if downloads.open:

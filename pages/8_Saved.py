@@ -1,8 +1,11 @@
 """The workspace's nights, systems, runs and sweeps."""
 
+from typing import Literal
+
 import streamlit as st
 
 from pages.widgets.common import layout, state
+from pages.widgets.live.morning import show_trend
 from pages.widgets.saved.dialogs import ask_for_new_workspace
 from pages.widgets.saved.lists import finished_runs, show_entries
 from relocation_core.model.wording import counted
@@ -29,16 +32,20 @@ st.caption(
     "Everything is saved as it changes. This page's address is the key to your workspace: bookmark it, "
     "and give it only to people who may see and change all of this."
 )
+dispatch = state.dispatch()
+views: list[Kind | Literal["trend"]] = [*saved, "trend"] if dispatch.reported_nights else [*saved]
 kind = st.segmented_control(
     "Show",
-    list(saved),
-    default=next(iter(saved)),
+    views,
+    default=views[0],
     required=True,
-    format_func=lambda each: f"{words[each].capitalize()}s",
+    format_func=lambda each: f"{words[each].capitalize()}s" if each in words else "What was driven",
     key=f"saved_kind_{len(saved)}",
     label_visibility="collapsed",
 )
-if saved[kind]:
+if kind == "trend":
+    show_trend(dispatch)
+elif saved[kind]:
     show_entries(kind, saved[kind], with_plans=kind == next(iter(saved)))
 else:
     layout.link(*NEXT_STEPS[kind])

@@ -20,7 +20,7 @@ _COMMANDS = {
     "solve": ("solve", "plan a scenario"),
     "replan": ("replan", "plan the rest of a night after a mishap"),
     "system": ("system", "save a scenario as a system, to be planned night after night"),
-    "night": ("night", "plan a saved system's night, or list its nights"),
+    "night": ("night", "plan a saved system's night, list its nights, or report on one"),
     "check": ("check", "judge a plan against its scenario"),
     "import": ("importing", "make a scenario from a feed or a spreadsheet"),
     "sweep": ("sweep", "find out how many drivers are needed"),

@@ -9,7 +9,18 @@ import relocation_core
 
 ROOT = Path(__file__).parents[1]
 LAYERS = ["model", "demand", "processes", "solvers", "roads", "formats", "editing", "nights", "importing"]
-LAYERS += ["replanning", "figures", "analysis", "exports", "storage", "jobs", "sweeps", "seasons", "diagnosis"]
+LAYERS += [
+    "replanning",
+    "figures",
+    "analysis",
+    "exports",
+    "reporting",
+    "storage",
+    "jobs",
+    "sweeps",
+    "seasons",
+    "diagnosis",
+]
 LAYERS += ["explaining", "service", "commands", "cli", "__main__"]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in ROOT.glob("relocation_core/**/*.py")

@@ -20,7 +20,8 @@ from relocation_core.roads.editing import with_stations
 Cells = Mapping[str, Any]
 
 _USUAL_CAPACITY = 10
-_WHEN_CLEARED: dict[str, Any] = {"name": "", "district": "", "start": 0, "target": 0, "pinned": False, "priority": 1}
+_WHEN_CLEARED: dict[str, Any] = {"start": 0, "target": 0, "pinned": False, "priority": 1}
+_WHEN_CLEARED |= dict.fromkeys(("name", "district", "note"), "")
 _RANGE = ("target_min", "target_max")
 
 

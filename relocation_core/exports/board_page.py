@@ -12,7 +12,10 @@ from relocation_core.figures.templating import render
 
 @dataclass(frozen=True)
 class BoardPage:
-    """All text is plain. Charts and `maps` are by title; the maps and the charts `on_screen` are not printed."""
+    """All text is plain. Charts and `maps` are by title; the maps and the charts `on_screen` are not printed.
+
+    Further `tables`, by title, come last, and may run to more pages.
+    """
 
     title: str
     answer: str
@@ -23,6 +26,7 @@ class BoardPage:
     assumptions: Sequence[str]
     on_screen: Mapping[str, Figure] = field(default_factory=dict)
     maps: Mapping[str, str] = field(default_factory=dict)
+    tables: Mapping[str, Sequence[Mapping[str, str]]] = field(default_factory=dict)
 
     def html(self) -> str:
         charts = [json_from_chart(chart) for chart in (*self.charts.values(), *self.on_screen.values())]

@@ -1,7 +1,7 @@
 """What each driver is told, step by step. All of it is plain text, not markup."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -77,11 +77,11 @@ class _Line(NamedTuple):
     taken: int = 0
 
 
-def driver_sheets(checked: CheckedPlan) -> list[Sheet]:
-    """A sheet for each driver with something to do, in order."""
+def driver_sheets(checked: CheckedPlan, *, names_others: bool = True) -> list[Sheet]:
+    """A sheet for each driver with something to do, in order. Unless it `names_others`, they are "another driver"."""
     scenario = checked.scenario
     waits = {(wait.driver, wait.start): wait for wait in checked.replay.waits}
-    notes = _handover_notes(checked)
+    notes = _handover_notes(checked, checked.names if names_others else dict.fromkeys(checked.names, "Another driver"))
     uses = Counter(station.label for station in scenario.stations)
     places = {s.id: s.label if uses[s.label] == 1 else f"{s.label} ({s.id})" for s in scenario.stations}
     sheets, news = [], crew_news(checked)
@@ -92,7 +92,13 @@ def driver_sheets(checked: CheckedPlan) -> list[Sheet]:
             for step in _steps(
                 scenario,
                 stop,
-                _lines(scenario, stop, waits[driver, stop.arrive] if stop.waits else None, is_last=stop is stops[-1]),
+                _lines(
+                    scenario,
+                    stop,
+                    waits[driver, stop.arrive] if stop.waits else None,
+                    names_others,
+                    is_last=stop is stops[-1],
+                ),
                 place=places[stop.station],
                 length=length,
                 note=" ".join(notes[driver, stop.number]),
@@ -119,14 +125,19 @@ def _stop_note(scenario: Scenario) -> str:
     return f"Times include {span(scenario.stop_time)} of work at each stop: have it done by the time shown."
 
 
-def _wait_words(scenario: Scenario, wait: Wait, ends: float) -> str:
+def _wait_words(scenario: Scenario, wait: Wait, ends: float, names_others: bool) -> str:
     """Whom a driver waits for and why. With handling it also says until when, since the other shows up sooner."""
     cause, until = wait.cause, f"wait until {clock(scenario, ends)}"
     if cause is None:
         return until
-    when, other = clock(scenario, cause.time), driver_in_sentence(scenario, cause.driver)
+    when, other = (
+        clock(scenario, cause.time),
+        driver_in_sentence(scenario, cause.driver) if names_others else "another driver",
+    )
     if cause.action == "pickup":
         deed = f"makes room at {scenario.label(cause.station)} at {when}"
+    elif cause.station != wait.station:
+        deed = f"brings {vehicles(scenario, cause.cars)} to {scenario.label(cause.station)} at {when}"
     elif scenario.handling_time:
         deed = f"unloads {vehicles(scenario, cause.cars)} here" + ("" if until.endswith(when) else f" by {when}")
     else:
@@ -151,7 +162,7 @@ def _summary(checked: CheckedPlan, stops: Sequence[Stop]) -> str:
     )
 
 
-def _lines(scenario: Scenario, stop: Stop, wait: Wait | None, *, is_last: bool) -> list[_Line]:
+def _lines(scenario: Scenario, stop: Stop, wait: Wait | None, names_others: bool, *, is_last: bool) -> list[_Line]:
     """Cars are dropped on arrival and taken on leaving, so a wait comes between the two."""
     cars, none = vehicles(scenario, abs(stop.taken)), f"no {scenario.vehicles}"
     minutes = stop.handling_before + stop.handling_after
@@ -167,7 +178,7 @@ def _lines(scenario: Scenario, stop: Stop, wait: Wait | None, *, is_last: bool) 
         words = f"drop {cars}" if wait else f"drop {cars}, {leaving}"
         lines.append(_Line(stop.arrive, stop.reaches, unloaded, "drop", words, stop.taken))
     if wait:
-        lines.append(_Line(stop.arrive, unloaded, loads, "wait", _wait_words(scenario, wait, loads)))
+        lines.append(_Line(stop.arrive, unloaded, loads, "wait", _wait_words(scenario, wait, loads, names_others)))
     if stop.taken > 0:
         lines.append(_Line(stop.depart, loads, stop.leaves, "take", f"take {cars}, {leaving}", stop.taken))
     elif stop.number == 0 and not stop.taken:
@@ -197,14 +208,14 @@ def _steps(
         )
 
 
-def _handover_notes(checked: CheckedPlan) -> _Notes:
+def _handover_notes(checked: CheckedPlan, names: Mapping[int, str]) -> _Notes:
     """Tell both sides when a pickup needs cars that another driver brings first."""
     visits: defaultdict[str, list[Stop]] = defaultdict(list)
     for stop in (stop for stops in checked.replay.stops.values() for stop in stops):
         if stop.station in checked.replay.handovers:
             visits[stop.station].append(stop)
     notes: _Notes = defaultdict(list)
-    names, cars = checked.names, checked.scenario.vehicles
+    cars = checked.scenario.vehicles
     brings = f"unloads {cars} here by" if checked.scenario.handling_time else f"brings {cars} here at"
     for station, here in visits.items():
         for pickup in (stop for stop in here if stop.taken > 0):

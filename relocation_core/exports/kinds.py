@@ -1,6 +1,6 @@
 """Every kind of file that a plan can be handed over as. The dashboard and the command line share this list."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from relocation_core.analysis.impact import key_facts
@@ -39,14 +39,24 @@ FORMATS = {
 }
 
 
-def export(checked: CheckedPlan, kind: str, *, driver: int | None = None, remarks: Sequence[str] = ()) -> bytes:
-    """The content of a file of a `kind` in FORMATS. `driver` picks one's sheet or GPX; `remarks` go into the report."""
+def export(
+    checked: CheckedPlan,
+    kind: str,
+    *,
+    driver: int | None = None,
+    remarks: Sequence[str] = (),
+    links: Mapping[int, str] | None = None,
+) -> bytes:
+    """The content of a file of a `kind` in FORMATS. `driver` picks one's sheet or GPX; `remarks` go into the report.
+
+    The `links` to the drivers' pages, by their numbers, go onto the sheets and nowhere else.
+    """
     if driver is not None:
         _check_driver(checked, kind, driver)
     facts = key_facts(checked.scenario, checked.plan, checked.replay)
     match kind:
         case "sheets":
-            return sheets_html(checked, driver=driver).encode(errors="replace")
+            return sheets_html(checked, driver=driver, links=links).encode(errors="replace")
         case "html":
             from relocation_core.exports.report import report_html  # Plotly and folium are slow to import
 

@@ -63,11 +63,11 @@ class ClockAxis:
     last_event: float
 
     @classmethod
-    def covering(cls, scenario: Draft, last_event: float) -> "ClockAxis":
+    def covering(cls, scenario: Draft, last_event: float, until: float = 0) -> "ClockAxis":
         """Up to the last event, the horizon and the shifts' ends, but for those that would make the night a sliver."""
         last_event = max(last_event, scenario.now)
         limits = [scenario.horizon or 0, *(d.until for d in scenario.on_duty if math.isfinite(d.until))]
-        end = max([last_event, *(limit for limit in limits if limit <= 4 * last_event or not last_event)])
+        end = max([last_event, until, *(limit for limit in limits if limit <= 4 * last_event or not last_event)])
         return cls(scenario, 1.02 * end or 1, last_event)
 
     @property

@@ -49,14 +49,16 @@ def gantt(
     revision: Revision | None = None,
     moment: Moment | None = None,
     width: int = 900,
+    until: float = 0,
 ) -> go.Figure:
     """A row for each of `drivers` (default: all). A bar is the thicker the more vehicles it carries.
 
     What was driven before a `revision` is grey. A wait's or a violation's mark has its place among the `moments` as its
     custom data, and one `moment` may be pointed at. Stops are named if they fit a chart that is `width` pixels wide.
+    The clock runs at least `until` that minute.
     """
     done, now = (revision.done, revision.at) if revision else ((), None)
-    axis = ClockAxis.covering(scenario, max((tour.finish for tour in (*tours, *done)), default=0))
+    axis = ClockAxis.covering(scenario, max((tour.finish for tour in (*tours, *done)), default=0), until)
     everyone = {tour.driver: Tour(tour.driver, ()) for tour in done} | {tour.driver: tour for tour in tours}
     shown = [everyone[driver] for driver in sorted(everyone) if not drivers or driver in drivers]
     rows = {tour.driver: row for row, tour in enumerate(shown)}
@@ -91,7 +93,7 @@ def gantt(
         traces.append(_arrows(axis, rows, caused))
     if broken := [(number, m, rows[m.drivers[0]]) for number, m in marked if m.is_violation]:
         traces.append(moment_marks(axis, broken))
-    if len(rows) <= _MOST_ROWS_NAMED:
+    if width and len(rows) <= _MOST_ROWS_NAMED:
         traces += _station_names(axis, {row: replay.stops.get(driver, ()) for driver, row in rows.items()}, width)
     out = {driver for driver in rows if not everyone[driver].moves and scenario.has_left(driver)}
     names = [name + " (out)" * (driver in out) for driver, name in driver_labels(scenario, rows).items()]

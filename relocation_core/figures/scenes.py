@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from relocation_core.editing.tonight import exception_sentence
 from relocation_core.figures import palette, ways
@@ -36,6 +36,15 @@ class Scene:
     json: str
 
 
+class Pin(NamedTuple):
+    """A few `words` in a coloured badge beside a station, and a line for its tooltip."""
+
+    station: str
+    words: str
+    colour: str
+    tip: str
+
+
 def station_scene(
     draft: Draft, *, editing: bool = False, selected: str | None = None, frame: str = "", centre: MapPoint | None = None
 ) -> Scene:
@@ -61,15 +70,18 @@ def plan_scene(
     selected: str | None = None,
     revision: Revision | None = None,
     moment: Moment | None = None,
+    pins: Sequence[Pin] = (),
+    reached: Mapping[int, int] | None = None,
 ) -> Scene:
     """The tours of `drivers` (default: all), with handovers, violations and what a partial plan leaves `unserved`.
 
-    What was driven before a `revision` lies under them in grey. A `moment` rings its station, with the time.
+    What was driven before a `revision` lies under them in grey, and so does a tour up to the stop that its driver has
+    `reached`. A `moment` rings its station, with the time.
     """
     positions = map_positions(scenario)
     marks = _station_marks(scenario, positions)
     shown = [tour.driver for tour in tours if not drivers or tour.driver in drivers]
-    stops = {driver: replay.stops[driver] for driver in shown}
+    stops = {driver: replay.stops[driver][(reached or {}).get(driver, 0) :] for driver in shown}
     _note_visits(scenario, marks, stops.values())
     for name in replay.handovers & marks.keys():
         _flag(marks[name], "handover", True, f"Handover: one driver takes on {scenario.vehicles} that another left")
@@ -82,10 +94,15 @@ def plan_scene(
     visited = {stop.station for driven in stops.values() for stop in driven}
     for name in marks.keys() - visited if drivers else ():
         marks[name]["aside"] = True
-    if tours and _width([marks[name] for name in visited & marks.keys()]) < _width(marks.values()) / 3:
+    if tours and not reached and _width([marks[name] for name in visited & marks.keys()]) < _width(marks.values()) / 3:
         for name in marks.keys() - visited:  # the map opens on the tours
             marks[name]["far"] = True
     done = [tour for tour in (revision.done if revision else ()) if not drivers or tour.driver in drivers]
+    done += [
+        Tour(t.driver, tuple(m for m in t.moves if not m.is_wait)[: reached[t.driver]])
+        for t in tours
+        if reached and reached.get(t.driver)
+    ]
     legend = [
         *_driver_legend(scenario, shown if len(shown) <= _DRIVERS_IN_LEGEND else []),
         *([("━", palette.DONE, "done")] if done else []),
@@ -100,6 +117,9 @@ def plan_scene(
     if moment and moment.station in marks and not selected:
         choice |= {"selected": moment.station}
         marks[moment.station]["short"] += f", {moment.when(scenario)}"
+    for pin in (pin for pin in pins if pin.station in marks):
+        marks[pin.station].setdefault("pins", []).append((pin.words, pin.colour))
+        marks[pin.station]["tip"].append(pin.tip)
     drawn = [*_done_tours(scenario, positions, done), *_tours(scenario, positions, stops)]
     return _scene(scenario, positions, marks, legend, tours=drawn, frame=frame, **choice)
 

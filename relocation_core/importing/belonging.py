@@ -11,13 +11,14 @@ from relocation_core.model.travel import great_circle_km
 
 _FAR = 1.0  # km between the two positions of a typical station
 _FEWEST = 3  # stations, to tell anything from names or sizes
+FOREIGN = "seems to be of another system"
 
 
 def why_foreign(own: Draft, reading: Reading, matched: Mapping[int, Station]) -> str:
     """A sentence if the reading seems to be of another system. `matched` has its stations by their row in `own`."""
     pairs = [(own.stations[row], read) for row, read in matched.items()]
     sign = _by_ids(own, reading, len(pairs)) or _by_stations(reading, pairs)
-    return sign and f"{reading.source} seems to be of another system: {sign}."
+    return sign and f"{reading.source} {FOREIGN}: {sign}."
 
 
 def _by_ids(own: Draft, reading: Reading, matched: int) -> str:

@@ -132,7 +132,7 @@ def fresh_counts(draft: Draft, readings: Sequence[Reading], report: ImportReport
     report.findings += joint_report(readings).findings
     counts = counts_by_id(draft, readings, report)
     if not any(counts.values()) and 2 * len(counts) > draft.station_count:
-        raise InputError("Every count is 0, as in a feed that has closed for the night. Re-plan without these counts.")
+        raise InputError("Every count is 0, as in a feed that has closed for the night. Do without these counts.")
     return counts
 
 

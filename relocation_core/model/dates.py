@@ -64,6 +64,15 @@ def tonight(shift_start: int, horizon: float | None, zone: str, now: datetime | 
     return (yesterday if local < _start(yesterday, shift_start) + lasts else local.date()).isoformat()
 
 
+def shift_begins(day: str, shift_start: int, zone: str) -> float:
+    """In seconds since the epoch. Without a `zone`, by this machine's clock."""
+    return (
+        _start(date.fromisoformat(day), shift_start)
+        .replace(tzinfo=zoneinfo.ZoneInfo(zone) if zone else None)
+        .timestamp()
+    )
+
+
 def clock_change(day: str, shift_start: int, zone: str) -> ClockChange | None:
     """That within a day of the shift's start, if there is one."""
     place = zoneinfo.ZoneInfo(zone)

@@ -22,7 +22,7 @@ class Station:
 
     Those are tonight's values. Where a broken dock or tonight's fleet has changed one, its `own_` field keeps the
     planner's, from which the next night starts. No plan depends on these. An `exception` is a change that the
-    planner has made for tonight only.
+    planner has made for tonight only. The `note`, such as a gate code, is for the drivers.
     """
 
     id: str
@@ -44,6 +44,7 @@ class Station:
     own_target_min: int | None = None
     own_target_max: int | None = None
     exception: StationOverride | None = None
+    note: str = ""
 
     @property
     def label(self) -> str:
@@ -131,7 +132,7 @@ class Station:
         """Say what is wrong with this station, without naming it."""
         if not is_text(self.id) or not self.id:
             yield f"the id is {shown(self.id)}. Give it text of 1 to {MAX_TEXT} characters, in quotes."
-        for key in ("name", "district"):
+        for key in ("name", "district", "note"):
             if not is_text(value := getattr(self, key)):
                 yield f"the {key} is {shown(value)}. Give it text of at most {MAX_TEXT} characters."
         if not isinstance(self.pinned, bool):

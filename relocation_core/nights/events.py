@@ -41,10 +41,14 @@ class Counted(Event):
 
 @dataclass(frozen=True, kw_only=True)
 class Replanned(Event):
-    """From here on the night is only its rest. `start` and `homeward` are those of its `Remainder`."""
+    """From here on the night is only its rest. `start` and `homeward` are those of its `Remainder`.
+
+    It has `heard` the drivers' reports up to that number.
+    """
 
     start: Plan | None = None
     homeward: Plan | None = None
+    heard: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ from relocation_core.model.driver import CrewMember, not_before
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
 from relocation_core.model.values import is_count, is_number, shown
-from relocation_core.model.wording import clock, counted, overfull_sentence, span, vehicles
+from relocation_core.model.wording import clock, counted, listed, overfull_sentence, span, vehicles
 
 _MOST_NAMED = 5
 
@@ -22,6 +22,7 @@ class Mishaps:
 
     Those `joining` get the next numbers. `counts` are by station id, and leave out what is aboard.
     `done` gives the number of the last stop that a driver has finished, 0 being to set out, and `aboard` their load.
+    A station that has no count holds so many `more` than the plan has there, or fewer if negative.
     """
 
     lost: tuple[int, ...] = ()
@@ -30,10 +31,11 @@ class Mishaps:
     counts: Mapping[str, int] = field(default_factory=dict)
     done: Mapping[int, int] = field(default_factory=dict)
     aboard: Mapping[int, int] = field(default_factory=dict)
+    more: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def upset_the_plan(self) -> bool:
-        return bool(self.lost or any(self.late.values()) or self.counts or self.done or self.aboard)
+        return bool(self.lost or any(self.late.values()) or self.counts or self.done or self.aboard or self.more)
 
     def problems(self, scenario: Draft) -> Iterator[str]:
         for number in (*self.lost, *self.late, *self.done, *self.aboard):
@@ -52,6 +54,11 @@ class Mishaps:
                 [backwards] if (backwards := shift_problem(scenario, member)) else member.problems(scenario.index)
             )
             yield from (f"The driver who joins: {problem}" for problem in problems)
+        for name, more in self.more.items():
+            if name not in scenario.index or not is_count(
+                more, -limits.MAX_CARS_AT_STATION, limits.MAX_CARS_AT_STATION
+            ):
+                yield f"{shown(name)} is said to hold {shown(more)} more. Give a station id and a whole number."
         for name, count in self.counts.items():
             if name not in scenario.index:
                 yield f"There is a count for {shown(name)}, which is not a station id. Check the id."
@@ -77,7 +84,19 @@ class Mishaps:
             yield f"{driver.name} joins at {clock(rest, driver.begins)}."
         if self.counts:
             yield f"Fresh counts came in for {counted(len(self.counts), 'station')}."
+        yield from self.corrections(before)
         yield from self.slips(before)
+
+    def corrections(self, scenario: Draft) -> Iterator[str]:
+        """A sentence on the stations that hold `more` or fewer, if there are any."""
+        said = [
+            f"{abs(n):,} {'more' if n > 0 else 'fewer'} at {scenario.label(key)}"
+            for key, n in self.more.items()
+            if n and key not in self.counts
+        ]
+        if said:
+            rest = [counted(len(said) - _MOST_NAMED, "other difference")] * (len(said) > _MOST_NAMED)
+            yield f"{scenario.vehicles.capitalize()} against the plan: {listed([*said[:_MOST_NAMED], *rest])}."
 
     def slips(self, scenario: Draft) -> Iterator[str]:
         """A sentence each on the first few counts that are far more than their station holds."""
@@ -88,8 +107,8 @@ class Mishaps:
 def joiner(scenario: Draft, name: str = "", begins: float = 0) -> CrewMember:
     """A driver who comes on duty: on their own terms if the crew lists them as off duty, else on the usual ones."""
     name = " ".join(name.split())
-    listed = next((m for m in scenario.crew[scenario.drivers :] if name and m.name.casefold() == name.casefold()), None)
-    return not_before(listed or CrewMember(name=name), begins)
+    known = next((m for m in scenario.crew[scenario.drivers :] if name and m.name.casefold() == name.casefold()), None)
+    return not_before(known or CrewMember(name=name), begins)
 
 
 def driver_number(scenario: Draft, text: str) -> int:

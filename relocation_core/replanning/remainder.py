@@ -64,10 +64,13 @@ def rest_of_night(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps | 
     return Remainder(rest, start, done, cut.at, notes, revision, homeward)
 
 
-def with_mishaps(night: Night, at: float, mishaps: Mishaps | None = None, *, is_edited: bool = False) -> Night:
+def with_mishaps(
+    night: Night, at: float, mishaps: Mishaps | None = None, *, is_edited: bool = False, heard: int = 0
+) -> Night:
     """The night from minute `at` on, waiting for its plan. Kept tours are released.
 
     A night that `is_edited` since its plan may want other things of it, as long as the tours can be driven.
+    The mishaps take in the drivers' reports up to the number `heard`.
     """
     if (plan := night.plan) is None or pending_cut(night):
         raise InputError("There is no plan to re-plan from. Solve the night first.")
@@ -82,7 +85,7 @@ def with_mishaps(night: Night, at: float, mishaps: Mishaps | None = None, *, is_
     remainder = rest_of_night(scenario, plan, at, mishaps)
     start, happened = remainder.start.replace(revision=remainder.revision), remainder.revision.happened
     return night.becoming(
-        remainder.scenario, Replanned(start=start, homeward=remainder.homeward, kept=(), happened=happened)
+        remainder.scenario, Replanned(start=start, homeward=remainder.homeward, kept=(), happened=happened, heard=heard)
     )
 
 

@@ -86,6 +86,8 @@ def whereabouts(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps) -> 
         stock[position.station] -= position.load
         if mishaps.aboard.get(number, position.load) != position.load:
             position.planned_load, position.load = position.load, mishaps.aboard[number]
+    for key in (key for key in mishaps.more if not scenario.station(key).is_left_out):
+        stock[key] = max(0, stock[key] + mishaps.more[key])
     _take_counts(scenario, plan, stock, [p for p in positions if p.driver.number not in mishaps.aboard], at, mishaps)
     if short := next((key for key, count in stock.items() if count < 0), None):
         raise InputError(

@@ -105,15 +105,18 @@ class Desk:
         return None
 
     def replan(
-        self, at: float, mishaps: Mishaps | None = None, *, after: str | None = None, **choices: Any
+        self, at: float, mishaps: Mishaps | None = None, *, after: str | None = None, heard: int = 0, **choices: Any
     ) -> SolveJob:
-        """`after` is the run that the planner was looking at, which must still be the night's."""
+        """`after` is the run that the planner was looking at, which must still be the night's.
+
+        The mishaps take in the drivers' reports up to the number `heard`.
+        """
         from relocation_core.replanning.remainder import with_mishaps  # slow to import
 
         def cut(night: Night) -> Night:
             if after and night.run != after:
                 raise InputError("The night has had another plan meanwhile. Close this, look at it, and re-plan that.")
-            return with_mishaps(night, at, mishaps, is_edited=True)
+            return with_mishaps(night, at, mishaps, is_edited=True, heard=heard)
 
         return self._solve(cut, **choices)
 

@@ -79,6 +79,18 @@ _MIGRATIONS = (
     CREATE INDEX runs_by_night ON runs (night);
     CREATE INDEX sweeps_by_night ON sweeps (night)
     """,
+    """
+    CREATE TABLE outings (
+        night TEXT PRIMARY KEY REFERENCES nights ON DELETE CASCADE, date TEXT NOT NULL, zone TEXT NOT NULL,
+        counts BLOB);
+    CREATE TABLE links (
+        night TEXT NOT NULL REFERENCES outings ON DELETE CASCADE, driver INTEGER NOT NULL, token TEXT UNIQUE,
+        PRIMARY KEY (night, driver));
+    CREATE TABLE reports (
+        number INTEGER PRIMARY KEY AUTOINCREMENT, night TEXT NOT NULL REFERENCES outings ON DELETE CASCADE,
+        driver INTEGER NOT NULL, id TEXT NOT NULL, received REAL NOT NULL, document TEXT NOT NULL,
+        UNIQUE (night, driver, id))
+    """,
 )
 SCHEMA_VERSION = len(_MIGRATIONS)
 
@@ -112,9 +124,12 @@ class Database:
         """All that is read within it is of one moment."""
         return self._transaction("BEGIN")
 
-    def change(self) -> AbstractContextManager[sqlite3.Connection]:
-        """A transaction: all of it is saved, or none. One within another is part of it."""
-        return self._transaction("BEGIN IMMEDIATE")
+    def change(self, *, is_synced: bool = False) -> AbstractContextManager[sqlite3.Connection]:
+        """A transaction: all of it is saved, or none. One within another is part of it.
+
+        Any outlasts a killed process. One that `is_synced` also outlasts a power cut.
+        """
+        return self._transaction("PRAGMA synchronous = FULL; " * is_synced + "BEGIN IMMEDIATE")
 
     @contextmanager
     def _transaction(self, opening: str) -> Iterator[sqlite3.Connection]:

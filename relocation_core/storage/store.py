@@ -21,6 +21,7 @@ from relocation_core.nights.night import Night, night_from_scenario
 from relocation_core.storage.database import Database, new_id, pack
 from relocation_core.storage.names import free_name, reword_old_runs, run_name
 from relocation_core.storage.nights import Nights
+from relocation_core.storage.outings import Outings
 from relocation_core.storage.upgrade import storable, to_nights
 from relocation_core.storage.versions import Versions, drop_unused
 
@@ -61,6 +62,7 @@ class Store:
         self.database = Database(folder, to_nights)
         self.versions = Versions(self.database)
         self.nights = Nights(self.database, self.versions)
+        self.outings = Outings(self.database)
         reword_old_runs(self.database)
 
     def create(self, first: Draft) -> "Workspace":

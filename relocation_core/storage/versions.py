@@ -25,7 +25,8 @@ from relocation_core.storage.database import Database, damaged, pack, unpack
 T = TypeVar("T")
 _SETTINGS = ("depot", "drivers", "convoy_capacity", "horizon", "stop_time", "name", "shift_start", "date", "time_zone")
 _COLUMNS = [each.name for each in dataclasses.fields(Station)]
-_IF_USED = ("target_min", "target_max", "priority", *OWN_KEYS, "exception")  # so that a draft without them keeps its id
+# Left out if no station uses them, so that such a draft keeps its id.
+_IF_USED = ("target_min", "target_max", "priority", *OWN_KEYS, "exception", "note")
 
 
 class Recent(Generic[T]):

@@ -1,5 +1,7 @@
 """Every screen in both themes on a small laptop, and the way from a file to the sheets with no mouse."""
 
+import re
+
 from playwright.sync_api import expect
 
 from relocation_core.sweeps.ledger import Ledger

@@ -9,6 +9,7 @@ from relocation_core.model.home import data_folder
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.nights.night import Night
 from relocation_core.service.desk import Desk
+from relocation_core.service.dispatch import Dispatch
 from relocation_core.service.routine import Routine
 from relocation_core.storage.store import Run, Store, Workspace, open_store
 
@@ -49,10 +50,10 @@ def workspace() -> Workspace:
     """The one in the address, else this tab's, else the visitor's own, which opens on a sample if it is new."""
     asked, known = st.query_params.get(_WORKSPACE), st.session_state.get("workspace_id")
     if known and asked in (None, known):
-        return Workspace(_store(), known)
-    found = _store().find(asked)
+        return Workspace(store(), known)
+    found = store().find(asked)
     st.session_state["workspace_unknown"] = bool(asked) and found is None
-    found = found or _store().find(known) or _own_workspace() or _new_workspace()
+    found = found or store().find(known) or _own_workspace() or _new_workspace()
     st.session_state["workspace_id"] = st.query_params[_WORKSPACE] = found.id
     return found
 
@@ -72,16 +73,16 @@ def go_home(*, afresh: bool = False) -> None:
     _show(home, home.last_opened())
 
 
-def _store() -> Store:
+def store() -> Store:
     return open_store(data_folder())
 
 
 def _own_workspace() -> Workspace | None:
-    return _store().find(st.session_state.get("own_workspace") or st.context.cookies.get(_COOKIE))
+    return store().find(st.session_state.get("own_workspace") or st.context.cookies.get(_COOKIE))
 
 
 def _new_workspace() -> Workspace:
-    new = _store().create(load_sample("clermont-ferrand"))
+    new = store().create(load_sample("clermont-ferrand"))
     st.session_state["own_workspace"] = new.id
     return new
 
@@ -127,6 +128,10 @@ def night_id() -> str:
 
 def desk() -> Desk:
     return Desk(workspace(), night_id(), queue())
+
+
+def dispatch() -> Dispatch:
+    return Dispatch(desk())
 
 
 def routine() -> Routine:

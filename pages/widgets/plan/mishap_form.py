@@ -20,23 +20,31 @@ from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_CONVOY, MAX_TE
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import Stop
 from relocation_core.model.wording import clock, counted
+from relocation_core.replanning.mishaps import Mishaps
 
 FETCHED = "replan_fetched"  # the feed's readings, while the form is open
 
 
 def ask_for_progress(
-    scenario: Scenario, stops: Mapping[int, Sequence[Stop]], names: Mapping[int, str]
+    scenario: Scenario, stops: Mapping[int, Sequence[Stop]], names: Mapping[int, str], known: Mishaps
 ) -> tuple[dict[int, int], dict[int, int]]:
-    """By driver: the last stop done, and the load. What is left empty is as planned."""
+    """By driver: the last stop done, and the load. They open on what is `known`. What is left empty is as planned."""
     done, aboard = dict[int, int](), dict[int, int]()
     label = "Has told you their last stop or their load"
-    for driver in st.multiselect(label, names, None, names.__getitem__, key="replan_told", placeholder="Nobody"):
+    for driver in st.multiselect(
+        label,
+        names,
+        [n for n in known.aboard if n in names],
+        names.__getitem__,
+        key="replan_told",
+        placeholder="Nobody",
+    ):
         labels = {stop.number: _stop_label(scenario, stop) for stop in stops.get(driver, ())}
         left, right = st.columns([3, 1])
         stop = left.selectbox(
             plain(f"{names[driver]}: last stop done"),
             labels,
-            None,
+            known.done.get(driver),
             labels.__getitem__,
             key=f"replan_done_{driver}",
             placeholder="As planned",
@@ -46,7 +54,7 @@ def ask_for_progress(
             f"{scenario.vehicles.capitalize()} aboard",
             0,
             room,
-            None,
+            known.aboard.get(driver),
             key=f"replan_aboard_{driver}",
             placeholder="As planned",
         )
@@ -98,7 +106,7 @@ def ask_for_counts(scenario: Scenario) -> dict[str, int]:
     with st.container(border=True):
         st.caption(f"The {scenario.vehicles} that stand at the stations now, without those aboard.")
         with layout.showing_problems():
-            if readings := _ask_for_readings():
+            if readings := ask_for_readings():
                 counts = fresh_counts(scenario, readings, report := ImportReport())
                 show_doubts(report)
         labels = station_labels(scenario)
@@ -126,7 +134,7 @@ def ask_for_counts(scenario: Scenario) -> dict[str, int]:
     return counts
 
 
-def _ask_for_readings() -> list[Reading] | None:
+def ask_for_readings() -> list[Reading] | None:
     feed = state.desk().feed
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         wants_feed = bool(feed.address) and st.button("Fetch your feed", icon=":material/cloud_download:")

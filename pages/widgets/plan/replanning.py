@@ -1,6 +1,5 @@
 """Re-plan from now: the planner says what has happened, and the rest of the night is solved."""
 
-from collections.abc import Mapping
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -19,12 +18,12 @@ from relocation_core.replanning.whereabouts import whereabouts
 from relocation_core.storage.store import Run
 
 TITLE = "Re-plan from now"
-_ASKED = "replan_asked"  # while the form is open: the run's id, and the time and delays that it opens with
+_ASKED = "replan_asked"  # while the form is open: the run's id, and what it opens with
 
 
-def ask_to_replan(run: Run, at: float, late: Mapping[int, int]) -> None:
-    """Have the Plan screen open the form with minute `at`, and the minutes that drivers are `late`, filled in."""
-    st.session_state[_ASKED] = run.id, at, late
+def ask_to_replan(run: Run, at: float, known: Mishaps, heard: int = 0) -> None:
+    """Have the Plan screen open the form on minute `at` and what is `known`, by the reports up to number `heard`."""
+    st.session_state[_ASKED] = run.id, at, known, heard
 
 
 def offer_replanning(run: Run) -> None:
@@ -34,10 +33,13 @@ def offer_replanning(run: Run) -> None:
         st.button("Earlier plan", icon=":material/undo:", on_click=state.open_run, args=[issued[-2].run], help=why)
     run = run.named_as(state.scenario())
     if run.plan.tours and st.button(TITLE, icon=":material/update:", key="replan"):
-        ask_to_replan(run, _minute_now(run), {})
-    asked, at, late = st.session_state.get(_ASKED, (None, 0, {}))
+        if (dispatch := state.dispatch()).heard and dispatch.handouts:
+            ask_to_replan(run, *dispatch.for_replan())
+        else:
+            ask_to_replan(run, _minute_now(run), Mishaps())
+    asked, *opening = st.session_state.get(_ASKED, [None])
     if asked == run.id:
-        _show_form(run, at, late)
+        _show_form(run, *opening)
 
 
 def _minute_now(run: Run) -> float:
@@ -54,10 +56,16 @@ def _close() -> None:
 
 
 @st.dialog(TITLE, width="medium", on_dismiss=_close)
-def _show_form(run: Run, usual_time: float, usual_late: Mapping[int, int]) -> None:
+def _show_form(run: Run, usual_time: float, known: Mishaps, heard: int) -> None:
     scenario = run.scenario
     if scenario is not state.scenario():
         st.info("The night has been edited since this plan. The re-plan takes it as it is now.")
+    if heard:
+        said = [
+            "Filled in from the drivers' reports. One who has never reported is as planned.",
+            *known.corrections(scenario),
+        ]
+        st.info(plain(" ".join(said)), icon=":material/assignment_turned_in:")
     names = driver_labels(scenario, [driver.number for driver in scenario.working])
     left, right = st.columns([1, 3], vertical_alignment="bottom")
     time = left.text_input("Time now", clock(scenario, usual_time), max_chars=20, key="replan_time")
@@ -69,6 +77,7 @@ def _show_form(run: Run, usual_time: float, usual_late: Mapping[int, int]) -> No
     )
     left, right = st.columns(2)
     lost = left.multiselect("Drops out", names, None, names.__getitem__, key="replan_lost", placeholder="Nobody")
+    usual_late = {driver: round(minutes) for driver, minutes in known.late.items() if driver in names}
     held = right.multiselect("Is late", names, usual_late, names.__getitem__, key="replan_late", placeholder="Nobody")
     late = {
         driver: right.number_input(
@@ -82,7 +91,7 @@ def _show_form(run: Run, usual_time: float, usual_late: Mapping[int, int]) -> No
         )
         for driver in held
     }
-    done, aboard = form.ask_for_progress(scenario, replayed(scenario, run.plan).stops, names)
+    done, aboard = form.ask_for_progress(scenario, replayed(scenario, run.plan).stops, names, known)
     joiner = form.ask_for_joiner(scenario) if st.toggle("Another driver joins", key="replan_joins") else None
     has_counts = st.toggle("Fresh counts have come in", key="replan_counted")
     counts = form.ask_for_counts(scenario) if has_counts else {}
@@ -92,9 +101,10 @@ def _show_form(run: Run, usual_time: float, usual_late: Mapping[int, int]) -> No
     )
     with news, layout.showing_problems():
         at = minute_of_night(scenario, time, "Time now", run.plan.finish)
-        mishaps = Mishaps(tuple(lost), late, (joiner.member(scenario, at),) if joiner else (), counts, done, aboard)
+        joining = (joiner.member(scenario, at),) if joiner else ()
+        mishaps = Mishaps(tuple(lost), late, joining, counts, done, aboard, known.more)
         if is_asked:
-            state.desk().replan(at, mishaps, after=run.id)
+            state.desk().replan(at, mishaps, after=run.id, heard=heard)
             _close()
             st.rerun()
         _show_consequences(run, at, mishaps)

@@ -27,6 +27,7 @@ from relocation_core.model.plan import INSTANT, Plan, Tour
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import Stop
 from relocation_core.model.wording import clock, span
+from relocation_core.replanning.mishaps import Mishaps
 from relocation_core.storage.store import Run
 
 _KEEP, _WAIT = "If the others keep to their times", "If they wait for each other"
@@ -61,7 +62,7 @@ def show_delays(run: Run) -> None:
     ):
         held_from = math.floor(replayed(run.scenario, run.plan).stops[driver][stop].depart)
         at = min(held_from + minutes, math.inf if run.scenario.horizon is None else math.floor(run.scenario.horizon))
-        ask_to_replan(run, at, {driver: round(at - held_from)})
+        ask_to_replan(run, at, Mishaps(late={driver: at - held_from}))
         layout.go_to("Plan")
     outcome = effects.keeping_times if view == _KEEP else effects.waiting
     if outcome is None:

@@ -8,6 +8,7 @@ import streamlit as st
 from pages.widgets.common import jobs, layout, state
 from pages.widgets.common.caching import by_identity
 from pages.widgets.common.text import plain
+from pages.widgets.live import links
 from relocation_core.exports.checked import CheckedPlan, UnfitPlanError, checked_plan
 from relocation_core.exports.instructions import driver_sheets
 from relocation_core.exports.kinds import FORMATS, export, file_name
@@ -58,8 +59,13 @@ def _show_one_driver(run: Run, checked: CheckedPlan, *, has_coordinates: bool) -
         )
         _button(run, checked, "sheets", "Their sheet", driver=driver)
         _button(run, checked, "gpx", "Their route", driver=driver, disabled=not has_coordinates)
+    if not state.looked_at() and (dispatch := state.dispatch()).handouts:
+        if dispatch.outing:
+            links.show_link(dispatch, dispatch.handouts[-1].driver_ids.of(driver))
+        else:
+            links.offer_links(dispatch, is_primary=False)
     sheet = sheets[driver]
-    lines = (f"{step.sentence}. {step.note}".strip() for step in sheet.steps)
+    lines = (f"{step.stop}. {step.sentence}. {step.note}".strip() for step in sheet.steps)
     text = html.escape("\n".join(filter(None, (sheet.notice, sheet.terms, sheet.summary, *lines))))
     with st.container(key="sheet_preview"):  # one of Streamlit's that scrolls cannot take the focus
         st.html(f'<div class="sheet-preview" role="region" aria-label="The sheet" tabindex="0">{text}</div>')
@@ -68,9 +74,12 @@ def _show_one_driver(run: Run, checked: CheckedPlan, *, has_coordinates: bool) -
 def _button(
     run: Run, checked: CheckedPlan, kind: str, label: str, *, driver: int | None = None, disabled: bool = False
 ) -> None:
+    remarks, dispatch = jobs.baseline(run).remarks if kind == "html" else (), state.dispatch()
+    has_links = kind == "sheets" and dispatch.outing and dispatch.handouts and dispatch.handouts[-1].run == run.id
+    own = dispatch.links(links.address()) if has_links and not dispatch.has_ended else None
     layout.download(
         label,
-        partial(export, checked, kind, driver=driver, remarks=jobs.baseline(run).remarks if kind == "html" else ()),
+        partial(export, checked, kind, driver=driver, remarks=remarks, links=own),
         file_name(checked, kind, driver=driver),
         mime=FORMATS[kind].media_type,
         key=f"download_{kind}_{driver}",

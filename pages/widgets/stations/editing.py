@@ -149,6 +149,9 @@ def _show_fields(draft: Draft, station: Station) -> None:
         lowest, highest = map(float, PRIORITY_RANGE)
         priority = field("priority", float(station.priority))
         st.number_input("Priority", lowest, highest, value=None, step=1.0, format="%g", **priority)
+    with st.expander("Note for drivers", type="compact", expanded=bool(station.note)):
+        note = field("note", station.note)
+        st.text_input("Note", max_chars=MAX_TEXT, placeholder="Gate code, level", label_visibility="collapsed", **note)
     why = "Rules that propose targets leave this one as it is."
     st.checkbox("Pin the target", help=why, **field("pinned", station.pinned))
 

@@ -13,7 +13,7 @@ from relocation_core.solvers.runtime.warmup import is_compiled
 @st.cache_resource(show_spinner=False, validate=lambda job: not job.error)
 def _job() -> TourJob:
     """One for all visitors."""
-    job = TourJob(state.workspace().store)
+    job = TourJob(state.store())
     state.queue().submit(job)
     return job
 

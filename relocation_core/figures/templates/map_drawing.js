@@ -211,6 +211,7 @@ window.ConvoyDrawing = (() => {
       const { theme, scene, spacing } = this;
       const name = (mark) => this.text(mark, mark.station.short, theme.ink, 600);
       const key = ({ station }) => station.depot || station.base || station.handover || station.out || station.id === scene.selected;
+      for (const mark of marks) for (const [words, colour] of mark.station.pins ?? []) this.badge(mark, words, colour, 12);
       marks.filter((mark) => key(mark) && !mark.station.aside).slice(0, 12).forEach(name);
       for (const mark of marks.slice(0, spacing > 24 ? 400 : 25)) {
         const { left, surplus } = mark.station;
@@ -242,14 +243,15 @@ window.ConvoyDrawing = (() => {
       if (centre) this.write(text, centre, colour);
     }
 
-    badge({ station, at, radius }, number, colour) {
+    badge({ station, at, radius }, number, colour, size = 10) {
       const { ctx } = this;
-      ctx.font = `700 10px ${FONT}`;
-      const width = Math.max(16, ctx.measureText(number).width + 6);
-      const centre = this.room.beside(at, radius + (station.base || station.handover ? 6 : 0), width, 16);
+      ctx.font = `700 ${size}px ${FONT}`;
+      const [width, height] = [Math.max(16, ctx.measureText(number).width + 3 * size - 24), size + 6];
+      const gap = radius + (station.base || station.handover ? 6 : 0);
+      const centre = this.room.beside(at, gap, width, height) ?? (size > 10 && (this.room.beside(at, gap + height, width, height) ?? [at.x, at.y - height]));
       if (!centre) return;
       ctx.beginPath();
-      ctx.roundRect(centre[0] - width / 2, centre[1] - 8, width, 16, 8);
+      ctx.roundRect(centre[0] - width / 2, centre[1] - height / 2, width, height, 8);
       stroke(ctx, this.theme.paper, 2);
       fill(ctx, colour);
       ctx.fillStyle = "#fff";
