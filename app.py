@@ -1,5 +1,7 @@
 """The server, and its first screen. `streamlit run` imports this file for its `app`, which then runs it as Start."""
 
+import gc
+
 import streamlit as st
 
 from pages.widgets.common import state
@@ -13,3 +15,4 @@ if __name__ == "__main__":
 else:
     routes = DriverRoutes(state.store, state.queue).under(st.get_option("server.baseUrlPath"))
     app = st.App(__file__, routes=routes, on_script_error=show_error)
+    gc.freeze()  # or each full collection would search the libraries again, while all requests wait

@@ -42,6 +42,7 @@ BENCHMARKS = {
     "season": f"season {_TRIPS} --from 2013-09-12 --per-customer 5",
     "screens": f"screens {_METROPOLIS} {{sets}}/city-scale/chicago-1800.json",
     "nights": f"nights {_OSLO_RANGES}",
+    "reports": "reports",
     "playback": f"playback {_OSLO}",
 }
 

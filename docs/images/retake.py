@@ -6,6 +6,7 @@ from pathlib import Path
 from playwright.sync_api import Page, sync_playwright
 
 from relocation_core.formats.samples import load_sample
+from relocation_core.service.dispatch import Dispatch
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.solving import solve
 from tests.browser import driving
@@ -47,6 +48,15 @@ def take_all(page: Page, server: driving.Server) -> None:
     press(page, "at Bridge")
     page.wait_for_timeout(1500)
     page.get_by_role("dialog").screenshot(path=Path(__file__).with_name("wait.png"))
+
+    desk = server.desk_of(relay, solve(relay, SolveOptions(method="liftflow")))
+    phone = page.context.new_page()
+    phone.set_viewport_size({"width": 360, "height": 560})
+    phone.goto(Dispatch(desk).hand_out().links(server.url)[1])
+    phone.locator("#done").click()
+    phone.wait_for_timeout(1000)
+    phone.screenshot(path=Path(__file__).with_name("phone.png"))
+    phone.close()
 
     page.goto(server.url_of(village, solve(village, SolveOptions())))
     press(page, "Make this mine")

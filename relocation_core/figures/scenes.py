@@ -107,7 +107,7 @@ def plan_scene(
         *_driver_legend(scenario, shown if len(shown) <= _DRIVERS_IN_LEGEND else []),
         *([("━", palette.DONE, "done")] if done else []),
         ("╍", "", f"no {scenario.vehicles}"),
-        ("❶", "", "stop order"),
+        *([] if pins else [("❶", "", "stop order")]),
         ("×2", "", "cars led" if scenario.carrier == "convoy" else f"{scenario.vehicles} aboard"),
         ("▲", "", "surplus"),
         ("▼", "", "shortage"),
@@ -120,7 +120,7 @@ def plan_scene(
     for pin in (pin for pin in pins if pin.station in marks):
         marks[pin.station].setdefault("pins", []).append((pin.words, pin.colour))
         marks[pin.station]["tip"].append(pin.tip)
-    drawn = [*_done_tours(scenario, positions, done), *_tours(scenario, positions, stops)]
+    drawn = [*_done_tours(scenario, positions, done), *_tours(scenario, positions, stops, is_numbered=not pins)]
     return _scene(scenario, positions, marks, legend, tours=drawn, frame=frame, **choice)
 
 
@@ -320,7 +320,9 @@ def _done_tours(scenario: Draft, positions: Positions, tours: Sequence[Tour]) ->
     ]
 
 
-def _tours(scenario: Draft, positions: Positions, stops: Mapping[int, Sequence[Stop]]) -> list[dict[str, Any]]:
+def _tours(
+    scenario: Draft, positions: Positions, stops: Mapping[int, Sequence[Stop]], *, is_numbered: bool
+) -> list[dict[str, Any]]:
     drives = {
         driver: [(a, b) for a, b in pairwise(tour) if a.station in positions.points and b.station in positions.points]
         for driver, tour in stops.items()
@@ -337,7 +339,7 @@ def _tours(scenario: Draft, positions: Positions, stops: Mapping[int, Sequence[S
                     "to": b.station,
                     "path": paths[a.station, b.station],
                     "load": a.load_out,
-                    "stop": b.number if b is not stops[driver][-1] else 0,
+                    "stop": b.number if is_numbered and b is not stops[driver][-1] else 0,
                     "tip": f"{clock(scenario, a.leaves)} to {clock(scenario, b.reaches)}, "
                     + vehicles(scenario, a.load_out),
                 }

@@ -28,7 +28,7 @@ def morning_file(morning: Morning, kind: str) -> bytes:
         charts={},
         table=morning.driver_rows(),
         assumptions=["A stop with no report is unknown, and never counted as done.", *morning.revisions()],
-        on_screen={"Planned against done": reports_gantt(morning.logbook)},
+        on_screen={"Planned against done": reports_gantt(morning.logbook).update_layout(margin_t=76)},
         tables=tables,
     )
     return page.html().encode(errors="replace")

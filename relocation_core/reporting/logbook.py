@@ -199,7 +199,8 @@ class Logbook:
         return self.scenario.driver(number).name if (number := self.number(driver)) else "A former driver"
 
     def place(self, call: Call) -> str:
-        sheet = "" if call.revision == self.last.revision else f" of {revision_name(call.revision)}"
+        plan = f"revision {call.revision}" if call.revision else "the first plan"
+        sheet = "" if call.revision == self.last.revision else f" of {plan}"
         return f"{self.scenario.label(call.station)} (stop {call.number}{sheet})"
 
     def difference(self, entry: Entry) -> str:
@@ -223,7 +224,3 @@ class Logbook:
         """The latest first."""
         told = sorted(self.entries, key=lambda entry: -entry.report.number if entry.report else 0)
         return list(filter(None, map(self.difference, told)))
-
-
-def revision_name(number: int) -> str:
-    return f"revision {number}" if number else "the first plan"

@@ -8,7 +8,7 @@ from typing import Any
 
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import clock, counted, listed, vehicles
-from relocation_core.reporting.logbook import Entry, Logbook, revision_name
+from relocation_core.reporting.logbook import Entry, Logbook
 
 SIMULATED = "These reports are simulated: nobody drove this night."
 Row = dict[str, str]
@@ -94,7 +94,7 @@ class Morning:
         return [
             *[SIMULATED] * self.logbook.is_simulated,
             *[f"The first plan was to move {first:,}."] * (first != figures["moved_planned"]),
-            *([f"Of the stops, {listed(odd)}."] if odd and figures["stops_reported"] else []),
+            *([f"Among the stops: {listed(odd)}."] if odd and figures["stops_reported"] else []),
             f"{by}, {off} known to be {goal}{unknown}." if self.unknown else f"{by}, {off} {goal}.",
         ]
 
@@ -147,7 +147,8 @@ class Morning:
         minute = "" if not report or report.minute is None else f"{clock(self.evening, report.minute)} "
         return {
             "Driver": self.logbook.name(call.driver),
-            "Stop": f"{call.number}" + f" of {revision_name(call.revision)}" * (len(self.logbook.handouts) > 1),
+            **({"Revision": f"{call.revision or '–'}"} if self.logbook.last.revision else {}),
+            "Stop": f"{call.number}",
             "Station": self.logbook.scenario.label(call.station),
             "Planned": f"{clock(self.evening, call.ends)} {_deed(call.take, 'take', 'drop')}",
             "Done": f"{minute}{_deed(report.took or 0, 'took', 'dropped')}" if report else "unknown",

@@ -15,6 +15,10 @@ from relocation_core.reporting.logbook import Report, entries_of, load_correctio
 MAX_ID, MAX_NOTE = 100, 300  # characters
 
 
+class UnreadableReport(InputError):
+    """Sending it again would not help."""
+
+
 def tour_for_phone(driver: int, handouts: Sequence[Handout], reports: Sequence[Report]) -> dict[str, Any]:
     """The last plan's calls, with what has been reported of them. `aboard` is the load before the first."""
     last, entries = handouts[-1], entries_of(driver, handouts, reports)
@@ -59,11 +63,11 @@ def _place(step: Step, on_the_way: Sequence[str]) -> dict[str, Any]:
 def report_from_phone(data: Any, find: Callable[[str], tuple[Call, int] | None], now: float | None) -> Report:
     """`find` gives the driver's call with an id, and their convoy's size. The report came at the minute `now`."""
     if not isinstance(data, dict):
-        raise InputError('A report is a JSON object with "id", "stop" and "took".')
+        raise UnreadableReport('A report is a JSON object with "id", "stop" and "took".')
     key, stop, took, standing = data.get("id"), data.get("stop"), whole(data.get("took")), whole(data.get("standing"))
     note, age, is_undo = data.get("note", ""), data.get("age", 0), data.get("undo") is True
     if not (isinstance(stop, str) and (found := find(stop))):
-        raise InputError(f'"stop" is {shown(stop)}, which is none of yours. Use an id from your tour.')
+        raise UnreadableReport(f'"stop" is {shown(stop)}, which is none of yours. Use an id from your tour.')
     call, most = found
     checks = {
         "id": (is_text(key) and 0 < len(key or "") <= MAX_ID, f"text of 1 to {MAX_ID} characters"),
@@ -73,6 +77,6 @@ def report_from_phone(data: Any, find: Callable[[str], tuple[Call, int] | None],
         "age": (is_number(age), "the seconds since the answer was given"),
     }
     if wrong := [f'"{name}" is {shown(data.get(name))}. Use {cure}.' for name, (ok, cure) in checks.items() if not ok]:
-        raise InputError(*wrong)
+        raise UnreadableReport(*wrong)
     minute = None if now is None else now - age / 60
     return Report(str(key), call, None if is_undo else took, standing, closed_text(" ".join(note.split())), minute)

@@ -1,6 +1,5 @@
 """Outings in the database. An outing is a night that has been handed to its drivers: links, reports and counts."""
 
-import dataclasses
 import json
 import secrets
 import time
@@ -78,7 +77,8 @@ class Outings:
 
     def add(self, night: str, report: Report) -> None:
         """One whose id its driver has used already changes nothing."""
-        document = {key: value for key, value in dataclasses.asdict(report).items() if key not in ("id", "number")}
+        document = vars(report) | {"call": vars(report.call)}
+        del document["id"], document["number"]
         row = (night, report.call.driver, report.id, time.time(), json.dumps(document, separators=(",", ":")))
         self.database.rows("INSERT OR IGNORE INTO reports VALUES (NULL, ?, ?, ?, ?, ?)", *row)
 

@@ -39,7 +39,7 @@ def test_a_short_pickup_with_no_signal_leads_to_a_revised_tour_with_the_right_lo
     phone.evaluate("navigator.serviceWorker.ready")
 
     phone.context.set_offline(True)
-    for button in ("Skipped", "Take back", "Another number", "One fewer", "Send"):
+    for button in ("Skipped", "Undo", "Another number", "One fewer", "Send"):
         phone.get_by_role("button", name=button, exact=True).tap()
     phone.reload()
     expect(phone.get_by_text("No signal: 3 reports kept")).to_be_visible()
@@ -58,6 +58,8 @@ def test_a_short_pickup_with_no_signal_leads_to_a_revised_tour_with_the_right_lo
     expect(page.get_by_text("Revision 1, from 22:15")).to_be_visible()
 
     expect(phone.get_by_role("alert")).to_contain_text("Revision 1: Changed. 1 aboard instead of 2")
+    expect(phone.locator("#done")).to_be_hidden()
+    phone.get_by_role("button", name="Got it").tap()
     expect(phone.locator("#after")).to_contain_text("You have 1 car aboard.")
     assert (desk.night.draft.driver(2).load, desk.night.draft.station("old-town").start, outside) == (1, 2, [])
     phone.context.close()

@@ -16,6 +16,7 @@ from relocation_core.service.systems import routine_of
 from tests.feeds import site, town
 from tests.planner_files import as_bytes
 from tests.replanning.upsets import judged
+from tests.reporting.outings import report, stops_of
 
 DATE = "2027-01-08"
 
@@ -51,6 +52,26 @@ def test_a_system_is_added_planned_and_listed_by_commands(feed, tmp_path, capsys
     assert [line[:34] for line in capsys.readouterr().out.splitlines()] == [
         f"{date}  1 driver moves 4 cars " for date in (DATE, "2027-01-09")
     ]
+
+
+def test_a_night_s_links_stay_through_a_revision_and_its_report_has_what_was_sent(feed, system, plan, tmp_path, capsys):
+    def morning(*more, out="morning.json"):
+        return main(["night", "report", system, "--date", "2031-01-08", "--out", str(tmp_path / out), *more])
+
+    plan(date="2031-01-08")
+    links = json.loads((tmp_path / "out/links.json").read_text())
+    assert list(links) == ["1"] and f'http://localhost:8501{links["1"]}"' in (tmp_path / "out/sheets.html").read_text()
+    desk = routine_of(system).desk_on("2031-01-08")
+    first = stops_of(desk, 1)[0]
+    plan(date="2031-01-08")
+    report(desk, 1, first, 3)
+    assert (json.loads((tmp_path / "out/links.json").read_text()), stops_of(desk, 1)[0]["took"]) == (links, 3)
+    (counts := tmp_path / "counts.csv").write_text("id,cars\n1,6\n")
+    assert (morning("--counts", str(counts)), morning(out="morning.html"), morning(out="morning.pdf")) == (0, 0, 2)
+    told = json.loads((tmp_path / "morning.json").read_text())
+    assert [told[key] for key in ("stops_planned", "stops_reported", "moved_planned", "moved_reported")] == [3, 1, 4, 3]
+    assert (told["revision"], told["off_target"], told["unknown"]) == (1, {"1": 1}, ["2", "3"])
+    assert "By the morning&#39;s counts" in (tmp_path / "morning.html").read_text()
 
 
 @pytest.mark.parametrize(

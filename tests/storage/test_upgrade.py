@@ -7,6 +7,7 @@ from pathlib import Path
 from relocation_core.formats.scenario_json import dict_from_scenario
 from relocation_core.model.replay import replay
 from relocation_core.service.desk import Desk
+from relocation_core.service.dispatch import Dispatch
 from relocation_core.service.routine import Routine
 from relocation_core.storage.database import FILE_NAME
 from relocation_core.storage.lists import entries
@@ -88,3 +89,19 @@ def test_schema_4(tmp_path):
     assert replay(night.scenario, desk.run.plan).is_valid
     assert (desk.feed.answers, desk.feed.passed_over) == ({"start": "count"}, ("9",))
     assert (routine.desk_on("2026-10-23").night.kept, night.system.rule.band) == ((1,), (0.3, 0.7))
+
+
+def test_schema_5(tmp_path):
+    _, desk = opened("schema-5", tmp_path)
+    dispatch, morning = Dispatch(desk), Dispatch(desk).morning()
+    assert [bool(path) for path in dispatch.paths().values()] == [False, True]
+    assert [(each.revision, each.heard) for each in dispatch.handouts] == [(0, None), (1, 1)]
+    assert [(r.call.station, r.took, r.minute, r.note) for r in morning.logbook.reports] == [
+        ("old-town", 1, 16, "One is flat."),
+        ("orchard", 1, 10, ""),
+    ]
+    assert (dispatch.tour(2)["aboard"], morning.counts, desk.night.draft.station("market").note) == (
+        1,
+        {"orchard": 1},
+        "Gate 7",
+    )

@@ -27,11 +27,11 @@ def show_morning(dispatch: Dispatch) -> None:
         return
     morning = dispatch.morning()
     stem = f"{scenario_stem(morning.evening, 'night')}-morning-report"
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
         st.markdown(f"**{plain(morning.headline)}**  \n{plain(' '.join(morning.remarks))}", width="stretch")
         if st.button("Morning's counts", icon=":material/fact_check:"):
             _ask_for_counts(has_counts=bool(morning.counts))
-        layout.download("Report", partial(morning_file, morning, "html"), f"{stem}.html", mime="text/html")
+        layout.download("Download", partial(morning_file, morning, "html"), f"{stem}.html", mime="text/html")
     if dispatch.outing is None:
         layout.link("Plan", "Drivers report from their phones. Give them their links on Plan, under Live.")
     left, right = st.columns([6, 5])
@@ -74,7 +74,7 @@ def show_trend(dispatch: Dispatch) -> None:
         return
     names = {key: date_in_words(m.evening.date)[:-5] if m.evening.date else "No date" for key, m in mornings.items()}
     total = {key: sum(each.figures[key] for each in mornings.values()) for key in next(iter(mornings.values())).figures}
-    simulated = " Some are simulated." * any(each.logbook.is_simulated for each in mornings.values())
+    simulated = " That includes simulated reports." * any(each.logbook.is_simulated for each in mornings.values())
     st.markdown(
         f"**In {counted(len(mornings), 'night')}, drivers reported {total['stops_reported']:,} of "
         f"{counted(total['stops_planned'], 'stop')}, and moved {total['moved_reported']:,} of "

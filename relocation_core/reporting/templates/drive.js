@@ -39,8 +39,9 @@ function draw() {
   drawNews(state);
   drawCard(state);
   $("all").hidden = !tour?.stops.length || Boolean(other);
-  $("answers").hidden = !next || Boolean(other);
-  $("last").hidden = !last || Boolean(other);
+  const isBusy = Boolean(other) || !$("news").hidden; /* a revision may have changed the stop under the finger */
+  $("answers").hidden = !next || isBusy;
+  $("last").hidden = !last || isBusy;
   $("other").hidden = !other;
   if (!tour) return;
   say("driver", tour.driver);
