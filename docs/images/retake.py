@@ -51,7 +51,7 @@ def take_all(page: Page, server: driving.Server) -> None:
 
     desk = server.desk_of(relay, solve(relay, SolveOptions(method="liftflow")))
     phone = page.context.new_page()
-    phone.set_viewport_size({"width": 360, "height": 560})
+    phone.set_viewport_size({"width": 360, "height": 640})
     phone.goto(Dispatch(desk).hand_out().links(server.url)[1])
     phone.locator("#done").click()
     phone.wait_for_timeout(1000)

@@ -90,12 +90,12 @@ class Morning:
         off = {0: "no station is", 1: "1 station is"}.get(
             len(self.off_target), f"{len(self.off_target):,} stations are"
         )
-        unknown = f", and {len(self.unknown):,} more may be: a stop there has no report" if self.unknown else ""
+        unknown = f"At {counted(len(self.unknown), 'station')} a stop has no report, so the stock there is unknown."
         return [
             *[SIMULATED] * self.logbook.is_simulated,
             *[f"The first plan was to move {first:,}."] * (first != figures["moved_planned"]),
             *([f"Among the stops: {listed(odd)}."] if odd and figures["stops_reported"] else []),
-            f"{by}, {off} known to be {goal}{unknown}." if self.unknown else f"{by}, {off} {goal}.",
+            f"{by}, {off} known to be {goal}. {unknown}" if self.unknown else f"{by}, {off} {goal}.",
         ]
 
     def revisions(self) -> list[str]:

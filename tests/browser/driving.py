@@ -102,8 +102,9 @@ class Server:
 
 
 def find_chromium() -> str | None:
-    names = (os.environ.get("CONVOY_PLANNER_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome", "chrome")
-    return next(filter(None, map(shutil.which, names)), None)
+    """The headless shell comes first: it opens a tab with much less work."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "chrome")
+    return next(filter(None, map(shutil.which, (os.environ.get("CONVOY_PLANNER_CHROMIUM", ""), *names))), None)
 
 
 def launch(playwright: Playwright) -> Browser:
