@@ -45,7 +45,7 @@ def test_hostile_names_stay_text_on_every_screen(server, page):
     page.locator(".bartext").first.hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text(f"{DRIVERS[0]}, 1 car{NAMES[1]} → {NAMES[2]}")
     open_tab(page, "Timeline")
-    assert sorted(page.locator(".st-key-timeline .ytick text").all_text_contents()) == sorted(NAMES)
+    assert sorted(page.locator(".st-key-timeline_0 .ytick text").all_text_contents()) == sorted(NAMES)
     assert set(page.locator(".annotation-text").all_text_contents()) == set(NAMES[1:])
 
     visit(page, "Present")

@@ -34,7 +34,7 @@ def expect_three_views_filled(page, stations):
     expect(page.locator(".barlayer .bartext").first).to_be_visible()
     open_tab(page, "Timeline")
     expect(page.locator(".heatmaplayer image")).to_be_visible()
-    expect(page.locator(".st-key-timeline .ytick text")).to_have_count(stations)
+    expect(page.locator(".st-key-timeline_0 .ytick text")).to_have_count(stations)
     expect(page.locator(".st-key-timeline_steps .js-fill").first).to_be_visible()
 
 

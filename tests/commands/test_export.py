@@ -40,9 +40,9 @@ def test_the_ending_picks_the_format(relocate_export, name, mark):
     assert mark in content
 
 
-def test_one_drivers_sheet_is_small_and_has_no_script(relocate_export):
+def test_one_drivers_sheet_is_small_and_loads_nothing(relocate_export):
     status, content = relocate_export(relay_night(), "a.html", "--only-driver", "2")
-    assert (status, content.count(b"<section"), b"<script" in content) == (0, 1, False)
+    assert (status, content.count(b"<section"), b" src=" in content) == (0, 1, False)
     assert b"wait for driver 1" in content
 
 

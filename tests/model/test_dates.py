@@ -90,7 +90,7 @@ OTHER = {
 NO_BEARING = {
     Scenario: {"name", "shift_start", "demand", "date", "time_zone", "currency"},
     # An exception acts through the capacity and the counts. The id has its own test.
-    Station: {"id", "name", "x", "y", "district", "pinned", "exception"}
+    Station: {"id", "name", "x", "y", "district", "pinned", "exception", "note"}
     | {"own_capacity", "own_target", "own_target_min", "own_target_max"},
     StraightLine: {"traffic"},  # it is in the speed
 }

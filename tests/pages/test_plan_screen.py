@@ -22,5 +22,5 @@ def test_a_partial_plan_has_its_bound_in_the_details(monkeypatch):
 
 def test_the_paper_s_night_stays_quiet():
     app, _ = opened("pages/4_Plan.py", *relay_night())
-    assert [tab.label for tab in app.tabs] == ["Map", "Gantt chart", "Timeline", "Downloads"]
+    assert [tab.label for tab in app.tabs] == ["Map", "Gantt chart", "Timeline", "Live", "Downloads"]
     assert "on duty" not in said(app.markdown)

@@ -61,7 +61,7 @@ def test_nobody_is_told_to_stay_at_home_without_proof():
     night = near_and_far(5)
     plan = solve(night, BY_VALUE)
     assert headline(night, plan).startswith("Nobody should drive tonight. That loses 6 customers, worth 30, and")
-    assert headline(night, plan.replace(status="feasible", net_bound=27.2)) == (
+    assert headline(night, plan.replace(status="feasible", net_bound=27.4)) == (
         "No tour was found that pays, so nobody drives. That loses 6 customers, worth 30. No plan gains more than 3."
     )
 

@@ -1,6 +1,8 @@
 """Inputs that show a saved value and save each change."""
 
+import math
 from collections.abc import Callable, Container
+from time import monotonic
 from typing import Any
 
 import streamlit as st
@@ -11,6 +13,15 @@ from relocation_core.model.errors import InputError
 from relocation_core.nights.edits import with_settings
 from relocation_core.nights.night import Night
 from relocation_core.nights.wording import side_effects
+
+_SET_AT, _RUN_BEGAN = "inputs_set_at", "run_began"
+_CUT_SHORT = 0.3  # seconds
+
+
+def begin_run() -> None:
+    """A run that a click cuts short may never reach the browser, whose inputs would then report their defaults as
+    edits. So a run that begins right after a value was set sets it again. Doing so always would erase typing."""
+    st.session_state[_RUN_BEGAN] = monotonic()
 
 
 def bound(key: str, value: Any, save: Callable[[Any], None], *, among: Container[Any] | None = None) -> dict[str, Any]:
@@ -29,7 +40,10 @@ def bound(key: str, value: Any, save: Callable[[Any], None], *, among: Container
         except InputError as error:
             _refuse(error)
 
+    set_at = st.session_state.setdefault(_SET_AT, {})
     if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key], set_at[key] = value, monotonic()
+    elif st.session_state.get(_RUN_BEGAN, math.inf) - set_at.get(key, -math.inf) < _CUT_SHORT:
         st.session_state[key] = value
     return {"key": key, "on_change": changed}
 
