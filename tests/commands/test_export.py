@@ -43,6 +43,8 @@ def test_the_ending_picks_the_format(relocate_export, name, mark):
 def test_one_drivers_sheet_is_small_and_loads_nothing(relocate_export):
     status, content = relocate_export(relay_night(), "a.html", "--only-driver", "2")
     assert (status, content.count(b"<section"), b" src=" in content) == (0, 1, False)
+    assert content.count(b"<script") == 1  # it keeps the ticks
+    assert len(content) < 20_000
     assert b"wait for driver 1" in content
 
 
