@@ -1,5 +1,6 @@
 """Finding a station by the id that another file gives it."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -7,7 +8,7 @@ from relocation_core.model.station import Station
 
 
 class IdMatcher:
-    """Exact ids first. Else, if only one station fits: the id in any case and without leading zeros, or the name."""
+    """Exact ids first. Else, if only one station fits: the name, or the id in any case and without idle zeros."""
 
     def __init__(self, stations: Sequence[Station]) -> None:
         self._exact = {station.id: i for i, station in enumerate(stations)}
@@ -21,4 +22,7 @@ class IdMatcher:
 
 
 def _loose(label: str) -> str:
-    return label.casefold().lstrip("0").removesuffix(".0")
+    """A spreadsheet that takes ids for numbers turns 007 into 7 or 7.0, and 610.10 into 610.1 or 610,1."""
+    if re.fullmatch(r"[0-9]+[.,][0-9]+", label):
+        label = label.replace(",", ".").rstrip("0").removesuffix(".")
+    return label.casefold().lstrip("0")
