@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relocation_core.demand.closures import Closure, closures_from_events
 from relocation_core.demand.curves import can_fill
 from relocation_core.demand.limits import MAX_PLACES, check_rates
 from relocation_core.model.demand import KINDS, WHOLE_DAY, Days, Demand, HeldOut, Hours, Usage, checked_hours
@@ -47,6 +48,7 @@ def learn(trips: Trips, stations: Sequence[Station], *, days: Days = "weekdays",
     """Both kinds of day and all hours are learnt, so `days` and `hours` can be changed later without the trips.
 
     Only the back-test keeps to these `hours`, and to the stations' present capacities.
+    A station's rates leave out the days on which it was shut, or not there yet.
     Raises InputError if no trip touches a station.
     """
     hours = checked_hours(hours)
@@ -56,13 +58,12 @@ def learn(trips: Trips, stations: Sequence[Station], *, days: Days = "weekdays",
     first_held = count - (int(np.clip(count // 4, *_HELD_OUT_DAYS)) if count >= DAYS_FOR_BACK_TEST else 0)
     whole: dict[str, dict[str, Usage]] = {}
     held: dict[str, dict[str, Usage]] = {}
+    shut = closures(trips, calendar)
     for row, events in _by_station(trips, calendar, len(stations)):
-        station, opened = stations[row], events.day[0] if events.day[0] >= _OPENED_LATE else 0
+        station, is_open = stations[row], np.arange(count) >= (events.day[0] if events.day[0] >= _OPENED_LATE else 0)
+        is_open[[day for closure in shut if closure.station == row for day in closure.days]] = False
         for number, name in enumerate(KINDS):
-            of_kind, open_days = (
-                events.where(kind[events.day] == number),
-                opened + np.flatnonzero(kind[opened:] == number),
-            )
+            of_kind, open_days = events.where(kind[events.day] == number), np.flatnonzero(is_open & (kind == number))
             if len(open_days):
                 whole.setdefault(station.id, {})[name] = _usage(of_kind, len(open_days))
             if last_days := int((open_days >= first_held).sum()):
@@ -91,16 +92,31 @@ def calendar_of(trips: Trips) -> NDArray[np.datetime64]:
     return days[counts >= _STRAY_SHARE * usual]
 
 
-def _by_station(trips: Trips, calendar: NDArray[np.datetime64], count: int) -> Iterator[tuple[int, _Events]]:
-    """Sorted as one number for each event, to spare memory. At the same instant, a rental comes before a return."""
-    days, keys = calendar.astype(np.int64), []
-    for is_return, (rows, times) in enumerate(((trips.origin, trips.began), (trips.destination, trips.ended))):
+def closures(trips: Trips, calendar: NDArray[np.datetime64]) -> list[Closure]:
+    """The stretches of the `calendar` in which a station had no trip, where that cannot be chance."""
+    ends = [(rows.astype(np.int32), day.astype(np.int32)) for rows, day, _ in _ends(trips, calendar)]
+    rows, days = map(np.concatenate, zip(*ends, strict=True))
+    return closures_from_events(rows, days, len(calendar))
+
+
+def _ends(trips: Trips, calendar: NDArray[np.datetime64]) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """The rentals, then the returns: each one's station, its day's position in the calendar, and its second."""
+    days = calendar.astype(np.int64)
+    for rows, times in ((trips.origin, trips.began), (trips.destination, trips.ended)):
         known = (rows >= 0) & ~np.isnat(times)
         date, second = np.divmod(times[known].astype("datetime64[s]").astype(np.int64), _DAY)
         day = np.searchsorted(days, date).clip(max=len(days) - 1)
-        key = ((rows[known].astype(np.int64) * len(days) + day) * _DAY + second) * 2 + is_return
-        keys.append(key[days[day] == date])
-    events, span = np.sort(np.concatenate(keys)), len(days) * _DAY * 2
+        is_covered = days[day] == date
+        yield rows[known][is_covered].astype(np.int64), day[is_covered], second[is_covered]
+
+
+def _by_station(trips: Trips, calendar: NDArray[np.datetime64], count: int) -> Iterator[tuple[int, _Events]]:
+    """Sorted as one number for each event, to spare memory. At the same instant, a rental comes before a return."""
+    keys = [
+        ((rows * len(calendar) + day) * _DAY + second) * 2 + is_return
+        for is_return, (rows, day, second) in enumerate(_ends(trips, calendar))
+    ]
+    events, span = np.sort(np.concatenate(keys)), len(calendar) * _DAY * 2
     for row, at_station in enumerate(np.split(events, np.searchsorted(events, np.arange(1, count) * span))):
         if len(at_station):
             day, second = np.divmod(at_station % span // 2, _DAY)
