@@ -1,6 +1,7 @@
 """`relocate import`: a scenario from a feed or a spreadsheet."""
 
 import argparse
+import dataclasses
 import os
 import re
 import shlex
@@ -26,7 +27,9 @@ from relocation_core.importing.reading.vocabulary import ROLES
 from relocation_core.importing.trips import clocks
 from relocation_core.importing.trips.columns import COLUMN_QUESTIONS
 from relocation_core.importing.trips.files import TripFile, files_from_path
+from relocation_core.importing.trips.recognition import holds_trips
 from relocation_core.importing.trips.sample import SAMPLE, sample_trips
+from relocation_core.importing.trips.station_list import sources_from_trips
 from relocation_core.model.demand import Days, Hours, checked_hours
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_ROAD_FILE_BYTES
@@ -127,7 +130,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_trip_answers(group: argparse._ArgumentGroup) -> None:
-    group.add_argument("--time-zone", dest=clocks.TIME_ZONE, metavar="ZONE", help="for times in UTC: Europe/Oslo")
+    group.add_argument("--time-zone", dest=clocks.TIME_ZONE, metavar="ZONE", help="the stations' zone: Europe/Oslo")
     for key, (choices, words) in _TRIP_ANSWERS.items():
         group.add_argument(f"--{key}", dest=key, choices=choices, metavar=None if choices else "COLUMN", help=words)
 
@@ -200,7 +203,11 @@ def _imported(args: argparse.Namespace) -> Imported:
     if args.targets == "snapshot" and not args.snapshot:
         raise InputError("--targets snapshot needs the second snapshot. Give it with --snapshot FILE.")
     options = _options(args)
-    sources = pipeline.open_files(_uploads([*args.files, *filter(None, [args.into])]), options.answers)
+    if not args.into and (trips := _only_trips(args)):
+        sources = sources_from_trips(trips, options.answers)
+        options = dataclasses.replace(options, trips=options.trips or trips)
+    else:
+        sources = pipeline.open_files(_uploads([*args.files, *filter(None, [args.into])]), options.answers)
     if sources.scenario is None and args.into:
         raise InputError(f"{args.into} is not a scenario file. Give --into one that import has written.")
     if sources.scenario is not None and args.district:
@@ -208,6 +215,15 @@ def _imported(args: argparse.Namespace) -> Imported:
     for notice in sources.notices:
         print(notice, file=sys.stderr)
     return pipeline.import_sources(sources, options, _show_progress)
+
+
+def _only_trips(args: argparse.Namespace) -> list[TripFile]:
+    """The files that were given for the stations, if they are all trips."""
+    if not all(os.path.isfile(place) or os.path.isdir(place) for place in args.files):  # noqa: PTH112, PTH113 (long names)
+        return []
+    files = [(place, file) for place in args.files for file in files_from_path(place)]
+    named = {place for place in args.trips or () if Path(place).suffix in (".xlsx", ".xls")}  # not told by their head
+    return [file for _, file in files] if all(place in named or holds_trips(file) for place, file in files) else []
 
 
 def _options(args: argparse.Namespace) -> ImportOptions:

@@ -159,10 +159,14 @@ def lacks_counts(draft: Draft) -> bool:
 
 def with_invented_counts(night: Night) -> Night:
     """For trying a station list that has no counts. They are always the same, and the night's name says so."""
-    _check_stations(own := night.own)
+    _check_stations(night.own)
+    return with_assumed_counts(night, invented_counts(night.own))
+
+
+def invented_counts(draft: Draft) -> dict[str, int]:
     dice = random.Random(0)
-    sizes = {s.id: 6 if s.capacity is None else min(s.capacity, 100) for s in own.stations if s.id != own.depot}
-    return with_assumed_counts(night, {key: dice.randint(0, size) for key, size in sizes.items()})
+    sizes = {s.id: 6 if s.capacity is None else min(s.capacity, 100) for s in draft.stations}
+    return {s.id: s.start if s.id == draft.depot else dice.randint(0, sizes[s.id]) for s in draft.stations}
 
 
 def with_assumed_counts(night: Night, counts: Mapping[str, int]) -> Night:

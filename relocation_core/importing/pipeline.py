@@ -11,7 +11,7 @@ from relocation_core.editing.stations import check_editable, totals
 from relocation_core.importing.counts import counts_by_id, import_counts, with_first_crew
 from relocation_core.importing.crew import with_crew
 from relocation_core.importing.findings import Choices, Finding, Imported, ImportReport
-from relocation_core.importing.fleet import with_fleet
+from relocation_core.importing.fleet import has_provisional_crew, own_horizon, with_fleet
 from relocation_core.importing.new_scenario import draft_from_readings
 from relocation_core.importing.options import ImportOptions
 from relocation_core.importing.ranges import with_ranges
@@ -100,9 +100,11 @@ def import_readings(
     fit = not awaits_counts and (options.fit_targets or not imported.has_targets)
     night = with_ranges(night, ranged, report, fit=fit)
     night = on_system(night, building.with_travel, _travel(night.draft, options, progress), traffic=options.traffic)
-    has_crew = night.draft.crew or "drivers" in options.settings or (into is not None and imported.has_targets)
-    if not (has_crew or awaits_counts):
-        night = with_first_crew(night, options.settings.get("horizon"))
+    keeps_crew, horizon = into is not None and imported.has_targets, None
+    if into is not None and readings and has_provisional_crew(into):
+        keeps_crew, horizon = False, own_horizon(into.draft)
+    if not (keeps_crew or night.draft.crew or "drivers" in options.settings or awaits_counts):
+        night = with_first_crew(night, options.settings.get("horizon", horizon))
         report.note(_crew_sentence(night.draft))
     if options.vehicles:
         report.findings.insert(0, Finding("Note", terms_sentence(night.draft)))

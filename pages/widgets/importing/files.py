@@ -16,6 +16,7 @@ from relocation_core.importing.reading.sources import Sources, Upload
 from relocation_core.importing.reading.stations import Reading, read_stations
 from relocation_core.importing.trips.files import file_from_bytes
 from relocation_core.importing.trips.recognition import holds_trips
+from relocation_core.importing.trips.station_list import sources_from_trips
 from relocation_core.roads.extract import extract_form
 
 T = TypeVar("T")
@@ -41,13 +42,12 @@ class Batch:
 
     @cached_property
     def trips(self) -> list[Upload]:
-        """Trip files that were dropped together with the stations."""
-        trips = [
+        """Trip files that were dropped together with the stations, or in place of them."""
+        return [
             upload
             for upload in self.uploads
             if self.takes_trips and holds_trips(file_from_bytes(upload.name, upload.data))
         ]
-        return trips if len(trips) < len(self.uploads) else []
 
     @property
     def address(self) -> str:
@@ -90,8 +90,9 @@ class Batch:
         uploads = [
             upload for upload in self.uploads if all(upload is not other for other in (self.road_map, *self.trips))
         ]
+        read = partial(sources_from_trips, self.trips) if self.trips and not uploads else partial(open_files, uploads)
         try:
-            return self.remember("sources", None, lambda: open_files(uploads, self.answers))
+            return self.remember("sources", None, lambda: read(self.answers))
         except Unclear as unclear:
             ask(unclear.question, self.answers, self.key)
             return None

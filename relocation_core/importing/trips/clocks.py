@@ -2,9 +2,9 @@
 
 import datetime as dt
 import re
-import zoneinfo
 from collections.abc import Mapping, Sequence
 from importlib import resources
+from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 import pandas as pd
@@ -21,9 +21,11 @@ from relocation_core.model.values import shown
 
 DATE_ORDER, TIME_ZONE, TRIP_CLOCK, DURATION_UNIT = "date-order", "time-zone", "trip-clock", "duration-unit"
 ORDERS = ("day-first", "month-first")
+AS_WRITTEN = "as-written"  # in place of a time zone
 SECONDS_PER_UNIT = {"ms": 0.001, "s": 1, "min": 60, "h": 3600}
 _UNIT_NAMES = {"ms": r"ms\b|milli", "s": r"\b(s|se[ck]\w*|seg\w*)\b", "min": r"\bmin", "h": r"\b(h|hours?)\b"}
 _ZONES_OFFERED = 6
+_AHEAD_OF_SUN = (-45, 105)  # minutes by which a place's clock usually is, with summer time
 
 
 def date_order(
@@ -65,25 +67,51 @@ def duration_unit(source: str, layout: Layout, answers: Choices) -> float:
 
 def chosen_zone(answers: Choices) -> str:
     """The planner's time zone in its proper spelling; empty if none is given."""
-    if not (answer := answers.get(TIME_ZONE, "")):
+    if (answer := answers.get(TIME_ZONE, "")) in ("", AS_WRITTEN):
         return ""
-    zones = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
+    zones = {zone.lower(): zone for zone in available_timezones()}
     if (zone := zones.get(answer.strip().lower().replace(" ", "_"))) is None:
         raise InputError(f"{shown(answer)} is no time zone. Name one such as Europe/Oslo or America/New_York.")
     return zone
 
 
-def zone_question(source: str, stations: Sequence[Station]) -> Unclear:
-    """Offers the zones whose main cities are nearest to the stations."""
+def check_offsets(source: str, moments: Moments, stations: Sequence[Station]) -> None:
+    """Raises Unclear for times in UTC, or with an offset that no clock near the stations has."""
+    has_offset = (moments.offset != LOCAL) & (moments.seconds >= 0)
+    if not has_offset.any():
+        return
+    here = next((s for s in stations if s.lat is not None and s.lon is not None), None)
+    zones, offsets = _zones_near(here), np.unique(moments.offset[has_offset]).tolist()
+    year = moments.seconds[has_offset][0].astype("datetime64[s]").item().year
+    usual = {dt.datetime(year, month, 15, tzinfo=ZoneInfo(zone)).utcoffset() for zone in zones for month in (1, 7)}
+
+    def fits(offset: int) -> bool:
+        """The sun speaks for a town that is far from its zone's main city, as Seattle is."""
+        if here is None or here.lon is None:
+            return True
+        return dt.timedelta(minutes=offset) in usual or _AHEAD_OF_SUN[0] <= offset - 4 * here.lon <= _AHEAD_OF_SUN[1]
+
+    if 0 in offsets:
+        clock, unchanged = "UTC", "UTC"
+    elif foreign := [offset for offset in offsets if not fits(offset)]:
+        hours, minutes = divmod(abs(foreign[0]), 60)
+        clock = f"UTC{'-' if foreign[0] < 0 else '+'}{hours:02}:{minutes:02}, as no clock near the stations is"
+        unchanged = AS_WRITTEN
+    else:
+        return
+    options = {zone: f"As in {zone.rpartition('/')[2].replace('_', ' ')}" for zone in zones}
+    question = f"The times are in {clock}. Which time zone are the stations in?"
+    raise Unclear(source, Question(TIME_ZONE, question, options | {unchanged: "Take the times as they are"}))
+
+
+def _zones_near(here: Station | None) -> list[str]:
+    """Those whose main cities are nearest."""
+    if here is None:
+        return ["Europe/London", "Europe/Paris", "America/New_York", "America/Chicago", "America/Los_Angeles"]
     table = (resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text(encoding="utf-8")
     cities = re.findall(r"^\w\w\t([+-]\d{4})\d*([+-]\d{5})\d*\t(\S+)", table, re.MULTILINE)
-    zones = ["Europe/London", "Europe/Paris", "America/New_York", "America/Chicago", "America/Los_Angeles"]
-    if here := next((s for s in stations if s.lat is not None and s.lon is not None), None):
-        lat, lon = (np.array([int(city[axis]) / 100 for city in cities]) for axis in (0, 1))  # minutes as hundredths
-        zones = [cities[i][2] for i in np.argsort(great_circle_km(here.lat, here.lon, lat, lon))[:_ZONES_OFFERED]]
-    options = {zone: f"As in {zone.rpartition('/')[2].replace('_', ' ')}" for zone in zones}
-    question = "The times are in UTC. Which time zone are the stations in?"
-    return Unclear(source, Question(TIME_ZONE, question, options | {"UTC": "Take the times as they are"}))
+    lat, lon = (np.array([int(city[axis]) / 100 for city in cities]) for axis in (0, 1))  # minutes as hundredths
+    return [cities[i][2] for i in np.argsort(great_circle_km(here.lat, here.lon, lat, lon))[:_ZONES_OFFERED]]
 
 
 def local_seconds(moments: Moments, order: str, zone: str) -> NDArray[np.int64]:
@@ -91,6 +119,6 @@ def local_seconds(moments: Moments, order: str, zone: str) -> NDArray[np.int64]:
     seconds = moments.seconds + moments.swap.astype(np.int64) * (DAY if order == "month-first" else 0)
     if zone and (has_offset := (moments.offset != LOCAL) & (seconds >= 0)).any():
         utc = (seconds[has_offset] - 60 * moments.offset[has_offset].astype(np.int64)).astype("datetime64[s]")
-        local = pd.DatetimeIndex(utc, tz="UTC").tz_convert(zoneinfo.ZoneInfo(zone)).tz_localize(None)
+        local = pd.DatetimeIndex(utc, tz="UTC").tz_convert(ZoneInfo(zone)).tz_localize(None)
         seconds[has_offset] = local.to_numpy().astype("datetime64[s]").astype(np.int64)
     return seconds

@@ -28,11 +28,18 @@ _SIDES = (
     r"|^stop(?! id)|\b(to|until|fin|lock|nach|bis)\b",
 )
 _PLACE = r"station|estacion|terminal|kiosk|zone|hub|dock|emplacement|place|location|\b(id|name|nom|code)\b"
-_NO_PLACE = r"descr|arrondissement|borough|district|city|address|capacity|\b(bike|vehicle|car|user)\b"
+_NO_PLACE = r"descr|arrondissement|borough|district|city|address|capacity|\b(bike|vehicle|car|user|type)\b"
+_GPS = r"altitude|heading|speed|accuracy|satellites"
 _ID = r"(id|number|num|no|nr|code|terminal|pk)\b"
-_DURATION = r"duration|duree|dauer|duracion|\b(minutes|seconds)\b"
+_DURATION = r"duration|duree|dauer|duracion|elapsed|ride length|\b(minutes|seconds)\b"
 _TRIP_ID = r"(trip|ride|rental|journey|booking)( hal)? ?id|id|number|.* rental id"
-_DATE = re.compile(r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d\d|\d\W+[^\W\d]{3,}\W+\d\d|[^\W\d]{3,}\W+\d\d?\w*\W+\d{4}")
+_VEHICLE = (
+    r"bike|cycle|vehic|velo|bici|fahrzeug|sykkel|fiets|scooter|voiture|device|asset|plate|frame|kennzeichen|matricul"
+    r"|\b(car|carid|auto|vin|(fahr)?rad(nummer)?)\b"
+)
+_DATE = re.compile(  # but not the duration "0 days 02:12:00"
+    r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d\d|\d\W+[^\W\d]{3,}\W+\d\d(?!:)|[^\W\d]{3,}\W+\d\d?\w*\W+\d{4}"
+)
 _CLOCK = re.compile(r"\d\d?[:h]\d\d")
 _STAMP = re.compile(r"\d{10,19}(\.\d+)?|\d{8}T\d{4,6}Z?|[3-7]\d{4}[.,]\d+")  # since 1970, compact, a spreadsheet's
 _SAMPLE_ROWS = 200
@@ -73,6 +80,7 @@ class Layout:
     destination: End = field(default_factory=End)
     duration: int | None = None
     trip_id: int | None = None
+    vehicle: list[int] = field(default_factory=list)
 
     @property
     def roles(self) -> dict[str, list[int]]:
@@ -84,7 +92,7 @@ class Layout:
     def used(self) -> list[int]:
         ends = (self.origin, self.destination)
         columns = [column for each in (*self.roles.values(), *(end.position for end in ends)) for column in each]
-        return sorted({*columns, *(() if self.trip_id is None else [self.trip_id])})
+        return sorted({*columns, *self.vehicle, *(each for each in (self.trip_id, self.duration) if each is not None)})
 
     def sample(self, column: int) -> list[str]:
         return [row[column] for row in self.rows if not is_blank(row[column])]
@@ -98,6 +106,8 @@ class Layout:
 
 def guess_layout(head: str) -> Layout | None:
     """From a file's first lines. None unless they are a table with a column of dates, or named as one of trips is."""
+    if head.lstrip().startswith(("{", "[", "<")):
+        return None
     lines = [line[:20_000].replace("\0", "") for line in head.split("\n")[: HEADER_WITHIN + _SAMPLE_ROWS]]
     tops = [(at, mark, _cells(line, mark)) for at, line in enumerate(lines[:HEADER_WITHIN]) for mark in ",;\t|"]
     at, separator, header = max(tops, key=lambda top: _header_score(top[2]))
@@ -192,8 +202,10 @@ def _assign(layout: Layout) -> None:
             end.lat = column
         elif end and re.search(r"longitude|(lon|lng|long)\b", words):
             end.lon = column
-        elif end and (is_place or not re.search(r" |time|date|zeit", words)) and not re.search(_NO_PLACE, words):
+        elif end and (is_place or not re.search(r" |time|date|zeit", words)):
             _add_label(end, column, words, cells)
+        elif re.search(_VEHICLE, words) and not re.search(r"type|model", words):
+            layout.vehicle.append(column)
     for side, end in enumerate((layout.origin, layout.destination)):
         clock = clocks.get(side, None if side else clocks.get(None))
         date = dates.get(side, dates.get(None, dates.get(0)) if clock is not None or not side else None)
@@ -202,6 +214,8 @@ def _assign(layout: Layout) -> None:
 
 
 def _add_label(end: End, column: int, words: str, cells: Sequence[str]) -> None:
+    if re.search(f"{_NO_PLACE}|{_GPS}", words):
+        return
     is_numeric = 2 * sum(cell.replace(".", "").isdecimal() for cell in cells) > len(cells)
     if "name" not in words and (is_numeric or re.search(_ID, words)):
         end.id = column if end.id is None else end.id

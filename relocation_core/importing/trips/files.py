@@ -20,8 +20,8 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_FILE_BYTES, MAX_TRIP_BYTES, MAX_TRIP_FILES
 
 _GZIP_MARK = b"\x1f\x8b"
-_HEAD = 64_000  # characters
-_BLOCK = 8_000_000
+HEAD = 64_000  # characters
+BLOCK = 8_000_000
 _DEPTH = 2  # a year's archive may hold one for each month
 _DAMAGE = (zlib.error, lzma.LZMAError, zipfile.BadZipFile, EOFError, RuntimeError, OSError, ValueError, OverflowError)
 
@@ -38,16 +38,16 @@ class TripFile:
 
     def head(self) -> str:
         """The first lines."""
-        with contextlib.closing(self.blocks(_HEAD)) as blocks:
+        with contextlib.closing(self.blocks(HEAD)) as blocks:
             return next(blocks, "")
 
-    def blocks(self, characters: int = _BLOCK) -> Generator[str, None, None]:
+    def blocks(self, characters: int = BLOCK) -> Generator[str, None, None]:
         """The text, in pieces that end with a line."""
         with _naming_damage(self.name), self.open() as stream:
             is_wide = stream.read(2) in (b"\xff\xfe", b"\xfe\xff")
             stream.seek(0)
             text = io.TextIOWrapper(stream, *(("utf-16", "replace") if is_wide else ("utf-8-sig", "surrogateescape")))
-            while block := text.read(characters) + text.readline(_HEAD):
+            while block := text.read(characters) + text.readline(HEAD):
                 if not block.isascii():
                     block = text_from_bytes(block.encode("utf-8", "surrogateescape"), self.name)[0]
                 yield block

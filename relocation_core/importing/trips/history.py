@@ -50,8 +50,11 @@ def trips_in(
     report: ImportReport,
     progress: Report = lambda share, text: None,
 ) -> Trips:
-    opened = [file_from_bytes(file.name, file.data) if isinstance(file, Upload) else file for file in files]
-    return read_trips(opened, draft, answers, report, progress)
+    return read_trips(opened(files), draft, answers, report, progress)
+
+
+def opened(files: Sequence[Upload | TripFile]) -> list[TripFile]:
+    return [file_from_bytes(file.name, file.data) if isinstance(file, Upload) else file for file in files]
 
 
 def are_invented(files: Sequence[Upload | TripFile]) -> bool:

@@ -23,6 +23,7 @@ _SPREADSHEET_EPOCH = 25_569  # 1970 in a spreadsheet's count of days
 _PARTS = r"^(?P<day>.{6,40}?)(?:[ T,_]+(?P<clock>\d\d?[:.h]\d\d(?:[:.]\d\d)?)(?:[.,]\d+)?(?P<rest>\D.*)?)?$"
 _COMPACT = r"^((?:19|20)\d\d)(\d\d)(\d\d)[T ]?(\d\d)(\d\d)(\d\d)?(Z?)$"
 _REST = re.compile(r" ?(?:([ap])\.? ?m\.?)? ?(z|utc|gmt|[a-z]{1,5})? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: ?[(\[].*|)")
+_LEADING_DAYS = re.compile(r"\+?([0-9]{1,9})(?: ?[^\W\d]+,? ?|[ .]|:(?=.*:.*:))([0-9]{1,2}:[0-9:.]+)")
 _MONTHS = "jan|ene feb|fev mar apr|avr|abr ma[iy] jun|juin jul|juil aug|aou|ago sep o[ck]t nov de[cz]|dic"
 
 
@@ -122,9 +123,11 @@ def _half_and_offset(rest: str) -> tuple[int, int]:
 
 
 def seconds_from_duration(cell: str, unit: float) -> float:
-    """From a number of `unit` seconds, "0:14:30" or "1h 4m 30s". NaN if it is none of them."""
+    """From a number of `unit` seconds, "0:14:30", "1 day, 0:14:30" or "1h 4m 30s". NaN if it is none of them."""
     if (number := number_from_cell(cell, "." if unit <= 1 else "")) is not None:
         return number * unit
+    if found := _LEADING_DAYS.fullmatch(cell):
+        return DAY * int(found[1]) + seconds_from_duration(found[2], 3600)
     if found := re.fullmatch(r"([0-9]{1,4}):([0-9]{2})(?::([0-9]{2})(?:\.[0-9]+)?)?", cell):
         figures = [int(figure) for figure in found.groups() if figure]
         seconds = sum(figure * 60**power for power, figure in enumerate(reversed(figures)))

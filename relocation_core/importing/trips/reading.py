@@ -13,12 +13,13 @@ from relocation_core.demand.learning import Trips
 from relocation_core.formats.documents import check_count
 from relocation_core.importing.findings import Choices, ImportReport
 from relocation_core.importing.trips import clocks
-from relocation_core.importing.trips.blocks import Block, blocks_of, by_value
+from relocation_core.importing.trips.blocks import Block, Cells, blocks_of, by_value, numbers
 from relocation_core.importing.trips.columns import End, Layout, guess_layout, is_station_list, settle, words_of
 from relocation_core.importing.trips.files import TripFile, unpacked
+from relocation_core.importing.trips.json_records import as_table
 from relocation_core.importing.trips.moments import DAY, LOCAL, UNREAD, Moments, read_moments, seconds_from_duration
 from relocation_core.importing.trips.places import StationFinder
-from relocation_core.importing.trips.tally import Tally, report_on
+from relocation_core.importing.trips.tally import Tally, report_closures, report_on
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_TRIP_BYTES, MAX_TRIP_FILES, MAX_TRIPS, MB
 from relocation_core.model.scenario import Draft
@@ -26,16 +27,19 @@ from relocation_core.roads.extract import Report
 
 _CLOCK_CHANGE = 3_600  # when summer time ends, a trip may seem to end this much before it began
 _LONGEST = 366 * DAY
+_FALSE_START = np.timedelta64(60, "s")
+_ROUNDED = 0.1  # if this share of the trips to other stations is as short, the times are rounded
 
 
 class _Rows(NamedTuple):
-    """A block's trips, their times as the file has them. Equal `marks` may be the same trip."""
+    """A block's trips, their times as the file has them. Equal `marks` and `vehicles` may be the same trip."""
 
     origin: NDArray[np.int32]
     destination: NDArray[np.int32]
     began: Moments
     until: Moments | NDArray[np.float64]  # or the duration in seconds
     marks: NDArray[np.uint64] | None
+    vehicles: NDArray[np.uint64] | None
 
 
 @dataclass
@@ -51,7 +55,11 @@ def read_trips(
     files: Sequence[TripFile], draft: Draft, answers: Choices, report: ImportReport, progress: Report
 ) -> Trips:
     """Raises Unclear for a question that `answers` leaves open."""
-    zone, tables = clocks.chosen_zone(answers), _tables(files, answers, report)
+    zone = clocks.chosen_zone(answers)
+    tables = [
+        _Table(file, layout, clocks.duration_unit(file.name, layout, answers))
+        for file, layout in trip_tables(files, answers, report)
+    ]
     finder, tally = StationFinder(draft), Tally(files=len(tables), zone=zone)
     done, size = 0, max(1, sum(table.file.size for table in tables))
     progress(0, "Reading the trips")
@@ -62,8 +70,8 @@ def read_trips(
                 tally.broken += block.broken
                 continue
             table.blocks.append(rows := _rows(block, table, finder, tally, answers))
-            if not zone and (rows.began.offset == 0).any():
-                raise clocks.zone_question(table.file.name, draft.stations)
+            if not answers.get(clocks.TIME_ZONE):
+                clocks.check_offsets(table.file.name, rows.began, draft.stations)
             done, tally.rows, tally.broken = (
                 done + block.size,
                 tally.rows + len(rows.origin),
@@ -87,18 +95,30 @@ def read_trips(
     parts.clear()
     is_new = ~pd.Series(columns.pop()).duplicated().to_numpy() | np.isnat(columns[1])
     tally.repeated = int((~is_new).sum())
-    trips = Trips(*(column[is_new] for column in columns)) if tally.repeated else Trips(*columns)
+    is_false = is_new & _false_starts(Trips(*columns))
+    tally.false_starts, is_kept = int(is_false.sum()), is_new & ~is_false
+    trips = Trips(*(columns.pop(0)[is_kept] for _ in Trips._fields))
     report_on(trips, tally, finder, tables[0].file.name if len(tables) == 1 else "The trip files", report)
+    report_closures(trips, draft.stations, report)
     return trips
 
 
-def _tables(files: Sequence[TripFile], answers: Choices, report: ImportReport) -> list[_Table]:
+def _false_starts(trips: Trips) -> NDArray[np.bool_]:
+    """A vehicle that was put back at once served nobody. None, unless the times can tell that from a real trip."""
+    is_short, is_round = trips.ended - trips.began < _FALSE_START, trips.origin == trips.destination
+    goes_elsewhere = ~is_round & (trips.origin >= 0) & (trips.destination >= 0)
+    can_tell = (is_short & goes_elsewhere).sum() <= _ROUNDED * goes_elsewhere.sum() and not is_short.all()
+    is_false: NDArray[np.bool_] = is_short & is_round & (trips.origin >= 0) & can_tell
+    return is_false
+
+
+def trip_tables(files: Sequence[TripFile], answers: Choices, report: ImportReport) -> list[tuple[TripFile, Layout]]:
     """Only the first lines of each file are read here, so that too many trips are refused at once."""
     found, others, size, lines = [], [], 0, 0.0
-    for count, part in enumerate((part for file in files for part in unpacked(file)), 1):
+    for count, part in enumerate((as_table(part) for file in files for part in unpacked(file)), 1):
         check_count(count, MAX_TRIP_FILES, "files", "The trips")
         head = part.head()
-        if not head.lstrip().startswith(("{", "[", "<")) and (layout := guess_layout(head)):
+        if layout := guess_layout(head):
             found.append((part, layout))
             size, lines = size + part.size, lines + part.size * head.count("\n") / len(head.encode())
         else:
@@ -109,16 +129,19 @@ def _tables(files: Sequence[TripFile], answers: Choices, report: ImportReport) -
     likely = likely or [(part, layout) for part, layout in found if not is_station_list(layout)]
     if not likely:
         raise InputError(
-            f"{files[0].name if files else 'The folder'}: there are no trips in it. Give a table (CSV, also zipped, "
-            "or a workbook) with a row for each trip: where and when it began and ended."
+            f"{files[0].name if files else 'The folder'}: there are no trips in it. Give CSV, JSON or a workbook, "
+            "zipped or not, with a row for each trip: where and when it began and ended."
         )
     for name in others + [part.name for part, layout in found if (part, layout) not in likely]:
         report.add("Skipped", "not a table of trips", name)
     for part, layout in likely:
         settle(layout, part.name, answers)
+    if not all(layout.vehicle for _, layout in likely):  # else a trip in two files would differ from itself
+        for _, layout in likely:
+            layout.vehicle = []
     for columns in dict.fromkeys(layout.describe() for _, layout in likely):
         report.note(f"Columns of the trips: {columns}.")
-    return [_Table(part, layout, clocks.duration_unit(part.name, layout, answers)) for part, layout in likely]
+    return likely
 
 
 def _too_many(source: str) -> InputError:
@@ -152,10 +175,20 @@ def _rows(block: Block, table: _Table, finder: StationFinder, tally: Tally, answ
     if layout.destination.moment[1:] and layout.destination.moment[0] == layout.origin.moment[0]:
         assert isinstance(until, Moments)  # one date serves both times, so a trip past midnight ends a day later
         until.seconds[(until.seconds >= 0) & (until.seconds < began.seconds)] += DAY
-    marks = None
-    if layout.trip_id is not None:
-        marks = pd.util.hash_array(columns[layout.trip_id].to_numpy(zero_copy_only=False), categorize=False)
-    return _Rows(finder.find(columns, layout.origin), finder.find(columns, layout.destination), began, until, marks)
+    marks = None if layout.trip_id is None else _hashed(columns[layout.trip_id])
+    named = [columns[column] for column in layout.vehicle]
+    vehicles = _hashed(pc.binary_join_element_wise(*named, " ")) if named else None
+    origin, destination = finder.find(columns, (layout.origin, layout.destination))
+    if isinstance(until, Moments) and layout.duration is not None and not (began.seconds.clip(0) % 60).any():
+        seconds, by_clock = numbers(columns[layout.duration]), until.seconds - began.seconds
+        if (abs(seconds - by_clock) < 60).mean() > 0.5:  # a false start may span the turn of a minute
+            until.seconds[(by_clock == 60) & (seconds < 60) & (origin == destination) & (origin >= 0)] -= 60
+    return _Rows(origin, destination, began, until, marks, vehicles)
+
+
+def _hashed(cells: Cells) -> NDArray[np.uint64]:
+    hashes: NDArray[np.uint64] = pd.util.hash_array(cells.to_numpy(zero_copy_only=False), categorize=False)
+    return hashes
 
 
 def _duration_reader(unit: float) -> Callable[[str], float]:
@@ -178,7 +211,8 @@ def _on_local_clock(rows: _Rows, first_row: int, order: str, tally: Tally) -> tu
     if marks is None:  # friends ride together within one minute, but not within one second
         has_seconds = has_end & ((began % 60 > 0) | (ended % 60 > 0)) & (rows.origin >= 0)
         marks = np.where(has_seconds, 0, first_row + 1 + np.arange(len(began))).astype(np.uint64)
-    same = pd.DataFrame(dict(enumerate((marks, rows.origin, rows.destination, began, ended))))
+    vehicles = 0 if rows.vehicles is None else rows.vehicles  # a group's bikes share a booking and its times
+    same = pd.DataFrame(dict(enumerate((marks, vehicles, rows.origin, rows.destination, began, ended))))
     return (
         rows.origin,
         _times(began, has_start),

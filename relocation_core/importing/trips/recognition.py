@@ -7,6 +7,7 @@ from relocation_core.importing.reading.crew_tables import crew_table
 from relocation_core.importing.reading.tables import CellGrid
 from relocation_core.importing.trips.columns import guess_layout
 from relocation_core.importing.trips.files import TripFile, unpacked
+from relocation_core.importing.trips.json_records import as_table
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_FILES
 
@@ -31,7 +32,7 @@ def holds_trips(file: TripFile) -> str:
     """The name of the file, or of one packed in it, that does; else empty. Any fault is left to its reader."""
     with contextlib.suppress(InputError):
         parts = islice(unpacked(file, workbooks=False), MAX_FILES)
-        return next((part.name for part in parts if _holds_trips(part.head())), "")
+        return next((part.name for part in parts if _holds_trips(as_table(part).head())), "")
     return ""
 
 
@@ -40,7 +41,7 @@ def table_holds_trips(grid: CellGrid) -> bool:
 
 
 def _holds_trips(head: str) -> bool:
-    layout = None if head.lstrip().startswith(("{", "[", "<")) else guess_layout(head)
+    layout = guess_layout(head)
     if layout is None or not all(layout.roles.values()):
         return False
     return len(layout.rows) > _LARGEST_DATED_CREW or not crew_table(dict(enumerate([layout.header, *layout.rows])), "")
