@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from relocation_core.formats.samples import load_sample
     from relocation_core.formats.scenario_json import load_scenario, save_scenario
     from relocation_core.model.cost import Effort, Rates
-    from relocation_core.model.driver import CrewMember
+    from relocation_core.model.driver import Breaks, CrewMember
     from relocation_core.model.errors import InputError
     from relocation_core.model.plan import Move, Plan, Revision, Tour
     from relocation_core.model.replay import Cause, Replay, Wait, replay
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from relocation_core.solvers.solving import solve
 
 __all__ = [
+    "Breaks",
     "Cause",
     "CrewMember",
     "Edges",

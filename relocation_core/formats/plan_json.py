@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from relocation_core.formats.documents import json_from_bytes, read_bytes, whole, write_whole
 from relocation_core.model.errors import InputError
-from relocation_core.model.plan import Lift, Move, Objective, Origin, Plan, Revision, Source, Status, Tour
+from relocation_core.model.plan import Lift, Move, Objective, Origin, Plan, Revision, Source, Status, Tour, Uneven
 from relocation_core.model.values import is_count, is_number, is_text, shown
 
 FORMATS = ("relocation-plan/1", "relocation-plan/2", "relocation-plan/3")
@@ -17,6 +17,7 @@ _TEXT: _Kind = (lambda value: isinstance(value, str), "text")
 _ID: _Kind = (is_text, "a station id in quotes")
 _NUMBER: _Kind = (lambda value: is_number(value, -1e18, 1e18), "a number")
 _WHOLE: _Kind = (lambda value: is_count(value, -(10**9), 10**9), "a whole number")
+_FLAG: _Kind = (lambda value: isinstance(value, bool), "true or false")
 _LIST: _Kind = (lambda value: isinstance(value, list), "a list")
 _DRIVERS: _Kind = (
     lambda value: isinstance(value, list) and all(is_count(whole(number), 1, 10**9) for number in value),
@@ -55,6 +56,7 @@ def dict_from_plan(plan: Plan) -> dict[str, Any]:
         "unrepaired": _list_from_tours(plan.unrepaired),
         "revision": plan.revision and _dict_from_revision(plan.revision),
         "origin": plan.origin and _dict_from_origin(plan.origin),
+        "uneven": plan.uneven and {"value": plan.uneven.value, "longest": plan.uneven.longest},
     }
     return {
         "format": FORMATS[plan.format_version - 1],
@@ -80,7 +82,9 @@ def plan_from_dict(data: Any) -> Plan:
             "Give a plan file, as `relocate solve` writes it."
         )
     unserved = _field(data, "unserved", _OBJECT, "Plan", {})
+    uneven = _field(data, "uneven", _OBJECT, "Plan", None)
     return Plan(
+        uneven=Uneven(*(_field(uneven, key, _NUMBER, "Uneven") for key in ("value", "longest"))) if uneven else None,
         status=_field(data, "status", _one_of(get_args(Status)), "Plan"),
         objective=_field(data, "objective", _one_of(get_args(Objective)), "Plan", "length"),
         tours=_tours_from_list(_field(data, "tours", _LIST, "Plan", [])),
@@ -173,6 +177,7 @@ def _list_from_tours(tours: Sequence[Tour]) -> list[dict[str, Any]]:
             "driver": tour.driver,
             "moves": [
                 {"from": m.origin, "to": m.destination, "depart": m.depart, "arrive": m.arrive, "load": m.load}
+                | ({"break": True} if m.has_break else {})
                 for m in tour.moves
             ],
         }
@@ -185,9 +190,10 @@ def _tours_from_list(items: list[Any]) -> tuple[Tour, ...]:
 
 
 def _tour_from_dict(data: Any, place: str) -> Tour:
-    keys = (("from", _ID), ("to", _ID), ("depart", _NUMBER), ("arrive", _NUMBER), ("load", _WHOLE))
+    keys: list[Any] = [("from", _ID), ("to", _ID), ("depart", _NUMBER), ("arrive", _NUMBER), ("load", _WHOLE)]
+    keys.append(("break", _FLAG, False))
     moves = tuple(
-        Move(*(_field(move, key, kind, f"{place}, move {number}") for key, kind in keys))
+        Move(*(_field(move, key, kind, f"{place}, move {number}", *default) for key, kind, *default in keys))
         for number, move in enumerate(_field(data, "moves", _LIST, place), 1)
     )
     return Tour(_field(data, "driver", _WHOLE, place), moves)

@@ -5,7 +5,7 @@ import difflib
 import json
 import os
 import warnings
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -15,7 +15,7 @@ from relocation_core.formats.demand_json import demand_from_dict, dict_from_dema
 from relocation_core.formats.documents import json_from_bytes, read_bytes, whole, write_whole
 from relocation_core.formats.exception_json import dict_from_exception, exception_from_dict
 from relocation_core.model.cost import Rates
-from relocation_core.model.driver import CrewMember
+from relocation_core.model.driver import Breaks, CrewMember
 from relocation_core.model.errors import InputError, InputWarning
 from relocation_core.model.limits import MAX_DRIVERS, MAX_STATIONS, TRAFFIC_RANGE
 from relocation_core.model.scenario import Draft, Scenario
@@ -26,6 +26,7 @@ from relocation_core.model.values import is_number, shown
 FORMATS = ("relocation-scenario/1", "relocation-scenario/2", "relocation-scenario/3")
 _SECOND_KEYS = ("vehicles", "handling_time", "rates", "crew", "now")
 _SECOND_STATION_KEYS = ("target_min", "target_max", "priority")
+_THIRD_STATION_KEYS = ("closed", "closed_hours")
 _CREW_KEYS = {each.name: "from" if each.name == "begins" else each.name for each in dataclasses.fields(CrewMember)}
 _RATE_KEYS = tuple(each.name for each in dataclasses.fields(Rates))
 _OTHER_WORDS = {"begins": "from", "to": "until"}
@@ -48,15 +49,21 @@ def ignored_keys_notice(data: Any) -> str:
     """What to tell of keys in a parsed scenario file that look like rules but count for nothing. Empty if none."""
     if not isinstance(data, dict):
         return ""
-    if data.get("format") == FORMATS[1] and _value_in(data) is not None:
-        return _too_early(FORMATS[1], ["per_customer"], FORMATS[2])
+    if data.get("format") == FORMATS[1] and (third := _third_keys_in(data)):
+        return _too_early(FORMATS[1], third, FORMATS[2])
     if data.get("format") in FORMATS[1:]:
         unknown = list(dict.fromkeys(shown(key) for _, key, _ in _unknown_terms(data)))
         return f"Unknown keys in the crew or the rates are ignored: {', '.join(unknown[:10])}." if unknown else ""
-    rows = _objects_in(data.get("stations"))
+    rows, third = _objects_in(data.get("stations")), _third_keys_in(data)
     keys = [key for key in _SECOND_KEYS if data.get(key) is not None]
     keys += [key for key in _SECOND_STATION_KEYS if any(row.get(key) is not None for row in rows)]
-    return _too_early(FORMATS[0], keys, FORMATS[1 if _value_in(data) is None else 2]) if keys else ""
+    keys += [key for key in third if key != "per_customer"]
+    return _too_early(FORMATS[0], keys, FORMATS[2 if third else 1]) if keys else ""
+
+
+def _third_keys_in(data: dict[str, Any]) -> list[str]:
+    keys = ["per_customer"] * (_value_in(data) is not None) + ["breaks"] * bool(data.get("breaks"))
+    return keys + [key for key in _THIRD_STATION_KEYS if any(row.get(key) for row in _objects_in(data.get("stations")))]
 
 
 def _too_early(given: str, keys: list[str], needed: str) -> str:
@@ -136,6 +143,7 @@ def operator_terms(scenario: Draft) -> dict[str, Any]:
         "rates": scenario.rates and scenario.rates.given,
         "crew": [_dict_from_member(member) for member in scenario.crew],
         "now": scenario.now,
+        "breaks": scenario.breaks and dataclasses.asdict(scenario.breaks),
     }
     return {key: value for key, value in terms.items() if value}
 
@@ -150,6 +158,10 @@ def fields_from_terms(data: dict[str, Any]) -> dict[str, Any]:
         if not isinstance(rates, dict) or (rates and not rates.keys() & set(_RATE_KEYS)):
             raise InputError(f'"rates" is {shown(rates)}. Give an object with per_driver, per_hour and per_km.')
         given["rates"] = Rates(**{key: rates[key] for key in _RATE_KEYS if rates.get(key) is not None})
+    if isinstance(rule := data.get("breaks"), dict) and rule:
+        given["breaks"] = Breaks(**{key: rule.get(key) for key in ("after", "minutes")})  # type: ignore[arg-type]
+    elif rule:
+        raise InputError(f'"breaks" is {shown(rule)}. Give an object such as {{"after": 270, "minutes": 30}}.')
     if not isinstance(crew, list) or not all(isinstance(row, dict) for row in crew):
         raise InputError(f'"crew" is {shown(crew)}. Give a list with an object for each driver.')
     return given | {"crew": tuple(map(_member_from_dict, crew))}
@@ -168,13 +180,15 @@ def draft_from_dict(data: Any) -> Draft:
         raise InputError('"stations" must be a list of objects, each with id, capacity, start and target.')
     if len(rows) > MAX_STATIONS:
         raise InputError(_too_many(len(rows)))
-    is_second = data["format"] in FORMATS[1:]
-    if data["format"] == FORMATS[1] and _value_in(data) is not None:
+    is_second, is_third = data["format"] in FORMATS[1:], data["format"] == FORMATS[2]
+    if not is_third:
+        data = data | {"breaks": None}
+    if not is_third and _value_in(data) is not None:
         data = data | {"rates": data["rates"] | {"per_customer": None}}
-    if data["format"] == FORMATS[2] and (data.get("breaks") or any(row.get("closed") for row in rows)):
-        raise InputError('This release cannot plan with "breaks" or "closed" periods. Remove them, to plan without.')
-    return Draft(
-        stations=tuple(_station_from_dict(row, () if is_second else _SECOND_STATION_KEYS) for row in rows),
+    ignored = (*_SECOND_STATION_KEYS * (not is_second), *_THIRD_STATION_KEYS * (not is_third))
+    stations = tuple(_station_from_dict(row, ignored) for row in rows)
+    draft = Draft(
+        stations=stations,
         depot=data.get("depot", ""),
         drivers=whole(data.get("drivers")),
         convoy_capacity=whole(data.get("convoy_capacity")),
@@ -184,6 +198,16 @@ def draft_from_dict(data: Any) -> Draft:
         **{key: data[key] for key in ("stop_time", "name", "shift_start", *_SHOWN_KEYS) if data.get(key) is not None},
         **(fields_from_terms(data) if is_second else {}),
     )
+    return _with_periods_as_given(draft, stations)
+
+
+def _with_periods_as_given(draft: Draft, given: Sequence[Station]) -> Draft:
+    """`closed` is the rule. Closed hours that contradict it, as after the file was edited, are left out."""
+    stations = [
+        dataclasses.replace(old, closed_hours="") if old.closed and old.closed != new.closed else new
+        for old, new in zip(given, draft.stations, strict=True)
+    ]
+    return draft if tuple(stations) == draft.stations else draft.replace(stations=stations)
 
 
 def _too_many(count: int) -> str:
@@ -193,6 +217,7 @@ def _too_many(count: int) -> str:
 def _dict_from_station(station: Station) -> dict[str, Any]:
     values = {each.name: (getattr(station, each.name), each.default) for each in dataclasses.fields(station)}
     values |= {"target_min": (station.least, station.target), "target_max": (station.most, station.target)}
+    values["closed"] = (list(map(list, station.closed)), [])
     values["exception"] = (dict_from_exception(station.exception), None)
     return {key: value for key, (value, default) in values.items() if key in _COUNTS or value != default}
 

@@ -1,32 +1,14 @@
-"""Times of day as people write them, and where they fall in a night. `wording.clock` is the way back."""
+"""Where times of day fall in a night. `wording.clock` is the way back."""
 
 import re
 
 from relocation_core.model.dates import DAY
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
+from relocation_core.model.hours import time_of_day
 from relocation_core.model.scenario import Draft
 from relocation_core.model.values import is_number, shown
 from relocation_core.model.wording import clock
-
-_CLOCK = re.compile(
-    r"(?:[0-9]{4}-[0-9]{2}-[0-9]{2}[ t]|1 day, )?"  # a workbook's date, or its 26:00
-    r"([0-9]{1,2})(?:( ?[:h.] ?)?([0-5][0-9])(?::[0-5][0-9](?:\.[0-9]+)?)?)? ?(h|uhr|[ap]\.? ?m\.?)?"
-)
-
-
-def time_of_day(text: str, *, is_certain: bool = False) -> int | None:
-    """Minutes after midnight from "22:30", "22h30", "22.30", "22 Uhr" or "10:30 pm".
-
-    Where the text `is_certain` to mean a time of day, "22" and "2230" count too, and a roster's "26:00" does not.
-    """
-    found = _CLOCK.fullmatch(text.lower())
-    if not found or not (is_certain or found[2] or (found[4] and not found[3])):
-        return None
-    hours, half = int(found[1]), (found[4] or " ")[0]
-    if hours > (12 if half in "ap" else 24 if is_certain else 36):
-        return None
-    return ((hours % 12 + 12 * (half == "p") if half in "ap" else hours) * 60 + int(found[3] or 0)) % DAY
 
 
 def next_showing(draft: Draft, time: int, earliest: float = 0) -> float:

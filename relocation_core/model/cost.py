@@ -9,7 +9,10 @@ from relocation_core.model.values import is_number, shown
 
 
 class Effort(NamedTuple):
-    """What some tours take: the `drivers` who drive, their `length`, and their minutes by what they do in them."""
+    """What some tours take: the `drivers` who drive, their `length`, and their minutes by what they do in them.
+
+    Breaks count as `waiting`.
+    """
 
     drivers: int = 0
     length: float = 0.0

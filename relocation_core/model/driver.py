@@ -9,12 +9,26 @@ from relocation_core.model.limits import MAX_CONVOY, MAX_MAGNITUDE, MAX_TEXT
 from relocation_core.model.values import closed_text, is_count, is_number, is_text, shown
 
 
+@dataclass(frozen=True)
+class Breaks:
+    """No driver works more than `after` minutes on end, waits included. A break lasts `minutes`, and is paid."""
+
+    after: float
+    minutes: float
+
+    def problems(self) -> Iterator[str]:
+        for key, value in (("after", self.after), ("minutes", self.minutes)):
+            if not is_number(value) or not value:
+                yield f"Breaks: {key} is {shown(value)}. Use a number of minutes above 0, or leave the breaks out."
+
+
 @dataclass(frozen=True, kw_only=True)
 class CrewMember:
     """One driver's own terms. What is None is as for the rest: the depot, the scenario's convoy size, its horizon.
 
     `start_at` and `end_at` are station ids. The shift `begins` (the file's "from") and lasts `until`, in minutes.
     A driver who is `underway` must get to `end_at`, work or no work, and may have a `load` of vehicles aboard.
+    As the shift begins they have `worked` so many minutes since their last break.
     """
 
     name: str = ""
@@ -25,6 +39,7 @@ class CrewMember:
     until: float | None = None
     underway: bool = False
     load: int = 0
+    worked: float = 0
 
     def problems(self, station_ids: Container[str]) -> Iterator[str]:
         """Say what is wrong with these terms, without naming the driver."""
@@ -35,7 +50,11 @@ class CrewMember:
                 yield f"{key} is {shown(place)}, which is not a station id. Name one, or leave it out for the depot."
         if self.convoy_capacity is not None and not is_count(self.convoy_capacity, 1, MAX_CONVOY):
             yield f"convoy_capacity is {shown(self.convoy_capacity)}. Use a whole number from 1 to {MAX_CONVOY:,}."
-        for key, time in (("from", self.begins), ("until", 0 if self.until is None else self.until)):
+        for key, time in (
+            ("from", self.begins),
+            ("until", 0 if self.until is None else self.until),
+            ("worked", self.worked),
+        ):
             if not is_number(time):
                 yield f"{key} is {shown(time)}. Use a number of minutes from 0 to {MAX_MAGNITUDE:,.0f}."
         if is_number(self.begins) and self.until is not None and is_number(self.until) and self.until < self.begins:
@@ -61,6 +80,7 @@ class Driver:
     until: float
     underway: bool = False
     load: int = 0
+    worked: float = 0
 
     @property
     def must_drive(self) -> bool:
@@ -69,7 +89,8 @@ class Driver:
     @property
     def terms(self) -> tuple[object, ...]:
         """Drivers of equal terms can take each other's tours."""
-        return self.start_at, self.end_at, self.convoy_capacity, self.begins, self.until, self.underway, self.load
+        shift = (self.begins, self.until, self.worked)
+        return self.start_at, self.end_at, self.convoy_capacity, *shift, self.underway, self.load
 
 
 def not_before(member: CrewMember, now: float) -> CrewMember:

@@ -10,6 +10,7 @@ MAX_MAGNITUDE = 1e9  # of any length, duration or plane coordinate
 MAX_RATE = 10_000_000  # money for a driver, an hour, a unit of length or a customer
 MAX_HANDLING_TIME = 10_000  # for one vehicle
 PRIORITY_RANGE = (0.001, 1_000_000)
+MAX_CLOSED_PERIODS = 120  # of one station
 MAX_TEXT = 500  # characters in an id or a name
 MAX_CURRENCY = 12  # characters
 MAX_TIME_LIMIT = 86_400  # seconds

@@ -20,13 +20,17 @@ def cars_among(needs: Mapping[str, int]) -> int:
 
 @dataclass(frozen=True)
 class Move:
-    """A drive between two station ids with `load` cars, or a wait if they are the same."""
+    """A drive between two station ids with `load` cars, or a wait if they are the same.
+
+    If a drive `has_break`, the driver takes one as soon as the loading at its origin is done.
+    """
 
     origin: str
     destination: str
     depart: float
     arrive: float
     load: int
+    has_break: bool = False
 
     @property
     def is_wait(self) -> bool:
@@ -93,6 +97,14 @@ class Origin:
 
 
 @dataclass(frozen=True)
+class Uneven:
+    """The best plan that a solve had before it evened the tours out: its `value`, and its `longest` tour's minutes."""
+
+    value: float
+    longest: float
+
+
+@dataclass(frozen=True)
 class Plan:
     """A solver's answer.
 
@@ -108,6 +120,7 @@ class Plan:
     Its `net_cost` adds the customers that those lose to its cost, and no plan's is below `net_bound`.
     `fingerprint` and `format_version` are those of the scenario that was solved.
     A plan of LiftFlow or TEN has an `origin`, which says how it was found.
+    One whose tours were evened out has the `uneven` plan's figures.
     """
 
     status: Status
@@ -134,6 +147,7 @@ class Plan:
     net_cost: float | None = None
     net_bound: float | None = None
     origin: Origin | None = None
+    uneven: Uneven | None = None
 
     def replace(self, **changes: Any) -> Self:
         return dataclasses.replace(self, **changes)

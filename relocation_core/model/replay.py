@@ -29,14 +29,23 @@ class Cause:
 
 
 @dataclass(frozen=True)
+class Opening:
+    """A station's closed period ends at this `time`."""
+
+    station: str
+    time: float
+
+
+@dataclass(frozen=True)
 class Wait:
-    """`cause` is None for a wait that no other driver accounts for."""
+    """`cause` is None for a wait that no other driver accounts for. It may be for an `opening`, here or further on."""
 
     driver: int
     station: str
     start: float
     end: float
     cause: Cause | None
+    opening: Opening | None = None
 
 
 @dataclass(frozen=True)
@@ -96,10 +105,12 @@ def replay_tours(
     played = Replay(
         stock=stock,
         stops=stops,
-        waits=tuple(_wait(stop, driven, visits, stock) for driven in stops.values() for stop in driven if stop.waits),
+        waits=tuple(_wait(scenario, s, own, visits, stock) for own in stops.values() for s in own if s.waits),
         handovers=frozenset(name for name, here in visits.items() if _is_handover(scenario, name, here)),
         violations=(
             *_violations(scenario, tours, durations, stock, unserved or {}),
+            *(breach for tour in tours for breach in rules.driver_takes_breaks(scenario, tour, stops[tour.driver])),
+            *rules.stations_are_open(scenario, (stop for driven in stops.values() for stop in driven)),
             *rules.left_out_stations_have_no_work(scenario, (stop for driven in stops.values() for stop in driven)),
         ),
         lengths=by_driver,
@@ -145,7 +156,7 @@ def _measure(scenario: Scenario, tours: Sequence[Tour]) -> tuple[dict[Move, floa
     lengths, durations = {}, [dict[int, float]() for _ in tours]
     measured = measure_drives(scenario, *np.array(rows).T[2:]) if rows else (np.empty(0), np.empty(0))
     for (t, i, *_), length, duration in zip(rows, *(each.tolist() for each in measured), strict=True):
-        durations[t][i] = duration
+        durations[t][i] = duration + (scenario.breaks.minutes if scenario.breaks and tours[t].moves[i].has_break else 0)
         if math.isfinite(length):
             lengths[tours[t].moves[i]] = length
     return lengths, durations
@@ -157,7 +168,8 @@ def _effort(scenario: Scenario, tour: Tour, stops: Sequence[Stop], length: float
         return Effort()
     stopping, handling = scenario.stop_time * len(drives), sum(s.handling_before + s.handling_after for s in stops)
     waiting = sum(move.arrive - move.depart for move in tour.moves if move.is_wait)
-    return Effort(1, length, sum(drives) - stopping - handling, stopping, handling, waiting)
+    resting = sum(stop.break_minutes for stop in stops)
+    return Effort(1, length, sum(drives) - stopping - handling - resting, stopping, handling, waiting + resting)
 
 
 def _stock_over_time(scenario: Scenario, tours: Sequence[Tour]) -> dict[str, Levels]:
@@ -180,12 +192,31 @@ def _levels(stock: int, changes: Sequence[tuple[float, int]]) -> Levels:
     return tuple(levels)
 
 
-def _wait(stop: Stop, tour: Sequence[Stop], visits: Mapping[str, list[Stop]], stock: Mapping[str, Levels]) -> Wait:
+def _wait(
+    scenario: Scenario, stop: Stop, tour: Sequence[Stop], visits: Mapping[str, list[Stop]], stock: Mapping[str, Levels]
+) -> Wait:
     drop = _awaited_drop(stop, visits[stop.station])
     on_arrival = [cars for time, cars in stock.get(stop.station, ()) if time <= stop.arrive + INSTANT][-1:]
     lacked_cars = drop is not None and sum(on_arrival) < stop.load_out
     cause = drop if lacked_cars else _awaited_ahead(stop, tour, visits) or drop
+    opening = _awaited_opening(scenario, stop, tour)
+    if opening and not (cause and any(abs(cause.time - t) <= INSTANT for t in _first_chances(stop, cause, tour))):
+        return Wait(stop.driver, stop.station, stop.arrive, stop.depart, None, opening)
     return Wait(stop.driver, stop.station, stop.arrive, stop.depart, cause)
+
+
+def _first_chances(stop: Stop, cause: Cause, tour: Sequence[Stop]) -> list[float]:
+    """The times at which the cause would have to come, to be all that the driver has waited for."""
+    return [stop.depart, *(ahead.arrive for ahead in tour[stop.number + 1 :] if ahead.station == cause.station)]
+
+
+def _awaited_opening(scenario: Scenario, stop: Stop, tour: Sequence[Stop]) -> Opening | None:
+    """The first opening after the wait at which this driver sets to work at once."""
+    for ahead in tour[stop.number :] if scenario.closures else ():
+        for _, until in scenario.closures.get(ahead.station, ()) if ahead.taken else ():
+            if abs(ahead.work[0] - until) <= INSTANT and until >= stop.depart - INSTANT:
+                return Opening(ahead.station, until)
+    return None
 
 
 def _awaited_drop(stop: Stop, here: Sequence[Stop]) -> Cause | None:

@@ -10,10 +10,12 @@ from relocation_core.model.cost import Effort
 from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Plan, Tour
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.station import Station
-from relocation_core.model.stops import Stop
+from relocation_core.model.stops import Stop, stretches_of_work
 from relocation_core.model.wording import clock, counted, span
 
-Rule = Literal["drivers", "chain", "load", "travel", "horizon", "capacity", "shortage", "target", "claim"]
+Rule = Literal[
+    "drivers", "chain", "load", "travel", "horizon", "break", "closed", "capacity", "shortage", "target", "claim"
+]
 Levels = Sequence[tuple[float, int]]
 
 
@@ -104,6 +106,33 @@ def driver_is_back_in_time(scenario: Scenario, tour: Tour) -> Iterator[Violation
         end = "the horizon" if driver.until == scenario.horizon else "the end of their shift"
         message = f"{driver.name} is back at {clock(scenario, tour.finish)}, {span(late)} after {end}."
         yield Violation("horizon", message, None, tour.driver, driver.until, tour.finish)
+
+
+def driver_takes_breaks(scenario: Scenario, tour: Tour, stops: Sequence[Stop]) -> Iterator[Violation]:
+    driver, rule = scenario.driver(tour.driver), scenario.breaks
+    for move in tour.moves:
+        if move.has_break and (rule is None or move.is_wait):
+            cause = "only a drive can have one" if rule else "the scenario has no rule for breaks"
+            message = f"{driver.name} has a break at {clock(scenario, move.depart)}, but {cause}."
+            yield Violation("break", message, move.origin, tour.driver, move.depart)
+    for start, end in stretches_of_work(driver, stops) if rule else ():
+        if rule and end - start > rule.after + INSTANT:
+            when = f"from {clock(scenario, start)} to {clock(scenario, end)}"
+            message = f"{driver.name} works {span(end - start)} with no break, {when}. The most is {span(rule.after)}."
+            yield Violation("break", message, None, tour.driver, start + rule.after, end)
+
+
+def stations_are_open(scenario: Scenario, stops: Iterable[Stop]) -> Iterator[Violation]:
+    for stop in stops if scenario.closures else ():
+        start, end = stop.work
+        for since, until in scenario.closures.get(stop.station, ()) if stop.taken else ():
+            if end > since + INSTANT and start < until - INSTANT:
+                who, station = scenario.driver(stop.driver).name, scenario.station(stop.station)
+                message = (
+                    f"{who} has work at {station.label} at {clock(scenario, max(start, since))}, "
+                    f"but it is closed ({scenario.hours_of(station)})."
+                )
+                yield Violation("closed", message, stop.station, stop.driver, max(start, since), min(end, until))
 
 
 def stock_stays_in_bounds(scenario: Scenario, station: Station, levels: Levels) -> Iterator[Violation]:

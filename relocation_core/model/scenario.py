@@ -15,8 +15,9 @@ from relocation_core.model import limits
 from relocation_core.model.cost import Rates
 from relocation_core.model.dates import ClockChange, clock_change, date_problem, zone_problem
 from relocation_core.model.demand import Demand
-from relocation_core.model.driver import CrewMember, Driver, distinct_names, not_before
+from relocation_core.model.driver import Breaks, CrewMember, Driver, distinct_names, not_before
 from relocation_core.model.errors import InputError
+from relocation_core.model.hours import hours_from_periods, periods_of_night, spans
 from relocation_core.model.plan import Objective, cars_among
 from relocation_core.model.station import Station
 from relocation_core.model.travel import Floats, Ints, StraightLine, Travel
@@ -37,7 +38,7 @@ class Draft:
     cost. `vehicles` only chooses the words. `demand` is what trips have taught, and bears on no plan.
     The rest of a night is planned from minute `now`: every driver on duty is then listed, and none begins before it.
     `date` is the evening's, as in "2027-03-27". With a `time_zone` it makes clock times right when the clocks change.
-    `currency` is only shown beside money.
+    `currency` is only shown beside money. `breaks` is the rule for all drivers' breaks.
     """
 
     stations: tuple[Station, ...] = ()
@@ -58,6 +59,7 @@ class Draft:
     date: str = ""
     time_zone: str = ""
     currency: str = ""
+    breaks: Breaks | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stations", tuple(self.stations))
@@ -66,6 +68,38 @@ class Draft:
             unlisted = self.drivers - len(self.crew) if is_count(self.drivers, 1, limits.MAX_DRIVERS) else 0
             crew = (*self.crew, *[CrewMember()] * unlisted)
             object.__setattr__(self, "crew", tuple(not_before(member, self.now) for member in crew))
+        if any(station.closed_hours for station in self.stations) and not any(self._clock_problems()):
+            object.__setattr__(self, "stations", tuple(map(self._closing_on_time, self.stations)))
+
+    def _closing_on_time(self, station: Station) -> Station:
+        """With the periods that its closed hours take up tonight. Faulty hours stay as they are, to be reported."""
+        if not station.closed_hours or not is_text(station.closed_hours):
+            return station
+        horizon = self.horizon if self.horizon and is_number(self.horizon) else 0
+        try:
+            closed = periods_of_night(station.closed_hours, self.shift_start_minutes, self.clock_change, horizon)
+        except InputError:
+            return station
+        return station if closed == station.closed else dataclasses.replace(station, closed=closed)
+
+    def hours_of(self, station: Station) -> str:
+        """When it is closed, in clock times; empty if never."""
+        if station.closed_hours or not station.closed:
+            return station.closed_hours
+        return hours_from_periods(station.closed, self.shift_start_minutes, self.clock_change)
+
+    def with_clock_hours(self) -> Self:
+        """With closed hours for each station that has only periods, where those hours give just these periods."""
+        if not any(station.closed and not station.closed_hours for station in self.stations) or self.problems():
+            return self
+        timed = (self._closing_on_time(dataclasses.replace(s, closed_hours=self.hours_of(s))) for s in self.stations)
+        pairs = zip(self.stations, timed, strict=True)
+        return self.replace(stations=[new if new.closed == old.closed else old for old, new in pairs])
+
+    @cached_property
+    def closures(self) -> dict[str, tuple[tuple[float, float], ...]]:
+        """By id, the closed periods of the stations that have some: in order, and with infinite ends for None."""
+        return {station.id: spans(station.closed) for station in self.stations if station.closed}
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed. A Scenario's copy is validated; a Draft's is not."""
@@ -103,7 +137,8 @@ class Draft:
         places = (member.start_at or self.depot, member.end_at or self.depot)
         convoy = member.convoy_capacity or self.convoy_capacity
         name = self._driver_names.get(number, f"Driver {number}")
-        return Driver(number, name, *places, convoy, float(member.begins), until, member.underway, member.load)
+        shift, worked = (float(member.begins), until), float(member.worked) if self.breaks else 0.0
+        return Driver(number, name, *places, convoy, *shift, member.underway, member.load, worked)
 
     def has_left(self, number: int) -> bool:
         """Whether the driver's own shift is empty, as after dropping out. Overtime does not bring them back."""
@@ -184,8 +219,8 @@ class Draft:
 
     @cached_property
     def format_version(self) -> int:
-        """1 for the paper's night, 2 if it uses anything beyond, and 3 if a customer has a value."""
-        if self.per_customer is not None:
+        """1 for the paper's night, 2 if it uses anything beyond, and 3 with a customer's value, breaks or closures."""
+        if self.per_customer is not None or self.breaks or any(s.closed or s.closed_hours for s in self.stations):
             return 3
         is_plain = (self.vehicles, self.handling_time, self.crew, self.rates) == ("cars", 0, (), None)
         return (
@@ -272,6 +307,10 @@ class Draft:
             yield from self.rates.problems()
         elif self.rates is not None:
             yield f"The rates are {shown(self.rates)}. Give per_driver, per_hour and per_km, or leave them out."
+        if isinstance(self.breaks, Breaks):
+            yield from self.breaks.problems()
+        elif self.breaks is not None:
+            yield f"The breaks are {shown(self.breaks)}. Give after and minutes, or leave them out."
         if not isinstance(self.demand, Demand | None):
             yield f"The demand is {shown(self.demand)}. Import trips to learn it, or leave it out."
         if not is_text(self.name):
@@ -281,6 +320,9 @@ class Draft:
                 f"The currency is {shown(self.currency)}. "
                 f'Use a sign or a code of at most {limits.MAX_CURRENCY} characters, such as "NOK".'
             )
+        yield from self._clock_problems()
+
+    def _clock_problems(self) -> Iterator[str]:
         if not isinstance(self.shift_start, str) or not re.fullmatch(
             r"([01]?[0-9]|2[0-3]):[0-5][0-9]", self.shift_start
         ):
@@ -363,7 +405,8 @@ class Scenario(Draft):
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes with anything that bears on a plan, but not with names, the date or the shift start."""
+        """Changes with anything that bears on a plan, but not with names, or with the date and the shift start
+        unless those move closed hours."""
         placed = isinstance(self.travel, StraightLine)
         numbers = [(s.capacity, s.start, s.target, *((s.lat, s.lon) if placed else ())) for s in self.stations]
         settings = [self.drivers, self.convoy_capacity, self.horizon, self.stop_time]
@@ -372,6 +415,9 @@ class Scenario(Draft):
         if self.format_version > 1:
             digest.update(np.array([(s.least, s.most, s.priority) for s in self.stations], dtype=float).tobytes())
             terms = (self.vehicles, self.handling_time, *(self.rates.given.values() if self.rates else ()))
-            for part in (terms, *map(dataclasses.astuple, self.crew)):
+            crew = [dataclasses.astuple(member)[: None if self.breaks else -1] for member in self.crew]
+            rules = [dataclasses.astuple(self.breaks)] if self.breaks else []
+            rules += [(name, *period) for name, periods in self.closures.items() for period in periods]
+            for part in (terms, *crew, *rules):
                 digest.update(repr([float(value) if is_number(value) else value for value in part]).encode())
         return digest.hexdigest()[:16]

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from relocation_core.model.errors import InputError
+from relocation_core.model.hours import Period, hours_from_text, periods_problem
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_TEXT, PRIORITY_RANGE
 from relocation_core.model.override import StationOverride
 from relocation_core.model.values import closed_text, is_count, is_number, is_text, shown
@@ -23,6 +25,9 @@ class Station:
     Those are tonight's values. Where a broken dock or tonight's fleet has changed one, its `own_` field keeps the
     planner's, from which the next night starts. No plan depends on these. An `exception` is a change that the
     planner has made for tonight only. The `note`, such as a gate code, is for the drivers.
+
+    Nothing is loaded or unloaded in its `closed` periods, each `(from, until)` in minutes of the night, with None for
+    no end. If it has `closed_hours`, such as "23:30–06:00", its scenario works the periods out from those.
     """
 
     id: str
@@ -45,6 +50,12 @@ class Station:
     own_target_max: int | None = None
     exception: StationOverride | None = None
     note: str = ""
+    closed: tuple[Period, ...] = ()
+    closed_hours: str = ""
+
+    def __post_init__(self) -> None:
+        if self.closed != () and isinstance(self.closed, list | tuple):
+            object.__setattr__(self, "closed", tuple(tuple(p) if isinstance(p, list) else p for p in self.closed))
 
     @property
     def label(self) -> str:
@@ -132,7 +143,7 @@ class Station:
         """Say what is wrong with this station, without naming it."""
         if not is_text(self.id) or not self.id:
             yield f"the id is {shown(self.id)}. Give it text of 1 to {MAX_TEXT} characters, in quotes."
-        for key in ("name", "district", "note"):
+        for key in ("name", "district", "note", "closed_hours"):
             if not is_text(value := getattr(self, key)):
                 yield f"the {key} is {shown(value)}. Give it text of at most {MAX_TEXT} characters."
         if not isinstance(self.pinned, bool):
@@ -143,8 +154,18 @@ class Station:
             yield f"the exception is {shown(self.exception)}. Leave it out."
         elif self.is_left_out and (self.start, self.capacity) != (0, 0):
             yield "it is left out tonight, but its start or capacity is not 0. Set both to 0, or remove its exception."
+        yield from self._closing_problems()
         yield from self._count_problems()
         yield from self._position_problems()
+
+    def _closing_problems(self) -> Iterator[str]:
+        if self.closed != () and (problem := periods_problem(self.closed)):
+            yield problem
+        try:
+            if self.closed_hours and is_text(self.closed_hours):
+                hours_from_text(self.closed_hours)
+        except InputError as error:
+            yield f"its closed hours {error}"
 
     def _count_problems(self) -> Iterator[str]:
         counts = {"start": self.start, "target": self.target, "capacity": 0 if self.capacity is None else self.capacity}

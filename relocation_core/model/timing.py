@@ -1,7 +1,7 @@
 """How long drives take, and the times of routes. `solvers/search/timing.py` is the compiled twin."""
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from relocation_core.model.plan import INSTANT, Move, Tour
 from relocation_core.model.scenario import Scenario
+from relocation_core.model.timetable import Drive, Timetable
 from relocation_core.model.travel import Floats, Ints
 
 _MAX_POSTPONEMENTS = 60
@@ -69,19 +70,38 @@ def tours_from_routes(
     """Time the routes, with no more waiting than `wait_for` demands. An empty one gives no tour. Shifts may overrun.
 
     A pickup waits until enough cars are there. A drop waits for room, at the last stop where its cars can stand.
-    Returns None if the drivers wait for each other in a circle, or no waiting makes room.
+    Handling waits for a closed station to open, and breaks are placed. Unless the drivers wait for room, these two
+    rules give way if a route cannot keep them, and the replay then says so.
+    Returns None if the drivers wait for each other in a circle, no waiting makes room, or a station has closed.
     """
     loaded = {driver.number for driver in scenario.on_duty if driver.load}  # their cars arrive, route or no route
     driven = {n: routes.get(n, ()) for n in sorted({*routes, *loaded}) if routes.get(n) or n in loaded}
-    night = _Night(scenario, driven, minds_cars=wait_for != "nothing")
-    for _ in range(_MAX_POSTPONEMENTS + len(routes)):
-        if not night.simulate():
-            return None
-        if wait_for != "cars and room" or not night.overflows:
-            return night.tours()
-        if not night.postpone():
-            return None
-    return None
+    night = _Night(scenario, driven, wait_for)
+    found = [night.timed()]
+    if scenario.breaks and night.has_held_up:  # a break in mid-tour may be what keeps another driver waiting
+        found.append(_Night(scenario, driven, wait_for, late_breaks=True).timed())
+
+    def delay(tours: tuple[Tour, ...]) -> tuple[bool, float]:
+        is_late = any(tour.finish > scenario.driver(tour.driver).until + INSTANT for tour in tours)
+        return is_late, round(sum(tour.finish for tour in tours), 6)
+
+    return min((tours for tours in found if tours is not None), key=delay, default=None)
+
+
+def _drives(scenario: Scenario, driver: int, route: Route) -> list[Drive]:
+    """Whether a load may wait is judged by this driver's own calls. The night's simulation sees to the others'."""
+    stations = [scenario.stations[i] for i in path_of(scenario, driver, route)]
+    aboard, drives, gone = scenario.driver(driver).load, [], Counter[str]()
+    taken = taken_along(aboard, [leg.load for leg in route]).tolist()
+    for i, minutes in enumerate(drive_times(scenario, driver, route)):
+        here, there = stations[i : i + 2]
+        loaded, unloaded = max(0, taken[i]) if i else abs(taken[i]), max(0, -taken[i + 1])
+        closed = [scenario.closures.get(s.id, ()) if cars else () for s, cars in ((here, loaded), (there, unloaded))]
+        may_wait = aboard <= max(0, -taken[i]) or here.start - gone[here.id] + aboard <= here.limit
+        handling = scenario.handling_time
+        drives.append(Drive(minutes, loaded * handling, unloaded * handling, closed[0], closed[1], may_wait))
+        gone[here.id], aboard = gone[here.id] + taken[i], route[i].load
+    return drives
 
 
 @dataclass
@@ -97,11 +117,53 @@ class _Overflow:
 class _Night:
     """An event simulation in which only missing cars hold a driver up; a lack of room is noted for `postpone`."""
 
-    def __init__(self, scenario: Scenario, routes: Routes, *, minds_cars: bool) -> None:
-        self.scenario, self.routes, self.minds_cars = scenario, routes, minds_cars
+    def __init__(self, scenario: Scenario, routes: Routes, wait_for: str, *, late_breaks: bool = False) -> None:
+        self.scenario, self.routes, self.late_breaks = scenario, routes, late_breaks
+        self.minds_cars, self.minds_room = wait_for != "nothing", wait_for == "cars and room"
         self.places = {driver: path_of(scenario, driver, route) for driver, route in routes.items()}
         self.release = {driver: [leg.not_before for leg in route] for driver, route in routes.items()}
         self.durations = {driver: drive_times(scenario, driver, route) for driver, route in routes.items()}
+        # Under closed periods or breaks, each driver's timetable says when they are `due` to leave.
+        has_rules = scenario.breaks or scenario.closures
+        self.drives = {n: _drives(scenario, n, route) for n, route in routes.items() if route and has_rules}
+        self.due, self.breaks = dict(self.release), dict.fromkeys(routes, tuple[int, ...]())
+        self.has_held_up = False
+
+    def timed(self) -> tuple[Tour, ...] | None:
+        changed = list(self.drives)
+        for _ in range(_MAX_POSTPONEMENTS + len(self.routes)):
+            if not all(map(self._set_timetable, changed)) or not self.simulate():
+                return None
+            if not (changed := [driver for driver in self.drives if self._was_held_up(driver)]):
+                if not (self.minds_room and self.overflows):
+                    return self.tours()
+                if not self.postpone():
+                    return None
+                changed = [self.overflows[0].driver] if self.drives else []
+            self.has_held_up = True
+        return None
+
+    def _set_timetable(self, driver: int) -> bool:
+        rule, drives = self.scenario.breaks, self.drives[driver]
+        tries = [(rule, drives)]
+        if not self.minds_room:
+            unheeding = [drive._replace(origin_closed=(), destination_closed=()) for drive in drives]
+            tries += [(rule, unheeding), (None, unheeding)]
+        timetables = (Timetable(self.scenario.driver(driver), *each, self.release[driver]) for each in tries)
+        if times := next(filter(None, (each.times(late_breaks=self.late_breaks) for each in timetables)), None):
+            pause = rule.minutes if rule else 0.0
+            self.due[driver], self.breaks[driver] = times.departures, times.breaks
+            self.durations[driver] = [drive.minutes + pause * (i in times.breaks) for i, drive in enumerate(drives)]
+        return times is not None
+
+    def _was_held_up(self, driver: int) -> bool:
+        """Whether they left later than due, for lack of cars. Their timetable then has to allow for those waits."""
+        ready, was_held_up = self.scenario.driver(driver).begins, False
+        for leg, left in enumerate(self.departures[driver]):
+            if left > max(ready, self.due[driver][leg]) + INSTANT / 4:
+                self.release[driver][leg], was_held_up = left, True
+            ready = left + self.durations[driver][leg]
+        return was_held_up
 
     def simulate(self) -> bool:
         """Run the night once. False if some driver never gets their cars."""
@@ -143,8 +205,8 @@ class _Night:
         self.stock[place] += self._load_in(driver, leg)
         if leg < len(self.routes[driver]):
             self.present[place].append(driver)
-            if self.release[driver][leg] > time:
-                heapq.heappush(self.events, (self.release[driver][leg], driver, False))
+            if self.due[driver][leg] > time:
+                heapq.heappush(self.events, (self.due[driver][leg], driver, False))
 
     def _let_go(self, place: int, time: float) -> set[tuple[int, int]]:
         """Send off every driver here who has their cars, without touching those that others still lead."""
@@ -157,7 +219,7 @@ class _Night:
         for driver, holds in held.items():
             leg = len(self.departures[driver])
             load = self.routes[driver][leg].load
-            if (load - holds <= free or not self.minds_cars) and self.release[driver][leg] <= time:
+            if (load - holds <= free or not self.minds_cars) and self.due[driver][leg] <= time:
                 free -= load - holds
                 self.stock[place] -= load
                 self.present[place].remove(driver)
@@ -194,7 +256,8 @@ class _Night:
                 if depart > time + INSTANT / 100:
                     moves.append(Move(here, here, time, depart, min(self._load_in(driver, i), leg.load)))
                     time = depart
-                moves.append(Move(here, ids[leg.to], time, time + self.durations[driver][i], leg.load))
+                arrive = time + self.durations[driver][i]
+                moves.append(Move(here, ids[leg.to], time, arrive, leg.load, i in self.breaks[driver]))
                 time = moves[-1].arrive
             tours.append(Tour(driver, tuple(moves)))
         return tuple(tour for tour in tours if tour.moves)

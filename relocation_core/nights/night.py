@@ -154,6 +154,7 @@ class Night:
 
 def night_from_scenario(draft: Draft, plan: Plan | None = None) -> Night:
     """The night whose draft this is, as from a file: the `own_` fields go to the system, and the rest to an event."""
+    draft = draft.with_clock_hours()
     own = draft.as_draft().replace(stations=[station.own for station in draft.stations], date="")
     night = Night(System(own), draft.date, plans={"": plan} if plan else {}).becoming(draft)
     return night.after(Issued(run="", kept=plan.kept)) if plan else night

@@ -34,6 +34,7 @@ class Team(NamedTuple):
     until: float
     load: int
     must_drive: bool
+    worked: float = 0.0
 
 
 class Network:
@@ -80,9 +81,8 @@ class Network:
             start, end = self.scenario.index[one.start_at], self.scenario.index[one.end_at]
             way = 0.0 if start == end else self.cheapest_from(start, self.durations)[end]
             if one.must_drive or (math.isfinite(way) and one.begins + way <= one.until + INSTANT):
-                teams.append(
-                    Team(numbers, start, end, one.convoy_capacity, one.begins, one.until, one.load, one.must_drive)
-                )
+                terms = (one.convoy_capacity, one.begins, one.until, one.load, one.must_drive, one.worked)
+                teams.append(Team(numbers, start, end, *terms))
         return teams
 
     @cached_property

@@ -19,6 +19,7 @@ class SolveOptions:
     The drivers in `keep`, by number, keep their stops and loads of `start`; one who has no tour there gets none.
     If `steady`, the other tours of `start` change only where that saves something real.
     With `steps`, `auto` runs the search alone for that many steps, and the same seed gives the same plan.
+    If `even`, `auto` makes the longest tour as short as 1% more cost or length allows, with the same drivers.
     """
 
     method: str = "auto"
@@ -30,6 +31,7 @@ class SolveOptions:
     steps: int | None = None
     keep: tuple[int, ...] = ()
     steady: bool = False
+    even: bool = False
 
     def __post_init__(self) -> None:
         is_list = isinstance(self.keep, tuple | list | set | frozenset)

@@ -19,10 +19,13 @@ RULES: dict[str, Callable[[Scenario], bool]] = {
     "priorities": lambda night: any(station.priority != 1 for station in night.stations),
     "a crew list": lambda night: bool(night.crew),
     "drivers underway": lambda night: any(member.underway for member in night.crew),
+    "breaks": lambda night: night.breaks is not None,
+    "closed hours": lambda night: bool(night.closures),
 }
 
 # These are written out, so that a new rule or aim is in none of them.
 OPERATOR_RULES = ("handling time", "ranges", "priorities", "a crew list", "drivers underway")
+SERVICE_RULES = (*OPERATOR_RULES, "breaks", "closed hours")
 PRICE_AIMS: tuple[Objective, ...] = ("length", "cost")
 COMPLETE_AIMS: tuple[Objective, ...] = ("length", "cost", "makespan")
 VALUE_AIM: tuple[Objective, ...] = ("value",)

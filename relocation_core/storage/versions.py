@@ -26,7 +26,7 @@ T = TypeVar("T")
 _SETTINGS = ("depot", "drivers", "convoy_capacity", "horizon", "stop_time", "name", "shift_start", "date", "time_zone")
 _COLUMNS = [each.name for each in dataclasses.fields(Station)]
 # Left out if no station uses them, so that such a draft keeps its id.
-_IF_USED = ("target_min", "target_max", "priority", *OWN_KEYS, "exception", "note")
+_IF_USED = ("target_min", "target_max", "priority", *OWN_KEYS, "exception", "note", "closed", "closed_hours")
 
 
 class Recent(Generic[T]):

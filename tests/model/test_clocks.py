@@ -1,7 +1,8 @@
 import pytest
 
 from relocation_core import InputError
-from relocation_core.model.clocks import minute_of_night, time_of_day
+from relocation_core.model.clocks import minute_of_night
+from relocation_core.model.hours import time_of_day
 from relocation_core.model.wording import clock
 from tests.scenarios import line
 

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import pytest
 
-from relocation_core import CrewMember, Edges, InputError, Matrices, Rates, Station, StraightLine
+from relocation_core import Breaks, CrewMember, Edges, InputError, Matrices, Rates, Station, StraightLine
 from relocation_core.exports.checked import checked_plan
 from relocation_core.exports.kinds import export, file_name
 from relocation_core.figures.charts import ClockAxis
@@ -74,16 +74,18 @@ NIGHT = Scenario(
     "depot",
     crew=(CrewMember(underway=True),),
     rates=Rates(1, 1, 1),
+    breaks=Breaks(270, 30),
 )
 # For each field, another value. A field that is added to one of these types fails the test until it is listed.
 OTHER = {
     Scenario: {"depot": "A", "drivers": 2, "convoy_capacity": 2, "horizon": 9, "stop_time": 1, "vehicles": "bikes"}
     | {"handling_time": 1, "now": 1, "crew": (), "rates": None, "stations": NIGHT.stations[::-1]}
-    | {"travel": Matrices([[0, 1], [1, 0]])},
+    | {"travel": Matrices([[0, 1], [1, 0]]), "breaks": None},
     Station: {"capacity": 8, "start": 3, "target": 3, "lat": 2, "lon": 3, "target_min": 1, "target_max": 5}
-    | {"priority": 2},
+    | {"priority": 2, "closed": ((0, 9),), "closed_hours": "from 23:00"},
     CrewMember: {"name": "Ola", "start_at": "A", "end_at": "A", "convoy_capacity": 2, "begins": 1, "until": 9}
-    | {"underway": False, "load": 1},
+    | {"underway": False, "load": 1, "worked": 5},
+    Breaks: {"after": 240, "minutes": 45},
     Rates: {"per_driver": 2, "per_hour": 2, "per_km": 2, "per_customer": 0},
     StraightLine: {"speed_kmh": 9, "detour_factor": 2},
 }
@@ -104,6 +106,7 @@ def test_every_field_that_bears_on_a_plan_is_in_the_fingerprint(kind):
             Scenario: lambda: change,
             Station: lambda: {"stations": (dataclasses.replace(station, **change), NIGHT.stations[1])},
             CrewMember: lambda: {"crew": (dataclasses.replace(member, **change),)},
+            Breaks: lambda: {"breaks": dataclasses.replace(NIGHT.breaks, **change)},
             Rates: lambda: {"rates": dataclasses.replace(NIGHT.rates, **change)},
             StraightLine: lambda: {"travel": StraightLine(**change)},
         }[kind]()

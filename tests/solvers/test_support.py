@@ -60,10 +60,10 @@ def test_a_new_field_is_either_shown_only_or_gets_its_rule():
     """Whoever adds a field that bears on plans adds it to `support.RULES`, and then to this list."""
     known = {
         Scenario: "stations depot drivers convoy_capacity horizon travel stop_time handling_time crew rates now "
-        "name shift_start vehicles demand date time_zone currency",
+        "name shift_start vehicles demand date time_zone currency breaks",
         Station: "id capacity start target target_min target_max priority lat lon x y "
-        "name district pinned own_capacity own_target own_target_min own_target_max exception note",
-        CrewMember: "name start_at end_at convoy_capacity begins until underway load",
+        "name district pinned own_capacity own_target own_target_min own_target_max exception note closed closed_hours",
+        CrewMember: "name start_at end_at convoy_capacity begins until underway load worked",
         Rates: "per_driver per_hour per_km per_customer",
     }
     for kind, names in known.items():

@@ -3,8 +3,8 @@
 import re
 
 from relocation_core.importing.reading.cells import Typed, number_from_cell
-from relocation_core.model.clocks import time_of_day
 from relocation_core.model.dates import DAY
+from relocation_core.model.hours import time_of_day
 
 
 def clock_from_cell(cell: str) -> int | None:

@@ -13,14 +13,14 @@ from relocation_core.solvers.search.garage.planner import plan_trips
 from relocation_core.solvers.search.searcher import Searcher, Shifts
 from relocation_core.solvers.search.tuning import Tuning
 from relocation_core.solvers.searched import for_search
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, VALUE_AIM, Supports
+from relocation_core.solvers.support import COMPLETE_AIMS, SERVICE_RULES, VALUE_AIM, Supports
 
 _CHUNK_SECONDS = 0.02
 _TUNING = Tuning()
 _SEARCHING = "Searching for better tours"
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS + VALUE_AIM)
+@Supports(SERVICE_RULES, COMPLETE_AIMS + VALUE_AIM)
 def first_round(board: Board, seconds: float) -> None:
     """Get a first plan, and a fair one soon after."""
     board.announce(_SEARCHING)
@@ -29,7 +29,7 @@ def first_round(board: Board, seconds: float) -> None:
     board.rounds.annealer.cool(_TUNING.warm, _TUNING.first_round * board.rounds.size, seconds)
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS + VALUE_AIM, method="auto")
+@Supports(SERVICE_RULES, COMPLETE_AIMS + VALUE_AIM, method="auto")
 def search(board: Board, seconds: float, core: int = 0) -> None:
     """It takes all the time that is left."""
     board.announce(_SEARCHING)
@@ -39,7 +39,7 @@ def search(board: Board, seconds: float, core: int = 0) -> None:
     rounds.run()
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS + VALUE_AIM, method="auto")
+@Supports(SERVICE_RULES, COMPLETE_AIMS + VALUE_AIM, method="auto")
 def search_steps(board: Board, seconds: float) -> None:
     """One round that no clock steers, so that the same seed gives the same plan."""
     board.announce(_SEARCHING)
@@ -48,7 +48,7 @@ def search_steps(board: Board, seconds: float) -> None:
     rounds.annealer.cool(rounds.hot, board.options.steps or 0, math.inf)
 
 
-@Supports(OPERATOR_RULES, VALUE_AIM)
+@Supports(SERVICE_RULES, VALUE_AIM)
 def try_crews(board: Board, seconds: float, core: int = 0) -> None:
     """Short rounds from large changes to the best plan. They go on past their time while that has no tour."""
     board.announce("Trying other crews")
