@@ -1,6 +1,7 @@
 """Invented trips between the stations of `planner_files`, under the column names that operators use."""
 
 import datetime as dt
+import json
 
 from relocation_core.importing.findings import ImportReport
 from relocation_core.importing.trips.files import file_from_bytes
@@ -49,3 +50,27 @@ def read(*contents, draft=DRAFT, **answers):
     answers = {key.replace("_", "-"): answer for key, answer in answers.items()}
     trips = read_trips(files, draft, answers, report, lambda share, text: None)
     return list(zip(*(column.tolist() for column in trips), strict=True)), "\n".join(report.lines())
+
+
+def records_of(trips=TRIPS):
+    return [{"from": ROWS[o][0], "to": ROWS[d][0], "start": str(b), "end": str(e)} for o, b, d, e in trips]
+
+
+def mds_of(version, trips=TRIPS):
+    """As the provider API of the Mobility Data Specification, 1.2 or 2.0, gives them."""
+
+    def record(n, o, b, d, e):
+        began, ended = (int(time.replace(tzinfo=dt.UTC).timestamp() * 1000) for time in (b, e))
+        trip = {"provider_id": "p", "device_id": f"d{n}", "trip_id": f"t{n}", "publication_time": ended + 9000}
+        places = [(ROWS[o][2], ROWS[o][3]), (45.0, 3.0), (ROWS[d][2], ROWS[d][3])]
+        if version == "2.0":
+            ends = [{"lat": lat, "lng": lon, "altitude": 400, "heading": 2} for lat, lon in places]
+            trip |= {"start_location": ends[0], "end_location": ends[-1], "duration": (e - b).seconds}
+        else:
+            points = [{"type": "Point", "coordinates": [lon, lat]} for lat, lon in places]
+            route = [{"type": "Feature", "properties": {"timestamp": began}, "geometry": each} for each in points]
+            trip |= {"route": {"type": "FeatureCollection", "features": route}, "propulsion_types": ["human"]}
+        return trip | {"start_time": began, "end_time": ended}
+
+    listed = {"trips": [record(n, *trip) for n, trip in enumerate(trips)]}
+    return json.dumps({"version": version, **(listed if version == "2.0" else {"data": listed}), "links": {}})

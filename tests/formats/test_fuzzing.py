@@ -16,11 +16,12 @@ from relocation_core.formats.plan_json import plan_from_dict
 from relocation_core.formats.scenario_json import draft_from_dict, ignored_keys_notice, json_from_scenario
 from relocation_core.importing.crew import import_crew
 from relocation_core.importing.options import ImportOptions
-from relocation_core.importing.pipeline import import_readings
+from relocation_core.importing.pipeline import import_readings, import_sources
 from relocation_core.importing.reading.matrices import travel_from_matrices
 from relocation_core.importing.reading.vocabulary import ROLES
 from relocation_core.importing.template import crew_template
 from relocation_core.importing.trips.history import import_trips
+from relocation_core.importing.trips.station_list import sources_from_trips
 from relocation_core.model.errors import InputError
 from relocation_core.model.replay import replay
 from relocation_core.nights.night import night_from_scenario
@@ -252,6 +253,14 @@ def test_damaged_extracts(extracts, draw):
 
 
 TRIPS = trip_files.csv_of().encode()
+JSON_TRIPS = [
+    text.encode()
+    for text in (
+        trip_files.mds_of("1.2"),
+        trip_files.mds_of("2.0"),
+        "\n".join(map(json.dumps, trip_files.records_of())),
+    )
+]
 TRIP_CELLS = cells | st.sampled_from(
     ["1/2/24 8:00", "31.12.2024 24:00", "0001-01-01 00:00", "1714637700", "45414.5", "2024-05-02T08:15+99:99", "1:30"]
 )
@@ -270,10 +279,13 @@ def odd_trips(draw):
 @fuzzing
 @given(
     odd_trips()
+    | st.sampled_from(JSON_TRIPS).flatmap(damaged_bytes)
     | st.sampled_from([TRIPS, gzip.compress(TRIPS, mtime=0), shapes.zipped({"a": TRIPS})]).flatmap(damaged_bytes),
     st.sampled_from([{}, {"date-order": "month-first", "time-zone": "Europe/Oslo", "duration-unit": "h"}]),
 )
 def test_odd_trips(content, answers):
+    with contextlib.suppress(InputError):
+        import_sources(sources_from_trips(uploads_of(content), answers), ImportOptions(answers=answers))
     with contextlib.suppress(InputError):
         draft = import_trips(trip_files.DRAFT, uploads_of(content), answers).draft
         assert draft_from_dict(json.loads(json_from_scenario(draft))).demand == draft.demand

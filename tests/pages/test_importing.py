@@ -1,7 +1,12 @@
 """Import and Stations, off the usual order of work."""
 
+import pytest
+
 from relocation_core.formats.samples import load_sample
-from relocation_core.nights.edits import with_cells
+from relocation_core.importing.counts import with_invented_counts
+from relocation_core.importing.first_crew import with_workable_crew
+from relocation_core.importing.fleet import with_spread_fleet
+from relocation_core.nights.edits import with_cells, with_settings
 from relocation_core.service.desk import Desk
 from tests.pages.screens import app_on, labelled, opened, said
 from tests.scenarios import line
@@ -44,6 +49,22 @@ def test_trips_are_dropped_with_a_list_and_give_the_targets_once_there_are_count
     app, desk = count(desk)
     assert desk.night.draft.station("h").least > desk.night.draft.station("v").most
     assert on_targets(app).button(key="targets_trips").label == "In use"
+
+
+def test_trips_alone_give_the_stations_that_they_place():
+    header, *rows = TRIPS.splitlines()
+    placed = [f"{header},start_lat,start_lon,end_lat,end_lon", *(f"{row},45.78,3.08,45.77,3.09" for row in rows)]
+    draft = imported(("trips.csv", "\n".join(placed).encode()))[1].night.draft
+    assert draft.station("v").lon == 3.09 and set(draft.demand.stations) == {"h", "v"}
+
+
+@pytest.mark.parametrize("assume", [lambda night: with_spread_fleet(night, 15), with_invented_counts])
+def test_real_counts_get_a_crew_of_their_own(assume):
+    _, desk = imported(("list.csv", LIST))
+    desk.change(with_settings, convoy_capacity=1, handling_time=60)
+    desk.change(assume)
+    before, after = desk.night.draft, count(desk)[1].night.draft
+    assert before.drivers < after.drivers == with_workable_crew(after).drivers
 
 
 def test_a_rule_is_chosen_before_the_counts_and_is_still_in_use_after_them():

@@ -19,6 +19,7 @@ from relocation_core.model.limits import MAX_TRIP_BYTES
 _SAMPLE, _MOST_COLUMNS, _DEEPEST = 200, 200, 4  # the first records give the columns
 _LONGEST = 2_000_000  # characters of one trip, with its route
 _NAMED_LIST = re.compile(r'"(?:trips|rides|rentals|journeys)"\s*:\s*\[', re.IGNORECASE)
+_PORTAL_LIST = re.compile(r'"(?:features|results|records|data|items|rows|value)"\s*:\s*\[(?=\s*\{)')
 _ANY_LIST = re.compile(r'(?:"[^"\n]{1,80}"\s*:\s*)?\[(?=\s*\{)')
 _GAP, _NEXT_LINE = re.compile(r"[\s,]*"), re.compile(r"\n(?=\{)")
 _decode = json.JSONDecoder().raw_decode
@@ -75,9 +76,12 @@ def _records(file: TripFile) -> Generator[tuple[dict[str, Any] | None, int], Non
             if found := (wanted or _GAP).search(text, at):
                 at = found.end()
             if not found or (at == len(text) and not wanted):
-                if not has_more(max(at, len(text) - 100)):
-                    return
-            elif wanted:
+                if has_more(max(at, len(text) - 100)):
+                    continue
+                if opening and not wanted:
+                    raise _broken(file.name, lines + text.count("\n"))
+                return
+            if wanted:
                 wanted = None
             elif opening and text[at] == "]":  # another page may follow
                 wanted = opening
@@ -101,7 +105,7 @@ def _list_opening(head: str) -> re.Pattern[str] | None:
         return _NAMED_LIST
     if head.lstrip().startswith("{") and _NEXT_LINE.search(head.lstrip()) and not re.search(r"[\[,]\s*\n\{", head):
         return None
-    found = _ANY_LIST.search(head)
+    found = (head.lstrip().startswith("{") and _PORTAL_LIST.search(head)) or _ANY_LIST.search(head)
     return re.compile(re.escape(found[0])) if found else None
 
 

@@ -1,3 +1,4 @@
+import dataclasses
 import datetime as dt
 import gzip
 
@@ -6,10 +7,11 @@ import pytest
 from relocation_core.importing.findings import Unclear
 from relocation_core.importing.reading import sources
 from relocation_core.importing.trips import files, reading
+from relocation_core.importing.trips.moments import seconds_from_duration
 from relocation_core.model.errors import InputError
 from tests.planner_files import CLEAN, import_file, xlsx_of
 from tests.shapes import zipped
-from tests.trip_files import PLAIN, TRIPS, commutes, csv_of, read, table_of
+from tests.trip_files import DRAFT, PLAIN, TRIPS, commutes, csv_of, read, table_of
 
 
 def columns(text):
@@ -131,6 +133,36 @@ def test_utc_needs_a_zone_and_follows_summer_time():
         read(text, time_zone="Paris time")
 
 
+@pytest.mark.parametrize(
+    ("lat", "lon", "own", "foreign"),
+    [
+        (47.6, -122.3, "-07:00", "-04:00"),
+        (40.7, -74.0, "-05:00", "-07:00"),
+        (42.9, -8.5, "+02:00", "+05:30"),
+        (19.1, 72.9, "+05:30", "+01:00"),
+        (30.7, 104.1, "+08:00", "-08:00"),
+    ],
+    ids=["Seattle", "New York", "Santiago de Compostela", "Mumbai", "Chengdu"],
+)
+def test_only_an_offset_of_another_place_is_asked_about(lat, lon, own, foreign):
+    draft = DRAFT.replace(stations=[dataclasses.replace(s, lat=lat, lon=lon) for s in DRAFT.stations])
+    assert read(spelled(f"%Y-%m-%dT%H:%M{own}"), draft=draft)[0] == TRIPS
+    assert f"UTC{foreign}" in question(spelled(f"%Y-%m-%dT%H:%M{foreign}"), draft=draft).text
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["1 days 02:12:00", "1 day, 2:12:00", "1.02:12:00", "+01 02:12:00.000", "1:02:12:00", "1d 02:12", "P1DT2H12M"],
+)
+def test_durations_with_days(cell):
+    assert seconds_from_duration(cell, 1) == (26 * 60 + 12) * 60
+
+
+def test_a_column_of_such_durations_is_no_column_of_dates():
+    text = csv_of(columns("from={o[0]}|to={d[0]}|start={b}|x=0 days 00:12:00"), TRIPS[:1])
+    assert read(text, trip_end="x")[0] == TRIPS[:1]
+
+
 def test_a_rush_hour_at_night_is_doubted():
     early = [(o, b - dt.timedelta(hours=5), d, e) for o, b, d, e in commutes(30)]
     assert "100% of the trips begin between 1 and 5 at night" in read(csv_of(trips=early))[1]
@@ -152,6 +184,48 @@ def test_ids_that_fit_the_wrong_stations_give_way_to_names():
     trips, said = read(csv_of(PLAIN | {"from": "{o[1]}", "to": "{d[1]}", "from id": "A4", "to id": "010"}))
     assert trips == TRIPS
     assert "ids are not those of the list" in said
+
+
+@pytest.mark.parametrize(
+    ("label", "place", "station", "words"),
+    [
+        ("001,Gasworks", "45.84,3.1", -1, "id 001 is Gasworks"),
+        ("001,", "45.84,3.1", -1, "id 001 is elsewhere"),
+        ("001,Brücke Süd", ",", 3, "id 001 is Brücke Süd"),
+        ("001,Gasworks", "45.7782,3.1002", 0, "another name"),
+        ("001,Gasworks", "0,0", 0, "another name"),
+        ("001,Gare Sud", "45.79,3.1", 0, "by id"),
+    ],
+    ids=["reused", "no name", "another's name", "renamed", "no position", "moved"],
+)
+def test_each_id_is_held_against_its_name_and_position(label, place, station, words):
+    ends = "from id={o[0]}|from name={o[1]}|from lat={o[2]}|from lon={o[3]}|to id={d[0]}|to name={d[1]}"
+    text = csv_of(columns(f"{ends}|start={{b}}|end={{e}}"))
+    trips, said = read(f"{text}{label},{place},002,,2024-05-04 10:00,2024-05-04 10:20")
+    assert (trips[:3], trips[3][0]) == (TRIPS, station)
+    assert words in said
+
+
+def test_a_stray_position_does_not_cost_a_trip_its_station():
+    text = csv_of(PLAIN | {"from lat": "{o[2]}", "from lon": "{o[3]}"}, commutes(3))
+    assert read(text.replace("45.7781", "46.5", 1))[0] == commutes(3)
+
+
+def test_false_starts_are_left_out_if_the_times_can_tell():
+    def lasting(seconds, origin=0):
+        return (origin, TRIPS[0][1], 0, TRIPS[0][1] + dt.timedelta(seconds=seconds))
+
+    assert read(csv_of(trips=[*TRIPS, lasting(59), lasting(60)]))[0] == [*TRIPS, lasting(60)]
+    rounded = [*TRIPS, lasting(0), lasting(0, origin=1)]
+    assert read(csv_of(trips=rounded))[0] == rounded
+    over_the_minute = "001,001,2024-05-04 10:00,2024-05-04 10:01,25"
+    assert read(csv_of(PLAIN | {"duration": "{s}"}) + over_the_minute)[0] == TRIPS
+
+
+@pytest.mark.parametrize("vehicle", ["Bike #", "vehicleId", "Numéro de vélo", "licence plate"])
+def test_a_groups_vehicles_share_a_booking_and_each_counts_once(vehicle):
+    group = csv_of(PLAIN | {"booking id": "{o[0]}", vehicle: "V{n}"}, TRIPS * 2)
+    assert read(group, group)[0] == TRIPS * 2
 
 
 def test_a_bike_left_in_the_street_is_at_no_station():
