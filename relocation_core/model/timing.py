@@ -17,11 +17,15 @@ _MAX_POSTPONEMENTS = 60
 
 
 class Leg(NamedTuple):
-    """A drive to the station with index `to`, leading `load` cars, setting out no earlier than `not_before`."""
+    """A drive to the station with index `to`, leading `load` cars, setting out no earlier than `not_before`.
+
+    A route whose legs say whether each `has_break` is driven as on a sheet: with those breaks, whatever is closed.
+    """
 
     to: int
     load: int
     not_before: float = 0.0
+    has_break: bool | None = None
 
 
 Route = Sequence[Leg]  # sets out from its driver's start; no leg goes to where the driver already is
@@ -125,9 +129,13 @@ class _Night:
         self.durations = {driver: drive_times(scenario, driver, route) for driver, route in routes.items()}
         # Under closed periods or breaks, each driver's timetable says when they are `due` to leave.
         has_rules = scenario.breaks or scenario.closures
-        self.drives = {n: _drives(scenario, n, route) for n, route in routes.items() if route and has_rules}
-        self.due, self.breaks = dict(self.release), dict.fromkeys(routes, tuple[int, ...]())
-        self.has_held_up = False
+        self.drives = {
+            n: _drives(scenario, n, r) for n, r in routes.items() if has_rules and r and r[0].has_break is None
+        }
+        self.breaks = {n: tuple(i for i, leg in enumerate(route) if leg.has_break) for n, route in routes.items()}
+        for driver, leg in ((driver, leg) for driver, legs in self.breaks.items() for leg in legs):
+            self.durations[driver][leg] += scenario.breaks.minutes if scenario.breaks else 0.0
+        self.due, self.has_held_up = dict(self.release), False
 
     def timed(self) -> tuple[Tour, ...] | None:
         changed = list(self.drives)
