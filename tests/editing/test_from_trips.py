@@ -23,7 +23,7 @@ def wanted(draft):
 
 def counted(draft, **counts):
     text = "id,bikes\n" + "".join(f"{key},{count}\n" for key, count in counts.items())
-    return import_counts(night_from_scenario(draft), [read(text, counts_only=True)])
+    return import_counts(night_from_scenario(draft), [read(text, counts_only=True)], {"zeros": "use"})
 
 
 def test_vehicles_go_where_the_morning_needs_them():

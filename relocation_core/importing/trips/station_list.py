@@ -36,7 +36,7 @@ def sources_from_trips(files: Sequence[Upload | TripFile], answers: Choices) -> 
     by_id: dict[str, Mention] = {}
     for mention, _ in sorted(uses.most_common(), key=lambda use: not use[0].id):
         if (mention.id or mention.name) and mention.lat is not None:
-            by_id.setdefault(mention.id or mention.name, mention)
+            by_id.setdefault(mention.id.removesuffix(".0") or mention.name, mention)  # a spreadsheet's 12.0
     by_place: dict[tuple[object, ...], tuple[str, ...]] = {}  # one station under two ids, or once with none
     for key, (_, name, lat, lon) in by_id.items():
         by_place.setdefault((name or key, f"{lat:.3f}", f"{lon:.3f}"), (key, name, f"{lat:.6f}", f"{lon:.6f}"))
