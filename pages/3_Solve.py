@@ -20,7 +20,7 @@ from relocation_core.model import limits
 from relocation_core.model.plan import Objective
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.travel import StraightLine
-from relocation_core.model.wording import METHOD_NAMES, clock, names_of, nothing_to_move
+from relocation_core.model.wording import METHOD_NAMES, clock, names_of, nothing_to_move, rule_sentences
 from relocation_core.nights.edits import on_system, with_kept
 from relocation_core.replanning.orders import usual_time_limit
 from relocation_core.roads.geometry import describe_travel
@@ -81,7 +81,7 @@ def ask_for_night(draft: Draft) -> None:
     crew = f"{crew_sentence(draft)} " if draft.crew else back
     handling = f"Handling a {draft.vehicle} takes {draft.handling_time:g} min. " if draft.handling_time else ""
     rest = "Drivers are out, so k, L, T and the crew hold for the rest of tonight only. " * state.night().is_under_way
-    st.caption(plain(rest + crew + handling + describe_travel(draft)))
+    st.caption(plain(" ".join([rest + crew + handling, *rule_sentences(draft), describe_travel(draft)])))
 
 
 def _at_speed(draft: Draft, speed: float) -> Draft:
@@ -197,7 +197,9 @@ with outcome:
     else:
         show_outcome(scenario, st.session_state["aim"])
 
-crew = st.expander("Crew: names, sizes, shifts and bases", icon=":material/badge:", key="crew_fold", on_change="rerun")
+crew = st.expander(
+    "Crew: names, sizes, shifts, bases and breaks", icon=":material/badge:", key="crew_fold", on_change="rerun"
+)
 if crew.open:
     with crew:
         show_crew(draft)

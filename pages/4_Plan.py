@@ -19,7 +19,7 @@ from pages.widgets.present.exports import show_downloads
 from pages.widgets.solve import solving
 from pages.widgets.solve.diagnosis import show_diagnosis
 from relocation_core.analysis.compare import bound_sentences, tight_gap
-from relocation_core.analysis.effort import effort_sentence, is_worth_itemising
+from relocation_core.analysis.effort import break_minutes, effort_sentence, is_worth_itemising
 from relocation_core.analysis.review import Review
 from relocation_core.explaining.panels import METHOD_LINES
 from relocation_core.figures.names import driver_labels
@@ -81,7 +81,7 @@ def show_figures(run: Run, seen: Review) -> None:
         right.metric("Gap if kept", tight_gap(plan.kept_gap), help="Proved only among the plans that keep these tours.")
 
 
-def show_standing(seen: Review, *, unrepaired: bool) -> None:
+def show_standing(run: Run, seen: Review, *, unrepaired: bool) -> None:
     """Say so whenever what is drawn is not a valid plan for the scenario as it is now."""
     count = len(seen.replay.violations)
     found = f"it has {counted(count, 'violation')}, listed on the timeline" if count else "it still keeps every rule"
@@ -89,7 +89,8 @@ def show_standing(seen: Review, *, unrepaired: bool) -> None:
         st.warning("**Out of date.** The edited scenario has problems, so this plan is shown as it was solved.")
         layout.link("Stations", "Mend the stations")
     elif seen.out_of_date:
-        (st.error if count else st.warning)(f"**Out of date.** Replayed against the edited scenario, {found}.")
+        why = plain(plan_views.edits(run.scenario, seen.scenario))
+        (st.error if count else st.warning)(f"**Out of date.** {why} Replayed against the edited scenario, {found}.")
     elif unrepaired:
         st.error(f"**Not for driving.** This is LiftFlow's schedule before its repair: {found}.")
     elif count:
@@ -269,7 +270,7 @@ else:
 played = seen.replay if unrepaired else plan_views.replayed(run.scenario, run.plan)
 with st.container(key="standing"):
     if run.plan.tours and is_worth_itemising(run.scenario):
-        st.markdown(plain(effort_sentence(run.scenario, played.effort)))
+        st.markdown(plain(effort_sentence(run.scenario, played.effort, break_minutes(run.scenario, played))))
     if (run.plan.tours or run.plan.is_complete) and not seen.out_of_date and not unrepaired:
         show_forecast(run.named_as(scenario).scenario, run.plan)
     solving.show_failure()
@@ -278,7 +279,7 @@ with st.container(key="standing"):
     if not seen.out_of_date:
         show_changes(seen.scenario, run.plan)
     if run.plan.tours or seen.out_of_date:
-        show_standing(seen, unrepaired=unrepaired)
+        show_standing(run, seen, unrepaired=unrepaired)
     if scenario and not run.plan.is_complete and not seen.out_of_date:
         show_diagnosis(scenario, run.plan)
 if seen.tours:

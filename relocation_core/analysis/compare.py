@@ -1,17 +1,13 @@
 """Two runs side by side: their figures, and what changed in the inputs. Everything returned is plain text."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from relocation_core.analysis.differences import Row, differing, scenario_changes
 from relocation_core.analysis.impact import cost_parts
-from relocation_core.model.driver import CrewMember
 from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Objective, Plan
 from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.station import Station
-from relocation_core.model.travel import Edges, Matrices, StraightLine, Travel
 from relocation_core.model.wording import (
     METHOD_NAMES,
     as_bound,
@@ -42,13 +38,6 @@ class Side(NamedTuple):
     scenario: Scenario
     plan: Plan
     replay: Replay
-
-
-class Row(NamedTuple):
-    what: str
-    first: str
-    second: str
-    difference: str = ""
 
 
 def result(scenario: Scenario, plan: Plan) -> str:
@@ -196,106 +185,12 @@ def _same_unit(first: Side, second: Side) -> bool:
 
 
 def changes(first: Side, second: Side) -> list[Row]:
-    """Every input that differs: settings first, then the crew, then travel, then station by station."""
-    a, b = _settings(first), _settings(second)
-    rows = [Row(what, a[what], b[what]) for what in a if a[what] != b[what]]
-    return [
-        *rows,
-        *_crew_changes(first.scenario, second.scenario),
-        *_travel_changes(first.scenario, second.scenario),
-        *_station_changes(first.scenario, second.scenario),
-    ]
-
-
-def _settings(side: Side) -> dict[str, str]:
-    scenario, plan, _ = side
-    rates = scenario.rates.given if scenario.rates else {}
-    return {
-        "Drivers (k)": f"{scenario.drivers:,}",
-        "Convoy size (L)": f"{scenario.convoy_capacity:,}",
-        "Horizon (T)": "no limit" if scenario.horizon is None else f"{scenario.horizon:,.10g} min",
-        "Stop time": f"{scenario.stop_time:,.10g} min",
-        "Handling time": f"{scenario.handling_time:,.10g} min",
-        "Vehicles": scenario.vehicles,
-        **{
-            f"Cost {key.replace('_', ' ')}": f"{rates[key]:,.10g}" if key in rates else "not set"
-            for key in ("per_driver", "per_hour", "per_km", "per_customer")
-        },
-        "Shift start": scenario.shift_start,
-        "Depot": f"“{scenario.label(scenario.depot)}”",
-        "Method": METHOD_NAMES.get(plan.method, plan.method),
-        "Aim": AIMS[plan.objective],
-        "Travel": _describe_travel(scenario.travel),
-    }
-
-
-def _crew_changes(first: Scenario, second: Scenario) -> Iterator[Row]:
-    """Drivers' own terms only, so that a change of L, T or the depot is listed once."""
-    for number in range(1, max(len(first.crew), len(second.crew)) + 1):
-        a, b = _member_values(first, number), _member_values(second, number)
-        who = first.driver(number).name
-        yield from (Row(f"{who}: {key}", a[key], b[key]) for key in a if a[key] != b[key])
-
-
-def _member_values(scenario: Scenario, number: int) -> dict[str, str]:
-    member = scenario.crew[number - 1] if number <= len(scenario.crew) else CrewMember()
-    return {
-        "name": f"“{member.name}”" if member.name else "none",
-        "starts at": f"“{scenario.label(member.start_at)}”" if member.start_at else "the depot",
-        "ends at": f"“{scenario.label(member.end_at)}”" if member.end_at else "the depot",
-        "most aboard": f"{member.convoy_capacity:,}" if member.convoy_capacity else "the usual (L)",
-        "shift from": f"{member.begins:,.10g} min",
-        "shift until": "the horizon" if member.until is None else f"{member.until:,.10g} min",
-        "underway": "yes" if member.underway else "no",
-        "aboard at the start": f"{member.load:,}",
-    }
-
-
-def _describe_travel(travel: Travel) -> str:
-    if isinstance(travel, StraightLine):
-        return f"straight line × {travel.detour_factor:g}, {travel.speed_kmh:g} km/h"
-    if isinstance(travel, Edges):
-        return counted(len(travel.edges), "link")
-    return "roads" if travel.roads else "matrices"
-
-
-def _travel_changes(first: Scenario, second: Scenario) -> Iterator[Row]:
-    """For links and matrices, compare the trips between the stations that both have."""
-    common = [name for name in first.index if name in second.index]
-    same_form = type(first.travel) is type(second.travel) and isinstance(first.travel, Edges | Matrices)
-    if not same_form or (first.travel.digest == second.travel.digest and first.index == second.index):
-        return
-    places = (np.array([each.index[name] for name in common], dtype=np.int64) for each in (first, second))
+    """Every input that differs: method and aim, and then the scenario's."""
     a, b = (
-        each.travel.legs(each.stations, at[:, None], at[None]) for each, at in zip((first, second), places, strict=True)
+        {"Method": METHOD_NAMES.get(plan.method, plan.method), "Aim": AIMS[plan.objective]}
+        for plan in (first.plan, second.plan)
     )
-    for what, old, new in zip(("Distances", "Driving times"), a, b, strict=True):
-        if count := int(np.count_nonzero(old != new)):
-            yield Row(what, "", f"{counted(count, 'trip')} changed")
-
-
-def _station_changes(first: Scenario, second: Scenario) -> Iterator[Row]:
-    for name in first.index | second.index:
-        if name not in second.index:
-            yield Row(f"Station {first.label(name)}", "present", "removed")
-        elif name not in first.index:
-            yield Row(f"Station {second.label(name)}", "absent", "added")
-        elif first.station(name) != second.station(name):
-            a, b = (_station_values(each.station(name), second.vehicles) for each in (first, second))
-            yield from (Row(f"Station {first.label(name)}: {key}", a[key], b[key]) for key in a if a[key] != b[key])
-
-
-def _station_values(station: Station, cars: str) -> dict[str, str]:
-    position: Sequence[float | None] = (station.lat, station.lon, station.x, station.y)
-    return {
-        f"{cars} now": f"{station.start:,}",
-        "target": f"{station.target:,}",
-        "range": f"{station.least:,} to {station.most:,}" if station.least < station.most else "exact",
-        "priority": f"{station.priority:,.10g}",
-        "capacity": "no limit" if station.capacity is None else f"{station.capacity:,}",
-        "name": f"“{station.name}”",
-        "position": ", ".join(f"{value:.8g}" for value in position if value is not None),
-    }
+    return [*differing(a, b), *scenario_changes(first.scenario, second.scenario)]
 
 
 def race_verdict(scenario: Scenario, plans: Mapping[str, Plan | None], *, was_stopped: bool = False) -> str:

@@ -4,18 +4,35 @@ from collections.abc import Mapping
 
 from relocation_core.model.cost import Effort, Rates
 from relocation_core.model.plan import INSTANT
+from relocation_core.model.replay import Replay
 from relocation_core.model.scenario import Draft
+from relocation_core.model.stops import stretches_of_work
 from relocation_core.model.wording import listed, span
 
 
 def is_worth_itemising(scenario: Draft) -> bool:
-    """With neither handling nor rates, the length and the Gantt chart say it all."""
-    return bool(scenario.handling_time or scenario.rates)
+    """With no handling, rates or breaks, the length and the Gantt chart say it all."""
+    return bool(scenario.handling_time or scenario.rates or scenario.breaks)
 
 
-def time_items(effort: Effort) -> dict[str, float]:
-    """Minutes by what is done in them."""
-    return {"driving": effort.driving, "stops": effort.stopping, "handling": effort.handling, "waiting": effort.waiting}
+def break_minutes(scenario: Draft, played: Replay, driver: int | None = None) -> float | None:
+    """Of one driver, or of all. None on a night with no rule for breaks."""
+    if not scenario.breaks:
+        return None
+    return sum(s.break_minutes for number, stops in played.stops.items() if driver in (None, number) for s in stops)
+
+
+def longest_stretch(scenario: Draft, played: Replay, driver: int) -> float:
+    """The most minutes that the driver works on end."""
+    stretches = stretches_of_work(scenario.driver(driver), played.stops.get(driver, ()))
+    return max((end - start for start, end in stretches), default=0.0)
+
+
+def time_items(effort: Effort, breaks: float | None = None) -> dict[str, float]:
+    """Minutes by what is done in them. If those of the `breaks` are given, they are told apart from the waiting."""
+    items = {"driving": effort.driving, "stops": effort.stopping, "handling": effort.handling}
+    waiting = max(0.0, round(effort.waiting - (breaks or 0), 6))
+    return items | {"waiting": waiting} | ({} if breaks is None else {"breaks": breaks})
 
 
 def money_items(rates: Rates, effort: Effort) -> dict[str, float]:
@@ -23,9 +40,9 @@ def money_items(rates: Rates, effort: Effort) -> dict[str, float]:
     return {"hours": cost.hours, "call-outs": cost.drivers, "distance": cost.distance}
 
 
-def effort_sentence(scenario: Draft, effort: Effort) -> str:
+def effort_sentence(scenario: Draft, effort: Effort, breaks: float | None = None) -> str:
     """Plain text, with the largest shares first."""
-    wholes = {f"{span(effort.minutes)} on duty": time_items(effort)}
+    wholes = {f"{span(effort.minutes)} on duty": time_items(effort, breaks)}
     if scenario.rates:
         wholes["the cost"] = money_items(scenario.rates, effort)
     return " ".join(f"Of {whole}, {shares}." for whole, items in wholes.items() if (shares := _shares(items)))

@@ -3,12 +3,16 @@
 import dataclasses
 from dataclasses import dataclass
 
+from relocation_core.analysis.differences import scenario_changes
 from relocation_core.editing.targets import match_totals
 from relocation_core.model import rules
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan, Tour
 from relocation_core.model.replay import Replay, measured_plan, replay_tours
 from relocation_core.model.scenario import Draft, Scenario
+from relocation_core.model.wording import listed
+
+_CHANGES_NAMED = 2
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,14 @@ class Review:
     replay: Replay
     out_of_date: bool
     as_solved: bool = False
+
+
+def edits_sentence(solved: Scenario, draft: Draft) -> str:
+    """What has been edited since the solve, as plain text. Names are left out, since no plan depends on them."""
+    rows = [row for row in scenario_changes(solved, draft) if not row.what.endswith(": name")]
+    named = [f"{row.what} ({' → '.join(filter(None, (row.first, row.second)))})" for row in rows[:_CHANGES_NAMED]]
+    more = len(rows) - len(named)
+    return f"Changed: {listed(named + [f'{more:,} more'] * bool(more))}." if rows else ""
 
 
 def review(solved: Scenario, plan: Plan, draft: Draft, *, unrepaired: bool = False) -> Review:

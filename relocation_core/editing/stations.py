@@ -10,6 +10,7 @@ from relocation_core.editing.ranges import ranges_following, with_range
 from relocation_core.formats.documents import whole
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
+from relocation_core.model.hours import hours_from_text
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_STATIONS
 from relocation_core.model.positions import MapPoint, map_positions
 from relocation_core.model.scenario import Draft
@@ -21,7 +22,7 @@ Cells = Mapping[str, Any]
 
 _USUAL_CAPACITY = 10
 _WHEN_CLEARED: dict[str, Any] = {"start": 0, "target": 0, "pinned": False, "priority": 1}
-_WHEN_CLEARED |= dict.fromkeys(("name", "district", "note"), "")
+_WHEN_CLEARED |= dict.fromkeys(("name", "district", "note", "closed_hours"), "")
 _RANGE = ("target_min", "target_max")
 
 
@@ -151,6 +152,11 @@ def _changed(station: Station, cells: Cells) -> Station:
         key: _WHEN_CLEARED.get(key) if value is None else value for key, value in cells.items() if key not in _RANGE
     }
     counts = {key: whole(values[key]) for key in values.keys() & {"capacity", "start", "target"}}
+    if "closed_hours" in values:
+        try:
+            values |= {"closed_hours": hours_from_text(str(values["closed_hours"])), "closed": ()}
+        except InputError as error:
+            raise InputError(f"Closed hours of {station.label}: {error}") from None
     return dataclasses.replace(station, **values | counts)
 
 

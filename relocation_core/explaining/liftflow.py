@@ -21,6 +21,8 @@ _FAULTS = {
     "capacity": "overfills a station",
     "shortage": "takes {} that are not there yet",
     "horizon": "ends too late",
+    "break": "keeps a driver at work too long",
+    "closed": "has work at a closed station",
     "target": "leaves stations off target",
 }
 
@@ -75,7 +77,8 @@ class Lifting:
 
     def first_tours(self) -> Panel:
         why = "Each stop was chosen by what the flow says that the rest will cost."
-        return Panel([why, "Nobody waits in such tours, so they need no precedences and no repair."], self._tours())
+        nobody = "Nobody waits for another driver" if self.before.waits else "Nobody waits"
+        return Panel([why, f"{nobody} in such tours, so they need no precedences and no repair."], self._tours())
 
     def pretours(self) -> Panel:
         tours, stations = counted(len(self.lift.schedule), "pre-tour"), sorted(self.before.handovers)
@@ -140,6 +143,8 @@ class Lifting:
         known = {(wait.driver, wait.station) for wait in self.before.waits}
         added = [wait for wait in self.after.waits if (wait.driver, wait.station) not in known]
         if next(drives) == next(drives):
+            if any(violation.rule in ("break", "closed") for violation in self.before.violations):
+                return "The repair changes only times, with waits or breaks, and adds no distance."
             if len(added) != 1:
                 return "The repair has drivers wait until there is room, and adds no distance."
             return f"The repair is a wait: from {wait_in_sentence(self.scenario, added[0])}"

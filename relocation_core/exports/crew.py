@@ -7,7 +7,8 @@ from relocation_core.exports.checked import CheckedPlan
 from relocation_core.model.cost import Cost, Effort
 from relocation_core.model.driver import Driver
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.wording import clock, vehicles
+from relocation_core.model.stops import stretches_of_work
+from relocation_core.model.wording import breaks_in_words, clock, span, vehicles
 
 
 class Account(NamedTuple):
@@ -44,3 +45,28 @@ def terms(scenario: Scenario, driver: Driver) -> str:
         by = f" by {clock(scenario, driver.until)}" if math.isfinite(driver.until) else ""
         return f"Goes on from {start} at {begins}, with {load} aboard. Ends at {end}{by}. {size}."
     return f"{size}{aboard}. {way}. Shift {shift}."
+
+
+def working_time(checked: CheckedPlan, number: int) -> list[tuple[str, str]]:
+    """What a driver or an inspector needs to check the breaks, as labels and plain text. Empty with no such rule."""
+    scenario, driver, stops = checked.scenario, checked.scenario.driver(number), checked.stops[number]
+    if not (rule := scenario.breaks):
+        return []
+
+    def period(start: float, end: float) -> str:
+        return f"{clock(scenario, start)} to {clock(scenario, end)}"
+
+    def minutes(start: float, end: float) -> float:
+        """Between the two times as they are shown, so that a reader's own sum comes out the same."""
+        return round(scenario.shift_start_minutes + end) - round(scenario.shift_start_minutes + start)
+
+    duty = (driver.begins, stops[-1].arrive)
+    before = f", after {span(driver.worked)} of work with no break" if driver.worked else ""
+    breaks = [f"{period(s.leaves, s.sets_off)} at {scenario.label(s.station)}" for s in stops if s.break_minutes]
+    longest = max(stretches_of_work(driver, stops), key=lambda stretch: minutes(*stretch))
+    return [
+        ("On duty", f"{period(*duty)} ({span(minutes(*duty))}){before}"),
+        *(("Break", words) for words in breaks or ["none needed"]),
+        ("Longest stretch of work", f"{period(*longest)} ({span(min(rule.after, minutes(*longest)))})"),
+        ("Rule", f"a break of {breaks_in_words(scenario)}, waits included"),
+    ]

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from relocation_core.exports.checked import CheckedPlan
-from relocation_core.exports.crew import terms
+from relocation_core.exports.crew import terms, working_time
 from relocation_core.exports.revisions import News, crew_news
 from relocation_core.figures.names import driver_in_sentence
 from relocation_core.model.plan import INSTANT
@@ -16,19 +16,22 @@ from relocation_core.model.replay import Wait
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.station import Station
 from relocation_core.model.stops import Stop
+from relocation_core.model.values import closed_text
 from relocation_core.model.wording import clock, clock_change_note, counted, distance, span, vehicles
 
-StepKind = Literal["start", "take", "drop", "pass", "wait", "finish"]
+StepKind = Literal["start", "take", "drop", "pass", "wait", "break", "finish"]
+_SOON = 12 * 60  # a station that closes later than this after a stop does not close that night
 _Notes = defaultdict[tuple[int, int], list[str]]  # by driver and stop number
 
 
 @dataclass(frozen=True)
 class Step:
-    """One line of a sheet. A stop with a wait has several.
+    """One line of a sheet. A stop with a wait or a break has several.
 
     `place` is the station's name, with its id if another has the same. `taken` is negative for cars dropped,
     `load` is the convoy after the step, and `length` is driven to get here.
     The driver is busy with it from minute `begins`, which `clock` shows, until `ends`. The stock changes at `time`.
+    The `note` tells of handovers and closed hours. Only a stop's first line has the `station_note`.
     """
 
     stop: int
@@ -44,6 +47,11 @@ class Step:
     load: int
     length: float
     note: str
+    station_note: str = ""
+
+    @property
+    def notes(self) -> str:
+        return f"{self.note} {self.station_note}".strip()
 
     @property
     def sentence(self) -> str:
@@ -52,7 +60,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Sheet:
-    """`terms` is empty for the paper's night, in which all drivers are alike. Only a revision has `news`."""
+    """`terms` is empty for the paper's night, in which all drivers are alike. Only a revision has `news`.
+
+    Under a rule for breaks, `working_time` has labels and their text.
+    """
 
     driver: int
     name: str
@@ -61,6 +72,16 @@ class Sheet:
     steps: tuple[Step, ...]
     news: News | None = None
     stamp: str = ""
+    working_time: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def working_lines(self) -> list[str]:
+        return [f"{label}: {words}." for label, words in self.working_time]
+
+    @property
+    def heading(self) -> list[str]:
+        """The lines above the steps."""
+        return list(filter(None, (self.notice, self.terms, *self.working_lines, self.summary)))
 
     @property
     def notice(self) -> str:
@@ -101,12 +122,13 @@ def driver_sheets(checked: CheckedPlan, *, names_others: bool = True) -> list[Sh
                 ),
                 place=places[stop.station],
                 length=length,
-                note=" ".join(notes[driver, stop.number]),
+                note=" ".join([*_hours_notes(scenario, stop), *notes[driver, stop.number]]),
             )
         ]
         own_terms = terms(scenario, scenario.driver(driver)) if checked.has_details else ""
         name, summary = checked.names[driver], _summary(checked, stops)
-        sheets.append(Sheet(driver, name, own_terms, summary, tuple(steps), news.get(driver), checked.stamp))
+        times = tuple(working_time(checked, driver))
+        sheets.append(Sheet(driver, name, own_terms, summary, tuple(steps), news.get(driver), checked.stamp, times))
     return sheets
 
 
@@ -125,9 +147,21 @@ def _stop_note(scenario: Scenario) -> str:
     return f"Times include {span(scenario.stop_time)} of work at each stop: have it done by the time shown."
 
 
+def _hours_notes(scenario: Scenario, stop: Stop) -> list[str]:
+    """The opening before the work at this stop, and the closing after it."""
+    closed, (start, end) = scenario.closures.get(stop.station, ()), stop.work
+    opened = [f"Opens {clock(scenario, until)}." for _, until in closed if 0 < until <= start + INSTANT]
+    closing = [f"Closes {clock(scenario, since)}." for since, _ in closed if -INSTANT <= since - end < _SOON]
+    return opened[-1:] + closing[:1]
+
+
 def _wait_words(scenario: Scenario, wait: Wait, ends: float, names_others: bool) -> str:
-    """Whom a driver waits for and why. With handling it also says until when, since the other shows up sooner."""
+    """What a driver waits for and why. With handling it also says until when, since the other shows up sooner."""
     cause, until = wait.cause, f"wait until {clock(scenario, ends)}"
+    if opening := wait.opening:
+        if opening.station == wait.station and until.endswith(clock(scenario, opening.time)):
+            return f"{until}, when it opens"
+        return f"{until}, since {scenario.label(opening.station)} opens at {clock(scenario, opening.time)}"
     if cause is None:
         return until
     when, other = (
@@ -163,29 +197,33 @@ def _summary(checked: CheckedPlan, stops: Sequence[Stop]) -> str:
 
 
 def _lines(scenario: Scenario, stop: Stop, wait: Wait | None, names_others: bool, *, is_last: bool) -> list[_Line]:
-    """Cars are dropped on arrival and taken on leaving, so a wait comes between the two."""
+    """Cars are dropped on arrival and taken on leaving, so a wait comes between the two. A break comes last."""
     cars, none = vehicles(scenario, abs(stop.taken)), f"no {scenario.vehicles}"
     minutes = stop.handling_before + stop.handling_after
     unloaded, loads = (stop.reaches + minutes, stop.leaves) if stop.taken < 0 else (stop.arrive, stop.depart)
     leave = f"leave at {clock(scenario, stop.leaves)}" if minutes and not (wait and stop.taken < 0) else "leave"
     leaving = f"{leave} with {stop.load_out or none}"
+    then = "" if stop.break_minutes else f", {leaving}"
     if is_last:
         finish = f"finish at {clock(scenario, unloaded)}" if minutes else "finish"
         words = f"drop {cars} and {finish}" if stop.taken else finish
         return [_Line(stop.arrive, stop.reaches, unloaded, "finish", words, stop.taken)]
     lines = []
     if stop.taken < 0:
-        words = f"drop {cars}" if wait else f"drop {cars}, {leaving}"
+        words = f"drop {cars}" if wait else f"drop {cars}{then}"
         lines.append(_Line(stop.arrive, stop.reaches, unloaded, "drop", words, stop.taken))
     if wait:
         lines.append(_Line(stop.arrive, unloaded, loads, "wait", _wait_words(scenario, wait, loads, names_others)))
     if stop.taken > 0:
-        lines.append(_Line(stop.depart, loads, stop.leaves, "take", f"take {cars}, {leaving}", stop.taken))
+        lines.append(_Line(stop.depart, loads, stop.leaves, "take", f"take {cars}{then}", stop.taken))
+    if stop.break_minutes:
+        words = f"break of {span(stop.break_minutes)}, leave at {clock(scenario, stop.sets_off)}"
+        lines.append(_Line(stop.leaves, stop.leaves, stop.sets_off, "break", f"{words} with {stop.load_out or none}"))
     elif stop.number == 0 and not stop.taken:
         aboard = vehicles(scenario, stop.load_out) if stop.load_out else none
         verb = "go on" if scenario.now and scenario.driver(stop.driver).underway else "set out"
         lines.append(_Line(stop.depart, loads, loads, "start", f"{verb} with {aboard}"))
-    elif wait or not lines:
+    elif stop.taken <= 0 and (wait or not lines):
         lines.append(_Line(stop.depart, loads, loads, "pass", leaving if wait else f"drive through, {leaving}"))
     return lines
 
@@ -205,6 +243,7 @@ def _steps(
             load=load,
             length=0 if i else length,
             note=note if line.taken else "",
+            station_note="" if i else closed_text(station.note),
         )
 
 

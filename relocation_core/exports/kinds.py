@@ -13,7 +13,7 @@ from relocation_core.exports.tracks import geojson_from_plan, gpx_from_plan
 from relocation_core.figures.palette import driver_colour
 from relocation_core.model.errors import InputError
 from relocation_core.model.values import shown
-from relocation_core.model.wording import clock, counted, span, vehicles
+from relocation_core.model.wording import clock, counted, rule_sentences, span, vehicles
 
 
 class Format(NamedTuple):
@@ -92,7 +92,8 @@ def _settings(checked: CheckedPlan) -> str:
     if scenario.now:
         opening = f"All figures are for the rest of the night, from {clock(scenario, scenario.now)}"
     ranges = " Each station may end anywhere within its range." if scenario.has_ranges else ""
-    return f"{counted(scenario.station_count, 'station')}, {scenario.carrier}s of up to {largest}. {opening}.{ranges}"
+    size = f"{counted(scenario.station_count, 'station')}, {scenario.carrier}s of up to {largest}."
+    return " ".join([size, f"{opening}.{ranges}", *rule_sentences(scenario)])
 
 
 def _check_driver(checked: CheckedPlan, kind: str, driver: int) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from plotly.offline import get_plotlyjs
 
 from relocation_core.analysis.back_test import back_test_sentence
+from relocation_core.analysis.effort import break_minutes, time_items
 from relocation_core.demand.forecast import forecast_sentence
 from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.crew import accounts
@@ -53,12 +54,12 @@ def report_html(checked: CheckedPlan, facts: Sequence[tuple[str, str]], remarks:
 
 def _account_rows(checked: CheckedPlan) -> list[list[str]]:
     """A header, a row for each driver, and their sum."""
-    scenario = checked.scenario
-    efforts = [*((each.name, each.effort) for each in accounts(checked)), ("All", checked.replay.effort)]
-    header = ["Driver", "Distance", "Driving", "Stopping", "Handling", "Waiting", "Time in all"]
-    rows = [header + ["Cost"] * bool(scenario.rates)]
-    for name, effort in efforts:
-        times = (effort.driving, effort.stopping, effort.handling, effort.waiting, effort.minutes)
+    scenario, played = checked.scenario, checked.replay
+    efforts = [*((a.name, a.effort, a.driver.number) for a in accounts(checked)), ("All", played.effort, None)]
+    header = ["Driver", "Distance", "Driving", "Stopping", "Handling", "Waiting", *["Breaks"] * bool(scenario.breaks)]
+    rows = [[*header, "Time in all", *["Cost"] * bool(scenario.rates)]]
+    for name, effort, driver in efforts:
+        times = (*time_items(effort, break_minutes(scenario, played, driver)).values(), effort.minutes)
         cost = [money(scenario, scenario.rates.cost_of(effort).total)] if scenario.rates else []
         rows.append([name, distance(scenario, effort.length), *map(span, times), *cost])
     return rows

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from relocation_core.analysis.effort import break_minutes, longest_stretch, time_items
 from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.crew import accounts
 from relocation_core.exports.instructions import Sheet, driver_sheets, timing_note
@@ -28,6 +29,7 @@ _CREW_COLUMNS = (
     *("driving_minutes", "stopping_minutes", "handling_minutes", "waiting_minutes"),
 )
 _COST_COLUMNS = ("cost_call_out", "cost_hours", "cost_distance", "cost")
+_BREAK_COLUMNS = ("break_minutes", "longest_stretch_minutes")
 _WIDEST_COLUMN = 60
 
 
@@ -54,8 +56,8 @@ def xlsx_from_plan(checked: CheckedPlan, facts: Sequence[tuple[str, str]] = ()) 
     for name, (columns, *rows) in (tables | ({"Crew": _crew_table(checked)} if checked.has_details else {})).items():
         _add_tab(book, name, list(map(str, columns)), rows)
     for sheet in sheets:
-        above = [f"{sheet.name}: {checked.title}", sheet.notice, sheet.terms, sheet.summary, timing]
-        rows = [(s.stop, s.clock, s.place, f"{s.words}. {s.note}" if s.note else s.words) for s in sheet.steps]
+        above = [f"{sheet.name}: {checked.title}", *sheet.heading, timing]
+        rows = [(s.stop, s.clock, s.place, f"{s.words}. {s.notes}" if s.notes else s.words) for s in sheet.steps]
         _add_tab(book, tab_name(sheet.driver, sheet.name), ("Stop", "Time", "Station", "What to do"), rows, above=above)
     file = io.BytesIO()
     book.save(file)
@@ -73,31 +75,44 @@ def _step_table(checked: CheckedPlan, sheets: Sequence[Sheet]) -> Iterator[Cells
             yield (
                 *(sheet.driver, step.stop, clock(scenario, step.time), round(step.time, 3), station.id, station.label),
                 *(step.action, max(0, step.taken), max(0, -step.taken), step.load, round(step.length, 4)),
-                *(station.lat, station.lon, step.words, step.note),
+                *(station.lat, station.lon, step.words, step.notes),
                 *(details if checked.has_details else ()),
             )
 
 
 def _station_table(checked: CheckedPlan) -> Iterator[Cells]:
-    yield (*_STATION_COLUMNS, *(_STATION_DETAILS if checked.has_details else ()))
-    for s in checked.scenario.stations:
+    """With the further columns that some station needs, so that it can be imported again."""
+    scenario = checked.scenario
+    further: dict[str, list[str | float | None]] = {
+        "district": [s.district for s in scenario.stations],
+        "pinned": ["yes" * s.pinned for s in scenario.stations],
+        "depot": ["yes" * (s.id == scenario.depot != "depot") for s in scenario.stations],
+        "closed_hours": [scenario.hours_of(s) for s in scenario.stations],
+        "note": [s.note for s in scenario.stations],
+    }
+    further = {name: cells for name, cells in further.items() if any(cells)}
+    yield (*_STATION_COLUMNS, *(_STATION_DETAILS if checked.has_details else ()), *further)
+    for row, s in enumerate(scenario.stations):
         levels = checked.replay.stock[s.id]
         time, end = levels[-1]
         last_change = clock(checked.scenario, time) if len(levels) > 1 else None
-        details = (s.least, s.most, s.priority) if checked.has_details else ()
+        terms = (s.least, s.most, s.priority) if checked.has_details else ()
+        details = (*terms, *(cells[row] for cells in further.values()))
         yield (s.id, s.label, s.lat, s.lon, s.capacity, s.start, s.target, end, s.need(end), last_change, *details)
 
 
 def _crew_table(checked: CheckedPlan) -> Iterator[Cells]:
-    scenario = checked.scenario
-    yield (*_CREW_COLUMNS, *(_COST_COLUMNS if scenario.rates else ()))
+    scenario, played = checked.scenario, checked.replay
+    yield (*_CREW_COLUMNS, *_COST_COLUMNS * bool(scenario.rates), *_BREAK_COLUMNS * bool(scenario.breaks))
     for driver, name, effort, cost in accounts(checked):
         until = clock(scenario, driver.until) if math.isfinite(driver.until) else None
-        figures = (effort.length, effort.driving, effort.stopping, effort.handling, effort.waiting)
+        times = time_items(effort, break_minutes(scenario, played, driver.number))
+        breaks = (times.pop("breaks"), longest_stretch(scenario, played, driver.number)) if scenario.breaks else ()
+        figures = (effort.length, *times.values(), *((*cost, cost.total) if cost else ()), *breaks)
         yield (
             *(driver.number, name, scenario.label(driver.start_at), scenario.label(driver.end_at)),
             *(clock(scenario, driver.begins), until, driver.convoy_capacity, driver.load),
-            *(round(figure, 2) for figure in (*figures, *((*cost, cost.total) if cost else ()))),
+            *(round(figure, 2) for figure in figures),
         )
 
 

@@ -55,14 +55,14 @@ def gpx_from_plan(checked: CheckedPlan, *, driver: int | None = None) -> bytes:
     for station in {step.station.id: step.station for sheet in sheets for step in sheet.steps}.values():
         change = f"{vehicles(checked.scenario, station.start)} before, {checked.final_stock(station.id)} after"
         change += f", {station.least} to {station.most} wanted" if station.least < station.most else ""
+        change += f", closed {checked.scenario.hours_of(station)}" if station.closed else ""
         _describe(_point(root, "wpt", station.lat, station.lon), station.label, change)
     for sheet in sheets:
-        header = " ".join(filter(None, (sheet.notice, sheet.terms, sheet.summary)))
-        route = _describe(Xml.SubElement(root, "rte"), sheet.name, header)
+        route = _describe(Xml.SubElement(root, "rte"), sheet.name, " ".join(sheet.heading))
         for _, of_stop in groupby(sheet.steps, key=lambda step: step.stop):
             steps = list(of_stop)
             station = steps[0].station
-            words = " ".join(f"{step.sentence}. {step.note}".strip() for step in steps)
+            words = " ".join(f"{step.sentence}. {step.notes}".strip() for step in steps)
             _describe(_point(route, "rtept", station.lat, station.lon), f"{steps[0].clock} {steps[0].place}", words)
     for sheet in sheets:
         segment = Xml.SubElement(_describe(Xml.SubElement(root, "trk"), sheet.name, sheet.summary), "trkseg")
@@ -101,6 +101,8 @@ def _station_features(checked: CheckedPlan) -> Iterator[dict[str, Any]]:
         if checked.has_details:
             properties |= {"target_min": station.least, "target_max": station.most, "priority": station.priority}
             properties["base"] = station.id in bases
+        texts = {"closed_hours": checked.scenario.hours_of(station), "note": station.note}
+        properties |= {key: text for key, text in texts.items() if text}
         point = None if station.lat is None else {"type": "Point", "coordinates": [station.lon, station.lat]}
         yield {"type": "Feature", "geometry": point, "properties": properties}
 
@@ -120,7 +122,10 @@ def _drive_features(
             }
             if checked.has_details:
                 properties["driver_name"] = checked.names[driver]
-                properties |= {"leaves": clock(scenario, a.leaves), "reaches": clock(scenario, b.reaches)}
+                properties |= {"leaves": clock(scenario, a.sets_off), "reaches": clock(scenario, b.reaches)}
+            if scenario.breaks:
+                properties["break_from"] = clock(scenario, a.leaves) if a.break_minutes else None
+                properties["break_minutes"] = a.break_minutes
             line = [[round(lon, 7), round(lat, 7)] for lat, lon in paths[a.station, b.station]]
             yield {"type": "Feature", "geometry": {"type": "LineString", "coordinates": line}, "properties": properties}
 

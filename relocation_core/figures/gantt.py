@@ -1,4 +1,4 @@
-"""Who drives, who loads and who waits, when."""
+"""Who drives, who loads, who waits and who rests, when."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -26,6 +26,7 @@ _LOAD_LABELS = {"textposition": "inside", "insidetextanchor": "middle", "textang
 _ARROW = "#66727f"
 _WAITING = {"color": "rgba(0,0,0,0)", "pattern": {"shape": "/", "fgcolor": palette.NEUTRAL, "size": 6, "solidity": 0.4}}
 _HANDLING_OPACITY = 0.4
+_BREAK_THICKNESS = 0.32
 _SHIFT = palette.faded(palette.NEUTRAL, 0.17)
 
 
@@ -72,6 +73,7 @@ def gantt(
         loaded: [_bar(scenario, drive, fullest) for drive in drives if drive.load_in],
         "empty run": [_bar(scenario, drive, fullest) for drive in drives if not drive.load_in],
         "handling": [_bar(scenario, phase, fullest) for phase in work if phase.kind == "handling"],
+        "break": [_bar(scenario, phase, fullest) for phase in work if phase.kind == "break"],
         "wait": [
             _Bar(m.drivers[0], m.start, m.end, (0.32, 0.32), plotly_text(m.sentence), number)
             for number, m in marked
@@ -88,6 +90,7 @@ def gantt(
     if len(drives) > _MOST_BARS:
         traces += _outlines(axis, rows, bars.pop(loaded) + bars.pop("empty run"))
     labels = {loaded: _LOAD_LABELS | {"text": [str(drive.load_in) for drive in drives if drive.load_in]}}
+    labels["break"] = _LOAD_LABELS | {"text": ["break"] * len(bars["break"]), "textfont": {"color": palette.NOW}}
     traces += [_bars(axis, rows, name, of_kind) | labels.get(name, {}) for name, of_kind in bars.items() if of_kind]
     if caused := [wait for wait in replay.waits if wait.cause and {wait.driver, wait.cause.driver} <= rows.keys()]:
         traces.append(_arrows(axis, rows, caused))
@@ -117,9 +120,14 @@ def _bar(scenario: Draft, phase: Activity, fullest: int) -> _Bar:
     )
     if phase.kind == "drive":
         what = f"<b>{who}, {vehicles(scenario, phase.load_in)}</b><br>{origin} → {destination}"
+        what += ", with a break" * phase.has_break
+    elif phase.kind == "break":
+        what = f"<b>{who} takes a break</b><br>{origin}"
     else:
         what = f"<b>{who} {'' if phase.taken > 0 else 'un'}loads {vehicles(scenario, abs(phase.taken))}</b><br>{origin}"
     first, last = (0.32 + 0.36 * load / fullest if load else 0.1 for load in (phase.load_in, phase.load_out))
+    if phase.kind == "break":
+        first = last = _BREAK_THICKNESS
     when = f"{clock(scenario, phase.start)} to {clock(scenario, phase.end)}"
     return _Bar(phase.driver, phase.start, phase.end, (first, last), f"{what}<br>{when}")
 
@@ -144,6 +152,9 @@ def _bars(axis: ClockAxis, rows: Mapping[int, int], name: str, bars: Sequence[_B
     # Colours as numbers on a scale are far quicker to check and to send than one name per bar.
     scale = [[row / len(rows), palette.driver_colour(driver)] for driver, row in rows.items()] + [[1, palette.NEUTRAL]]
     by_driver = {"color": [rows[bar.driver] for bar in bars], "colorscale": scale, "cmin": 0, "cmax": len(rows)}
+    look = _WAITING if name == "wait" else by_driver
+    if name == "break":
+        look = _hollow([palette.driver_colour(bar.driver) for bar in bars])
     return {
         "type": "bar",
         "orientation": "h",
@@ -153,19 +164,23 @@ def _bars(axis: ClockAxis, rows: Mapping[int, int], name: str, bars: Sequence[_B
         "base": axis.all_at(bar.start for bar in bars),
         "x": [axis.width(max(bar.end - bar.start - gap, gap)) for bar in bars],
         "width": [round(bar.thickness[0], 2) for bar in bars],
-        "marker": (_WAITING if name == "wait" else by_driver) | {"line": {"width": 0}},
+        "marker": {"line": {"width": 0}} | look,
         "hovertext": [bar.tip for bar in bars],
         "hoverinfo": "text",
     } | ({"customdata": [bar.moment for bar in bars]} if name == "wait" else {})
 
 
+def _hollow(colour: str | list[str]) -> Part:
+    return {"color": "rgba(0,0,0,0)", "line": {"color": colour, "width": 2}}
+
+
 def _station_names(axis: ClockAxis, stops: Mapping[int, Sequence[Stop]], width: int) -> list[Part]:
-    """Under each row, or over the first. Stops with a wait or with work come first. None if many have no room."""
+    """Under each row, or over the first. Those with a pause or with work come first. None if many have no room."""
     placed: list[tuple[float, float, float, str]] = []
     calls = [(row, stop) for row, tour in stops.items() for stop in tour[1:-1]]
-    for row, stop in sorted(calls, key=lambda call: (not call[1].waits, not call[1].taken)):
+    for row, stop in sorted(calls, key=lambda call: (not (call[1].waits or call[1].break_minutes), not call[1].taken)):
         name = shortened(axis.scenario.label(stop.station), 18)
-        middle, half = (stop.reaches + stop.leaves) / 2, (3 * len(name) + 3) / width * axis.end
+        middle, half = (stop.reaches + stop.sets_off) / 2, (3 * len(name) + 3) / width * axis.end
         taken = {level for level, at, reach, _ in placed if abs(middle - at) < half + reach}
         free = [level for level in ([row + 0.42] if row else [0.42, -0.41]) if level not in taken]
         placed += [(level, middle, half, name) for level in free[:1]]
@@ -219,7 +234,7 @@ def _key(name: str, colour: str) -> Part:
     return blank | {
         "type": "bar",
         "orientation": "h",
-        "marker": _WAITING if name == "wait" else {"color": colour},
+        "marker": {"wait": _WAITING, "break": _hollow(colour)}.get(name, {"color": colour}),
     }
 
 

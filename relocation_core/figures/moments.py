@@ -47,21 +47,26 @@ def moments(scenario: Draft, replay: Replay) -> list[Moment]:
 def _of_violation(violation: Violation, replay: Replay, calls: Sequence[tuple[float, int]], finish: float) -> Moment:
     start = finish if violation.rule == "target" else violation.time or 0.0
     lasts = violation.rule in ("capacity", "shortage", "horizon")
-    end = max(start, finish if violation.until is None else violation.until) if lasts else start
+    end = max(start, (finish if lasts else start) if violation.until is None else violation.until)
     drivers = [violation.driver] if violation.driver else []
     if lasts:
         drivers += [driver for time, driver in sorted(calls) if start - INSTANT <= time <= end + INSTANT]
     stops = replay.stops.get(violation.driver or 0)
+    if stops and violation.rule == "break":  # where the break was due
+        stops = tuple(stop for stop in stops if stop.reaches <= start) or stops
     station = violation.station or (stops[-1].station if stops and violation.time is not None else "")
     return Moment(station, start, end, tuple(dict.fromkeys(drivers)), violation.message, is_violation=True)
 
 
 def wait_sentence(scenario: Draft, wait: Wait) -> str:
-    """Who waits where, how long and for whom, as plain text."""
+    """Who waits where, how long and for what, as plain text."""
     what = (
         f"{clock(scenario, wait.start)} {scenario.driver(wait.driver).name} waits {span(wait.end - wait.start)} "
         f"at {scenario.label(wait.station)}"
     )
+    if opening := wait.opening:
+        place = "it" if opening.station == wait.station else scenario.label(opening.station)
+        return f"{what} for {place} to open at {clock(scenario, opening.time)}."
     if (cause := wait.cause) is None:
         return f"{what}."
     other, cars = driver_in_sentence(scenario, cause.driver), vehicles(scenario, cause.cars)

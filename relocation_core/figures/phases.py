@@ -1,4 +1,4 @@
-"""A tour cut into what its driver is seen to do: drive, load or unload, and wait."""
+"""A tour cut into what its driver is seen to do: drive, load or unload, wait, and take a break."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -11,7 +11,7 @@ from relocation_core.model.stops import Stop
 class Activity(NamedTuple):
     """It begins with `load_in` vehicles and ends with `load_out`. Only a drive changes place; it has the stop time."""
 
-    kind: Literal["drive", "handling", "wait"]
+    kind: Literal["drive", "handling", "wait", "break"]
     driver: int
     origin: str
     destination: str
@@ -19,6 +19,7 @@ class Activity(NamedTuple):
     end: float
     load_in: int
     load_out: int
+    has_break: bool = False
 
     @property
     def taken(self) -> int:
@@ -26,26 +27,29 @@ class Activity(NamedTuple):
 
 
 def phases(stops: Sequence[Stop]) -> Iterator[Activity]:
-    """In order, with no gaps. Handling is cut short where a plan that is out of date has no time for it."""
+    """In order, with no gaps. Handling and breaks are cut short where a plan that is out of date has no time."""
     for here, there in pairwise(stops):
         leaves = min(here.leaves, there.arrive)
-        reaches = max(there.reaches, leaves)
+        sets_off = min(here.sets_off, there.arrive)
+        reaches, load = max(there.reaches, sets_off), here.load_out
         if here.waits:
             held = min(here.load_in, here.load_out)
             yield Activity("wait", here.driver, here.station, here.station, here.arrive, here.depart, held, held)
         if leaves > here.depart:
             yield _handling(here, here.depart, leaves)
-        yield Activity("drive", here.driver, here.station, there.station, leaves, reaches, here.load_out, here.load_out)
+        if sets_off > leaves:
+            yield Activity("break", here.driver, here.station, here.station, leaves, sets_off, load, load)
+        yield Activity("drive", here.driver, here.station, there.station, sets_off, reaches, load, load)
         if reaches < there.arrive:
             yield _handling(there, reaches, there.arrive)
 
 
 def drives_of(tour: Tour) -> list[Activity]:
-    """Of a tour whose scenario is not at hand. Each drive includes the handling at its ends."""
+    """Of a tour whose scenario is not at hand. Each drive includes the handling at its ends, and any break."""
     return [
-        Activity("drive", tour.driver, move.origin, move.destination, move.depart, move.arrive, move.load, move.load)
-        for move in tour.moves
-        if not move.is_wait
+        Activity("drive", tour.driver, m.origin, m.destination, m.depart, m.arrive, m.load, m.load, m.has_break)
+        for m in tour.moves
+        if not m.is_wait
     ]
 
 

@@ -42,15 +42,19 @@ def night_data(scenario: Scenario, tours: Sequence[Tour], played: Replay) -> dic
     drives = {(move.origin, move.destination) for tour in tours for move in tour.moves if not move.is_wait}
     bends = {pair: path for pair, path in ways.paths(scenario, positions, drives).items() if len(path) > 2}
     awaited = {(w.driver, w.start): driver_in_sentence(scenario, w.cause.driver) for w in played.waits if w.cause}
+    opening = {(w.driver, w.start): scenario.index[w.opening.station] for w in played.waits if w.opening}
     place = (
         _near_meridian(positions.points[scenario.depot][1]) if positions.kind == "geographic" else lambda point: point
     )
 
     def move(phase: Activity) -> dict[str, Any]:
+        key = (phase.driver, phase.start)
         return (
             {"from": scenario.index[phase.origin], "to": scenario.index[phase.destination], "load": phase.load_out}
             | {"depart": _minute(phase.start), "arrive": _minute(phase.end)}
-            | ({"awaits": awaited.get((phase.driver, phase.start))} if phase.kind == "wait" else {})
+            | ({"awaits": awaited.get(key)} if phase.kind == "wait" else {})
+            | ({"opening": opening[key]} if phase.kind == "wait" and key in opening else {})
+            | ({"isBreak": True} if phase.kind == "break" else {})
             | ({"taken": phase.taken} if phase.kind == "handling" else {})
             | ({"path": list(map(place, path))} if (path := bends.get((phase.origin, phase.destination))) else {})
         )
@@ -69,6 +73,7 @@ def night_data(scenario: Scenario, tours: Sequence[Tour], played: Replay) -> dic
         "stations": [
             _station(station, played, place(positions.points[station.id]), is_depot=station.id == scenario.depot)
             | {"base": station.id in bases or station.id == scenario.depot}
+            | ({"closed": scenario.hours_of(station)} if station.closed else {})
             for station in scenario.stations
         ],
         "drivers": [

@@ -259,6 +259,7 @@ def _station_mark(draft: Draft, station: Station, point: MapPoint) -> _Mark:
     counts = f"{vehicles(draft, station.start)} now, {wanted} wanted, {places}"
     counts += "" if station.priority == 1 else f", priority {station.priority:g}"
     tip = [] if station.is_left_out else [counts + (", pinned" if station.pinned else "")]
+    tip += [f"Closed {hours}"] if (hours := draft.hours_of(station)) else []
     return {
         "id": station.id,
         "name": station.label,
@@ -277,7 +278,7 @@ def _flag(mark: _Mark, flag: str, value: int, words: str) -> None:
 
 def _note_visits(scenario: Draft, marks: Mapping[str, _Mark], tours: Iterable[Sequence[Stop]]) -> None:
     visits: defaultdict[str, list[Stop]] = defaultdict(list)
-    for stop in (stop for stops in tours for stop in stops if stop.taken or stop.waits):
+    for stop in (stop for stops in tours for stop in stops if stop.taken or stop.waits or stop.break_minutes):
         visits[stop.station].append(stop)
     for name in visits.keys() & marks.keys():
         here = sorted(visits[name], key=lambda stop: stop.arrive)
@@ -290,6 +291,7 @@ def _visit(scenario: Draft, stop: Stop) -> str:
     deeds = [f"waits {span(stop.depart - stop.arrive)}"] if stop.waits else []
     if stop.taken:
         deeds.append(f"{'takes' if stop.taken > 0 else 'leaves'} {vehicles(scenario, abs(stop.taken))}")
+    deeds += [f"has a break until {clock(scenario, stop.sets_off)}"] if stop.break_minutes else []
     who = driver_in_sentence(scenario, stop.driver)
     return f"{clock(scenario, stop.reaches)} {who}, stop {stop.number}: {', '.join(deeds)}"
 
@@ -340,7 +342,7 @@ def _tours(
                     "path": paths[a.station, b.station],
                     "load": a.load_out,
                     "stop": b.number if is_numbered and b is not stops[driver][-1] else 0,
-                    "tip": f"{clock(scenario, a.leaves)} to {clock(scenario, b.reaches)}, "
+                    "tip": f"{clock(scenario, a.sets_off)} to {clock(scenario, b.reaches)}, "
                     + vehicles(scenario, a.load_out),
                 }
                 for a, b in tour

@@ -24,6 +24,7 @@ Measure = Literal["target", "fill"]
 _MOST_NAMED_ROWS = 60  # past this, names thin out until the chart is zoomed
 _CALM = palette.faded(palette.NEUTRAL, 0.1)
 _COLUMNS = 3
+_SHUT = {"shape": "/", "fgcolor": palette.NOW, "bgcolor": palette.faded(palette.NOW, 0.2), "size": 5, "solidity": 0.3}
 
 
 def timeline(
@@ -31,7 +32,7 @@ def timeline(
 ) -> go.Figure:
     """Stations × time, in the order in which they are settled. Colour is the distance from the range, or how full.
 
-    Waits and violations are marked, and a `moment` is pointed at, as on the Gantt chart.
+    Closed hours are hatched. Waits and violations are marked, and a `moment` is pointed at, as on the Gantt chart.
     """
     axis = _axis(scenario, replay)
     stations = sorted(scenario.stations, key=lambda station: _row_order(station, replay))
@@ -61,7 +62,7 @@ def timeline(
     rows = {"type": "category", "range": [len(stations) - 0.5, -0.5], "showgrid": False}
     all_named = len(stations) <= _MOST_NAMED_ROWS
     return chart(
-        [heatmap, *_marks(axis, marked)],
+        [heatmap, *_closed(axis, names, 1), *_marks(axis, marked)],
         height=max(280, 80 + 14 * len(stations)) if all_named else 500,
         margin=margins(left=20 + 6 * max(len(html.unescape(name)) for name in names.values()), right=100),
         xaxis=axis.layout() | {"showgrid": False},
@@ -86,13 +87,14 @@ def stock_chart(
     for number, name in enumerate(station_ids, 1):
         suffix = "" if number == 1 else str(number)
         steps = _steps(axis, scenario.station(name), replay)
+        levels = [0, most, *(y for trace in steps for y in trace["y"] if y is not None)]
+        low, high = min(levels), max(levels)
+        steps = [*_closed(axis, {name: (low + high) / 2}, 1.2 * (high - low)), *steps]
         named = {trace["name"] for trace in traces}
         traces += [
             t | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "showlegend": t["name"] not in named} for t in steps
         ]
         layout[f"xaxis{suffix}"] = axis.layout() | {"nticks": 6}
-        levels = [0, most, *(y for trace in steps for y in trace["y"] if y is not None)]
-        low, high = min(levels), max(levels)
         ticks = {"dtick": 1} if high - low < 6 else {"nticks": 6}
         reach = [low - 0.04 * (high - low), high + 0.08 * (high - low)]
         layout[f"yaxis{suffix}"] = ticks | {"range": reach, "gridcolor": GRID}
@@ -108,7 +110,7 @@ def stock_chart(
 
 def notable_stations(scenario: Draft, replay: Replay, count: int = _COLUMNS) -> list[str]:
     """The ids most worth a step chart: those with violations, then handovers, then the busiest."""
-    worst = {v.station for v in replay.violations if v.rule in ("capacity", "shortage")}
+    worst = {v.station for v in replay.violations if v.rule in ("capacity", "shortage", "closed")}
     violated = {violation.station for violation in replay.violations}
 
     def interest(s: Station) -> tuple[bool, bool, bool, int, int]:
@@ -183,6 +185,23 @@ def _fill(scenario: Draft, stations: Sequence[Station], stock: Ints) -> Part:
         "colorbar": {"tickvals": [0, 50, 100], "ticktext": ["empty", "half", "full"]},
         "hovertemplate": f"<b>%{{y}}</b><br>%{{x}}: %{{customdata}} {scenario.vehicles}, %{{z}}% full<extra></extra>",
     }
+
+
+def _closed(axis: ClockAxis, levels: Mapping[str, str | float], thickness: float) -> list[Part]:
+    """A hatched bar for each closed period of these stations, which are given by id with their level on the chart."""
+    periods = [
+        (levels[name], max(0, since), min(until, axis.end))
+        for name, closed in axis.scenario.closures.items()
+        for since, until in closed
+        if name in levels and since < axis.end and until > 0
+    ]
+    bars = {"type": "bar", "orientation": "h", "name": "closed", "width": thickness, "hoverinfo": "skip"} | {
+        "y": [level for level, _, _ in periods],
+        "base": axis.all_at(since for _, since, _ in periods),
+        "x": [axis.width(until - since) for _, since, until in periods],
+        "marker": {"pattern": _SHUT, "line": {"width": 0}},
+    }
+    return [bars] if periods else []
 
 
 def _marks(axis: ClockAxis, marked: Sequence[tuple[int, Moment, str | int]]) -> list[Part]:

@@ -65,6 +65,18 @@ def rates_in_words(scenario: Draft, rates: Rates) -> str:
     )
 
 
+def breaks_in_words(scenario: Draft) -> str:
+    """As in "30 min after at most 4 h 30 of work"; empty if there is no rule."""
+    return f"{span(rule.minutes)} after at most {span(rule.after)} of work" if (rule := scenario.breaks) else ""
+
+
+def rule_sentences(scenario: Draft) -> list[str]:
+    """On breaks and on closed hours, where there are some."""
+    count = len(scenario.closures)
+    closing = f"{counted(count, 'station')} {'has' if count == 1 else 'have'} closed hours."
+    return [f"Breaks: {breaks_in_words(scenario)}."] * bool(scenario.breaks) + [closing] * bool(count)
+
+
 def about(amount: float) -> str:
     """An expected number, no more exactly than it deserves: "44", "3.5", "0"."""
     return f"{amount:,.0f}" if abs(amount) >= 9.95 else f"{round(amount, 1) + 0.0:g}"

@@ -24,7 +24,7 @@ def tour_for_phone(driver: int, handouts: Sequence[Handout], reports: Sequence[R
     last, entries = handouts[-1], entries_of(driver, handouts, reports)
     scenario, sheet = last.checked.scenario, last.sheets.get(driver)
     terms, calls = scenario.driver(last.driver_ids.number(driver) or 0), (entry for entry in entries if entry.is_open)
-    stops, on_the_way, steps = [], list[str](), sheet.steps if sheet else ()
+    stops, on_the_way, steps = [], list[Step](), sheet.steps if sheet else ()
     for step in steps:
         if step.taken:
             call, report, *_ = next(calls)
@@ -32,8 +32,8 @@ def tour_for_phone(driver: int, handouts: Sequence[Handout], reports: Sequence[R
             work = {"id": call.id, "take": call.take, "standing": call.standing, "remark": step.note}
             stops.append(work | _place(step, on_the_way) | told)
             on_the_way = []
-        elif step.action == "wait" or (step.action == "pass" and step.words.startswith("drive")):
-            on_the_way.append(f"{step.place}: {step.words if step.action == 'wait' else 'drive through'}.")
+        elif step.action in ("wait", "break") or (step.action == "pass" and step.words.startswith("drive")):
+            on_the_way.append(step)
     return {
         "revision": last.revision,
         "stops": stops,
@@ -44,13 +44,22 @@ def tour_for_phone(driver: int, handouts: Sequence[Handout], reports: Sequence[R
         "capacity": terms.convoy_capacity,
         "aboard": terms.load + load_correction(driver, handouts, entries),
         "since": clock(scenario, scenario.now) if scenario.now else "",
+        "working_time": sheet.working_lines if sheet else [],
         "news": [[each.revision, each.news[driver]] for each in handouts if driver in each.news],
     }
 
 
-def _place(step: Step, on_the_way: Sequence[str]) -> dict[str, Any]:
-    station = step.station
-    words = {"name": step.place, "note": closed_text(station.note), "before": on_the_way}
+def _on_the_way(step: Step) -> str:
+    if step.action == "break":
+        return f"{step.sentence}."
+    return f"{step.place}: {step.words if step.action == 'wait' else 'drive through'}."
+
+
+def _place(step: Step, on_the_way: Sequence[Step]) -> dict[str, Any]:
+    """`breaks` has those of the lines `before` it that are breaks."""
+    station, before = step.station, list(map(_on_the_way, on_the_way))
+    breaks = [_on_the_way(each) for each in on_the_way if each.action == "break"]
+    words = {"name": step.place, "note": closed_text(station.note), "before": before, "breaks": breaks}
     return {
         "number": step.stop,
         "station": station.id,

@@ -9,7 +9,7 @@ from pages.widgets.common.charts import show_chart
 from pages.widgets.common.maps import Event, show_map
 from pages.widgets.common.text import station_labels
 from pages.widgets.plan import pointing
-from relocation_core.analysis.review import Review, review
+from relocation_core.analysis.review import Review, edits_sentence, review
 from relocation_core.figures.gantt import gantt
 from relocation_core.figures.moments import Moment
 from relocation_core.figures.names import driver_labels
@@ -23,7 +23,7 @@ from relocation_core.storage.store import Run
 
 _CHOOSE = "Choose one, here or on the chart, to see where and when it is."
 
-replayed, reviewed = by_identity(replay), by_identity(review)
+replayed, reviewed, edits = by_identity(replay), by_identity(review), by_identity(edits_sentence)
 _scene, _gantt, _timeline = by_identity(plan_scene), by_identity(gantt), by_identity(timeline)
 _stock_chart = by_identity(stock_chart)
 
@@ -109,6 +109,7 @@ def show_gantt(seen: Review, *, drivers: Collection[int] = (), revision: Revisio
     st.caption(
         f"A bar is the thicker the more {load}. "
         + ("A faint one widens with loading and narrows with unloading. " if scenario.handling_time else "")
+        + ("A hollow one is a break. " if scenario.breaks else "")
         + "Point at one for its stations and times; drag to zoom in."
     )
     waits = [m for m in pointing.moments_of(seen) if not m.is_violation and (not drivers or m.drivers[0] in drivers)]

@@ -65,8 +65,8 @@ def _show_one_driver(run: Run, checked: CheckedPlan, *, has_coordinates: bool) -
         else:
             links.offer_links(dispatch, is_primary=False)
     sheet = sheets[driver]
-    lines = (f"{step.stop}. {step.sentence}. {step.note}".strip() for step in sheet.steps)
-    text = html.escape("\n".join(filter(None, (sheet.notice, sheet.terms, sheet.summary, *lines))))
+    lines = (f"{step.stop}. {step.sentence}. {step.notes}".strip() for step in sheet.steps)
+    text = html.escape("\n".join((*sheet.heading, *lines)))
     with st.container(key="sheet_preview"):  # one of Streamlit's that scrolls cannot take the focus
         st.html(f'<div class="sheet-preview" role="region" aria-label="The sheet" tabindex="0">{text}</div>')
 

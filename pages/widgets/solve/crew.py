@@ -1,5 +1,6 @@
-"""The crew: each driver's name, convoy size, shift and bases, typed into a table or read from a spreadsheet."""
+"""The crew: each driver's name, convoy size, shift and bases, typed or read from a spreadsheet, and their breaks."""
 
+import dataclasses
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ import streamlit as st
 from streamlit import column_config as column
 
 from pages.widgets.common import layout, state
+from pages.widgets.common.inputs import setting
 from pages.widgets.common.tables import Columns, Rows, show_table
 from pages.widgets.common.text import bullets, station_labels
 from pages.widgets.importing.report import show_report
@@ -16,15 +18,19 @@ from relocation_core.editing.stations import Cells, check_editable
 from relocation_core.importing.crew import import_crew
 from relocation_core.importing.reading.sources import Upload
 from relocation_core.importing.template import crew_template
-from relocation_core.model.limits import MAX_CONVOY, MAX_FILE_BYTES, MAX_TEXT, MB
+from relocation_core.model.driver import Breaks
+from relocation_core.model.limits import MAX_CONVOY, MAX_FILE_BYTES, MAX_MAGNITUDE, MAX_TEXT, MB
 from relocation_core.model.positions import map_positions
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import clock
+from relocation_core.model.wording import breaks_in_words, clock
 from relocation_core.nights.edits import with_crew_cells
 from relocation_core.nights.night import Night
 
+_USUAL_BREAKS = Breaks(after=270, minutes=30)
+
 
 def show_crew(draft: Draft) -> None:
+    _ask_for_breaks(draft)
     show_table("crew_table", _columns(draft), _rows, _change)
     st.caption(
         "Double-click a cell to edit it. A cell that you clear, or never set, follows the settings above. "
@@ -41,6 +47,24 @@ def show_crew(draft: Draft) -> None:
             place_base()
             layout.go_to("Stations")
         layout.undo_button()
+
+
+def _ask_for_breaks(draft: Draft) -> None:
+    def field(name: str, value: float) -> dict[str, Any]:
+        def changed(minutes: float) -> Breaks:
+            return dataclasses.replace(state.draft().breaks or _USUAL_BREAKS, **{name: round(minutes, 6)})
+
+        limits = {"min_value": min(1.0, float(value)), "max_value": MAX_MAGNITUDE, "format": "%g", "width": 180}
+        return limits | setting("breaks", float(value), changed, key=f"break_{name}")
+
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        is_on = setting("breaks", draft.breaks is not None, lambda on: _USUAL_BREAKS if on else None)
+        st.toggle("Drivers take breaks", **is_on)
+        if rule := draft.breaks:
+            st.number_input("Break, min", step=5.0, **field("minutes", rule.minutes))
+            st.number_input("After at most, min", step=15.0, **field("after", rule.after))
+            words = f"{breaks_in_words(draft)}. Waiting counts as work, and breaks are paid. The plan places them."
+            st.caption(words, width="stretch")
 
 
 @st.dialog("Read the crew from a spreadsheet")
@@ -72,6 +96,9 @@ def _columns(draft: Draft) -> Columns:
         "start_at": ("string", column.SelectboxColumn("Starts at", options=places)),
         "end_at": ("string", column.SelectboxColumn("Ends at", options=places)),
     }
+    if draft.breaks:
+        why = "Minutes of work without a break before this shift begins."
+        columns["worked"] = ("Float64", column.NumberColumn("Worked before", help=why, min_value=0, format="%d min"))
     if any(member.underway for member in draft.crew):
         columns["load"] = ("Int64", column.NumberColumn("Aboard", help="Of those already underway.", disabled=True))
     if len(draft.crew) > draft.drivers:
@@ -92,6 +119,7 @@ def _rows(night: Night) -> Rows:
                 "until": None if until is None else clock(draft, until),
                 "start_at": labels[driver.start_at],
                 "end_at": labels[driver.end_at],
+                "worked": member.worked or None,
                 "load": driver.load if driver.underway else None,
                 "on_duty": number <= draft.drivers,
             }

@@ -21,6 +21,11 @@ from relocation_core.model.wording import counted
 from relocation_core.nights.edits import on_system, with_cells, with_matching_totals, with_settings, with_terms
 from relocation_core.nights.wording import own_notes
 
+CLOSED_HELP = (
+    "When nothing can be taken or dropped there, every night: 23:30-06:00, from 23:30, or until 01:00. "
+    "Put commas between several periods. Leave it empty for a station that never closes."
+)
+
 _scene, _own_notes = by_identity(station_scene), by_identity(own_notes)
 
 
@@ -149,9 +154,10 @@ def _show_fields(draft: Draft, station: Station) -> None:
         lowest, highest = map(float, PRIORITY_RANGE)
         priority = field("priority", float(station.priority))
         st.number_input("Priority", lowest, highest, value=None, step=1.0, format="%g", **priority)
-    with st.expander("Note for drivers", type="compact", expanded=bool(station.note)):
-        note = field("note", station.note)
-        st.text_input("Note", max_chars=MAX_TEXT, placeholder="Gate code, level", label_visibility="collapsed", **note)
+    hours, text = draft.hours_of(station), partial(st.text_input, max_chars=MAX_TEXT)
+    with st.expander("Closed hours and note", type="compact", expanded=bool(hours or station.note)):
+        text("Closed", placeholder="Such as 23:30–06:00", help=CLOSED_HELP, **field("closed_hours", hours))
+        text("Note for drivers", placeholder="Gate code, level", **field("note", station.note))
     why = "Rules that propose targets leave this one as it is."
     st.checkbox("Pin the target", help=why, **field("pinned", station.pinned))
 

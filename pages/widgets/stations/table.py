@@ -7,7 +7,7 @@ from streamlit import column_config as column
 
 from pages.widgets.common import state
 from pages.widgets.common.tables import Rows, show_table
-from pages.widgets.stations.editing import goes_beyond_targets
+from pages.widgets.stations.editing import CLOSED_HELP, goes_beyond_targets
 from relocation_core.model.limits import MAX_CARS_AT_STATION, MAX_MAGNITUDE, MAX_TEXT, PRIORITY_RANGE
 from relocation_core.model.positions import map_positions
 from relocation_core.model.scenario import Draft
@@ -29,6 +29,8 @@ _COLUMNS = {
     "own": ("string", column.TextColumn("Your own", help="Kept for the next night.", width=230, disabled=True)),
     "priority": ("Float64", column.NumberColumn("Priority", help="Higher ones come first if not all fits.", **_RANK)),
     "pinned": ("boolean", column.CheckboxColumn("Pinned", help="Rules that propose targets leave this one.")),
+    "closed_hours": ("string", column.TextColumn("Closed", help=CLOSED_HELP, max_chars=MAX_TEXT, width=105)),
+    "note": ("string", column.TextColumn("Note", help="For drivers: a gate code, a level.", max_chars=MAX_TEXT)),
     "lat": ("Float64", column.NumberColumn("Latitude", min_value=-90, max_value=90, **_DEGREES)),
     "lon": ("Float64", column.NumberColumn("Longitude", min_value=-180, max_value=180, **_DEGREES)),
     "x": ("Float64", column.NumberColumn("x", **_PLANE)),
@@ -49,13 +51,23 @@ def show_station_table(draft: Draft) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         how = "Double-click a cell to edit it, or paste from a spreadsheet. The last row adds a station."
         st.caption(how, width="stretch")
-        if not st.toggle("Ranges and priorities", goes_beyond_targets(draft)):
-            hidden |= {"target_min", "target_max", "priority"}
+        if not st.toggle("All columns", help="Ranges, priorities, closed hours and notes. Those in use always show."):
+            hidden |= _unused(draft)
     with table:
         columns = {name: kind for name, kind in _COLUMNS.items() if name not in hidden}
         show_table("station_table", columns, _rows, with_cells)
 
 
+def _unused(draft: Draft) -> set[str]:
+    is_used = dict.fromkeys(("target_min", "target_max", "priority"), goes_beyond_targets(draft))
+    is_used |= {"closed_hours": any(map(draft.hours_of, draft.stations)), "note": any(s.note for s in draft.stations)}
+    return {name for name, used in is_used.items() if not used}
+
+
 def _rows(night: Night) -> Rows:
-    notes, stations = own_notes(night), night.draft.stations
-    return {s.id: vars(s) | {"target_min": s.least, "target_max": s.most, "own": notes.get(s.id, "")} for s in stations}
+    notes, draft = own_notes(night), night.draft
+    return {
+        s.id: vars(s)
+        | {"target_min": s.least, "target_max": s.most, "own": notes.get(s.id, ""), "closed_hours": draft.hours_of(s)}
+        for s in draft.stations
+    }

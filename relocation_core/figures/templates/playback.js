@@ -72,10 +72,10 @@ function showTip() {
   const tip = byId("tip");
   tip.hidden = !hovered;
   if (!hovered) return;
-  const { name, cars, capacity, least, most, x, y } = hovered;
+  const { name, cars, capacity, least, most, closed, x, y } = hovered;
   const wanted = least === most ? least : `${least} to ${most}`;
   write(tip.firstElementChild, name);
-  write(tip.lastElementChild, `${cars} here, ${wanted} wanted${capacity === null ? "" : `, room for ${capacity}`}`);
+  write(tip.lastElementChild, `${cars} here, ${wanted} wanted${capacity === null ? "" : `, room for ${capacity}`}${closed ? `, closed ${closed}` : ""}`);
   tip.style.left = `${Math.max(0, Math.min(x + 14, stage.size.x - tip.offsetWidth))}px`;
   tip.style.top = `${Math.min(y + 14, stage.size.y - tip.offsetHeight)}px`;
 }

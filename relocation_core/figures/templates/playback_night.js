@@ -68,6 +68,8 @@ class Night {
     if (!move) return this.resting(driver);
     const place = this.stations[move.to].name;
     if (move.taken) return `${move.taken > 0 ? "loads" : "unloads"} ${this.vehicles(Math.abs(move.taken))} at ${place}`;
+    if (move.isBreak) return `break until ${this.clock(move.arrive)} at ${place}`;
+    if ("opening" in move) return `waits for ${this.stations[move.opening].name} to open`;
     if (move.from === move.to) return `waits${move.awaits ? ` for ${move.awaits}` : ""} at ${place}`;
     return `${move.load ? this.vehicles(move.load) : "empty"} to ${place}`;
   }

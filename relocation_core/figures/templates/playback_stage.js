@@ -165,7 +165,7 @@ class Stage {
       const [x, y] = this.pixel(point);
       part.style.transform = `translate(${x.toFixed(1)}px, ${(y - lift).toFixed(1)}px)`;
     };
-    const deed = move.taken > 0 ? "loads" : move.taken < 0 ? "unloads" : "waits";
+    const deed = move.taken > 0 ? "loads" : move.taken < 0 ? "unloads" : move.isBreak ? "break" : "waits";
     const tag = this.crowded ? "" : stands ? deed : move.load ? `×${move.load}` : "";
     if (head.dataset.tag !== tag) head.dataset.tag = tag;
     put(head, move.way.at(share), stands && !move.taken ? this.radius + (this.crowded ? 10 : 18) : 0);

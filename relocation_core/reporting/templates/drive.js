@@ -68,6 +68,7 @@ function drawCard({ hasEnded }) {
   const nothing = hasEnded ? "This link has ended" : tour ? "No more stops" : phone.isOnline ? "Loading" : "Open this once with a signal";
   say("when", next ? `${next.number ? `Stop ${next.number}` : "Start"} · ${next.time} · ${stops.length - place} to go` : stop && `Last of all, by ${stop.time}`);
   say("before", !other && stop?.before);
+  $("before").className = stop?.breaks?.length ? "break" : "";
   say("place", stop?.name ?? nothing);
   say("work", next ? !other && `${next.take > 0 ? "Take" : "Drop"} ${count(possible)}` : stop && "Finish here");
   $("work").className = next?.take < 0 ? "drop" : "";
@@ -82,14 +83,15 @@ function drawCard({ hasEnded }) {
 function drawList() {
   const { tour, stops, place } = night;
   say("all-title", `All ${stops.length} stops${tour.since ? ` from ${tour.since}` : ""}`);
-  say("night", tour.night);
-  $("list").replaceChildren(...stops.map((stop, row) => {
+  say("night", tour.night, tour.working_time);
+  const breaks = (stop) => (stop?.breaks ?? []).map((textContent) => Object.assign(document.createElement("li"), { textContent, className: "break" }));
+  $("list").replaceChildren(...stops.flatMap((stop, row) => {
     const [item, small] = ["li", "small"].map((tag) => document.createElement(tag));
     const planned = `${stop.take > 0 ? "take" : "drop"} ${Math.abs(stop.take)}`;
     small.textContent = isAnswered(stop) ? `✓ ${deed(stop)}` : row < place ? `${planned}, no report` : planned;
     item.append(`${stop.time} ${stop.name}`, small);
-    return item;
-  }));
+    return [...breaks(stop), item];
+  }), ...breaks(tour.end));
 }
 
 function drawOther() {
