@@ -16,6 +16,7 @@ from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.timing import Leg, Route
 from relocation_core.model.travel import Edges, Floats, Ints, Matrices, blocks
+from relocation_core.solvers.working_time import work_within
 
 _DENSE_PATHS = 300  # up to this many stations, pass-throughs are sought among all direct ways
 _NEAR_WAYS = 30  # beyond it, among each station's nearest
@@ -24,7 +25,10 @@ BY_LENGTH = Rates(per_km=1)
 
 
 class Team(NamedTuple):
-    """The drivers, by their `numbers`, who have the same terms. `start` and `end` are station indices."""
+    """The drivers, by their `numbers`, who have the same terms. `start` and `end` are station indices.
+
+    The *work clock* stands still during breaks and waits. On it, the shift ends at `done_by`.
+    """
 
     numbers: tuple[int, ...]
     start: int
@@ -34,7 +38,8 @@ class Team(NamedTuple):
     until: float
     load: int
     must_drive: bool
-    worked: float = 0.0
+    worked: float
+    done_by: float
 
 
 class Network:
@@ -68,11 +73,13 @@ class Network:
         self.drivers = len(self.team_of)
         self.convoy = max((team.convoy for team in self.teams), default=1)  # the largest
         self.horizon = max((team.until for team in self.teams), default=0.0)  # the latest
+        self.done_by = max((team.done_by for team in self.teams), default=0.0)
         self.visits = -(-np.abs(self.surplus) // self.convoy)  # the fewest calls that each station needs
 
     def _teams(self) -> list[Team]:
-        """Drivers who cannot even get to their end in time are left out, unless they must."""
+        """Drivers who cannot even get to their end in time, or are past a break, are left out unless they must."""
         alike: dict[object, list[Driver]] = {}
+        rule = self.scenario.breaks
         for driver in self.scenario.on_duty:
             alike.setdefault(driver.terms, []).append(driver)
         teams = []
@@ -80,8 +87,10 @@ class Network:
             one, numbers = drivers[0], tuple(driver.number for driver in drivers)
             start, end = self.scenario.index[one.start_at], self.scenario.index[one.end_at]
             way = 0.0 if start == end else self.cheapest_from(start, self.durations)[end]
-            if one.must_drive or (math.isfinite(way) and one.begins + way <= one.until + INSTANT):
-                terms = (one.convoy_capacity, one.begins, one.until, one.load, one.must_drive, one.worked)
+            done_by = one.begins + work_within(rule, one.until - one.begins, one.worked) if rule else one.until
+            is_able = math.isfinite(way) and one.begins + way <= done_by + INSTANT
+            if one.must_drive or (is_able and not (rule and one.worked > rule.after + INSTANT)):
+                terms = (one.convoy_capacity, one.begins, one.until, one.load, one.must_drive, one.worked, done_by)
                 teams.append(Team(numbers, start, end, *terms))
         return teams
 
@@ -109,8 +118,8 @@ class Network:
 
     @cached_property
     def quickest_back(self) -> Floats:
-        """How long before the `horizon` a driver has to leave each station, at the least."""
-        times = {(team.end, self.horizon - team.until if math.isfinite(self.horizon) else 0.0) for team in self.teams}
+        """How long before `done_by` a driver has to leave each station on the work clock, at the least."""
+        times = {(team.end, self.done_by - team.done_by if math.isfinite(self.done_by) else 0.0) for team in self.teams}
         return self._least(early + self.cheapest_from(end, self.durations.T) for end, early in times)
 
     def _least(self, times: Iterable[Floats]) -> Floats:
@@ -139,11 +148,12 @@ class Network:
 
     @cached_property
     def usable(self) -> NDArray[np.bool_]:
-        """The direct moves that some tour could make within the horizon."""
-        usable = np.empty(self.durations.shape, dtype=bool)
+        """The direct moves that some tour could make within the horizon, and between two breaks."""
+        usable, rule = np.empty(self.durations.shape, dtype=bool), self.scenario.breaks
         for rows in blocks(self.size):
             round_trip = self.quickest_out[rows, None] + self.durations[rows] + self.quickest_back
-            usable[rows] = np.isfinite(round_trip) & (round_trip <= self.horizon + INSTANT)
+            usable[rows] = np.isfinite(round_trip) & (round_trip <= self.done_by + INSTANT)
+            usable[rows] &= self.durations[rows] <= rule.after + INSTANT if rule else True
         np.fill_diagonal(usable, False)
         return usable
 
@@ -169,10 +179,12 @@ class Network:
 
     @cached_property
     def time_step(self) -> float:
-        """A number of which every move's duration, the handling time and every driver's start are multiples, or 0."""
-        step = common_step(self.durations)
-        begins = (driver.begins for driver in self.scenario.on_duty)
-        return step and common_step(np.array([[step, self.handling, *begins]]))
+        """A number of which every time is a multiple in a plan that waits no longer than it has to, or 0."""
+        step, scenario = common_step(self.durations), self.scenario
+        times = [time for driver in scenario.on_duty for time in (driver.begins, driver.worked)]
+        times += [scenario.breaks.after, scenario.breaks.minutes] if scenario.breaks else []
+        times += [end for closed in scenario.closures.values() for period in closed for end in period]
+        return step and common_step(np.array([[step, self.handling, *times]]))
 
     @cached_property
     def ways(self) -> "Ways":
@@ -180,7 +192,7 @@ class Network:
         ways = Ways(self, by_time=False)
         times = (t.begins + ways.durations[t.start] + ways.durations[:, t.end] for t in self.teams)
         finishes = zip(times, self.teams, strict=True)
-        fits = self._least(np.where(finish <= team.until + INSTANT, 0.0, np.inf) for finish, team in finishes) == 0
+        fits = self._least(np.where(finish <= team.done_by + INSTANT, 0.0, np.inf) for finish, team in finishes) == 0
         too_slow = not fits[[*np.flatnonzero(self.surplus), *(t.start for t in self.teams if t.must_drive)]].all()
         return Ways(self, by_time=True) if too_slow and not self.is_metric else ways
 

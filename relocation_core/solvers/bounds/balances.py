@@ -3,7 +3,7 @@
 - **Cars**, at each station, in convoys. A pass has one of some loads, evenly spread from empty to full. At its tail it
   counts with that load, and at its head with the room that is left, so that it is the same whichever way it is driven.
 - **Drivers**, at each station, unless arcs are two-way.
-- **The clock**, at each station but the bases. A pass shows T − 2t, with t the time half-way and no waits counted. That
+- **The clock**, at each station but the bases. A pass shows T − 2t, with t the time half-way on the work clock. That
   falls by twice the time from pass to pass, and no pass is earlier or later than a tour allows. So a far district needs
   as many drivers as its work takes once the way there and back is paid for.
 - **Time**: all drives together fit into the shifts of those who drive.
@@ -18,7 +18,7 @@ from scipy.sparse import csr_array
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.bounds.pricing import Worth
-from relocation_core.solvers.bounds.shifts import shift_of
+from relocation_core.solvers.bounds.shifts import work_of
 from relocation_core.solvers.bounds.tabu_search import Sets
 from relocation_core.solvers.network import Network
 
@@ -35,13 +35,13 @@ class Balances:
         self.network, self.two_way, self.is_timed = network, network.is_symmetric, is_timed
         self.has_clock, size = is_timed and has_clock, network.size
         self.fullness, self.load_rows = np.linspace(-0.5, 0.5, loads), np.full((size, loads), -1)
-        self.span = max([1.0, *map(shift_of, network.teams)]) / 5
+        self.span = max([1.0, *map(work_of, network.teams)]) / 5
         self.time_row = size * (1 if self.two_way else 2)
         self.clock_rows, self.clock_unit, self.earliest, self.latest = np.full(size, -1), 1.0, *np.zeros((2, size))
         if self.has_clock:
             self.clock_rows, self.time_row = self.time_row + np.arange(size), self.time_row + size
             self.clock_rows[network.bases] = -1
-            out, back, horizon = network.quickest_out, network.quickest_back, network.horizon + INSTANT
+            out, back, horizon = network.quickest_out, network.quickest_back, network.done_by + INSTANT
             out, back = [np.minimum(out, back)] * 2 if self.two_way else (out, back)
             self.clock_unit, self.earliest, self.latest = 2 * horizon, horizon - 2 * out, 2 * back - horizon
 

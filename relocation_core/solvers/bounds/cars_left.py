@@ -10,8 +10,8 @@ import numpy as np
 
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.travel import Floats
-from relocation_core.solvers.bounds.obstacles import within_reach
 from relocation_core.solvers.bounds.quick import cheapest_moves, cheapest_ways
+from relocation_core.solvers.bounds.reach import within_reach
 from relocation_core.solvers.bounds.shifts import minutes_on_duty
 from relocation_core.solvers.network import Network
 

@@ -2,12 +2,10 @@
 
 import bisect
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import INSTANT
@@ -15,11 +13,13 @@ from relocation_core.model.scenario import Scenario
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.model.wording import as_bound, counted, span
 from relocation_core.solvers.bounds.quick import cheapest_ways, handled_at, least_work, tours_via
+from relocation_core.solvers.bounds.reach import finishes, within_a_stretch, within_reach
 from relocation_core.solvers.bounds.shifts import drivers_for, finish_for, minutes_on_duty
 from relocation_core.solvers.network import Network, Team
-from relocation_core.solvers.support import OPERATOR_RULES, Supports
+from relocation_core.solvers.support import SERVICE_RULES, Supports
+from relocation_core.solvers.working_time import with_breaks
 
-_SUPPORTS = Supports(OPERATOR_RULES)
+_SUPPORTS = Supports(SERVICE_RULES)
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Obstacle:
     While a driver is `stranded`, not even a partial plan keeps the rules.
     """
 
-    kind: Literal["stranded", "no_driver", "no_way", "out_of_reach", "too_little_time"]
+    kind: Literal["stranded", "no_driver", "no_way", "closed", "no_break", "out_of_reach", "too_little_time"]
     message: str
     stations: tuple[str, ...] = ()
 
@@ -61,20 +61,22 @@ def driver_bound(scenario: Scenario) -> int:
     except InputError:
         return least
     lacking = least_work(network) * (1 - 1e-7) - minutes_on_duty(network) - least * INSTANT
-    return least + (math.ceil(lacking / (network.horizon + INSTANT)) if 0 < lacking < math.inf else 0)
+    return least + (math.ceil(lacking / (network.done_by + INSTANT)) if 0 < lacking < math.inf else 0)
 
 
 def earliest_finish_in(network: Network, work: float) -> float:
     """`work` is a lower bound on the drivers' summed time."""
     homeward = (time for _, time in _homeward(network))
-    return max(float(_finish_to_serve(network).max()), finish_for(network, work), *homeward)
+    return max(float(_finish_to_serve(network, minds_hours=True).max()), finish_for(network, work), *homeward)
 
 
 def obstacle_in(network: Network) -> Obstacle | None:
     if (obstacle := _stranded(network)) or not network.surplus.any():
         return obstacle
-    times = _finish_to_serve(network)
-    if obstacle := _no_driver(network) or _no_way(network, times) or _out_of_reach(network, times):
+    times = _finish_to_serve(network, minds_hours=False)
+    if obstacle := _no_driver(network) or _no_way(network, times) or _no_break(network) or _closed(network):
+        return obstacle
+    if obstacle := _out_of_reach(network, times):
         return obstacle
     return (
         too_little_time(network, least_work(network), holds_with_overtime=True)
@@ -94,9 +96,10 @@ def too_little_time(network: Network, work: float, *, holds_with_overtime: bool 
     doing = "driving, stopping and handling" if network.handling else "driving and stopping"
     crew, minutes = len(scenario.working), minutes_on_duty(network)
     have = f"{counted(crew, 'driver')} {'has' if crew == 1 else 'have'}"
-    cause = f"{have} {span(minutes)} for {doing}, which is proved too little for this work."
+    time = span(minutes) + " between breaks" * any(team.done_by < team.until for team in network.teams)
+    cause = f"{have} {time} for {doing}, which is proved too little for this work."
     if holds_with_overtime and _are_all_able(network) and math.floor(work) > round(minutes):
-        cause = f"The work takes at least {span(math.floor(work))} of {doing}, and {have} only {span(minutes)}."
+        cause = f"The work takes at least {span(math.floor(work))} of {doing}, and {have} only {time}."
     cure = f"Add drivers or time, or {'use larger trucks' if scenario.carrier == 'truck' else 'allow longer convoys'}."
     return Obstacle("too_little_time", f"{cause} {cure}")
 
@@ -106,21 +109,21 @@ def _are_all_able(network: Network) -> bool:
     return all(driver.number in network.team_of for driver in network.scenario.working)
 
 
-def _homeward(network: Network) -> list[tuple[int, float]]:
-    """A driver of each team that must drive, and how soon they can be at their end with nothing aboard."""
-    return [
-        (team.numbers[0], team.begins + float(via[team.end]) + network.handling * team.load)
-        for team, via in tours_via(network, network.durations)
-        if team.must_drive
-    ]
+def _homeward(network: Network) -> list[tuple[Team, float]]:
+    """Each team that must drive, and how soon they can be at their end with nothing aboard."""
+    work = ((t, via[t.end] + network.handling * t.load) for t, via in tours_via(network, network.durations))
+    rule = network.scenario.breaks
+    return [(t, t.begins + float(with_breaks(rule, minutes, t.worked))) for t, minutes in work if t.must_drive]
 
 
 def _stranded(network: Network) -> Obstacle | None:
     scenario = network.scenario
-    for number, time in _homeward(network):
-        driver = scenario.driver(number)
+    for team, time in _homeward(network):
+        driver, after = scenario.driver(team.numbers[0]), scenario.breaks.after if scenario.breaks else math.inf
         if math.isinf(time):
             cause = "but there is no way there. Add the missing link, or let them end elsewhere."
+        elif team.worked > after + INSTANT or not within_a_stretch(network, team)[team.end]:
+            cause = f"but cannot without working more than {span(after)} on end. Allow longer between breaks."
         elif time > driver.until + INSTANT:
             cause = (
                 f"but cannot be there until {as_bound(scenario, time, 'makespan')} into the night, "
@@ -139,7 +142,8 @@ def _no_driver(network: Network) -> Obstacle | None:
     scenario = network.scenario
     who = f"{scenario.driver(1).name} cannot" if scenario.drivers == 1 else "none of them can"
     message = (
-        f"No driver is able to work: {who} get from their start to their end within their shift. "
+        f"No driver is able to work: {who} get from their start to their end within their shift"
+        f"{' and the rule for breaks' * bool(scenario.breaks)}. "
         "Lengthen a shift, or change where it starts or ends."
     )
     return Obstacle("no_driver", message)
@@ -157,6 +161,33 @@ def _no_way(network: Network, times: Floats) -> Obstacle | None:
         way += f" past a station that can give or take {scenario.vehicle}s"
     message = f"There is no way {way}. Add the missing link, or set the target there to the {scenario.vehicle}s it has."
     return Obstacle("no_way", message, _ids(network, cut_off))
+
+
+def _no_break(network: Network) -> Obstacle | None:
+    rule, far = network.scenario.breaks, np.flatnonzero((network.surplus != 0) & ~within_a_stretch(network))
+    if not rule or not len(far):
+        return None
+    message = (
+        f"{_named(network, far)} cannot be served: every way there and back has a drive of more than "
+        f"{span(rule.after)}, and breaks are taken at stations. Add one on the way, or allow longer between breaks."
+    )
+    return Obstacle("no_break", message, _ids(network, far))
+
+
+def _closed(network: Network) -> Obstacle | None:
+    scenario, is_handled = network.scenario, handled_at(network)[2] > 0
+    if not scenario.closures:
+        return None
+    is_shut = within_reach(network, is_handled, minds_hours=False) & ~within_reach(network, is_handled)
+    if not len(shut := np.flatnonzero(is_shut & (network.surplus != 0))):
+        return None
+    needs, it = ("needs", "it") if len(shut) == 1 else ("need", "them")
+    message = (
+        f"{_named(network, shut, with_hours=True)} {needs} {scenario.vehicles} moved, but nobody can get there and "
+        f"back at a time when {'it is' if len(shut) == 1 else 'they are'} open. "
+        f"Change the closed hours or the shift, or leave {it} out tonight."
+    )
+    return Obstacle("closed", message, _ids(network, shut))
 
 
 def _out_of_reach(network: Network, times: Floats) -> Obstacle | None:
@@ -178,24 +209,10 @@ def _out_of_reach(network: Network, times: Floats) -> Obstacle | None:
     return Obstacle("out_of_reach", f"{_named(network, far)} cannot be served in time: {cause}", _ids(network, far))
 
 
-def within_reach(network: Network, is_handled: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """The stations that some driver can call at within their shift, and handle a car there if it `is_handled`."""
-    reached = np.zeros(network.size, dtype=bool)
-    for team, finish in _finishes(network, is_handled):
-        reached |= np.isfinite(finish) & (finish <= team.until + INSTANT)
-    return reached
-
-
-def _finishes(network: Network, is_handled: NDArray[np.bool_]) -> Iterator[tuple[Team, Floats]]:
-    """How soon each team is done with a call at each station. A car is taken and dropped, unless it was aboard."""
-    for team, via in tours_via(network, network.durations):
-        yield team, team.begins + via + is_handled * network.handling * (1 if team.load else 2)
-
-
-def _finish_to_serve(network: Network) -> Floats:
+def _finish_to_serve(network: Network, *, minds_hours: bool) -> Floats:
     """For each station, the least finish time that its own need forces."""
     called, back = np.full((2, network.size), np.inf)
-    for _, finish in _finishes(network, handled_at(network)[2] > 0):
+    for _, finish in finishes(network, handled_at(network)[2] > 0, minds_hours=minds_hours):
         np.minimum(called, finish, out=called)
     for end in {team.end for team in network.teams}:
         np.minimum(back, network.cheapest_from(end, network.durations.T), out=back)
@@ -227,8 +244,9 @@ def _ids(network: Network, stations: Ints) -> tuple[str, ...]:
     return tuple(network.scenario.stations[i].id for i in stations)
 
 
-def _named(network: Network, stations: Ints) -> str:
-    names = [network.scenario.stations[i].label for i in stations[:3]]
+def _named(network: Network, stations: Ints, *, with_hours: bool = False) -> str:
+    first = [network.scenario.stations[i] for i in stations[:3]]
+    names = [f"{s.label} (closed {network.scenario.hours_of(s)})" if with_hours else s.label for s in first]
     if len(stations) > 3:
         names.append(f"{len(stations) - 3} more")
     return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else names[0]

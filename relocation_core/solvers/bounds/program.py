@@ -32,7 +32,10 @@ class Duals(NamedTuple):
 
 
 class _Column(NamedTuple):
-    """One that is no arc: each unit is so many `drivers` and `minutes` and a `price`. It has `least` to `most`."""
+    """One that is no arc: each unit is so many `drivers` and `minutes` and a `price`. It has `least` to `most`.
+
+    Its minutes of `rest` are no work. They are paid only where the aim is the night's own price.
+    """
 
     entries: Entries
     drivers: float
@@ -40,6 +43,7 @@ class _Column(NamedTuple):
     price: float
     least: float
     most: float
+    rest: float
     choice: int  # the first of the columns that exclude each other, or its own number
 
 
@@ -67,24 +71,33 @@ class ArcProgram:
         return len(self.wanted) - 1
 
     def add_column(
-        self, entries: Entries, least: float, most: float, *, drivers: float = 0, minutes: float = 0, price: float = 0
+        self,
+        entries: Entries,
+        least: float,
+        most: float,
+        *,
+        drivers: float = 0,
+        minutes: float = 0,
+        price: float = 0,
+        rest: float = 0,
     ) -> int:
         """Its `minutes` count against the drivers' time. Columns come before the first `aim_at`."""
         if self.balances.is_timed and minutes:
             entries = [*entries, (self.balances.time_row, -minutes / self.balances.span)]
-        self.columns.append(_Column(entries, drivers, minutes, price, least, most, len(self.columns)))
+        self.columns.append(_Column(entries, drivers, minutes, price, least, most, rest, len(self.columns)))
         return len(self.columns) - 1
 
     def add_choice(self, options: Sequence[Entries]) -> range:
         """Columns that cost nothing, and of which at most one is 1."""
         first = len(self.columns)
-        self.columns += [_Column(entries, 0, 0, 0, 0, 1, first) for entries in options]
+        self.columns += [_Column(entries, 0, 0, 0, 0, 1, 0, first) for entries in options]
         return range(first, len(self.columns))
 
     def aim_at(self, rates: Rates) -> None:
         """Minimise the cost at `rates` from now on. The arcs and cuts found so far stay, and `bound` starts anew."""
         network, balances, is_new = self.network, self.balances, not len(self.prices)
-        drivers, minutes, price, self.least, self.most = np.array([c[1:6] for c in self.columns], float).T.copy()
+        drivers, minutes, price, self.least, self.most, rest = np.array([c[1:7] for c in self.columns], float).T.copy()
+        minutes += rest * (rates is network.rates)
         if is_new:
             self.entries = _triplets([column.entries for column in self.columns])
             self.choices = np.unique([column.choice for column in self.columns])

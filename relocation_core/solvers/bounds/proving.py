@@ -12,20 +12,20 @@ from relocation_core.solvers.bounds.quick_proofs import bound_cost, prove_cars_l
 from relocation_core.solvers.bounds.relaxation import BY_WORK, Relaxation
 from relocation_core.solvers.bounds.shifts import drivers_for, finish_for
 from relocation_core.solvers.network import BY_LENGTH
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, VALUE_AIM, Supports
+from relocation_core.solvers.support import COMPLETE_AIMS, SERVICE_RULES, VALUE_AIM, Supports
 
 _FEW_TOURS = 400  # stations
 _WORK_SHARE = 0.6  # of the time for a bound on the price. Its cuts serve the price as well.
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(SERVICE_RULES, COMPLETE_AIMS)
 def bound_price_roughly(board: Board, seconds: float) -> None:
     """The plain relaxation, which is quicker. It may run on for half of the time that is left, until it has cuts."""
     bound_price(board, max(seconds, board.remaining() / 2), enough=seconds, is_plain=True)
     board.duals = board.relaxation and board.relaxation.duals
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(SERVICE_RULES, COMPLETE_AIMS)
 def bound_price(board: Board, seconds: float, *, enough: float = math.inf, is_plain: bool = False) -> None:
     """Bound the length, or the cost if that is the objective. After `enough` seconds the first with cuts will do.
 
@@ -55,7 +55,7 @@ def bound_price(board: Board, seconds: float, *, enough: float = math.inf, is_pl
     board.relaxation = relaxation
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(SERVICE_RULES, COMPLETE_AIMS)
 def bound_work(board: Board, seconds: float) -> None:
     """Bound the drivers' summed time. That bounds the finish and the cost, and may prove that they are too few."""
     if board.network.teams:
@@ -64,7 +64,7 @@ def bound_work(board: Board, seconds: float) -> None:
         _bound_work(board, relaxation, least_work(board.network), _timer(board, relaxation, began, seconds))
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(SERVICE_RULES, COMPLETE_AIMS)
 def bound_cars_left(board: Board, seconds: float) -> None:
     """Bound what partial plans leave unmoved, for as long as there is no complete plan."""
     network, stop_at = board.network, board.elapsed() + seconds
@@ -80,7 +80,7 @@ def bound_cars_left(board: Board, seconds: float) -> None:
     relaxation.improve(is_over, lambda _: prove_cars_left(board, relaxation.cars_left()))
 
 
-@Supports(OPERATOR_RULES, VALUE_AIM)
+@Supports(SERVICE_RULES, VALUE_AIM)
 def bound_net_cost(board: Board, seconds: float) -> None:
     """It leaves the board's `relaxation`."""
     board.announce("Raising the bound")

@@ -11,7 +11,8 @@ from relocation_core.solvers.bounds.cuts import Cut, Separator, drivers_across, 
 from relocation_core.solvers.bounds.pools import CutRow
 from relocation_core.solvers.bounds.program import ArcProgram, Entries
 from relocation_core.solvers.bounds.quick import handled_at
-from relocation_core.solvers.bounds.shifts import shift_of
+from relocation_core.solvers.bounds.reach import within_reach
+from relocation_core.solvers.bounds.shifts import work_before_a_break, work_for_a_break, work_of
 from relocation_core.solvers.bounds.single_calls import add_single_calls, loads_for
 from relocation_core.solvers.network import Network
 
@@ -36,41 +37,58 @@ class FlowProgram(ArcProgram):
             self.open_ends[[team.start, team.end]] += 0.5
 
     def add_teams(self, entries: Entries, *, may_hire: bool) -> list[CutRow]:
-        """A column for each team's drivers who drive. If it `may_hire`, a team with closed tours may grow."""
+        """A column for each team's drivers who drive. If it `may_hire`, a team with closed tours may grow.
+
+        Where breaks cost money, a driver brings only the time before their first. A column of breaks buys the rest.
+        """
         network, balances, calls = self.network, self.balances, dict[int, Entries]()
+        rule = network.scenario.breaks
+        gain = work_for_a_break(network) if balances.is_timed and network.rates.per_minute else 0.0
+        breaks_row, most_breaks = self.add_row(0) if gain else -1, 0.0
         for team in network.teams:
             of_team, count, is_closed = list(entries), len(team.numbers), team.start == team.end
+            most = count + int(network.visits.sum()) * (may_hire and is_closed)
             if balances.is_timed:
-                of_team.append((balances.time_row, shift_of(team) / balances.span + 1e-6))
+                work = work_before_a_break(network, team) if gain else work_of(team)
+                of_team.append((balances.time_row, work / balances.span + 1e-6))
+                if breaks := gain and (work_of(team) - work) / gain:
+                    of_team.append((breaks_row, breaks))
+                    most_breaks += most * breaks
             if not is_closed:
                 # Half a convoy for each pass is enough only if the drivers return, so cars may take that way too.
                 self.add_column([(team.start, 0.5), (team.end, -0.5)], -count, count)
                 of_team += (
                     [] if balances.two_way else [(network.size + team.start, -1.0), (network.size + team.end, 1.0)]
                 )
-            most = count + int(network.visits.sum()) * (may_hire and is_closed)
             column = self.add_column(of_team, count * team.must_drive, most, drivers=1)
             for base in {team.start, team.end}:
                 calls.setdefault(base, []).append((column, -1.0 if is_closed else -0.5))
+        if rule and gain:
+            buys = [(balances.time_row, gain / balances.span), (breaks_row, -1.0)]
+            self.add_column(buys, 0, most_breaks, rest=rule.minutes)
         return [CutRow(np.array([base]), 0, entries) for base, entries in calls.items()]
 
     def add_stations(self, *, in_full: bool) -> list[CutRow]:
         """Handling is left out where cars are aboard, since it depends there on who drives."""
         network, balances, rows = self.network, self.balances, []
+        has_rules = network.scenario.breaks or network.scenario.closures
+        is_barred = ~within_reach(network, network.stock == network.start) if has_rules and not in_full else None
         ranges = zip(network.must_give.tolist(), network.surplus.tolist(), network.may_give.tolist(), strict=True)
         for station, (must, need, may) in enumerate(ranges):
+            if is_barred is not None and is_barred[station]:
+                must = may = 0
             minutes = network.handling * (network.stock[station] == network.start[station])
             clock = [(balances.clock_rows[station], 2 * minutes / balances.clock_unit)] * bool(minutes)
             gives = {sign: [(station, -sign / network.convoy), *clock] for sign in (1, -1)}
             if need:
                 entries = gives[1 if need > 0 else -1] + self.serving(need)
-                limits, worth = (abs(need) * in_full, abs(need)), network.worth[station]
+                limits, worth = (abs(need) * in_full, abs(need) * bool(must or may)), network.worth[station]
                 self.served[station] = self.add_column(entries, *limits, minutes=minutes, price=-worth)
             beyond = {1: max(may, 0) - max(need, 0), -1: min(need, 0) - min(must, 0)}
             calls = [
                 (self.add_column(gives[sign], 0, cars, minutes=minutes), -1 / min(cars, network.convoy))
                 for sign, cars in beyond.items()
-                if cars
+                if cars > 0
             ]
             if calls and need and in_full:
                 self.beyond[station] = calls[0][0]

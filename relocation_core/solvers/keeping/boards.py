@@ -13,9 +13,9 @@ from relocation_core.solvers.keeping.numbering import renumbered
 from relocation_core.solvers.keeping.residual import Residual
 from relocation_core.solvers.keeping.steadiness import Steadiness
 from relocation_core.solvers.options import SolveOptions
-from relocation_core.solvers.support import OPERATOR_RULES, Supports
+from relocation_core.solvers.support import SERVICE_RULES, Supports
 
-_ADDS_UP = Supports(OPERATOR_RULES)  # under these, the held tours' price and the others' bound add up to a bound
+_ADDS_UP = Supports(SERVICE_RULES)  # under these, the held tours' price and the others' bound add up to a bound
 
 
 class KeepingBoard(Board):

@@ -1,13 +1,16 @@
 """Run a method, or only its proofs, around some held tours."""
 
+from dataclasses import replace
+
 from relocation_core.model.replay import replay_tours
 from relocation_core.model.timing import Routes
 from relocation_core.solvers import steps
 from relocation_core.solvers.bounds.quick_proofs import prove_quickly
 from relocation_core.solvers.keeping.boards import KeepingBoard, PartBoard
-from relocation_core.solvers.keeping.held import Held, hold, without_waits
+from relocation_core.solvers.keeping.held import Held, derived, hold, without_waits
 from relocation_core.solvers.keeping.residual import Residual, relaxation_of, residual_of
 from relocation_core.solvers.schedule import SCHEDULES
+from relocation_core.solvers.working_time import with_breaks
 
 
 def solve_around(board: KeepingBoard, held: Held, start: Routes, seconds: float) -> PartBoard:
@@ -26,10 +29,15 @@ def whole(board: KeepingBoard, seconds: float) -> PartBoard:
 
 def relaxed(board: KeepingBoard, held: Held, seconds: float) -> PartBoard:
     """The part whose bounds hold for every plan with the held tours. Its own plans may or may not fit."""
-    scenario, tours = board.scenario, without_waits(held.night, held.tours)
-    played = replay_tours(held.night, tours)
-    cost = scenario.rates.cost_of(played.effort).total if scenario.rates else 0.0
-    values = {"length": played.length, "makespan": max((tour.finish for tour in tours), default=0.0)}
+    scenario = board.scenario
+    always_open = [replace(s, closed=(), closed_hours="") if s.closed else s for s in scenario.stations]
+    plain = derived(held.night, breaks=None, stations=always_open)  # a timetable is not sure to be the earliest
+    played = replay_tours(plain, without_waits(plain, held.tours))
+    drivers = ((scenario.driver(number), effort.minutes) for number, effort in played.efforts.items())
+    shifts = [(driver.begins, float(with_breaks(scenario.breaks, work, driver.worked))) for driver, work in drivers]
+    minutes = sum(taken for _, taken in shifts)
+    cost = scenario.rates.cost(len(shifts), minutes, played.length).total if scenario.rates else 0.0
+    values = {"length": played.length, "makespan": max(map(sum, shifts), default=0.0)}
     return PartBoard(board, held, relaxation_of(scenario, held), seconds, values.get(board.options.objective, cost))
 
 

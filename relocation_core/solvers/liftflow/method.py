@@ -16,31 +16,31 @@ from relocation_core.solvers.liftflow.lifting import lift
 from relocation_core.solvers.liftflow.model import FlowModel
 from relocation_core.solvers.liftflow.rounding import rounded
 from relocation_core.solvers.runtime.scip import optimize
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
+from relocation_core.solvers.support import COMPLETE_AIMS, SERVICE_RULES, Supports
 
 _ARCS_PER_STATION = 12  # counting both directions
 _FEW_ARCS = 1000
 _ROUNDING_SHARE = 0.25
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(SERVICE_RULES, COMPLETE_AIMS)
 def find_flows(board: Board, seconds: float) -> None:
     """The paper's flows, which mind the horizon least, depth first."""
     _Flows(board).solve(seconds, with_clock=False, diving=True)
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(SERVICE_RULES, COMPLETE_AIMS)
 def branch(board: Board, seconds: float) -> None:
     _Flows(board).solve(seconds)
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(SERVICE_RULES, COMPLETE_AIMS)
 def close_gap(board: Board, seconds: float) -> None:
     """Like `branch`, but it gives up once the bound has stalled."""
     _Flows(board).solve(seconds, may_stall=True)
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(SERVICE_RULES, COMPLETE_AIMS)
 def round_relaxation(board: Board, seconds: float) -> None:
     if board.relaxation:
         _round_and_lift(board, *board.relaxation.flow(), seconds=seconds)

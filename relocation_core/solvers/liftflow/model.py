@@ -12,6 +12,7 @@ from relocation_core.model.travel import Floats
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.bounds.cuts import Cut, Separator
 from relocation_core.solvers.bounds.quick import least_handled
+from relocation_core.solvers.bounds.shifts import work_before_a_break, work_for_a_break
 from relocation_core.solvers.network import Team
 from relocation_core.solvers.runtime.scip import Cuts, Row, new_model
 
@@ -30,7 +31,7 @@ _BEST_FIRST: dict[str, float | str] = {
 
 class FlowModel:
     """min the price of x, the drivers' passes of an arc (the paper's F), of m, the drivers used of each team, and of
-    the handling that no plan can avoid.
+    the handling and the breaks that no plan can avoid.
 
     The car flow f, with f ≤ L·x, exists exactly when the cuts hold. So they stand in for it, which makes the LP far
     quicker, and lifting works f out afterwards. Without `with_clock` the shifts only limit the drivers' summed
@@ -48,6 +49,7 @@ class FlowModel:
         self.scip.addObjoffset(self.network.rates.per_minute * self.handling)
         self.on_node: Callable[[Floats], None] = lambda passes: None  # hears of fractional flows that SCIP branches on
         self._conserve_drivers()
+        self._pay_for_breaks()
         if math.isfinite(self.network.horizon):
             self._use_enough_drivers()
             if with_clock:
@@ -89,10 +91,18 @@ class FlowModel:
         self.scip.addCons(quicksum(self.drivers.values()) >= int(self.network.surplus.any()))
 
     def _use_enough_drivers(self) -> None:
-        unit = (self.network.horizon + INSTANT) / 100
+        unit = (self.network.done_by + INSTANT) / 100
         driving = quicksum(time / unit * x for time, x in zip(self.arcs.durations, self.passes, strict=True))
-        shifts = quicksum((team.until + INSTANT - team.begins) / unit * m for team, m in self.drivers.items())
+        shifts = quicksum((team.done_by + INSTANT - team.begins) / unit * m for team, m in self.drivers.items())
         self.scip.addCons(driving + self.handling / unit <= shifts)
+
+    def _pay_for_breaks(self) -> None:
+        network, rule = self.network, self.network.scenario.breaks
+        if rule and network.rates.per_minute and (gain := work_for_a_break(network)):
+            breaks = self.scip.addVar(vtype="I", obj=network.rates.per_minute * rule.minutes)
+            driving = quicksum(time * x for time, x in zip(self.arcs.durations, self.passes, strict=True))
+            unbroken = quicksum(work_before_a_break(network, team) * m for team, m in self.drivers.items())
+            self.scip.addCons(driving + self.handling <= unbroken + gain * breaks)
 
     def _keep_the_clock(self) -> None:
         """The clock flow sums T − 2t over an arc's passes, with t the time half-way; a pass against it counts minus.
@@ -101,7 +111,7 @@ class FlowModel:
         need. Its limits make each pass fit between the earliest start and the latest end, and at a base it begins anew.
         Driving a tour backwards leaves it unchanged, so one variable serves a two-way arc.
         """
-        network, arcs, horizon = self.network, self.arcs, self.network.horizon + INSTANT
+        network, arcs, horizon = self.network, self.arcs, self.network.done_by + INSTANT
         unit = horizon / 100
         spent = [duration / unit * passes for duration, passes in zip(arcs.durations, self.passes, strict=True)]
         out, back = network.quickest_out, network.quickest_back

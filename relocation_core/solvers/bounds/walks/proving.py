@@ -13,12 +13,12 @@ from relocation_core.solvers.bounds.walks.generation import Generation
 from relocation_core.solvers.bounds.walks.places import Places
 from relocation_core.solvers.bounds.walks.tree import Tree
 from relocation_core.solvers.network import BY_LENGTH, Network
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
+from relocation_core.solvers.support import COMPLETE_AIMS, SERVICE_RULES, Supports
 
 _LAST_PROOF = 0.3  # seconds that are kept for it
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(SERVICE_RULES, COMPLETE_AIMS)
 def bound_by_walks(board: Board, seconds: float) -> None:
     """Bound the price, or prove that no walks cover the work. The relaxation lends its cuts and rules arcs out."""
     network, stop_at = board.network, board.elapsed() + seconds
