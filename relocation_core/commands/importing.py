@@ -6,7 +6,7 @@ import os
 import re
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import get_args
 
@@ -17,10 +17,12 @@ from relocation_core.formats.samples import sample_paths
 from relocation_core.formats.scenario_json import save_scenario
 from relocation_core.importing import pipeline
 from relocation_core.importing.counts import lacks_counts
-from relocation_core.importing.findings import Imported, ImportReport, Unclear
+from relocation_core.importing.findings import OF_FILE, Imported, ImportReport, Unclear
 from relocation_core.importing.options import SETTINGS, ImportOptions, TargetRule
+from relocation_core.importing.reading.capacities import ZERO_CAPACITY
 from relocation_core.importing.reading.gbfs_fleet import VEHICLE_TYPE
 from relocation_core.importing.reading.matrix_checks import HALF, KM_PER_UNIT, LABELS, MINUTES_PER_UNIT, MISMATCH, ZEROS
+from relocation_core.importing.reading.repeats import REPEATS, ROWS
 from relocation_core.importing.reading.service import OUT_OF_SERVICE
 from relocation_core.importing.reading.sources import Upload, uploads_from_places
 from relocation_core.importing.reading.vocabulary import ROLES
@@ -41,12 +43,15 @@ _ANSWERS = {
     "decimal": (("point", "comma"), "the decimal mark, for numbers such as 1,234"),
     "axes": (("as-given", "swapped"), "whether latitude and longitude are the wrong way round"),
     "coordinates": (("degrees", "plane"), "what x and y columns hold"),
-    "rows": (("stations", "vehicles"), "what each row of a table stands for"),
+    "rows": ((*ROWS, *REPEATS), "what each row of a table stands for, or which of a station's rows counts"),
+    ZERO_CAPACITY.key: (tuple(ZERO_CAPACITY.options), "what a capacity of 0 means"),
     "outliers": (("skip", "keep"), "what to do with stations far from all others (default: skip)"),
-    "zeros": (("skip", "use"), "what to do with new counts that are all 0, as from a closed feed"),
+    "zeros": (("skip", "use"), "what to do with new counts that are all or nearly all 0, as from a closed feed"),
     "crew": (("read", "skip"), "what to do with a table of drivers among the files (default: read)"),
 }
 _FREE_ANSWERS = {
+    "sheet": ("SHEET", "the sheet of a workbook, list in JSON or XML, or shapefile"),
+    "encoding": ("ENCODING", "for a file that is not Unicode, such as cp1252"),
     "crs": ("EPSG:CODE", 'the coordinate system of projected positions, or "plane"'),
     VEHICLE_TYPE: ("TYPE", 'the vehicles of a feed to plan: a type\'s id, a form factor such as car, "A + B", or all'),
     OUT_OF_SERVICE: ("STATUS", 'the status of the stations to skip: a value, "A + B", or none'),
@@ -108,7 +113,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--durations", metavar="FILE", help="your own times, in the same forms")
     for key, (choices, words) in _MATRIX_ANSWERS.items():
-        group.add_argument(f"--{key}", dest=key, choices=choices, metavar=None if choices else "COLUMN", help=words)
+        _add_answer(group, key, choices or "COLUMN", words)
     group.add_argument("--speed", type=float, metavar="KMH", help="for straight lines, or beside a single matrix")
     group.add_argument("--traffic", type=float, metavar="FACTOR", help="driving takes this many times as long")
 
@@ -140,21 +145,34 @@ def trip_answers(args: argparse.Namespace) -> dict[str, str]:
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reading", 'A column is a name, a number from 1, "none", or a sum: "A + B".')
+    about = 'A column is a name, a number from 1, "none", or a sum: "A + B". FILE::ANSWER holds for one file only.'
+    group = parser.add_argument_group("reading", about)
     for role, words in ROLES.items():
-        group.add_argument(f"--{role}-column", metavar="COLUMN", help=words)
-    group.add_argument("--sheet", default="", help="the sheet of a workbook, list in JSON or XML, or shapefile")
-    group.add_argument("--encoding", default="", help="for a file that is not Unicode, such as cp1252")
-    for key, (metavar, words) in _FREE_ANSWERS.items():
-        group.add_argument(f"--{key}", dest=key, metavar=metavar, help=words)
-    for key, (answers, words) in _ANSWERS.items():
-        group.add_argument(f"--{key}", choices=answers, help=words)
+        _add_answer(group, role, "COLUMN", words)
+    for key, (answers, words) in (_FREE_ANSWERS | _ANSWERS).items():
+        _add_answer(group, key, answers, words)
+
+
+def _add_answer(group: argparse._ArgumentGroup, key: str, answers: str | Collection[str], words: str) -> None:
+    """`answers` are those that are allowed, or a word for any. The flag may be given once for each file."""
+
+    def answer(text: str) -> tuple[str, str]:
+        source, mark, value = text.rpartition(OF_FILE)
+        if not isinstance(answers, str) and value not in answers:
+            raise argparse.ArgumentTypeError(f"invalid choice: {value!r} (choose from {', '.join(answers)})")
+        return source + mark + key, value
+
+    metavar = answers if isinstance(answers, str) else f"{{{','.join(answers)}}}"
+    group.add_argument(_flag(key), dest="answers", action="append", type=answer, metavar=metavar, help=words)
+
+
+def _flag(key: str) -> str:
+    return f"--{key}-column" if key in ROLES else f"--{key}"
 
 
 def answers_from_arguments(args: argparse.Namespace) -> dict[str, str]:
-    """Those to the flags of `add_reading_arguments`."""
-    columns = {role: name for role in ROLES if (name := getattr(args, f"{role}_column")) is not None}
-    return columns | _given(args, *_ANSWERS, *_FREE_ANSWERS, "sheet", "encoding")
+    """Those to the flags of `add_reading_arguments`, and about matrices."""
+    return dict(args.answers or ())
 
 
 def _given(args: argparse.Namespace, *keys: str) -> dict[str, str]:
@@ -228,7 +246,7 @@ def _only_trips(args: argparse.Namespace) -> list[TripFile]:
 
 def _options(args: argparse.Namespace) -> ImportOptions:
     return ImportOptions(
-        answers=answers_from_arguments(args) | _given(args, *_MATRIX_ANSWERS) | trip_answers(args),
+        answers=answers_from_arguments(args) | trip_answers(args),
         districts=args.district,
         settings={key: value for key in SETTINGS if (value := getattr(args, key)) is not None},
         vehicles=args.vehicles,
@@ -274,10 +292,10 @@ def trip_files(places: Sequence[str]) -> list[Upload | TripFile]:
 
 
 def ways_to_answer(unclear: Unclear) -> list[str]:
-    key = unclear.question.key
-    flag = f"--{key}-column" if key in ROLES else f"--{key}"
+    source, mark, key = unclear.question.key.rpartition(OF_FILE)
     return ["Run it again with one of:"] + [
-        f"  {flag} {shlex.quote(answer)}    {words}" for answer, words in unclear.question.options.items()
+        f"  {_flag(key)} {shlex.quote(source + mark + answer)}    {words}"
+        for answer, words in unclear.question.options.items()
     ]
 
 

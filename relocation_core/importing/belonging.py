@@ -30,7 +30,7 @@ def _by_ids(own: Draft, reading: Reading, matched: int) -> str:
 
 def _by_stations(reading: Reading, pairs: list[tuple[Station, Station]]) -> str:
     """By the best evidence that there is: positions, else names, else sizes."""
-    sites = {site.id: site for site in reading.sites if site.lat is not None}
+    sites = {site.id: site for site in reading.sites or reading.stations if site.lat is not None}
     placed = [(ours, sites[read.id]) for ours, read in pairs if ours.lat is not None and read.id in sites]
     if placed:
         apart = statistics.median(float(great_circle_km(a.lat, a.lon, b.lat, b.lon)) for a, b in placed)
@@ -41,7 +41,7 @@ def _by_stations(reading: Reading, pairs: list[tuple[Station, Station]]) -> str:
         if 3 * len(other) <= 2 * len(named):
             return ""
         return f"{len(other):,} of {len(named):,} names differ, such as {other[0][1]} for your {other[0][0]}"
-    sizes = [(ours.capacity, reading.places.get(read.id, read.start)) for ours, read in pairs if ours.capacity]
+    sizes = [(ours.capacity, reading.places.get(read.id, read.start) or 0) for ours, read in pairs if ours.capacity]
     larger = sum(seen > 1.25 * places + 1 for places, seen in sizes)
     if larger < max(_FEWEST, len(sizes) / 4):
         return ""

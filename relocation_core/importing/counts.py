@@ -6,15 +6,15 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from relocation_core.editing.from_trips import follows_trips, short_history_note
 from relocation_core.editing.targets import Rule, trip_targets
+from relocation_core.importing import review
 from relocation_core.importing.belonging import why_foreign
 from relocation_core.importing.findings import Choices, Finding, Imported, ImportReport, Question, Unclear
 from relocation_core.importing.first_crew import with_workable_crew
-from relocation_core.importing.reading.ids import IdMatcher
+from relocation_core.importing.matching import matched_rows, rows_by_id, with_fitting_ids
 from relocation_core.importing.reading.stations import Reading, joint_report
 from relocation_core.model.errors import InputError
 from relocation_core.model.scenario import Draft
 from relocation_core.model.station import Station
-from relocation_core.model.values import shown
 from relocation_core.model.wording import overfull_sentence, vehicles
 from relocation_core.nights.counting import with_counts
 from relocation_core.nights.edits import on_system, with_targets, with_tonights_targets
@@ -40,16 +40,22 @@ def import_counts(
     Stations that the system lacks are noted as new, unless their ids were `passed_over`.
     Raises Unclear if the counts look like a closed feed, unless `answers` has "zeros" (skip, use).
     """
-    report, own = joint_report(readings), night.own
+    own = night.own
+    readings = [with_fitting_ids(own.stations, reading) for reading in readings]
+    report = joint_report(readings)
     counts = counts_by_id(own, readings, report)
     had_targets = any(station.most for station in own.stations)
-    if had_targets and not any(counts.values()) and 2 * len(counts) > own.station_count:
+    if had_targets and (sign := closed_feed_sign(own, readings, counts)):
         answer = (answers or {}).get(ALL_ZERO.key)
         if answer not in ALL_ZERO.options:
-            raise Unclear(readings[0].source, ALL_ZERO)
+            text = f"{sign} Are the stations really empty?"
+            raise Unclear(readings[0].source, dataclasses.replace(ALL_ZERO, text=text))
         if answer == "skip":
-            return Imported(night, ImportReport([Finding("Check", "Every count was 0, so the old counts stay.")]))
+            return Imported(night, ImportReport([Finding("Check", f"{sign} So the old counts stay.")]))
+        if any(counts.values()):  # zeros alone were told of by the reader
+            report.add("Stop", sign)
     places, closed = _working_places(own, readings), _closed(night, readings, counts, report)
+    report.lead_with(review.lost_counts(own, counts, closed, report))
     for station in (station for station in own.stations if station.id not in closed):
         capacity = places.get(station.id, station.capacity)
         if station.id not in counts and station.id != own.depot:
@@ -57,13 +63,14 @@ def import_counts(
         elif capacity is not None and counts.get(station.id, 0) > capacity:
             detail = f"{counts[station.id]} on {capacity}"
             report.add("Note", f"Over-full, so the extra {own.vehicles} must leave", station.label, detail)
-        if capacity != station.capacity:
+        if capacity not in (None, station.capacity):
             report.add("Derived", "Fewer places work tonight", station.label, f"{capacity} of {station.capacity}")
         if night.draft.station(station.id).exception:
             report.add("Note", "Tonight's exception ends with these counts", station.label)
     new = tuple(s for s in _unknown(own, readings) if s.id not in passed_over)
     event = Counted(doubts=tuple(report.doubts(2)), new=new)
     updated = with_counts(night, event, counts, places, closed)
+    report.lead_with(review.no_places(updated.draft))
     if any((s.capacity or 0) > (s.own.capacity or 0) for s in updated.draft.stations):
         report.note(TOO_FEW_PLACES)
     if not had_targets:
@@ -71,6 +78,16 @@ def import_counts(
     for sentence in filter(None, _about_targets(updated)):
         report.note(sentence)
     return Imported(updated, report)
+
+
+def closed_feed_sign(draft: Draft, readings: Sequence[Reading], counts: Mapping[str, int]) -> str:
+    """A sentence if the fleet has all but vanished. Half of it will do where the stations have stopped renting."""
+    now, before = sum(counts.values()), sum(draft.station(key).start for key in counts)
+    share = 0.1 if all(reading.is_renting for reading in readings) else 0.5
+    if 2 * len(counts) <= draft.station_count or (now and (now > share * before or before < 10)):
+        return ""
+    sign = f"Only {now:,} of {vehicles(draft, before)} are left" if now else "Every count is 0"
+    return f"{sign}, as in a feed that has closed for the night."
 
 
 def _about_targets(night: Night) -> Iterator[str]:
@@ -97,8 +114,8 @@ def _about_targets(night: Night) -> Iterator[str]:
 
 def _closed(night: Night, readings: Sequence[Reading], counts: Mapping[str, int], report: ImportReport) -> set[str]:
     """Those out of service. On a dated night also those gone from the feed, whose counts are another day's."""
-    own, matcher = night.own, IdMatcher(night.own.stations)
-    rows = {matcher.find(key) for reading in readings for key in reading.closed}
+    own = night.own
+    rows = {row for each in readings for key, row in rows_by_id(own.stations, each).items() if key in each.closed}
     has_feed, closed = night.date and any(reading.is_feed for reading in readings), set()
     for row, station in enumerate(own.stations):
         if station.id in counts or (station.capacity == 0 and not station.start):
@@ -111,10 +128,10 @@ def _closed(night: Night, readings: Sequence[Reading], counts: Mapping[str, int]
 
 
 def _unknown(own: Draft, readings: Sequence[Reading]) -> list[Station]:
-    matcher = IdMatcher(own.stations)
+    known = {key for reading in readings for key in rows_by_id(own.stations, reading)} | own.index.keys()
     sites = {site.id: site for reading in readings for site in reading.sites}
     read = {s.id: s for reading in readings if reading.is_feed or reading.sites for s in reading.stations}
-    return [sites.get(key, station) for key, station in read.items() if matcher.find(key) is None]
+    return [sites.get(key, station) for key, station in read.items() if key not in known]
 
 
 def counts_by_id(
@@ -126,7 +143,7 @@ def counts_by_id(
     """
     _check_stations(draft)
     counts: dict[str, int] = {}
-    for reading in readings:
+    for reading in (with_fitting_ids(draft.stations, each) for each in readings):
         use_targets = targets and reading.has_targets
         if targets and not (use_targets or reading.has_counts) and (reading.ranges or reading.priorities):
             matched_rows(draft.stations, reading, report)  # to tell of unknown ids
@@ -148,7 +165,8 @@ def counts_by_id(
                 continue
             counts[draft.stations[row].id] = station.target if use_targets else station.start
             own = draft.stations[row].own
-            if not targets and overfull_sentence(draft, own, station.start):
+            has_limit = reading.places.get(station.id, 0) is not None
+            if not targets and has_limit and overfull_sentence(draft, own, station.start):
                 report.add("Check", "Far more than its places", own.label, f"{station.start:,} on {own.capacity}")
     return counts
 
@@ -182,30 +200,15 @@ def with_first_crew(night: Night, horizon: float | None = None) -> Night:
     return on_system(night, Draft.replace, drivers=workable.drivers, horizon=workable.horizon)
 
 
-def matched_rows(stations: Sequence[Station], reading: Reading, report: ImportReport) -> dict[int, Station]:
-    matcher, found = IdMatcher(stations), dict[int, Station]()
-    for station in reading.stations:
-        row = matcher.find(station.id)
-        if row is None or (row in found and stations[row].id != station.id):
-            report.add("Skipped", f"id only in {reading.source}", station.label)
-        else:
-            found[row] = station
-    if not found:
-        raise InputError(
-            f"{reading.source}: none of its ids, such as {shown(reading.stations[0].id)}, belongs to a known station. "
-            "Check the id column, and that the file is of the same system."
-        )
-    return found
-
-
-def _working_places(own: Draft, readings: Sequence[Reading]) -> dict[str, int]:
-    """By id, where the readings tell. A night never adds to the planner's own capacity, nor limits one with none."""
-    places = {}
+def _working_places(own: Draft, readings: Sequence[Reading]) -> dict[str, int | None]:
+    """By id, where the readings tell. Only a valet adds to the planner's own capacity, and none is made up."""
+    places: dict[str, int | None] = {}
     for reading in readings:
-        for row, read in matched_rows(own.stations, reading, ImportReport()).items():
+        for key, row in rows_by_id(own.stations, reading).items():
             station = own.stations[row]
-            if station.capacity is not None and read.id in reading.places:
-                places[station.id] = min(station.capacity, reading.places[read.id])
+            if station.capacity is not None and key in reading.places:
+                working = reading.places[key]
+                places[station.id] = None if working is None else min(station.capacity, working)
     return places
 
 

@@ -1,7 +1,8 @@
 """What an import has to tell the planner, and what it has to ask."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from relocation_core.model.errors import InputError
@@ -11,6 +12,7 @@ from relocation_core.nights.night import Night
 # "Check" needs attention, and "Stop" so much that nothing is planned on it unasked. The others are routine.
 Action = Literal["Stop", "Check", "Skipped", "Derived", "Note"]
 Choices = Mapping[str, str]  # the planner's answers, by `Question.key`; a column's role is a key too
+OF_FILE = "::"  # between a file's name and a key, where an answer holds for that file only
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class ImportReport:
     def doubt(self, sentence: str) -> None:
         """A reason to think that the reading is wrong, which the planner should see before planning on it."""
         self.add("Check", sentence)
+
+    def lead_with(self, doubts: Iterable[str]) -> None:
+        """Doubts about the result as a whole come before those about its parts."""
+        self.findings[:0] = [Finding("Check", sentence) for sentence in doubts]
 
     def lines(self, examples: int = 3) -> list[str]:
         """A sentence of plain text for each kind of finding, the doubts first."""
@@ -109,3 +115,20 @@ class Unclear(InputError):
     def __init__(self, source: str, question: Question) -> None:
         super().__init__(f"{source}: {question.text}")
         self.question = question
+
+
+def answers_for(source: str, answers: Choices) -> dict[str, str]:
+    """Those that were given for this file alone, under their plain keys."""
+    prefix = source + OF_FILE
+    return {key.removeprefix(prefix): answer for key, answer in answers.items() if key.startswith(prefix)}
+
+
+@contextlib.contextmanager
+def asking_about(source: str, *, when: bool) -> Iterator[None]:
+    """A question that is raised in here takes an answer for this file alone, which leaves the other files be."""
+    try:
+        yield
+    except Unclear as unclear:
+        if when:
+            unclear.question = replace(unclear.question, key=source + OF_FILE + unclear.question.key)
+        raise

@@ -12,8 +12,10 @@ from relocation_core.importing.reading.cells import folded
 from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.model.station import Station
 from relocation_core.model.travel import great_circle_km
+from relocation_core.roads.estimates import degrees
 
 NEAR_METRES = 75  # two positions of one station
+_NEAR_DEGREES = NEAR_METRES / 110_000  # of latitude
 _MOVED_METRES = 500  # a station that was moved keeps its id; twice as far if no name speaks against it
 _ALIKE = 0.75  # the share of their letters that two spellings of a name have in common
 
@@ -88,7 +90,8 @@ class _Index:
         self.names = {key: row for row, each in enumerate(keys) for key in each if uses[key] == 1}
         # A depot that was added amid the stations has no places, and no other file means it.
         self.placed = [row for row, s in enumerate(stations) if s.lat is not None and s.capacity != 0]
-        self.points = np.array([(stations[row].lat, stations[row].lon) for row in self.placed], dtype=float)
+        self.placed.sort(key=lambda row: stations[row].lat or 0)
+        self.lats, self.lons = degrees([stations[row] for row in self.placed]).T
 
     def verdict(self, row: int, mention: Mention) -> int:
         """1 if the name or position bears out that this is the station, -1 if they contradict it, else 0."""
@@ -112,10 +115,11 @@ class _Index:
         return None if row is None or (self._metres(row, mention) or 0) > 4 * _MOVED_METRES else row
 
     def nearest(self, mention: Mention) -> int | None:
-        if mention.lat is None or mention.lon is None or not self.placed:
+        if mention.lat is None or mention.lon is None:
             return None
-        km = great_circle_km(*self.points.T, mention.lat, mention.lon)
-        return self.placed[int(km.argmin())] if 1000 * km.min() <= NEAR_METRES else None
+        low, high = np.searchsorted(self.lats, (mention.lat - _NEAR_DEGREES, mention.lat + _NEAR_DEGREES))
+        km = great_circle_km(self.lats[low:high], self.lons[low:high], mention.lat, mention.lon)
+        return self.placed[low + km.argmin()] if 1000 * km.min(initial=np.inf) <= NEAR_METRES else None
 
     def _by_name(self, name: str) -> int | None:
         return next((self.names[key] for key in _name_keys(name) if key in self.names), None)

@@ -6,10 +6,14 @@ from collections.abc import Collection, Sequence
 from pathlib import PurePath
 from typing import Any
 
-from relocation_core.importing.counts import TOO_FEW_PLACES, matched_rows
+from relocation_core.importing import review
+from relocation_core.importing.belonging import why_foreign
+from relocation_core.importing.counts import TOO_FEW_PLACES
+from relocation_core.importing.details import DETAILS
 from relocation_core.importing.findings import Imported, ImportReport
 from relocation_core.importing.first_crew import new_draft
 from relocation_core.importing.fleet import ALL_AT_ZERO
+from relocation_core.importing.matching import matched_rows, with_fitting_ids
 from relocation_core.importing.reading.cells import folded
 from relocation_core.importing.reading.stations import Reading, joint_report
 from relocation_core.importing.vehicles import USUAL_TERMS, vehicles_by_size
@@ -29,6 +33,7 @@ _METRES_FROM = 10_000  # plane coordinates this large are a map projection
 
 def draft_from_readings(readings: Sequence[Reading], *, districts: Collection[str] = (), depot: str = "") -> Imported:
     """A draft with a depot and travel. The reading with positions gives the stations; others add counts and targets."""
+    readings = with_common_ids(readings)
     base = readings[main_reading(readings)]
     report = joint_report(readings)
     stations, has_counts, has_targets = list(base.stations), base.has_counts, base.has_targets
@@ -38,6 +43,7 @@ def draft_from_readings(readings: Sequence[Reading], *, districts: Collection[st
     for other in (reading for reading in readings if reading is not base):
         stations = _joined(stations, other, report, keep=depot if not has_counts else None)
         has_counts, has_targets = has_counts or other.has_counts, has_targets or other.has_targets
+    report.lead_with(review.lost_rows(report, len(stations), [each.source for each in readings if each is not base]))
     stations = _in_districts(stations, districts, depot, report)
     if len(stations) + (not depot) > MAX_STATIONS:
         raise InputError(
@@ -58,8 +64,18 @@ def draft_from_readings(readings: Sequence[Reading], *, districts: Collection[st
         report.note(TOO_FEW_PLACES)
     draft = new_draft(name).replace(stations=roomy, depot=depot)
     draft = _with_first_travel(draft, report)
+    report.lead_with([*review.far_apart(draft), *review.no_places(draft)])
     convoy = USUAL_TERMS[vehicles_by_size(draft.stations)]["convoy_capacity"]
     return Imported(night_from_scenario(draft.replace(convoy_capacity=convoy)), report, has_counts, has_targets)
+
+
+def with_common_ids(readings: Sequence[Reading]) -> list[Reading]:
+    """Each as read by the column that fits the station list. Failing that, the list by the one that fits them."""
+    main = main_reading(readings)
+    result = [each if i == main else with_fitting_ids(readings[main].stations, each) for i, each in enumerate(readings)]
+    for other in result[:main] + result[main + 1 :]:
+        result[main] = with_fitting_ids(other.stations, result[main])
+    return result
 
 
 def main_reading(readings: Sequence[Reading]) -> int:
@@ -81,13 +97,16 @@ def districts_of(stations: Sequence[Station]) -> dict[str, int]:
 def _joined(stations: list[Station], other: Reading, report: ImportReport, keep: str | None) -> list[Station]:
     """Add another table's counts by id. If they are the only counts (`keep` is the depot), the rest are dropped."""
     found, result = matched_rows(stations, other, report), []
+    if foreign := why_foreign(Draft(tuple(stations)), other, found):
+        report.add("Stop", foreign)
     for row, station in enumerate(stations):
         if (match := found.get(row)) is not None:
             sized = match if station.capacity is None else station
             start = match.start if other.has_counts else station.start
             target = match.target if other.has_targets else station.target
             places: dict[str, Any] = {"capacity": sized.capacity, "own_capacity": sized.own_capacity}
-            result.append(dataclasses.replace(station, start=start, target=target, **places))
+            details: dict[str, Any] = {key: getattr(station, key) or getattr(match, key) for key in DETAILS}
+            result.append(dataclasses.replace(station, start=start, target=target, **places, **details))
         elif other.has_counts and keep not in (None, station.id):
             report.add("Skipped", f"no count in {other.source}", station.label)
         else:

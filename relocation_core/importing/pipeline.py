@@ -8,19 +8,30 @@ from relocation_core.editing import targets
 from relocation_core.editing.from_trips import follows_trips, short_history_note
 from relocation_core.editing.ranges import with_tolerance
 from relocation_core.editing.stations import check_editable, totals
-from relocation_core.importing.counts import counts_by_id, import_counts, with_first_crew
+from relocation_core.importing import review
+from relocation_core.importing.counts import closed_feed_sign, counts_by_id, import_counts, with_first_crew
 from relocation_core.importing.crew import with_crew
-from relocation_core.importing.findings import Choices, Finding, Imported, ImportReport
+from relocation_core.importing.details import with_details
+from relocation_core.importing.findings import (
+    OF_FILE,
+    Choices,
+    Finding,
+    Imported,
+    ImportReport,
+    answers_for,
+    asking_about,
+)
 from relocation_core.importing.fleet import has_provisional_crew, own_horizon, with_fleet
+from relocation_core.importing.matching import with_fitting_ids
 from relocation_core.importing.new_scenario import draft_from_readings
 from relocation_core.importing.options import ImportOptions
 from relocation_core.importing.ranges import with_ranges
-from relocation_core.importing.reading.columns import PLUS, columns_named, guess_columns
+from relocation_core.importing.reading.columns import columns_named
 from relocation_core.importing.reading.matrices import travel_from_matrices
 from relocation_core.importing.reading.sources import Sources, Upload, read_sources
 from relocation_core.importing.reading.stations import Reading, joint_report, read_stations
 from relocation_core.importing.reading.tables import Table
-from relocation_core.importing.reading.vocabulary import ROLES
+from relocation_core.importing.reading.vocabulary import POSITION_ROLES, ROLES, roles_named
 from relocation_core.importing.trips.history import import_trips
 from relocation_core.importing.vehicles import USUAL_TERMS, guess_vehicles, terms_sentence
 from relocation_core.model.demand import Demand
@@ -39,7 +50,9 @@ _ESTIMATED = "Not on the roads or in the matrix, so distances are straight-line 
 
 def open_files(uploads: Sequence[Upload], answers: Choices) -> Sources:
     """`read_sources`, refusing a scenario file whose faults cannot be mended on screen."""
-    sources = read_sources(uploads, encoding=answers.get("encoding", ""), sheet=answers.get("sheet", ""))
+    sources = read_sources(
+        uploads, encoding=answers.get("encoding", ""), sheet=answers.get("sheet", ""), answers=answers
+    )
     if sources.scenario is not None:
         check_editable(sources.scenario)
     return sources
@@ -47,7 +60,8 @@ def open_files(uploads: Sequence[Upload], answers: Choices) -> Sources:
 
 def import_sources(sources: Sources, options: ImportOptions, progress: Report = lambda share, text: None) -> Imported:
     """Raises Unclear for a question that the options do not answer. Beside a scenario file, tables give new counts."""
-    readings = _read_tables(sources.tables, options.answers, counts_only=sources.scenario is not None)
+    counts_only = sources.scenario is not None
+    readings = _read_tables(sources.tables, options.answers, counts_only=counts_only, has_others=bool(options.snapshot))
     if sources.crew and options.answers.get("crew") != "skip":
         options = dataclasses.replace(options, crew=sources.crew)
     return import_readings(readings, options, progress, into=night_in(sources))
@@ -73,8 +87,10 @@ def import_readings(
     if into is None:
         imported = draft_from_readings(readings, districts=options.districts, depot=options.settings.get("depot", ""))
     else:
-        imported = Imported(into, ImportReport())
-        imported = import_counts(into, readings, options.answers, options.passed_over) if readings else imported
+        imported, counting = Imported(into, ImportReport()), [each for each in readings if not each.has_only_details]
+        imported = import_counts(into, counting, options.answers, options.passed_over) if counting else imported
+        imported = dataclasses.replace(imported, night=with_details(imported.night, readings, imported.report))
+        readings = counting
     terms = USUAL_TERMS[options.vehicles] if options.vehicles else {}
     night, report = on_system(imported.night, Draft.replace, **{**terms, **options.settings}), imported.report
     if options.crew:
@@ -106,6 +122,11 @@ def import_readings(
     if not (keeps_crew or night.draft.crew or "drivers" in options.settings or awaits_counts):
         night = with_first_crew(night, options.settings.get("horizon", horizon))
         report.note(_crew_sentence(night.draft))
+        report.findings += (
+            Finding("Check", each) for each in review.long_shift(night.draft) if "horizon" not in options.settings
+        )
+    if options.distances or options.durations:
+        report.lead_with(review.no_routes(night.draft))
     if options.vehicles:
         report.findings.insert(0, Finding("Note", terms_sentence(night.draft)))
     for station_id in estimated_stations(night.draft):
@@ -125,16 +146,26 @@ def count_readings(uploads: Sequence[Upload], answers: Choices, earlier: Choices
 
 
 def applicable(answers: Choices, tables: Sequence[Table]) -> dict[str, str]:
-    """Without the choices of columns that none of these tables has."""
-    return {k: a for k, a in answers.items() if k not in ROLES or any(columns_named(t, a) is not None for t in tables)}
+    """Without the choices of columns that none of these tables has, nor that of no counts, which was a list's.
+
+    An answer for a file that is not among them holds for all, since tonight's file may have another name.
+    """
+    sources, result = {table.source for table in tables}, {}
+    for key, answer in answers.items():
+        source, _, plain = key.rpartition(OF_FILE)
+        named = [columns_named(table, answer) for table in tables] if plain in ROLES else [[answer]]
+        if any(named) or ([] in named and plain != "start"):
+            result[key if source in sources and len(tables) > 1 else plain] = answer
+    return result
 
 
 def fresh_counts(draft: Draft, readings: Sequence[Reading], report: ImportReport) -> dict[str, int]:
     """By the draft's ids, for a re-plan."""
+    readings = [with_fitting_ids(draft.stations, reading) for reading in readings]
     report.findings += joint_report(readings).findings
     counts = counts_by_id(draft, readings, report)
-    if not any(counts.values()) and 2 * len(counts) > draft.station_count:
-        raise InputError("Every count is 0, as in a feed that has closed for the night. Do without these counts.")
+    if sign := closed_feed_sign(draft, readings, counts):
+        raise InputError(f"{sign} Do without these counts.")
     return counts
 
 
@@ -149,8 +180,10 @@ def summary(imported: Imported) -> str:
     return f"{stations} with {cars}, of which {draft.cars_to_move:,} must move.{crew}"
 
 
-def _read_tables(tables: Sequence[Table], answers: Choices, *, counts_only: bool) -> list[Reading]:
-    """A column that is named holds for the tables that have such a column."""
+def _read_tables(
+    tables: Sequence[Table], answers: Choices, *, counts_only: bool, has_others: bool = False
+) -> list[Reading]:
+    """A column that is named holds for the tables that have such a column. Among several, each is asked for itself."""
     readings = []
     for table in tables:
         choices = {
@@ -160,18 +193,20 @@ def _read_tables(tables: Sequence[Table], answers: Choices, *, counts_only: bool
             or columns_named(table, answer) is not None
             or all(columns_named(other, answer) is None for other in tables)
         }
-        readings.append(read_stations(table, choices, counts_only=counts_only))
-        if not table.fixed.get("id"):
-            columns = guess_columns(table, choices).columns
-            listed = "; ".join(f"{ROLES[role]} = {PLUS.join(columns[role])}" for role in ROLES if role in columns)
-            readings[-1].report.note(f"Columns of {table.source}: {listed}.")
+        is_list = any(roles_named(name).keys() & set(POSITION_ROLES) for name in table.header[:200])
+        if len(tables) > 1 and not is_list and columns_named(table, choices.get("start", "")) == []:
+            choices.pop("start", None)  # it is the list that has no counts
+        with asking_about(table.source, when=has_others or len(tables) > 1):
+            choices |= answers_for(table.source, answers)
+            readings.append(read_stations(table, choices, counts_only=counts_only, tells_columns=True))
     return readings
 
 
 def _read_snapshot(options: ImportOptions, report: ImportReport) -> list[Reading]:
     if not options.snapshot:
         return []
-    readings = _read_tables(open_files(options.snapshot, options.answers).tables, options.answers, counts_only=True)
+    tables = open_files(options.snapshot, options.answers).tables
+    readings = _read_tables(tables, options.answers, counts_only=True, has_others=True)
     report.findings += [
         found for found in joint_report(readings).findings if found.action in ("Check", "Skipped", "Derived")
     ]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from relocation_core.importing.findings import ImportReport
-from relocation_core.importing.reading.ids import IdMatcher
+from relocation_core.importing.matching import rows_by_id, with_fitting_ids
 from relocation_core.importing.reading.stations import Reading
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION
@@ -34,13 +34,13 @@ def with_ranges(night: Night, readings: Sequence[Reading], report: ImportReport,
 
 
 def _with_read_ranges(draft: Draft, readings: Sequence[Reading], report: ImportReport, *, fit: bool) -> Draft:
-    stations, matcher = list(draft.stations), IdMatcher(draft.stations)
+    stations = list(draft.stations)
     fleet = sum(draft.evening_stock.values())
     ranged, ranked = set(), set()
-    for reading in readings:
+    for reading in (with_fitting_ids(stations, each) for each in readings):
+        rows = rows_by_id(stations, reading)
         for key in dict.fromkeys([*reading.ranges, *reading.priorities]):
-            row = matcher.find(key)
-            if row is None or (stations[row].id != key and any(s.id == stations[row].id for s in reading.stations)):
+            if (row := rows.get(key)) is None:
                 continue
             if key in reading.priorities:
                 stations[row] = dataclasses.replace(stations[row], priority=reading.priorities[key])

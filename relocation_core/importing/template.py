@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 _ROWS = (
-    "id,name,lat,lon,capacity,start,target,depot",
-    "depot,Garage,45.7800,3.0900,0,0,0,yes",
-    "A,Market Square (example),45.7772,3.0824,10,8,4,",
-    "B,Railway Station (example),45.7788,3.1005,12,1,6,",
-    "C,University (example),45.7610,3.1110,6,4,3,",
+    "id,name,lat,lon,capacity,start,target,depot,closed hours,note",
+    "depot,Garage,45.7800,3.0900,0,0,0,yes,,",
+    "A,Market Square (example),45.7772,3.0824,10,8,4,,,",
+    "B,Railway Station (example),45.7788,3.1005,12,1,6,,02:00-05:00,Gate code 1234",
+    "C,University (example),45.7610,3.1110,6,4,3,,,Level -1",
 )
 _RANGES = ("target min,target max,priority", ",,", "3,5,", "5,8,3", "2,4,")
 _CREW = (

@@ -20,7 +20,11 @@ def next_night(night: Night, date: str) -> Night:
 
 
 def with_counts(
-    night: Night, event: Counted, counts: Mapping[str, int], places: Mapping[str, int], closed: Collection[str] = ()
+    night: Night,
+    event: Counted,
+    counts: Mapping[str, int],
+    places: Mapping[str, int | None],
+    closed: Collection[str] = (),
 ) -> Night:
     """`counts` and the `places` that work are by station id. The `closed` stations are left out. Exceptions end."""
     if night.is_under_way:

@@ -48,6 +48,13 @@ FIXTURES = Path(__file__).parent / "fixtures"
 SCENARIO, PLAN, SCENARIO_2, PLAN_2 = (
     json.loads((FIXTURES / f"{name}.json").read_bytes()) for name in ("scenario-1", "plan-1", "scenario-2", "plan-2")
 )
+AWKWARD = Path(__file__).parents[1] / "awkward"
+STORED = (AWKWARD / "stored-zip/export.zip").read_bytes()
+PAGES = [json.loads(path.read_bytes()) for path in sorted(AWKWARD.glob("page-*/*"))]
+TYPED_FEEDS = [
+    [json.loads(path.read_bytes()) for path in sorted((AWKWARD / name).iterdir())]
+    for name in ("gbfs-area-capacity", "gbfs-shared-free-docks", "gbfs-round-trip", "gbfs-valet-by-day/day")
+]
 
 fuzzing = settings(
     derandomize=True,
@@ -150,17 +157,60 @@ def test_damaged_xml_and_maps(data):
 
 
 @settings(fuzzing, max_examples=fuzzing.max_examples // 2)
-@given(st.sampled_from(["shp", "shx", "dbf", "prj"]), st.data())
+@given(st.sampled_from(["shp", "shx", "dbf", "prj", "cpg"]), st.data())
 def test_damaged_shapefiles(ending, draw):
-    parts, name = shapes.shapefile_parts(), f"gis/docks.{ending}"
+    parts, name = shapes.shapefile_parts() | {"gis/docks.cpg": "65001"}, f"gis/docks.{ending}"
     imports_or_refuses(shapes.zipped(parts | {name: draw.draw(damaged_bytes(as_bytes(parts[name])))}))
 
 
 @fuzzing
-@given(st.sampled_from(["time", "plate"]), st.lists(cells | st.just("31/12/2024 08:00"), min_size=8, max_size=8))
+@given(
+    st.sampled_from([gzip.compress(b"id,cars\n", mtime=0) + gzip.compress(CLEAN.encode(), mtime=0), STORED]).flatmap(
+        damaged_bytes
+    )
+    | st.sampled_from(PAGES).flatmap(damaged_json)
+)
+def test_damaged_archives_and_pages(content):
+    imports_or_refuses(content)
+
+
+@fuzzing
+@given(st.sampled_from(TYPED_FEEDS).flatmap(damaged_json))
+def test_odd_feeds_with_types_and_valets(documents):
+    with contextlib.suppress(InputError):
+        use(import_readings([read(*documents)], ImportOptions(may_be_unfinished=True)).draft)
+
+
+HOURS = ["23:30-06:00", "Mo-Fr 6-23; Su off", "24/7", "closed", "6", "23h", "-", "from 23:00", "0.25", "Sa", "9-9,1-2"]
+
+
+@fuzzing
+@given(
+    st.lists(st.sampled_from(["closed", "hours", "opens", "closes", "note", "level"]), min_size=2, max_size=2),
+    st.lists(st.lists(cells | st.sampled_from(HOURS), min_size=1, max_size=2).map(" ".join), min_size=8, max_size=8),
+)
+def test_odd_hours_and_notes_give_valid_stations(header, more):
+    rows = [[*HEADER, *header], *([*row, *more[2 * i : 2 * i + 2]] for i, row in enumerate(ROWS))]
+    with contextlib.suppress(InputError):
+        assert [problem for s in read(text_of(rows)).stations for problem in s.problems()] == []
+
+
+@fuzzing
+@given(odd_tables())
+def test_odd_counts_for_a_scenario(content):
+    night = import_file(CLEAN.encode(), "list").night
+    with contextlib.suppress(InputError):
+        use(import_readings([read(content, counts_only=True)], ImportOptions(), into=night).draft)
+
+
+MOMENTS = st.sampled_from(["31/12/2024 08:00", "1714543200", "1 May 2024 8:00 pm", "2024-05-01T08:00+99:99", "45414.5"])
+
+
+@fuzzing
+@given(st.sampled_from(["time", "taken", "plate"]), st.lists(cells | MOMENTS, min_size=8, max_size=8))
 def test_odd_logs_and_fleets(name, column):
     rows = [[cell, *row] for cell, row in zip(column, ROWS * 2, strict=True)]
-    imports_or_refuses(text_of([row[: 7 if name == "time" else 5] for row in ([name, *HEADER], *rows)]))
+    imports_or_refuses(text_of([row[: 5 if name == "plate" else 7] for row in ([name, *HEADER], *rows)]))
 
 
 @fuzzing

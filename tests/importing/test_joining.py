@@ -40,3 +40,8 @@ def test_where_most_ids_are_contradicted_none_is_trusted():
     joined = join(OURS, [Mention("1", "Cedar Gate"), Mention("2", "Dune Park"), Mention("3", "Elm Yard")])
     assert joined.is_renumbered
     assert [(link.row, link.is_overruled) for link in joined.links] == [(2, True), (3, True), (None, True)]
+
+
+@pytest.mark.parametrize("written", ["7,101", "7.101", "7 101", "7101.0"])
+def test_an_id_that_a_spreadsheet_shows_as_a_number(written):
+    assert join([Station("7100"), Station("7101")], [Mention(written)]).links[0].row == 1

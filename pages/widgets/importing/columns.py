@@ -9,6 +9,7 @@ from pages.widgets.common.inputs import bound
 from pages.widgets.common.text import plain
 from pages.widgets.importing.files import Batch
 from relocation_core.formats.decoding import CODE_PAGES
+from relocation_core.importing.reading.capacities import ZERO_CAPACITY
 from relocation_core.importing.reading.columns import PLUS, Guess, guess_columns
 from relocation_core.importing.reading.gbfs_fleet import ALL
 from relocation_core.importing.reading.service import OUT_OF_SERVICE
@@ -70,6 +71,7 @@ def _show_answers(table: Table, choices: dict[str, str], key: str) -> None:
             chosen = bound(f"part {key}", choices.get(name, ALL), partial(choices.__setitem__, name))
             st.selectbox("Vehicles to plan", list(options), format_func=options.__getitem__, **chosen)
     again = {"crs": "the coordinate system", "rows": "what a row stands for", OUT_OF_SERVICE: "the statuses to skip"}
+    again |= {"axes": "the order of the coordinates", ZERO_CAPACITY.key: "what a capacity of 0 means"}
     for answered, words in again.items():
         if answered in choices and st.button(f"Choose {words} again", key=f"{answered} {key}"):
             del choices[answered]

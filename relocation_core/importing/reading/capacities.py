@@ -3,11 +3,16 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from relocation_core.importing.findings import Action
+from relocation_core.importing.findings import Action, Question
 from relocation_core.model.limits import MAX_CARS_AT_STATION
 
 Tell = Callable[[Action, str, str], None]  # an action, a reason and a detail about one station
 
+ZERO_CAPACITY = Question(
+    "zero-capacity",
+    "Many stations have a capacity of 0. What does that mean?",
+    {"unlimited": "They are marked areas with no limit", "keep": "Nothing may stand there"},
+)
 _MANY = 0.25  # of the stations, or of one station's places
 _FEW_PLACES = 3
 
@@ -42,6 +47,7 @@ class Capacities:
         self.is_counted = any(tally.free for tally in tallies) and any(tally.start for tally in tallies)
         beyond = sum(tally.exceeds and (tally.seen or 0) > 1 + (tally.stated or 0) for tally in tallies)
         self.are_stale = beyond >= max(2, _MANY * len(tallies))
+        self.has_many_zeros = sum(t.stated == 0 and not t.free for t in tallies) >= max(2, _MANY * len(tallies))
 
     def places(self, tally: Tally, tell: Tell, *, is_depot: bool) -> tuple[int | None, int | None]:
         """The places that work tonight, and the nominal capacity if that is more. None is no limit."""

@@ -1,5 +1,6 @@
 """Which column holds what, from the names and the values. What stays ambiguous becomes a question."""
 
+import re
 import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -7,6 +8,7 @@ from functools import cache
 
 from relocation_core.importing.findings import Choices, Question
 from relocation_core.importing.reading.cells import angle_from_cell, folded, number_from_cell, pair_from_cell
+from relocation_core.importing.reading.closing import hours_role, is_note
 from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.vocabulary import (
     COUNT_ROLES,
@@ -36,6 +38,7 @@ _MEANING = {
     "lon": "the longitude",
 }
 _SERVICE = {"open": "whether a station is in service", "closed": "whether a station is out of service"}
+_CODE = re.compile(r"[A-Za-z_-]{0,8}[0-9]{1,20}[A-Za-z]?")
 _WIDEST = 200  # columns looked at
 
 
@@ -59,13 +62,20 @@ def columns_named(table: Table, choice: str) -> list[str] | None:
     return None if None in parts else [part for part in parts if part]
 
 
+def may_be_ids(name: str) -> bool:
+    """Whether a column's name says nothing against it."""
+    return set(concepts(name)) <= {"?", "id", "code", "number", "serial", "station", "parking", "name"}
+
+
 def guess_columns(table: Table, choices: Choices) -> Guess:
     """The planner's `choices` come first, then what the format fixes, then names, then values."""
     guesser = _Guesser(table, choices)
+    guesser.read_hours()
     guesser.place()
     guesser.read_range()
     for role in ("target", "start", "capacity", "free", "broken", "open", "closed", "depot", "pinned", "district"):
         guesser.by_name(role)
+    guesser.read_notes()
     guesser.read_places()
     guesser.identify()
     guesser.ask_for_counts()
@@ -86,13 +96,15 @@ class _Guesser:
                     raise InputError(
                         f"{table.source}: there is no column {shown(choices[role])}. Choose from: {listed}."
                     )
-                self.columns[role] = names if role in COUNT_ROLES else names[:1]
+                self.columns[role] = names if role in (*COUNT_ROLES, "note") else names[:1]
         for role, choice in table.fixed.items():
             names = [name for name in choice.split(PLUS) if name in self.unused()]
             self.columns.setdefault(role, names)
 
     def unused(self) -> list[str]:
         used = {name for names in self.columns.values() for name in names}
+        if "start" not in self.columns and len(parts := self.columns.get("capacity", ())) > 1:  # vehicles + free places
+            used -= {name for name in parts if "start" in roles_named(name)}
         header = self.table.header
         return [name for name in (*header[:_WIDEST], *header[_WIDEST:][-2:]) if name not in used and self.sample(name)]
 
@@ -135,8 +147,10 @@ class _Guesser:
         elif found:
             self.columns[role] = found if role in ("broken", "open") else found[:1]
 
-    def ask(self, role: str, names: Sequence[str], *, sums: bool = False) -> None:
+    def ask(self, role: str, names: Sequence[str], *, sums: bool = False, start: Sequence[str] = ()) -> None:
         options = {name: f"{name} ({', '.join(self.sample(name)[:3])}, …)" for name in names[:12]}
+        for name in names[:3] if start else ():
+            options[PLUS.join([*start, name])] = f"None: {name} counts the free places"
         if sums and len(names) > 1:
             options[PLUS.join(names)] = f"The sum of {' and '.join(names)}"
         text = f"Which column holds {(_MEANING | _SERVICE)[role]}?"
@@ -195,6 +209,15 @@ class _Guesser:
         if answer == "degrees":
             self.columns["lon"], self.columns["lat"] = self.columns.pop("x"), self.columns.pop("y")
         return bool(answer)
+
+    def read_hours(self) -> None:
+        for name in self.unused():
+            if role := hours_role(self.table, name):
+                self.columns.setdefault(role, [name])
+
+    def read_notes(self) -> None:
+        has_counts = bool(self.columns.get("start")) or "start" in self.table.elsewhere
+        self.columns.setdefault("note", [name for name in self.unused() if is_note(name, has_counts=has_counts)])
 
     def read_range(self) -> None:
         """A bare "max" is the capacity if it stands alone, and ends a range beside a "min" and a capacity.
@@ -261,6 +284,8 @@ class _Guesser:
             )
             if not found and first in self.unused() and self._variety(first) == 1 and is_free:
                 found = [first]
+            elif not found:
+                found = [name for name in self.unused() if self._looks_like_ids(name)]
             self.columns["id"] = found[:1]
         if "name" not in self.columns:
             strict, loose = self.named("name", loose=False), self.named("name", loose=True)
@@ -269,25 +294,40 @@ class _Guesser:
             texts = [name for name in self.unused() if self.share(name, lambda cell: cell[:1].isalpha()) > 0.8]
             self.columns["name"] = (found or [name for name in texts if self._variety(name) > 0.9])[:1]
 
+    def _looks_like_ids(self, name: str) -> bool:
+        """Codes that all differ. In a short list so may counts, but those are small and seldom come first."""
+        cells, header = self.table.column(name), self.table.header
+        is_serial = "record" in name.lower()  # a portal's own, which changes with each export
+        if is_serial or not may_be_ids(name) or len(set(cells)) < len(cells) or not all(map(_CODE.fullmatch, cells)):
+            return False
+        known = [*self.named("name", loose=False), *(each for names in self.columns.values() for each in names)]
+        is_early = all(header.index(name) < header.index(other) for other in known)
+        return is_early or len(cells) >= 30 or min(map(len, cells)) > 2
+
     def _variety(self, name: str) -> float:
         return len(set(self.sample(name))) / len(self.sample(name))
 
     def ask_for_counts(self) -> None:
         """Where the cars or the capacity are still missing, ask about the columns that could hold them."""
+        elsewhere = self.table.elsewhere  # then a column that its name says nothing about is not worth a question
         if "start" not in self.columns:
             loose, capacity = self.named("start", loose=True), self.columns.get("capacity")
             likely = [n for n in self._unknown_counts() if not capacity or self._share_above(n, capacity[0]) <= 0.2]
-            if loose or likely:
+            is_list = any(map(self.columns.get, POSITION_ROLES))
+            if loose or (likely and not (is_list and "start" in elsewhere)):
                 self.ask("start", loose or likely, sums=bool(loose))
         if not self.columns.keys() & {"capacity", "free"} and not any(
             q.key == "capacity" for q in self.guess.questions
         ):
-            start = self.columns.get("start")
-            named = self.named("places", loose=True) + self._unknown_counts()
-            if likely := [n for n in dict.fromkeys(named) if not start or self._share_above(start[0], n) <= 0.2]:
-                self.ask("capacity", likely)
+            start = self.columns.get("start", ())
+            unknown = [] if elsewhere & {"capacity", "places"} else self._unknown_counts()
+            named = list(dict.fromkeys(self.named("places", loose=True) + unknown))
+            if likely := [n for n in named if not start or self._share_above(start[0], n) <= 0.2]:
+                self.ask("capacity", likely, start=start)
             elif free := self.named("free", loose=True):
                 self.ask("free", free, sums=True)
+            elif free := [n for n in named if len(set(self.sample(n)) - {"0", "1", "2"}) > 1]:
+                self.ask("free", free)
 
     def ask_for_service(self) -> None:
         """Ask about columns of yes and no whose names may or may not be about service, such as "bike_status"."""

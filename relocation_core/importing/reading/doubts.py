@@ -2,31 +2,39 @@
 
 import contextlib
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 
 from relocation_core.importing.reading.cells import folded, number_from_cell
 from relocation_core.importing.reading.tables import Table
-from relocation_core.importing.reading.vocabulary import concepts
+from relocation_core.importing.reading.vocabulary import NO, concepts
 from relocation_core.model.station import Station
+from relocation_core.model.values import shown
 from relocation_core.model.wording import counted
 
 _DAY = timedelta(days=1)
 _STALE = timedelta(hours=2)  # for a time whose zone is known. Any other may be a day off.
 _HAS_ZONE = re.compile(r"^1[0-9]{9}|:[0-9]{2}(\.[0-9]+)? ?(Z|[-+][0-9]{2}(:?[0-9]{2})?)$")
 _TIME_OF_COUNTS = re.compile(
-    r"update|reported|actuali[sz]|aktualis|mise a jour|\bmaj\b|timestamp|zeitstempel|snapshot|counted|duedate"
+    r"update|reported|actuali[sz]|aktualis|mise a jour|\bmaj\b|timestamp|zeitstempel|snapshot|counted|duedate|epoch"
     r"|^(date|time|date ?time|datum|zeit|stand|fecha|as of)$"
 )
 _DAY_FIRST_OR_SECOND = re.compile(r"([0-9]{1,2})[./]([0-9]{1,2})[./]([0-9]{4})")
 _ROOM = {"capacity", "max", "place", "parking"}
+_SHUT = re.compile(rf"\b({'|'.join(sorted(word for word in NO - {'false', 'falsch', 'falso'} if len(word) > 4))})\b")
+_PERIOD = re.compile(
+    r"^[^0-9]*[0-9]{1,2}(:[0-9]{2}|h[0-9]{0,2}| ?[ap]m) ?[-–] ?[0-9]{1,2}(:[0-9]|h| ?[ap]m)", re.IGNORECASE
+)
 _NOT_ROOM = {"id", "code", "serial", "other", "district", "quarter", "town", "target", "min", "priority", "broken"}
 
 
 def about_counts(table: Table, stations: Sequence[Station], *, are_tonights: bool) -> Iterator[str]:
-    """Those of a new scenario may be a day old before that is worth a word."""
+    """A table for a new scenario may be a day old before that is worth a word."""
     if not any(station.start for station in stations):
         yield f"Every count in {table.source} is 0. The system may have been closed, or the column is the wrong one."
+    elif not table.is_renting and 20 * sum(s.start for s in stations) < sum(s.capacity or 0 for s in stations):
+        yield f"The stations of {table.source} are nearly all empty and not renting, as in a feed that has closed."
     names = [name for name in table.header if _TIME_OF_COUNTS.search(folded(name))]
     times = [(time, name, cell) for name in names for cell in set(table.column(name)) if (time := latest_time(cell))]
     if not times:
@@ -51,7 +59,31 @@ def about_capacities(table: Table, columns: Mapping[str, Sequence[str]], *, are_
         could_be = not are_limited and (named & _ROOM or _holds(table.column(name), starts))
         if "capacity" in named or could_be:
             now = "capacities are the vehicles plus free places" if are_limited else "no station has a limit"
-            yield f'"{name}" looks like a capacity but was not used, so {now}. If it is one, choose it as the capacity.'
+            role = "the capacity" if "capacity" in named else "the capacity, or as the free places if it counts those"
+            yield f'"{name}" looks like a capacity but was not used, so {now}. If it is one, choose it as {role}.'
+
+
+def about_service(table: Table, columns: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    """Where no status is read: unused columns of a few values, of which one says that a station is closed."""
+    if columns.keys() & {"open", "closed"}:
+        return
+    used = {name for names in columns.values() for name in names}
+    for name in (name for name in table.header[:200] if name not in used):
+        values = Counter(table.column(name))
+        shut = [value for value in values if len(values) <= 8 and _SHUT.search(folded(value))]
+        if shut and len(values) > 1:
+            yield (
+                f'"{name}" says {shown(shut[0])} of {counted(values[shut[0]], "station")}, but was not used. '
+                "All are planned. If it tells which are in service, choose it for that (--open-column)."
+            )
+
+
+def about_hours(table: Table, columns: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    """Unused columns of periods such as 23:30-06:00, whatever they are called."""
+    used = {name for names in columns.values() for name in names}
+    for name in (name for name in table.header[:200] if name not in used):
+        if (cells := table.sample(name, 50)) and 2 * sum(map(bool, map(_PERIOD.search, cells))) >= len(cells):
+            yield f'"{name}" looks like hours but was not used. Choose it as the closed or the opening hours, if it is.'
 
 
 def latest_time(cell: str) -> datetime | None:

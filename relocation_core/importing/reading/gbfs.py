@@ -12,14 +12,18 @@ from relocation_core.importing.reading.cells import cell_from_value
 from relocation_core.importing.reading.doubts import latest_time
 from relocation_core.importing.reading.gbfs_fleet import (
     BY_TYPE,
+    CAPACITIES_BY_TYPE,
     FeedItem,
     Fleet,
     capacity_of,
     counts_of,
     has_count,
+    is_no,
+    is_yes,
     records,
     states_from_vehicles,
     text,
+    with_shared_places,
 )
 from relocation_core.importing.reading.tables import Parts, Table, table_from_records
 from relocation_core.importing.reading.vocabulary import ROLES, vehicles_named
@@ -64,7 +68,8 @@ def feed_kind(document: Any) -> str | None:
     if isinstance(listed := data.get("vehicles", data.get("bikes")), list) and (
         "ttl" in document or any("is_disabled" in each for each in records(listed[:100]))
     ):
-        return _VEHICLES
+        is_forecast = any("availabilities" in each and "is_disabled" not in each for each in records(listed[:100]))
+        return _OTHER if is_forecast else _VEHICLES  # vehicle_availability lists bookable times to come
     if feed_urls(document):
         return INDEX
     if TYPES in data:
@@ -129,6 +134,9 @@ class _Feed:
             listed = records(data[_VEHICLES].get("vehicles", data[_VEHICLES].get("bikes")))
             self.states, self.findings = states_from_vehicles(listed, self.states)
             counted_in = documents[_VEHICLES]
+        self.places, capacities = with_shared_places(self.places, CAPACITIES_BY_TYPE, "capacity")
+        self.states, docks = with_shared_places(self.states, ["vehicle_docks_available"], "num_docks_available")
+        self.caveats = capacities + docks
         self.has_states = STATUS in data or any(map(has_count, self.states))
         self.updated = counted_in.get("last_updated")
         self.title = text(data.get(SYSTEM, {}).get("name")) or _dated(counted_in)
@@ -147,10 +155,15 @@ class _Feed:
         if types or len(self.fleet.present) > 1:
             listed = ", ".join(sorted(types or self.fleet.present)[:12])
             findings.append(Finding("Note", f"Vehicle types counted: {listed}."))
+        installed = [state for state in self.states if not is_no(state.get("is_installed"))]
+        findings += _shut(installed, by_id)
         fixed = dict.fromkeys(ROLES, "") | {"id": "station_id"}
         fixed |= (_INFORMATION_COLUMNS if places else {}) | (_STATUS_COLUMNS if self.has_states else {})
         more = {"fixed": fixed, "faults": faults, "findings": self.findings + findings, "title": self.title}
         more["time_zone"] = self.time_zone if isinstance(self.time_zone, str) and self.time_zone in zones() else ""
+        more["caveats"] = self.caveats + self.fleet.round_trips(types)
+        more["valets"] = frozenset(key for key, place in by_id.items() if is_yes(place.get("is_valet_station")))
+        more["is_renting"] = 2 * sum(is_no(state.get("is_renting")) for state in installed) <= len(installed)
         return table_from_records(rows, self.source, "Station", vehicles=self._vehicles(types), **more)
 
     def _vehicles(self, types: set[str] | None) -> Vehicles | None:
@@ -188,6 +201,14 @@ def _silent(states: Sequence[FeedItem], updated: datetime) -> list[Finding]:
         return []
     sentence = f"{old:,} of {len(times):,} stations last reported their count over a day before the feed was made."
     return [Finding("Stop" if 2 * old > len(times) else "Note", sentence)]
+
+
+def _shut(states: Sequence[FeedItem], places: Mapping[str, FeedItem]) -> list[Finding]:
+    """Many systems stop renting at night, so a station that does is worth a word only among open ones."""
+    shut = [each for each in states if is_no(each.get("is_renting")) and is_no(each.get("is_returning"))]
+    reason = "Planned, though it neither rents nor takes returns. If it is closed, leave it out for tonight"
+    keys = [cell_from_value(each.get("station_id")) for each in shut if 2 * len(shut) < len(states)]
+    return [Finding("Check", reason, text(places.get(key, {}).get("name"))[:60] or f"Id {key}") for key in keys]
 
 
 def _joined(places: list[FeedItem], states: list[FeedItem]) -> tuple[list[FeedItem], dict[int, str], list[Finding]]:

@@ -13,6 +13,8 @@ from relocation_core.model.values import shown
 FeedItem = dict[str, Any]
 VEHICLE_TYPE, ALL = "vehicle-type", "all"  # the key of the question, and one answer
 BY_TYPE = "vehicle_types_available"
+_AREAS = ("vehicle_types_capacity", "vehicle_capacity")  # as 3.0 and 2.x name them
+CAPACITIES_BY_TYPE = ("vehicle_docks_capacity", "vehicle_type_capacity", *_AREAS)
 _MOST_OFFERED = 12
 
 
@@ -39,7 +41,7 @@ def states_from_vehicles(
     for vehicle in vehicles:
         if (station := cell_from_value(vehicle.get("station_id"))) not in known:
             away += 1
-        elif _is(vehicle.get("is_disabled"), YES) or _is(vehicle.get("is_reserved"), YES):
+        elif is_yes(vehicle.get("is_disabled")) or is_yes(vehicle.get("is_reserved")):
             held[station] += 1
         else:
             usable[station][cell_from_value(vehicle.get("vehicle_type_id"))] += 1
@@ -78,6 +80,15 @@ class Fleet:
     def is_mixed(self) -> bool:
         return len({self.kinds[key] for key in self.present} - {""}) > 1
 
+    def round_trips(self, types: Collection[str] | None) -> list[Finding]:
+        planned = types or self.present or self.types
+        bound = [key for key in planned if self.types.get(key, {}).get("return_constraint") == "roundtrip_station"]
+        sentence = (
+            f"The feed says that vehicles of type {', '.join(sorted(bound)[:5])} have to return to their own station. "
+            "A round-trip fleet seldom needs moving: plan it only to give vehicles a new home."
+        )
+        return [Finding("Check", sentence)] if bound else []
+
     def question(self) -> Question:
         """Whole kinds first. A kind with only one type is offered as that type."""
         kinds: dict[str, list[str]] = defaultdict(list)
@@ -108,10 +119,35 @@ class Fleet:
         return found
 
 
+def with_shared_places(items: list[FeedItem], keys: Sequence[str], total: str) -> tuple[list[FeedItem], list[Finding]]:
+    """GBFS means places by type to add up. If each type has as many at every station, they are the same places.
+
+    Only items that lack the `total` are looked at.
+    """
+    findings = []
+    for key in keys:
+        split = {
+            i: g for i, item in enumerate(items) if not _count(item.get(total)) and len(g := _groups(item.get(key))) > 1
+        }
+        if not any(count for groups in split.values() for _, count in groups):
+            continue
+        if all(len({count for _, count in groups}) == 1 for groups in split.values()):
+            items = list(items)
+            for i, groups in split.items():
+                types = [each for ids, _ in groups for each in ids]
+                items[i] = items[i] | {key: [{"vehicle_type_ids": types, "count": groups[0][1]}]}
+            findings.append(
+                f'"{key}" is the same for every vehicle type, so these were taken as shared places, not added up.'
+            )
+        elif key in _AREAS:
+            findings.append(
+                f'The vehicle types\' figures in "{key}" were added up, though they may be for one shared area.'
+            )
+    return items, [Finding("Check", f"{each} Check a station's capacity.") for each in findings]
+
+
 def capacity_of(place: FeedItem, types: Collection[str] | None) -> Any:
     """The station's own figure, unless it has none or has one for the chosen types."""
-    if _is(place.get("is_valet_station"), YES):
-        return "unlimited"
     for_types = _type_capacity(place, types)
     return (
         for_types if for_types is not None and (types or not _count(place.get("capacity"))) else place.get("capacity")
@@ -136,7 +172,7 @@ def counts_of(state: FeedItem, place: FeedItem, types: Collection[str] | None) -
             free, disabled, dead = own_free, None, None
         else:
             disabled = (_count(disabled) or 0) + sum(counts.values()) - start
-    has_no_docks = _is(place.get("is_virtual_station"), YES) or _is(state.get("is_returning"), NO)
+    has_no_docks = is_yes(place.get("is_virtual_station")) or is_no(state.get("is_returning"))
     if has_no_docks and not _count(free) and capacity_of(place, types) is not None:
         free = None  # its 0 does not count places
     return {
@@ -147,8 +183,12 @@ def counts_of(state: FeedItem, place: FeedItem, types: Collection[str] | None) -
     }
 
 
-def _is(value: Any, words: Collection[str]) -> bool:
-    return folded(cell_from_value(value)) in words
+def is_yes(value: Any) -> bool:
+    return folded(cell_from_value(value)) in YES
+
+
+def is_no(value: Any) -> bool:
+    return folded(cell_from_value(value)) in NO
 
 
 def _count(value: Any) -> int | None:
@@ -170,19 +210,24 @@ def _by_type(state: FeedItem) -> Counter[str]:
 
 
 def _type_capacity(place: FeedItem, types: Collection[str] | None) -> int | None:
-    """From the docks or the parking area, as 3.0 and 2.x name them."""
-    keys = ("vehicle_docks_capacity", "vehicle_types_capacity", "vehicle_type_capacity", "vehicle_capacity")
-    return max((count for key in keys if (count := _for_types(place.get(key), types)) is not None), default=None)
+    """From the docks or the parking area."""
+    counts = (_for_types(place.get(key), types) for key in CAPACITIES_BY_TYPE)
+    return max((count for count in counts if count is not None), default=None)
 
 
-def _for_types(groups: Any, types: Collection[str] | None) -> int | None:
-    """The places that take one of the types. Before 3.0 capacities are an object, from type to count."""
-    if isinstance(groups, Mapping):
-        groups = [{"vehicle_type_ids": [key], "count": count} for key, count in groups.items()]
-    counts = []
-    for group in records(groups):
-        ids = group.get("vehicle_type_ids")
-        keys = map(cell_from_value, ids if isinstance(ids, list) else [group.get("vehicle_type_id")])
-        if (count := _count(group.get("count"))) is not None:
-            counts.append(count if not types or any(key in types for key in keys) else 0)
-    return sum(counts) if counts else None
+def _for_types(value: Any, types: Collection[str] | None) -> int | None:
+    """The places that take one of the types."""
+    groups = _groups(value)
+    return sum(count for ids, count in groups if not types or any(key in types for key in ids)) if groups else None
+
+
+def _groups(value: Any) -> list[tuple[list[str], int]]:
+    """Types, and the places for them. Before 3.0 capacities are an object, from type to count."""
+    if isinstance(value, Mapping):
+        value = [{"vehicle_type_ids": [key], "count": count} for key, count in value.items()]
+    return [
+        (list(map(cell_from_value, ids if isinstance(ids, list) else [group.get("vehicle_type_id")])), count)
+        for group in records(value)
+        for ids in [group.get("vehicle_type_ids")]
+        if (count := _count(group.get("count"))) is not None
+    ]

@@ -18,7 +18,10 @@ class IdMatcher:
 
     def find(self, label: str) -> int | None:
         """The station's position in the list."""
-        return self._exact.get(label, self._loose.get(_loose(label))) if label else None
+        row = self._exact.get(label, self._loose.get(_loose(label))) if label else None
+        if row is None and re.fullmatch(r"[1-9][0-9]{0,2}([., '’][0-9]{3})+", label):  # shown with thousands marks
+            return self._loose.get(re.sub("[^0-9]", "", label))
+        return row
 
 
 def _loose(label: str) -> str:

@@ -8,17 +8,19 @@ from typing import Any
 from xml.etree.ElementTree import ParseError
 
 from relocation_core.formats.documents import check_count
+from relocation_core.importing.findings import Finding
 from relocation_core.importing.reading.flattening import TEXT
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CELLS, MAX_JSON_CONTAINERS, MAX_NESTING
+from relocation_core.model.wording import counted
 
 
 def is_web_page(head: str) -> bool:
     return bool(re.search(r"<(!doctype html|html|head|body|div|table)[\s>]", head[:300], re.IGNORECASE))
 
 
-def document_from_xml(text: str, source: str) -> Any:
-    """Attributes and child elements become fields, and repeated elements lists."""
+def document_from_xml(text: str, source: str) -> tuple[Any, list[Finding]]:
+    """Attributes and child elements become fields, and repeated elements lists. The findings tell what is left out."""
     from defusedxml.ElementTree import iterparse
 
     check_count(text.count("<") - text.count("</"), MAX_JSON_CONTAINERS, "elements", source)
@@ -43,7 +45,7 @@ def document_from_xml(text: str, source: str) -> Any:
     except (ValueError, LookupError) as error:
         raise InputError(f"{source}: XML with a DOCTYPE or odd characters is not read. Save it without.") from error
     ((tag, (root,)),) = children[0].items()
-    return _features(root) if tag == "kml" else root
+    return _features(root) if tag == "kml" else (root, [])
 
 
 def _local(name: str) -> str:
@@ -64,22 +66,33 @@ def _all(value: Any, tag: str, folder: str = "") -> Iterator[tuple[Any, str]]:
                 yield from _all(inner, tag, folder)
 
 
-def _features(kml: Any) -> dict[str, Any]:
-    """Beside points, lines and areas are routes and zones, and are left out."""
+def _features(kml: Any) -> tuple[dict[str, Any], list[Finding]]:
+    """Beside points, a line or an area is a station if it has most of their fields. Else it is a route or a zone."""
     marks = [(mark, folder) for mark, folder in _all(kml, "Placemark") if isinstance(mark, dict)]
-    marks = [each for each in marks if any(_all(each[0], "Point"))] or marks
-    has_folders = len({folder for _, folder in marks}) > 1
-    return {"features": [_feature(mark, {"area": folder} if has_folders else {}) for mark, folder in marks]}
+    points = [mark for mark, _ in marks if any(_all(mark, "Point"))]
+    usual = {key for mark in points[:100] for key in _data(mark)}
+    kept = [
+        (mark, folder)
+        for mark, folder in marks
+        if not points or any(_all(mark, "Point")) or 2 * len(usual & _data(mark).keys()) >= max(1, len(usual))
+    ]
+    has_folders = len({folder for _, folder in kept}) > 1
+    features = [_feature(mark, {"area": folder} if has_folders else {}) for mark, folder in kept]
+    note = f"Left out {counted(len(marks) - len(kept), 'shape')} that had neither a point nor the stations' fields."
+    return {"features": features}, [Finding("Note", note)] * (len(kept) < len(marks))
+
+
+def _data(mark: dict[str, Any]) -> dict[str, Any]:
+    data = [each for tag in ("Data", "SimpleData") for each, _ in _all(mark, tag) if isinstance(each, dict)]
+    fields = {str(each.get("name")): each.get("value", each.get(TEXT)) for each in data}
+    return fields or _described(str(mark.get("description", "")))
 
 
 def _feature(mark: dict[str, Any], more: dict[str, str]) -> dict[str, Any]:
-    data = [each for tag in ("Data", "SimpleData") for each, _ in _all(mark, tag) if isinstance(each, dict)]
-    fields = {str(each.get("name")): each.get("value", each.get(TEXT)) for each in data}
-    fields = fields or _described(str(mark.get("description", "")))
     name = {"name": mark["name"]} if mark.get("name") else {}
     written = next((str(each) for each, _ in _all(mark.get("Point", mark), "coordinates")), "")
     points = [point.split(",") for point in re.sub(r" ?, ?", ",", " ".join(written.split())).split()]
-    return {"id": mark.get("id"), "properties": name | fields | more, "geometry": {"coordinates": points}}
+    return {"id": mark.get("id"), "properties": name | _data(mark) | more, "geometry": {"coordinates": points}}
 
 
 def _described(description: str) -> dict[str, Any]:

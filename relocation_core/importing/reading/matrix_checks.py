@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
-from relocation_core.importing.findings import Choices, Question, Unclear
+from relocation_core.importing.findings import Choices, Question, Unclear, answers_for, asking_about
 from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.importing.reading.matrix_files import FileMatrix, is_numbering, unlabelled
 from relocation_core.model.errors import InputError
@@ -42,7 +43,12 @@ _Places = tuple[Sequence[int | None], Sequence[int | None]]  # the station of ea
 
 class MatrixCheck:
     def __init__(self, file: FileMatrix, kind: str, stations: Sequence[Station], answers: Choices) -> None:
-        self._file, self._kind, self._stations, self._answers = file, kind, stations, answers
+        self._file, self._kind, self._stations, self._answers = (
+            file,
+            kind,
+            stations,
+            {**answers, **answers_for(file.source, answers)},
+        )
         self._straight = crow_flies(stations, np.arange(len(stations)))
         self._is_in_km = bool(np.isfinite(degrees(stations)).any())
         self._apart = self._straight > (_NEAR_KM if self._is_in_km else 0)
@@ -50,12 +56,14 @@ class MatrixCheck:
     def matrix(self) -> Floats:
         """Km or minutes in station order; infinite where there is no way, NaN for stations that are left out."""
         matrix = self._in_unit(self._without_zeros(self._with_both_halves(self._labelled())))
+        self._check_routes(matrix)
         self._check_pattern(matrix)
         return matrix
 
     def _ask(self, key: str, text: str, options: Mapping[str, str]) -> str:
         if self._answers.get(key) not in options:
-            raise Unclear(self._file.source, Question(key, text, options))
+            with asking_about(self._file.source, when=key in self._answers):  # that answer is the other matrix's
+                raise Unclear(self._file.source, Question(key, text, options))
         return self._answers[key]
 
     def _labelled(self) -> Floats:
@@ -184,6 +192,17 @@ class MatrixCheck:
                 self._ask("mismatch", f"{text} {hint}Correct the unit or the file, or is it right?", MISMATCH)
         return matrix * units[unit]
 
+    def _check_routes(self, matrix: Floats) -> None:
+        listed = np.flatnonzero(np.isfinite(np.diag(matrix)))
+        inner = matrix[np.ix_(listed, listed)]
+        if 2 * len(cut_off(inner)) >= len(listed) and self._answers.get("half") != "keep":
+            text = (
+                f"It has next to no routes: only {np.isfinite(inner).sum() - len(listed):,} of "
+                f"{len(listed) * (len(listed) - 1):,} pairs have one, and they do not link up the stations. "
+                "Was it made on a map of another area? Make it again, or is it right?"
+            )
+            self._ask("mismatch", text, MISMATCH)
+
     def _check_pattern(self, matrix: Floats) -> None:
         values, straight = self._comparable(matrix)
         if not (self._is_in_km and len(values)):
@@ -206,6 +225,14 @@ class MatrixCheck:
     def _example(self, marked: np.ndarray) -> str:
         start, end = (shown(self._stations[i].label) for i in np.argwhere(marked)[0])
         return f"from {start} to {end}"
+
+
+def cut_off(matrix: Floats) -> list[int]:
+    """The rows outside the largest group of stations that can all reach each other, directly or not."""
+    if np.isfinite(matrix).all():
+        return []
+    groups = connected_components(np.isfinite(matrix), connection="strong")[1]
+    return np.flatnonzero(groups != np.bincount(groups).argmax()).tolist()
 
 
 def _covered(matrix: Floats) -> int:

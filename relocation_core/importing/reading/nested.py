@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from relocation_core.formats.documents import check_count
@@ -16,6 +17,10 @@ from relocation_core.model.limits import MAX_CELLS, MAX_FILES, MAX_ROWS
 
 Path = tuple[str, ...]
 _TIMES = ("timestamp", "time", "datetime", "date", "last_updated", "lastUpdate", "fetched_at")
+# Keys beside a list, in small letters and without marks. A bare "total" may count vehicles, unless pages are spoken of.
+_TOTAL = re.compile(r"nhits|numbermatched|odatacount|total(count|features|results|records|items|elements|rows)")
+_PAGED = re.compile(r"limit|offset|(per|current)?page(s|size|number)?|next|previous|resourceid")
+_MORE = re.compile(r"(odata|links)?next(link|url|cursor|page(token|url)?)?|has(more|next)(page)?|exceededtransferlimit")
 _SAMPLE = 20  # entries by which a list is judged
 
 
@@ -175,10 +180,26 @@ def _rows(entries: list[_Entry], source: str) -> list[dict[str, Any]]:
 
 
 def _missing_pages(document: Any, rows: int, source: str) -> list[Finding]:
-    total = _within(document, "nhits") or _within(document, "total_count") or _within(document, "result", "total")
-    if not isinstance(total, int) or total <= rows:
+    """By the total that the document states, else by its pointing to a next page."""
+    facts = {re.sub("[^a-z]", "", key.lower()): value for key, value in _facts(document) if value}
+    bare = ("total", "count") if any(map(_PAGED.fullmatch, facts)) or _within(document, "result", "total") else ()
+    stated = [cell_from_value(value) for key, value in facts.items() if _TOTAL.fullmatch(key) or key in bare]
+    total = max((int(each) for each in stated if re.fullmatch("[0-9]{1,12}", each)), default=0)
+    is_whole = total and facts.keys() & {"total", "numbermatched"}  # some portals link to a next page from the last
+    if total <= rows and (is_whole or not any(map(_MORE.fullmatch, facts))):
         return []
-    return [Finding("Check", f"{source} holds only {rows:,} of {total:,} entries. Download the portal's whole export.")]
+    part = f"{rows:,} of {total:,} entries" if total > rows else f"{rows:,} entries, and says that there are more"
+    return [Finding("Check", f"{source} is one page of a list: it holds only {part}. Download the whole list.")]
+
+
+def _facts(value: Any, depth: int = 3) -> Iterator[tuple[str, Any]]:
+    """The fields around a document's lists, and its links by their relation."""
+    for key, inner in value.items() if isinstance(value, dict) and depth and len(value) < 50 else ():
+        if isinstance(inner, list):
+            yield from ((str(_within(link, "rel")), True) for link in inner[:20] if "link" in key)
+        else:
+            yield key, inner
+            yield from _facts(inner, depth - 1)
 
 
 def _declared_system(document: Any) -> str:

@@ -1,4 +1,4 @@
-"""Positions on a map grid, turned into latitude and longitude."""
+"""Positions on a map grid or on another datum, turned into latitude and longitude."""
 
 import dataclasses
 import math
@@ -14,6 +14,7 @@ from relocation_core.importing.reading.tables import Table, unique_names
 from relocation_core.model.values import shown
 
 PLANE = "plane"  # the answer that the positions belong to no system
+_SAME_DATUM = 1e-4  # degrees, about 10 m
 _GRID_FROM = 100_000  # a plan of a town has smaller numbers
 # EPSG codes to offer where the stations would lie in their area: Web Mercator, national grids, European UTM zones.
 _USUAL = (3857, 2154, 27700, 28992, 31370, 2056, 21781, 2157, 3067, 3006, 2180, 3763, 2263, *range(25829, 25834))
@@ -22,32 +23,69 @@ Point = tuple[float, float]
 
 
 def in_degrees(table: Table, columns: Mapping[str, Sequence[str]], choices: Choices) -> tuple[Table, dict[str, str]]:
-    """The table with two more columns if it needs them, and their roles. Raises Unclear if no system is named."""
+    """The table with two more columns if it needs them, and the choices that these settle.
+
+    Raises Unclear if no system is named, or if the positions fit it either way round.
+    """
     points = _points(table, columns)
     known = [point for point in points if point and any(point)]
     answer = choices.get("crs", "")
     if not known or answer == PLANE or (choices.get("coordinates") == PLANE and not answer):
         return table, {}
     middle = (statistics.median(x for x, _ in known), statistics.median(y for _, y in known))
-    size = max(map(abs, middle))
+    size, system = max(map(abs, middle)), _system(name) if (name := answer or table.crs) else None
     if size <= 360:
-        return table, {}
-    system = _system(answer or table.crs)
-    spread = statistics.median(math.dist(point, middle) for point in known)
-    if system is None and not answer and size < max(_GRID_FROM, 4 * spread):  # a plan has its origin close by
-        return table, {}
-    if system is None or not _is_on_earth(_converter(system).transform(*middle)):
-        wrong = f"{shown(answer)} is no coordinate system that fits these positions. " if answer else ""
-        text = f"{wrong}Which coordinate system are positions such as {middle[0]:.0f}, {middle[1]:.0f} in?"
-        raise Unclear(table.source, Question("crs", text, _options(middle, may_be_plane="x" in columns)))
-    convert = _converter(system).transform
-    degrees = [convert(*point) if point and any(point) else (math.inf, math.inf) for point in points]
+        if (
+            system is None
+            or system.is_projected
+            or math.dist(_converter(system).transform(*middle), middle) < _SAME_DATUM
+        ):
+            return table, {}
+        is_turned = "position" in columns and table.sample(columns["position"][0])[0][:1] not in "{PpS"
+        is_swapped = is_turned != (choices.get("axes") == "swapped")
+    else:
+        system = system if system and system.is_projected else None
+        spread = statistics.median(math.dist(point, middle) for point in known)
+        if system is None and not answer and size < max(_GRID_FROM, 4 * spread):  # a plan has its origin close by
+            return table, {}
+        is_swapped = system is not None and (choices.get("axes") or _axes(table, columns, system, middle)) == "swapped"
+        if system is None or not _is_on_earth(_converter(system).transform(*middle[:: -1 if is_swapped else 1])):
+            wrong = f"{shown(answer)} is no coordinate system that fits these positions. " if answer else ""
+            text = f"{wrong}Which coordinate system are positions such as {middle[0]:.0f}, {middle[1]:.0f} in?"
+            raise Unclear(table.source, Question("crs", text, _options(middle, may_be_plane="x" in columns)))
+    convert, step = _converter(system).transform, -1 if is_swapped else 1
+    degrees = [convert(*point[::step]) if point and any(point) else (math.inf, math.inf) for point in points]
     cells = [[Typed(round(angle, 7)) for angle in point] if _is_on_earth(point) else ["", ""] for point in degrees]
     header = unique_names([*table.header, "converted longitude", "converted latitude"])
-    note = Finding("Derived", f"Positions were converted from {system.name[:80]} to latitude and longitude.")
+    order = ", with the northing first," * (is_swapped and system.is_projected)
+    note = Finding("Derived", f"Positions were converted from {system.name[:80]}{order} to latitude and longitude.")
     rows = [[*row, *more] for row, more in zip(table.rows, cells, strict=True)]
     table = dataclasses.replace(table, header=header, rows=rows, findings=[*table.findings, note])
-    return table, {"lon": header[-2], "lat": header[-1], "x": "", "y": "", "position": ""}
+    return table, {"lon": header[-2], "lat": header[-1], "x": "", "y": "", "position": "", "axes": "as-given"}
+
+
+def _axes(table: Table, columns: Mapping[str, Sequence[str]], system: Any, middle: Point) -> str:
+    """Surveyors of some countries call the northing X. A map format, or a name such as "easting", leaves no doubt."""
+    first = next(columns[role][0] for role in ("lon", "x", "position") if role in columns)
+    places = {} if first in table.fixed.values() else _places(system, middle)
+    if len(places) == 2 and not re.search("(?i)east|rechts|lon", first):
+        text = f'In {system.name[:80]}, X may be the northing, and "{first}" fits either way. Where are the stations?'
+        raise Unclear(table.source, Question("axes", text, {key: f"At {place}" for key, place in places.items()}))
+    return next(iter(places), "as-given")
+
+
+def _places(system: Any, middle: Point) -> dict[str, str]:
+    """Where the stations lie, for each order of the axes that puts them in the system's area."""
+    import pyproj
+
+    places, area, grid = {}, system.area_of_use, pyproj.Proj(system)
+    for order, point in (("as-given", middle), ("swapped", middle[::-1])):
+        lon, lat = grid(*point, inverse=True)
+        if area and area.west <= lon <= area.east and area.south <= lat <= area.north:
+            places[order] = f"latitude {lat:.2f}, longitude {lon:.2f}"
+        if places and system.axis_info[0].direction != "north":
+            break
+    return places
 
 
 def _points(table: Table, columns: Mapping[str, Sequence[str]]) -> list[Point | None]:
@@ -62,10 +100,12 @@ def _points(table: Table, columns: Mapping[str, Sequence[str]]) -> list[Point | 
 
 @lru_cache(maxsize=16)
 def _system(name: str) -> Any:
-    """The map grid of a code or a WKT text, else None. PROJ strings, which can name files, are not taken."""
+    """The coordinate system of a code or a WKT text, else None. PROJ strings, which can name files, are not taken."""
     import pyproj  # slow to import
 
-    code = re.fullmatch(r"(?:.{0,60}(?:EPSG|ESRI)(?:[:/][0-9.]*)?[:/# ]?)??([0-9]{4,6})", name.strip(), re.IGNORECASE)
+    code = re.fullmatch(
+        r"(?:.{0,60}(?:EPSG|ESRI)(?:[:/][0-9.]*(?=[:/]))?[:/# ]?)?([0-9]{4,6})", name.strip(), re.IGNORECASE
+    )
     try:
         if code:
             number = {102100: 3857, 900913: 3857}.get(int(code[1]), int(code[1]))
@@ -74,7 +114,7 @@ def _system(name: str) -> Any:
             system = pyproj.CRS.from_wkt(name)
         else:
             return None
-        return system if system.is_projected and _converter(system) else None
+        return system if (system.is_projected or system.is_geographic) and _converter(system) else None
     except (pyproj.exceptions.ProjError, ValueError):
         return None
 
@@ -96,7 +136,6 @@ def _options(middle: Point, *, may_be_plane: bool) -> dict[str, str]:
     options = {}
     for code in _USUAL:
         system = pyproj.CRS.from_epsg(code)
-        lon, lat = pyproj.Proj(system)(*middle, inverse=True)
-        if (area := system.area_of_use) and area.west <= lon <= area.east and area.south <= lat <= area.north:
-            options[f"EPSG:{code}"] = f"{system.name}: the stations lie at latitude {lat:.2f}, longitude {lon:.2f}"
+        if places := _places(system, middle):
+            options[f"EPSG:{code}"] = f"{system.name}: the stations lie at {', or at '.join(places.values())}"
     return options | {PLANE: "None: metres on a flat plan" if may_be_plane else "None: leave them as they are"}

@@ -4,18 +4,27 @@ import dataclasses
 import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from datetime import UTC, datetime
+
+import numpy as np
+import pyarrow as pa
 
 from relocation_core.importing.findings import Choices, Finding, Question, Unclear
-from relocation_core.importing.reading.cells import folded, is_blank, number_from_cell
+from relocation_core.importing.reading.cells import cell_from_value, folded, is_blank, number_from_cell
+from relocation_core.importing.reading.columns import columns_named, may_be_ids
 from relocation_core.importing.reading.tables import Table, unique_names
 from relocation_core.importing.reading.times import clock_from_cell
 from relocation_core.importing.reading.vocabulary import NO, POSITION_ROLES, concepts, roles_named
+from relocation_core.importing.trips.moments import DAY, LOCAL, read_moments
 
 ROWS = {"vehicles": "A vehicle: count the rows of each station", "stations": "A station"}
+REPEATS = {
+    "last": "It is a log, and a station's last row is the latest",
+    "first": "It is a log, and a station's first row is the latest",
+    "sum": "Each row has some of the station's vehicles: add them up",
+}
 _PLATE = re.compile(r"plate|\bvin\b|registration|immatric|plaque|kennzeichen|matricula")
 _TIME = re.compile(r"time|date|updat|report|snapshot|fetch|\bts\b|heure|zeit|datum|stand\b|fecha|hora")
-_DATE = re.compile(r"([0-9]{1,2})[./-]([0-9]{1,2})[./-]([0-9]{4}|[0-9]{2})\b[ ,T]*(.*)")
+_OF_VEHICLES = re.compile(r"\b(fuel|battery|batterie|bateria|akku|soc|mileage|odometer)\b")
 _LABELS = {"station", "id", "code", "number", "name", "nombre", "now", "parking", "position", "address"}
 
 Columns = Mapping[str, Sequence[str]]
@@ -32,26 +41,63 @@ def one_row_each(table: Table, columns: Columns, choices: Choices) -> tuple[Tabl
     plate = next((name for name in table.header[:200] if _names_vehicles(table, name)), "")
     labels = _labels(table, choices, plate)
     is_fleet = answer == "vehicles" or bool(plate and list(columns.get("start", [plate])) == [plate])
-    key = next((name for name in labels if _is_key(table, name, places, is_fleet)), "")
+    chosen = (columns_named(table, choices.get("id", "")) or [""])[0]
+    key = chosen or next((name for name in labels if _is_key(table, name, places, is_fleet)), "")
     groups = _groups(table.column(key) if key else places)
-    repeats = sum(map(len, groups)) - len(groups)
-    is_repeated = repeats >= max(2, len(table.rows) / 4)
-    if is_fleet and groups and (key or is_repeated or answer):
+    if is_fleet and groups and (key or _is_repeated(groups) or answer):
         return _counted(table, groups, key, labels, columns)
-    if not is_repeated or not key:
-        return table, {}
+    is_bare = bool(places) and not columns.keys() & {"start", "free", "capacity", "target"}
+    sign = plate or next((name for name in table.header[:200] if _OF_VEHICLES.search(folded(name))), "")
+    if is_bare and sign and not _is_repeated(groups) and not any("station" in concepts(name) for name in labels):
+        text = f'Going by "{sign}", these are vehicles that stand at no station. Plans need stations. What is a row?'
+        options = ROWS | {"vehicles": "A vehicle: make a station of each place where one stands"}
+        raise Unclear(table.source, Question("rows", text, options))
+    if not key and not columns.keys() & {"id", "name"}:
+        spare = [name for name in table.header[:200] if may_be_ids(name) and [name] not in columns.values()]
+        key = next((name for name in spare if _orders_a_log(table, name, places)), "")
+        groups = _groups(table.column(key)) if key else groups
     stations = [name for name in labels if "station" in concepts(name) and roles_named(name).keys() & {"id", "name"}]
-    if not all(_is_steady(table, name, groups) for name in stations):  # as in a list of trips
+    repeated = [group for group in groups if len(group) > 1]
+    if not (key and repeated) or not all(_is_steady(table, name, groups) for name in stations):  # as in a list of trips
+        return table, {}
+    fixed = [name for role in ("name", *POSITION_ROLES) for name in columns.get(role, ())]
+    if not _is_repeated(groups) and not all(_is_steady(table, name, repeated) for name in fixed):  # twin ids
+        return table, {}
+    identity, times = _identity(table, groups, key, labels), _times(table, groups)
+    text = f"{len(table.rows):,} rows name only {len(groups):,} stations."
+    if times and (columns.keys() & {"start", "free"} or any("start" in roles_named(name) for name in table.header)):
+        return _latest(table, groups, times), identity
+    if times or not _is_repeated(groups):
         return table, {}
     start = table.column(columns["start"][0]) if "start" in columns else []
     has_counts = len(set(start)) < len(start)  # numbers that never repeat may be those of the vehicles
-    if times := _times(table, groups):
-        if columns.keys() & {"start", "free"} or any("start" in roles_named(name) for name in table.header):
-            return _latest(table, groups, times), _identity(table, groups, key, labels)
-    elif not has_counts and not columns.keys() & {"free", "capacity", "target"} and places:
-        text = f"{len(table.rows):,} rows name only {len(groups):,} stations. What does a row stand for?"
-        raise Unclear(table.source, Question("rows", text, ROWS))
+    if answer in REPEATS:
+        return _as_answered(table, groups, columns.get("start", ()), answer), identity
+    if not has_counts and not columns.keys() & {"free", "capacity", "target"} and places:
+        raise Unclear(
+            table.source, Question("rows", f"{text} What does a row stand for?", ROWS | REPEATS if start else ROWS)
+        )
+    if start and not _is_steady(table, columns["start"][0], repeated):
+        raise Unclear(
+            table.source, Question("rows", f"{text} No time was found in them. Which count is right?", REPEATS)
+        )
     return table, {}
+
+
+def _is_repeated(groups: Groups) -> bool:
+    rows = sum(map(len, groups))
+    return rows - len(groups) >= max(2, rows / 4)
+
+
+def _orders_a_log(table: Table, name: str, places: Sequence[str]) -> bool:
+    """Whether a column whose name says nothing has each of its values once at each time."""
+    cells = table.column(name)
+    if len(groups := _groups(cells)) < 2 or not _is_repeated(groups) or _moments(table, name) is not None:
+        return False
+    if places:
+        return _is_key(table, name, places, False)
+    times = _times(table, groups)
+    return bool(times) and len(set(zip(cells, *times.values(), strict=True))) >= 0.95 * len(cells)
 
 
 def _names_vehicles(table: Table, name: str) -> bool:
@@ -87,7 +133,8 @@ def _is_key(table: Table, name: str, places: Sequence[str], is_fleet: bool) -> b
         return any(cells)
     pairs = {(cell, place) for cell, place in zip(cells, places, strict=False) if cell and place}
     if not pairs:
-        return "position" in concepts(name) if is_fleet else "id" in roles_named(name) or "station" in concepts(name)
+        is_label = bool(roles_named(name).keys() & {"id", "name"}) or "station" in concepts(name)
+        return "position" in concepts(name) if is_fleet else is_label
     keys, spots = (len(set(side)) for side in zip(*pairs, strict=True))
     return min(keys, spots) >= 0.8 * len(pairs) and (not is_fleet or keys < len(cells))
 
@@ -108,7 +155,7 @@ def _is_steady(table: Table, name: str, groups: Groups) -> bool:
 def _identity(table: Table, groups: Groups, key: str, labels: Sequence[str]) -> dict[str, str]:
     steady = [name for name in labels if _is_steady(table, name, groups)]
     names = [name for name in steady if "name" in roles_named(name) and "id" not in roles_named(name)]
-    is_id = bool(key) and "id" in roles_named(key)
+    is_id = bool(key) and ("id" in roles_named(key) or set(concepts(key)) == {"?"})
     return {"id": key, "name": next(iter(names), "")} if is_id else {"id": "", "name": key}
 
 
@@ -151,33 +198,43 @@ def _latest(table: Table, groups: Groups, times: Mapping[str, Sequence[float]]) 
     return _only(table, kept, note)
 
 
+def _as_answered(table: Table, groups: Groups, starts: Sequence[str], answer: str) -> Table:
+    note = f"Each station's {'rows were added up' if answer == 'sum' else f'{answer} row was read'}."
+    result = _only(table, [group[-1 if answer == "last" else 0] for group in groups], note)
+    rows = [list(row) for row in result.rows]
+    for at in map(table.header.index, starts if answer == "sum" else ()):
+        for row, group in zip(rows, groups, strict=True):
+            counts = [number_from_cell(table.rows[index][at]) for index in group]
+            row[at] = row[at] if None in counts else cell_from_value(float(sum(filter(None, counts))))
+    return dataclasses.replace(result, rows=rows)
+
+
 def _times(table: Table, groups: Groups) -> dict[str, list[float]]:
     """The columns of times that differ among a station's rows, dates before times of day."""
     found = {}
     for name in table.header[:200]:
-        is_named, sample = bool(_TIME.search(folded(name))), table.sample(name, 20)
-        if not sample or 2 * sum(_moment(cell, is_named, False) > 0 for cell in sample) <= len(sample):
-            continue
         cells = table.column(name)
         if any(cells[group[0]] != cells[index] for group in groups for index in group):
-            dates = [date for cell in set(cells) if (date := _DATE.fullmatch(cell))]
-            month_first = any(int(date[2]) > 12 or date[4].lower().endswith("m") for date in dates)
-            month_first &= not any(int(date[1]) > 12 for date in dates)
-            moments = {cell: _moment(cell, is_named, month_first) for cell in set(cells)}
-            found[name] = [moments[cell] for cell in cells]
-    return dict(sorted(found.items(), key=lambda column: max(column[1]) <= 24 * 60))
+            found[name] = _moments(table, name)
+    known = {name: moments for name, moments in found.items() if moments}
+    return dict(sorted(known.items(), key=lambda column: max(column[1]) <= DAY))
 
 
-def _moment(cell: str, is_named: bool, month_first: bool) -> float:
-    """A number that grows with the time; 0 if the cell is none. Plain numbers count only in a column named so."""
-    if (number := number_from_cell(cell)) is not None:
-        return number if is_named else 0
-    if date := _DATE.fullmatch(cell):
-        day, month = (date[2], date[1]) if month_first else (date[1], date[2])
-        return ((int(date[3]) * 13 + int(month)) * 32 + int(day)) * 24 * 60 + (clock_from_cell(date[4]) or 0)
-    try:
-        moment = datetime.fromisoformat(cell.replace("/", "-").removesuffix(" UTC"))
-    except ValueError:
-        clock = clock_from_cell(cell)
-        return 0 if clock is None else clock + 1
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+def _moments(table: Table, name: str) -> list[float] | None:
+    """Numbers that grow with the time, and 0 for a cell that has none. None if most have none."""
+    cells, is_named, orders = table.column(name), bool(_TIME.search(folded(name))), dict[str, str]()
+    values = [str(cell) for cell in dict.fromkeys(cells) if not is_blank(cell)]
+    if not values or (not is_named and roles_named(name).keys() - {"start"}):
+        return None
+    seconds, swap, offset = read_moments(pa.array(values), orders)
+    is_american = "month-first" in orders or any(value.lower().endswith("m") for value in values[:20])
+    seconds += DAY * swap.astype(int) * (is_american and "day-first" not in orders)
+    moments = {}
+    for value, moment in zip(
+        values, (seconds - 60 * np.where(offset == LOCAL, 0, offset.astype(int))).tolist(), strict=True
+    ):
+        if (number := number_from_cell(value)) is not None:  # only seconds since 1970 are known by their size alone
+            moments[value] = number if is_named or (moment > 0 and (number > 1e9 or number % 1)) else 0
+        else:
+            moments[value] = moment if moment > 0 else 0 if (clock := clock_from_cell(value)) is None else clock + 1
+    return [moments.get(cell, 0) for cell in cells] if 2 * sum(map(bool, moments.values())) > len(values) else None

@@ -12,6 +12,14 @@ from relocation_core.importing.reading.vocabulary import (
 from relocation_core.model.limits import MAX_CARS_AT_STATION
 from relocation_core.model.values import shown
 
+# Reasons to skip a row that lose no station.
+OUT_OF_USE = "out of service"
+NO_STATION = (TOTALS, LOOSE_BIKE, REPEAT) = (
+    "a row of totals",
+    "a bike outside any station",
+    "the same as an earlier row",
+)
+
 
 class Skip(Exception):
     """Its arguments are the reason, and perhaps a detail."""

@@ -2,6 +2,7 @@
 
 import dataclasses
 
+from relocation_core.importing.reading.rows import LOOSE_BIKE
 from relocation_core.importing.reading.tables import Table
 
 _NEXTBIKE = {"id": "uid", "start": "bikes", "capacity": "bike_racks", "free": "free_racks"}
@@ -40,7 +41,7 @@ def _nextbike(table: Table) -> Table:
     for index, cells in enumerate(table.rows):
         row = dict(zip(table.header, cells, strict=True))
         if row.get("spot", "").lower() in ("false", "0") or row.get("bike", "").lower() in ("true", "1"):
-            faults[index] = "a bike outside any station"
+            faults[index] = LOOSE_BIKE
         if row["bike_racks"] in ("0", ""):
             row |= {"bike_racks": "", "free_racks": ""}
         rows.append(list(row.values()))

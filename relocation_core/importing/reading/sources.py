@@ -1,7 +1,8 @@
 """From whatever was uploaded, named or linked to tables. Files are known by their content, not by their names."""
 
 import contextlib
-import dataclasses
+import gzip
+import io
 import os
 import re
 import zipfile
@@ -15,19 +16,20 @@ from urllib.parse import urlsplit
 from relocation_core.formats.decoding import text_from_bytes
 from relocation_core.formats.documents import check_count, check_size, json_from_text, read_bytes
 from relocation_core.formats.scenario_json import check_station_count, draft_from_dict, ignored_keys_notice
-from relocation_core.importing.findings import Finding, Question, Unclear
+from relocation_core.importing.findings import Choices, Finding, Question, Unclear, answers_for, asking_about
 from relocation_core.importing.reading import gbfs
 from relocation_core.importing.reading.crew_tables import CrewTable, crew_table, names_a_crew
 from relocation_core.importing.reading.delimited import grid_from_text
 from relocation_core.importing.reading.markup import document_from_xml, is_web_page
 from relocation_core.importing.reading.nested import table_from_document
 from relocation_core.importing.reading.shapefiles import SHAPES_MARK, document_from_shapefile
-from relocation_core.importing.reading.tables import CellGrid, Table, table_from_grid
+from relocation_core.importing.reading.tables import CellGrid, Table, side_by_side, table_from_grid
 from relocation_core.importing.reading.workbooks import (
     XLS_MARK,
     ZIP_MARK,
     choose_sheet,
     grids_from_workbook,
+    is_workbook,
     open_archive,
     unpacks_too_large,
 )
@@ -102,13 +104,22 @@ def uploads_from_places(places: Sequence[str | os.PathLike[str]]) -> list[Upload
     ]
 
 
-def read_sources(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = "") -> Sources:
-    """Raises Unclear if a file has several likely sheets, lists or layers and `sheet` names none of them."""
+def read_sources(
+    uploads: Sequence[Upload], *, encoding: str = "", sheet: str = "", answers: Choices | None = None
+) -> Sources:
+    """Raises Unclear if a file has several likely sheets, lists or layers and `sheet` names none of them.
+
+    `answers` may name the sheet or the encoding of a single file.
+    """
     sources, feed, feed_notes = Sources(), [], []
     for upload in uploads[:MAX_FILES]:
         refuse_trips(file_from_bytes(upload.name, upload.data))
-    for upload in _without_shapefiles(_all_unpacked(uploads), encoding, sheet, sources):
-        content, notes = _content(upload, encoding, sheet, sources)
+    files = _all_unpacked(uploads)
+    is_taken = bool(sheet) and len(files) > 1  # then the answer for all files may be needed for another
+    for upload in _without_shapefiles(files, encoding, sheet, sources):
+        own = {"encoding": encoding, "sheet": sheet} | answers_for(upload.name, answers or {})
+        with asking_about(upload.name, when=is_taken):
+            content, notes = _content(upload, own["encoding"], own["sheet"], sources)
         if not isinstance(content, _Json):
             if crew := crew_table(content, upload.name):
                 _add_crew(sources, crew)
@@ -125,12 +136,13 @@ def read_sources(uploads: Sequence[Upload], *, encoding: str = "", sheet: str = 
             feed.append((upload.name, content.value))
             feed_notes += notes
         else:
-            table, lists = table_from_document(content.value, upload.name, sheet)
-            sources.tables.append(dataclasses.replace(table, findings=[*notes, *table.findings]))
+            with asking_about(upload.name, when=is_taken):
+                table, lists = table_from_document(content.value, upload.name, own["sheet"])
+            sources.tables.append(table.noting(notes))
             sources.sheets += lists
     if feed:
-        table = gbfs.table_from_feed(feed)
-        sources.tables.insert(0, dataclasses.replace(table, findings=[*feed_notes, *table.findings]))
+        sources.tables.insert(0, gbfs.table_from_feed(feed).noting(feed_notes))
+    sources.tables = side_by_side(sources.tables)
     return sources
 
 
@@ -168,8 +180,8 @@ def _without_shapefiles(files: list[Upload], encoding: str, sheet: str, sources:
     paths = [(PurePosixPath(each.name.lower()), each) for each in files]
     parts = {path.suffix[1:]: each.data for path, each in paths if path.stem == stem.lower()}
     name = layers[stem].name
-    document = document_from_shapefile(parts | {"shp": layers[stem].data}, name, encoding)
-    sources.tables.append(table_from_document(document, name)[0])
+    document, guess = document_from_shapefile(parts | {"shp": layers[stem].data}, name, encoding)
+    sources.tables.append(table_from_document(document, name)[0].noting(_guessed(name, guess, sources)))
     sources.sheets += layers if len(layers) > 1 else ()
     return [
         each for path, each in paths if path.suffix[1:] not in _WITH_SHAPES and not each.data.startswith(SHAPES_MARK)
@@ -226,13 +238,19 @@ def _content(upload: Upload, encoding: str, sheet: str, sources: Sources) -> tup
         raise InputError(f"{name}: this is a web page, not a list of stations. {_KINDS}")
     if head.startswith("%PDF") or len(re.findall(r"[\x01-\x08\x0e-\x1a\ufffd]", head)) > 2 + len(head) / 30:
         raise InputError(f"{name}: this is not a kind of file that can be read. {_KINDS}")
-    sources.guessed_encoding |= bool(guess)
-    notes = [Finding("Note", f"{name} is not UTF-8 and was read as {guess}. If names look wrong, choose the encoding.")]
+    notes = _guessed(name, guess, sources)
     if not _is_json(head):
         check_size(len(data), MAX_FILE_BYTES, name)
     if head.startswith("<"):
-        return _Json(document_from_xml(text, name)), notes if guess else []
-    return _Json(json_from_text(text, name)) if _is_json(head) else grid_from_text(text, name), notes if guess else []
+        document, left_out = document_from_xml(text, name)
+        return _Json(document), notes + left_out
+    return _Json(json_from_text(text, name)) if _is_json(head) else grid_from_text(text, name), notes
+
+
+def _guessed(name: str, guess: str, sources: Sources) -> list[Finding]:
+    sources.guessed_encoding |= bool(guess)
+    note = Finding("Note", f"{name} is not UTF-8 and was read as {guess}. If names look wrong, choose the encoding.")
+    return [note] if guess else []
 
 
 def _head(path: Path) -> bytes:
@@ -258,12 +276,12 @@ def _all_unpacked(uploads: Sequence[Upload]) -> list[Upload]:
     files: list[Upload] = []
     growth = 0
     for upload in uploads:
-        unpacked = list(_unpacked(upload))
-        growth += sum(len(each.data) for each in unpacked if each is not upload)
-        if growth > MAX_UNPACKED_BYTES:
-            raise unpacks_too_large(upload.name)
-        files += unpacked
-        check_count(len(files), MAX_FILES, "files", upload.name)
+        for each in (inner for outer in _unpacked(upload) for inner in _unpacked(outer)):  # portals pack archives too
+            growth += len(each.data) * each.was_packed
+            if growth > MAX_UNPACKED_BYTES:
+                raise unpacks_too_large(upload.name)
+            files.append(each)
+            check_count(len(files), MAX_FILES, "files", upload.name)
     if not files:
         raise InputError(f"There is no file to read. {_KINDS}")
     return files
@@ -273,13 +291,10 @@ def _unpacked(upload: Upload) -> Iterator[Upload]:
     """The files in a .zip or .gz archive; any other file as it is."""
     try:
         if upload.data.startswith(b"\x1f\x8b"):
-            stream = zlib.decompressobj(wbits=31)
-            data = stream.decompress(upload.data, MAX_UNPACKED_BYTES + 1)
+            data = gzip.GzipFile(fileobj=io.BytesIO(upload.data)).read(MAX_UNPACKED_BYTES + 1)
             check_size(len(data), MAX_UNPACKED_BYTES, f"{upload.name}, unpacked")
-            if not stream.eof:
-                raise EOFError
             yield Upload(upload.name.removesuffix(".gz"), data, was_packed=True)
-        elif not upload.data.startswith(ZIP_MARK) or b"[Content_Types].xml" in upload.data:
+        elif not upload.data.startswith(ZIP_MARK) or is_workbook(upload.data, upload.name):
             yield upload
         elif b"opendocument" in upload.data[:100]:
             raise InputError(f"{upload.name}: OpenDocument files cannot be read. Save it as .xlsx or CSV.")
@@ -296,7 +311,7 @@ def _unpacked(upload: Upload) -> Iterator[Upload]:
                         yield Upload(name, file.read(member.file_size), was_packed=True)
     except InputError:
         raise
-    except (zlib.error, zipfile.BadZipFile, EOFError, RuntimeError, ValueError) as error:
+    except (zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, EOFError, RuntimeError, ValueError) as error:
         raise InputError(f"{upload.name}: the archive is damaged or has a password. Give the files inside.") from error
 
 

@@ -1,120 +1,109 @@
-"""From a table's rows to stations. A bad row is skipped and reported; it never sinks the file."""
+"""Reading a table: its shape and columns, the questions about them, and the doubts about what they give."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
+from functools import partial
 
-from relocation_core.importing.findings import Choices, ImportReport, Unclear
-from relocation_core.importing.reading import cells, doubts
-from relocation_core.importing.reading.capacities import Capacities, Tally
-from relocation_core.importing.reading.cells import folded, is_blank
-from relocation_core.importing.reading.columns import guess_columns
-from relocation_core.importing.reading.positions import Positions
+from relocation_core.importing.findings import Choices, Finding, ImportReport, Unclear
+from relocation_core.importing.reading import doubts
+from relocation_core.importing.reading.capacities import ZERO_CAPACITY
+from relocation_core.importing.reading.columns import NONE, PLUS, Guess, guess_columns, may_be_ids
 from relocation_core.importing.reading.projections import in_degrees
 from relocation_core.importing.reading.repeats import one_row_each
-from relocation_core.importing.reading.rows import Rows, Skip
-from relocation_core.importing.reading.service import Service
+from relocation_core.importing.reading.station_rows import WORTH_READING, Reading, RowReader
 from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.vocabulary import (
-    COUNT_ROLES,
-    DEPOT,
+    HOURS_ROLES,
     POSITION_ROLES,
     ROLES,
-    TOTAL,
-    UNLIMITED,
-    YES,
-    vehicles_named,
 )
 from relocation_core.model.errors import InputError
-from relocation_core.model.limits import PRIORITY_RANGE
-from relocation_core.model.scenario import Vehicles
 from relocation_core.model.station import Station
-from relocation_core.model.values import is_number, shown
 
-
-@dataclass(frozen=True)
-class Reading:
-    """The usable stations of one table. Without counts each starts at 0; without targets each keeps its cars.
-
-    `ranges` and `priorities` are by id, and apart from the stations, since they apply once the targets are settled.
-    """
-
-    source: str
-    stations: tuple[Station, ...]
-    depot: str
-    has_counts: bool
-    has_targets: bool
-    report: ImportReport
-    title: str = ""
-    vehicles: Vehicles | None = None
-    ranges: Mapping[str, tuple[int | None, int | None]] = field(default_factory=dict)
-    priorities: Mapping[str, float] = field(default_factory=dict)
-    places: Mapping[str, int] = field(default_factory=dict)  # by id, those that work tonight; only with `counts_only`
-    omits_empty: bool = False  # a list of vehicles does not name the stations that have none
-    closed: tuple[str, ...] = ()  # the ids of those out of service
-    sites: tuple[Station, ...] = ()  # with `counts_only`, the stations with positions and capacities, if it has those
-    is_feed: bool = False  # which lists every station that there is
-    time_zone: str = ""
-    untargeted: frozenset[str] = frozenset()  # ids that have a range, but neither a target nor a count to stand in
-
-    @property
-    def says_what_is_wanted(self) -> bool:
-        return bool(self.has_targets or self.ranges or self.priorities)
-
-    @property
-    def is_placed(self) -> bool:
-        return any(s.lat is not None or s.x is not None for s in self.stations)
+__all__ = ["Reading", "joint_report", "read_stations"]
 
 
 def joint_report(readings: Sequence[Reading]) -> ImportReport:
     return ImportReport([finding for reading in readings for finding in reading.report.findings])
 
 
-def read_stations(table: Table, choices: Choices | None = None, *, counts_only: bool = False) -> Reading:
+def read_stations(
+    table: Table, choices: Choices | None = None, *, counts_only: bool = False, tells_columns: bool = False
+) -> Reading:
     """Raises Unclear where the table can be read in more than one way. `counts_only` ignores positions and capacities.
 
-    Besides roles, `choices` may hold "decimal" (point, comma), "axes" (as-given, swapped),
-    "coordinates" (degrees, plane), "outliers" (skip, keep), "rows", "crs", "vehicle-type" and "out-of-service".
+    Besides roles, `choices` may hold "decimal" (point, comma), "axes" (as-given, swapped), "coordinates" (degrees,
+    plane), "outliers" (skip, keep), "rows", "crs", "vehicle-type", "out-of-service" and "zero-capacity".
     """
-    choices = choices or {}
-    if table.parts and table.parts.must_ask and not choices.get(table.parts.question.key):
-        raise Unclear(table.source, table.parts.question)
-    table = table.part(choices)
-    guess = guess_columns(table, choices)
-    omits_empty = False
-    for reshape in (one_row_each,) if counts_only else (one_row_each, in_degrees):
-        table, roles = reshape(table, guess.columns, choices)
-        omits_empty |= "start" in roles
-        if roles:
-            choices = {**roles, **choices} if reshape is one_row_each else {**choices, **roles}
-            guess = guess_columns(table, choices)
+    given, whole = dict(choices or {}), table
+    table, guess, choices, omits_empty = _reshaped(table, given, counts_only=counts_only)
     unused = (*POSITION_ROLES, "coordinates", "capacity", "free") if counts_only else ()
     for question in guess.questions:
         if counts_only and question.key == "max":  # the scenario has the capacities, so with a "min" it is a range
             guess.columns |= {"max": list(question.options)[:1]} if "min" in guess.columns else {}
         elif question.key not in unused:
+            if question.key == "start" and not guess.columns.keys() & set(WORTH_READING) - set(unused):
+                options = {key: words for key, words in question.options.items() if key != NONE}
+                question = dataclasses.replace(question, options=options)  # without counts the table would be refused
             raise Unclear(table.source, question)
-    reader = _Reader(table, {role: names for role, names in guess.columns.items() if role not in unused}, choices)
-    for note in () if counts_only else guess.notes:
-        reader.report.note(note)
-    reading = dataclasses.replace(reader.read(), omits_empty=omits_empty)
-    for doubt in doubts.about_counts(table, reading.stations, are_tonights=counts_only) if reading.has_counts else ():
-        reading.report.add("Stop", doubt)
-    if reading.is_placed and "capacity" not in choices:
+    reader = RowReader(table, {role: names for role, names in guess.columns.items() if role not in unused}, choices)
+    if reader.capacities.has_many_zeros and choices.get(ZERO_CAPACITY.key) not in ZERO_CAPACITY.options:
+        raise Unclear(table.source, ZERO_CAPACITY)
+    report = reader.report
+    report.findings += () if counts_only else (*table.caveats, *(Finding("Note", note) for note in guess.notes))
+    reading = reader.read()
+    is_fresh = counts_only or table.fixed.get("id") == "station_id"  # GBFS allows a status five minutes
+    for doubt in doubts.about_counts(table, reading.stations, are_tonights=is_fresh) if reading.has_counts else ():
+        report.add("Stop", doubt)
+    if reading.is_placed and "capacity" not in choices and "capacity" not in table.elsewhere:
         for doubt in doubts.about_capacities(table, guess.columns, are_limited=reader.capacities.are_known):
-            reading.report.doubt(doubt)
+            report.doubt(doubt)
+    for doubt in () if reader.service.open or "open" in choices else doubts.about_service(table, guess.columns):
+        report.doubt(doubt)
+    for doubt in () if counts_only or choices.keys() & set(HOURS_ROLES) else doubts.about_hours(table, guess.columns):
+        report.doubt(doubt)
+    spare = [name for name in table.header[:200] if not any(name in names for names in guess.columns.values())]
+    if tells_columns and not table.fixed.get("id"):
+        listed = "; ".join(
+            f"{ROLES[role]} = {PLUS.join(guess.columns[role])}" for role in ROLES if role in guess.columns
+        )
+        rest = f" Not used: {', '.join(spare[:12])}{', …' * (len(spare) > 12)}." * bool(spare)
+        report.note(f"Columns of {table.source}: {listed}.{rest}")
+    read = partial(read_stations, whole, counts_only=counts_only, tells_columns=tells_columns)
+    reading = dataclasses.replace(
+        reading,
+        omits_empty=omits_empty,
+        other_ids={} if "id" in given else {name: frozenset(table.column(name)) for name in filter(may_be_ids, spare)},
+        read_by=lambda name: read(given | {"id": name}),
+    )
     if not counts_only:
         return reading
     for index, cell in reader.unread:
         reader.rows.tell("Check", "Not used, since that is no count of vehicles", index, cell)
     sites = _sites(table, choices) if guess.columns.keys() & set(POSITION_ROLES) else ()
-    return dataclasses.replace(reading, places=_working_places(table, guess.columns, choices), sites=sites)
+    places = _working_places(table, guess.columns, choices) | dict.fromkeys(table.valets)
+    return dataclasses.replace(reading, places=places, sites=sites)
+
+
+def _reshaped(table: Table, choices: Choices, *, counts_only: bool) -> tuple[Table, Guess, Choices, bool]:
+    """With a row for each station, and positions in degrees. Also tells whether vehicles were counted for that."""
+    if table.parts and table.parts.must_ask and not choices.get(table.parts.question.key):
+        raise Unclear(table.source, table.parts.question)
+    table = table.part(choices)
+    guess = guess_columns(table, choices)
+    is_counted = False
+    for reshape in (one_row_each,) if counts_only else (one_row_each, in_degrees):
+        table, settled = reshape(table, guess.columns, choices)
+        is_counted |= "start" in settled
+        if settled:
+            choices = {**settled, **choices, "rows": "stations"} if reshape is one_row_each else {**choices, **settled}
+            guess = guess_columns(table, choices)
+    return table, guess, choices, is_counted
 
 
 def _sites(table: Table, choices: Choices) -> tuple[Station, ...]:
     try:
-        return read_stations(table, choices).stations
+        return read_stations(table, {ZERO_CAPACITY.key: "keep", **choices}).stations
     except InputError:  # the counts are of use without them
         return ()
 
@@ -125,202 +114,8 @@ def _working_places(table: Table, columns: dict[str, list[str]], choices: Choice
         return {}
     unplaced = {role: names for role, names in columns.items() if role not in (*POSITION_ROLES, "coordinates")}
     try:
-        stations = (reader := _Reader(table, unplaced, choices)).read().stations
+        stations = (reader := RowReader(table, unplaced, choices)).read().stations
     except InputError:  # the counts are of use without them
         return {}
     from_free = not reader.capacities.are_stated and any((s.capacity or 0) > s.start for s in stations)
     return {s.id: s.capacity for s in stations if s.capacity is not None and (from_free or s.own_capacity is not None)}
-
-
-class _Reader:
-    def __init__(self, table: Table, columns: dict[str, list[str]], choices: Choices) -> None:
-        self.table, self.columns, self.choices = table, columns, choices
-        self._check_columns()
-        self.rows = Rows(table, columns, choices)
-        self.report, self.at = self.rows.report, self.rows.at
-        self.has_counts = any(self.rows.count(cell) is not None for cell in self.rows.cells("start"))
-        self.has_targets = any(self.rows.count(cell) is not None for cell in self.rows.cells("target"))
-        self.service = Service(table, columns, choices)
-        tallies = [self._tally(row) for row in table.rows if self.service.closure(row) is None]
-        self.capacities = Capacities(tallies, free_is_working=bool(table.fixed.get("free")))
-        if self.capacities.are_known and not self.capacities.are_stated:
-            self.report.add("Derived", "Each capacity is the station's vehicles plus its free places.")
-        self.positions = Positions(self.rows, choices)
-        self.places: dict[str, str] = {}  # id → where it stands in the file
-        self.ranges: dict[str, tuple[int | None, int | None]] = {}
-        self.priorities: dict[str, float] = {}
-        self.closed: list[str] = []
-        self.unread: list[tuple[int, str]] = []  # rows whose count is none, with that cell
-        self.depots: list[tuple[bool, str]] = []  # whether only its name says so, and the id
-
-    def read(self) -> Reading:
-        stations = {}
-        for index, row in enumerate(self.table.rows):
-            mark = len(self.report.findings)
-            try:
-                stations[index] = self._station(index, row)
-            except Skip as skip:
-                del self.report.findings[mark:]
-                self.rows.tell("Skipped", skip.args[0], index, *skip.args[1:])
-                if (
-                    self.has_counts
-                    and not is_blank(cell := self.rows.cell("start", row))
-                    and self.rows.count(cell) is None
-                ):
-                    self.unread.append((index, shown(str(cell))))
-        if self.rows.is_geographic and stations:
-            self.positions.mend_strays(stations, {each for _, each in self.depots})
-        if not stations:
-            raise InputError(
-                f"{self.table.source}: no row gives a usable station. Check the columns.", *self.report.lines()
-            )
-        kept = {station.id for station in stations.values()}
-        depots = [each for _, each in sorted(self.depots, key=lambda depot: depot[0]) if each in kept]
-        if len(depots) > 1:
-            self.report.note(f"{len(depots)} rows are marked as the depot. The first, {shown(depots[0])}, is used.")
-        depot = depots[0] if depots else ""
-        table = self.table
-        return Reading(
-            table.source,
-            tuple(stations.values()),
-            depot,
-            self.has_counts,
-            self.has_targets,
-            self.report,
-            table.title,
-            vehicles=table.vehicles if table.fixed.get("id") else vehicles_named(table.header[:200]),
-            ranges={key: ends for key, ends in self.ranges.items() if key in kept},
-            priorities={key: priority for key, priority in self.priorities.items() if key in kept},
-            closed=tuple(self.closed),
-            is_feed=bool(table.fixed.get("id")),
-            time_zone=table.time_zone,
-            untargeted=frozenset(s.id for index, s in stations.items() if self._lacks_target(table.rows[index])),
-        )
-
-    def _lacks_target(self, row: Sequence[str]) -> bool:
-        return self.has_targets and not self.has_counts and self.rows.sum("target", row, needed=False) is None
-
-    def _check_columns(self) -> None:
-        columns, source = self.columns, self.table.source
-        for pair in (("lat", "lon"), ("x", "y")):
-            missing = [role for role in pair if role not in columns]
-            if (
-                len(missing) == 1
-                and "position" not in columns
-                and (pair[0] == "lat" or not columns.keys() & {"lat", "lon"})
-            ):
-                raise InputError(f"{source}: no column was found for {ROLES[missing[0]].lower()}. Choose or add it.")
-        if not columns.keys() & {*POSITION_ROLES, *COUNT_ROLES, "priority"}:
-            empty = [f"{shown(name)} has no values. " for name in self.table.header[:30] if not self.table.sample(name)]
-            raise InputError(
-                f"{source}: no column of coordinates or counts was found among {shown(', '.join(self.table.header))}. "
-                f"{''.join(empty[:3])}Choose the columns, or name them id, name, lat, lon, capacity and cars."
-            )
-
-    def _station(self, index: int, row: Sequence[str]) -> Station:
-        if index in self.table.faults:
-            raise Skip(self.table.faults[index])
-        name, given_id = self.rows.cell("name", row), self.rows.cell("id", row)
-        self._check_total(index, row)
-        self._check_service(index, row)
-        is_marked = folded(self.rows.cell("depot", row)) in DEPOT | YES
-        is_depot = is_marked or bool({folded(given_id), folded(name)} & DEPOT)
-        values = self.positions.of(index, row) | self._counts(index, row, is_depot)
-        station_id = str(given_id) if given_id else self._made_id(index, name)
-        if station_id in self.places:
-            raise Skip("twin id", f"{self.places[station_id]} has the id {shown(station_id)} too")
-        self.places[station_id] = f"{self.table.noun.lower()} {self.table.numbers[index]}"
-        if is_depot:
-            self.depots.append((not is_marked, station_id))
-        if not name and "name" in self.at:
-            self.rows.tell("Derived", "No name, so called by its id", index)
-        self._read_range(index, row, station_id)
-        self._read_priority(index, row, station_id)
-        pinned = folded(self.rows.cell("pinned", row)) in YES
-        return Station(
-            station_id, name=str(name), district=str(self.rows.cell("district", row)), pinned=pinned, **values
-        )
-
-    def _read_range(self, index: int, row: Sequence[str], station_id: str) -> None:
-        written = [self.rows.cell(role, row) for role in ("min", "max")]
-        if all(map(is_blank, written)):
-            return
-        least, most = ends = self.rows.sum("min", row, needed=False), self.rows.sum("max", row, needed=False)
-        is_unread = any(end is None and not is_blank(cell) for end, cell in zip(ends, written, strict=True))
-        if is_unread or (least is not None and most is not None and least > most):
-            reason = "Range left out, since it is not two whole numbers with the lower first"
-            self.rows.tell("Check", reason, index, shown(" to ".join(written)))
-        else:
-            self.ranges[station_id] = ends
-
-    def _read_priority(self, index: int, row: Sequence[str], station_id: str) -> None:
-        if is_blank(cell := self.rows.cell("priority", row)):
-            return
-        priority = cells.number_from_cell(cell, self.rows.decimal)
-        if priority is not None and is_number(priority, *PRIORITY_RANGE):
-            self.priorities[station_id] = int(priority) if priority.is_integer() else priority
-        else:
-            reason = f"Priority left out, since it is not a number from {PRIORITY_RANGE[0]} to {PRIORITY_RANGE[1]:,}"
-            self.rows.tell("Note", reason, index, shown(str(cell)))
-
-    def _made_id(self, index: int, name: str) -> str:
-        if "id" not in self.at and name and name not in self.places:
-            return str(name)
-        if "id" in self.at:
-            self.rows.tell("Derived", "No id, so one was made from the row number", index)
-        return f"{self.table.noun.lower()}-{self.table.numbers[index]}"
-
-    def _check_total(self, index: int, row: Sequence[str]) -> None:
-        """A station may be called Total, but then it has a position and an id of its own."""
-        label = next((cell for cell in row if cell[:1].isalpha()), "")
-        if TOTAL.match(folded(label)):
-            own_id = self.rows.cell("id", row) not in ("", label)
-            exact = bool(TOTAL.fullmatch(folded(label)))
-            if (self.positions.points and not self.positions.points[index]) or (exact and not own_id):
-                raise Skip("a row of totals")
-
-    def _check_service(self, index: int, row: Sequence[str]) -> None:
-        if (closure := self.service.closure(row)) is not None:
-            self.closed.append(str(self.rows.cell("id", row) or self.rows.cell("name", row)))
-            raise Skip("out of service", closure)
-        for status in self.service.unknown(row):
-            self.rows.tell("Check", "Kept, with a status that is not understood", index, shown(status))
-
-    def _counts(self, index: int, row: Sequence[str], is_depot: bool) -> dict[str, Any]:
-        start = self.rows.sum("start", row, needed=True) if self.has_counts else 0
-        if start is None and not is_depot:
-            raise Skip("no count of vehicles")
-        start = start or 0
-        capacity, nominal = self._capacity(index, row, is_depot)
-        if capacity is not None and start > capacity:
-            self.rows.tell("Note", "Over-full, so the extra vehicles must leave", index, f"{start} on {capacity}")
-        target = self.rows.sum("target", row, needed=False)
-        says_more = (
-            self.has_counts
-            or self.at.keys() & set(POSITION_ROLES)
-            or self.rows.cell("min", row)
-            or self.rows.cell("max", row)
-        )
-        if target is None and self.has_targets and not says_more:
-            raise Skip("no usable target")
-        if target is None:
-            target = start if capacity is None else min(start, capacity)
-            if self.has_targets and not is_depot:
-                self.rows.tell("Derived", "No usable target, so it keeps its vehicles", index)
-        return {"capacity": capacity, "own_capacity": nominal, "start": start, "target": target}
-
-    def _tally(self, row: Sequence[str]) -> Tally:
-        stated, start, free, broken = (
-            self.rows.sum(role, row, needed=False) for role in ("capacity", "start", "free", "broken")
-        )
-        return Tally(stated, start or 0, free if self.has_counts else None, broken or 0)
-
-    def _capacity(self, index: int, row: Sequence[str], is_depot: bool) -> tuple[int | None, int | None]:
-        written, tally = self.rows.cell("capacity", row), self._tally(row)
-        if written == "∞" or folded(written) in UNLIMITED:
-            self.rows.tell("Note", "No limit, as the file says", index)
-            return None, None
-        self.rows.sum("capacity", row, needed=tally.free is None and written != "-1")  # skips a row that has no number
-        return self.capacities.places(
-            tally, lambda action, reason, detail: self.rows.tell(action, reason, index, detail), is_depot=is_depot
-        )

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
@@ -49,6 +49,13 @@ class Table:
     crs: str = ""  # the coordinate system that the file declares
     parts: Parts | None = None
     time_zone: str = ""
+    caveats: Sequence[Finding] = ()  # findings that are true every night, and so are told only for a new scenario
+    valets: frozenset[str] = frozenset()  # the ids of stations that have no limit for the moment
+    is_renting: bool = True
+    elsewhere: frozenset[str] = frozenset()  # the roles that columns of the other files are named for
+
+    def noting(self, findings: Sequence[Finding]) -> "Table":
+        return replace(self, findings=[*findings, *self.findings])
 
     def part(self, choices: Choices) -> "Table":
         """The table for the part that the planner chose, with the same columns."""
@@ -63,6 +70,15 @@ class Table:
         """Filled cells from all over a column."""
         cells = [cell for cell in self.column(name) if not is_blank(cell)]
         return cells[:: len(cells) // size + 1]
+
+
+def side_by_side(tables: Sequence[Table]) -> list[Table]:
+    """Each with a name of its own, and knowing what the others have."""
+    roles = [{role for name in table.header[:200] for role in roles_named(name)} for table in tables]
+    return [
+        replace(table, source=source, elsewhere=frozenset[str]().union(*roles[:i], *roles[i + 1 :]))
+        for i, (table, source) in enumerate(zip(tables, unique_names([each.source for each in tables]), strict=True))
+    ]
 
 
 def grid_from_rows(rows: Iterable[Sequence[Any]], source: str) -> CellGrid:

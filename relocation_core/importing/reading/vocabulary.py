@@ -30,8 +30,14 @@ ROLES = {
     "district": "District",
     "depot": "Depot",
     "pinned": "Pinned",
+    "closed-hours": "Closed hours",
+    "opening-hours": "Opening hours",
+    "closes": "Closes at",
+    "opens": "Opens at",
+    "note": "Note for drivers",
 }
 COUNT_ROLES = ("start", "capacity", "free", "broken", "target", "min", "max")
+HOURS_ROLES = ("closed-hours", "opening-hours", "closes", "opens")
 POSITION_ROLES = ("lat", "lon", "position", "x", "y")
 
 _CARS = "car cars voiture voitures auto autos pkw coche coches carros"
@@ -69,7 +75,7 @@ _CONCEPTS = {
     "upper": "upper obergrenze",
     "min": "min minimum minimal minimale minimo minima mini mindest lower untergrenze",
     "priority": "priority prio priorite prioritat prioritaet prioridad",
-    "free": "free empty vacant libre libres vides frei freie leere vacios vacias",
+    "free": "free empty vacant libre libres vides frei freie leere vacios vacias returnable",
     "available": "available avail disponible disponibles dispo verfugbar verfugbare verfuegbar verfuegbare",
     "now": "now current currently present start initial z0 parked occupied actuel actuels actuelles actuellement "
     "presents presentes occupees ist aktuell aktuelle aktueller anfang belegt belegte vorhanden vorhandene "
@@ -78,7 +84,7 @@ _CONCEPTS = {
     "target": "target targets wanted desired goal zt final cible objectif souhaite souhaites souhaitees voulu "
     "ziel soll gewunscht objetivo meta deseado deseados",
     "broken": "disabled broken defekt defekte averiados averiadas panne",
-    "status": "status state statut etat zustand estado",
+    "status": "status state statut etat zustand estado stato situacao toestand stan stav tila allapot",
     "open": "open active enabled operating working attivo attiva actief ativo ativa "
     "installed operational service ouvert ouverte actif fonctionnement aktiv betrieb "
     "geoffnet activo activa abierta abierto servicio operativa",
@@ -107,7 +113,8 @@ _NAMES = {
     "start": "now, vehicle, stock, now stock, vehicle now, vehicle stock, vehicle available, vehicle free, "
     "vehicle available now, available, place now, count, nombre",
     "capacity": "capacity, capacity vehicle, capacity place, place total, place vehicle total",
-    "free": "free, place free, place available, place free available, place vehicle available, place vehicle free",
+    "free": "free, place free, place open, place available, place free available, "
+    "place vehicle available, place vehicle free",
     "places": "place, place vehicle",
     "broken": "broken, vehicle broken, place broken",
     "target": "target, target vehicle, target stock",
@@ -132,14 +139,19 @@ YES = _phrases(
     "1 1_0 true t v w yes y x ok oui o vrai ja j wahr si verdadero sim on enabled online working available "
     "open opn active operational operative installed in_service "
     "ouvert ouverte actif en_service "
-    "aktiv offen geoffnet in_betrieb activo activa abierta abierto operativa en_servicio"
+    "aktiv offen geoffnet in_betrieb activo activa abierta abierto operativa en_servicio "
+    "attivo attiva aperto aperta in_servizio ativo ativa aberto aberta em_operacao "
+    "actief in_gebruik in_bedrijf aktywna czynna"
 )
 NO = _phrases(
     "0 0_0 false f off nao nee unavailable out_of_order locked "
     "no n non faux nein falsch falso closed cls close inactive scheduled planned future broken removed "
     "maintenance disabled offline decommissioned out_of_service not_in_service not_installed end_of_life ferme fermee "
     "inactif prevue travaux hs hors_service en_travaux en_maintenance geschlossen inaktiv geplant gesperrt wartung "
-    "ausser_betrieb cerrada cerrado inactivo inactiva prevista mantenimiento baja fuera_de_servicio"
+    "ausser_betrieb cerrada cerrado inactivo inactiva prevista mantenimiento baja fuera_de_servicio "
+    "chiuso chiusa inattivo inattiva manutenzione in_manutenzione fuori_servizio fechado fechada inativo inativa "
+    "manutencao em_manutencao gesloten inactief buiten_gebruik onderhoud nieczynna zamknieta stangd stengt lukket "
+    "suljettu suspended under_maintenance under_construction temporarily_closed"
 )
 DEPOT = _phrases(_CONCEPTS["depot"])
 UNLIMITED = _phrases("unlimited inf infinity no_limit illimite illimitee unbegrenzt ilimitado ilimitada")

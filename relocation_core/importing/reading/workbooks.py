@@ -16,6 +16,7 @@ from relocation_core.model.values import shown
 
 ZIP_MARK = b"PK\x03\x04"
 XLS_MARK = b"\xd0\xcf\x11\xe0"
+_PARTS = "[Content_Types].xml"
 
 
 def open_archive(data: bytes, source: str) -> zipfile.ZipFile:
@@ -30,6 +31,11 @@ def open_archive(data: bytes, source: str) -> zipfile.ZipFile:
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in archive.infolist()):
         raise InputError(f"{source}: packed in an unusual way. Unpack it, and give the files inside.")
     return archive
+
+
+def is_workbook(data: bytes, source: str) -> bool:
+    """Of a ZIP file. One that holds a workbook uncompressed shows the workbook's parts too, but does not list them."""
+    return _PARTS.encode() in data and _PARTS in open_archive(data, source).namelist()
 
 
 def unpacks_too_large(source: str) -> InputError:

@@ -85,7 +85,7 @@ def test_shares_and_other_look_alikes_are_left_alone():
 def test_without_a_header_the_counts_are_asked_for():
     content = text_of(ROWS)
     assert question(content).key == "start"
-    assert list(question(content, start="6").options) == ["Column 5", "none"]
+    assert list(question(content, start="6").options) == ["Column 5", "Column 6 + Column 5", "none"]
     assert rows_of(read(content, start="6", capacity="5")) == ROWS
 
 

@@ -105,10 +105,10 @@ def test_doubts(content, doubt):
     assert doubt in doubts(read(content))
 
 
-def test_a_sound_file_raises_no_doubt_until_it_is_a_day_old():
+def test_a_sound_file_raises_no_doubt_until_its_counts_are_old():
     assert doubts(read(with_column("free places", [2, 7, 9, 0]))) == ""
     information, status = feed_of(ROWS)
-    for hours, is_old in ((23, False), (25, True)):
+    for hours, is_old in ((1, False), (3, True), (23, True)):
         status["last_updated"] = int((datetime.now(UTC) - timedelta(hours=hours)).timestamp())
         assert bool(doubts(read(information, status))) == is_old
 
