@@ -68,7 +68,7 @@ class DelayEffects:
 
 
 def delay_effects(scenario: Scenario, plan: Plan, delay: Delay) -> DelayEffects:
-    """Routes and loads stay as planned. Nobody leaves a stop early, and planned waits absorb lateness."""
+    """Routes, loads and breaks stay as planned. Nobody leaves a stop early, and planned waits absorb lateness."""
     as_planned = replay_tours(scenario, plan.tours, unserved=plan.unserved)
     planned, rates = as_planned.stops, scenario.rates
     if delay.driver is not None and not 0 <= delay.stop < len(planned.get(delay.driver, ())) - 1:
@@ -135,7 +135,8 @@ def waiting_sentence(plan: Plan, effects: DelayEffects) -> str:
 
 
 def _consequences(plan: Plan, effects: DelayEffects, outcome: Outcome) -> str:
-    sentences = [_finish(plan, effects, outcome), _overtime(effects.scenario, outcome)]
+    sentences = [_closings(effects.scenario, outcome), _long_stretches(effects.scenario, outcome)]
+    sentences += [_finish(plan, effects, outcome), _overtime(effects.scenario, outcome)]
     if (extra := outcome.extra_cost) is not None:
         more, none = (money(effects.scenario, amount) for amount in (max(0, extra), 0))
         sentences.append(
@@ -144,6 +145,30 @@ def _consequences(plan: Plan, effects: DelayEffects, outcome: Outcome) -> str:
             else f"That costs {'hardly any' if extra >= 0.005 else 'no'} more."
         )
     return " ".join(filter(None, sentences))
+
+
+def _closings(scenario: Scenario, outcome: Outcome) -> str:
+    missed = [each for each in outcome.replay.violations if each.rule == "closed"]
+    if not missed:
+        return ""
+    first = min(missed, key=lambda each: each.time or 0)
+    others = f", nor is the work of {counted(len(missed) - 1, 'other stop')}" if missed[1:] else ""
+    who, where = scenario.driver(first.driver or 0).name, scenario.label(first.station or "")
+    return f"The work of {who} at {where} is not done before it closes{others}."
+
+
+def _long_stretches(scenario: Scenario, outcome: Outcome) -> str:
+    over = [
+        (v.until - v.time, v.driver)
+        for v in outcome.replay.violations
+        if v.rule == "break" and v.until and v.time is not None
+    ]
+    if not (over and scenario.breaks):
+        return ""
+    (minutes, driver), count = max(over), len({driver for _, driver in over})
+    others = f", and {counted(count - 1, 'other driver')} by no more" if count > 1 else ""
+    limit = f"the {span(scenario.breaks.after)} of work that are allowed with no break"
+    return f"{scenario.driver(driver or 0).name} overruns {limit} by {span(minutes)}{others}."
 
 
 def _overtime(scenario: Scenario, outcome: Outcome) -> str:
@@ -192,7 +217,10 @@ def _imposed(stop: Stop, delay: Delay) -> float:
 
 
 def _route(scenario: Scenario, stops: Sequence[Stop], delay: Delay) -> list[Leg]:
-    return [Leg(scenario.index[b.station], a.load_out, a.depart + _imposed(a, delay)) for a, b in pairwise(stops)]
+    return [
+        Leg(scenario.index[b.station], a.load_out, a.depart + _imposed(a, delay), bool(a.break_minutes))
+        for a, b in pairwise(stops)
+    ]
 
 
 def _knock_ons(planned: Mapping[int, tuple[Stop, ...]], played: Replay, delay: Delay) -> tuple[KnockOn, ...]:

@@ -95,12 +95,14 @@ def is_one_at_a_time(scenario: Scenario) -> bool:
 
 
 def has_deadline(scenario: Scenario) -> bool:
-    return any(math.isfinite(driver.until) for driver in scenario.on_duty)
+    return bool(scenario.closures) or any(math.isfinite(driver.until) for driver in scenario.on_duty)
 
 
 def without_deadline(scenario: Scenario) -> Scenario:
-    """With no horizon, and no end to any shift."""
-    return scenario.replace(horizon=None, crew=[dataclasses.replace(member, until=None) for member in scenario.crew])
+    """With no horizon, no end to any shift, and no station that closes."""
+    stations = [dataclasses.replace(station, closed=(), closed_hours="") for station in scenario.stations]
+    crew = [dataclasses.replace(member, until=None) for member in scenario.crew]
+    return scenario.replace(stations=stations, horizon=None, crew=crew)
 
 
 def baseline_options(plan: Plan) -> SolveOptions:
@@ -136,7 +138,8 @@ def not_fitted(single: Scenario, attempt: Plan) -> str:
 
 def _time_allowed(scenario: Scenario) -> str:
     is_shared = all((driver.begins, driver.until) == (0, scenario.horizon) for driver in scenario.on_duty)
-    return span(scenario.horizon or 0) if is_shared else "their shifts"
+    shifts = span(scenario.horizon or 0) if is_shared else "their shifts"
+    return f"{shifts} and the stations' hours" if scenario.closures else shifts
 
 
 def saving(plan: Plan, baseline: Plan) -> float:

@@ -41,7 +41,8 @@ class Baseline:
         """The saving in plain sentences, once it has been worked out."""
         if self.solved is None or self.saving is None:
             return []
-        lifted = [f"{self.misfit} The comparison therefore lifts the horizon."] if self.misfit else []
+        limits = "the horizon and the closed hours" if self._run.scenario.closures else "the horizon"
+        lifted = [f"{self.misfit} The comparison therefore lifts {limits}."] if self.misfit else []
         return [impact.saving_sentence(self._run.scenario, self._run.plan, self.solved.plan), *lifted]
 
     @property

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from relocation_core.model.plan import Move, Plan, Tour
+from relocation_core.model.plan import INSTANT, Move, Plan, Revision, Tour
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import clock, counted, names_of, span
+from relocation_core.model.wording import clock, counted, listed, names_of, span
 
 Kind = Literal["same", "times", "stops"]
 _UNNOTICED = 0.5  # minutes: a sheet shows whole ones
@@ -35,6 +35,8 @@ def sheet_changes(scenario: Draft, plan: Plan) -> list[SheetChange]:
         if (load := scenario.driver(number).load) != expected.get(number, load):
             aboard = f"{load:,} aboard instead of {expected[number]:,}"
             kind, words = "stops", aboard if kind == "same" else f"{aboard}; {words}"
+        if kind != "same" and (rested := _end_of_break(scenario, plan.revision, number)):
+            words = f"a break until {clock(scenario, rested)}; then {words}"
         if load and scenario.has_left(number):
             words = f"leaves {load:,} at {scenario.label(scenario.driver(number).start_at)}, and then stops work"
         changes.append(SheetChange(number, kind, f"{scenario.driver(number).name}: {words}."))
@@ -53,6 +55,14 @@ def changes_sentence(scenario: Draft, changes: Sequence[SheetChange]) -> str:
         return "No sheet changes."
     said, changed = "; ".join(parts), sum(map(len, kinds.values()))
     return f"{said[0].upper()}{said[1:]} ({changed:,} of {counted(len(changes), 'sheet')})."
+
+
+def _end_of_break(scenario: Draft, revision: Revision, number: int) -> float | None:
+    """Of one that the driver finishes before the new sheet begins."""
+    driver = scenario.driver(number)
+    has_one = any(tour.driver == number and tour.moves and tour.moves[-1].has_break for tour in revision.done)
+    rested = driver.begins - driver.worked
+    return rested if has_one and rested > (revision.at or 0) + INSTANT else None
 
 
 def _drives(tours: Sequence[Tour]) -> dict[int, list[Move]]:
@@ -77,9 +87,11 @@ def _compare(scenario: Draft, old: Sequence[Move], new: Sequence[Move]) -> tuple
     if [move.load for move in old] != [move.load for move in new]:
         return "stops", f"the same stations with other numbers of {scenario.vehicles}; {finish}"
     shift = max((one.arrive - other.arrive for one, other in zip(new, old, strict=True)), key=abs)
-    if abs(shift) < _UNNOTICED:
-        return "same", "no change"
-    return "times", f"the same stops, up to {span(abs(shift))} {'later' if shift > 0 else 'earlier'}; {finish}"
+    parts = [f"up to {span(abs(shift))} {'later' if shift > 0 else 'earlier'}"] * (abs(shift) >= _UNNOTICED)
+    if [move.has_break for move in old] != [move.has_break for move in new]:
+        places = [scenario.label(move.origin) for move in new if move.has_break]
+        parts.append(f"now with a break at {listed(places)}" if places else "now with no break")
+    return ("times", f"the same stops, {', '.join(parts)}; {finish}") if parts else ("same", "no change")
 
 
 def _listed(scenario: Draft, stations: Sequence[str]) -> str:

@@ -23,6 +23,7 @@ class Mishaps:
     Those `joining` get the next numbers. `counts` are by station id, and leave out what is aboard.
     `done` gives the number of the last stop that a driver has finished, 0 being to set out, and `aboard` their load.
     A station that has no count holds so many `more` than the plan has there, or fewer if negative.
+    `breaks` has, by driver and stop, the minute before which the break there did not end, or None if it was left out.
     """
 
     lost: tuple[int, ...] = ()
@@ -32,13 +33,16 @@ class Mishaps:
     done: Mapping[int, int] = field(default_factory=dict)
     aboard: Mapping[int, int] = field(default_factory=dict)
     more: Mapping[str, int] = field(default_factory=dict)
+    breaks: Mapping[tuple[int, int], float | None] = field(default_factory=dict)
 
     @property
     def upset_the_plan(self) -> bool:
-        return bool(self.lost or any(self.late.values()) or self.counts or self.done or self.aboard or self.more)
+        return any((self.lost, *self.late.values(), self.counts, self.done, self.aboard, self.more, self.breaks))
 
     def problems(self, scenario: Draft) -> Iterator[str]:
-        for number in (*self.lost, *self.late, *self.done, *self.aboard):
+        if not all(ended is None or is_number(ended, -DAY) for ended in self.breaks.values()):
+            yield f"The breaks are {shown(self.breaks)}. Give the minute at which each ended, or None."
+        for number in (*self.lost, *self.late, *self.done, *self.aboard, *(number for number, _ in self.breaks)):
             if not is_count(number, 1, scenario.drivers):
                 yield f"There is no driver {shown(number)} on duty. Give a number from 1 to {scenario.drivers:,}."
                 continue
@@ -80,6 +84,8 @@ class Mishaps:
             )
             facts += [f"has {vehicles(rest, self.aboard[number])} aboard"] if number in self.aboard else []
             yield f"{rest.driver(number).name} {', and '.join(facts)}."
+        for number, stop in (key for key, ended in self.breaks.items() if ended is None):
+            yield f"{rest.driver(number).name} had no full break at stop {stop}, so it does not count."
         for driver in rest.on_duty[before.drivers :][: len(self.joining)]:
             yield f"{driver.name} joins at {clock(rest, driver.begins)}."
         if self.counts:

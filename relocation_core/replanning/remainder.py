@@ -9,12 +9,13 @@ from relocation_core.editing.targets import match_totals
 from relocation_core.editing.tonight import in_mid_shift
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.errors import InputError
+from relocation_core.model.hours import first_open
 from relocation_core.model.plan import INSTANT, Move, Plan, Revision, Tour
 from relocation_core.model.replay import measured_plan, replay, replay_tours
 from relocation_core.model.scenario import Draft, Scenario
 from relocation_core.model.timing import Leg, Route, routes_from_tours, tours_from_routes
 from relocation_core.model.values import is_number, shown
-from relocation_core.model.wording import clock, counted, vehicles
+from relocation_core.model.wording import clock, counted, span, vehicles
 from relocation_core.nights.events import Replanned
 from relocation_core.nights.night import Night
 from relocation_core.replanning.mishaps import Mishaps
@@ -48,6 +49,9 @@ def rest_of_night(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps | 
     rest, start = cut.rest()
     if not mishaps.upset_the_plan and (clashes := cut.hurried | _troubled(rest, start)):
         cut = _Cut(scenario, plan, cut.at, mishaps, apart=clashes)
+        rest, start = cut.rest()
+    if cut.stranded:
+        cut.divert(rest)
         rest, start = cut.rest()
     homeward = None
     if not _keeps_the_rules(rest, start):
@@ -128,11 +132,16 @@ class _Cut:
         self.places: dict[str, int] = {}  # the least capacities tonight
         self.crowded: list[str] = []  # where a load is left although there is no room
         self.left: dict[int, tuple[int, str]] = {}  # by a lost driver: how many, and where they were bound
+        self.stranded: set[int] = set()  # drivers whose tour was to end with unloading where it is now closed
         self.retargeted = 0
         for position in self.positions:
             self._settle_unloading(position, apart or set())
-        for position in (each for each in self.positions if each.driver.number in mishaps.lost):
-            self._drop_out(position)
+        for position in self.positions:
+            if position.driver.number in mishaps.lost:
+                self._drop_out(position)
+            elif position.inbound or position.drives_ahead:
+                self._rest_if_due(position)
+                self._note_closing(position)
 
     def _settle_unloading(self, position: Position, apart: set[str]) -> None:
         handling, station, number = self.scenario.handling_time, position.station, position.driver.number
@@ -163,17 +172,61 @@ class _Cut:
         shortest = min((minutes for i, minutes in enumerate(into) if i != scenario.index[station]), default=0)
         return any(free + (0 if place == station else shortest) < until for place, free in others)
 
+    def _rest_if_due(self, position: Position) -> None:
+        """A plan's breaks come after a stop's work. A driver who would pass the limit before then has theirs now."""
+        scenario, onward = self.scenario, next((move.load for move in position.drives_ahead), position.load)
+        worked = position.free + abs(onward - position.load) * scenario.handling_time - position.rested
+        if (rule := scenario.breaks) and worked > rule.after + INSTANT and not self._has_stopped(position):
+            so_far, position.rested, position.must_rest = self.at - position.rested, self.at + rule.minutes, True
+            position.free = position.free + rule.minutes if position.inbound else max(position.free, position.rested)
+            self.remarks.append(
+                f"{position.driver.name} has worked {span(so_far)}, "
+                f"and takes a break now, until {clock(scenario, position.rested)}."
+            )
+
+    def _note_closing(self, position: Position) -> None:
+        """Of the station at which a driver who is behind was to unload next."""
+        scenario, ahead = self.scenario, position.drives_ahead
+        count = position.load - (ahead[0].load if ahead else 0)
+        begins = position.free - (0 if ahead else count * scenario.handling_time)
+        if count > 0 and position.delay > 0 and self._is_closed(position.station, begins, count):
+            self.stranded |= set() if ahead else {position.driver.number}
+            station = scenario.station(position.station)
+            self.remarks.append(
+                f"{position.driver.name} gets to {station.label} at {clock(scenario, begins)}, "
+                f"and cannot unload there: it is closed ({scenario.hours_of(station)})."
+            )
+
+    def _is_closed(self, station: str, time: float, count: int) -> bool:
+        """For the handling of `count` vehicles from that `time` on."""
+        return first_open(self.scenario.closures.get(station, ()), time, count * self.scenario.handling_time) > time
+
     def _drop_out(self, position: Position) -> None:
-        if position.load:
-            self.left[position.driver.number] = position.load, position.station
-        if not position.inbound:
+        if not position.load:
+            return
+        self.left[position.driver.number] = position.load, position.station
+        unloading = position.load * self.scenario.handling_time
+        paid = unloading * (position.inbound and not position.drives_ahead)  # by a last drive
+        if self._is_closed(position.station, position.free - paid, position.load):
+            self.stranded.add(position.driver.number)
+        elif not position.inbound:
             self.stock[position.station] += position.load
             position.load = 0
-        if position.drives_ahead:  # only a last drive has paid for putting everything down
-            position.free += position.load * self.scenario.handling_time
+            return
+        position.free += unloading - paid
 
     def _has_stopped(self, position: Position) -> bool:
         return position.driver.number in self.mishaps.lost or self.scenario.has_left(position.driver.number)
+
+    def divert(self, rest: Scenario) -> None:
+        """No plan can keep the `stranded` from unloading where their tour ends, so they drive on before it begins."""
+        ways = WaysOut(rest)
+        for position in (each for each in self.positions if each.driver.number in self.stranded):
+            if not ways.park(position):
+                self.remarks.append(
+                    f"No open station has room for the load of {position.driver.name}, "
+                    f"so it is counted at {rest.label(position.station)}."
+                )
 
     def find_ways_out(self, rest: Scenario) -> dict[int, Route]:
         """Routes that only get everybody home. Shifts are made longer, and last of all stations larger, to allow it."""
@@ -189,6 +242,10 @@ class _Cut:
                 routes[position.driver.number], finish = ways.home(position)
                 if routes[position.driver.number] and position.driver.until + INSTANT < finish < math.inf:
                     self.overtime[position.driver.number] = math.ceil(finish - INSTANT / 2)
+        for station, room in zip(rest.stations, ways.room.tolist(), strict=True):
+            if room < 0:
+                self.places[station.id] = max(self.places[station.id], int(station.limit - room))
+                self.crowded.append(station.id)
         return routes
 
     def rest(self) -> tuple[Scenario, Plan]:
@@ -224,6 +281,8 @@ class _Cut:
     def _member(self, position: Position, listed: CrewMember) -> CrewMember:
         until = self.overtime.get(position.driver.number, listed.until)
         member = replace(listed, begins=position.free, until=None if until is None else max(until, position.free))
+        if rule := self.scenario.breaks:
+            member = replace(member, worked=min(max(0, position.free - position.rested), rule.after))
         if position.is_out:
             member = replace(member, start_at=position.station, underway=True, load=position.load)
         if self._has_stopped(position):
@@ -249,7 +308,7 @@ class _Cut:
         routes = {}
         for position in (each for each in self.positions if not self._has_stopped(each)):
             legs = [
-                Leg(rest.index[move.destination], move.load, move.depart + min(0, position.delay))
+                Leg(rest.index[move.destination], move.load, move.depart + min(0, position.delay), move.has_break)
                 for move in position.drives_ahead
             ]
             if legs:
@@ -267,7 +326,8 @@ class _Cut:
             driver = rest.driver(position.driver.number)
             if driver.number in self.left:
                 count, bound_for = self.left[driver.number]
-                why = "" if bound_for == position.station else f", since {rest.label(bound_for)} has no room"
+                lack = "is closed" if driver.number in self.stranded else "has no room"
+                why = "" if bound_for == position.station else f", since {rest.label(bound_for)} {lack}"
                 where = f"{rest.label(position.station)} at {clock(rest, position.free)}"
                 yield f"{driver.name} leaves {vehicles(rest, count)} at {where}{why}."
             if driver.number in self.overtime:
@@ -276,7 +336,10 @@ class _Cut:
                     f"so their shift now ends at {clock(rest, driver.until)}."
                 )
         for name in dict.fromkeys(self.crowded):
-            yield f"No station has room for the {rest.vehicles} left at {rest.label(name)}, so it is over-full a while."
+            yield (
+                f"No {'open ' * bool(rest.closures)}station has room for the {rest.vehicles} left at "
+                f"{rest.label(name)}, so it is over-full a while."
+            )
         if self.retargeted:
             yield (
                 "To match the fleet, the "
@@ -306,9 +369,9 @@ def _with_places(draft: Draft, places: dict[str, int]) -> Draft:
 
 
 def _troubled(scenario: Scenario, plan: Plan) -> set[str]:
-    """The stations whose stock leaves its limits."""
+    """The stations whose stock leaves its limits, or that have work while they are closed."""
     violations = replay_tours(scenario, plan.tours).violations
-    return {each.station for each in violations if each.station and each.rule in ("capacity", "shortage")}
+    return {each.station for each in violations if each.station and each.rule in ("capacity", "shortage", "closed")}
 
 
 def _keeps_the_rules(scenario: Scenario, plan: Plan) -> bool:

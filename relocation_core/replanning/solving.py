@@ -3,9 +3,10 @@
 import dataclasses
 from collections.abc import Callable
 
-from relocation_core.model.plan import Plan
+from relocation_core.model.plan import INSTANT, Plan
 from relocation_core.model.replay import replay
 from relocation_core.model.scenario import Scenario
+from relocation_core.model.timing import routes_from_tours
 from relocation_core.nights.night import night_from_scenario
 from relocation_core.replanning.mishaps import Mishaps
 from relocation_core.replanning.orders import Order, order_for
@@ -53,7 +54,21 @@ def carry_out(
     if cut and cut.start and _saves_only_what_is_spent(scenario, cut.start, plan):
         keys = ("status", "tours", "total_length", "total_cost", "net_cost", "unserved", "found_by", "origin")
         plan = plan.replace(**{key: getattr(cut.start, key) for key in keys}, kept_bound=None)
+    if cut and cut.start and scenario.breaks:
+        plan = _with_old_breaks(scenario, cut.start, plan)
     return order.marked(plan)
+
+
+def _with_old_breaks(scenario: Scenario, old: Plan, new: Plan) -> Plan:
+    """The solver places all breaks afresh. One that moves for no gain is not worth a new sheet."""
+    before, after = (routes_from_tours(scenario, plan.tours) for plan in (old, new))
+    for tour in (tour for tour in old.tours if before.get(tour.driver) == after.get(tour.driver, ())):
+        tours = tuple(
+            tour if t.driver == tour.driver and abs(t.finish - tour.finish) < INSTANT else t for t in new.tours
+        )
+        if tours != new.tours and replay(scenario, new.replace(tours=tours)).is_valid:
+            new = new.replace(tours=tours)
+    return new
 
 
 def _saves_only_what_is_spent(scenario: Scenario, old: Plan, new: Plan) -> bool:

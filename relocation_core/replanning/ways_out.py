@@ -1,12 +1,14 @@
-"""After a mishap, a way to end the night that keeps the rules: room for what is aboard, and time to get home."""
+"""After a mishap, a way to end the night that keeps the rules: open places for what is aboard, and time to get home."""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from relocation_core.model.plan import Move
+from relocation_core.model.hours import first_open
+from relocation_core.model.plan import INSTANT, Move
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.timing import Route
+from relocation_core.model.timing import Route, tours_from_routes
 from relocation_core.model.travel import Floats
 from relocation_core.replanning.whereabouts import Position
 from relocation_core.solvers.network import Network, Ways
@@ -21,9 +23,10 @@ class WaysOut:
         self.room = np.array([s.limit - s.start for s in scenario.stations], dtype=float)
 
     def park(self, position: Position) -> bool:
-        """Take a driver who stops work on to the nearest station with room for their load. False if there is none."""
-        here = self.scenario.index[position.station]
-        if (there := self._nearest(position.load, self.ways.durations[here])) is None:
+        """Take a driver on to the nearest open station with room for their load. False if there is none."""
+        here, unloading = self.scenario.index[position.station], position.load * self.scenario.handling_time
+        is_open = self._are_open(position.free + self.ways.durations[here] - unloading, 2 * unloading)
+        if (there := self._nearest(position.load, np.where(is_open, self.ways.durations[here], math.inf))) is None:
             return False
         self.room[there] -= position.load
         for leg in self.ways.route(here, [(there, position.load)]):
@@ -34,22 +37,36 @@ class WaysOut:
         return True
 
     def home(self, position: Position) -> tuple[Route, float]:
-        """The quickest way to the driver's end past room for their load, and when it ends."""
-        start, end = self.scenario.index[position.station], self.scenario.index[position.driver.end_at]
-        here, load, stops = start, position.load, list[tuple[int, int]]()
+        """The quickest way to the driver's end past room for their load, and when it ends.
+
+        What no open station has room for is taken along to the end.
+        """
+        scenario, driver, rule = self.scenario, self.scenario.driver(position.driver.number), self.scenario.breaks
+        start, end = scenario.index[position.station], scenario.index[position.driver.end_at]
+        here, load, stops, time = start, position.load, list[tuple[int, int]](), position.free
         while load:
-            minutes = self.ways.durations[here] + self.ways.durations[:, end]
+            arrivals, unloading = time + self.ways.durations[here], load * scenario.handling_time
+            is_open = self._are_open(arrivals, unloading + (rule.minutes if rule else 0))
+            is_open[here] &= not rule or driver.worked + unloading <= rule.after + INSTANT  # it comes before a break
+            minutes = np.where(is_open, self.ways.durations[here] + self.ways.durations[:, end], math.inf)
             if (there := self._nearest(load, minutes)) is None and (there := self._nearest(1, minutes)) is None:
                 break
             stops.append((there, load))
             count = int(min(load, self.room[there]))
             self.room[there] -= count
-            here, load = there, load - count
-        if not (route := self.ways.route(start, [*stops, (end, load)])):
-            return route, position.free
-        path = [start, *(leg.to for leg in route)]
-        driving = float(self.scenario.matrices[1][path[:-1], path[1:]].sum())
-        return route, position.free + driving + self.scenario.handling_time * position.load
+            here, load, time = there, load - count, arrivals[there] + count * scenario.handling_time
+        self.room[end] -= load
+        route = self.ways.route(start, [*stops, (end, load)])
+        tours = tours_from_routes(scenario, {driver.number: route}, wait_for="nothing")
+        return route, tours[0].finish if tours else position.free
+
+    def _are_open(self, times: Floats, minutes: float) -> NDArray[np.bool_]:
+        """For each station, whether it is open for so many `minutes` from its item of `times` on."""
+        is_open = np.ones(len(times), dtype=bool)
+        for key, closed in self.scenario.closures.items():
+            time = times[self.scenario.index[key]]
+            is_open[self.scenario.index[key]] = first_open(closed, time, minutes) == time
+        return is_open
 
     def _nearest(self, room: int, minutes: Floats) -> int | None:
         possible = np.where(self.room >= room, minutes, math.inf)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -25,7 +25,8 @@ class Position:
     They are `delay` minutes behind the plan, by which they would have `planned_load` aboard.
     The drive under way was to end with `unloading` vehicles put down. That is not in `free`, and they are in `load`,
     because the first drive of a tour pays for what it leaves behind. `ahead` are the moves not yet begun.
-    One who stops work where there is no room makes a `detour` to `station`.
+    One who cannot leave their load where they were to makes a `detour` to `station`.
+    They have worked since minute `rested`. One who `must_rest` takes a break at once, which `free` allows for.
     """
 
     driver: Driver
@@ -39,6 +40,8 @@ class Position:
     done: list[Move] = field(default_factory=list)
     ahead: list[Move] = field(default_factory=list)
     detour: list[Move] = field(default_factory=list)
+    rested: float = 0
+    must_rest: bool = False
 
     @property
     def is_out(self) -> bool:
@@ -75,6 +78,10 @@ def whereabouts(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps) -> 
         _position(scenario, d, tours.get(d.number), stops.get(d.number, ()), at, minutes[d.number], mishaps)
         for d in scenario.on_duty
     ]
+    earlier = {tour.driver: tour for tour in plan.revision.done} if plan.revision else {}
+    for position in positions if scenario.breaks else ():
+        number = position.driver.number
+        _count_work(scenario, position, stops.get(number, ()), earlier.get(number), at, mishaps)
     stock = dict(scenario.evening_stock)
     for move in (move for position in positions for move in position.done):
         stock[move.origin] -= move.load
@@ -88,7 +95,7 @@ def whereabouts(scenario: Scenario, plan: Plan, at: float, mishaps: Mishaps) -> 
             position.planned_load, position.load = position.load, mishaps.aboard[number]
     for key in (key for key in mishaps.more if not scenario.station(key).is_left_out):
         stock[key] = max(0, stock[key] + mishaps.more[key])
-    _take_counts(scenario, plan, stock, [p for p in positions if p.driver.number not in mishaps.aboard], at, mishaps)
+    _take_counts(scenario, earlier, stock, [p for p in positions if p.driver.number not in mishaps.aboard], at, mishaps)
     if short := next((key for key, count in stock.items() if count < 0), None):
         raise InputError(
             f"{scenario.label(short)} had too few {scenario.vehicles} for the stops that are said to be done. "
@@ -131,19 +138,47 @@ def _position(
     elif not here.inbound:
         here.free = max(here.free, minute)
         here.load = 0 if onward is None else min(here.load, onward) if begun else here.load
-    elif begun and onward is not None and scenario.handling_time:
+    elif begun and onward is not None and (scenario.handling_time or here.station in scenario.closures):
         here.unloading = max(0, min(here.load, here.load if aboard is None else aboard) - onward)
         here.free -= max(0, here.load - onward) * scenario.handling_time
     here.free = at if here.free == minute else here.free + here.delay
     return here
 
 
+def _count_work(
+    scenario: Scenario, here: Position, stops: Sequence[Stop], earlier: Tour | None, at: float, mishaps: Mishaps
+) -> None:
+    """Find when the driver's last break ended, or will end. Having nothing to do for as long as one lasts is one too.
+
+    Nobody says when time was lost or gained, so a break that is over is taken to have ended as early as it can have.
+    """
+    driver, minute = here.driver, at - here.delay
+    pause, drives = scenario.breaks.minutes if scenario.breaks else 0, [m for m in here.done if not m.is_wait]
+    here.rested = driver.begins - driver.worked
+    if here.rested >= max(minute, scenario.now) - INSTANT:
+        here.rested += here.delay
+    for stop, drive in ((stop, drive) for stop, drive in zip(stops, drives, strict=False) if drive.has_break):
+        delay = here.delay if stop.sets_off >= minute - INSTANT else min(0, here.delay)
+        if (ended := mishaps.breaks.get((driver.number, stop.number), -math.inf)) is None:
+            here.done[here.done.index(drive)] = replace(drive, has_break=False)
+        else:
+            here.rested = max(ended, stop.sets_off + delay)
+    if not here.inbound and not here.drives_ahead:
+        idle_since = stops[-1].arrive if stops else earlier.finish if earlier else driver.begins
+        if minute - idle_since >= pause - INSTANT or not (stops or driver.worked):
+            here.rested = here.free
+
+
 def _take_counts(
-    scenario: Scenario, plan: Plan, stock: dict[str, int], positions: Sequence[Position], at: float, mishaps: Mishaps
+    scenario: Scenario,
+    earlier: Mapping[int, Tour],
+    stock: dict[str, int],
+    positions: Sequence[Position],
+    at: float,
+    mishaps: Mishaps,
 ) -> None:
     """A count made while somebody loads or unloads there tells how far they have got. Only the rest of it is news."""
     more, fewer = Counter[str](), Counter[str]()
-    earlier = {tour.driver: tour for tour in plan.revision.done} if plan.revision else {}
     for position in positions if scenario.handling_time else ():
         for station, count in _in_hand(scenario, position, earlier.get(position.driver.number), at):
             (more if count > 0 else fewer)[station] += abs(count)
@@ -166,19 +201,23 @@ def _in_hand(scenario: Scenario, position: Position, earlier: Tour | None, at: f
         begun = sum(not move.is_wait for move in position.done)  # only a plan's first drive drops at its start
         taken = last.load - (position.driver.load if begun == 1 else drives[-2].load if drives[1:] else 0)
         ends = (np.array([scenario.index[place]]) for place in (last.origin, last.destination))
-        if (taken > 0 or begun <= 1) and reaches - float(scenario.legs(*ends)[1][0]) > at - INSTANT:
+        pause = scenario.breaks.minutes if scenario.breaks and last.has_break else 0
+        if (taken > 0 or begun <= 1) and reaches - float(scenario.legs(*ends)[1][0]) - pause > at - INSTANT:
             yield last.origin, taken
 
 
 def unloaded_by(position: Position, at: float, handling_time: float) -> int:
     """The vehicles that the driver has put down, or has in hand, of those that the drive under way ends with."""
-    if not position.unloading:
+    if not (position.unloading and handling_time):
         return 0
     return min(position.unloading, max(0, math.ceil((at - position.free - INSTANT) / handling_time)))
 
 
 def done_so_far(before: Sequence[Tour], positions: Sequence[Position], since: float, at: float) -> tuple[Tour, ...]:
-    """What was done `before` the last re-plan, at minute `since`, and after. A drive ends when its driver is free."""
+    """What was done `before` the last re-plan, at minute `since`, and after. A drive ends when its driver is free.
+
+    A break that is due at once goes with the drive under way, or else is a wait.
+    """
     earlier, tours = {tour.driver: tour.moves for tour in before}, []
     for position in positions:
         moves, new = list(earlier.get(position.driver.number, ())), position.done
@@ -197,5 +236,9 @@ def done_so_far(before: Sequence[Tour], positions: Sequence[Position], since: fl
             moves[-1] = replace(moves[-1], arrive=position.detour[0].depart if position.detour else position.free)
         elif moves and not position.inbound:
             moves[-1] = replace(moves[-1], arrive=max(moves[-1].depart, min(moves[-1].arrive, at)))
+        if position.must_rest and moves and position.inbound:
+            moves[-1] = replace(moves[-1], has_break=True)
+        elif position.must_rest:
+            moves.append(Move(position.station, position.station, at, position.rested, position.load, has_break=True))
         tours.append(Tour(position.driver.number, (*moves, *position.detour)))
     return tuple(tour for tour in tours if tour.moves)

@@ -18,7 +18,8 @@ class Call:
     """A stop with work, which has its `number` on the sheet of a `revision`. `driver` is an id, not a number.
 
     By the plan the work `begins` and `ends` at these minutes and changes the stock at `time`. It leaves a `load` aboard
-    and so many `standing`. Since the last call the driver has followed a `path` of stations, and `waited` some minutes.
+    and so many `standing`. Since the last call the driver has followed a `path` of stations, `waited` some minutes
+    and `rested` some in breaks.
     """
 
     id: str
@@ -34,6 +35,7 @@ class Call:
     standing: int
     path: tuple[str, ...]
     waited: float
+    rested: float = 0.0
 
     @property
     def order(self) -> tuple[int, bool]:
@@ -81,7 +83,8 @@ class Handout:
         return {driver: list(self._calls(driver, standing)) for driver in self.sheets}
 
     def _calls(self, driver: int, standing: dict[str, int]) -> Iterator[Call]:
-        path, waited = list[str](), 0.0
+        path, waited, since = list[str](), 0.0, 0
+        stops = self.checked.stops[self.sheets[driver].driver]
         for step in self.sheets[driver].steps:
             path += [step.station.id] * (path[-1:] != [step.station.id])
             waited += (step.ends - step.begins) * (step.action == "wait")
@@ -89,8 +92,9 @@ class Handout:
                 key = hashlib.sha256(f"{self.run} {driver} {step.stop}".encode()).hexdigest()[:12]
                 where, when = (step.stop, step.station.id, step.taken), (step.begins, step.ends, step.time)
                 after = (step.load, standing.get(key, 0))
-                yield Call(key, driver, self.revision, *where, *when, *after, tuple(path), waited)
-                path, waited = path[-1:], 0.0
+                rested = sum(stop.break_minutes for stop in stops[since : step.stop])
+                yield Call(key, driver, self.revision, *where, *when, *after, tuple(path), waited, rested)
+                path, waited, since = path[-1:], 0.0, step.stop
 
     def done_before(self, cut: "Handout", call: Call) -> int:
         """What the re-plan that follows this plan has taken to be done of one of its calls, by the clock alone."""

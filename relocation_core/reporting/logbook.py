@@ -12,6 +12,7 @@ from relocation_core.model.wording import vehicles
 from relocation_core.reporting.handouts import Call, Handout
 
 Source = Literal["page", "phoned", "simulated"]
+_TAPPED_TOGETHER = 0.25  # minutes between two reports that were not made at their stops
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,14 @@ class Entry(NamedTuple):
     @property
     def differs(self) -> bool:
         return self.took not in (None, self.call.take)
+
+
+def minutes_between(first: Entry, second: Entry) -> float | None:
+    """From one call's report to the next's, if the driver seems to have made each on the spot."""
+    one, other = first.report, second.report
+    if not (one and other) or "phoned" in (one.source, other.source) or one.minute is None or other.minute is None:
+        return None
+    return other.minute - one.minute if other.minute - one.minute > _TAPPED_TOGETHER else None
 
 
 class _Answers:

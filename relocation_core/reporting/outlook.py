@@ -4,17 +4,20 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from relocation_core.figures.names import driver_in_sentence
 from relocation_core.model.dates import DAY
 from relocation_core.model.driver import Driver
+from relocation_core.model.hours import first_open
 from relocation_core.model.plan import INSTANT
+from relocation_core.model.stops import Stop
 from relocation_core.model.wording import clock, span, vehicles
 from relocation_core.replanning.mishaps import Mishaps
 from relocation_core.replanning.progress import last_stop_done
 from relocation_core.reporting.handouts import Call
-from relocation_core.reporting.logbook import Entry, Logbook
+from relocation_core.reporting.logbook import Entry, Logbook, minutes_between
 
 _ON_TIME, _SILENT = 2, 15  # minutes
 
@@ -50,7 +53,7 @@ class Expected(NamedTuple):
 
 
 class Outlook:
-    """Drivers are expected to keep their order and the plan's pace, and to wait where their sheets say so.
+    """Drivers are expected to keep their order and the plan's pace, and to wait and rest where their sheets say so.
 
     `troubles` are sentences, the earliest first, and at most one of a kind for each driver.
     """
@@ -63,6 +66,8 @@ class Outlook:
         self._troubles: dict[tuple[int, str], str] = {}
         self.expected = list(self._play())
         self.finishes = {driver: self._finish(driver) for driver in self.statuses if driver in self.handout.sheets}
+        for driver in self.finishes:
+            self._note_long_stretch(driver)
         self.troubles = list(self._troubles.values())
 
     def _reached(self) -> dict[int, int]:
@@ -119,6 +124,7 @@ class Outlook:
             if count < abs(call.take):
                 self._note_shortfall(call, count, is_at_station=there < aboard)
             self._keep_time(call, before.get(call.station), spare=there - count)
+            count *= self._finds_it_open(call)
             take = count if call.take > 0 else -count
             stock[call.station], loads[call.driver] = stock[call.station] - take, load + take
             before[call.station] = Expected(call, call.ends + self._delays[call.driver], take)
@@ -150,6 +156,60 @@ class Outlook:
             delay += max(0.0, wait)
         self._delays[call.driver] = delay
 
+    def _finds_it_open(self, call: Call) -> bool:
+        """A driver who is early waits for the opening. One who is too late drives on."""
+        begins, closed = call.begins + self._delays[call.driver], self.scenario.closures.get(call.station, ())
+        opens = first_open(closed, begins, call.ends - call.begins)
+        if opens > max(begins, call.begins) + INSTANT:
+            hours = self.scenario.hours_of(self.scenario.station(call.station))
+            self._troubles.setdefault(
+                (call.driver, "closed"),
+                f"{self.logbook.name(call.driver)} will get to {self.logbook.place(call)} at about "
+                f"{clock(self.scenario, begins)}, too late for its work: it is closed ({hours}).",
+            )
+            return False
+        self._delays[call.driver] += opens - begins
+        return True
+
+    def _stops(self, driver: int) -> tuple[Stop, ...]:
+        return self.handout.checked.replay.stops.get(self.logbook.number(driver), ())
+
+    def _breaks(self, driver: int) -> dict[int, float | None]:
+        """By stop, for the breaks since a timed report: the earliest that each can have ended.
+
+        Phones do not report breaks. One is None if the reports on either side of it leave no time for it.
+        """
+        entries, found = self._open[driver], dict[int, float | None]()
+        for entry, following in pairwise([*entries, None]):
+            if entry and entry.report and entry.report.minute is not None and entry.report.source != "phoned":
+                gap = minutes_between(entry, following) if following else None
+                stops = self._stops(driver)[entry.call.number : following.call.number if following else None]
+                for stop in (stop for stop in stops if stop.break_minutes):
+                    is_left_out = gap is not None and gap < stop.break_minutes
+                    found[stop.number] = None if is_left_out else entry.report.minute + stop.break_minutes
+        return found
+
+    def _note_long_stretch(self, driver: int) -> None:
+        """The first that is not over yet, and will be longer than the rule allows."""
+        status, stops, rule = self.statuses[driver], self._stops(driver), self.scenario.breaks
+        if rule is None:
+            return
+        reached, known = status.last.call.number if status.last else 0, self._breaks(driver)
+        delays = {reached: status.delay or 0.0}
+        delays |= {call.number: ends - call.ends for call, ends, _ in self.expected if call.driver == driver}
+        rested, delay = status.driver.begins - status.driver.worked, min(0.0, status.delay or 0.0)
+        for stop in stops:
+            delay, ended = delays.get(stop.number, delay), known.get(stop.number, -math.inf)
+            if ended is None or not (stop.break_minutes or stop is stops[-1]):
+                continue
+            if (worked := stop.leaves + delay - rested) - rule.after >= _ON_TIME and stop.number >= reached:
+                self._troubles[driver, "break"] = (
+                    f"{status.driver.name} will have worked about {span(worked)} with no break by "
+                    f"{clock(self.scenario, stop.leaves + delay)}. The most is {span(rule.after)}."
+                )
+                return
+            rested = max(ended, stop.sets_off + delay)
+
     def _finish(self, driver: int) -> float:
         terms = self.statuses[driver].driver
         finish = self.handout.sheets[driver].steps[-1].ends + self._delays[driver]
@@ -162,8 +222,9 @@ class Outlook:
         """What a re-plan at that minute should know. Drivers who have never reported are as planned."""
         late, done, aboard = dict[int, float](), dict[int, int](), dict[int, int]()
         more = Counter(self.logbook.stock_corrections)
-        for status in (status for status in self.statuses.values() if status.has_reported):
-            driver, stops = status.driver, self.handout.checked.replay.stops.get(status.driver.number, ())
+        breaks = {(self.logbook.number(d), n): end for d in self.statuses for n, end in self._breaks(d).items()}
+        for key, status in (item for item in self.statuses.items() if item[1].has_reported):
+            driver, stops = status.driver, self._stops(key)
             minute = min([at - (status.delay or 0), at, *(call.begins for call in status.ahead[:1])])
             aboard[driver.number] = status.aboard
             if (behind := math.ceil(round(at - minute, 4))) and (status.ahead or (stops and minute < stops[-1].arrive)):
@@ -173,6 +234,5 @@ class Outlook:
                 done[driver.number] = max(status.last.call.number, passed)
             elif status.last and driver.begins >= at - INSTANT:  # has unloaded, where the plan has them still coming
                 more[driver.start_at] += driver.load
-        return Mishaps(
-            late=late, done=done, aboard=aboard, more={k: n for k, n in more.items() if n and k in self.scenario.index}
-        )
+        corrections = {key: n for key, n in more.items() if n and key in self.scenario.index}
+        return Mishaps(late=late, done=done, aboard=aboard, more=corrections, breaks=breaks)

@@ -10,11 +10,10 @@ from relocation_core.model.limits import TRAFFIC_RANGE
 from relocation_core.model.scenario import Draft
 from relocation_core.model.travel import Edges, StraightLine
 from relocation_core.model.wording import counted, listed
-from relocation_core.reporting.logbook import Logbook
+from relocation_core.reporting.logbook import Logbook, minutes_between
 from relocation_core.roads.building import traffic_factor, with_travel
 
 LEAST_LEGS = 30
-_TAPPED_TOGETHER = 0.25  # minutes between two reports that were not made at their stops
 _MOST_ERRORS = (0.75, 0.2, 0.15)  # standard errors: in minutes a stop and a vehicle, and as a share of the driving
 
 
@@ -72,19 +71,15 @@ def suggested_pace(scenario: Draft, logbooks: Iterable[Logbook]) -> Pace | None:
 
 
 def _legs(scenario: Draft, logbook: Logbook) -> Iterator[tuple[int, int, float, float]]:
-    """Drives, vehicles handled, minutes of driving by the scenario, and minutes taken. None has a planned wait."""
+    """Drives, vehicles handled, minutes of driving by the scenario, and minutes taken. None has a wait or a break."""
     for entries in logbook.by_driver.values():
-        for (earlier, first, *_), (call, second, *_) in pairwise(entries):
-            if not (first and second and first.took and second.took) or "phoned" in (first.source, second.source):
+        for first, second in pairwise(entries):
+            earlier, call, minutes = first.call, second.call, minutes_between(first, second)
+            if not (minutes and first.took and second.took) or call.waited or call.rested:
                 continue
-            is_next = call.revision == earlier.revision and call.path[0] == earlier.station and not call.waited
-            if (
-                is_next
-                and first.minute is not None
-                and second.minute is not None
-                and {*call.path} <= scenario.index.keys()
-            ):
+            is_next = call.revision == earlier.revision and call.path[0] == earlier.station
+            if is_next and {*call.path} <= scenario.index.keys():
                 path = np.array([scenario.index[key] for key in call.path])
                 driving = float(scenario.travel.legs(scenario.stations, path[:-1], path[1:])[1].sum())
-                if second.minute - first.minute > _TAPPED_TOGETHER and np.isfinite(driving):
-                    yield len(path) - 1, abs(second.took), driving, second.minute - first.minute
+                if np.isfinite(driving):
+                    yield len(path) - 1, abs(second.took), driving, minutes

@@ -42,7 +42,7 @@ def _is_free(outlook: Outlook, expected: Expected) -> bool:
 def _report(logbook: Logbook, outlook: Outlook, expected: Expected) -> Report:
     call, status = expected.call, outlook.statuses[expected.call.driver]
     dice = random.Random(f"{call.driver} {call.revision} {call.number}")
-    busy = call.ends - call.waited - (status.last.call.ends if status.last else status.driver.begins)
+    busy = call.ends - call.waited - call.rested - (status.last.call.ends if status.last else status.driver.begins)
     minute = expected.ends + min(busy / 2, max(-busy / 2, _SLOWER * busy + dice.gauss(0, _JITTER)))
     minute = max([minute, *(report.minute or 0 for report in logbook.reports[-1:])])
     pickups = sum(report.call.take > 1 for report in logbook.reports)

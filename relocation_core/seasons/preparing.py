@@ -66,7 +66,7 @@ def prepare(draft: Draft, trips: Trips, request: SeasonRequest, *, are_invented:
         "for weekdays and for weekends."
     )
     draft, start = _with_fleet(draft, request.fleet)
-    draft = draft.replace(rates=draft.rates or USUAL_TERMS[draft.vehicles]["rates"])
+    draft = draft.with_clock_hours().replace(rates=draft.rates or USUAL_TERMS[draft.vehicles]["rates"])
     earlier = Trips(*(column[trips.began < np.datetime64(played[0])] for column in trips))
     draft = draft.replace(demand=learn(earlier, draft.stations))
     system, days = first_evening(draft, played[0]).applied_to(draft).replace(date=""), days_of(trips, played)

@@ -40,7 +40,7 @@ class SavedSeason:
         draft = draft.as_draft().replace(demand=system.demand, rates=draft.rates or system.rates)
         try:
             evening = first_evening(system, self.season.request.first_day)
-            return evening.applied_to(draft).fingerprint == system.fingerprint
+            return evening.applied_to(draft).replace(date="").fingerprint == system.fingerprint
         except InputError:
             return False
 

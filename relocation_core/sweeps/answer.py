@@ -4,7 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 
 from relocation_core.model.scenario import Draft
-from relocation_core.model.wording import counted, customers, money, most_moved_by, nothing_to_move, span
+from relocation_core.model.wording import (
+    breaks_in_words,
+    counted,
+    customers,
+    money,
+    most_moved_by,
+    nothing_to_move,
+    span,
+)
 from relocation_core.sweeps.request import Setting
 from relocation_core.sweeps.results import Point, Sweep
 
@@ -43,7 +51,9 @@ def describe_limits(scenario: Draft, setting: Setting) -> str:
 def describe_drivers(scenario: Draft, setting: Setting) -> str:
     """The same limits, as a sentence for a reader who has seen no crew list."""
     limits = describe_limits(scenario, setting).replace("a horizon of", "shifts of up to")
-    return f"Drivers have {limits.replace('other ', f'their own {scenario.carrier}s or ')}."
+    limits = limits.replace("other ", f"their own {scenario.carrier}s or ")
+    pauses = f", with a paid break of {breaks_in_words(scenario)}" if scenario.breaks else ""
+    return f"Drivers have {limits}{pauses}."
 
 
 def describe_crew(scenario: Draft) -> str:

@@ -5,9 +5,11 @@ Neither passes between crews that differ by a driver underway.
 """
 
 import itertools
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
+from relocation_core.model.dates import DAY
 from relocation_core.model.plan import INSTANT, Plan, Tour
 from relocation_core.model.replay import replay, replay_tours
 from relocation_core.model.scenario import Scenario
@@ -119,22 +121,29 @@ class Ledger:
 
     def _offer(self, source: Setting, plan: Plan) -> bool:
         """Tours that keep the rules do so under every tolerance: only what they leave unserved differs."""
-        keys = set()
+        keys, keeps_hours = set(), self._keeps_hours(source, plan)
         for alike in (source._replace(tolerance=tolerance) for tolerance in self.request.tolerances):
             night, key = self._nights.draft(alike), next(self._keys)
             self._plans[key] = held_to(night, plan)
             found = found_from_plan(night, self._plans[key], key)
             keys.add(key)
             for setting in self._by_night.get(self._nights.name(alike), ()):
-                if found.fits(setting):
+                if found.fits(setting) and (keeps_hours or setting.horizon is None):
                     self._best[setting] = min(self._best[setting], found, key=_by_price)
                     if self.scenario.per_customer is not None:
                         self._paying[setting] = min(self._paying.get(setting, found), found, key=self._by_net_cost)
-                if found.is_complete and found.fits(crew := setting.timeless):
+                if found.is_complete and keeps_hours and found.fits(crew := setting.timeless):
                     self._earliest[crew] = min(self._earliest.get(crew, found), found, key=_by_finish)
         used = {each.key for each in (*self._best.values(), *self._earliest.values(), *self._paying.values())}
         self._plans = {key: kept for key, kept in self._plans.items() if key in used}
         return bool(keys & used)
+
+    def _keeps_hours(self, source: Setting, plan: Plan) -> bool:
+        """With no horizon, stations close on the first day only. A longer plan may meet the next day's closed hours."""
+        if plan.finish <= DAY or not self.scenario.closures:
+            return True
+        night = source._replace(horizon=math.ceil(plan.finish)).applied_to(self.scenario)
+        return all(breach.rule != "closed" for breach in replay_tours(night, plan.tours).violations)
 
     def _by_net_cost(self, found: Found) -> tuple[float, int]:
         return round(found.net_cost(self.scenario.per_customer or 0), 6), found.drivers_needed

@@ -11,10 +11,11 @@ from relocation_core.analysis.delays import (
     stock_faults,
     waiting_sentence,
 )
-from relocation_core.model.driver import CrewMember
+from relocation_core.model.driver import Breaks, CrewMember
 from relocation_core.model.errors import InputError
 from relocation_core.model.replay import replay
 from relocation_core.model.timing import tours_from_routes
+from tests.model.test_timetable import night
 from tests.nights import bike_night, partial_night, random_night, relay_night, timed
 from tests.scenarios import on_edges, plan_of, tour
 
@@ -118,6 +119,46 @@ def test_traffic_does_not_slow_the_handling_and_loads_aboard_are_delivered():
     waiting = delay_effects(*bike_night(), Delay(slowdown=2)).waiting
     assert ([each.finish for each in waiting.tours], waiting.extra_cost) == ([14, 12], 8)
     assert waiting.replay.is_valid
+
+
+def shuttle(closed=None, **settings):
+    """Two cars are loaded at s1 from minute 10 to 12, and unloaded at s2 ten minutes later, or after a break."""
+    scenario = night(closed, **settings)
+    return scenario, timed(scenario, [[("s1", 0), ("s2", 2), ("s0", 0)]])
+
+
+def test_a_break_stays_where_it_is_and_traffic_does_not_stretch_it():
+    scenario, plan = shuttle(breaks=Breaks(30, 5))
+    effects = delay_effects(scenario, plan, Delay(slowdown=2))
+    assert [(s.leaves, s.sets_off) for s in effects.waiting.replay.stops[1] if s.break_minutes] == [(22, 27)]
+    assert waiting_sentence(plan, effects) == (
+        "Nobody has to wait longer than planned. Driver 1 overruns the 30 min of work that are allowed with no break "
+        "by 12 min. The night ends at 23:09, 30 min later than planned."
+    )
+
+
+@pytest.mark.parametrize("reopens", [None, 480])
+def test_a_driver_who_misses_a_closing_does_not_wait_for_the_morning(reopens):
+    scenario, plan = shuttle({2: [[26, reopens]]})
+    assert delay_effects(scenario, plan, Delay(driver=1, minutes=2)).waiting.replay.is_valid
+    assert waiting_sentence(plan, delay_effects(scenario, plan, Delay(driver=1, minutes=3))) == (
+        "Nobody has to wait longer than planned. The work of Driver 1 at s2 is not done before it closes. "
+        "The night ends at 22:37, 3 min later than planned."
+    )
+
+
+def test_waiting_for_a_late_driver_can_miss_a_closing_and_is_no_deadlock():
+    scenario = night({2: [[38, None]]}, count=4)
+    plan = timed(scenario, [[("s1", 0), ("s3", 2), ("s0", 0)], [("s3", 0), ("s2", 2), ("s0", 0)]])
+    effects = delay_effects(scenario, plan, Delay(driver=1, minutes=4))
+    assert "closes" not in keeping_times_sentence(plan, effects)
+    assert waiting_sentence(plan, effects).startswith("1 driver waits 4 min longer in all. The work of Driver 2 at s2")
+
+
+def test_a_wait_for_an_opening_absorbs_lateness():
+    scenario, plan = shuttle({1: [[None, 50]]})
+    waiting = delay_effects(scenario, plan, Delay(driver=1, minutes=30)).waiting
+    assert (waiting.finish, waiting.replay.is_valid) == (plan.finish, True)
 
 
 def test_without_handovers_the_critical_driver_has_least_time_to_spare():

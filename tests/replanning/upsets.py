@@ -1,11 +1,15 @@
 """Seeded nights with a plan, random mishaps in them, and the whole night's judgement by the second opinion."""
 
+import math
 import random
 from dataclasses import replace
 
-from relocation_core import CrewMember, Mishaps, Rates, SolveOptions, replan, solve
+from relocation_core import Breaks, CrewMember, Mishaps, Rates, SolveOptions, replan, solve
 from relocation_core.formats.plan_json import dict_from_plan
 from relocation_core.formats.scenario_json import dict_from_scenario
+from relocation_core.model.replay import measured_plan, replay_tours
+from relocation_core.model.timing import routes_from_tours, tours_from_routes
+from tests.nights import random_night
 from tests.scenarios import random_scenario
 from tests.second_opinion.judging import scenario_of
 from tests.second_opinion.plain_replay import play
@@ -23,6 +27,27 @@ def planned_night(seed):
     else:
         scenario = scenario_of(tiny_night(seed, EVERY_MIX[seed // 2 % len(EVERY_MIX)]))
     return scenario, solve(scenario, replace(QUICK, objective=scenario.usual_objective))
+
+
+def ruled_night(seed):
+    """With a break every few stops, and stations that open late or close just after the plan's work there.
+
+    Even seeds have random tours, with many handovers.
+    """
+    rng = random.Random(seed)
+    while True:
+        scenario, plan = planned_night(2 * rng.randrange(10**6) + 1) if seed % 2 else random_night(rng.randrange(10**6))
+        scenario = scenario.replace(handling_time=rng.choice([0, 0.5, 2]))
+        after = math.ceil(1.2 * scenario.matrices[1].max() + 2 * scenario.convoy_capacity * scenario.handling_time)
+        stations = [replace(s, closed=rng.choice([(), (), ((None, rng.randrange(after)),)])) for s in scenario.stations]
+        scenario = scenario.replace(stations=stations, breaks=Breaks(after, rng.choice([3, 10])))
+        tours = tours_from_routes(scenario, routes_from_tours(scenario, plan.tours))
+        if tours and plan.is_complete and (played := replay_tours(scenario, tours)).is_valid:
+            break
+    stops = sorted((stop for tour in played.stops.values() for stop in tour if stop.taken), key=lambda s: s.work[1])
+    ends = {stop.station: ((stop.work[1] + rng.choice([0, 2]), None),) for stop in stops}
+    stations = [replace(s, closed=s.closed + rng.choice([(), ends.get(s.id, ())])) for s in stations]
+    return scenario.replace(stations=stations), measured_plan(scenario, tours, played, scenario.usual_objective)
 
 
 def random_moment(rng, scenario, plan):

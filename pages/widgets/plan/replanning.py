@@ -102,7 +102,7 @@ def _show_form(run: Run, usual_time: float, known: Mishaps, heard: int) -> None:
     with news, layout.showing_problems():
         at = minute_of_night(scenario, time, "Time now", run.plan.finish)
         joining = (joiner.member(scenario, at),) if joiner else ()
-        mishaps = Mishaps(tuple(lost), late, joining, counts, done, aboard, known.more)
+        mishaps = Mishaps(tuple(lost), late, joining, counts, done, aboard, known.more, known.breaks)
         if is_asked:
             state.desk().replan(at, mishaps, after=run.id, heard=heard)
             _close()

@@ -26,7 +26,7 @@ from relocation_core.figures.names import driver_labels
 from relocation_core.model.plan import INSTANT, Plan, Tour
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import Stop
-from relocation_core.model.wording import clock, span
+from relocation_core.model.wording import clock, listed, span
 from relocation_core.replanning.mishaps import Mishaps
 from relocation_core.storage.store import Run
 
@@ -93,6 +93,7 @@ def _ask_for_delay(run: Run) -> tuple[int | None, int, int, float]:
         placeholder="No stop has room to wait",
         help=f"The stops that have room for the {scenario.carrier}'s {scenario.vehicles} to stand.",
     )
+    unslowed = ["Stops", *["handling"] * bool(scenario.handling_time), *["breaks"] * bool(scenario.breaks)]
     slower = traffic.slider(
         "Extra driving time for all",
         0,
@@ -101,7 +102,7 @@ def _ask_for_delay(run: Run) -> tuple[int | None, int, int, float]:
         5,
         "+%d%%",
         key="late_traffic",
-        help=f"Slow traffic. Stops {'and handling ' if scenario.handling_time else ''}take no longer.",
+        help=f"Slow traffic. {listed(unslowed)} take no longer.",
     )
     return None if stop is None else driver, minutes, stop or 0, 1 + slower / 100
 

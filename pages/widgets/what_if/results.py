@@ -187,7 +187,7 @@ def _ask_for_rates(unit: str) -> Rates:
     saved = rates_from_preference(workspace.preferences().get("rates", {}))
     fields = {
         "per_driver": ("Per driver", "For each driver who drives."),
-        "per_hour": ("Per hour", "For each hour that a driver is out, waiting included."),
+        "per_hour": ("Per hour", "For each hour that a driver is out, waits and breaks included."),
         "per_km": (f"Per {unit}", "For the distance that each driver covers."),
     }
     values = {}
