@@ -2,7 +2,10 @@
 
 import dataclasses
 import random
+from pathlib import Path
 
+from relocation_core.formats.plan_json import load_plan
+from relocation_core.formats.scenario_json import load_scenario
 from relocation_core.model.cost import Rates
 from relocation_core.model.driver import CrewMember
 from relocation_core.model.replay import replay_tours
@@ -72,6 +75,17 @@ def bike_relay(names=("Ola", "Small van")):
     scenario = scenario.replace(stations=stations, crew=crew, **terms)
     routes = [[("H", 3), ("B", 0)], [("H", 0), ("B", 2), ("depot", 0)]]
     return scenario, timed(scenario, routes, objective="cost", total_cost=58.5, format_version=2)
+
+
+def closing_night(**mall):
+    """Ola has worked 20 minutes, and may work 120. The Mall closes at minute 90, and the Market opens at 140.
+
+    Ola waits at the Mall from minute 40, loads 2 cars from 76 to 80, has a break until 110, and is back at 194.
+    """
+    folder = Path(__file__).parent / "formats" / "fixtures"
+    scenario = load_scenario(folder / "scenario-3-hours.json")
+    stations = [dataclasses.replace(s, **mall) if s.id == "mall" else s for s in scenario.stations]
+    return scenario.replace(stations=stations), load_plan(folder / "plan-3-hours.json")
 
 
 def partial_night():

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from relocation_core.analysis.differences import Row, differing, scenario_changes
+from relocation_core.analysis.effort import break_minutes
 from relocation_core.analysis.impact import cost_parts
 from relocation_core.model.plan import INSTANT, OPTIMAL_GAP, Objective, Plan
 from relocation_core.model.replay import Replay
@@ -107,6 +108,7 @@ def figures(first: Side, second: Side) -> list[Row]:
         return span(value)
 
     handling = row("Handling", lambda side: side.replay.effort.handling, duration)
+    breaks = row("Breaks", lambda side: break_minutes(side.scenario, side.replay) or 0, duration)
     shortfall = row("Shortfall, by priority", _shortfall, lambda _, value: f"{value:,.10g}")
     has_priorities = any(s.priority != 1 for side in (first, second) for s in side.scenario.stations)
     return [
@@ -121,6 +123,7 @@ def figures(first: Side, second: Side) -> list[Row]:
         row("Driver time in all", lambda side: side.replay.effort.minutes, duration),
         *([handling] if first.scenario.handling_time or second.scenario.handling_time else []),
         row("Waiting", lambda side: sum(wait.end - wait.start for wait in side.replay.waits), duration),
+        *([breaks] if first.scenario.breaks or second.scenario.breaks else []),
         row("Handover stations", lambda side: len(side.replay.handovers), count),
         Row("Proven gap", tight_gap(first.plan.gap), tight_gap(second.plan.gap)),
     ]

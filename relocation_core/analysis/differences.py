@@ -115,7 +115,7 @@ def _station_values(scenario: Draft, station: Station, cars: str) -> dict[str, s
         "range": f"{station.least:,} to {station.most:,}" if station.least < station.most else "exact",
         "priority": f"{station.priority:,.10g}",
         "capacity": "no limit" if station.capacity is None else f"{station.capacity:,}",
-        "closed": scenario.hours_of(station) or "never",
+        "closed hours": scenario.hours_of(station) or "none",
         "name": f"“{station.name}”",
         "position": ", ".join(f"{value:.8g}" for value in position if value is not None),
     }

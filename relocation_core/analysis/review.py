@@ -31,7 +31,8 @@ def edits_sentence(solved: Scenario, draft: Draft) -> str:
     rows = [row for row in scenario_changes(solved, draft) if not row.what.endswith(": name")]
     named = [f"{row.what} ({' → '.join(filter(None, (row.first, row.second)))})" for row in rows[:_CHANGES_NAMED]]
     more = len(rows) - len(named)
-    return f"Changed: {listed(named + [f'{more:,} more'] * bool(more))}." if rows else ""
+    stay = " Closed hours keep their clock times." * (draft.shift_start != solved.shift_start and bool(draft.closures))
+    return f"Changed: {listed(named + [f'{more:,} more'] * bool(more))}.{stay}" if rows else ""
 
 
 def review(solved: Scenario, plan: Plan, draft: Draft, *, unrepaired: bool = False) -> Review:

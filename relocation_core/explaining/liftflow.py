@@ -104,7 +104,8 @@ class Lifting:
             if not nx.is_directed_acyclic_graph(graph):
                 sentences.append("Where they form a circle, the drivers have to meet, or else their tours must change.")
         else:
-            sentences.append(f"No stop needs another driver's {cars} or room, so there is no arrow and no wait.")
+            nothing = "no arrow" if self.before.waits else "no arrow and no wait"
+            sentences.append(f"No stop needs another driver's {cars} or room, so there is {nothing}.")
         return Panel(sentences, {"": precedence_chart(self.scenario, graph)})
 
     def overflow(self) -> Moment | None:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -43,14 +44,14 @@ def network_panel(scenario: Scenario, plan: Plan, driver: int | None = None) -> 
 
 def _network_chart(scenario: Scenario, plan: Plan, driver: int | None, step: float) -> go.Figure:
     played, axis = replay_tours(scenario, plan.tours), ClockAxis.covering(scenario, plan.finish)
-    tours = [tour for tour in plan.tours if driver in (None, tour.driver)]
+    tours = {t.driver: list(_standing_still(scenario, t.moves)) for t in plan.tours if driver in (None, t.driver)}
     stations = [stop.station for stop in played.stops[driver]] if driver else _along_the_town(scenario)
     rows = {station: row for row, station in enumerate(dict.fromkeys(stations))}
     traces = [
         *(_grid(axis, rows, step) if step else []),
-        *_cars(axis, rows, played, [m for t in tours for m in t.moves]),
+        *_cars(axis, rows, played, [move for moves in tours.values() for move in moves]),
     ]
-    traces += [_driver(axis, rows, tour.driver, tour.moves) for tour in tours]
+    traces += [_driver(axis, rows, number, moves) for number, moves in tours.items()]
     names = [shortened(scenario.label(station), 24) for station in rows]
     ticks = {"tickvals": list(rows.values()), "ticktext": list(map(plotly_text, names)), "tickfont": {"size": 12}}
     return chart(
@@ -60,6 +61,17 @@ def _network_chart(scenario: Scenario, plan: Plan, driver: int | None, step: flo
         xaxis=axis.layout() | {"showgrid": not step},
         yaxis=ticks | {"range": [len(rows) - 0.5, -0.7], "showgrid": False, "zeroline": False, "ticklabelstandoff": 8},
     )
+
+
+def _standing_still(scenario: Scenario, moves: Sequence[Move]) -> Iterator[Move]:
+    """With each break as a stay at its drive's origin."""
+    for move in moves:
+        if move.has_break and scenario.breaks:
+            sets_off = move.depart + scenario.breaks.minutes
+            yield replace(move, destination=move.origin, arrive=sets_off)
+            yield replace(move, depart=sets_off)
+        else:
+            yield move
 
 
 def _along_the_town(scenario: Scenario) -> list[str]:

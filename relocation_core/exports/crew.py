@@ -63,10 +63,16 @@ def working_time(checked: CheckedPlan, number: int) -> list[tuple[str, str]]:
     duty = (driver.begins, stops[-1].arrive)
     before = f", after {span(driver.worked)} of work with no break" if driver.worked else ""
     breaks = [f"{period(s.leaves, s.sets_off)} at {scenario.label(s.station)}" for s in stops if s.break_minutes]
+    done = checked.plan.revision.done if checked.plan.revision else ()
+    earlier = [scenario.label(m.origin) for tour in done if tour.driver == number for m in tour.moves if m.has_break]
     longest = max(stretches_of_work(driver, stops), key=lambda stretch: minutes(*stretch))
     return [
-        ("On duty", f"{period(*duty)} ({span(minutes(*duty))}){before}"),
-        *(("Break", words) for words in breaks or ["none needed"]),
+        *(("Break on an earlier sheet", f"at {place}") for place in earlier),
+        (
+            "Rest of the shift" if scenario.now and driver.underway else "On duty",
+            f"{period(*duty)} ({span(minutes(*duty))}){before}",
+        ),
+        *(("Break", words) for words in breaks or ["no more needed" if earlier else "none needed"]),
         ("Longest stretch of work", f"{period(*longest)} ({span(min(rule.after, minutes(*longest)))})"),
         ("Rule", f"a break of {breaks_in_words(scenario)}, waits included"),
     ]

@@ -11,6 +11,7 @@ from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.crew import terms, working_time
 from relocation_core.exports.revisions import News, crew_news
 from relocation_core.figures.names import driver_in_sentence
+from relocation_core.model.hours import first_open
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.replay import Wait
 from relocation_core.model.scenario import Scenario
@@ -150,7 +151,7 @@ def _stop_note(scenario: Scenario) -> str:
 def _hours_notes(scenario: Scenario, stop: Stop) -> list[str]:
     """The opening before the work at this stop, and the closing after it."""
     closed, (start, end) = scenario.closures.get(stop.station, ()), stop.work
-    opened = [f"Opens {clock(scenario, until)}." for _, until in closed if 0 < until <= start + INSTANT]
+    opened = [f"Opens {clock(scenario, until)}." for _, until in closed if scenario.now < until <= start + INSTANT]
     closing = [f"Closes {clock(scenario, since)}." for since, _ in closed if -INSTANT <= since - end < _SOON]
     return opened[-1:] + closing[:1]
 
@@ -217,7 +218,9 @@ def _lines(scenario: Scenario, stop: Stop, wait: Wait | None, names_others: bool
     if stop.taken > 0:
         lines.append(_Line(stop.depart, loads, stop.leaves, "take", f"take {cars}{then}", stop.taken))
     if stop.break_minutes:
-        words = f"break of {span(stop.break_minutes)}, leave at {clock(scenario, stop.sets_off)}"
+        is_shut = first_open(scenario.closures.get(stop.station, ()), stop.leaves, stop.break_minutes) > stop.leaves
+        words = f"break of {span(stop.break_minutes)}{' outside the gate' * is_shut}"
+        words += f", leave at {clock(scenario, stop.sets_off)}"
         lines.append(_Line(stop.leaves, stop.leaves, stop.sets_off, "break", f"{words} with {stop.load_out or none}"))
     elif stop.number == 0 and not stop.taken:
         aboard = vehicles(scenario, stop.load_out) if stop.load_out else none

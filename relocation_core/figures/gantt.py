@@ -90,7 +90,7 @@ def gantt(
     if len(drives) > _MOST_BARS:
         traces += _outlines(axis, rows, bars.pop(loaded) + bars.pop("empty run"))
     labels = {loaded: _LOAD_LABELS | {"text": [str(drive.load_in) for drive in drives if drive.load_in]}}
-    labels["break"] = _LOAD_LABELS | {"text": ["break"] * len(bars["break"]), "textfont": {"color": palette.NOW}}
+    labels["break"] = _LOAD_LABELS | {"text": ["break"] * len(bars["break"]), "textfont": {"color": palette.NEUTRAL}}
     traces += [_bars(axis, rows, name, of_kind) | labels.get(name, {}) for name, of_kind in bars.items() if of_kind]
     if caused := [wait for wait in replay.waits if wait.cause and {wait.driver, wait.cause.driver} <= rows.keys()]:
         traces.append(_arrows(axis, rows, caused))

@@ -24,7 +24,14 @@ Measure = Literal["target", "fill"]
 _MOST_NAMED_ROWS = 60  # past this, names thin out until the chart is zoomed
 _CALM = palette.faded(palette.NEUTRAL, 0.1)
 _COLUMNS = 3
-_SHUT = {"shape": "/", "fgcolor": palette.NOW, "bgcolor": palette.faded(palette.NOW, 0.2), "size": 5, "solidity": 0.3}
+_SHUT = {
+    "shape": "/",
+    "fgcolor": "#3b4654",
+    "fgopacity": 0.7,
+    "bgcolor": "rgba(220,225,232,0.4)",
+    "size": 6,
+    "solidity": 0.15,
+}
 
 
 def timeline(
@@ -89,7 +96,7 @@ def stock_chart(
         steps = _steps(axis, scenario.station(name), replay)
         levels = [0, most, *(y for trace in steps for y in trace["y"] if y is not None)]
         low, high = min(levels), max(levels)
-        steps = [*_closed(axis, {name: (low + high) / 2}, 1.2 * (high - low)), *steps]
+        steps = [*_closed(axis, {name: (low + high) / 2}, 1.2 * (high - low), opacity=0.45), *steps]
         named = {trace["name"] for trace in traces}
         traces += [
             t | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "showlegend": t["name"] not in named} for t in steps
@@ -109,12 +116,14 @@ def stock_chart(
 
 
 def notable_stations(scenario: Draft, replay: Replay, count: int = _COLUMNS) -> list[str]:
-    """The ids most worth a step chart: those with violations, then handovers, then the busiest."""
+    """The ids most worth a step chart: those with violations, handovers or closed hours, and then the busiest."""
     worst = {v.station for v in replay.violations if v.rule in ("capacity", "shortage", "closed")}
     violated = {violation.station for violation in replay.violations}
 
-    def interest(s: Station) -> tuple[bool, bool, bool, int, int]:
-        return s.id in worst, s.id in violated, s.id in replay.handovers, len(replay.stock[s.id]), abs(s.surplus)
+    def interest(s: Station) -> tuple[int, ...]:
+        calls = len(replay.stock[s.id]) - 1
+        is_tied = bool(s.closed and calls)
+        return s.id in worst, s.id in violated, s.id in replay.handovers, is_tied, calls, abs(s.surplus)
 
     return [station.id for station in sorted(scenario.stations, key=interest, reverse=True)[:count]]
 
@@ -187,7 +196,7 @@ def _fill(scenario: Draft, stations: Sequence[Station], stock: Ints) -> Part:
     }
 
 
-def _closed(axis: ClockAxis, levels: Mapping[str, str | float], thickness: float) -> list[Part]:
+def _closed(axis: ClockAxis, levels: Mapping[str, str | float], thickness: float, opacity: float = 1) -> list[Part]:
     """A hatched bar for each closed period of these stations, which are given by id with their level on the chart."""
     periods = [
         (levels[name], max(0, since), min(until, axis.end))
@@ -199,7 +208,7 @@ def _closed(axis: ClockAxis, levels: Mapping[str, str | float], thickness: float
         "y": [level for level, _, _ in periods],
         "base": axis.all_at(since for _, since, _ in periods),
         "x": [axis.width(until - since) for _, since, until in periods],
-        "marker": {"pattern": _SHUT, "line": {"width": 0}},
+        "marker": {"pattern": _SHUT, "opacity": opacity, "line": {"width": 0}},
     }
     return [bars] if periods else []
 

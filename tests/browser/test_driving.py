@@ -13,7 +13,7 @@ from relocation_core.service.dispatch import Dispatch
 from tests.browser import driving
 from tests.browser.accessibility import cut_labels, violations, violations_in_both_themes
 from tests.browser.driving import open_tab, press, settle
-from tests.nights import TRICKY_NAMES, relay_night, timed
+from tests.nights import TRICKY_NAMES, closing_night, relay_night, timed
 from tests.reporting.outings import DATE, RELAY_ROUTES
 
 
@@ -63,6 +63,17 @@ def test_a_short_pickup_with_no_signal_leads_to_a_revised_tour_with_the_right_lo
     expect(phone.locator("#after")).to_contain_text("You have 1 car aboard.")
     assert (desk.night.draft.driver(2).load, desk.night.draft.station("old-town").start, outside) == (1, 2, [])
     phone.context.close()
+
+
+def test_a_phone_tells_of_the_closing_the_wait_and_the_break(page, server):
+    page.goto(Dispatch(server.desk_of(*closing_night())).hand_out().links(server.url)[1])
+    expect(page.locator("#before")).to_have_text("Mall: wait until 23:16, since Market opens at 00:20.")
+    expect(page.locator("#card")).to_contain_text("A break comes after this stop. Level -2 Closes 23:30.")
+    page.get_by_role("button", name="Done").click()
+    expect(page.locator("#before.break")).to_contain_text("23:20 Mall: break of 30 min")
+    page.get_by_text("All 2 stops").click()
+    expect(page.locator("#list li").nth(1)).to_contain_text("break of 30 min")
+    expect(page.locator("#night")).to_contain_text("Longest stretch of work: 21:40 to 23:20")
 
 
 def test_a_downloaded_sheet_keeps_its_ticks(page, tmp_path):

@@ -51,6 +51,17 @@ def test_files_of_format_2_keep_opening():
     assert not replay(scenario, plan).violations
 
 
+def test_files_with_breaks_and_closed_hours_keep_opening():
+    scenario, plan = load_scenario(FIXTURES / "scenario-3-hours.json"), load_plan(FIXTURES / "plan-3-hours.json")
+    _, mall, market = scenario.stations
+    assert (scenario.breaks.after, scenario.breaks.minutes, scenario.crew[0].worked) == (120, 30, 20)
+    assert (mall.closed, mall.closed_hours, mall.note) == (((90, 480),), "23:30–06:00", "Level -2")
+    assert market.closed == ((None, 140),)
+    assert [move.has_break for move in plan.tours[0].moves] == [False, False, True, False]
+    assert (plan.fingerprint, plan.uneven.longest) == (scenario.fingerprint, 194)
+    assert not replay(scenario, plan).violations
+
+
 def test_the_examples_in_the_manual_keep_the_rules():
     manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
     scenario, operators, plan = map(json.loads, re.findall(r"```json(.*?)```", manual, re.DOTALL))

@@ -57,7 +57,7 @@ def paths_in(value, path=()):
 @pytest.mark.parametrize("kind", SCHEMAS)
 def test_the_schema_is_one_and_holds_for_the_fixtures(kind):
     Draft202012Validator.check_schema(SCHEMAS[kind].schema)
-    for version in (1, 2, 3):
+    for version in (1, 2, 3, "3-hours"):
         SCHEMAS[kind].validate(fixture(f"{kind}-{version}"))
 
 

@@ -79,11 +79,12 @@ def show_crew(scenario: Draft, judged: Replay, *, drivers: Collection[int] = (),
         rows = [
             {
                 "Stop": stop.number,
-                "Time": clock(scenario, stop.reaches),
-                word: f"{stop.taken:+}".replace("-", "−") if stop.taken else "",
+                "Time": clock(scenario, stop.leaves if is_break else stop.reaches),
+                word: "break" if is_break else f"{stop.taken:+}".replace("-", "−") if stop.taken else "",
                 "Station": scenario.label(stop.station),
             }
             for stop in stops
+            for is_break in [False, *[True] * bool(stop.break_minutes)]
         ]
     else:
         names = driver_labels(scenario, tours) if any(member.name for member in scenario.crew) else {}
@@ -109,7 +110,6 @@ def show_gantt(seen: Review, *, drivers: Collection[int] = (), revision: Revisio
     st.caption(
         f"A bar is the thicker the more {load}. "
         + ("A faint one widens with loading and narrows with unloading. " if scenario.handling_time else "")
-        + ("A hollow one is a break. " if scenario.breaks else "")
         + "Point at one for its stations and times; drag to zoom in."
     )
     waits = [m for m in pointing.moments_of(seen) if not m.is_violation and (not drivers or m.drivers[0] in drivers)]

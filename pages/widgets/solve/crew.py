@@ -63,8 +63,8 @@ def _ask_for_breaks(draft: Draft) -> None:
         if rule := draft.breaks:
             st.number_input("Break, min", step=5.0, **field("minutes", rule.minutes))
             st.number_input("After at most, min", step=15.0, **field("after", rule.after))
-            words = f"{breaks_in_words(draft)}. Waiting counts as work, and breaks are paid. The plan places them."
-            st.caption(words, width="stretch")
+    if draft.breaks:
+        st.caption(f"{breaks_in_words(draft)}. Waiting counts as work, and breaks are paid. The plan places them.")
 
 
 @st.dialog("Read the crew from a spreadsheet")
@@ -98,7 +98,7 @@ def _columns(draft: Draft) -> Columns:
     }
     if draft.breaks:
         why = "Minutes of work without a break before this shift begins."
-        columns["worked"] = ("Float64", column.NumberColumn("Worked before", help=why, min_value=0, format="%d min"))
+        columns["worked"] = ("Float64", column.NumberColumn("Worked", help=why, min_value=0, format="%d min"))
     if any(member.underway for member in draft.crew):
         columns["load"] = ("Int64", column.NumberColumn("Aboard", help="Of those already underway.", disabled=True))
     if len(draft.crew) > draft.drivers:

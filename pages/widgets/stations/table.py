@@ -30,7 +30,7 @@ _COLUMNS = {
     "priority": ("Float64", column.NumberColumn("Priority", help="Higher ones come first if not all fits.", **_RANK)),
     "pinned": ("boolean", column.CheckboxColumn("Pinned", help="Rules that propose targets leave this one.")),
     "closed_hours": ("string", column.TextColumn("Closed", help=CLOSED_HELP, max_chars=MAX_TEXT, width=105)),
-    "note": ("string", column.TextColumn("Note", help="For drivers: a gate code, a level.", max_chars=MAX_TEXT)),
+    "note": ("string", column.TextColumn("Note", help="For drivers: a gate code.", max_chars=MAX_TEXT, width=150)),
     "lat": ("Float64", column.NumberColumn("Latitude", min_value=-90, max_value=90, **_DEGREES)),
     "lon": ("Float64", column.NumberColumn("Longitude", min_value=-180, max_value=180, **_DEGREES)),
     "x": ("Float64", column.NumberColumn("x", **_PLANE)),

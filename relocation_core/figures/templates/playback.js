@@ -27,7 +27,7 @@ function showAll() {
   if (!byId("map").clientWidth) return;
   map.invalidateSize({ animate: false });
   const bounds = L.latLngBounds(data.stations.map((station) => station.at));
-  map.fitBounds(bounds, { padding: [30, 30], animate: false, maxZoom: geographic ? 17 : 30 });
+  map.fitBounds(bounds, { paddingTopLeft: [30, 52], paddingBottomRight: [30, 30], animate: false, maxZoom: geographic ? 17 : 30 });
 }
 
 function write(target, text) {

@@ -73,7 +73,8 @@ function drawCard({ hasEnded }) {
   say("work", next ? !other && `${next.take > 0 ? "Take" : "Drop"} ${count(possible)}` : stop && "Finish here");
   $("work").className = next?.take < 0 ? "drop" : "";
   const afterwards = next && `Afterwards ${Math.max(0, next.standing + next.take - possible)} should stand there.`;
-  const words = [isShort && `${Math.abs(next.take)} were planned.`, afterwards, load, tour && !next && aboard && "Ask the planner where to leave them."];
+  const rest = next && (stops[place + 1] ?? tour.end)?.breaks?.length && "A break comes after this stop.";
+  const words = [isShort && `${Math.abs(next.take)} were planned.`, afterwards, load, rest, tour && !next && aboard && "Ask the planner where to leave them."];
   say("after", hasEnded ? "Ask the planner for a new one." : !other && words.filter(Boolean).join(" "));
   say("note", !other && [stop?.note, stop?.remark]);
   $("directions").hidden = (stop?.lat ?? null) === null || Boolean(other);
