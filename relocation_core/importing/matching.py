@@ -26,25 +26,34 @@ def with_fitting_ids(stations: Sequence[Station], reading: Reading) -> Reading:
             break
         with contextlib.suppress(InputError):
             theirs = _by_id(stations, other := reading.read_by(name))
-            named = [s for row, s in theirs.items() if s.name and s.name != s.id and stations[row].name]
-            agreeing = sum(are_alike(stations[row].name, s.name) for row, s in theirs.items())
-            is_borne_out, is_called_id = (
-                2 * agreeing > len(theirs),
-                bool({"id", "code", "number"} & set(concepts(name))),
-            )
-            if len(theirs) > 2 * len(own) and (is_borne_out or not named):
-                action: Action = "Note" if is_borne_out or is_called_id else "Stop"
-                other.report.add(
-                    action,
-                    f'The ids of {reading.source} were taken from "{name}", which fits the stations best.'
-                    + " Nothing else bears that out: if it is right, choose it as the id column." * (action == "Stop"),
-                )
-                return other
-            if is_called_id and not named and any(own[row].start != s.start for row, s in theirs.items() if row in own):
+            if any(s.name and s.name != s.id and stations[row].name for row, s in theirs.items()):
+                agreeing = sum(are_alike(stations[row].name, s.name) for row, s in theirs.items())
+                if 2 * agreeing > len(theirs) > 2 * len(own):
+                    return _told(other, name, is_sure=True)
+            elif len(theirs) > 2 * len(own) or (len(theirs) > len(own) and _are_row_numbers(reading)):
+                is_telling = not _are_row_numbers(other) and any(len(s.id) > 2 for s in theirs.values())
+                return _told(other, name, is_sure=is_telling or bool({"id", "code", "number"} & set(concepts(name))))
+            elif not _are_row_numbers(other) and any(s.start != theirs.get(row, s).start for row, s in own.items()):
                 doubt = f'"{name}" in {reading.source} fits your ids too, with other counts. Choose the id column.'
-                if doubt not in reading.report.doubts():
-                    reading.report.doubt(doubt)
+                if doubt not in reading.report.stops():
+                    reading.report.add("Stop", doubt)
     return reading
+
+
+def _told(reading: Reading, column: str, *, is_sure: bool) -> Reading:
+    sentence = f'The ids of {reading.source} were taken from "{column}", which fits the stations best.'
+    if is_sure:
+        reading.report.note(sentence)
+    else:
+        reading.report.add(
+            "Stop", f"{sentence} Nothing else bears that out: if it is right, choose it as the id column."
+        )
+    return reading
+
+
+def _are_row_numbers(reading: Reading) -> bool:
+    ids = [station.id for station in reading.stations]
+    return any(ids == [str(number) for number in range(first, first + len(ids))] for first in (0, 1))
 
 
 def rows_by_id(stations: Sequence[Station], reading: Reading) -> dict[str, int]:

@@ -121,5 +121,24 @@ def test_one_late_row_is_a_log_too(joined):
 @pytest.mark.parametrize(("answer", "starts"), [("last", FOUR), ("first", [1, 1, 2, 2]), ("sum", [10, 2, 8, 2])])
 def test_repeated_ids_with_no_time_are_asked_about(joined, answer, starts):
     counts = table(id=[1, 2, 3, 4] * 2, cars=[1, 1, 2, 2, *FOUR])
-    assert "No time was found" in joined(LIST, counts).text
+    assert "No time tells" in joined(LIST, counts).text
     assert joined(LIST, counts, "--rows", answer).column("start") == starts
+
+
+def test_rows_of_one_latest_time_are_asked_about_too(joined):
+    counts = table(id=[1, 2, 3, 4] * 3, cars=[3] * 4 + [4, 1, 0, 0, 5, 0, 6, 0], time=["20:00"] * 4 + ["21:00"] * 8)
+    assert "No time tells" in joined(LIST, counts).text
+    assert joined(LIST, counts, "--rows", "sum").column("start") == FOUR
+
+
+def test_a_log_of_bare_positions(command):
+    lat, lon = zip(*PLACES * 2, strict=True)
+    log = table(time=["21:00"] * 4 + ["20:00"] * 4, lat=lat, lon=lon, cars=[*FOUR, 4, 4, 4, 4])
+    assert command(log).column("start") == FOUR
+
+
+def test_row_numbers_give_way_to_ids_that_fit_better(command):
+    command(
+        {"list.csv": text_of([["id", "lat", "lon"], *([n, *p] for n, p in zip((1, 2, 3, 700), PLACES, strict=True))])}
+    )
+    assert command(table(id=[1, 2, 3, 4], stn=[700, 3, 2, 1], cars=FOUR[::-1]), into=True).column("start") == FOUR

@@ -50,6 +50,12 @@ def test_a_status_that_closes_most_stations_is_doubted(command):
     assert "8 of 10" in command({"a.csv": text_of(town(10, open=lambda n: "yes" if n < 3 else "no"))}).doubts[0]
 
 
+def test_an_unused_column_of_targets(command):
+    file = {"a.csv": text_of(town(4, **{"id target 6am": lambda n: 5}))}
+    assert "looks like targets" in command(file).doubts[0]
+    assert not command(file, "--target-column", "none").doubts
+
+
 def test_counts_for_a_wider_area_are_routine_and_those_that_miss_many_are_not(command):
     command({"a.csv": text_of(town(20))})
     assert not command({"b.csv": text_of(town(60))}, into=True).doubts

@@ -206,3 +206,16 @@ def test_thirty_nights_of_a_feed_whose_stations_come_and_go(feed):
         assert {(s.own.capacity, s.own.target) for s in scenario.stations[1:]} == {(10, 5)}
         assert plan.is_complete and not judged(scenario, plan).broken and plan.revision is None
     assert len(core.list_nights(system)) == 30 and len(known) > 6
+
+
+def test_the_nightly_run_matches_renumbered_counts_by_name_and_stops_at_a_nearly_empty_feed(plan, tmp_path):
+    stations, counts = [s for s in town().stations if s.capacity], tmp_path / "counts.csv"
+    ids = [s.id for s in stations]
+    rows = [f"{key},{s.name},{n}" for key, s, n in zip(ids[1:] + ids[:1], stations, (9, 2, 4), strict=True)]
+    counts.write_text("\n".join(["id,name,cars", *rows]))
+    status, said = plan("--counts", str(counts))
+    assert status == 0 and "numbers the stations otherwise" in said
+    assert core.load_scenario(tmp_path / "out/scenario.json").needs == {"1": 4, "2": -3, "3": -1}
+    counts.write_text("\n".join(["id,cars", *(f"{key},{int(key == '1')}" for key in ids)]))
+    status, said = plan("--counts", str(counts), date="2027-01-09")
+    assert status == 2 and "as in a feed that has closed" in said

@@ -47,7 +47,6 @@ class Capacities:
         self.is_counted = any(tally.free for tally in tallies) and any(tally.start for tally in tallies)
         beyond = sum(tally.exceeds and (tally.seen or 0) > 1 + (tally.stated or 0) for tally in tallies)
         self.are_stale = beyond >= max(2, _MANY * len(tallies))
-        self.has_many_zeros = sum(t.stated == 0 and not t.free for t in tallies) >= max(2, _MANY * len(tallies))
 
     def places(self, tally: Tally, tell: Tell, *, is_depot: bool) -> tuple[int | None, int | None]:
         """The places that work tonight, and the nominal capacity if that is more. None is no limit."""

@@ -18,8 +18,8 @@ _WORDS = {
     "ouvre abierto abierta apertura abre access acces operating business",
     "closed": "closed close closing closes closure schliess schliessung schliesst geschlossen sperr ferme fermee "
     "fermeture cerrado cerrada cierre cierra",
-    "hours": "hours hrs times period periods zeiten horaire horaires heures horario horarios horas orari orario",
-    "time": "time hour at zeit uhrzeit um heure hora",
+    "hours": "hours hrs times zeiten horaire horaires heures horario horarios horas orari orario",
+    "time": "time hour period periods at zeit uhrzeit um heure hora",
     "from": "from since start von ab de des desde debut",
     "until": "until till to end bis a jusqu jusqua hasta fin",
     "": "station d of the s daily night nightly",
@@ -75,8 +75,8 @@ def hours_role(table: Table, name: str) -> str:
         return _ENDS.get((sense, end), "closes" if (sense, end) == ("closed", "") else "opens")
     if timed and all(clock_from_cell(cell) is not None and not _ALL_DAY.fullmatch(folded(cell)) for cell in timed):
         return "opens" if sense == "open" else "closes"
-    is_status = all(folded(cell) in YES | NO for cell in cells)
-    if timed or ({"hours", "time"} & set(found) and not is_status) or any(folded(cell) == ALWAYS for cell in cells):
+    is_other = all(folded(cell) in YES | NO or _DATE.search(cell) for cell in cells)
+    if timed or ({"hours", "time"} & set(found) and not is_other) or any(folded(cell) == ALWAYS for cell in cells):
         return "opening-hours" if sense == "open" else "closed-hours"
     return ""
 

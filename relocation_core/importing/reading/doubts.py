@@ -3,12 +3,12 @@
 import contextlib
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 
 from relocation_core.importing.reading.cells import folded, number_from_cell
 from relocation_core.importing.reading.tables import Table
-from relocation_core.importing.reading.vocabulary import NO, concepts
+from relocation_core.importing.reading.vocabulary import HOURS_ROLES, NO, concepts
 from relocation_core.model.station import Station
 from relocation_core.model.values import shown
 from relocation_core.model.wording import counted
@@ -49,9 +49,8 @@ def about_capacities(table: Table, columns: Mapping[str, Sequence[str]], *, are_
     """Unused columns of whole numbers that are named like a capacity, or that could be one where there is none."""
     if "capacity" in columns:
         return
-    used = {name for names in columns.values() for name in names}
     starts = table.column(columns["start"][0]) if "start" in columns else []
-    for name in (name for name in table.header[:200] if name not in used):
+    for name in unused(table, columns):
         named, numbers = set(concepts(name)), [number_from_cell(cell) for cell in table.sample(name)]
         sizes = [number for number in numbers if number is not None and number.is_integer() and 0 <= number < 1000]
         if not any(sizes) or len(sizes) < 0.8 * len(numbers) or named & _NOT_ROOM:
@@ -67,8 +66,7 @@ def about_service(table: Table, columns: Mapping[str, Sequence[str]]) -> Iterato
     """Where no status is read: unused columns of a few values, of which one says that a station is closed."""
     if columns.keys() & {"open", "closed"}:
         return
-    used = {name for names in columns.values() for name in names}
-    for name in (name for name in table.header[:200] if name not in used):
+    for name in unused(table, columns):
         values = Counter(table.column(name))
         shut = [value for value in values if len(values) <= 8 and _SHUT.search(folded(value))]
         if shut and len(values) > 1:
@@ -78,12 +76,20 @@ def about_service(table: Table, columns: Mapping[str, Sequence[str]]) -> Iterato
             )
 
 
-def about_hours(table: Table, columns: Mapping[str, Sequence[str]]) -> Iterator[str]:
-    """Unused columns of periods such as 23:30-06:00, whatever they are called."""
+def about_terms(table: Table, columns: Mapping[str, Sequence[str]], choices: Collection[str]) -> Iterator[str]:
+    """Unused columns of periods such as 23:30-06:00, and of numbers whose name speaks of a target."""
+    for name in unused(table, columns):
+        cells = table.sample(name, 50)
+        if 2 * sum(bool(_PERIOD.search(cell)) for cell in cells) > len(cells) and not set(HOURS_ROLES) & set(choices):
+            yield f'"{name}" looks like hours but was not used. If it is, choose it as the closed or the opening hours.'
+        is_wanted = {"target", "other"} & set(concepts(name)) == {"target"} and "target" not in {*columns, *choices}
+        if is_wanted and "min" not in columns and 2 * sum(cell[:1].isdecimal() for cell in cells) > len(cells):
+            yield f'"{name}" looks like targets but was not used. If it is, choose it as the target.'
+
+
+def unused(table: Table, columns: Mapping[str, Sequence[str]]) -> list[str]:
     used = {name for names in columns.values() for name in names}
-    for name in (name for name in table.header[:200] if name not in used):
-        if (cells := table.sample(name, 50)) and 2 * sum(map(bool, map(_PERIOD.search, cells))) >= len(cells):
-            yield f'"{name}" looks like hours but was not used. Choose it as the closed or the opening hours, if it is.'
+    return [name for name in table.header[:200] if name not in used]
 
 
 def latest_time(cell: str) -> datetime | None:

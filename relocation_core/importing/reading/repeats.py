@@ -20,10 +20,12 @@ ROWS = {"vehicles": "A vehicle: count the rows of each station", "stations": "A 
 REPEATS = {
     "last": "It is a log, and a station's last row is the latest",
     "first": "It is a log, and a station's first row is the latest",
-    "sum": "Each row has some of the station's vehicles: add them up",
+    "sum": "Each row has some of the station's vehicles, and they add up",
 }
 _PLATE = re.compile(r"plate|\bvin\b|registration|immatric|plaque|kennzeichen|matricula")
-_TIME = re.compile(r"time|date|updat|report|snapshot|fetch|\bts\b|heure|zeit|datum|stand\b|fecha|hora")
+_TIME = re.compile(
+    r"time|date|updat|report|snapshot|fetch|\bts\b|heure|zeit|datum|stand\b|fecha|hora|hour|\bhr\b|minute"
+)
 _OF_VEHICLES = re.compile(r"\b(fuel|battery|batterie|bateria|akku|soc|mileage|odometer)\b")
 _LABELS = {"station", "id", "code", "number", "name", "nombre", "now", "parking", "position", "address"}
 
@@ -58,30 +60,29 @@ def one_row_each(table: Table, columns: Columns, choices: Choices) -> tuple[Tabl
         groups = _groups(table.column(key)) if key else groups
     stations = [name for name in labels if "station" in concepts(name) and roles_named(name).keys() & {"id", "name"}]
     repeated = [group for group in groups if len(group) > 1]
-    if not (key and repeated) or not all(_is_steady(table, name, groups) for name in stations):  # as in a list of trips
+    if not repeated or not all(_is_steady(table, name, groups) for name in stations):  # as in a list of trips
         return table, {}
-    fixed = [name for role in ("name", *POSITION_ROLES) for name in columns.get(role, ())]
-    if not _is_repeated(groups) and not all(_is_steady(table, name, repeated) for name in fixed):  # twin ids
-        return table, {}
-    identity, times = _identity(table, groups, key, labels), _times(table, groups)
-    text = f"{len(table.rows):,} rows name only {len(groups):,} stations."
+    fixed = [name for role in ("id", "name", *POSITION_ROLES) for name in columns.get(role, ())]
+    if not (key and _is_repeated(groups)) and not all(_is_steady(table, name, repeated) for name in fixed):
+        return table, {}  # different stations under one id, or at one spot
+    identity, times = _identity(table, groups, key, labels) if key else {}, _times(table, groups)
+    text, starts = f"{len(table.rows):,} rows name only {len(groups):,} stations.", columns.get("start", ())
     if times and (columns.keys() & {"start", "free"} or any("start" in roles_named(name) for name in table.header)):
-        return _latest(table, groups, times), identity
-    if times or not _is_repeated(groups):
+        groups, note = _latest(table, groups, times)
+        table = table.noting([Finding("Note", note)])
+    elif times or not key or not _is_repeated(groups):
         return table, {}
-    start = table.column(columns["start"][0]) if "start" in columns else []
-    has_counts = len(set(start)) < len(start)  # numbers that never repeat may be those of the vehicles
-    if answer in REPEATS:
-        return _as_answered(table, groups, columns.get("start", ()), answer), identity
-    if not has_counts and not columns.keys() & {"free", "capacity", "target"} and places:
+    elif answer not in REPEATS and places and not columns.keys() & {"free", "capacity", "target"}:
+        start = table.column(starts[0]) if starts else []
+        if len(set(start)) == len(start):  # numbers that never repeat may be those of the vehicles
+            options = ROWS | REPEATS if start else ROWS
+            raise Unclear(table.source, Question("rows", f"{text} What does a row stand for?", options))
+    tied = [group for group in groups if len(group) > 1]
+    if answer not in REPEATS and _is_repeated(groups) and not all(_is_steady(table, name, tied) for name in starts):
         raise Unclear(
-            table.source, Question("rows", f"{text} What does a row stand for?", ROWS | REPEATS if start else ROWS)
+            table.source, Question("rows", f"{text} No time tells them apart. Which count is right?", REPEATS)
         )
-    if start and not _is_steady(table, columns["start"][0], repeated):
-        raise Unclear(
-            table.source, Question("rows", f"{text} No time was found in them. Which count is right?", REPEATS)
-        )
-    return table, {}
+    return (_as_answered(table, groups, starts, answer), identity) if times or answer in REPEATS else (table, {})
 
 
 def _is_repeated(groups: Groups) -> bool:
@@ -159,13 +160,12 @@ def _identity(table: Table, groups: Groups, key: str, labels: Sequence[str]) -> 
     return {"id": key, "name": next(iter(names), "")} if is_id else {"id": "", "name": key}
 
 
-def _only(table: Table, kept: Sequence[int], note: str) -> Table:
+def _only(table: Table, kept: Sequence[int]) -> Table:
     return dataclasses.replace(
         table,
         rows=[table.rows[index] for index in kept],
         numbers=[table.numbers[index] for index in kept],
         faults={new: table.faults[old] for new, old in enumerate(kept) if old in table.faults},
-        findings=[*table.findings, Finding("Note", note)],
     )
 
 
@@ -183,24 +183,28 @@ def _counted(
     if "capacity" not in columns or not _is_steady(table, columns["capacity"][0], groups):
         roles["capacity"] = ""
     fullest = [max(group, key=lambda index: sum(map(bool, table.rows[index]))) for group in groups]
-    table = _only(table, fullest, note)
+    table = _only(table, fullest).noting([Finding("Note", note)])
     header = unique_names([*table.header, "rows counted"])
     rows = [[*row, str(count)] for row, count in zip(table.rows, counts, strict=True)]
     return dataclasses.replace(table, header=header, rows=rows), roles | {"start": header[-1]}
 
 
-def _latest(table: Table, groups: Groups, times: Mapping[str, Sequence[float]]) -> Table:
+def _latest(table: Table, groups: Groups, times: Mapping[str, Sequence[float]]) -> tuple[Groups, str]:
+    """Each station's rows of its latest time, and a note that says so."""
     moments = list(zip(*times.values(), strict=True))
-    kept = [max(reversed(group), key=moments.__getitem__) for group in groups]
-    newest = max(kept, key=moments.__getitem__)
-    when = " ".join(table.rows[newest][table.header.index(name)] for name in times)
-    note = f"This is a log of {len(table.rows):,} rows. Each station's latest was read, the newest being of {when}."
-    return _only(table, kept, note)
+    latest = [max(moments[index] for index in group) for group in groups]
+    kept = [[index for index in group if moments[index] == time] for group, time in zip(groups, latest, strict=True)]
+    when = " ".join(table.rows[moments.index(max(latest))][table.header.index(name)] for name in times)
+    return (
+        kept,
+        f"This is a log of {len(table.rows):,} rows. Each station's latest was read, the newest being of {when}.",
+    )
 
 
 def _as_answered(table: Table, groups: Groups, starts: Sequence[str], answer: str) -> Table:
-    note = f"Each station's {'rows were added up' if answer == 'sum' else f'{answer} row was read'}."
-    result = _only(table, [group[-1 if answer == "last" else 0] for group in groups], note)
+    """With no answer, each group's last row."""
+    table = table.noting([Finding("Note", f"{REPEATS[answer]}.")] if answer in REPEATS else [])
+    result = _only(table, [group[0 if answer == "first" else -1] for group in groups])
     rows = [list(row) for row in result.rows]
     for at in map(table.header.index, starts if answer == "sum" else ()):
         for row, group in zip(rows, groups, strict=True):

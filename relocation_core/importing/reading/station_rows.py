@@ -144,6 +144,15 @@ class RowReader:
             untargeted=frozenset(s.id for index, s in stations.items() if self._lacks_target(table.rows[index])),
         )
 
+    def has_many_zeros(self) -> bool:
+        """Whether the capacity is 0 at so many stations that it may stand for something else."""
+        rows = [row for row in self.table.rows if self.service.closure(row) is None and not self._is_depot(row)]
+        return sum(t.stated == 0 and not t.free for t in map(self._tally, rows)) >= max(2, len(rows) / 4)
+
+    def _is_depot(self, row: Sequence[str]) -> bool:
+        mark, *labels = (folded(self.rows.cell(role, row)) for role in ("depot", "id", "name"))
+        return mark in DEPOT | YES or bool(set(labels) & DEPOT)
+
     def _lacks_target(self, row: Sequence[str]) -> bool:
         return self.has_targets and not self.has_counts and self.rows.sum("target", row, needed=False) is None
 
@@ -170,15 +179,14 @@ class RowReader:
         name, given_id = self.rows.cell("name", row), self.rows.cell("id", row)
         self._check_total(index, row)
         self._check_service(index, row)
-        is_marked = folded(self.rows.cell("depot", row)) in DEPOT | YES
-        is_depot = is_marked or bool({folded(given_id), folded(name)} & DEPOT)
+        is_depot = self._is_depot(row)
         values = self.positions.of(index, row) | self._counts(index, row, is_depot)
         station_id = str(given_id) if given_id else self._made_id(index, name)
         if (first := self.firsts.setdefault(station_id, index)) != index:
             twin = f"{self.table.noun.lower()} {self.table.numbers[first]} has the id {shown(station_id)} too"
             raise Skip(REPEAT if row == self.table.rows[first] else "twin id", twin)
         if is_depot:
-            self.depots.append((not is_marked, station_id))
+            self.depots.append((folded(self.rows.cell("depot", row)) not in DEPOT | YES, station_id))
         if not name and "name" in self.at:
             self.rows.tell("Derived", "No name, so called by its id", index)
         self._read_range(index, row, station_id)

@@ -13,7 +13,6 @@ from relocation_core.importing.reading.repeats import one_row_each
 from relocation_core.importing.reading.station_rows import WORTH_READING, Reading, RowReader
 from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.vocabulary import (
-    HOURS_ROLES,
     POSITION_ROLES,
     ROLES,
 )
@@ -47,7 +46,7 @@ def read_stations(
                 question = dataclasses.replace(question, options=options)  # without counts the table would be refused
             raise Unclear(table.source, question)
     reader = RowReader(table, {role: names for role, names in guess.columns.items() if role not in unused}, choices)
-    if reader.capacities.has_many_zeros and choices.get(ZERO_CAPACITY.key) not in ZERO_CAPACITY.options:
+    if reader.has_many_zeros() and choices.get(ZERO_CAPACITY.key) not in ZERO_CAPACITY.options:
         raise Unclear(table.source, ZERO_CAPACITY)
     report = reader.report
     report.findings += () if counts_only else (*table.caveats, *(Finding("Note", note) for note in guess.notes))
@@ -60,9 +59,9 @@ def read_stations(
             report.doubt(doubt)
     for doubt in () if reader.service.open or "open" in choices else doubts.about_service(table, guess.columns):
         report.doubt(doubt)
-    for doubt in () if counts_only or choices.keys() & set(HOURS_ROLES) else doubts.about_hours(table, guess.columns):
+    for doubt in () if counts_only else doubts.about_terms(table, guess.columns, choices):
         report.doubt(doubt)
-    spare = [name for name in table.header[:200] if not any(name in names for names in guess.columns.values())]
+    spare = doubts.unused(table, guess.columns)
     if tells_columns and not table.fixed.get("id"):
         listed = "; ".join(
             f"{ROLES[role]} = {PLUS.join(guess.columns[role])}" for role in ROLES if role in guess.columns

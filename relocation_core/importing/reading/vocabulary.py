@@ -82,7 +82,7 @@ _CONCEPTS = {
     "actual actuales ahora inicial inicio ocupadas",
     "stock": "stock inventory bestand belegung existencias ocupacion occupation occupancy",
     "target": "target targets wanted desired goal zt final cible objectif souhaite souhaites souhaitees voulu "
-    "ziel soll gewunscht objetivo meta deseado deseados",
+    "ziel zielwert soll sollwert gewunscht objetivo meta deseado deseados",
     "broken": "disabled broken defekt defekte averiados averiadas panne",
     "status": "status state statut etat zustand estado stato situacao toestand stan stav tila allapot",
     "open": "open active enabled operating working attivo attiva actief ativo ativa "
