@@ -11,6 +11,7 @@ from relocation_core.exports.checked import CheckedPlan
 from relocation_core.exports.crew import terms, working_time
 from relocation_core.exports.revisions import News, crew_news
 from relocation_core.figures.names import driver_in_sentence
+from relocation_core.figures.phases import for_a_break
 from relocation_core.model.hours import first_open
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.replay import Wait
@@ -119,7 +120,7 @@ def driver_sheets(checked: CheckedPlan, *, names_others: bool = True) -> list[Sh
                     stop,
                     waits[driver, stop.arrive] if stop.waits else None,
                     names_others,
-                    is_last=stop is stops[-1],
+                    stops,
                 ),
                 place=places[stop.station],
                 length=length,
@@ -156,7 +157,7 @@ def _hours_notes(scenario: Scenario, stop: Stop) -> list[str]:
     return opened[-1:] + closing[:1]
 
 
-def _wait_words(scenario: Scenario, wait: Wait, ends: float, names_others: bool) -> str:
+def _wait_words(scenario: Scenario, wait: Wait, ends: float, names_others: bool, tour: Sequence[Stop]) -> str:
     """What a driver waits for and why. With handling it also says until when, since the other shows up sooner."""
     cause, until = wait.cause, f"wait until {clock(scenario, ends)}"
     if opening := wait.opening:
@@ -164,7 +165,7 @@ def _wait_words(scenario: Scenario, wait: Wait, ends: float, names_others: bool)
             return f"{until}, when it opens"
         return f"{until}, since {scenario.label(opening.station)} opens at {clock(scenario, opening.time)}"
     if cause is None:
-        return until
+        return until + for_a_break(scenario, wait, tour)
     when, other = (
         clock(scenario, cause.time),
         driver_in_sentence(scenario, cause.driver) if names_others else "another driver",
@@ -197,7 +198,7 @@ def _summary(checked: CheckedPlan, stops: Sequence[Stop]) -> str:
     )
 
 
-def _lines(scenario: Scenario, stop: Stop, wait: Wait | None, names_others: bool, *, is_last: bool) -> list[_Line]:
+def _lines(scenario: Scenario, stop: Stop, wait: Wait | None, names_others: bool, tour: Sequence[Stop]) -> list[_Line]:
     """Cars are dropped on arrival and taken on leaving, so a wait comes between the two. A break comes last."""
     cars, none = vehicles(scenario, abs(stop.taken)), f"no {scenario.vehicles}"
     minutes = stop.handling_before + stop.handling_after
@@ -205,7 +206,7 @@ def _lines(scenario: Scenario, stop: Stop, wait: Wait | None, names_others: bool
     leave = f"leave at {clock(scenario, stop.leaves)}" if minutes and not (wait and stop.taken < 0) else "leave"
     leaving = f"{leave} with {stop.load_out or none}"
     then = "" if stop.break_minutes else f", {leaving}"
-    if is_last:
+    if stop is tour[-1]:
         finish = f"finish at {clock(scenario, unloaded)}" if minutes else "finish"
         words = f"drop {cars} and {finish}" if stop.taken else finish
         return [_Line(stop.arrive, stop.reaches, unloaded, "finish", words, stop.taken)]
@@ -214,7 +215,8 @@ def _lines(scenario: Scenario, stop: Stop, wait: Wait | None, names_others: bool
         words = f"drop {cars}" if wait else f"drop {cars}{then}"
         lines.append(_Line(stop.arrive, stop.reaches, unloaded, "drop", words, stop.taken))
     if wait:
-        lines.append(_Line(stop.arrive, unloaded, loads, "wait", _wait_words(scenario, wait, loads, names_others)))
+        words = _wait_words(scenario, wait, loads, names_others, tour)
+        lines.append(_Line(stop.arrive, unloaded, loads, "wait", words))
     if stop.taken > 0:
         lines.append(_Line(stop.depart, loads, stop.leaves, "take", f"take {cars}{then}", stop.taken))
     if stop.break_minutes:

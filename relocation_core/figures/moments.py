@@ -7,10 +7,12 @@ from relocation_core.figures import palette
 from relocation_core.figures.charts import ClockAxis, Part
 from relocation_core.figures.escaping import plotly_text, shortened
 from relocation_core.figures.names import driver_in_sentence
+from relocation_core.figures.phases import for_a_break
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.replay import Replay, Wait
 from relocation_core.model.rules import Violation
 from relocation_core.model.scenario import Draft
+from relocation_core.model.stops import Stop
 from relocation_core.model.wording import clock, span, vehicles
 
 
@@ -36,12 +38,12 @@ def moments(scenario: Draft, replay: Replay) -> list[Moment]:
         calls[stop.station] += [(stop.arrive, stop.driver)] * (stop.taken < 0 or stop.waits)
         calls[stop.station] += [(stop.depart, stop.driver)] * (stop.taken > 0)
     broken = [_of_violation(each, replay, calls[each.station or ""], finish) for each in replay.violations]
-    return broken + [
-        Moment(
-            w.station, w.start, w.end, (w.driver, *([w.cause.driver] if w.cause else [])), wait_sentence(scenario, w)
-        )
-        for w in sorted(replay.waits, key=lambda wait: wait.start)
-    ]
+    return broken + [_of_wait(scenario, wait, replay) for wait in sorted(replay.waits, key=lambda wait: wait.start)]
+
+
+def _of_wait(scenario: Draft, wait: Wait, replay: Replay) -> Moment:
+    drivers = (wait.driver, *([wait.cause.driver] if wait.cause else []))
+    return Moment(wait.station, wait.start, wait.end, drivers, wait_sentence(scenario, wait, replay.stops[wait.driver]))
 
 
 def _of_violation(violation: Violation, replay: Replay, calls: Sequence[tuple[float, int]], finish: float) -> Moment:
@@ -58,8 +60,8 @@ def _of_violation(violation: Violation, replay: Replay, calls: Sequence[tuple[fl
     return Moment(station, start, end, tuple(dict.fromkeys(drivers)), violation.message, is_violation=True)
 
 
-def wait_sentence(scenario: Draft, wait: Wait) -> str:
-    """Who waits where, how long and for what, as plain text."""
+def wait_sentence(scenario: Draft, wait: Wait, tour: Sequence[Stop] = ()) -> str:
+    """Who waits where, how long and for what, as plain text. Only the driver's `tour` tells if it is for a break."""
     what = (
         f"{clock(scenario, wait.start)} {scenario.driver(wait.driver).name} waits {span(wait.end - wait.start)} "
         f"at {scenario.label(wait.station)}"
@@ -68,7 +70,7 @@ def wait_sentence(scenario: Draft, wait: Wait) -> str:
         place = "it" if opening.station == wait.station else scenario.label(opening.station)
         return f"{what} for {place} to open at {clock(scenario, opening.time)}."
     if (cause := wait.cause) is None:
-        return f"{what}."
+        return f"{what}{for_a_break(scenario, wait, tour)}."
     other, cars = driver_in_sentence(scenario, cause.driver), vehicles(scenario, cause.cars)
     if cause.action == "drop":
         where = "" if cause.station == wait.station else f" to {scenario.label(cause.station)}"

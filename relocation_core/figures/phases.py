@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from relocation_core.model.plan import Tour
-from relocation_core.model.stops import Stop
+from relocation_core.model.plan import INSTANT, Tour
+from relocation_core.model.replay import Wait
+from relocation_core.model.scenario import Draft
+from relocation_core.model.stops import Stop, stretches_of_work
 
 
 class Activity(NamedTuple):
@@ -51,6 +53,13 @@ def drives_of(tour: Tour) -> list[Activity]:
         for m in tour.moves
         if not m.is_wait
     ]
+
+
+def for_a_break(scenario: Draft, wait: Wait, tour: Sequence[Stop]) -> str:
+    """Why the driver waits, as a clause, if the work after their next break is as long as it may be. Else empty."""
+    after = [end - start for start, end in stretches_of_work(scenario.driver(wait.driver), tour) if start > wait.end]
+    is_tight = scenario.breaks and after and after[0] >= scenario.breaks.after - INSTANT
+    return ", so that the break does not come too early" if is_tight else ""
 
 
 def _handling(stop: Stop, start: float, end: float) -> Activity:

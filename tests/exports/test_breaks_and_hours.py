@@ -55,6 +55,14 @@ def test_a_wait_at_the_gate_is_for_its_own_opening_and_a_short_tour_needs_no_bre
     assert sheet.working_time[1] == ("Break", "none needed")
 
 
+def test_a_wait_that_only_puts_off_the_break_says_so():
+    scenario, plan = closing_night()
+    stations = [dataclasses.replace(station, closed=(), closed_hours="") for station in scenario.stations]
+    tight, slack = (scenario.replace(stations=stations, crew=(), breaks=Breaks(after, 30)) for after in (84, 85))
+    assert sheet_of(tight, plan).steps[1].words == "wait until 23:16, so that the break does not come too early"
+    assert sheet_of(slack, plan).steps[1].words == "wait until 23:16"
+
+
 def test_a_revised_sheet_does_not_pass_over_a_break_that_was_taken():
     scenario, plan = closing_night()
     depot, mall, market = scenario.stations
