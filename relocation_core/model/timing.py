@@ -1,6 +1,7 @@
 """How long drives take, and the times of routes. `solvers/search/timing.py` is the compiled twin."""
 
 import heapq
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -89,10 +90,19 @@ def tours_from_routes(
         is_late = any(tour.finish > scenario.driver(tour.driver).until + INSTANT for tour in tours)
         return is_late, round(sum(tour.finish for tour in tours), 6)
 
+    if scenario.closures and night.has_held_up and all(tours is None or delay(tours)[0] for tours in found):
+        found.append(_Night(scenario, driven, wait_for, waits_empty=True).timed())  # a load that waits takes room
     return min((tours for tours in found if tours is not None), key=delay, default=None)
 
 
-def _drives(scenario: Scenario, driver: int, route: Route) -> list[Drive]:
+def finish_alone(scenario: Scenario, driver: int, route: Route) -> float:
+    """When a route is sure to end that needs no other driver's cars or room. Infinite if no times are found."""
+    drives = _drives(scenario, driver, route, waits_empty=True)
+    times = Timetable(scenario.driver(driver), scenario.breaks, drives, [0.0] * len(route)).times(late_breaks=False)
+    return times.finish if times else math.inf
+
+
+def _drives(scenario: Scenario, driver: int, route: Route, *, waits_empty: bool) -> list[Drive]:
     """Whether a load may wait is judged by this driver's own calls. The night's simulation sees to the others'."""
     stations = [scenario.stations[i] for i in path_of(scenario, driver, route)]
     aboard, drives, gone = scenario.driver(driver).load, [], Counter[str]()
@@ -101,7 +111,8 @@ def _drives(scenario: Scenario, driver: int, route: Route) -> list[Drive]:
         here, there = stations[i : i + 2]
         loaded, unloaded = max(0, taken[i]) if i else abs(taken[i]), max(0, -taken[i + 1])
         closed = [scenario.closures.get(s.id, ()) if cars else () for s, cars in ((here, loaded), (there, unloaded))]
-        may_wait = aboard <= max(0, -taken[i]) or here.start - gone[here.id] + aboard <= here.limit
+        has_room = not waits_empty and here.start - gone[here.id] + aboard <= here.limit
+        may_wait = has_room or aboard <= max(0, -taken[i])
         handling = scenario.handling_time
         drives.append(Drive(minutes, loaded * handling, unloaded * handling, closed[0], closed[1], may_wait))
         gone[here.id], aboard = gone[here.id] + taken[i], route[i].load
@@ -121,7 +132,9 @@ class _Overflow:
 class _Night:
     """An event simulation in which only missing cars hold a driver up; a lack of room is noted for `postpone`."""
 
-    def __init__(self, scenario: Scenario, routes: Routes, wait_for: str, *, late_breaks: bool = False) -> None:
+    def __init__(
+        self, scenario: Scenario, routes: Routes, wait_for: str, *, late_breaks: bool = False, waits_empty: bool = False
+    ) -> None:
         self.scenario, self.routes, self.late_breaks = scenario, routes, late_breaks
         self.minds_cars, self.minds_room = wait_for != "nothing", wait_for == "cars and room"
         self.places = {driver: path_of(scenario, driver, route) for driver, route in routes.items()}
@@ -130,7 +143,9 @@ class _Night:
         # Under closed periods or breaks, each driver's timetable says when they are `due` to leave.
         has_rules = scenario.breaks or scenario.closures
         self.drives = {
-            n: _drives(scenario, n, r) for n, r in routes.items() if has_rules and r and r[0].has_break is None
+            n: _drives(scenario, n, r, waits_empty=waits_empty)
+            for n, r in routes.items()
+            if has_rules and r and r[0].has_break is None
         }
         self.breaks = {n: tuple(i for i, leg in enumerate(route) if leg.has_break) for n, route in routes.items()}
         for driver, leg in ((driver, leg) for driver, legs in self.breaks.items() for leg in legs):
@@ -142,13 +157,14 @@ class _Night:
         for _ in range(_MAX_POSTPONEMENTS + len(self.routes)):
             if not all(map(self._set_timetable, changed)) or not self.simulate():
                 return None
-            if not (changed := [driver for driver in self.drives if self._was_held_up(driver)]):
-                if not (self.minds_room and self.overflows):
-                    return self.tours()
+            changed = [driver for driver in self.drives if self._was_held_up(driver)]
+            if not changed and not (self.minds_room and self.overflows):
+                return self.tours()
+            self.has_held_up = True
+            if not changed:
                 if not self.postpone():
                     return None
-                changed = [self.overflows[0].driver] if self.drives else []
-            self.has_held_up = True
+                changed = [self.overflows[0].driver] if self.overflows[0].driver in self.drives else []
         return None
 
     def _set_timetable(self, driver: int) -> bool:

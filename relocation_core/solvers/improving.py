@@ -6,9 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from relocation_core.model.plan import Origin, Plan
+from relocation_core.model.plan import INSTANT, Origin, Plan
+from relocation_core.model.stops import stops_from_tour
 from relocation_core.model.timing import Routes, routes_from_tours
 from relocation_core.solvers.board import Board, origin_of
+from relocation_core.solvers.open_hours import Windows
+from relocation_core.solvers.working_time import work_within
 
 
 class Improver:
@@ -35,10 +38,21 @@ class Improver:
         """`seconds` are left, and the share `used` of the time is gone."""
         raise NotImplementedError
 
+    def windows(self) -> Windows | None:
+        """The period in which the plan calls at each station, or else the first that a driver can reach."""
+        network, scenario = self.network, self.board.scenario
+        if not network.hours:
+            return None
+        times = network.quickest_out.copy()
+        for stop in (stop for tour in self.plan.tours for stop in stops_from_tour(scenario, tour) if stop.taken):
+            times[scenario.index[stop.station]] = work_within(scenario.breaks, stop.work[0]) - network.handling
+        return network.hours.window(np.arange(network.size), times, network.handling)
+
     def change(self, routes: Routes, found_by: str, origin: Callable[[Plan], Origin] | None = None) -> bool:
         """Go on with these routes in place of their drivers' old ones, if they keep the rules and serve no less.
 
         Routes that owe nothing to the old ones have an `origin` of their own.
+        The models price neither breaks nor waits for an opening, so a change that those make worse is turned down.
         """
         board = self.board
 
@@ -53,6 +67,13 @@ class Improver:
             offer_on(board.best)
         if (plan := offer_on(self.plan)) is None:
             return False
-        if serves := board.shortfall(plan) <= board.shortfall(self.plan):
+        is_idler = (board.scenario.breaks or self.network.hours) and self._idle(plan) > self._idle(self.plan) + INSTANT
+        new, old = ((board.shortfall(each), each.value if is_idler else 0) for each in (plan, self.plan))
+        if new <= old:
             self.plan = plan
-        return serves
+        return new <= old
+
+    def _idle(self, plan: Plan) -> float:
+        rule, moves = self.board.scenario.breaks, [move for tour in plan.tours for move in tour.moves]
+        resting = rule.minutes * sum(move.has_break for move in moves) if rule else 0.0
+        return resting + sum(move.arrive - move.depart for move in moves if move.is_wait)

@@ -16,6 +16,7 @@ from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.timing import Leg, Route
 from relocation_core.model.travel import Edges, Floats, Ints, Matrices, blocks
+from relocation_core.solvers.open_hours import OpenHours
 from relocation_core.solvers.working_time import work_within
 
 _DENSE_PATHS = 300  # up to this many stations, pass-throughs are sought among all direct ways
@@ -185,6 +186,11 @@ class Network:
         times += [scenario.breaks.after, scenario.breaks.minutes] if scenario.breaks else []
         times += [end for closed in scenario.closures.values() for period in closed for end in period]
         return step and common_step(np.array([[step, self.handling, *times]]))
+
+    @cached_property
+    def hours(self) -> OpenHours | None:
+        """None if no station closes."""
+        return OpenHours(self.scenario) if self.scenario.closures else None
 
     @cached_property
     def ways(self) -> "Ways":

@@ -6,7 +6,7 @@ or None if not even a partial plan keeps the rules, as when a driver who is unde
 
 import math
 from collections import Counter, defaultdict
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 import networkx as nx
@@ -39,16 +39,19 @@ def best_plan(night, objective="length", *, lack="shortfall"):
 
 
 class _Node(NamedTuple):
-    """A driver stands at a station. Only handling time makes the last two matter.
+    """A driver stands at a station. Only handling time and closed periods make `kept` and `state` matter.
 
     `kept` vehicles stay aboard from the last drive to the next. A driver who has "dropped" some takes none here,
-    and one who is "fresh" has not driven yet.
+    and one who is "fresh" has not driven yet. Under a rule for breaks, they have `worked` so long since the last.
+    On a tour that is given, they have made so many `drives`.
     """
 
     station: str
     minute: int
     kept: int
     state: str
+    worked: int = 0
+    drives: int = 0
 
 
 class _Arc(NamedTuple):
@@ -59,6 +62,7 @@ class _Arc(NamedTuple):
     passes: int
     carried: int = 0
     each: int = 0
+    has_break: bool = False
 
 
 class _Model:
@@ -67,6 +71,8 @@ class _Model:
     def __init__(self, night):
         self.night, self.terms = night, terms_of(night)
         self.fleet = sum(p.start for p in self.terms.places.values()) + sum(s.load for s in self.terms.shifts)
+        self.has_breaks = bool(self.terms.pause)
+        self.has_loads = self.terms.handling or any(place.closed for place in self.terms.places.values())
         self.highest, self.rows = [], []
         self.sums = {name: Counter() for name in ("length", "cost", "shortfall", "unmoved")}
         self.changes = defaultdict(Counter)  # (station, minute) → variable → vehicles gained for each
@@ -81,20 +87,24 @@ class _Model:
             self.sums[name][len(self.highest) - 1] = weight
         return len(self.highest) - 1
 
-    def _flow(self, shift, count):
+    def _flow(self, shift, count, given=None):
+        """A `given` tour is a list of each drive's destination and load."""
         terms = self.terms
-        first = _Node(shift.start_at, shift.begin, *((shift.load, "fresh") if terms.handling else (0, "")))
+        first = _Node(
+            shift.start_at, shift.begin, *((shift.load, "fresh") if self.has_loads else (0, "")), shift.worked
+        )
         arcs = [_Arc("home", first, self._variable(count))]
-        self.rows.append(({arcs[0].passes: 1}, 0 if shift.may_rest else count, count))
+        self.rows.append(({arcs[0].passes: 1}, 0 if shift.may_rest and not given else count, count))
         nodes, seen = [first] if shift.begin <= shift.until else [], {first}
         for node in nodes:
-            onward = list(self._drives(shift, count, node))
-            if node.minute + 1 <= shift.until:
-                onward.append(_Arc(node, node._replace(minute=node.minute + 1), self._variable(count)))
+            onward = list(self._drives(shift, count, node, given))
+            later = node._replace(minute=node.minute + 1, worked=node.worked + self.has_breaks)
+            if later.minute <= shift.until and later.worked <= terms.after:
+                onward.append(_Arc(node, later, self._variable(count)))
             nodes += dict.fromkeys(arc.head for arc in onward if arc.head not in seen)
             seen.update(arc.head for arc in onward)
             arcs += onward
-            if node.station == shift.end_at and node.kept == 0:
+            if node.station == shift.end_at and node.kept == 0 and node.drives == len(given or ()):
                 wage = terms.per_driver + terms.per_hour * (node.minute - shift.begin) / 60
                 arcs.append(_Arc(node, "home", self._variable(count, cost=wage)))
         balance = defaultdict(Counter)
@@ -105,13 +115,17 @@ class _Model:
         self._no_drives_without_a_driver(arcs)
         return arcs
 
-    def _drives(self, shift, count, node):
+    def _drives(self, shift, count, node, given):
         for (origin, to), (length, minutes) in self.terms.ways.items():
             assert minutes == int(minutes), "The brute force needs whole minutes."
-            for load, handled, kept, state in self._loadings(shift, node) if origin == node.station else ():
-                head = _Node(to, int(node.minute + minutes + self.terms.handling * handled), kept, state)
-                if head.minute > shift.until:
-                    continue
+            assert minutes or (not self.has_breaks and (self.terms.handling or not self.has_loads)), "Drives take time."
+            for head, load, has_break in self._arrivals(shift, node, to) if origin == node.station else ():
+                if given is not None:
+                    if node.drives == len(given) or given[node.drives][0] != to:
+                        continue
+                    if load not in (None, given[node.drives][1]):
+                        continue
+                    head, load = head._replace(drives=node.drives + 1), given[node.drives][1]
                 often = count if head.minute > node.minute else 2 * count + self.fleet
                 passes = self._variable(often, length=length, cost=self.terms.per_km * length)
                 carried, each = (self._variable(shift.convoy * often), 1) if load is None else (passes, load)
@@ -119,15 +133,29 @@ class _Model:
                     self.rows.append(({carried: 1, passes: -shift.convoy}, -math.inf, 0))
                 self.changes[origin, node.minute][carried] -= each
                 self.changes[to, head.minute][carried] += each
-                yield _Arc(node, head, passes, carried, each)
+                yield _Arc(node, head, passes, carried, each, has_break)
+
+    def _arrivals(self, shift, node, to):
+        """Each way to make a drive that keeps the shift, the breaks and the closed periods."""
+        terms, minutes = self.terms, self.terms.ways[node.station, to][1]
+        for (load, first, last, state), has_break in product(self._loadings(shift, node), {False, self.has_breaks}):
+            loading, unloading = terms.handling * first, terms.handling * last
+            arrive = int(node.minute + loading + terms.pause * has_break + minutes + unloading)
+            worked = (0 if has_break else node.worked + loading) + minutes + unloading
+            if arrive > shift.until or max(worked, node.worked + loading) > terms.after:
+                continue
+            if first and terms.places[node.station].is_closed(node.minute, node.minute + loading):
+                continue
+            if not (last and terms.places[to].is_closed(arrive - unloading, arrive)):
+                yield _Node(to, arrive, (load or 0) - last, state, worked * self.has_breaks), load, has_break
 
     def _loadings(self, shift, node):
-        """Each load of a drive from `node` (None is any), the vehicles handled, and how it leaves the driver."""
-        if not self.terms.handling:
+        """Each load of a drive from `node` (None is any), the vehicles handled at each end, and the driver's state."""
+        if not self.has_loads:
             return [(None, 0, 0, "")]
         loads = range(0 if node.state == "fresh" else node.kept, shift.convoy + 1)
         return [
-            (load, abs(load - node.kept) + load - kept, kept, "dropped" if kept < load else "")
+            (load, abs(load - node.kept), load - kept, "dropped" if kept < load else "")
             for load in ([node.kept] if node.state == "dropped" else loads)
             for kept in range(load + 1)
         ]
@@ -200,7 +228,7 @@ def _walks(arcs, values):
         passes = values[arc.passes]
         carried = values[arc.carried] * arc.each
         for number in range(passes):
-            graph.add_edge(arc.tail, arc.head, load=(carried + number) // passes)
+            graph.add_edge(arc.tail, arc.head, **{"load": (carried + number) // passes, "break": arc.has_break})
     graph = graph.subgraph({"home"} | nx.descendants(graph, "home"))
     moves = []
     for tail, head, key in nx.eulerian_circuit(graph, "home", keys=True):
@@ -212,4 +240,4 @@ def _walks(arcs, values):
             moves = []
         elif tail != "home":
             move = {"from": tail.station, "to": head.station, "depart": tail.minute, "arrive": head.minute}
-            moves.append(move | {"load": graph.edges[tail, head, key]["load"]})
+            moves.append(move | graph.edges[tail, head, key])

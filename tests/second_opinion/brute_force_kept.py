@@ -1,7 +1,4 @@
-"""The brute force, for plans in which some drivers keep their drives and loads and may only wait between them."""
-
-import math
-from itertools import pairwise
+"""The brute force, for plans in which some drivers keep their drives and loads, but not their times."""
 
 from tests.second_opinion.brute_force import _Model
 
@@ -24,25 +21,8 @@ class _KeptModel(_Model):
     def _flow(self, shift, count):
         own = [moves for driver, moves in self.tours.items() if self.terms.shifts[driver - 1] == shift]
         for moves in own:
-            self._keep(shift, [move for move in moves if move["from"] != move["to"]])
+            super()._flow(shift, 1, [(move["to"], move["load"]) for move in moves if move["from"] != move["to"]])
         return super()._flow(shift, count - len(own))
-
-    def _keep(self, shift, drives):
-        """Each drive leaves at one minute, and not before the one before it has arrived."""
-        terms, timed = self.terms, []
-        for drive in drives:
-            length, minutes = terms.ways[drive["from"], drive["to"]][0], round(drive["arrive"] - drive["depart"])
-            leaves = {}
-            for minute in range(int(shift.begin), int(shift.until) - minutes + 1):
-                wage = terms.per_driver + terms.per_hour * (minute + minutes - shift.begin) / 60
-                chosen = self._variable(1, length=length, cost=terms.per_km * length + wage * (drive is drives[-1]))
-                self.changes[drive["from"], minute][chosen] -= drive["load"]
-                self.changes[drive["to"], minute + minutes][chosen] += drive["load"]
-                leaves[chosen] = minute
-            self.rows.append((dict.fromkeys(leaves, 1), 1, 1))
-            timed.append((leaves, minutes))
-        for (first, minutes), (second, _) in pairwise(timed):
-            self.rows.append((second | {chosen: -minute for chosen, minute in first.items()}, minutes, math.inf))
 
     def _plan(self, values, goal, promised):
         return promised

@@ -3,9 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from tests.second_opinion.terms import terms_of
-
-CLOSE = 1e-6
+from tests.second_opinion.terms import CLOSE, terms_of
 
 
 @dataclass(frozen=True)
@@ -37,6 +35,7 @@ def play(night, plan):
         moves = tours.get(driver, [])
         drives = [move for move in moves if move["from"] != move["to"]]
         broken.update(_faults_of_tour(shift, moves), _faults_of_drives(terms, shift, drives))
+        broken.update(_faults_of_breaks(terms, shift, moves))
         changes[shift.start_at].append((shift.begin, shift.load))
         for drive in drives:
             length += terms.ways.get((drive["from"], drive["to"]), (0, 0))[0]
@@ -86,10 +85,34 @@ def _faults_of_tour(shift, moves):
 
 
 def _faults_of_drives(terms, shift, drives):
+    for drive, first, last in _handling(shift, drives):
+        _, minutes = terms.ways.get((drive["from"], drive["to"]), (0, math.inf))
+        minutes += terms.handling * (first + last) + terms.pause * drive.get("break", False)
+        if abs(drive["arrive"] - drive["depart"] - minutes) > CLOSE:
+            yield "travel"
+        unloads = drive["arrive"] - terms.handling * last
+        for name, count, begin in ((drive["from"], first, drive["depart"]), (drive["to"], last, unloads)):
+            if count and name in terms.places and terms.places[name].is_closed(begin, begin + terms.handling * count):
+                yield "closed"
+
+
+def _handling(shift, drives):
+    """Each drive, with the vehicles handled at its origin and at its destination."""
     loads = [shift.load, *(drive["load"] for drive in drives), 0]
     for number, drive in enumerate(drives):
         before, load, after = loads[number : number + 3]
-        handled = (abs(load - before) if number == 0 else max(0, load - before)) + max(0, load - after)
-        _, minutes = terms.ways.get((drive["from"], drive["to"]), (0, math.inf))
-        if abs(drive["arrive"] - drive["depart"] - minutes - terms.handling * handled) > CLOSE:
-            yield "travel"
+        yield drive, abs(load - before) if number == 0 else max(0, load - before), max(0, load - after)
+
+
+def _faults_of_breaks(terms, shift, moves):
+    if any(move.get("break") and (move["from"] == move["to"] or not terms.pause) for move in moves):
+        yield "break"
+    since = shift.begin - shift.worked
+    for drive, first, _ in _handling(shift, [move for move in moves if move["from"] != move["to"]]):
+        if drive.get("break"):
+            loaded = drive["depart"] + terms.handling * first
+            if loaded - since > terms.after + CLOSE:
+                yield "break"
+            since = loaded + terms.pause
+    if moves and moves[-1]["arrive"] - since > terms.after + CLOSE:
+        yield "break"

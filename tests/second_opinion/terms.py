@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from itertools import permutations, product
 
+CLOSE = 1e-6
+
 
 @dataclass(frozen=True)
 class Place:
@@ -14,6 +16,14 @@ class Place:
     most: int
     limit: float
     priority: float
+    closed: tuple
+
+    def is_closed(self, begin, end):
+        """At some time during work from `begin` to `end`, which may be an instant."""
+        return any(
+            (since is None or end > since + CLOSE) and (until is None or begin < until - CLOSE)
+            for since, until in self.closed
+        )
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,7 @@ class Shift:
     until: float
     underway: bool
     load: int
+    worked: float
 
     @property
     def may_rest(self):
@@ -35,7 +46,10 @@ class Shift:
 
 @dataclass(frozen=True)
 class Terms:
-    """`ways` maps (from, to) to (length, minutes with the stop time), where there is a direct way."""
+    """`ways` maps (from, to) to (length, minutes with the stop time), where there is a direct way.
+
+    A break of `pause` minutes is due `after` so many, which is infinite if there is no such rule.
+    """
 
     places: dict
     shifts: list
@@ -45,12 +59,18 @@ class Terms:
     per_hour: float
     per_km: float
     per_customer: float
+    after: float
+    pause: float
 
 
 def terms_of(night):
     def extra(holder, key, default):
         return _value(holder, key, default) if night["format"] != "relocation-scenario/1" else default
 
+    def third(holder, key, default):
+        return _value(holder, key, default) if night["format"] == "relocation-scenario/3" else default
+
+    breaks = third(night, "breaks", {"after": math.inf, "minutes": 0})
     places = {
         s["id"]: Place(
             s["start"],
@@ -58,6 +78,7 @@ def terms_of(night):
             extra(s, "target_max", s["target"]),
             max(_value(s, "capacity", math.inf), s["start"]),
             extra(s, "priority", 1),
+            tuple(map(tuple, third(s, "closed", []))),
         )
         for s in night["stations"]
     }
@@ -71,6 +92,7 @@ def terms_of(night):
             min(_value(own, "until", math.inf), _value(night, "horizon", math.inf)),
             _value(own, "underway", False),
             _value(own, "load", 0),
+            _value(own, "worked", 0) if breaks["minutes"] else 0,
         )
         for own in crew
     ]
@@ -80,7 +102,7 @@ def terms_of(night):
         if length is not None and length < math.inf
     }
     rates = (_value(extra(night, "rates", {}), key, 0) for key in ("per_driver", "per_hour", "per_km", "per_customer"))
-    return Terms(places, shifts, ways, extra(night, "handling_time", 0), *rates)
+    return Terms(places, shifts, ways, extra(night, "handling_time", 0), *rates, breaks["after"], breaks["minutes"])
 
 
 def _value(holder, key, default):

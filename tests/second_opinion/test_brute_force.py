@@ -9,7 +9,7 @@ import pytest
 
 from tests.second_opinion.brute_force import best_plan
 from tests.second_opinion.plain_replay import play
-from tests.second_opinion.tiny_nights import cases, night_of
+from tests.second_opinion.tiny_nights import all_cases, night_of
 
 SCENARIOS = Path(__file__).parents[2] / "benchmarks" / "scenarios"
 REFERENCE = {
@@ -84,13 +84,32 @@ def test_vehicles_do_not_move_by_themselves_between_stations_at_one_spot():
     assert play(night, best_plan(night)).length == 6
 
 
+@pytest.mark.parametrize(
+    ("changes", "closed", "finish"),
+    [
+        ({"breaks": {"after": 6, "minutes": 2}}, [], 6),
+        ({"breaks": {"after": 5, "minutes": 2}}, [], 8),
+        ({"breaks": {"after": 3, "minutes": 2}}, [], 8),
+        ({"breaks": {"after": 3, "minutes": 2}, "crew": [{"worked": 1}]}, [], 10),
+        ({}, [[None, 5]], 8),
+        ({}, [[3, 5]], 6),
+        ({"handling_time": 1}, [[6, 7]], 12),
+    ],
+)
+def test_breaks_and_closed_periods_put_the_finish_off(changes, closed, finish):
+    night = two_stations(format="relocation-scenario/3", drivers=1, convoy_capacity=2, **changes)
+    night["stations"][2]["closed"] = closed
+    outcome = play(night, best_plan(night, "finish"))
+    assert (outcome.shortfall, outcome.finish) == (0, finish)
+
+
 def test_format_1_ignores_the_keys_of_format_2():
     night = two_stations(handling_time=5)
     assert best_plan(night)["unserved"]
     assert not best_plan(night | {"format": "relocation-scenario/1"})["unserved"]
 
 
-@pytest.mark.parametrize("case", cases(10))
+@pytest.mark.parametrize("case", all_cases(10))
 def test_every_mix_of_rules_gives_nights_with_a_valid_plan(case):
     night = night_of(case)
     assert not play(night, best_plan(night | {"horizon": night["horizon"] or 10})).broken

@@ -14,7 +14,7 @@ from tests.second_opinion.brute_force import best_plan
 from tests.second_opinion.brute_force_kept import best_value
 from tests.second_opinion.judging import CLOSE, scenario_of
 from tests.second_opinion.plain_replay import play
-from tests.second_opinion.tiny_nights import cases, night_of
+from tests.second_opinion.tiny_nights import all_cases, cases, night_of
 
 RUNS = [("auto", "length"), ("reopt", "length"), ("auto", "makespan"), ("liftflow", "length"), ("ten", "length")]
 
@@ -56,7 +56,7 @@ def judge(night, old, seed):
     return plan, goal, {driver: drives(old, driver) for driver in keep}
 
 
-@pytest.mark.parametrize("case", cases(14))
+@pytest.mark.parametrize("case", all_cases(14))
 def test_kept_tours_stay_and_no_bound_is_false(case):
     """The old plan is the best for a smaller convoy, so that there is something to gain."""
     night, seed = night_of(case), int(case.split("+")[0])

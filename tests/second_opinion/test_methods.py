@@ -7,7 +7,7 @@ from relocation_core.formats.plan_json import dict_from_plan
 from relocation_core.solvers.runtime.warmup import load_kernels
 from tests.second_opinion.judging import CLOSE, fewest_left, optimum, scenario_of
 from tests.second_opinion.plain_replay import play
-from tests.second_opinion.tiny_nights import cases, night_of
+from tests.second_opinion.tiny_nights import all_cases, cases, night_of
 
 EXACT = ("auto", "ten")
 SLOW_IS_SHORT = ["158", "182"]  # the shortest plan takes far longer than the first one found
@@ -20,7 +20,7 @@ def loaded_kernels():
 
 
 def runs():
-    for case in dict.fromkeys(cases(6, [()]) + cases(28) + SLOW_IS_SHORT):
+    for case in dict.fromkeys(cases(6, [()]) + all_cases(28) + SLOW_IS_SHORT):
         usual = "cost" if "cost" in case else "length"
         yield from ((case, method, usual) for method in (*EXACT, "liftflow", "reopt"))
         yield from ((case, method, "makespan") for method in EXACT)
@@ -40,7 +40,7 @@ def solved(scenario, options, must_prove):
 @pytest.mark.parametrize(("case", "method", "objective"), list(runs()))
 def test_a_method_keeps_the_rules_and_claims_nothing_false(case, method, objective):
     night, goal = night_of(case), "finish" if objective == "makespan" else objective
-    must_prove = method in EXACT and night["horizon"] is not None
+    must_prove = method in EXACT and night["horizon"] is not None and "breaks" not in case
     plan = solved(scenario_of(night), SolveOptions(method=method, objective=objective, time_limit=600), must_prove)
     found, best = play(night, dict_from_plan(plan)), optimum(case, goal)
     assert not found.broken

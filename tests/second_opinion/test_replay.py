@@ -11,7 +11,7 @@ from relocation_core.formats.scenario_json import dict_from_scenario
 from tests.scenarios import random_scenario
 from tests.second_opinion.judging import best_of, scenario_of
 from tests.second_opinion.plain_replay import play
-from tests.second_opinion.tiny_nights import cases, night_of
+from tests.second_opinion.tiny_nights import SERVICE_MIX, cases, night_of
 
 
 def spoilt(rng, night, plan):
@@ -21,13 +21,19 @@ def spoilt(rng, night, plan):
     moves = tour["moves"]
     at, step = rng.randrange(len(moves)), rng.choice([-1, 1])
     move = moves[at]
-    match rng.choice(["load", "load", "wait", "wait", "time", "detour", "cut", "driver", "rest", "claim", "night"]):
+    changes = ["load", "load", "wait", "wait", "time", "detour", "cut", "driver", "rest", "claim", "night"]
+    match rng.choice(changes + ["break"] * 3 * night["format"].endswith("3")):
+        case "break":
+            minutes = night.get("breaks", {}).get("minutes", 0) * (-1 if move["break"] else 1)
+            move.update({"break": not move["break"], "arrive": move["arrive"] + minutes})
+            for later in moves[at + 1 :]:
+                later.update(depart=later["depart"] + minutes, arrive=later["arrive"] + minutes)
         case "load":
             for later in moves[at : at + rng.randint(1, 3)]:
                 later["load"] += step
         case "wait":
             minutes = rng.choice([0.5, 1, 2, -1])
-            wait = move | {"to": move["from"], "arrive": move["depart"] + minutes}
+            wait = move | {"to": move["from"], "arrive": move["depart"] + minutes, "break": False}
             for later in moves[at:]:
                 later.update(depart=later["depart"] + minutes, arrive=later["arrive"] + minutes)
             moves.insert(at, wait)
@@ -56,12 +62,13 @@ def assert_replays_agree(night, plan):
     if "drivers" in plain.broken:  # the rules do not say what else holds for a tour that nobody drives
         assert "drivers" in broken, plan
     else:
-        assert broken == plain.broken, plan
+        unsaid = {"closed", "break"} if "load" in plain.broken else set()  # nor how a negative load is handled
+        assert broken - unsaid == plain.broken - unsaid, plan
         assert played.length == pytest.approx(plain.length)
     return plain.broken
 
 
-@pytest.mark.parametrize("case", cases(40))
+@pytest.mark.parametrize("case", cases(40) + cases(20, SERVICE_MIX))
 def test_the_replays_name_the_same_broken_rules(case):
     night, plan, rng = night_of(case), best_of(case), random.Random(case)
     assert not assert_replays_agree(night, plan)
@@ -70,9 +77,22 @@ def test_the_replays_name_the_same_broken_rules(case):
 
 
 def test_the_spoilt_plans_break_every_rule_and_some_break_none():
-    rng, plans = random.Random(0), [(night_of(str(seed)), best_of(str(seed))) for seed in range(20)]
+    names = [*map(str, range(20)), *cases(0, SERVICE_MIX)[:10]]
+    rng, plans = random.Random(0), [(night_of(case), best_of(case)) for case in names]
     verdicts = [play(*spoilt(rng, night, plan)).broken for night, plan in plans * 20 if plan["tours"]]
-    rules = {"drivers", "chain", "load", "travel", "horizon", "capacity", "shortage", "target", "claim"}
+    rules = {
+        "drivers",
+        "chain",
+        "load",
+        "travel",
+        "horizon",
+        "capacity",
+        "shortage",
+        "target",
+        "claim",
+        "break",
+        "closed",
+    }
     assert set().union(*verdicts) == rules
     assert set() in verdicts
 

@@ -15,6 +15,7 @@ from tests.second_opinion.plain_replay import play
 from tests.second_opinion.tiny_nights import cases, night_of
 
 CASES = cases(45, [(), ("handling",), ("crew",), ("crew", "underway"), ("ranges", "underway")])
+CASES += cases(6, [("breaks",), ("breaks", "crew", "underway")])
 CLAIMS = {
     "work": r"The work takes at least (\d+) min",
     "finish": r"a night that serves .* takes at least (\d+) min",
@@ -41,7 +42,7 @@ def stated(case):
 def test_no_plan_with_overtime_beats_a_stated_figure(case):
     if not (figures := stated(case)):
         return
-    night = night_of(case) | {"horizon": 18, "format": "relocation-scenario/2"}
+    night = night_of(case) | {"horizon": 18, "format": f"relocation-scenario/{3 if 'breaks' in case else 2}"}
     night["crew"] = [{key: value for key, value in own.items() if key != "until"} for own in night.get("crew", [])]
     quickest = best_plan(night | {"rates": {"per_hour": 60}}, "cost")
     if quickest is None or play(night, quickest).shortfall:

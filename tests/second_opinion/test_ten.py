@@ -11,9 +11,10 @@ from relocation_core.solvers.ten.size import Grid, grids
 from tests.second_opinion.brute_force import best_plan
 from tests.second_opinion.judging import CLOSE, optimum, scenario_of
 from tests.second_opinion.plain_replay import play
-from tests.second_opinion.tiny_nights import EVERY_MIX, cases, night_of
+from tests.second_opinion.tiny_nights import EVERY_MIX, SERVICE_MIX, cases, night_of
 
-CASES = [case for case in cases(11, EVERY_MIX) if night_of(case)["horizon"] is not None]
+CLOSED = cases(8, [mix for mix in SERVICE_MIX if "breaks" not in mix])
+CASES = [case for case in cases(11, EVERY_MIX) + CLOSED if night_of(case)["horizon"] is not None]
 
 
 def board_of(case):
@@ -46,15 +47,15 @@ def test_a_coarse_grid_gives_no_false_bound(case, monkeypatch):
         assert max(board.proofs.length, board.proofs.cost) <= getattr(best, goal) + CLOSE
 
 
-@pytest.mark.parametrize("case", cases(20, EVERY_MIX))
-def test_all_that_reopt_offers_keeps_the_rules_with_no_waiting(case):
+@pytest.mark.parametrize("case", cases(20, EVERY_MIX) + cases(30, SERVICE_MIX))
+def test_all_that_reopt_offers_keeps_the_rules_and_nobody_waits_for_another(case):
     board, verdicts = board_of(case), []
     board.offer_routes = lambda routes, by: verdicts.append(Board.offer_routes(board, routes, by))
     reopt(board, 60)
     assert all(verdicts)
     if board.best:
         assert not play(night_of(case), dict_from_plan(board.result())).broken
-        assert not any(move.is_wait for tour in board.best.tours for move in tour.moves)
+        assert "closed" in case or not any(move.is_wait for tour in board.best.tours for move in tour.moves)
 
 
 def test_loads_and_teams_count_towards_the_size_of_the_whole_network():

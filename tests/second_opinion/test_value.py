@@ -19,7 +19,7 @@ from tests.second_opinion.judging import CLOSE, scenario_of
 from tests.second_opinion.plain_replay import play
 from tests.second_opinion.test_keeping import drives, stops
 from tests.second_opinion.test_methods import solved
-from tests.second_opinion.tiny_nights import cases, night_of
+from tests.second_opinion.tiny_nights import all_cases, cases, night_of
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -38,7 +38,7 @@ def least_net_cost(case):
     return play(valued(case), best_plan(valued(case), "net")).net
 
 
-@pytest.mark.parametrize("case", cases(56))
+@pytest.mark.parametrize("case", all_cases(56))
 def test_no_bound_is_above_the_least_net_cost(case):
     for prove in (prove_quickly, lambda board: board.network.teams and bound_net_cost(board, 60)):
         board = Board(scenario_of(valued(case)), SolveOptions(objective="value", time_limit=600))
@@ -60,9 +60,9 @@ def test_the_cases_are_of_all_kinds_and_the_linear_bound_is_near():
 
 
 @pytest.mark.parametrize("method", ["auto", "ten", "liftflow", "reopt"])
-@pytest.mark.parametrize("case", cases(14))
+@pytest.mark.parametrize("case", all_cases(14))
 def test_a_method_keeps_the_rules_and_the_exact_ones_prove_the_best_value(case, method):
-    night, is_exact = valued(case), method in ("auto", "ten")
+    night, is_exact = valued(case), method in ("auto", "ten") and "breaks" not in case
     plan = solved(scenario_of(night), SolveOptions(method=method, objective="value", time_limit=600), is_exact)
     found = play(night, dict_from_plan(plan))
     assert not found.broken and plan.is_complete
@@ -79,7 +79,7 @@ def test_the_search_alone_is_near_the_best_value(case):
     assert least_net_cost(case) - CLOSE <= plan.net_cost <= 1.35 * least_net_cost(case) + CLOSE
 
 
-@pytest.mark.parametrize("case", cases(14))
+@pytest.mark.parametrize("case", all_cases(14))
 def test_kept_tours_stay_under_the_best_value(case):
     night = valued(case)
     old, keep = best_plan(night | {"convoy_capacity": 1}) or best_plan(night), [1]

@@ -10,6 +10,10 @@ RULES = ("handling", "ranges", "priorities", "crew", "underway", "cost")
 # The mixes of rules that the product is judged on. The empty one is format 1.
 EVERY_MIX = [(), *((rule,) for rule in RULES), ("handling", "cost"), ("ranges", "priorities"), RULES]
 EVERY_MIX += [("crew", "underway"), ("ranges", "crew", "cost"), ("handling", "ranges", "underway"), ("crew", "cost")]
+SERVICE_RULES = ("breaks", "closed")  # those of format 3
+SERVICE_MIX = [("breaks",), ("closed",), SERVICE_RULES, ("breaks", "cost"), ("closed", "cost"), ("closed", "handling")]
+SERVICE_MIX += [("breaks", "handling", "cost"), ("breaks", "crew", "underway"), ("closed", "ranges", "crew")]
+SERVICE_MIX += [RULES + SERVICE_RULES]
 
 _TRAVELS = ("edges", "symmetric", "asymmetric", "missing ways", "one spot")
 
@@ -25,29 +29,38 @@ def cases(count, mixes=EVERY_MIX):
     return ["+".join((str(seed), *mixes[seed % len(mixes)])) for seed in range(max(count, len(mixes)))]
 
 
+def all_cases(count):
+    """Those of `cases`, and one for each mix with breaks or closed periods."""
+    return cases(count) + cases(0, SERVICE_MIX)
+
+
 def night_of(case):
     seed, *rules = case.split("+")
     return tiny_night(int(seed), rules)
 
 
 def tiny_night(seed, rules=()):
-    """`rules` are those of format 2 to switch on, from RULES."""
+    """`rules` are those to switch on, from RULES and SERVICE_RULES."""
     rng = random.Random(f"{seed} {sorted(rules)}")
     is_endless = rng.random() < 0.12
-    size = rng.randint(3, 4 if is_endless or "handling" in rules else 5)
+    is_third = any(rule in SERVICE_RULES for rule in rules)
+    is_small = is_third or "handling" in rules  # the brute force has far more nodes
+    size = rng.randint(3, 4 if is_endless or is_small else 5)
     stations = _stations(rng, size)
     night = {
-        "format": f"relocation-scenario/{2 if rules else 1}",
+        "format": f"relocation-scenario/{3 if is_third else 2 if rules else 1}",
         "name": f"Invented {seed}",
         "depot": "depot",
-        "drivers": rng.randint(1, 2 if "handling" in rules else 3),
-        "convoy_capacity": rng.randint(1, 2 if "handling" in rules else 3),
+        "drivers": rng.randint(1, 2 if is_small else 3),
+        "convoy_capacity": rng.randint(1, 2 if is_small else 3),
         "horizon": None if is_endless else rng.randint(6, 13),
         "stop_time": rng.choice([0, 0, 0, 1]),
         "stations": stations,
         "travel": _travel(rng, [s["id"] for s in stations], rng.choice(_TRAVELS)),
     }
-    for rule in sorted(rules, key=RULES.index):
+    if is_third and not all(minutes for _, minutes in terms_of(night).ways.values()):
+        night["stop_time"] = 1
+    for rule in sorted(rules, key=list(_SWITCHES).index):
         _SWITCHES[rule](rng, night)
     return night
 
@@ -137,4 +150,29 @@ def _cost(rng, night):
     night["rates"] = {key: rng.choice(values) for key, values in choices.items()}
 
 
-_SWITCHES = dict(zip(RULES, (_handling, _ranges, _priorities, _crew, _underway, _cost), strict=True))
+def _breaks(rng, night):
+    """Some drivers have worked already. One who is underway can still get home."""
+    night["breaks"] = {"after": rng.randint(3, 6) + night.get("handling_time", 0), "minutes": rng.randint(1, 3)}
+    if night["horizon"]:
+        night["horizon"] += night["breaks"]["minutes"]
+    for own in night.get("crew", []):
+        own["worked"] = rng.choice([0, 1, 2, night["breaks"]["after"]])
+    terms = terms_of(night)
+    if (shift := terms.shifts[0]).underway and not shift.may_rest:
+        way_home = terms.ways[shift.start_at, shift.end_at][1] + terms.handling
+        if way_home > terms.after or shift.begin + terms.pause + way_home > shift.until:
+            night["crew"][0]["end_at"] = shift.start_at
+
+
+def _closed(rng, night):
+    """A station closes for good, opens late, or shuts for a while. Vehicles aboard can be left where the shift ends."""
+    ends = {shift.end_at for shift in terms_of(night).shifts if shift.load}
+    for station in rng.sample(night["stations"], 2):
+        since = rng.randint(1, 7)
+        periods = [[since + 1, None]], [[None, since]], [[since, since + rng.randint(1, 4)]], [[0, 2], [since + 2, 11]]
+        if station["id"] not in ends:
+            station["closed"] = rng.choice(periods)
+
+
+_FOR_EACH = (_handling, _ranges, _priorities, _crew, _underway, _cost, _breaks, _closed)
+_SWITCHES = dict(zip(RULES + SERVICE_RULES, _FOR_EACH, strict=True))

@@ -11,12 +11,14 @@ from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.bounds.program import Duals
 from relocation_core.solvers.liftflow.region import Stop
 from relocation_core.solvers.network import Network
+from relocation_core.solvers.open_hours import NEVER
 
 _QUARTERS, _QUOTA = 4, 10  # each quarter of a shift keeps one in so many of the places
 # Each beam draws these between their limits.
 _DONE, _SPREAD = (-0.2, 0.6), (0.1, 0.8)  # of a move to a near station are a prize for being done with one
 _UNUSED_SHIFT = (0.3, 1.5)  # its price, in ways from a base to a station
 _FAR_FIRST = (0.0, 0.2)  # of the way to a station is a prize for being done with it
+_CLOSING = (0.0, 3.0)  # moves to a near station are a prize for being done with one that closes
 
 
 class _Beginnings(NamedTuple):
@@ -50,7 +52,7 @@ class Beam:
         self.stations = stations = np.union1d(np.flatnonzero(gives), bases)
         self.gives, (self.starts, self.ends) = gives[stations], np.searchsorted(stations, bases)
         self.convoys, self.loads = np.array([(team.convoy, team.load) for team in teams]).T
-        self.begins, self.untils = np.array([(team.begins, team.until + INSTANT / 2) for team in teams]).T
+        self.begins, self.untils = np.array([(team.begins, team.done_by + INSTANT / 2) for team in teams]).T
         self.differs = np.array([team != after for team, after in zip(teams, [*teams[1:], None], strict=True)])
         lengths, durations = (m[np.ix_(stations, stations)] for m in (network.ways.lengths, network.ways.durations))
         self.prices, self.durations = (
@@ -79,8 +81,11 @@ class Beam:
         The duals underrate stations that are left behind, so each has a prize, which is partly random.
         """
         far_first, unused, low, spread = (random.uniform(*each) for each in (_FAR_FIRST, _UNUSED_SHIFT, _DONE, _SPREAD))
-        self.minute = self.timed + unused * self.way_out.mean() / max(self.network.horizon, 1e-6)
+        self.minute = self.timed + unused * self.way_out.mean() / max(self.network.done_by, 1e-6)
         prizes = far_first * self.way_out + self.hop * (low + spread * random.random(len(self.stations)))
+        if self.network.hours:
+            closes = self.network.hours.closes[self.stations, 0] < self.network.done_by
+            prizes += closes * self.hop * random.uniform(*_CLOSING)
         self.prizes = prizes.astype(np.float32)
         left = self.gives[None].astype(np.float32)
         first = (np.zeros(1, dtype=np.int64), self.starts[:1], self.loads[:1], self.begins[:1], np.zeros(1))
@@ -117,11 +122,17 @@ class Beam:
         load, ends = now.load[:, None].astype(np.float32), self.ends[now.turn]
         taken = np.minimum(np.maximum(now.left, -load), self.convoys[now.turn, None].astype(np.float32) - load)
         time = self.durations[now.at] + network.handling * np.abs(taken)
+        price_of_move = self.prices[now.at]
+        if hours := network.hours:
+            reaches = now.time[:, None] + self.durations[now.at]
+            waits = hours.begin(self.stations, reaches, network.handling * np.abs(taken)) - reaches.clip(max=NEVER)
+            time = time + np.where(waits < NEVER / 2, waits, np.inf)
+            price_of_move = price_of_move + (network.rates.per_minute + self.minute) * waits.clip(max=NEVER)
         spare = (self.untils[now.turn] - now.time).astype(np.float32)[:, None]
         fits = (taken != 0) & (time + network.handling * (load + taken) + self.durations.T[ends] <= spare)
         rest = self._rest(now)
         rest += ((now.left != 0) @ self.prizes)[:, None]
-        scores = np.where(fits, self.prices[now.at] + rest - (taken == now.left) * self.prizes, np.inf)
+        scores = np.where(fits, price_of_move + rest - (taken == now.left) * self.prizes, np.inf)
         following = np.minimum(now.turn + 1, len(self.drivers) - 1)
         home = self.prices[now.at, ends] + network.rates.per_driver
         may_end = (now.load == 0) & (following > now.turn) & now.left.any(axis=1) & np.isfinite(home)
@@ -135,7 +146,7 @@ class Beam:
         turn = now.turn[parents] + has_ended
         at = np.where(has_ended, self.starts[turn], to)
         cars = np.where(has_ended, 0, taken[parents, at])
-        price = now.price[parents] + np.where(has_ended, home[parents], self.prices[now.at[parents], at])
+        price = now.price[parents] + np.where(has_ended, home[parents], price_of_move[parents, at])
         keys = ((now.left @ self.keys)[parents] - cars * self.keys[at]).round(8) + 1e3 * at + np.pi * turn
         by_score = np.argsort(scores.ravel()[chosen], kind="stable")
         kept = np.sort(by_score[np.unique(keys[by_score], return_index=True)[1]])

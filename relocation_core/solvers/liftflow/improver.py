@@ -14,7 +14,7 @@ from relocation_core.solvers.liftflow.beam import Beam
 from relocation_core.solvers.liftflow.lifting import named_flow
 from relocation_core.solvers.liftflow.region import Stop, route_through, stops_of
 from relocation_core.solvers.liftflow.regions import Regions
-from relocation_core.solvers.support import OPERATOR_RULES, PRICE_AIMS, Supports
+from relocation_core.solvers.support import PRICE_AIMS, SERVICE_RULES, Supports
 
 _PATIENCE = 0.5  # turns with no better plan, for each pair of stations
 _MOST_EFFORT = 3
@@ -22,7 +22,7 @@ _REGION_SECONDS = 0.5  # at most
 _BEAM_CELLS, _NARROWEST, _WIDEST = 6000, 30, 100  # the width of a beam times its stations, and the width
 
 
-@Supports(OPERATOR_RULES, PRICE_AIMS)
+@Supports(SERVICE_RULES, PRICE_AIMS)
 def lift_relaxation(board: Board, seconds: float, core: int = 0) -> None:
     """Offer whole plans. With ranges, stations end as they do in the best plan so far."""
     network, stop_at, lifts = board.network, board.elapsed() + seconds, LiftsAndRegions(board, core)
@@ -40,7 +40,7 @@ def lift_relaxation(board: Board, seconds: float, core: int = 0) -> None:
             break
 
 
-@Supports(OPERATOR_RULES, PRICE_AIMS, method="liftflow")
+@Supports(SERVICE_RULES, PRICE_AIMS, method="liftflow")
 def solve_regions(board: Board, seconds: float, core: int = 0) -> None:
     board.announce("Solving the flows again, a region at a time")
     LiftsAndRegions(board, core).run(seconds, _PATIENCE * board.network.size**2)
@@ -59,7 +59,7 @@ class LiftsAndRegions(Improver):
 
     def turn(self, seconds: float, used: float) -> None:
         effort = min(1 + self.stale / self.network.size, _MOST_EFFORT)
-        self.offer(self.regions.better_tours(self.stops, effort, min(_REGION_SECONDS, seconds)))
+        self.offer(self.regions.better_tours(self.stops, effort, min(_REGION_SECONDS, seconds), self.windows()))
         self.stale += 1
 
     def given(self) -> Ints:

@@ -1,5 +1,6 @@
 """From a driver flow to a plan: pre-tours, loads, precedences, waits and repair."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -79,7 +80,7 @@ def _faults(network: Network, routes: Routes) -> tuple[float, int, float]:
     """The shortfall, stops in cyclic precedences, and overtime."""
     stock, overtime = network.start.copy(), 0.0
     for driver, calls in calls_by_driver(network.scenario, routes).items():
-        overtime += max(0.0, calls[-1].time - network.scenario.driver(driver).until)
+        overtime += max(0.0, calls[-1].time - (team.done_by if (team := network.team_of.get(driver)) else math.inf))
         for call in calls:
             stock[call.station] -= call.taken
     off_range = np.abs(stock - stock.clip(network.least, network.most))

@@ -1,5 +1,6 @@
 """A plan with some stations set free: the calls that may be made there, and the fixed stretches between them."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, groupby
@@ -7,8 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from relocation_core.model.plan import INSTANT
 from relocation_core.model.timing import Route, Routes, path_of, taken_along
+from relocation_core.model.travel import Ints
 from relocation_core.solvers.network import Network, Team
+from relocation_core.solvers.open_hours import Windows
 
 Stop = tuple[int, int]  # a station, and the cars taken there; negative if they are dropped
 Stops = Mapping[int, Sequence[Stop]]  # by driver
@@ -36,6 +40,7 @@ class Piece(NamedTuple):
 
     It is entered with a load within `entry`, and changes that by a number within `takes`. Pieces of one `group` are
     the calls at one station, or a stretch and its reverse. The piece that opens a tour has a `driver`.
+    Its stations are open if it is left from `ready` until `due`.
     """
 
     team: Team
@@ -50,6 +55,8 @@ class Piece(NamedTuple):
     is_call: bool = False
     driver: int = 0
     closes: bool = False
+    ready: float = -math.inf
+    due: float = math.inf
 
     @property
     def exit(self) -> tuple[int, int]:
@@ -78,9 +85,16 @@ class Region:
     """
 
     def __init__(
-        self, network: Network, stops: Stops, stations: Sequence[int], spare: Mapping[int, Team], *, lends: bool
+        self,
+        network: Network,
+        stops: Stops,
+        stations: Sequence[int],
+        spare: Mapping[int, Team],
+        *,
+        lends: bool,
+        windows: Windows | None = None,
     ) -> None:
-        self.network, self.lends = network, lends
+        self.network, self.lends, self.windows = network, lends, windows
         self.pieces: list[Piece] = []
         self.links: list[tuple[int, int]] = []
         self.taken: dict[int, int] = {}
@@ -125,7 +139,11 @@ class Region:
         most = min(convoy, need.pickups, need.may + need.off + min(need.drops, others * self.network.convoy))
         least, most = least + (least == 0 < most), most - (least < 0 == most)  # nobody calls for nothing
         entry = max(0, -most), min(convoy, convoy - least)
-        return Piece(team, group, station, station, entry, (least, most), is_call=True)
+        call = Piece(team, group, station, station, entry, (least, most), is_call=True)
+        if not self.windows:
+            return call
+        ready = self.windows.opens[station] + self.network.handling * max(least, -most, 1)
+        return call._replace(ready=ready, due=self.windows.closes[station] + INSTANT / 2)
 
     def _cut(self, driver: int, tour: Sequence[Stop]) -> None:
         """Add the tour's pieces. Its start and its end are stops that are never free."""
@@ -160,6 +178,24 @@ class Region:
             time += network.handling * np.abs(taken[bool(driver) :]).sum()
             real = stops[bool(driver) : len(stops) - closes]
             price = float(network.priced(length, time))
-            if np.isfinite(length) or stops is whole:
-                ends = stops[0][0], stops[-1][0]
-                yield Piece(team, self.groups, *ends, entry, (net, net), real, time, price, False, driver, closes)
+            ends = stops[0][0], stops[-1][0]
+            piece = Piece(team, self.groups, *ends, entry, (net, net), real, time, price, False, driver, closes)
+            if (timed := self._in_hours(piece, path, taken) if np.isfinite(length) else None) or stops is whole:
+                yield timed or piece
+
+    def _in_hours(self, piece: Piece, path: Ints, taken: Ints) -> Piece | None:
+        """The stretch with the times and the waits that its stations' hours force. None if it cannot keep them."""
+        if not self.windows:
+            return piece
+        network, cars = self.network, np.abs(taken)
+        cars[0] *= not piece.driver
+        done = (np.append(0, network.ways.durations[path[:-1], path[1:]]) + network.handling * cars).cumsum()
+        earliest = np.where(cars > 0, self.windows.opens[path] + network.handling * cars - done, -np.inf)
+        latest = np.where(cars > 0, self.windows.closes[path] + INSTANT / 2 - done, np.inf)  # to begin the stretch
+        if (np.maximum.accumulate(earliest) > latest).any():
+            return None
+        wait = max(0.0, earliest.max() - latest.min())
+        minutes, price = piece.minutes + wait, piece.price + network.rates.per_minute * wait
+        return piece._replace(
+            minutes=minutes, price=price, ready=earliest.max() + piece.minutes, due=latest.min() + minutes
+        )

@@ -10,6 +10,7 @@ from relocation_core.model.plan import INSTANT
 from relocation_core.model.travel import Floats
 from relocation_core.solvers.liftflow.region import Region, Stop
 from relocation_core.solvers.network import near_pairs
+from relocation_core.solvers.open_hours import NEVER
 
 _NEAR = 5  # arcs out of a piece, and into it
 _BLUR = 0.02
@@ -67,17 +68,19 @@ class RegionModel:
     def _in_time(self, fits: Any, opens: Any, closes: Any) -> Any:
         """Work out when each piece can be left at the earliest and at the latest, and which arcs that allows."""
         self.minutes = np.array([piece.minutes for piece in self.pieces])
-        begins, until = np.array([(piece.team.begins, piece.team.until + INSTANT / 2) for piece in self.pieces]).T
+        begins, until = np.array([(piece.team.begins, piece.team.done_by + INSTANT / 2) for piece in self.pieces]).T
         steps = np.where(fits, self.durations + self.minutes, np.inf)
         handling = self.network.handling * self.network.convoy
         endless = begins + self.minutes.sum() + (steps.max(axis=1, where=fits, initial=0) + handling).sum() + 1
-        until = np.minimum(until, endless)
-        self.earliest, self.latest = np.where(opens, begins + self.minutes, np.inf), np.where(closes, until, -np.inf)
+        ready, due = np.array([(piece.ready, piece.due) for piece in self.pieces]).T
+        until = np.minimum(until, endless + ready.max(where=ready < NEVER / 2, initial=0))
+        self.earliest = np.where(opens, np.maximum(begins + self.minutes, ready), np.inf)
+        self.latest = np.where(closes, np.minimum(until, due), -np.inf)
         for _ in self.pieces:
-            self.earliest = np.minimum(self.earliest, (self.earliest[:, None] + steps).min(axis=0))
-            self.latest = np.maximum(self.latest, (self.latest - steps).max(axis=1))
+            self.earliest = np.minimum(self.earliest, (self.earliest[:, None] + steps).min(axis=0).clip(min=ready))
+            self.latest = np.maximum(self.latest, (self.latest - steps).max(axis=1).clip(max=due))
         self.night = float(until.max()) or 1.0
-        return self.earliest[:, None] + steps <= self.latest
+        return np.maximum(self.earliest[:, None] + steps, ready) <= self.latest
 
     def _conserve_drivers(self) -> None:
         """A call is made once at most. A stretch is driven once, in one direction or the other."""

@@ -6,6 +6,7 @@ from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.liftflow.region import Region, Stop, Stops
 from relocation_core.solvers.liftflow.region_solver import RegionSolver
 from relocation_core.solvers.network import Network
+from relocation_core.solvers.open_hours import Windows
 
 _EASY_NODES, _NODES = 20, 50  # for a region. Many small ones gain more than a few large ones.
 _FEWEST_CALLS, _MOST_CALLS = 5, 18
@@ -19,16 +20,18 @@ class Regions:
         self.calls = float(_FEWEST_CALLS + 2)  # in a region: as many as SCIP manages with its nodes
         self.tried = np.zeros(network.size)
 
-    def better_tours(self, stops: Stops, effort: float, seconds: float) -> dict[int, list[Stop]]:
+    def better_tours(
+        self, stops: Stops, effort: float, seconds: float, windows: Windows | None = None
+    ) -> dict[int, list[Stop]]:
         """New stops for some drivers, or for none. With more `effort` than 1 the regions grow."""
-        if not (region := self._choose(stops)):
+        if not (region := self._choose(stops, windows)):
             return {}
         tours = self.solver.better_tours(region, seconds, round(effort * _NODES))
         is_easy = self.solver.scip.getNNodes() < effort * _EASY_NODES
         self.calls = min(max(_FEWEST_CALLS, self.calls * (1.03 if is_easy else 0.95)), _MOST_CALLS)
         return tours
 
-    def _choose(self, stops: Stops) -> Region | None:
+    def _choose(self, stops: Stops, windows: Windows | None) -> Region | None:
         network, random = self.network, self.random
         rows = [(driver, *stop) for driver, tour in stops.items() for stop in tour]
         drivers, stations, taken = np.array(rows, dtype=np.int64).reshape(-1, 3).T
@@ -47,7 +50,7 @@ class Regions:
         teams = [network.team_of[driver] for driver in drivers[np.isin(stations, near)].tolist()]
         teams.append(network.teams[random.integers(len(network.teams))])
         spare = {station: teams[random.integers(len(teams))] for station in near[is_spare[: len(near)]].tolist()}
-        return Region(network, stops, near.tolist(), spare, lends=random.random() < _LENDING)
+        return Region(network, stops, near.tolist(), spare, lends=random.random() < _LENDING, windows=windows)
 
     def _distances(self, centre: int, drivers: Ints, stations: Ints) -> Floats:
         """How far each station is from the next region's middle, by one of several measures."""

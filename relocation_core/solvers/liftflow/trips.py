@@ -25,7 +25,7 @@ def allowance_and_detour(network: Network, firsts: Ints, lasts: Ints) -> tuple[F
     """The most minutes that a driver has for a trip between these stations, and the least price of going to and fro."""
     ways, teams = network.ways, network.teams
     starts, ends = np.array([(team.start, team.end) for team in teams]).T[:, :, None]
-    shifts = np.array([[team.until - team.begins] for team in teams])
+    shifts = np.array([[team.done_by - team.begins] for team in teams])
     length, time = (matrix[starts, firsts] + matrix[lasts, ends] for matrix in (ways.lengths, ways.durations))
     spare = np.subtract(shifts, time, out=np.full_like(time, -np.inf), where=np.isfinite(time))
     return spare.max(axis=0), network.priced(length, time).min(axis=0)
@@ -50,10 +50,10 @@ def share_out(network: Network, trips: Sequence[Trip]) -> dict[int, Walk]:
         if math.isinf(time[0]):
             return math.inf, 0, math.inf, True, 0
         price = np.subtract(*network.priced(length, time)) + network.rates.per_driver * (not is_out)
-        late = clocks[driver] + time[0] + trip.minutes - team.until - INSTANT
+        late = clocks[driver] + time[0] + trip.minutes - team.done_by - INSTANT
         return max(0.0, late), max(0, trip.load - team.convoy), round(price, 9), not is_out, -team.convoy
 
-    in_order = sum(trip.minutes for trip in trips) <= network.horizon  # cars may ride through a base
+    in_order = sum(trip.minutes for trip in trips) <= network.done_by  # cars may ride through a base
     for trip in trips if in_order else sorted(trips, key=lambda trip: -trip.minutes):
         idle = (next((number for number in team.numbers if number not in walks), 0) for team in network.teams)
         added, driver = min((added_by(trip, driver), driver) for driver in [*walks, *filter(None, idle)])

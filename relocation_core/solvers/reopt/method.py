@@ -6,12 +6,12 @@ from relocation_core.model.travel import Ints
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.reopt.pairing import Request, balance, pair
 from relocation_core.solvers.reopt.tours import PairedTours
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, VALUE_AIM, Supports
+from relocation_core.solvers.support import COMPLETE_AIMS, SERVICE_RULES, VALUE_AIM, Supports
 
 _PATIENCE = 400  # rounds without gain before it stops
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS + VALUE_AIM, method="reopt")
+@Supports(SERVICE_RULES, COMPLETE_AIMS + VALUE_AIM, method="reopt")
 def reopt(board: Board, seconds: float) -> None:
     """Offer ReOpt's plans. It improves on the first for so many `seconds` at most."""
     network = board.network
@@ -24,7 +24,14 @@ def reopt(board: Board, seconds: float) -> None:
     out, back = tours.lengths[np.unique(tours.starts)].min(axis=0), tours.lengths[:, np.unique(tours.ends)].min(axis=1)
     urgency = network.priority * (network.surplus != 0)
     requests = pair(network, *tours.traffic())
-    requests.sort(key=lambda r: (-urgency[r.origin] - urgency[r.destination], -out[r.origin] - back[r.destination]))
+    is_easy = np.array([not station.closed for station in board.scenario.stations])
+    requests.sort(
+        key=lambda r: (
+            -urgency[r.origin] - urgency[r.destination],
+            is_easy[r.origin] and is_easy[r.destination],
+            -out[r.origin] - back[r.destination],
+        )
+    )
     for request in requests:
         if board.halted.is_set() or board.remaining() < -1:
             break

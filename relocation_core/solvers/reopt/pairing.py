@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from relocation_core.model.plan import INSTANT
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.network import Network, near_pairs
+from relocation_core.solvers.open_hours import NEVER
 
 
 class Request(NamedTuple):
@@ -75,7 +76,14 @@ def _pair_costs(network: Network, spare: Ints, wanting: Ints) -> Floats:
     ways, block = network.ways, np.ix_(spare, wanting)
     carrying = ways.durations[block] + 2 * network.handling
     fits = np.zeros(carrying.shape, dtype=bool)
-    for start, end, shift in {(team.start, team.end, team.until - team.begins) for team in network.teams}:
+    for start, end, begins, done_by in {(team.start, team.end, team.begins, team.done_by) for team in network.teams}:
         alone = ways.durations[start, spare][:, None] + carrying + ways.durations[wanting, end]
-        fits |= np.isfinite(alone) & (alone <= shift + INSTANT)
+        if hours := network.hours:  # the driver waits before the pickup, until both stations are open
+            loads = reaches = begins + ways.durations[start, spare][:, None]
+            carried = carrying.clip(max=NEVER) - network.handling
+            for _ in range(hours.opens.shape[1]):
+                loads = hours.begin(wanting, loads + carried, network.handling) - carried
+                loads = hours.begin(spare[:, None], loads, network.handling)
+            alone = np.where(loads < NEVER / 2, alone + loads - reaches.clip(max=NEVER), np.inf)
+        fits |= np.isfinite(alone) & (alone <= done_by - begins + INSTANT)
     return np.where(fits, network.priced(ways.lengths[block], carrying), np.inf)

@@ -1,18 +1,24 @@
 """Tours built by cheapest insertion of requests."""
 
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relocation_core.model.plan import INSTANT
-from relocation_core.model.timing import Routes, handled
+from relocation_core.model.timing import Route, Routes, finish_alone, handled
 from relocation_core.model.travel import Floats, Ints
 from relocation_core.solvers.network import Network
+from relocation_core.solvers.open_hours import OpenHours
 from relocation_core.solvers.reopt.pairing import Request, balance
+from relocation_core.solvers.reopt.timeline import Timeline, Times, times_of
 
 _FAR = 1e13  # stands for "no way", and keeps sums finite
 _START, _END = -1, -2
+_TRIES = 3  # places in a tour that get a timetable, before a parcel is given up there
 
 
 class Stops(NamedTuple):
@@ -36,6 +42,8 @@ class Score(NamedTuple):
 
 
 class PairedTours:
+    """Under breaks or closed hours, places are ranked by estimates. One is taken only if its tour can be timed."""
+
     def __init__(self, network: Network) -> None:
         self.network, ways = network, network.ways
         self.lengths, self.durations = np.minimum(ways.lengths, _FAR), np.minimum(ways.durations, _FAR)
@@ -45,9 +53,12 @@ class PairedTours:
         teams = [network.team_of[driver] for driver in self.drivers]
         rows = [(team.start, team.end, team.convoy, team.load, team.must_drive) for team in teams]
         self.starts, self.ends, self.convoys, self.aboard, self.must_drive = np.array(rows, dtype=np.int64).T
-        self.shifts = np.array([min(team.until - team.begins + INSTANT / 2, _FAR / 2) for team in teams])
+        self.shifts = np.array([min(team.done_by - team.begins + INSTANT / 2, _FAR / 2) for team in teams])
         self.call_in = network.rates.per_driver + self.prices[self.starts, self.ends]
         self.requests_made = 0
+        self.needs_timetables = bool(network.scenario.breaks or network.hours)
+        self._minutes_of = lru_cache(8 * len(teams))(self._time)
+        self._times_of = lru_cache(8 * len(teams))(self._estimate)
         self.stops = Stops(
             np.column_stack([self.starts, self.ends]).ravel(),
             np.column_stack([np.zeros_like(self.aboard), -self.aboard]).ravel(),
@@ -64,8 +75,12 @@ class PairedTours:
     def score(self) -> Score:
         network, stops, (given, received) = self.network, self.stops, self.traffic()
         drives, times = self._drives(), self._times()
+        is_late = times > self.shifts
+        if self.needs_timetables:
+            times = np.array([self._minutes_of(*self._key(tour)) for tour in range(len(times))])
+            is_late = times == _FAR
         breaches = (
-            (drives & (times > self.shifts)).sum()  # leaving a stop out can slow a tour down
+            (drives & is_late).sum()  # leaving a stop out can slow a tour down
             + (self._loads() > self.convoys[stops.tour]).sum()
             + (received > network.limit - network.start).sum()
         )
@@ -74,15 +89,31 @@ class PairedTours:
         return Score(int(breaches), round(float(shortfall), 6), float(cost.total))
 
     def routes(self) -> Routes:
-        station, loads = self.stops.station.tolist(), self._loads().tolist()
-        firsts, lasts = (np.flatnonzero(self.stops.request == mark) for mark in (_START, _END))
-        return {
-            driver: self.network.ways.route(
-                station[first], zip(station[first + 1 : last + 1], loads[first:last], strict=True)
-            )
-            for driver, first, last, drives in zip(self.drivers, firsts, lasts, self._drives(), strict=True)
-            if drives
-        }
+        return {self.drivers[tour]: self._route(*self._key(tour)) for tour in np.flatnonzero(self._drives()).tolist()}
+
+    def _key(self, tour: int) -> tuple[int, tuple[int, ...], tuple[int, ...]]:
+        """The tour, its stations, and the cars taken at each."""
+        own = slice(*np.searchsorted(self.stops.tour, [tour, tour + 1]))
+        return tour, tuple(self.stops.station[own].tolist()), tuple(self.stops.taken[own].tolist())
+
+    def _route(self, tour: int, station: tuple[int, ...], taken: tuple[int, ...]) -> Route:
+        loads = self.aboard[tour] + np.cumsum(taken[:-1])
+        return self.network.ways.route(station[0], zip(station[1:], loads.tolist(), strict=True))
+
+    def _time(self, tour: int, station: tuple[int, ...], taken: tuple[int, ...]) -> float:
+        """Its minutes with waits and breaks, or _FAR if it cannot keep the rules."""
+        team, route = self.network.team_of[self.drivers[tour]], self._route(tour, station, taken)
+        finish = finish_alone(self.network.scenario, self.drivers[tour], route) if route else team.begins
+        return min(finish - team.begins, _FAR) if finish <= team.until + INSTANT / 2 else _FAR
+
+    def _estimate(self, hours: OpenHours, tour: int, station: tuple[int, ...], taken: tuple[int, ...]) -> Times:
+        return times_of(self.network, hours, self.drivers[tour], np.array(station), np.array(taken))
+
+    def _timeline(self) -> Timeline | None:
+        if not (hours := self.network.hours):
+            return None
+        times = np.hstack([self._times_of(hours, *self._key(tour)) for tour in range(len(self.drivers))])
+        return Timeline(hours, self.durations, self.stops.station, Times(*times))
 
     def remove_near(self, centre: int, count: int) -> None:
         """Take out the requests of the `count` stops nearest to a station."""
@@ -101,7 +132,7 @@ class PairedTours:
         """Drop the cars aboard where they do most good, and among such stations where price × `noise` is least."""
         for tour in np.flatnonzero(self.aboard).tolist():
             while self._unload_some(tour, noise):
-                self._drop_the_rest_at_the_ends()
+                continue
 
     def _unload_some(self, tour: int, noise: Floats) -> bool:
         network, stops = self.network, self.stops
@@ -120,12 +151,11 @@ class PairedTours:
         )
         spare_time = max(self.shifts[tour] - self._times()[tour], 0.0)
         gaps, stations = np.nonzero((time <= spare_time) & (fitting > 0))
-        if not len(gaps):
-            return False
-        best = np.lexsort((price[gaps, stations] * noise[stations], harm[stations] * noise[stations]))[0]
-        station = stations[best]
-        self._add([places[gaps[best]] + 1], [station], [-min(rest, fitting[station])], tour)
-        return True
+        ranked = np.lexsort((price[gaps, stations] * noise[stations], harm[stations] * noise[stations]))[: 10 * _TRIES]
+        return any(
+            self._add([places[gap] + 1], [station], [-min(rest, fitting[station])], tour)
+            for gap, station in zip(gaps[ranked], stations[ranked], strict=True)
+        )
 
     def insert(self, request: Request) -> int:
         """Route as many of the request's cars as fit, and return how many."""
@@ -145,6 +175,10 @@ class PairedTours:
         call_in = np.where(self._drives(), 0.0, self.call_in)[tour] if self.call_in.any() else 0.0
         pickup, drop, both = self._detours(self.prices, origin, destination)
         pickup_time, drop_time, both_time = self._detours(self.durations, origin, destination)
+        handling, wage = cars * self.network.handling, self.network.rates.per_minute
+        if timeline := self._timeline():
+            delay = timeline.delay([origin], handling)
+            pickup = np.where(np.isfinite(delay), pickup, np.inf)
 
         # The cheapest pickup before each gap, within a run of gaps of one tour that all have room.
         follows = fits & np.concatenate([[False], fits[:-1]])
@@ -155,20 +189,29 @@ class PairedTours:
         earlier = np.concatenate([[0], order[np.minimum.accumulate(rank - offset) + offset][:-1]])
         apart = np.where(follows & (pickup_time[earlier] + drop_time <= spare_time), pickup[earlier] + drop, np.inf)
         together = np.where(fits & (both_time <= spare_time), both, np.inf)
+        if timeline:
+            delay = timeline.delay([destination], handling, timeline.carried_on(delay, earlier))
+            apart += timeline.wages(delay, pickup_time[earlier] + drop_time + 2 * handling, wage)
+            together += timeline.wages(timeline.delay([origin, destination], handling), both_time + 2 * handling, wage)
 
-        gap = int((np.minimum(apart, together) + call_in).argmin())
-        if np.isinf(min(apart[gap], together[gap])):
-            return False
-        places = [1 + (earlier[gap] if apart[gap] < together[gap] else gap), 1 + gap]
-        self._add(places, [origin, destination], [cars, -cars], tour[gap])
-        return True
+        for gap in _cheapest(np.minimum(apart, together) + call_in, tour):
+            places = [1 + (earlier[gap] if apart[gap] < together[gap] else gap), 1 + gap]
+            if self._add(places, [origin, destination], [cars, -cars], int(tour[gap])):
+                return True
+        return False
 
-    def _add(self, places: list[int], stations: list[int], taken: list[int], tour: int) -> None:
+    def _add(self, places: list[int], stations: list[int], taken: list[int], tour: int) -> bool:
+        """Unless the tour then has no timetable."""
         self.requests_made += 1
-        table = np.array(self.stops)
+        before, table = self.stops, np.array(self.stops)
         for place, station, cars in reversed(list(zip(places, stations, taken, strict=True))):
             table = np.hstack([table[:, :place], [[station], [cars], [self.requests_made], [tour]], table[:, place:]])
         self.stops = Stops(*table)
+        if sum(taken):
+            self._drop_the_rest_at_the_ends()
+        if self.needs_timetables and self._minutes_of(*self._key(tour)) == _FAR:
+            self.stops = before
+        return self.stops is not before
 
     def _loads(self) -> Ints:
         """On leaving each stop."""
@@ -201,3 +244,12 @@ class PairedTours:
             costs[before, destination] - direct + leave,
             reach + costs[origin, destination] + leave,
         )
+
+
+def _cheapest(prices: Floats, tour: Ints) -> Iterator[int]:
+    """The gaps that have a price, from the lowest, and only a few of each tour."""
+    tries = Counter[int]()
+    while np.isfinite(prices[gap := int(prices.argmin())]):
+        yield gap
+        tries[tour[gap]] += 1
+        prices[gap if tries[tour[gap]] < _TRIES else tour == tour[gap]] = np.inf

@@ -1,7 +1,8 @@
 """The time-expanded network itself: for each team, where its drivers can be and what they can do next.
 
 Without handling time a node is a station at a time. With it, how long a drive takes depends on the loads before and
-after, so a node also holds the load, and a drive is three arcs: loading, the move and unloading.
+after, so a node also holds the load, and a drive is three arcs: loading, the move and unloading. Closed hours need the
+same nodes: those arcs are left out while a station is closed.
 """
 
 import math
@@ -9,8 +10,10 @@ from collections.abc import Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
+from relocation_core.model.hours import first_open
+from relocation_core.model.plan import INSTANT
 from relocation_core.solvers.arcs import Arcs
-from relocation_core.solvers.ten.size import Grid, most_aboard
+from relocation_core.solvers.ten.size import Grid, has_loads, most_aboard
 
 
 class Phase(IntEnum):
@@ -78,13 +81,13 @@ class Shift:
         network = arcs.network
         self.arcs, self.network, self.grid, self.index = arcs, network, grid, index
         self.team = network.teams[index]
-        self.most = most_aboard(network, self.team)
+        self.most, self.has_loads = most_aboard(network, self.team), has_loads(network)
         self.last = grid.last_step(self.team.until)
         self.earliest = self.team.begins + network.cheapest_from(self.team.start, network.durations)
         self.way_back = network.cheapest_from(self.team.end, network.durations.T)
         # Where a step of waiting may stand for an instant, a true bound cannot charge for it.
         self.wait_price = 0.0 if grid.rounding == "both" else network.rates.per_minute * grid.step
-        load = self.team.load if network.handling else 0
+        load = self.team.load if self.has_loads else 0
         begins = grid.step_at(self.team.begins)
         self.first = Node(index, self.team.start, begins, load, Phase.FIRST if load else Phase.FREE)
 
@@ -112,8 +115,8 @@ class Shift:
     def _ways_on(self, node: Node) -> Iterator[tuple[Node, float]]:
         if node.is_at_station:
             yield node._replace(time=node.time + 1), self.wait_price
-        if node.phase == Phase.LOADED or not self.network.handling:
-            phase = Phase.REACHED if self.network.handling else Phase.FREE
+        if node.phase == Phase.LOADED or not self.has_loads:
+            phase = Phase.REACHED if self.has_loads else Phase.FREE
             for a in self.arcs.leaving(node.station):
                 for steps in self.grid.steps_of(self.arcs.durations[a]):
                     head = Node(self.index, int(self.arcs.heads[a]), node.time + steps, node.load, phase)
@@ -128,5 +131,9 @@ class Shift:
 
     def _handle(self, node: Node, load: int, phase: Phase) -> Iterator[tuple[Node, float]]:
         minutes = self.network.handling * abs(load - node.load)
+        scenario, step = self.network.scenario, self.grid.step
+        closed = scenario.closures.get(scenario.stations[node.station].id, ()) if load != node.load else ()
+        if first_open(closed, node.time * step, minutes) > (node.time + 1) * step - INSTANT / 2:
+            return  # it cannot begin at any moment of this step
         for steps in self.grid.steps_of(minutes):
             yield node._replace(time=node.time + steps, load=load, phase=phase), self.network.rates.per_minute * minutes

@@ -8,10 +8,11 @@ from pyscipopt import quicksum
 from relocation_core.model.plan import INSTANT, Plan
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.improving import Improver
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, Supports
+from relocation_core.solvers.support import COMPLETE_AIMS, SERVICE_RULES, Supports
 from relocation_core.solvers.ten.part_model import PartModel
 from relocation_core.solvers.ten.parts import KINDS, Calls, Chooser, Kind, calls_of
 from relocation_core.solvers.ten.restriction import restrict
+from relocation_core.solvers.working_time import work_within
 
 _PATIENCE = 40  # parts without gain, after which the whole network gets its turn if it is small enough
 _LONGEST = 1.5  # seconds for a part
@@ -23,14 +24,14 @@ _HANDLING_PRICE = 1e-3  # for handling a car, so that none is handled for nothin
 _URGENT = 1000  # for a car that is left at the least priority, or for the night's whole duration
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS, method="ten")
+@Supports(SERVICE_RULES, COMPLETE_AIMS, method="ten")
 def solve_parts(board: Board, seconds: float, core: int = 0, patience: float = math.inf) -> None:
     """A restricted network gives only plans."""
     board.announce("Solving the time-expanded network, a part at a time")
     Parts(board, core).run(seconds, patience)
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS)
+@Supports(SERVICE_RULES, COMPLETE_AIMS)
 def solve_parts_while_they_gain(board: Board, seconds: float) -> None:
     solve_parts(board, seconds, patience=_PATIENCE)
 
@@ -64,7 +65,7 @@ class Parts(Improver):
         if leeway and np.ptp(network.priority) and random.random() < 0.5:  # a station may lose to a more urgent one
             leeway |= {s: need for s in part.free if abs(need := int(network.surplus[s])) > abs(leeway.get(s, 0))}
         deadline = plan.finish + INSTANT if by_finish else math.inf
-        model = PartModel(restriction, leeway, deadline, seed=int(random.integers(2**31)))
+        model = PartModel(restriction, leeway, deadline, seed=int(random.integers(2**31)), windows=self.windows())
         moves = [(arc.tail.station, arc.head.station) for arc in restriction.used if arc.head.station in part.free]
         if setback and (moves := [move for move in moves if move in model.totals]):
             move = moves[random.integers(len(moves))]
@@ -90,11 +91,12 @@ class Parts(Improver):
             value += weight * sum(network.priority[s] * abs(plan.unserved.get(ids[s], 0)) for s in model.stations)
         elif by_finish:
             others = max((tour.finish for tour in plan.tours if tour.driver not in driving), default=0)
-            finish, weight = scip.addVar(lb=others), _URGENT * unit / (plan.finish or 1)
+            rule = network.scenario.breaks
+            finish, weight = scip.addVar(lb=work_within(rule, others)), _URGENT * unit / (plan.finish or 1)
             for each in model.finishes:
                 scip.addCons(each <= finish)
             objective += weight * finish
-            value += weight * plan.finish
+            value += weight * work_within(rule, plan.finish)
         scip.setObjective(objective)
         scip.setObjlimit(value + unit * (setback - _HANDLING_PRICE / 2))
         scip.setParam("limits/absgap", 10 * _HANDLING_PRICE * unit)

@@ -9,9 +9,8 @@ from relocation_core.model.plan import INSTANT, Origin
 from relocation_core.solvers.arcs import Arcs
 from relocation_core.solvers.board import Board, Proofs
 from relocation_core.solvers.runtime.scip import optimize
-from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, VALUE_AIM, Supports
 from relocation_core.solvers.ten.expansion import expand
-from relocation_core.solvers.ten.size import Grid, grids
+from relocation_core.solvers.ten.size import WHOLE_NETWORK, Grid, grids
 from relocation_core.solvers.ten.tours import ghosts, offer_flows
 from relocation_core.solvers.ten.whole_model import WholeModel
 
@@ -19,7 +18,7 @@ _Goal = Literal["cheapest", "any", "cheapest in time", "least shortfall", "cheap
 _PARTIAL = ("least shortfall", "cheapest partial", "fewest left")
 
 
-@Supports(OPERATOR_RULES, COMPLETE_AIMS + VALUE_AIM, method="ten")
+@WHOLE_NETWORK
 def ten(board: Board, seconds: float) -> None:
     """Ends the solve if it leaves nothing to find."""
     solver = _Solver(board, seconds)

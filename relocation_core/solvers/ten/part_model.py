@@ -11,11 +11,13 @@ from pyscipopt import SCIP_PARAMSETTING, quicksum
 from relocation_core.model.timing import Route
 from relocation_core.solvers.bounds.cuts import cut_around
 from relocation_core.solvers.network import Network
+from relocation_core.solvers.open_hours import NEVER, Windows
 from relocation_core.solvers.runtime.scip import Cuts
 from relocation_core.solvers.ten.expansion import Node, Phase, TimedArc, off_duty
 from relocation_core.solvers.ten.model import TimeExpandedModel
 from relocation_core.solvers.ten.part_cuts import PartCuts
 from relocation_core.solvers.ten.restriction import Period, Restriction, with_needs
+from relocation_core.solvers.working_time import work_within
 
 _SETTINGS = {  # for a model that is solved in a few dozen nodes
     "presolving/maxrounds": 3,
@@ -37,10 +39,19 @@ class PartModel(TimeExpandedModel):
 
     Everybody is done by their shift's end and the `deadline`; `finishes` says when, if nobody has to wait.
     A station may end as far above its range as its number in `leeway`, or as far below if that is negative.
+    Times are on the work clock, and calls keep to the `windows`.
     """
 
-    def __init__(self, restriction: Restriction, leeway: Mapping[int, int], deadline: float, *, seed: int) -> None:
-        self.restriction = restriction
+    def __init__(
+        self,
+        restriction: Restriction,
+        leeway: Mapping[int, int],
+        deadline: float,
+        *,
+        seed: int,
+        windows: Windows | None = None,
+    ) -> None:
+        self.restriction, self.windows = restriction, windows
         network, prices, stations = restriction.network, restriction.prices, restriction.stations
         super().__init__(network, prices, stations, restriction.given, seed=seed, partial=bool(leeway), has_loads=False)
         self.entering, self.leaving = (defaultdict[Node, list[TimedArc]](list) for _ in range(2))
@@ -52,7 +63,9 @@ class PartModel(TimeExpandedModel):
         self.handled = {node: self._handle_at(node) for node in restriction.taken}
         self.finishes: list[Any] = []
         for index, team in enumerate(network.teams):
-            self._keep_shift(index, min(team.until, deadline))
+            rule = network.scenario.breaks
+            due = team.begins + work_within(rule, deadline - team.begins, team.worked) if rule else deadline
+            self._keep_shift(index, min(team.done_by, due))
         self.scip.setPresolve(SCIP_PARAMSETTING.FAST)
         self.scip.setHeuristics(SCIP_PARAMSETTING.OFF)
         self.scip.setSeparating(SCIP_PARAMSETTING.OFF)
@@ -92,16 +105,29 @@ class PartModel(TimeExpandedModel):
         is_shared = len(team.numbers) > 1
         if not is_shared:
             self.finishes.append(summed)
-        for period in (period for period in self.restriction.periods if period.first.team == index):
+        periods = [period for period in self.restriction.periods if period.first.team == index]
+        for period in periods:
             for node in period.nodes if is_shared else ():
                 self.scip.addCons(self.calls[node] <= 1)
             if is_shared and math.isfinite(until):
                 self._carry_clocks(period, until)
             elif len(period.nodes) > 1:
                 self._rank(period)
+        first, last = periods[0].first, periods[-1].last
+        nodes = [node for node in self.handled if node.team == index and node not in (first, last)]
+        opens = [window[0] for node in nodes if (window := self._window(node, until))]
+        if opens and not (is_shared and math.isfinite(until)):
+            endless = team.begins + max(0, *(time for time in opens if time < NEVER), 0)
+            endless += sum(minutes(*arc) + 2 * self.network.handling * team.convoy for arc in self.cars)
+            self._carry_clocks(Period(first, last, nodes), min(until, endless))
+
+    def _window(self, node: Node, until: float) -> tuple[float, float] | None:
+        """If it hinders a call."""
+        opens, closes = (float(times[node.station]) for times in self.windows) if self.windows else (0.0, math.inf)
+        return (opens, min(closes, NEVER)) if opens > 0 or closes < until else None
 
     def _carry_clocks(self, period: Period, until: float) -> None:
-        """Where drivers share their nodes, each arc carries the time at which its driver is through with it."""
+        """Where drivers share nodes or stations close, each arc carries the time when its driver is through with it."""
         begins, handling = self.network.teams[period.first.team].begins, self.network.handling
         clocks, minutes = {}, self.restriction.minutes
         for arc in (arc for node in (period.first, *period.nodes) for arc in self.leaving[node]):
@@ -113,7 +139,13 @@ class PartModel(TimeExpandedModel):
         for node in period.nodes:
             came = quicksum(clocks[arc][1] for arc in self.entering[node])
             goes = quicksum(clocks[arc][0] for arc in self.leaving[node])
-            self.scip.addCons(goes == came + handling * self.handled[node])
+            begins_work = goes - handling * self.handled[node]
+            opens, closes = self._window(node, until) or (0.0, math.inf)
+            self.scip.addCons(begins_work >= came if opens > 0 else begins_work == came)
+            if opens > 0:
+                self.scip.addCons(begins_work >= min(opens, until + 1) * self.calls[node])
+            if closes < until:
+                self.scip.addCons(goes <= max(closes, -1) * self.calls[node])
         self.finishes += [clocks[arc][1] for arc in self.entering[period.last]]
 
     def _rank(self, period: Period) -> None:

@@ -10,6 +10,10 @@ from relocation_core.model.plan import INSTANT
 from relocation_core.model.scenario import Scenario
 from relocation_core.solvers.board import Board
 from relocation_core.solvers.network import Network, Team
+from relocation_core.solvers.support import COMPLETE_AIMS, OPERATOR_RULES, VALUE_AIM, Supports
+
+# A break holds cars off the stations, so a network without breaks would miss some plans.
+WHOLE_NETWORK = Supports((*OPERATOR_RULES, "closed hours"), COMPLETE_AIMS + VALUE_AIM)
 
 MAX_STATIONS = 300  # with the depot. Beyond it, the parts that a minute allows leave the plan far from good.
 MAX_MOVES = 12_000  # timed moves, each with a variable or two
@@ -71,6 +75,8 @@ def decline(board: Board, seconds: float) -> None:
 def grids(board: Board) -> list[Grid]:
     """The grids worth trying, coarsest first."""
     network = board.network
+    if WHOLE_NETWORK.unknown_rules(board.scenario):
+        return []
 
     def fits(grid: Grid) -> bool:
         return grid.steps <= _MAX_STEPS and moves_on(network, grid) <= MAX_MOVES
@@ -78,6 +84,11 @@ def grids(board: Board) -> list[Grid]:
     if network.time_step and fits(exact := _grid(board, network.time_step, "exact")):
         return [exact]
     return [grid for halvings in range(5) if fits(grid := _grid(board, _coarsest_step(network) / 2**halvings, "both"))]
+
+
+def has_loads(network: Network) -> bool:
+    """Whether it matters where cars are handled, so that a node holds the load."""
+    return bool(network.handling or network.scenario.closures)
 
 
 def most_aboard(network: Network, team: Team) -> int:
@@ -91,7 +102,7 @@ def moves_on(network: Network, grid: Grid) -> int:
     back = np.min(ways_back, axis=0) if ways_back else network.quickest_back
     needed = network.quickest_out[tails] + network.durations[tails, heads] + back[heads]
     departures = int((grid.steps + 1 - np.floor(needed / grid.step)).clip(min=0).sum())
-    layers = [1 + most_aboard(network, team) if network.handling else 1 for team in network.teams]
+    layers = [1 + most_aboard(network, team) if has_loads(network) else 1 for team in network.teams]
     handlings = sum(network.size * grid.steps * loads * (loads - 1) // 2 for loads in layers)  # about half are in time
     return (departures * sum(layers) + handlings) * (2 if grid.rounding == "both" else 1)
 
@@ -110,11 +121,13 @@ def _grid(board: Board, step: float, rounding: Rounding) -> Grid:
 def _night(board: Board) -> tuple[float, bool]:
     """How long a night to model, and whether some best plan is sure to fit in it.
 
-    Once every shift has begun, waits can be cut until somebody is always driving. So a plan no dearer than the best
-    known needs no more time from then than that price lasts at the slowest pace.
+    Once every shift has begun and the last station has opened, waits can be cut until somebody is always driving.
+    So a plan no dearer than the best known needs no more time from then than that price lasts at the slowest pace.
     """
     network, plan = board.network, board.complete()
     all_begun = max(driver.begins for driver in board.scenario.on_duty) if network.teams else 0.0
+    openings = (until for closed in board.scenario.closures.values() for _, until in closed)
+    all_begun = max([all_begun, *(until for until in openings if math.isfinite(until) and until <= network.horizon)])
     calls = [*np.flatnonzero(network.surplus), *(team.start for team in network.teams if team.must_drive)]
     round_trips = (network.quickest_out + network.quickest_back)[calls]
     work = float(round_trips[np.isfinite(round_trips)].sum()) + 2 * network.handling * board.scenario.cars_to_move

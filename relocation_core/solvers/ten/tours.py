@@ -10,7 +10,7 @@ from relocation_core.solvers.board import Board
 from relocation_core.solvers.network import Network, without_idle_stops
 from relocation_core.solvers.ten.expansion import TimedArc, off_duty
 from relocation_core.solvers.ten.model import Flows
-from relocation_core.solvers.ten.size import Grid
+from relocation_core.solvers.ten.size import Grid, has_loads
 
 
 def ghosts(flows: Flows) -> list[set[int]]:
@@ -37,7 +37,7 @@ def offer_flows(board: Board, grid: Grid, flows: Flows) -> None:
 def _timed_routes(network: Network, grid: Grid, flows: Flows, shuffler: random.Random) -> Routes:
     graphs = [nx.MultiDiGraph() for _ in network.teams]
     for arc, (drivers, cars) in shuffler.sample(list(flows.items()), len(flows)):
-        size = arc.tail.load if network.handling else network.teams[arc.tail.team].convoy
+        size = arc.tail.load if has_loads(network) else network.teams[arc.tail.team].convoy
         for convoy in range(drivers):
             graphs[arc.tail.team].add_edge(*arc, load=min(size, max(0, cars - convoy * size)))
     routes: dict[int, list[Leg]] = {}

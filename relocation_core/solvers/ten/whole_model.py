@@ -13,7 +13,7 @@ from relocation_core.solvers.bounds.cuts import cut_around
 from relocation_core.solvers.network import Network
 from relocation_core.solvers.ten.expansion import Phase, Prices
 from relocation_core.solvers.ten.model import Flows, TimeExpandedModel
-from relocation_core.solvers.ten.size import Grid
+from relocation_core.solvers.ten.size import Grid, has_loads
 
 _ALL_SETS = 10  # up to this many stations, every set of them gets its cut
 
@@ -27,8 +27,8 @@ class WholeModel(TimeExpandedModel):
             (scenario.index[driver.start_at], min(grid.step_at(driver.begins), grid.steps + 1), driver.load)
             for driver in scenario.on_duty
         ]
-        stations, has_loads = range(network.size), bool(network.handling)
-        super().__init__(network, prices, stations, aboard, seed=seed, partial=partial, has_loads=has_loads)
+        stations, loads = range(network.size), has_loads(network)
+        super().__init__(network, prices, stations, aboard, seed=seed, partial=partial, has_loads=loads)
         if not partial:
             self._call_often_enough()
         at_once = nx.DiGraph((tail.station, head.station) for tail, head in self.cars if tail.time == head.time)
