@@ -20,7 +20,7 @@ from relocation_core.nights.events import Replanned
 from relocation_core.nights.night import Night
 from relocation_core.replanning.mishaps import Mishaps
 from relocation_core.replanning.orders import pending_cut
-from relocation_core.replanning.ways_out import WaysOut
+from relocation_core.replanning.ways_out import WaysOut, without_closed_stops
 from relocation_core.replanning.whereabouts import Position, done_so_far, unloaded_by, whereabouts
 
 
@@ -235,9 +235,7 @@ class _Cut:
         for position in sorted(self.positions, key=lambda each: (not self._has_stopped(each), each.inbound)):
             if self._has_stopped(position):
                 if position.load and not ways.park(position):
-                    aboard = sum(each.load for each in self.positions if each.station == position.station)
-                    self.places[position.station] = self.stock[position.station] + aboard
-                    self.crowded.append(position.station)
+                    ways.room[rest.index[position.station]] -= position.load
             elif position.is_out:
                 routes[position.driver.number], finish = ways.home(position)
                 if routes[position.driver.number] and position.driver.until + INSTANT < finish < math.inf:
@@ -304,7 +302,10 @@ class _Cut:
         return fitted
 
     def _old_tours(self, rest: Scenario) -> Plan:
-        """At their old times as far as the drivers can keep them, or else re-timed, if that keeps the rules."""
+        """At their old times as far as the drivers can keep them, or else re-timed, if that keeps the rules.
+
+        Failing that, they may keep the rules without the stops that are reached after closing.
+        """
         routes = {}
         for position in (each for each in self.positions if not self._has_stopped(each)):
             legs = [
@@ -315,10 +316,12 @@ class _Cut:
                 legs[0] = legs[0]._replace(not_before=legs[0].not_before - position.unloading * rest.handling_time)
                 routes[position.driver.number] = legs
         tours = tours_from_routes(rest, routes, wait_for="nothing") or ()
-        if not _keeps_the_rules(rest, start := _plan_of(rest, self.plan, tours)):
-            retimed = tours_from_routes(rest, routes_from_tours(rest, tours))
-            if retimed and _keeps_the_rules(rest, other := _plan_of(rest, self.plan, retimed)):
-                return other if self.mishaps.upset_the_plan else start
+        start = _plan_of(rest, self.plan, tours)
+        if self.mishaps.upset_the_plan and not _keeps_the_rules(rest, start):
+            for routes_from in (routes_from_tours, *[without_closed_stops] * bool(rest.closures)):
+                retimed = tours_from_routes(rest, routes_from(rest, tours))
+                if retimed and _keeps_the_rules(rest, other := _plan_of(rest, self.plan, retimed)):
+                    return other
         return start
 
     def notes(self, rest: Scenario) -> Iterator[str]:
@@ -335,7 +338,7 @@ class _Cut:
                     f"{driver.name} cannot be back by {clock(rest, position.driver.until)}, "
                     f"so their shift now ends at {clock(rest, driver.until)}."
                 )
-        for name in dict.fromkeys(self.crowded):
+        for name in self.crowded:
             yield (
                 f"No {'open ' * bool(rest.closures)}station has room for the {rest.vehicles} left at "
                 f"{rest.label(name)}, so it is over-full a while."

@@ -1,17 +1,35 @@
 """After a mishap, a way to end the night that keeps the rules: open places for what is aboard, and time to get home."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relocation_core.model.hours import first_open
-from relocation_core.model.plan import INSTANT, Move
+from relocation_core.model.plan import INSTANT, Move, Tour
+from relocation_core.model.rules import stations_are_open
 from relocation_core.model.scenario import Scenario
-from relocation_core.model.timing import Route, tours_from_routes
+from relocation_core.model.stops import stops_from_tour
+from relocation_core.model.timing import Leg, Route, routes_from_tours, tours_from_routes
 from relocation_core.model.travel import Floats
 from relocation_core.replanning.whereabouts import Position
-from relocation_core.solvers.network import Network, Ways
+from relocation_core.solvers.network import Network, Ways, without_idle_stops
+
+
+def without_closed_stops(scenario: Scenario, tours: Sequence[Tour]) -> dict[int, Route]:
+    """The routes without their work at closed stations. Later stops take or drop that many fewer."""
+    routes, network = routes_from_tours(scenario, tours), Network(scenario)
+    for tour in tours:
+        stops, load, legs = stops_from_tour(scenario, tour), scenario.driver(tour.driver).load, []
+        missed = [stop for stop in stops if any(stations_are_open(scenario, [stop]))]
+        for stop, leg in zip(stops, routes[tour.driver], strict=False):
+            if stop.taken and stop not in missed:
+                load = (max if stop.taken > 0 else min)(load, stop.load_out)
+            legs.append(Leg(leg.to, load))
+        if missed:
+            routes[tour.driver] = without_idle_stops(network, scenario.index[stops[0].station], legs)
+    return routes
 
 
 class WaysOut:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from relocation_core.analysis.impact import (
@@ -77,6 +79,14 @@ def test_the_baseline_gives_every_driver_room_for_one_and_keeps_their_shifts():
     assert (single.station("A").start, single.station("B").least) == (3, 2)
     assert "within their shifts" in not_fitted(single, Plan("unknown"))
     assert has_deadline(single.replace(horizon=None)) and not has_deadline(without_deadline(single))
+
+
+def test_lifting_the_baseline_s_deadline_opens_the_stations():
+    scenario, plan = bike_relay()
+    stations = [replace(station, closed_hours="23:00–06:00") for station in scenario.stations]
+    single = one_at_a_time(without_deadline(scenario).replace(stations=stations), plan)
+    assert has_deadline(single) and "their shifts and the stations' hours" in not_fitted(single, Plan("unknown"))
+    assert without_deadline(single).closures == {}
 
 
 def test_the_baseline_of_a_partial_plan_counts_from_the_end_of_the_range():

@@ -102,7 +102,17 @@ def test_a_late_driver_does_not_unload_where_it_has_closed(handling):
     assert (plan.unserved["s2"], replay(rest, plan).is_valid) == (-2, True)
 
 
-def test_nor_does_one_whose_tour_was_to_end_there():
+def test_the_rest_of_a_tour_makes_up_for_a_stop_that_has_closed():
+    scenario = night({2: [[25, None]]}, count=5, drivers=1)
+    *others, c, d = scenario.stations
+    scenario = scenario.replace(stations=[*others, replace(c, start=3), replace(d, target=3)])
+    plan = timed(scenario, [[*ROUND[:2], ("s3", 0), ("s4", 3), ("s0", 0)]])
+    start = rest_of_night(scenario, plan, 15, Mishaps(late={1: 10})).start
+    assert [(move.destination, move.load) for move in start.tours[0].moves] == [("s3", 2), ("s4", 3), ("s0", 0)]
+    assert start.unserved == {"s2": -2, "s3": 2}
+
+
+def test_a_tour_that_was_to_end_with_a_drop_where_it_has_closed_goes_on():
     scenario = night({2: [[25, None]]}, drivers=1, crew=[CrewMember(end_at="s2")])
     rest, plan = replan(scenario, timed(scenario, [SHUTTLE[:2]]), 25, Mishaps(late={1: 10}), QUICK)
     assert (plan.unserved["s2"], plan.tours[0].moves[-1].destination, replay(rest, plan).is_valid) == (-2, "s2", True)

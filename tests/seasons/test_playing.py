@@ -5,16 +5,18 @@ import io
 import json
 import math
 from collections import defaultdict
+from dataclasses import replace
 
 import pytest
 
-from relocation_core import load_sample
+from relocation_core import Breaks, load_sample
 from relocation_core.cli import main
 from relocation_core.importing.findings import ImportReport
 from relocation_core.importing.trips.history import trips_in
 from relocation_core.importing.trips.sample import sample_trips
+from relocation_core.seasons.answer import Advice
 from relocation_core.seasons.playing import play_season
-from relocation_core.seasons.preparing import prepare
+from relocation_core.seasons.preparing import first_evening, prepare
 from relocation_core.seasons.request import SeasonRequest
 from tests.second_opinion.plain_replay import play
 from tests.sweeps.test_cluster import nodes  # noqa: F401
@@ -99,6 +101,18 @@ def test_the_page_says_what_it_is_in_no_solver_s_terms(folder):
 def set_up(*drivers, **asked):
     trips = trips_in([sample_trips()], TOWN, {}, ImportReport())
     return prepare(TOWN, trips, SeasonRequest(drivers, **asked))
+
+
+def test_each_night_keeps_its_breaks_and_the_closed_hours_of_its_own_clock():
+    stations = [replace(s, closed=((270, 480),)) if i % 5 == 1 else s for i, s in enumerate(TOWN.stations)]
+    town = TOWN.replace(stations=stations, breaks=Breaks(120, 10), time_zone="Europe/Oslo", shift_start="22:00")
+    setup = prepare(town, trips_in([sample_trips()], town, {}, ImportReport()), SeasonRequest((2,), "2025-06-01"))
+    season = play_season(setup)
+    night, plan = season.open(setup.system, season.chains[1].nights[0].key)
+    assert (night.date, night.breaks, night.stations[1].closed) == ("2025-05-31", town.breaks, ((270, 480),))
+    assert plan.fingerprint == night.fingerprint
+    assert "with a paid break of 10 min after at most 2 h" in " ".join(Advice(setup.system, season).assumptions())
+    assert first_evening(setup.system, "2025-03-30").applied_to(setup.system).stations[1].closed == ((240, 420),)
 
 
 def test_stop_keeps_the_days_that_every_crew_has_played():
