@@ -52,7 +52,7 @@ class Timetable:
             return plain
         needed = max(1, math.ceil((self.driver.worked + self.driven[-1]) / self.after - 1 - _CLOSE))
         least, best = max(plain.finish, self.driver.begins + self.driven[-1] + needed * self.pause), None
-        for rank in range(min(len(self.drives), 3 + _EFFORT // (needed * len(self.drives)))):
+        for rank in range(min(len(self.drives) + 1, 3 + _EFFORT // (needed * len(self.drives)))):
             found = self._with_breaks(plain, rank, late_breaks)
             if found and (best is None or found.finish < best.finish - _CLOSE):
                 best = found
@@ -83,7 +83,7 @@ class Timetable:
         in_time = [i for i in legs if worked[i] <= self.after + _CLOSE] or legs
         usual = [min(in_time, key=lambda i: abs(worked[i] - share)), in_time[-1]]
         others = sorted(legs, key=lambda i: (-round(min(self.pause, waits[i] + waits[i + 1]), 6), -i))
-        return list(dict.fromkeys([*usual[:: -1 if late else 1], *others]))
+        return [*usual[:: -1 if late else 1], *(i for i in others if i not in usual)]
 
     def _rested(self, times: Times) -> float:
         """When the last stretch of work began."""
