@@ -143,7 +143,12 @@ def ask_for_choices(draft: Draft) -> dict[str, Any]:
     elif night.plan and night.plan.tours and method == "auto":
         why = "Keeps what still fits of it, so that solving again improves on it."
         is_warm = st.checkbox("Start from the last plan", help=why, **preference("solve_warm", True))
-    return {"method": method, "time_limit": seconds, "objective": aim, "afresh": not is_warm}
+    is_even = method == "auto" and aim != "makespan" and draft.drivers > 1
+    if is_even:
+        price = "length" if aim == "length" else "cost"
+        why = f"Makes the longest tour as short as 1% more {price} allows, with the same drivers."
+        is_even = st.checkbox("Share the work evenly", help=why, **preference("solve_even", state.wants_even()))
+    return {"method": method, "time_limit": seconds, "objective": aim, "afresh": not is_warm, "even": is_even}
 
 
 def show_outcome(scenario: Scenario, aim: Objective) -> None:

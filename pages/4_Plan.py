@@ -227,7 +227,7 @@ if not look and pending_cut(night):
     layout.show_answer(f"The re-plan from {clock(night.draft, night.draft.now)} was cut off before it had a plan.")
     with st.container(horizontal=True):
         if st.button("Finish the re-plan", type="primary", icon=":material/play_arrow:"):
-            desk.plan()
+            desk.plan(even=state.wants_even())
             st.rerun()
         if run:
             st.button("Go back to the earlier plan", icon=":material/undo:", on_click=desk.go_back, args=[run])

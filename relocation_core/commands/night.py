@@ -11,7 +11,7 @@ from relocation_core.commands.importing import (
     print_report,
     ways_to_answer,
 )
-from relocation_core.commands.solve import ctrl_c_as_stop, finish_compiling, print_result
+from relocation_core.commands.solve import EVEN_HELP, ctrl_c_as_stop, finish_compiling, print_result
 from relocation_core.exports.checked import UnfitPlanError, checked_plan
 from relocation_core.exports.kinds import export
 from relocation_core.formats.documents import make_folder, write_together
@@ -45,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     plan.add_argument("--date", metavar="YYYY-MM-DD", help="the evening's (default: tonight's)")
     plan.add_argument("--counts", action="extend", nargs="+", default=[], metavar="FILE", help="instead of the feed")
     plan.add_argument("--time-limit", type=float, metavar="S", help="in seconds (default: 10, or 30 past 500 stations)")
+    plan.add_argument("--even", action="store_true", help=EVEN_HELP)
     plan.add_argument("--trust-counts", action="store_true", help="plan on counts that seem closed, stale or foreign")
     plan.add_argument("--add-new", action="store_true", help="let stations that are new in the counts join the system")
     report.add_argument("--date", required=True, metavar="YYYY-MM-DD", help="the evening's")
@@ -72,7 +73,7 @@ def _plan(args: argparse.Namespace) -> int:
     try:
         readings = routine.read(uploads_from_places(args.counts), answers)
         desk, imported, job = routine.plan(
-            readings, args.date, trust_counts=args.trust_counts, add_new=args.add_new, **choices
+            readings, args.date, trust_counts=args.trust_counts, add_new=args.add_new, even=args.even, **choices
         )
     except CountsInDoubt as doubt:
         raise InputError(

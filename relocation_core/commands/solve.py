@@ -19,8 +19,10 @@ from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Objective, Plan
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.values import shown
-from relocation_core.model.wording import borrowed_note, counted, headline, left_sentence, vehicles, wide_gap_sentence
+from relocation_core.model.wording import counted, headline, remarks_on, vehicles, wide_gap_sentence
 from relocation_core.solvers.options import METHODS, Progress, SolveOptions
+
+EVEN_HELP = "make the longest tour as short as 1%% more cost or length allows"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--start", metavar="PLAN", help="an earlier plan to start from")
     parser.add_argument("--keep", metavar="N,N", help="these drivers keep their stops and loads of the start plan")
     parser.add_argument("--steady", action="store_true", help="change as few tours of the start plan as is worthwhile")
+    parser.add_argument("--even", action="store_true", help=EVEN_HELP)
     parser.add_argument("--out", metavar="PLAN", help="where to write the plan")
     parser.add_argument("--quiet", action="store_true", help="show no progress")
 
@@ -65,7 +68,7 @@ def scenario_from_arguments(args: argparse.Namespace) -> Scenario:
 
 def run(args: argparse.Namespace) -> int:
     scenario = scenario_from_arguments(args)
-    given = {key: getattr(args, key) for key in ("method", "time_limit", "seed", "steps", "workers", "steady")}
+    given = {key: getattr(args, key) for key in ("method", "time_limit", "seed", "steps", "workers", "steady", "even")}
     options = SolveOptions(
         **given,
         objective=args.objective or scenario.usual_objective,
@@ -91,12 +94,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def print_result(scenario: Scenario, plan: Plan) -> None:
-    print(
-        headline(scenario, plan),
-        *filter(None, [wide_gap_sentence(plan), left_sentence(scenario, plan), borrowed_note(plan)]),
-        *plan.notes,
-        sep="\n",
-    )
+    said = (headline(scenario, plan), wide_gap_sentence(plan), *remarks_on(scenario, plan), *plan.notes)
+    print(*filter(None, said), sep="\n")
     if plan.tours and not plan.is_complete:
         left = vehicles(scenario, plan.cars_left)
         print(f"{left} left over, at {counted(len(plan.unserved), 'station')} off target.")

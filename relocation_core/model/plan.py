@@ -48,6 +48,11 @@ class Tour:
     def finish(self) -> float:
         return self.moves[-1].arrive if self.moves else 0.0
 
+    @property
+    def minutes(self) -> float:
+        """From the start of the driver's shift."""
+        return self.finish - self.moves[0].depart if self.moves else 0.0
+
 
 @dataclass(frozen=True)
 class Revision:
@@ -161,6 +166,11 @@ class Plan:
     def finish(self) -> float:
         """When the last driver is back: the makespan."""
         return max((tour.finish for tour in self.tours), default=0.0)
+
+    @property
+    def longest(self) -> float:
+        """The minutes of the longest tour."""
+        return max((tour.minutes for tour in self.tours), default=0.0)
 
     @property
     def drivers_used(self) -> int:

@@ -41,33 +41,43 @@ class Timetable:
     """The earliest times of one driver's legs, of which each sets out no earlier than its `release`."""
 
     def __init__(self, driver: Driver, rule: Breaks | None, drives: Sequence[Drive], release: Sequence[float]) -> None:
-        self.driver, self.drives, self.release = driver, drives, release
+        self.driver, self.rule, self.drives, self.release = driver, rule, drives, release
         self.after, self.pause = (rule.after, rule.minutes) if rule else (math.inf, 0.0)
         self.driven = list(accumulate((drive.minutes for drive in drives), initial=0.0))
 
     def times(self, *, late_breaks: bool) -> Times | None:
         """Those that finish first. Among them, breaks divide the work evenly, or else are as late as they can be."""
-        plain = self._earliest((), to_the_end=False)
-        if plain is None or plain.finish - self._rested(plain) <= self.after + _CLOSE:
-            return plain
+        if (unbroken := self._earliest((), to_the_end=True)) or not self.rule:
+            return unbroken
+        if not (first_legs := self._legs_after((), late_breaks)):
+            return None
         needed = max(1, math.ceil((self.driver.worked + self.driven[-1]) / self.after - 1 - _CLOSE))
-        least, best = max(plain.finish, self.driver.begins + self.driven[-1] + needed * self.pause), None
+        plain, best = self._earliest(()), None
+        least = max(plain.finish if plain else 0, self.driver.begins + self.driven[-1] + needed * self.pause)
         for rank in range(min(len(self.drives) + 1, 3 + _EFFORT // (needed * len(self.drives)))):
-            found = self._with_breaks(plain, rank, late_breaks)
+            found = self._with_breaks(first_legs, rank, late_breaks)
             if found and (best is None or found.finish < best.finish - _CLOSE):
                 best = found
             if best and best.finish <= least + _CLOSE:
                 break
         return best
 
-    def _with_breaks(self, times: Times | None, rank: int, late: bool) -> Times | None:
+    def _with_breaks(self, legs: Sequence[int], rank: int, late: bool) -> Times | None:
         """Add breaks one by one, each on the leg of this `rank` among those that it could be on."""
-        while times and (legs := self._legs_for_a_break(times, late)):
-            breaks = (*times.breaks, legs[min(rank, len(legs) - 1)])
+        breaks: tuple[int, ...] = ()
+        while legs:
+            breaks = (*breaks, legs[min(rank, len(legs) - 1)])
             if whole := self._earliest(breaks, to_the_end=True):
                 return whole
-            times = self._earliest(breaks, to_the_end=False)
+            legs = self._legs_after(breaks, late)
         return None
+
+    def _legs_after(self, breaks: tuple[int, ...], late: bool) -> list[int]:
+        """Where the next break may go. It can also stand in for a wait that the load has no room for."""
+        if times := self._earliest(breaks):
+            return self._legs_for_a_break(times, late)
+        loose = Timetable(self.driver, self.rule, _waiting_at_the_doors(self.drives), [0.0] * len(self.drives))
+        return loose._legs_for_a_break(times, late) if (times := loose._earliest(breaks)) else []
 
     def _legs_for_a_break(self, times: Times, late: bool) -> list[int]:
         """First the one nearest to an even share of the work and the last one, then those that would fill a wait."""
@@ -94,7 +104,7 @@ class Timetable:
     def _minutes(self, leg: int, breaks: Sequence[int]) -> float:
         return self.drives[leg].minutes + self.pause * (leg in breaks)
 
-    def _earliest(self, breaks: tuple[int, ...], *, to_the_end: bool) -> Times | None:
+    def _earliest(self, breaks: tuple[int, ...], *, to_the_end: bool = False) -> Times | None:
         """The least times with breaks on these legs. Unless `to_the_end`, the last stretch may be too long.
 
         What would break a rule is put off, and the legs are timed again from there: a wait where the load cannot
@@ -132,6 +142,16 @@ class Timetable:
         """Between breaks on two legs, if nobody waits. One past the last leg stands for the tour's end."""
         loading = self.drives[second].loading if second < len(self.drives) else 0.0
         return self.driven[second] + loading - self.driven[first] - self.drives[first].loading
+
+
+def _waiting_at_the_doors(drives: Sequence[Drive]) -> list[Drive]:
+    """As if a load could wait in front of any station: each unloading becomes the beginning of the next leg."""
+    loose, before = [], Drive(0, 0, 0, (), (), True)
+    for drive in drives:
+        minutes, loading = drive.minutes + before.unloading - drive.unloading, drive.loading + before.unloading
+        loose.append(Drive(minutes, loading, 0, drive.origin_closed or before.destination_closed, (), True))
+        before = drive
+    return loose
 
 
 def _first_fit(drive: Drive, depart: float, minutes: float) -> float:

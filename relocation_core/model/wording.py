@@ -216,6 +216,27 @@ def left_sentence(scenario: Draft, plan: Plan) -> str:
     return f"{left}: serving {'it' if is_one else 'them'} would cost more than the {lost} that it saves."
 
 
+def even_sentence(scenario: Draft, plan: Plan) -> str:
+    """What evening the tours out has gained and cost. Empty if they were not."""
+    if not plan.uneven:
+        return ""
+    is_length, more = plan.objective == "length", plan.value - plan.uneven.value
+    gain = f"the longest takes {span(plan.longest)}, which is {span(plan.uneven.longest - plan.longest)} less"
+    if more <= 1e-9 * plan.value:
+        return f"The tours were evened out at no extra {'length' if is_length else 'cost'}: {gain}."
+    amount, share = (
+        distance(scenario, more) if is_length else money(scenario, more),
+        excess(plan.value, plan.uneven.value),
+    )
+    price = f"{amount} ({share})" if re.search("[1-9]", amount) else share
+    return f"The tours were evened out: {gain}. That adds {price} to the {'length' if is_length else 'cost'}."
+
+
+def remarks_on(scenario: Draft, plan: Plan) -> list[str]:
+    """The sentences that follow the headline."""
+    return list(filter(None, (left_sentence(scenario, plan), even_sentence(scenario, plan), borrowed_note(plan))))
+
+
 def borrowed_note(plan: Plan) -> str:
     """LiftFlow and TEN begin from ReOpt's plan. If that is what they end with, this says so; else it is empty."""
     if not (plan.method in ("liftflow", "ten") and plan.tours and plan.found_by == "reopt"):

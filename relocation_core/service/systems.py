@@ -48,6 +48,7 @@ def plan_night(
     time_limit: float | None = None,
     trust_counts: bool = False,
     add_new: bool = False,
+    even: bool = False,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> tuple[Scenario, Plan]:
@@ -55,12 +56,13 @@ def plan_night(
 
     `date` is the evening's, by default tonight's. `counts` are files; without any, the system's feed is fetched.
     `time_limit` is in seconds. With `add_new`, stations that are new in the counts join the system.
+    `even` is as in `SolveOptions`.
     Raises InputError if the counts are closed, stale or another system's, unless told to `trust_counts`.
     """
     routine = routine_of(system)
     readings = routine.read(uploads_from_places([counts] if isinstance(counts, str | os.PathLike) else counts))
     limit = {} if time_limit is None else {"time_limit": time_limit}
-    job = routine.plan(readings, date, trust_counts=trust_counts, add_new=add_new, **limit)[2]
+    job = routine.plan(readings, date, trust_counts=trust_counts, add_new=add_new, even=even, **limit)[2]
     return job.scenario, job.run_here(on_progress, should_stop)
 
 

@@ -46,6 +46,7 @@ class Board:
         self.clock, self.began = Clock(), 0.0
         self.scenario, self.options = scenario, options
         self.network = Network(scenario, _rates_for(scenario, options.objective))
+        self.kept_back = 0.0  # seconds for even shares, once there are tours to even out
         self.best: Plan | None = None
         self.proofs, self.has_failed = Proofs(), False
         self.declined = ""  # why the method did not try
@@ -70,7 +71,11 @@ class Board:
         return self.clock.elapsed() - self.began
 
     def remaining(self) -> float:
-        return self.options.time_limit - self.elapsed()
+        return self.options.time_limit - self.elapsed() - (self.kept_back and self.kept_back * self.can_be_evened())
+
+    def can_be_evened(self) -> bool:
+        plan = self.complete()
+        return plan is not None and sum(tour.driver not in self.options.keep for tour in plan.tours) > 1
 
     def is_over(self) -> bool:
         closed = self.options.objective != "makespan" and self.is_proved()

@@ -19,7 +19,8 @@ class SolveOptions:
     The drivers in `keep`, by number, keep their stops and loads of `start`; one who has no tour there gets none.
     If `steady`, the other tours of `start` change only where that saves something real.
     With `steps`, `auto` runs the search alone for that many steps, and the same seed gives the same plan.
-    If `even`, `auto` makes the longest tour as short as 1% more cost or length allows, with the same drivers.
+    If `even`, the search ends by making the longest tour as short as 1% more cost or length allows, with the same
+    drivers. That does not apply to the earliest finish, or if `steady`.
     """
 
     method: str = "auto"

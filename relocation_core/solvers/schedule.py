@@ -138,6 +138,14 @@ _AUTO: Steps = (
     *_SEARCH,
 )
 
+_EVEN = Step("search.shares:even_shares")
+EVEN_SHARES: Steps = (
+    Step(WaitForKernels(("search",))),
+    Step((), when=when.lacks_kernels, is_last=True),
+    Step(SideBySide((_EVEN,), (_EVEN,), further=(_EVEN,)), when=when.has_second_core, is_last=True),
+    _EVEN,
+)
+
 
 def _for_any_aim(steps: Steps, *exact: Step) -> Steps:
     """For the best value the linear relaxation chooses the work, and the `steps` plan it."""

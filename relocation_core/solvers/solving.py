@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from functools import partial
 
 from relocation_core.model.errors import InputError
 from relocation_core.model.plan import Plan
@@ -12,11 +13,13 @@ from relocation_core.solvers.keeping.boards import KeepingBoard
 from relocation_core.solvers.keeping.checks import why_not_kept
 from relocation_core.solvers.keeping.strategy import keep_and_solve
 from relocation_core.solvers.options import Progress, SolveOptions
-from relocation_core.solvers.schedule import SCHEDULES
+from relocation_core.solvers.schedule import EVEN_SHARES, SCHEDULES
+from relocation_core.solvers.shares import EvenBoard
 from relocation_core.solvers.starting import take_start
 from relocation_core.solvers.steps import noting_failure, run
 
 _REPORT_EVERY = 0.25  # seconds
+_EVEN_SHARE = 0.2  # of the time
 _GRACE = 1.5  # for the parts to hand in what they have
 
 
@@ -34,11 +37,34 @@ def solve(
     Both callbacks are called a few times a second, in the caller's thread.
     Raises InputError if a tour in `options.keep` cannot be kept.
     """
-    board = _board_for(scenario.as_scenario(), options or SolveOptions())
-    board.offer((), board.options.method)
+    options = options or SolveOptions()
+    board = _board_for(scenario.as_scenario(), options)
+    if options.even and options.objective != "makespan" and not options.steady:
+        board.kept_back = _EVEN_SHARE * options.time_limit
+    board.offer((), options.method)
     if board.is_proved():
         return board.result()
-    worker = threading.Thread(target=_work, args=(board,), daemon=True)
+    _watch(board, _work, on_progress, should_stop)
+    if board.kept_back and board.can_be_evened() and not (should_stop and should_stop()):
+        board = EvenBoard(board, board.result())
+        _watch(board, partial(run, EVEN_SHARES), on_progress, should_stop)
+    if board.clock.is_starved() and not board.is_proved():
+        board.note(
+            f"The machine was busy, and the solver got only {board.clock.cores():.0%} of one core. "
+            "Solving again when it is quiet, or for longer, may find a better plan and prove more."
+        )
+    if on_progress:
+        on_progress(board.progress())
+    return board.result()
+
+
+def _watch(
+    board: Board,
+    work: Callable[[Board], None],
+    on_progress: Callable[[Progress], None] | None,
+    should_stop: Callable[[], bool] | None,
+) -> None:
+    worker = threading.Thread(target=work, args=(board,), daemon=True)
     worker.start()
     try:
         while worker.is_alive() and not board.is_over() and not (should_stop and should_stop()):
@@ -50,14 +76,6 @@ def solve(
         worker.join(_GRACE)
     finally:
         board.halt()
-    if board.clock.is_starved() and not board.is_proved():
-        board.note(
-            f"The machine was busy, and the solver got only {board.clock.cores():.0%} of one core. "
-            "Solving again when it is quiet, or for longer, may find a better plan and prove more."
-        )
-    if on_progress:
-        on_progress(board.progress())
-    return board.result()
 
 
 def _board_for(scenario: Scenario, options: SolveOptions) -> Board:

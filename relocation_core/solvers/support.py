@@ -30,6 +30,7 @@ PRICE_AIMS: tuple[Objective, ...] = ("length", "cost")
 COMPLETE_AIMS: tuple[Objective, ...] = ("length", "cost", "makespan")
 VALUE_AIM: tuple[Objective, ...] = ("value",)
 
+_Board = TypeVar("_Board", bound=Board)
 _Rest = ParamSpec("_Rest")
 _Result = TypeVar("_Result")
 
@@ -46,10 +47,10 @@ class Supports:
         return [rule for rule, is_in in RULES.items() if rule not in self.rules and is_in(scenario)]
 
     def __call__(
-        self, part: Callable[Concatenate[Board, _Rest], _Result]
-    ) -> Callable[Concatenate[Board, _Rest], _Result | None]:
+        self, part: Callable[Concatenate[_Board, _Rest], _Result]
+    ) -> Callable[Concatenate[_Board, _Rest], _Result | None]:
         @wraps(part)
-        def where_supported(board: Board, /, *args: _Rest.args, **options: _Rest.kwargs) -> _Result | None:
+        def where_supported(board: _Board, /, *args: _Rest.args, **options: _Rest.kwargs) -> _Result | None:
             unknown = self.unknown_rules(board.scenario) + ["this aim"] * (board.options.objective not in self.aims)
             if not unknown:
                 return part(board, *args, **options)

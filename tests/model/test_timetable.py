@@ -87,6 +87,12 @@ def test_a_break_makes_way_for_a_station_that_closes():
     assert breaks_of(played(night({2: [[24, None]]}, breaks=Breaks(30, 5)), SHUTTLE)) == [(24, 29)]
 
 
+def test_a_break_bridges_the_time_between_a_closing_and_an_opening():
+    closed = {1: [[12, None]], 2: [[0, 40]]}
+    assert tours_from_routes(night(closed), {1: SHUTTLE}) is None
+    assert breaks_of(played(night(closed, breaks=Breaks(200, 20)), SHUTTLE)) == [(12, 32)]
+
+
 def test_waiting_for_a_handover_counts_as_work():
     scenario = night({1: [[0, 30]]}, count=4, breaks=Breaks(60, 5))
     result = played(scenario, [Leg(1, 0), Leg(3, 2), Leg(0, 0)], [Leg(3, 0), Leg(2, 2), Leg(0, 0)])

@@ -155,3 +155,8 @@ def looked_at() -> Run | None:
     """The run in the address, unless that is the night's plan anyway."""
     key = st.query_params.get(RUN)
     return None if not key or key == night().run else workspace().run(key)
+
+
+def wants_even() -> bool:
+    """Whether solves end by evening the tours out, as set on Solve."""
+    return bool(workspace().preferences().get("solve_even", True))

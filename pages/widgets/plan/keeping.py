@@ -37,7 +37,7 @@ def show_keeping(night: Night) -> None:
         with st.container(horizontal=True):
             label = "Solve the rest" if kept or not plan.kept else "Solve all tours"
             if st.button(label, type="primary", disabled=bool(refusal) or not (kept or plan.kept)):
-                state.desk().plan()
+                state.desk().plan(even=state.wants_even())
                 st.rerun()
             st.button("Release all", on_click=edit, args=[with_kept, ()], disabled=not kept)
 

@@ -11,12 +11,11 @@ from relocation_core.jobs.solve_job import SolveJob
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.wording import (
     as_bound,
-    borrowed_note,
     distance,
     headline,
     kept_sentence,
-    left_sentence,
     money,
+    remarks_on,
     span,
     vehicles,
 )
@@ -86,10 +85,8 @@ def show_headline(run: Run) -> None:
     layout.show_answer(headline(run.scenario, run.plan.replace(reason="" if partial else run.plan.reason, kept=())))
     if partial:
         st.markdown(plain(run.plan.reason))
-    if left := left_sentence(run.scenario, run.plan):
-        st.markdown(plain(left))
-    if borrowed := borrowed_note(run.plan):
-        st.markdown(plain(borrowed))
+    for remark in remarks_on(run.scenario, run.plan):
+        st.markdown(plain(remark))
     if if_kept := kept_sentence(run.scenario, run.plan):
         st.container(key="if_kept").markdown(f":material/lock: {plain(if_kept)}")
 

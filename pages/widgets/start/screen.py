@@ -46,7 +46,7 @@ def show_next_step(draft: Draft) -> None:
     else:
         st.markdown(plain(crew_sentence(draft)))
         if st.button("Plan this night", type="primary", icon=":material/play_arrow:", width="stretch"):
-            state.desk().plan(objective=draft.usual_objective)
+            state.desk().plan(objective=draft.usual_objective, even=state.wants_even())
             layout.go_to("Plan")
 
 

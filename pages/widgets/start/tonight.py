@@ -48,7 +48,7 @@ def _plan(routine: Routine, trusted: Sequence[Reading] | None) -> None:
     try:
         with st.spinner("Fetching the counts"):
             readings = trusted or routine.read()
-            desk = routine.plan(readings, trust_counts=trusted is not None)[0]
+            desk = routine.plan(readings, trust_counts=trusted is not None, even=state.wants_even())[0]
     except CountsInDoubt as doubt:
         st.session_state[_DOUBTED] = routine.system, readings, doubt.problems
     except InputError as error:

@@ -12,7 +12,7 @@ from relocation_core.solvers.search.tails import even_out, swap_at_equal_load, s
 from relocation_core.solvers.search.timing import time_with_waits
 from relocation_core.solvers.search.tours import activate, book, end_step, measure, open_station, tidy, touch, trim
 
-_Totals = tuple[float, float, float, float, bool]
+_Totals = tuple[float, float, float, float, float, bool]
 
 
 @entry_point
@@ -54,9 +54,14 @@ def _penalised_cost(search: Search) -> float:
 
 
 @inlined
+def _price(search: Search) -> float:
+    return float(search.now.cost + search.now.shortfall * search.prices.car * search.prices.by_value)
+
+
+@inlined
 def _totals(search: Search) -> _Totals:
     now = search.now
-    return now.cost, now.tours_cost, now.overtime, now.finish, now.is_timed
+    return now.cost, now.tours_cost, now.overtime, now.finish, now.longest, now.is_timed
 
 
 @inlined
@@ -127,7 +132,7 @@ def _conclude(search: Search, keep: bool, before: _Totals) -> None:
     end_step(search, keep)
     if not keep:
         now = search.now
-        now.cost, now.tours_cost, now.overtime, now.finish, now.is_timed = before
+        now.cost, now.tours_cost, now.overtime, now.finish, now.longest, now.is_timed = before
 
 
 @inlined
@@ -259,14 +264,18 @@ def _evaluate(search: Search) -> bool:
     """Total the solution up. False if its handovers cannot be timed."""
     now = search.now
     now.is_timed = now.handovers == 0 or time_with_waits(search)
-    now.cost = now.tours_cost = now.overtime = now.finish = 0.0
+    now.cost = now.tours_cost = now.overtime = now.finish = now.longest = 0.0
     for t in range(len(search.tours)):
-        tour = search.tours[t]
-        finish = search.clocks[t].time if now.handovers and not tour.is_idle else tour.time
+        tour, driver = search.tours[t], search.drivers[t]
+        finish, late = tour.time, tour.late
+        if now.handovers and not tour.is_idle:
+            finish, late = search.clocks[t].time, search.clocks[t].pace.late
         now.cost += tour.cost + (finish - tour.time) * search.night.minute_cost
         now.tours_cost += tour.cost
-        now.overtime += overtime_of(search, t, finish)
-        now.finish = max(now.finish, finish)
+        now.overtime += overtime_of(search, t, finish) + late
+        now.finish, now.longest = max(now.finish, finish), max(now.longest, finish - driver.begins)
+        if search.prices.budget > 0 and (late > 0 or finish > driver.until):
+            now.is_timed = False
     return bool(now.is_timed)
 
 
@@ -274,12 +283,16 @@ def _evaluate(search: Search) -> bool:
 def _keep_if_best(search: Search) -> None:
     now = search.now
     hurries = search.prices.hurry > 0 and now.shortfall == 0
-    shortfall, cost = (0, _penalised_cost(search)) if search.prices.by_value else (now.shortfall, now.cost)
+    shortfall, cost = 0 if search.prices.by_value else now.shortfall, _price(search)
     is_cheaper = hurries or cost < now.best_cost * (1 - 1e-12)
     is_better = shortfall < now.best_shortfall or (shortfall == now.best_shortfall and is_cheaper)
-    if now.overtime > 0 or not now.is_timed or not is_better:
+    is_better = is_better and now.overtime == 0
+    if search.prices.budget > 0:
+        is_shorter = now.longest < now.best_longest + (1e-6 if is_cheaper else -1e-6)
+        is_better = shortfall == 0 and cost <= search.prices.budget and is_shorter
+    if not now.is_timed or not is_better:
         return
-    now.best_shortfall, now.best_cost = shortfall, cost
+    now.best_shortfall, now.best_cost, now.best_longest = shortfall, cost, now.longest
     now.best_count += 1
     for t in range(len(search.tours)):
         tour = search.tours[t]

@@ -25,11 +25,13 @@ def new_search(network: Network, tuning: Tuning) -> state.Search:
         tuning.as_record(),
         _night(network),
         *_geography(network, tuning),
+        closures=_closures(network),
         drivers=drivers,
         prices=state.blank(state.PRICES),
         now=state.blank(state.NOW),
         stops=np.zeros(shape, state.STOP),
         tours=np.zeros(tours, state.TOUR),
+        times=np.zeros(shape, state.TIMES),
         stations=np.zeros(network.size, state.STATION),
         best=np.zeros(shape, state.STOP),
         step=state.blank(state.STEP),
@@ -56,19 +58,27 @@ def _has_ranges(network: Network) -> bool:
 
 
 def _night(network: Network) -> Record:
-    rates, kinds = network.rates, (_has_ranges(network), len(network.teams) > 1)
-    return np.array(
-        [(network.depot, network.convoy, network.handling, rates.per_minute, rates.per_driver, *kinds)], state.NIGHT
-    )[0]
+    rates, breaks, has_closures = network.rates, network.scenario.breaks, bool(network.scenario.closures)
+    kinds = (_has_ranges(network), len(network.teams) > 1, has_closures)
+    rules = (breaks.after, breaks.minutes, True) if breaks else (FAR, FAR, has_closures)
+    row = (network.depot, network.convoy, network.handling, rates.per_minute, rates.per_driver, *kinds, *rules)
+    return np.array([row], state.NIGHT)[0]
+
+
+def _closures(network: Network) -> Floats:
+    periods = [period for periods in network.scenario.closures.values() for period in periods]
+    closures = np.array(periods, dtype=float).reshape(-1, 2).clip(-FAR, FAR)
+    closures.flags.writeable = False
+    return closures
 
 
 def _drivers(network: Network, most_of_a_team: int) -> Records:
     """Team by team, those first who can do most: where an idle driver of any would do, the first is taken."""
     teams = sorted(network.teams, key=lambda team: (team.begins - min(team.until, FAR), -team.convoy))
     rows = [
-        (number, i, t.start, t.end, t.convoy, t.load, t.begins, min(t.until + INSTANT / 2, FAR / 2), t.must_drive)
+        (n, i, t.start, t.end, t.convoy, t.load, t.begins, min(t.until + INSTANT / 2, FAR / 2), t.must_drive, t.worked)
         for i, t in enumerate(teams)
-        for number in t.numbers[: None if t.must_drive or t.load else most_of_a_team]
+        for n in t.numbers[: None if t.must_drive or t.load else most_of_a_team]
     ]
     drivers = np.array(rows, state.DRIVER)
     drivers.flags.writeable = False
@@ -113,6 +123,9 @@ def _geography(network: Network, tuning: Tuning) -> tuple[Floats, Floats, Floats
 def _sites(network: Network, costs: Floats, near: Ints) -> Records:
     needy, sites = _needy(network), np.ones(network.size, state.SITE)
     sites["start"], sites["limit"] = network.start, np.minimum(network.limit, 2**29)
+    sites["fullest"] = np.maximum(network.start, network.least)
+    periods = np.array([len(station.closed) for station in network.scenario.stations])
+    sites["first_closure"], sites["last_closure"] = periods.cumsum() - periods, periods.cumsum()
     thousandths = np.rint(network.priority * 1000).astype(np.int64)
     sites["weight"] = thousandths // np.gcd.reduce(thousandths)
     spacing = np.take_along_axis(costs, near[:, :8], axis=1).mean(axis=1)[needy] + 1e-9

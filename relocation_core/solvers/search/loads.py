@@ -135,7 +135,7 @@ def _send(search: Search, index: int, last: int, change: int) -> None:
 def _carry(search: Search, t: int, first: int, last: int, more: int) -> None:
     for i in range(first, last):
         search.stops[t, i].load += more
-    if search.night.handling > 0 or search.tours[t].size == 2:
+    if search.night.handling > 0 or search.night.has_closures or search.tours[t].size == 2:
         add_up(search, t)
 
 

@@ -14,6 +14,7 @@ from relocation_core.solvers.search.loads import (
     wanted,
 )
 from relocation_core.solvers.search.state import FAR, Record, Search, below, overtime_of, uniform
+from relocation_core.solvers.search.timetable import held_up
 from relocation_core.solvers.search.tours import insert_stop
 
 _HOPELESS = FAR / 1e4
@@ -160,20 +161,52 @@ def _surcharge(search: Search, t: int, added: float, cars: int) -> float:
     """For calling an idle driver in, and for the overtime of `added` minutes and of handling `cars`."""
     tour, prices = search.tours[t], search.prices
     added += tour.opening_time + 2 * search.night.handling * max(0, cars - tour.spare)
-    overtime = overtime_of(search, t, tour.time + added) - overtime_of(search, t, tour.time)
+    pause = search.night.break_minutes if tour.time + added > tour.rested + search.night.break_after else 0.0
+    overtime = overtime_of(search, t, tour.time + added + pause) - overtime_of(search, t, tour.time)
     if overtime > 0 and prices.is_strict:
         return FAR
-    return float(tour.opening_cost + max(0.0, overtime) * prices.overtime)
+    return float(tour.opening_cost + pause * search.night.minute_cost + max(0.0, overtime) * prices.overtime)
 
 
 @inlined
 def _better(search: Search, call: _Call, place: _Choice, time: float, cars: int, best: _Choice) -> _Choice:
     """The better of `best` and `place`, which adds `time`. The score of `place` is still its bare detour."""
-    cars = min(cars, cars_in_time(search, place.tour, time) + search.tours[place.tour].spare)
-    cost = place.score + _surcharge(search, place.tour, time, cars)
+    cost, waits = place.score, search.times[place.tour, place.gap].waits if search.night.has_closures else 0.0
+    cars = min(cars, cars_in_time(search, place.tour, time - waits) + search.tours[place.tour].spare)
+    if search.night.has_closures:
+        waiting, late = _around_closures(search, call, place, cars)
+        cost += waiting * search.night.minute_cost + late * (FAR if search.prices.is_strict else search.prices.overtime)
+        time += waiting
+    cost += _surcharge(search, place.tour, time, cars)
     if cars > 0 and cost < _HOPELESS and _beats(search, call, cost, cars, best):
         return _Choice(_score(search, cost, cars), place.tour, place.gap, place.partner, place.partner_gap, place.way)
     return best
+
+
+@kernel
+def _around_closures(search: Search, call: _Call, place: _Choice, cars: int) -> tuple[float, float]:
+    """The waiting that the new stops add to their tour, which may be less than none, and how late they make it."""
+    t, durations, handling = place.tour, search.durations, search.night.handling * cars
+    first, gap, second, second_gap = call.station, place.gap, place.partner, place.partner_gap
+    if place.partner >= 0 and place.way < 0:
+        first, gap, second, second_gap = second, second_gap, first, gap
+    stops, times = search.stops[t], search.times[t]
+    time = durations[stops[gap].station, first]
+    waiting, late = held_up(search, t, gap, time, first, cars)
+    time += waiting + handling
+    if second >= 0:
+        if second_gap == gap:
+            time += durations[first, second]
+        else:
+            delay = time + durations[first, stops[gap + 1].station] - stops[gap].time
+            if times[gap].slack - times[gap].waits + times[second_gap].waits < times[second_gap].slack:
+                late += max(0.0, delay - times[gap].slack)
+            saved = min(max(0.0, delay), times[gap].waits - times[second_gap].waits)
+            waiting, time = waiting - saved, delay - saved + durations[stops[second_gap].station, second]
+        wait, later = held_up(search, t, second_gap, time, second, cars)
+        waiting, late, time, first, gap = waiting + wait, late + later, time + wait + handling, second, second_gap
+    delay = time + durations[first, stops[gap + 1].station] - stops[gap].time
+    return waiting - min(max(0.0, delay), times[gap].waits), late + max(0.0, delay - times[gap].slack)
 
 
 @inlined
@@ -290,7 +323,8 @@ def _pair_from(search: Search, call: _Call, t: int, g: int, best: _Choice) -> _C
     """The best pair in which the call's stop is in gap g."""
     stops, detour = search.stops[t], search.gaps[t, g].detour
     time = _added_time(search, t, g, call.station, call.station)
-    least = detour + _surcharge(search, t, time, 0)
+    waits = search.times[t, 0].waits if search.night.has_closures else 0.0
+    least = detour + _surcharge(search, t, max(time - waits, min(time, 0.0)), 0)
     if least >= _HOPELESS or (best.tour >= 0 and uniform(search.step) < search.tuning.blink_share):
         return best
     for way in (1, -1):

@@ -33,6 +33,7 @@ class Searcher:
         growing = (tuning.exchanges_from, tuning.all_exchanges_from)
         self.prices["exchanges"] = np.interp(network.visits.sum(), growing, (0, tuning.exchanges))
         self.random = np.random.default_rng(seed)
+        self.prices["share"] = FAR
         self.set_deadline(FAR)
         self.forget_best()
 
@@ -41,7 +42,7 @@ class Searcher:
         self.prices["deadline"], self.prices["hurry"] = min(deadline + INSTANT / 2, FAR / 2), hurry
 
     def forget_best(self) -> None:
-        self.now["best_shortfall"], self.now["best_cost"] = 2**62, FAR
+        self.now["best_shortfall"], self.now["best_cost"], self.now["best_longest"] = 2**62, FAR, FAR
 
     def build(self, routes: Routes, shifts: Shifts = Shifts.STRICT, to_serve: Ints | None = None) -> None:
         """Start from what fits of `routes`, and greedily serve the rest, or only those of them `to_serve`."""
@@ -50,6 +51,8 @@ class Searcher:
         prices["by_value"] = False
         for start, as_given in ((routes, True), (routes, False), ({}, True)):
             self._load(start, as_given=as_given, in_time=strict)
+            if strict and not as_given and self.search.night["has_timetables"]:
+                self._leave_out_late_stops()
             if now["is_timed"] and now["cost"] < FAR and not (strict and now["overtime"] > 0):
                 break
         self._serve_greedily(np.arange(self.network.size) if to_serve is None else to_serve)
@@ -93,6 +96,10 @@ class Searcher:
         self.prices["temperature"] = heat * self.prices["leg"]
         run(self.search, Task.ANNEAL, steps)
 
+    def price(self) -> float:
+        """Of the solution as it is now: its cost, and by value that of what it leaves."""
+        return float(self.now["cost"] + self.now["shortfall"] * self.prices["car"] * self.prices["by_value"])
+
     def has_complete_plan(self) -> bool:
         return bool(self.now["best_shortfall"] == 0)
 
@@ -135,6 +142,19 @@ class Searcher:
                 (gives if taken[i] > 0 else takes)[station] -= abs(taken[i])
             self._write(t, path, taken)
         self.reload()
+
+    def _leave_out_late_stops(self) -> None:
+        """Each tour that is late loses the first stop at which that shows, or else its last, until none is."""
+        search, tours = self.search, self.search.tours
+        for _ in range(search.stops.shape[1]):
+            is_late = (tours["late"] > 0) | (tours["time"] > search.drivers["until"])
+            if not len(rows := np.flatnonzero(is_late & (tours["size"] > 2))):
+                return
+            for t in rows.tolist():
+                stops, late = search.stops[t, : tours["size"][t]], search.times["late"][t, 1 : tours["size"][t] - 1]
+                kept = np.delete(stops, 1 + np.argmax(late > 0) if tours["late"][t] and late.any() else -2)
+                self._write(t, kept["station"], kept["taken"])
+            self.reload()
 
     def _unloading(self, driver: Record, room: Ints) -> Route:
         """A route that leaves what the driver has aboard where there is `room`, with the least detours."""

@@ -46,12 +46,19 @@ NIGHT = record(
     driver_cost=np.float64,
     has_ranges=np.bool_,
     has_teams=np.bool_,  # not all drivers have the same terms
+    has_closures=np.bool_,
+    break_after=np.float64,  # these two are FAR if there are no breaks
+    break_minutes=np.float64,
+    has_timetables=np.bool_,  # closures or breaks
 )
 SITE = record(
     start=np.int64,
     limit=np.int64,
+    fullest=np.int64,  # its start, or more if it needs more
     weight=np.int64,  # its priority, as a whole number
     heat_factor=np.float64,  # on the temperature: where stations lie far apart, so do good and bad tours
+    first_closure=np.int32,  # its rows of `closures`
+    last_closure=np.int32,
 )
 DRIVER = record(
     number=np.int64,
@@ -63,6 +70,7 @@ DRIVER = record(
     begins=np.float64,
     until=np.float64,
     must_drive=np.bool_,
+    worked=np.float64,
 )
 # What Python sets between runs. Prices are in units of cost.
 PRICES = record(
@@ -76,6 +84,8 @@ PRICES = record(
     most_overtime=np.float64,
     deadline=np.float64,  # for all drivers, beside their own
     hurry=np.float64,  # if positive, each complete solution pulls the deadline this far below its finish
+    budget=np.float64,  # if positive, the best solution is the one of at most this cost whose longest tour is shortest
+    share=np.float64,  # minutes of a tour; any more are overtime
     exchanges=np.int64,  # tried before each step
     waiting_share=np.float64,  # of the steps may make a driver wait
 )
@@ -91,16 +101,24 @@ STOP = record(
 TOUR = record(
     size=np.int64,
     cost=np.float64,  # of the driver, the drives and the handling
-    time=np.float64,  # at which it ends if nobody waits
+    time=np.float64,  # at which it ends if nobody waits for another driver
     is_idle=np.bool_,  # then those two are 0, and these two are what they would be with no stop
     opening_cost=np.float64,
     opening_time=np.float64,
+    late=np.float64,  # as in its pace
+    rested=np.float64,
     spare=np.int64,  # cars that a new stop could take over from others, at no more handling
     least_detour=np.float64,  # for the station that is being served
     best_size=np.int64,
     is_as_in_best=np.bool_,
     saved_size=np.int64,  # 0 unless the tour has changed in this step
     is_active=np.bool_,
+)
+TIMES = record(
+    left=np.float64,  # when the stop's work is done
+    late=np.float64,  # the tour's, up to here
+    waits=np.float64,  # at the stops after it
+    slack=np.float64,  # minutes that the leg which follows may take longer, with no stop the later for a closing
 )
 STATION = record(
     must=np.int64,  # on balance, `must` to `may` more cars are to be picked up; negative for dropped
@@ -123,13 +141,22 @@ NOW = record(
     tours_cost=np.float64,  # without that of waiting
     overtime=np.float64,
     finish=np.float64,
-    is_timed=np.bool_,  # false if the drivers would wait for ever
+    longest=np.float64,  # the minutes of a tour
+    is_timed=np.bool_,  # false if the drivers would wait for ever, or under a budget if one is really late
     best_shortfall=np.int64,
     best_cost=np.float64,
+    best_longest=np.float64,
     best_count=np.int64,
 )
 # Scratch.
+PACE = record(
+    left=np.float64,  # when the last stop's work was done
+    rested=np.float64,  # and the last break
+    late=np.float64,  # minutes of work at closed stations, or past a break
+    leeway=np.float64,
+)
 STEP = record(
+    pace=PACE,
     random=np.uint64,
     stamp=np.int64,
     active=np.int64,  # these three count the lists of their names
@@ -145,7 +172,7 @@ STEP = record(
 )
 GAP = record(detour=np.float64, partner_detour=np.float64, partner=np.int64, delay=np.float64)
 HOP = record(tour=np.int64, first=np.int64, parent=np.int64, parent_last=np.int64, cars=np.int64)
-CLOCK = record(position=np.int64, time=np.float64, is_blocked=np.bool_, blocked_since=np.float64)
+CLOCK = record(position=np.int64, time=np.float64, is_blocked=np.bool_, blocked_since=np.float64, pace=PACE)
 
 
 @by_reference
@@ -160,12 +187,14 @@ class Search(NamedTuple):
     transfers: Ints  # and the nearest at which cars can stand
     lenders: Ints  # and the nearest that can give, and that can take, more than they must; −1 for none
     sites: Records
+    closures: Floats  # from and until
     drivers: Records  # one for each tour
     # The solution, and the best so far.
     prices: Record
     now: Record
     stops: Records
     tours: Records
+    times: Records  # of the stops, under closures or breaks
     stations: Records
     best: Records
     # Scratch.
@@ -188,7 +217,8 @@ def blank(kind: np.dtype[Any]) -> Record:
 
 @inlined
 def shift_end(search: Search, t: int) -> float:
-    return float(min(search.drivers[t].until, search.prices.deadline))
+    driver = search.drivers[t]
+    return float(min(driver.until, search.prices.deadline, driver.begins + search.prices.share))
 
 
 @inlined

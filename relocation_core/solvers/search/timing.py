@@ -4,6 +4,7 @@ from enum import IntEnum
 
 from relocation_core.solvers.runtime.compiling import inlined, kernel
 from relocation_core.solvers.search.state import FAR, Search
+from relocation_core.solvers.search.timetable import start_shift, work, work_begins
 from relocation_core.solvers.search.tours import relies_on_timing
 
 
@@ -29,6 +30,7 @@ def _simulate(search: Search) -> _Outcome:
     for t in range(len(search.tours)):
         clock = search.clocks[t]
         clock.position, clock.time, clock.is_blocked, clock.blocked_since = 0, search.drivers[t].begins, False, FAR
+        start_shift(search, t, clock.pace)
         for i in range(search.tours[t].size):
             station = search.stops[t, i].station
             search.stock[station] = search.sites[station].start
@@ -59,12 +61,21 @@ def _simulate(search: Search) -> _Outcome:
 
 @inlined
 def _leave(search: Search, t: int) -> None:
-    clock = search.clocks[t]
-    if clock.position < search.tours[t].size - 1:
-        stop, ahead = search.stops[t, clock.position], search.stops[t, clock.position + 1]
-        handled = (max(0, stop.taken) if clock.position else abs(stop.taken)) + max(0, -ahead.taken)
-        clock.time += stop.time + search.night.handling * handled
+    """A clock shows when the stock changes at its stop: before loading, and after unloading."""
+    clock, stop = search.clocks[t], search.stops[t, search.clocks[t].position]
+    if search.night.has_timetables:
+        work(search, t, clock.position, clock.pace, clock.time - _unloading(search, t, clock.position))
+        clock.time = clock.pace.left
+    elif stop.taken > 0 or clock.position == 0:
+        clock.time += search.night.handling * abs(stop.taken)
     clock.position += 1
+    if clock.position < search.tours[t].size:
+        clock.time += stop.time + _unloading(search, t, clock.position)
+
+
+@inlined
+def _unloading(search: Search, t: int, i: int) -> float:
+    return float(search.night.handling * max(0, -search.stops[t, i].taken) if i else 0.0)
 
 
 @inlined
@@ -72,9 +83,13 @@ def _drive_on(search: Search, t: int) -> None:
     """Go to the next stop at which the order of calls matters."""
     clock = search.clocks[t]
     while clock.position < search.tours[t].size:
-        stop = search.stops[t, clock.position]
-        clock.time += search.gaps[t, clock.position].delay
+        i = clock.position
+        stop = search.stops[t, i]
+        clock.time += search.gaps[t, i].delay
         if stop.taken != 0 and relies_on_timing(search.stations[stop.station]):
+            if search.night.has_timetables:
+                unloading = _unloading(search, t, i)
+                clock.time = work_begins(search, t, i, clock.pace, clock.time - unloading)[0] + unloading
             return
         _leave(search, t)
 

@@ -1,7 +1,8 @@
 """Change tours, keep the stations' accounts in step, and undo it all."""
 
 from relocation_core.solvers.runtime.compiling import inlined, kernel
-from relocation_core.solvers.search.state import Record, Search, uniform
+from relocation_core.solvers.search.state import FAR, Record, Search, uniform
+from relocation_core.solvers.search.timetable import time_tour
 
 Place = tuple[int, int]  # a tour, and the number of a stop in it
 
@@ -88,6 +89,12 @@ def add_up(search: Search, t: int) -> None:
     else:
         tour.cost, tour.time = cost + handled * night.handling * night.minute_cost, time + handled * night.handling
         tour.opening_cost = tour.opening_time = 0.0
+    if night.has_timetables:
+        tour.late, tour.rested = 0.0, driver.begins - driver.worked
+        if tour.is_idle:
+            search.times[t, 0].left, search.times[t, 0].waits, search.times[t, 0].slack = driver.begins, 0.0, FAR
+        elif night.has_closures or tour.time > tour.rested + night.break_after:
+            time_tour(search, t)
 
 
 @kernel

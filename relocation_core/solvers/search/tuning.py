@@ -93,6 +93,21 @@ class Tuning(_Numbers):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ShareTuning:
+    """For even shares. Prices are those of a minute beyond a tour's share, against the mean cost of a minute."""
+
+    rounds: int = 4  # if there is time
+    steps: int = 700  # of a round, for each unbalanced station
+    hot: float = 0.2
+    cold: float = 0.015
+    first_price: float = 0.2
+    least_price: float = 0.1
+    most_price: float = 2.5  # more freezes the search
+    price_pace: float = 20.0  # over the whole round, its logarithm may move this far
+    mean_until: float = 0.2  # of the round
+
+
+@dataclass(frozen=True, kw_only=True)
 class TripTuning(_Numbers):
     """For garage nights. Temperatures are in the mean cost of a drive to one of a station's nearest."""
 
