@@ -57,7 +57,9 @@ class _FixFinder:
         return self._least_horizon() if change == "horizon" else self._bisect(change, self._amounts(change))
 
     def _least_horizon(self) -> Fix | None:
-        soonest = self._solve(self.scenario.replace(horizon=None), self.seconds * 0.8, self.start, "makespan")
+        if find_obstacle(endless := self.scenario.replace(horizon=None)):
+            return None
+        soonest = self._solve(endless, self.seconds * 0.8, self.start, "makespan")
         if not soonest.is_complete:
             return None
         if self.scenario.horizon is None or soonest.finish <= self.scenario.horizon + INSTANT / 2:

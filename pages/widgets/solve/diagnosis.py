@@ -38,12 +38,15 @@ def show_diagnosis(scenario: Scenario, plan: Plan | None) -> None:
     with st.container(border=True, gap="xsmall", key="diagnosis"):
         if obstacle is not None and (plan is None or plan.reason != obstacle.message):
             st.markdown(f":material/block: **Not every {scenario.vehicle} can be moved.** {plain(obstacle.message)}")
-        if (
-            obstacle is not None and obstacle.kind == "no_way" and not scenario.crew
-        ):  # another driver may have another base
+        kind = obstacle.kind if obstacle is not None else None
+        if kind in ("no_way", "no_break") and not scenario.crew:  # another driver may have another base
             st.caption(f"More drivers, larger {scenario.carrier}s or more time cannot help.")
             layout.link("Stations", "Edit the stations")
             return
+        if kind == "closed":
+            if not scenario.crew:
+                st.caption(f"More drivers or larger {scenario.carrier}s cannot help.")
+            layout.link("Stations", "Edit the stations")
         with layout.showing_problems():
             job = _job_for(scenario, plan)
             st.fragment(_show_fixes, run_every=1.0 if job.is_active else None)(scenario, job, was_active=job.is_active)

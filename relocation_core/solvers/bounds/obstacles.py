@@ -175,16 +175,22 @@ def _no_break(network: Network) -> Obstacle | None:
 
 
 def _closed(network: Network) -> Obstacle | None:
-    scenario, is_handled = network.scenario, handled_at(network)[2] > 0
+    """Stations that need work, or whose spare cars or room the others need, and that are closed to every driver."""
+    scenario, needs_work = network.scenario, handled_at(network)[2] > 0
     if not scenario.closures:
         return None
+    is_handled = needs_work | (network.stock == network.start)
     is_shut = within_reach(network, is_handled, minds_hours=False) & ~within_reach(network, is_handled)
-    if not len(shut := np.flatnonzero(is_shut & (network.surplus != 0))):
+    if len(shut := np.flatnonzero(is_shut & needs_work)):
+        cause = f"{_named(network, shut, with_hours=True)} need{'s' * (len(shut) == 1)} {scenario.vehicles} moved"
+    elif network.must_give[~is_shut].sum() > 0 or network.may_give[~is_shut].sum() < 0:
+        shut = np.flatnonzero(is_shut & (network.must_give < network.may_give))
+        cause = f"The other stations cannot be balanced without {_named(network, shut, with_hours=True)}"
+    if not len(shut):
         return None
-    needs, it = ("needs", "it") if len(shut) == 1 else ("need", "them")
+    it_is, it = ("it is", "it") if len(shut) == 1 else ("they are", "them")
     message = (
-        f"{_named(network, shut, with_hours=True)} {needs} {scenario.vehicles} moved, but nobody can get there and "
-        f"back at a time when {'it is' if len(shut) == 1 else 'they are'} open. "
+        f"{cause}, but {it_is} closed whenever anybody could get there and back. "
         f"Change the closed hours or the shift, or leave {it} out tonight."
     )
     return Obstacle("closed", message, _ids(network, shut))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 
+from relocation_core.model import rules
 from relocation_core.model.plan import INSTANT, Plan, Tour
 from relocation_core.model.scenario import Scenario
 from relocation_core.model.stops import stops_from_tour
@@ -15,6 +16,7 @@ from relocation_core.solvers.keeping.held import (
     hold,
     hold_those_that_stand,
     hold_with_suppliers,
+    timings,
     tours_by_driver,
 )
 
@@ -64,6 +66,25 @@ def fault_of(scenario: Scenario, number: int, tour: Tour | None) -> str:
         return f"there is no direct way from {label(move.origin)} to {label(move.destination)}"
     if (late := (finish := driver.begins + sum(minutes)) - driver.until) > INSTANT:
         return f"it ends at {clock(scenario, finish)}, {span(late)} after the shift"
+    if not scenario.breaks and not scenario.closures:
+        return ""
+    alone = (own for tours in timings(scenario, [tour], wait_for="nothing") for own in tours)
+    faults = [_fault_of_times(scenario, own) for own in alone]
+    return faults[0] if all(faults) else ""
+
+
+def _fault_of_times(scenario: Scenario, tour: Tour) -> str:
+    stops = stops_from_tour(scenario, tour)
+    if scenario.breaks and any(rules.driver_takes_breaks(scenario, tour, stops)):
+        return f"no breaks were found that keep its work to {span(scenario.breaks.after)} on end"
+    if closed := dict.fromkeys(
+        scenario.station(each.station or "") for each in rules.stations_are_open(scenario, stops)
+    ):
+        return "it has work at " + " and at ".join(f"{s.label} (closed {scenario.hours_of(s)})" for s in [*closed][:3])
+    if (late := tour.finish - scenario.driver(tour.driver).until) > INSTANT:
+        delays = "its breaks" * any(stop.break_minutes for stop in stops), "its waits" * any(s.waits for s in stops)
+        ends = f"it ends at {clock(scenario, tour.finish)}, {span(late)} after the shift"
+        return f"with {' and '.join(filter(None, delays))} {ends}"
     return ""
 
 
@@ -86,6 +107,8 @@ def _unsupported(scenario: Scenario, old: Mapping[int, Tour], kept: set[int]) ->
     breaches = hold(scenario, old, kept).breaches
     anyway = hold(scenario, old, sound_drivers(scenario, old)).troubled_stations
     breach = next((each for each in breaches if each.station in anyway), breaches[0])
+    if breach.rule not in ("shortage", "capacity"):
+        return f"The tours of {names_of(scenario, sorted(kept))} cannot be kept. {breach.message} {_CURE}"
     who = sorted(callers(scenario, old, kept, {breach.station or ""}) or kept)
     lacks = f"has too few {scenario.vehicles}" if breach.rule == "shortage" else "has too little room"
     helps = "brings them" if breach.rule == "shortage" else "makes room"

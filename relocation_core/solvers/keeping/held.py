@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from relocation_core.model.plan import Move, Plan, Tour
 from relocation_core.model.replay import replay_tours
@@ -41,11 +41,14 @@ def tours_by_driver(plan: Plan) -> dict[int, Tour]:
     return {tour.driver: tour for tour in plan.tours if drives_of(tour)}
 
 
-def timings(scenario: Scenario, tours: Sequence[Tour]) -> Iterator[tuple[Tour, ...]]:
+def timings(
+    scenario: Scenario, tours: Sequence[Tour], wait_for: Literal["nothing", "cars and room"] = "cars and room"
+) -> Iterator[tuple[Tour, ...]]:
     """The tours as early as can be, then no earlier than they were, then as they were. Their stations must exist."""
     routes = routes_from_tours(scenario, tours)
     no_earlier = {t.driver: [Leg(scenario.index[m.destination], m.load, m.depart) for m in drives_of(t)] for t in tours}
-    yield from (timed for each in (routes, no_earlier) if (timed := tours_from_routes(scenario, each)) is not None)
+    timed = (tours_from_routes(scenario, each, wait_for=wait_for) for each in (routes, no_earlier))
+    yield from (each for each in timed if each is not None)
     yield tuple(tours)
 
 
@@ -57,7 +60,7 @@ def without_waits(scenario: Scenario, tours: Sequence[Tour]) -> tuple[Tour, ...]
 class Held:
     """The `tours` of some `drivers`, timed for a `night` in which nobody else is out. Those with no tour stay put.
 
-    `breaches` are the rules that they then break, targets aside. If there are any, the tours are without waits.
+    `breaches` are the rules that they then break, targets aside. If there are any, the tours wait for no other.
     """
 
     drivers: frozenset[int]
@@ -106,7 +109,8 @@ def hold_those_that_stand(scenario: Scenario, old: Mapping[int, Tour], drivers: 
         loaded = {
             n for n in drivers if scenario.driver(n).load and scenario.driver(n).start_at in held.troubled_stations
         }
-        at_fault = (callers(scenario, old, drivers, held.troubled_stations) or loaded) - kept
+        mistimed = drivers & {each.driver for each in held.breaches if each.rule in ("break", "closed")}
+        at_fault = (callers(scenario, old, drivers, held.troubled_stations) or loaded or mistimed) - kept
         if not at_fault:
             return held
         drivers = drivers - at_fault
