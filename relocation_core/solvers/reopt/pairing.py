@@ -27,7 +27,7 @@ class Balance(NamedTuple):
 
 
 def balance(network: Network, given: Ints, received: Ints, *, in_range: bool = True) -> Balance:
-    """A station gives only cars that it began with and gets only what fits beside them, so nobody ever waits."""
+    """A station gives only cars that it began with and gets only what fits beside them, so nobody waits for cars."""
     stock = network.start - given + received
     needs = stock - np.minimum(np.maximum(stock, network.least), network.most)
     spare, room = network.start - given, network.limit - network.start - received
