@@ -125,7 +125,7 @@ class Plan:
     Its `net_cost` adds the customers that those lose to its cost, and no plan's is below `net_bound`.
     `fingerprint` and `format_version` are those of the scenario that was solved.
     A plan of LiftFlow or TEN has an `origin`, which says how it was found.
-    One whose tours were evened out has the `uneven` plan's figures.
+    One that was solved for even shares has the `uneven` plan's figures.
     """
 
     status: Status

@@ -17,6 +17,7 @@ _BEST = {"length": "the shortest possible", "makespan": "the earliest possible f
 _BEST["value"] = _BEST["cost"]
 _SMALL_RATES = 20  # if a driver, an hour and 10 km cost less together, money has cents
 _FULL_SHIFT = 0.9
+_EVEN = 0.85  # of the longest tour
 _TIGHT = 0.1  # above a bound. A wider gap mostly tells of the bound, and would be read as telling of the plan.
 
 
@@ -217,19 +218,24 @@ def left_sentence(scenario: Draft, plan: Plan) -> str:
 
 
 def even_sentence(scenario: Draft, plan: Plan) -> str:
-    """What evening the tours out has gained and cost. Empty if they were not."""
-    if not plan.uneven:
+    """What sharing the work evenly has gained and cost, and where it fell short. Empty if it was not tried."""
+    if not (plan.uneven and plan.tours):
         return ""
-    is_length, more = plan.objective == "length", plan.value - plan.uneven.value
-    gain = f"the longest takes {span(plan.longest)}, which is {span(plan.uneven.longest - plan.longest)} less"
-    if more <= 1e-9 * plan.value:
-        return f"The tours were evened out at no extra {'length' if is_length else 'cost'}: {gain}."
-    amount, share = (
-        distance(scenario, more) if is_length else money(scenario, more),
-        excess(plan.value, plan.uneven.value),
-    )
-    price = f"{amount} ({share})" if re.search("[1-9]", amount) else share
-    return f"The tours were evened out: {gain}. That adds {price} to the {'length' if is_length else 'cost'}."
+    aim, more, said = "length" if plan.objective == "length" else "cost", plan.value - plan.uneven.value, []
+    if (gain := plan.uneven.longest - plan.longest) > INSTANT:
+        amount = distance(scenario, more) if aim == "length" else money(scenario, more)
+        price = f"{excess(plan.value, plan.uneven.value or 1)} more {aim}" + f" ({amount})" * bool(
+            re.search("[1-9]", amount)
+        )
+        price = f"for {price}" if more > 1e-9 * plan.value else f"at no extra {aim}"
+        said.append(f"Sharing the work cut the longest tour by {span(gain)}, {price}.")
+    shortest, are_alike = min(tour.minutes for tour in plan.tours), len({d.terms for d in scenario.working}) == 1
+    if shortest < _EVEN * plan.longest and are_alike and not plan.kept:
+        said.append(
+            f"Tours take {span(shortest)} to {span(plan.longest)}: nothing more even was found within 1% of the {aim}. "
+            "A shorter horizon limits them all."
+        )
+    return " ".join(said)
 
 
 def remarks_on(scenario: Draft, plan: Plan) -> list[str]:

@@ -55,9 +55,8 @@ class EvenBoard(Board):
 
     def result(self) -> Plan:
         first, plan = self.first, super().result()
-        uneven = self.uneven if plan.longest < self.uneven.longest - INSTANT else None
         kept_bound = first.kept_bound and min(first.kept_bound, plan.value)
-        return plan.replace(kept=first.kept, kept_bound=kept_bound, uneven=uneven)
+        return plan.replace(kept=first.kept, kept_bound=kept_bound, uneven=self.uneven)
 
 
 def _cheapest_known(plan: Plan, start: Plan | None) -> Uneven:

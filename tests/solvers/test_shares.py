@@ -32,14 +32,19 @@ def test_the_longest_tour_is_as_short_as_one_percent_allows(stub, length, longes
     plan = solve(star(stub), SolveOptions(even=True, workers=1))
     assert (plan.total_length, plan.longest, plan.drivers_used) == (length, longest, 2)
     assert plan.lower_bound == 200 + 2 * stub
-    assert (plan.status == "optimal") == (plan.uneven is None) == (length == plan.lower_bound)
+    assert (plan.status == "optimal") == (plan.uneven.longest == longest) == (length == plan.lower_bound)
 
 
 def test_the_planner_is_told_what_it_cost_and_the_gap_is_the_even_plans():
     plan = solve(night := star(98), SolveOptions(even=True, workers=1))
     assert headline(night, plan).endswith("length 398, at most 0.6% above the shortest possible.")
-    assert even_sentence(night, plan) == (
-        "The tours were evened out: the longest takes 3 h 20, which is 1 h 36 less. That adds 2 (0.6%) to the length."
+    assert even_sentence(night, plan) == "Sharing the work cut the longest tour by 1 h 36, for 0.6% more length (2)."
+
+
+def test_tours_that_stay_uneven_are_not_called_even():
+    assert even_sentence(night := star(90), solve(night, SolveOptions(even=True, workers=1))) == (
+        "Tours take 1 h 40 to 4 h 40: nothing more even was found within 1% of the length. "
+        "A shorter horizon limits them all."
     )
 
 
