@@ -1,3 +1,4 @@
+from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.testing.v1 import AppTest
 
 
@@ -6,13 +7,11 @@ def screen():
 
     from pages.widgets.common import inputs
 
-    inputs.begin_run()
     st.selectbox("Column", ["", "name"], **inputs.bound("column", "name", print))
 
 
-def test_a_value_is_sent_again_after_a_run_that_may_have_been_cut_short_and_not_later(monkeypatch):
-    app, sent = AppTest.from_function(screen), []
-    for now in (100.0, 100.1, 105.0):
-        monkeypatch.setattr("pages.widgets.common.inputs.monotonic", lambda now=now: now)
-        sent.append(app.run().selectbox[0].proto.set_value)
-    assert sent == [True, True, False]
+def test_a_value_is_sent_until_the_browser_has_its_input_and_then_no_more():
+    app = AppTest.from_function(screen).run()
+    assert app.selectbox[0].proto.set_value
+    assert app._run(WidgetStates()).selectbox[0].proto.set_value  # a click that came before the input was drawn
+    assert not app.run().selectbox[0].proto.set_value

@@ -1,11 +1,10 @@
 """Inputs that show a saved value and save each change."""
 
-import math
 from collections.abc import Callable, Container
-from time import monotonic
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.widgets.common import state
 from pages.widgets.common.text import bullets, plain
@@ -13,15 +12,6 @@ from relocation_core.model.errors import InputError
 from relocation_core.nights.edits import with_settings
 from relocation_core.nights.night import Night
 from relocation_core.nights.wording import side_effects
-
-_SET_AT, _RUN_BEGAN = "inputs_set_at", "run_began"
-_CUT_SHORT = 0.3  # seconds
-
-
-def begin_run() -> None:
-    """A run that a click cuts short may never reach the browser, whose inputs would then report their defaults as
-    edits. So a run that begins right after a value was set sets it again. Doing so always would erase typing."""
-    st.session_state[_RUN_BEGAN] = monotonic()
 
 
 def bound(key: str, value: Any, save: Callable[[Any], None], *, among: Container[Any] | None = None) -> dict[str, Any]:
@@ -40,12 +30,22 @@ def bound(key: str, value: Any, save: Callable[[Any], None], *, among: Container
         except InputError as error:
             _refuse(error)
 
-    set_at = st.session_state.setdefault(_SET_AT, {})
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key], set_at[key] = value, monotonic()
-    elif st.session_state.get(_RUN_BEGAN, math.inf) - set_at.get(key, -math.inf) < _CUT_SHORT:
+    if key not in st.session_state or st.session_state[key] != value or not _is_in_browser(key):
         st.session_state[key] = value
     return {"key": key, "on_change": changed}
+
+
+def _is_in_browser(key: str) -> bool:
+    """Whether the browser named this input when it asked for this run. Streamlit has no public way to tell.
+
+    Until it does, the value is sent with every run: the first may have been cut short, and the input would then report
+    its default as an edit. Sending it always would erase what is being typed.
+    """
+    try:
+        known = get_script_run_ctx().session_state._state  # type: ignore[union-attr]
+        return known._key_id_mapper.get_id_from_key(key) in known._new_widget_state.states
+    except AttributeError:
+        return True
 
 
 def setting(name: str, value: Any, convert: Callable[[Any], Any] = lambda new: new, *, key: str = "") -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, NoReturn
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.widgets.common import inputs, state
+from pages.widgets.common import state
 from pages.widgets.common.notices import show_later_night, show_place
 from pages.widgets.common.text import bullets, plain
 from relocation_core.model.errors import InputError
@@ -41,7 +41,6 @@ def page(title: str, *, heading: bool = True) -> None:
     st.set_page_config(f"{title} · Convoy Planner", _HERE / "icon.svg", layout="wide", initial_sidebar_state=210)
     st.set_option("client.showErrorDetails", "none")
     st.html(_HERE / "style.css")
-    inputs.begin_run()
     state.enter()
     start_compiling()
     _show_sidebar()

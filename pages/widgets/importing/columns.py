@@ -50,7 +50,7 @@ def _show_roles(table: Table, guess: Guess, choices: dict[str, str], key: str) -
             current = PLUS.join(guess.columns.get(role, ()))
             column.selectbox(
                 ROLES[role],
-                list(dict.fromkeys([current, "", *table.header])),  # a browser that misses the value sends the first
+                list(dict.fromkeys(["", *table.header, current])),
                 format_func=lambda name: name or "–",
                 **bound(f"role {key} {role}", current, partial(_choose, choices, role)),
             )
