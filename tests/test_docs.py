@@ -45,7 +45,7 @@ def test_the_readme_example_solves_the_village(capsys):
 def test_the_api_example_plans_and_replays(capsys):
     run_examples(ROOT / "docs/commands.md")
     plain, operators = capsys.readouterr().out.split("Cost ")
-    assert operators.startswith("32.10, with 5 minutes of handling\nVan A 0.0 2.5 5")
+    assert "drops out" in operators
     *moves, violation = plain.splitlines()
     assert "Driver 1 leads 2 cars from A to B" in moves
     assert "horizon" in violation

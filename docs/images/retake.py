@@ -1,4 +1,4 @@
-"""Take the guide's screenshots again: `python -m docs.images.retake`."""
+"""Take the manual's screenshots again: `python -m docs.images.retake`."""
 
 import tempfile
 from pathlib import Path
@@ -10,21 +10,21 @@ from relocation_core.service.dispatch import Dispatch
 from relocation_core.solvers.options import SolveOptions
 from relocation_core.solvers.solving import solve
 from tests.browser import driving
-from tests.browser.driving import click, enter, open_tab, press, station_pixel, visit
+from tests.browser.driving import click, open_tab, press, station_pixel, visit
 
 SIDEBAR, WIDTH = 220, 1366
 
 
-def keep(page: Page, name: str, *, top: int = 0, height: int = 768, left: int = SIDEBAR) -> None:
+def keep(page: Page, name: str, *, height: int = 768, left: int = SIDEBAR) -> None:
     page.evaluate("document.activeElement.blur()")
     page.mouse.move(WIDTH - 5, 760)
     page.wait_for_timeout(1500)
     path = Path(__file__).with_name(f"{name}.png")
-    page.screenshot(path=path, clip={"x": left, "y": top, "width": WIDTH - left, "height": height})
+    page.screenshot(path=path, clip={"x": left, "y": 0, "width": WIDTH - left, "height": height})
 
 
 def take_all(page: Page, server: driving.Server) -> None:
-    town, village, relay = map(load_sample, ("clermont-ferrand", "village", "relay"))
+    town, relay = map(load_sample, ("clermont-ferrand", "relay"))
     page.goto(server.url_of(town))
     press(page, "Make this mine")
     visit(page, "Stations")
@@ -44,7 +44,6 @@ def take_all(page: Page, server: driving.Server) -> None:
     press(page, "Make this mine")
     visit(page, "Plan")
     open_tab(page, "Gantt chart")
-    keep(page, "gantt", top=70, height=520)
     press(page, "at Bridge")
     page.wait_for_timeout(1500)
     page.get_by_role("dialog").screenshot(path=Path(__file__).with_name("wait.png"))
@@ -57,15 +56,6 @@ def take_all(page: Page, server: driving.Server) -> None:
     phone.wait_for_timeout(1000)
     phone.screenshot(path=Path(__file__).with_name("phone.png"))
     phone.close()
-
-    page.goto(server.url_of(village, solve(village, SolveOptions())))
-    press(page, "Make this mine")
-    visit(page, "Stations")
-    click(page, *station_pixel(page, max(village.stations, key=lambda station: station.surplus).id))
-    enter(page, "Now (z0)", 0)
-    visit(page, "Plan")
-    open_tab(page, "Timeline")
-    keep(page, "timeline", top=70, height=620)
 
 
 if __name__ == "__main__":
