@@ -211,6 +211,9 @@ class Ways:
         self.indirect: NDArray[np.bool_] | None = None
         if network.is_metric or (network.size > _DIRECT_ONLY and _has_few_holes(network)):
             return
+        if rule := network.scenario.breaks:  # a longer move has to be broken at a station on the way
+            is_short = self.durations <= rule.after + INSTANT
+            self.lengths, self.durations = (np.where(is_short, each, np.inf) for each in (self.lengths, self.durations))
         costs = self.durations if by_time else self.lengths
         cheapest, self.before = csgraph.dijkstra(_graph(costs), return_predecessors=True)
         lengths, durations = (_sum_along(self.before, matrix) for matrix in (self.lengths, self.durations))
