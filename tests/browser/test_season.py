@@ -38,7 +38,10 @@ def test_the_sample_s_season_is_played_reloaded_opened_printed_and_goes_out_of_d
     with page.expect_download() as started:
         page.get_by_role("button", name="Page for the board").click()
     started.value.save_as(tmp_path / "season.html")
-    page.get_by_test_id("stPlotlyChart").last.locator(".bars .point").first.click(force=True)
+    calendar = page.get_by_test_id("stPlotlyChart").last
+    calendar.locator(".bars .point").first.hover(force=True)
+    expect(calendar.locator(".hovertext")).to_be_visible()  # a click counts for the point that is hovered
+    calendar.locator(".bars .point").first.click(force=True)
     expect(page.get_by_text("This is a simulated night of a season: Thu 29 May 2025.")).to_be_visible()
     settle(page)
     press(page, "Back to the season")

@@ -42,7 +42,7 @@ def test_the_planner_is_told_what_it_cost_and_the_gap_is_the_even_plans():
 
 
 def test_tours_that_stay_uneven_are_not_called_even():
-    assert even_sentence(night := star(90), solve(night, SolveOptions(even=True, workers=1))) == (
+    assert even_sentence(star(90), solve(star(90), SolveOptions(even=True, workers=1))) == (
         "Tours take 1 h 40 to 4 h 40: nothing more even was found within 1% of the length. "
         "A shorter horizon limits them all."
     )
