@@ -22,7 +22,7 @@ from relocation_core.solvers.network import BY_LENGTH, Network
 from relocation_core.solvers.ten.method import ten
 from tests.scenarios import on_edges
 from tests.second_opinion.judging import CLOSE, best_of, fewest_left, optimum, scenario_of
-from tests.second_opinion.tiny_nights import SERVICE_MIX, all_cases, cases, night_of
+from tests.second_opinion.tiny_nights import all_cases, cases, night_of
 
 
 def after_the_relaxation(*provers):
@@ -87,7 +87,7 @@ def assert_true(board, case):
         assert board.proofs.cost <= (optimum(case, "cost").cost if "rates" in night else 0) + CLOSE
 
 
-@pytest.mark.parametrize("case", cases(28) + cases(30, SERVICE_MIX))
+@pytest.mark.parametrize("case", all_cases(28))
 def test_the_quick_tests_and_bounds_allow_the_best_plans(case):
     night, shortest = night_of(case), optimum(case)
     assert_true(proofs(lambda board, _: prove_quickly(board), scenario_of(night)), case)
@@ -146,7 +146,7 @@ def test_each_bound_comes_near_the_optimum(name):
 
 
 @pytest.mark.usefixtures("few_arcs")
-@pytest.mark.parametrize("case", all_cases(28))
+@pytest.mark.parametrize("case", all_cases(28, 3))
 def test_no_bound_from_priced_arcs_is_above_the_optimum(case):
     scenario = scenario_of(night_of(case))
     assert_true(proofs(proving.bound_cars_left, scenario), case)

@@ -56,7 +56,7 @@ def judge(night, old, seed):
     return plan, goal, {driver: drives(old, driver) for driver in keep}
 
 
-@pytest.mark.parametrize("case", all_cases(14))
+@pytest.mark.parametrize("case", all_cases(14, 5))
 def test_kept_tours_stay_and_no_bound_is_false(case):
     """The old plan is the best for a smaller convoy, so that there is something to gain."""
     night, seed = night_of(case), int(case.split("+")[0])

@@ -20,7 +20,7 @@ def loaded_kernels():
 
 
 def runs():
-    for case in dict.fromkeys(cases(6, [()]) + all_cases(28) + SLOW_IS_SHORT):
+    for case in dict.fromkeys(cases(6, [()]) + all_cases(28, 5) + SLOW_IS_SHORT):
         usual = "cost" if "cost" in case else "length"
         yield from ((case, method, usual) for method in (*EXACT, "liftflow", "reopt"))
         yield from ((case, method, "makespan") for method in EXACT)

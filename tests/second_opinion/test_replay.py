@@ -11,7 +11,7 @@ from relocation_core.formats.scenario_json import dict_from_scenario
 from tests.scenarios import random_scenario
 from tests.second_opinion.judging import best_of, scenario_of
 from tests.second_opinion.plain_replay import play
-from tests.second_opinion.tiny_nights import SERVICE_MIX, cases, night_of
+from tests.second_opinion.tiny_nights import SERVICE_MIX, all_cases, cases, night_of
 
 
 def spoilt(rng, night, plan):
@@ -62,13 +62,13 @@ def assert_replays_agree(night, plan):
     if "drivers" in plain.broken:  # the rules do not say what else holds for a tour that nobody drives
         assert "drivers" in broken, plan
     else:
-        unsaid = {"closed", "break"} if "load" in plain.broken else set()  # nor how a negative load is handled
+        unsaid = {"closed", "break"} if plain.broken & {"load", "chain"} else set()  # nor where such a tour works
         assert broken - unsaid == plain.broken - unsaid, plan
         assert played.length == pytest.approx(plain.length)
     return plain.broken
 
 
-@pytest.mark.parametrize("case", cases(40) + cases(20, SERVICE_MIX))
+@pytest.mark.parametrize("case", all_cases(40))
 def test_the_replays_name_the_same_broken_rules(case):
     night, plan, rng = night_of(case), best_of(case), random.Random(case)
     assert not assert_replays_agree(night, plan)

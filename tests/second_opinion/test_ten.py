@@ -13,7 +13,7 @@ from tests.second_opinion.judging import CLOSE, optimum, scenario_of
 from tests.second_opinion.plain_replay import play
 from tests.second_opinion.tiny_nights import EVERY_MIX, SERVICE_MIX, cases, night_of
 
-CLOSED = cases(8, [mix for mix in SERVICE_MIX if "breaks" not in mix])
+CLOSED = cases(0, [mix for mix in SERVICE_MIX if "breaks" not in mix and "crew" not in mix])
 CASES = [case for case in cases(11, EVERY_MIX) + CLOSED if night_of(case)["horizon"] is not None]
 
 

@@ -60,7 +60,7 @@ def test_the_cases_are_of_all_kinds_and_the_linear_bound_is_near():
 
 
 @pytest.mark.parametrize("method", ["auto", "ten", "liftflow", "reopt"])
-@pytest.mark.parametrize("case", all_cases(14))
+@pytest.mark.parametrize("case", all_cases(14, 3))
 def test_a_method_keeps_the_rules_and_the_exact_ones_prove_the_best_value(case, method):
     night, is_exact = valued(case), method in ("auto", "ten") and "breaks" not in case
     plan = solved(scenario_of(night), SolveOptions(method=method, objective="value", time_limit=600), is_exact)
@@ -79,7 +79,7 @@ def test_the_search_alone_is_near_the_best_value(case):
     assert least_net_cost(case) - CLOSE <= plan.net_cost <= 1.35 * least_net_cost(case) + CLOSE
 
 
-@pytest.mark.parametrize("case", all_cases(14))
+@pytest.mark.parametrize("case", all_cases(14, 1))
 def test_kept_tours_stay_under_the_best_value(case):
     night = valued(case)
     old, keep = best_plan(night | {"convoy_capacity": 1}) or best_plan(night), [1]

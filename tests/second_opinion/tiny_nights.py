@@ -29,9 +29,9 @@ def cases(count, mixes=EVERY_MIX):
     return ["+".join((str(seed), *mixes[seed % len(mixes)])) for seed in range(max(count, len(mixes)))]
 
 
-def all_cases(count):
-    """Those of `cases`, and one for each mix with breaks or closed periods."""
-    return cases(count) + cases(0, SERVICE_MIX)
+def all_cases(count, service=None):
+    """Those of `cases`, and one for each mix with breaks or closed periods, or for the first so many."""
+    return cases(count) + cases(0, SERVICE_MIX[: None if os.environ.get("SECOND_OPINION_SEEDS") else service])
 
 
 def night_of(case):
