@@ -17,15 +17,12 @@ FOREIGN = "seems to be of another system"
 def why_foreign(own: Draft, reading: Reading, matched: Mapping[int, Station]) -> str:
     """A sentence if the reading seems to be of another system. `matched` has its stations by their row in `own`."""
     pairs = [(own.stations[row], read) for row, read in matched.items()]
-    sign = _by_ids(own, reading, len(pairs)) or _by_stations(reading, pairs)
+    known, unknown = len(pairs), len(reading.stations) - len(pairs)
+    if 2 * known < own.station_count and unknown > known:
+        sign = f"it has only {known:,} of your {own.station_count:,} stations, and {unknown:,} others"
+    else:
+        sign = _by_stations(reading, pairs)
     return sign and f"{reading.source} {FOREIGN}: {sign}."
-
-
-def _by_ids(own: Draft, reading: Reading, matched: int) -> str:
-    unknown = len(reading.stations) - matched
-    if 2 * matched >= own.station_count or unknown <= matched:
-        return ""
-    return f"it has only {matched:,} of your {own.station_count:,} stations, and {unknown:,} others"
 
 
 def _by_stations(reading: Reading, pairs: list[tuple[Station, Station]]) -> str:

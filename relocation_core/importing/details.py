@@ -18,12 +18,14 @@ DETAILS = {"closed_hours": "closed hours", "note": "notes"}  # by field of a sta
 def with_details(night: Night, readings: Sequence[Reading], report: ImportReport) -> Night:
     """A table of nothing else replaces the planner's own. One of counts only fills in what a station lacks."""
     stations = list(night.system.draft.stations)
-    for given in (each for each in readings if any(getattr(s, key) for s in each.stations for key in DETAILS)):
+    for given in (r for r in readings if r.has_only_details or any(s.closed_hours or s.note for s in r.stations)):
         reading = with_fitting_ids(stations, given)
         report.findings += reading.report.findings if reading.has_only_details else ()
         matched = matched_rows(stations, reading, report if reading.has_only_details else ImportReport())
         for key, words in DETAILS.items():
             read = {row: value for row, s in matched.items() if (value := getattr(s, key))}
+            if key == "closed_hours" and reading.has_only_details:
+                read |= {row: "" for row, s in matched.items() if s.id in reading.always_open}
             differing = [row for row in read if getattr(stations[row], key) != read[row]]
             taken = {row for row in differing if reading.has_only_details or not getattr(stations[row], key)}
             for row in differing:

@@ -74,9 +74,8 @@ def _line(group: list[Finding], examples: int) -> str:
         return first.reason
     named = "; ".join(f"{each.place}: {each.detail}" if each.detail else each.place for each in group[:examples])
     rest = f"; and {len(group) - examples:,} more" if len(group) > examples else ""
-    what = (
-        f"Skipped {len(group):,}, {first.reason}" if first.action == "Skipped" else f"{first.reason} ({len(group):,})"
-    )
+    size = f"{len(group):,}"
+    what = f"Skipped {size}, {first.reason}" if first.action == "Skipped" else f"{first.reason} ({size})"
     return f"{what}: {named}{rest}."
 
 

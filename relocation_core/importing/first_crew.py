@@ -31,15 +31,16 @@ def with_workable_crew(draft: Draft, *, horizon: float | None = None) -> Draft:
     longest = max((times[depot, first] + inside + times[last, depot] for first, inside, last in trips), default=0)
     if not longest <= MAX_MAGNITUDE / 2:  # some stations have no direct way between them
         return draft.replace(horizon=horizon)
+    pace = 1 + draft.breaks.minutes / draft.breaks.after if draft.breaks else 1  # minutes of shift for one of work
     if horizon is None:
-        horizon = max(_SHIFT, 60 * math.ceil(longest / 60))
+        horizon = max(_SHIFT, 60 * math.ceil(pace * longest / 60))
     drivers, clock, at = 1, 0.0, depot
     for first, inside, last in trips:
-        if clock and clock + times[at, first] + inside + times[last, depot] > horizon:
+        if clock and pace * (clock + times[at, first] + inside + times[last, depot]) > horizon:
             drivers, clock, at = drivers + 1, 0.0, depot
         clock, at = clock + times[at, first] + inside, last
     if horizon > 0:
-        drivers = max(drivers, math.ceil((drivers - 1 + min(1, clock / horizon)) * _RESERVE))
+        drivers = max(drivers, math.ceil((drivers - 1 + min(1, pace * clock / horizon)) * _RESERVE))
     if drivers > MAX_DRIVERS:
         return draft.replace(drivers=MAX_DRIVERS, horizon=None)
     return draft.replace(drivers=drivers, horizon=horizon)

@@ -6,7 +6,7 @@ import dataclasses
 from relocation_core.editing.targets import proportional_targets
 from relocation_core.importing.counts import invented_counts, lacks_counts, with_assumed_counts
 from relocation_core.importing.findings import ImportReport
-from relocation_core.importing.first_crew import with_workable_crew
+from relocation_core.importing.first_crew import new_draft, with_workable_crew
 from relocation_core.model.errors import InputError
 from relocation_core.model.limits import MAX_CARS_AT_STATION
 from relocation_core.model.scenario import Draft
@@ -41,11 +41,13 @@ def with_spread_fleet(night: Night, fleet: int) -> Night:
 
 
 def has_provisional_crew(night: Night) -> bool:
-    """Whether its drivers were chosen for counts that were only assumed, and the planner has not changed them.
+    """Whether its drivers were chosen for counts that were missing or assumed, and the planner has not changed them.
 
     A scenario file does not say so. It shows in counts and a crew that are just those which an import would make up.
     """
     draft, counts = night.draft, [station.start for station in night.draft.stations]
+    if not any(station.most for station in night.own.stations):  # as an import chooses for no work, or a new draft has
+        return draft.drivers == 1 or (draft.drivers, draft.horizon) == (Draft.drivers, new_draft("").horizon)
     if draft.crew or not any(counts) or (night.counted and not night.counted.is_invented) or draft.problems():
         return False
     with contextlib.suppress(InputError):

@@ -7,15 +7,16 @@ from difflib import SequenceMatcher
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from relocation_core.importing.reading.cells import folded
 from relocation_core.importing.reading.ids import IdMatcher
 from relocation_core.model.station import Station
-from relocation_core.model.travel import great_circle_km
+from relocation_core.model.travel import Floats, Ints, great_circle_km
 from relocation_core.roads.estimates import degrees
 
 NEAR_METRES = 75  # two positions of one station
-_NEAR_DEGREES = NEAR_METRES / 110_000  # of latitude
+_EARTH_METRES = 6_371_000
 _MOVED_METRES = 500  # a station that was moved keeps its id; twice as far if no name speaks against it
 _ALIKE = 0.75  # the share of their letters that two spellings of a name have in common
 
@@ -57,7 +58,7 @@ def join(stations: Sequence[Station], mentions: Sequence[Mention]) -> Join:
     Give each distinct mention once. Several may lead to one station. A name that is merely new contradicts nothing,
     since stations are renamed: it has to be another station's, or come with a position elsewhere.
     """
-    index = _Index(stations)
+    index = StationIndex(stations)
     id_rows = [index.ids.find(mention.id) for mention in mentions]
     verdicts = [0 if row is None else index.verdict(row, each) for row, each in zip(id_rows, mentions, strict=True)]
     is_renumbered = sum(verdicts) < 0
@@ -82,16 +83,18 @@ def are_alike(first: str, second: str) -> bool:
     )
 
 
-class _Index:
+class StationIndex:
     def __init__(self, stations: Sequence[Station]) -> None:
         self.stations, self.ids = stations, IdMatcher(stations)
         keys = [set(_name_keys(station.label)) for station in stations]
         uses = Counter(key for each in keys for key in each)
         self.names = {key: row for row, each in enumerate(keys) for key in each if uses[key] == 1}
         # A depot that was added amid the stations has no places, and no other file means it.
-        self.placed = [row for row, s in enumerate(stations) if s.lat is not None and s.capacity != 0]
-        self.placed.sort(key=lambda row: stations[row].lat or 0)
-        self.lats, self.lons = degrees([stations[row] for row in self.placed]).T
+        points = degrees(stations)
+        self.placed = np.flatnonzero(
+            np.isfinite(points.sum(axis=1)) & np.array([s.capacity != 0 for s in stations], bool)
+        )
+        self.tree = KDTree(_on_earth(points[self.placed]))
 
     def verdict(self, row: int, mention: Mention) -> int:
         """1 if the name or position bears out that this is the station, -1 if they contradict it, else 0."""
@@ -117,9 +120,13 @@ class _Index:
     def nearest(self, mention: Mention) -> int | None:
         if mention.lat is None or mention.lon is None:
             return None
-        low, high = np.searchsorted(self.lats, (mention.lat - _NEAR_DEGREES, mention.lat + _NEAR_DEGREES))
-        km = great_circle_km(self.lats[low:high], self.lons[low:high], mention.lat, mention.lon)
-        return self.placed[low + km.argmin()] if 1000 * km.min(initial=np.inf) <= NEAR_METRES else None
+        row = int(self.nearest_rows(np.array([(mention.lat, mention.lon)]))[0])
+        return None if row < 0 else row
+
+    def nearest_rows(self, points: Floats) -> Ints:
+        """For each latitude and longitude, the row of the nearest station within `NEAR_METRES`, or -1."""
+        rows: Ints = np.append(self.placed, -1)[self.tree.query(_on_earth(points), distance_upper_bound=NEAR_METRES)[1]]
+        return rows
 
     def _by_name(self, name: str) -> int | None:
         return next((self.names[key] for key in _name_keys(name) if key in self.names), None)
@@ -129,6 +136,12 @@ class _Index:
         if ours.lat is None or mention.lat is None or mention.lon is None:
             return None
         return 1000 * float(great_circle_km(ours.lat, ours.lon, mention.lat, mention.lon))
+
+
+def _on_earth(points: Floats) -> Floats:
+    """In space, in metres."""
+    north, east = np.radians(points).T
+    return _EARTH_METRES * np.column_stack((np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)))
 
 
 def _name_keys(name: str) -> list[str]:

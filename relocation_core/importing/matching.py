@@ -42,12 +42,8 @@ def with_fitting_ids(stations: Sequence[Station], reading: Reading) -> Reading:
 
 def _told(reading: Reading, column: str, *, is_sure: bool) -> Reading:
     sentence = f'The ids of {reading.source} were taken from "{column}", which fits the stations best.'
-    if is_sure:
-        reading.report.note(sentence)
-    else:
-        reading.report.add(
-            "Stop", f"{sentence} Nothing else bears that out: if it is right, choose it as the id column."
-        )
+    cure = " Nothing else bears that out: if it is right, choose it as the id column."
+    reading.report.add("Note" if is_sure else "Stop", sentence + cure * (not is_sure))
     return reading
 
 
@@ -92,6 +88,8 @@ def matched_rows(stations: Sequence[Station], reading: Reading, report: ImportRe
         raise InputError(
             f"{reading.source}: {cause}. Yours have ids such as {shown(stations[-1].id if stations else '')}. "
             "Check the id column, and that the file is of the same system."
+            + " If the files are parts of one list, put them into one."
+            * reading.is_placed
         )
     return found
 

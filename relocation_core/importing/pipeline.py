@@ -116,15 +116,13 @@ def import_readings(
     fit = not awaits_counts and (options.fit_targets or not imported.has_targets)
     night = with_ranges(night, ranged, report, fit=fit)
     night = on_system(night, building.with_travel, _travel(night.draft, options, progress), traffic=options.traffic)
-    keeps_crew, horizon = into is not None and imported.has_targets, None
-    if into is not None and readings and has_provisional_crew(into):
-        keeps_crew, horizon = False, own_horizon(into.draft)
-    if not (keeps_crew or night.draft.crew or "drivers" in options.settings or awaits_counts):
-        night = with_first_crew(night, options.settings.get("horizon", horizon))
+    is_new_crew = into is None or (readings and has_provisional_crew(into))
+    if is_new_crew and not (night.draft.crew or "drivers" in options.settings or awaits_counts):
+        night = with_first_crew(night, options.settings.get("horizon", own_horizon(into.draft) if into else None))
         report.note(_crew_sentence(night.draft))
-        report.findings += (
-            Finding("Check", each) for each in review.long_shift(night.draft) if "horizon" not in options.settings
-        )
+        for doubt in () if "horizon" in options.settings else review.long_shift(night.draft):
+            report.doubt(doubt)
+    report.findings += review.shut_stations(night.draft, {key for reading in readings for key in reading.shut})
     if options.distances or options.durations:
         report.lead_with(review.no_routes(night.draft))
     if options.vehicles:
@@ -207,9 +205,8 @@ def _read_snapshot(options: ImportOptions, report: ImportReport) -> list[Reading
         return []
     tables = open_files(options.snapshot, options.answers).tables
     readings = _read_tables(tables, options.answers, counts_only=True, has_others=True)
-    report.findings += [
-        found for found in joint_report(readings).findings if found.action in ("Check", "Skipped", "Derived")
-    ]
+    told = ("Check", "Skipped", "Derived")
+    report.findings += (found for found in joint_report(readings).findings if found.action in told)
     return readings
 
 
@@ -248,11 +245,8 @@ def _with_targets(
         usual = "history"
     rule = options.targets or ("snapshot" if options.snapshot else "band" if options.band else usual)
     report = imported.report
-    if (
-        rule in ("snapshot", "column")
-        and snapshot
-        and not any(each.has_counts or each.has_targets for each in snapshot)
-    ):
+    has_only_ranges = snapshot and not any(each.has_counts or each.has_targets for each in snapshot)
+    if rule in ("snapshot", "column") and has_only_ranges:
         counts_by_id(draft, snapshot, report, targets=True)  # refuses a file that has no ranges either
         rule, snapshot = usual, ()
     if rule == "proportional" and not options.targets and night.system.rule:  # chosen before there were counts

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from relocation_core.importing.findings import ImportReport
+from relocation_core.importing.findings import Finding, ImportReport
 from relocation_core.importing.reading.matrix_checks import cut_off
 from relocation_core.importing.reading.rows import NO_STATION, OUT_OF_USE
 from relocation_core.model.scenario import Draft
@@ -18,6 +18,7 @@ from relocation_core.roads.geometry import estimated_stations
 _TOWNS_APART = 50  # km with no station on the way
 _DEPOT_AWAY = 40  # km from the nearest station
 _NIGHT = 10 * 60  # minutes
+_FAIR_SHARE = 0.15
 
 
 def lost_rows(report: ImportReport, kept: int, others: Collection[str] = ()) -> Iterator[str]:
@@ -96,8 +97,17 @@ def no_places(draft: Draft) -> Iterator[str]:
         )
 
 
+def shut_stations(draft: Draft, ids: Collection[str]) -> Iterator[Finding]:
+    """A large feed always has a few. They are a doubt where they are a fair share of the stations or of the work."""
+    shut = [s for s in draft.stations if s.id in ids and not s.is_left_out]
+    moved = sum(abs(s.start - s.target) for s in shut)
+    matters = _FAIR_SHARE * draft.station_count <= len(shut) or moved >= max(10, draft.cars_to_move / 4)
+    reason = "Planned, though it neither rents nor takes returns. If it is closed, leave it out for tonight"
+    return (Finding("Check" if matters else "Note", reason, station.label[:60]) for station in shut)
+
+
 def _are_many(part: int, whole: int) -> bool:
-    return (part >= 2 and part > whole / 3) or (part >= 5 and part > 0.15 * whole)
+    return (part >= 2 and part > whole / 3) or (part >= 5 and part > _FAIR_SHARE * whole)
 
 
 def _towns(points: Floats) -> tuple[np.ndarray, float]:
@@ -110,7 +120,6 @@ def _towns(points: Floats) -> tuple[np.ndarray, float]:
 
 def _town_name(stations: Sequence[Station]) -> str:
     districts = list(dict.fromkeys(s.district for s in stations if s.district))
-    where = (
-        f"in {', '.join(districts[:2])}{', …' * (len(districts) > 2)}" if districts else f"around {stations[0].label}"
-    )
+    listed = ", ".join(districts[:2]) + ", …" * (len(districts) > 2)
+    where = f"in {listed}" if districts else f"around {stations[0].label}"
     return f"{len(stations):,} {where}"

@@ -175,6 +175,12 @@ def test_damaged_archives_and_pages(content):
 
 
 @fuzzing
+@given(damaged_bytes(b"".join(b'{"id": %d, "lat": 48.2%d, "lon": 11.5, "cars": 2}\n' % (n, n) for n in range(4))))
+def test_damaged_json_lines(content):
+    imports_or_refuses(content)
+
+
+@fuzzing
 @given(st.sampled_from(TYPED_FEEDS).flatmap(damaged_json))
 def test_odd_feeds_with_types_and_valets(documents):
     with contextlib.suppress(InputError):

@@ -121,3 +121,71 @@ def test_free_places_under_an_unknown_name_are_offered_as_such(command, free, ca
     rows = [[*HEADER[:4], "cars", "wolne"], *([*row[:4], row[5], n] for row, n in zip(ROWS, free, strict=True))]
     file = {"a.csv": text_of(rows)}
     assert capacities in [command(file, *answer).column("capacity") for answer in command(file).answers]
+
+
+def feed(counts, shut):
+    places = [{"station_id": n, "name": f"Stop {n}", "lat": 48 + n / 999, "lon": 11, "capacity": 40} for n in counts]
+    states = [
+        {"station_id": n, "num_bikes_available": count, "is_renting": n not in shut, "is_returning": n not in shut}
+        for n, count in counts.items()
+    ]
+    return {f"{i}.json": json.dumps({"data": {"stations": each}}) for i, each in enumerate((places, states))}
+
+
+@pytest.mark.parametrize(("shut", "held", "is_doubted"), [({1}, 5, False), ({1}, 40, True), ({1, 2, 3, 4}, 5, True)])
+def test_shut_stations_are_named_and_doubted_where_they_matter(command, shut, held, is_doubted):
+    files = feed({n: n % 7 for n in range(1, 21)} | {1: held}, shut)
+    for outcome in (command(files), command(files, into=True)):
+        assert f"for tonight ({len(shut)}): Stop 1" in outcome.text
+        assert bool(outcome.doubts) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("around", "is_page"),
+    [
+        ({"exceededTransferLimit": True}, True),
+        ({"exceededTransferLimit": "false"}, False),
+        ({"current_page": 1, "last_page": 4}, True),
+        ({"page": 1, "totalPages": 1}, False),
+        ({"hydra:totalItems": 90}, True),
+    ],
+)
+def test_a_page_is_known_by_a_flag_or_a_count_of_pages(command, around, is_page):
+    stations = [dict(zip(HEADER, row, strict=True)) for row in ROWS]
+    assert bool(command({"a.json": json.dumps(around | {"stations": stations})}).doubts) == is_page
+
+
+@pytest.mark.parametrize(
+    ("name", "usual", "odd", "is_doubted"),
+    [
+        ("durum", "Aktif", "Pasif", True),
+        ("payment terminal", "available", "unavailable", False),
+        ("street", "Main Road", "Abbey Close", False),
+    ],
+)
+def test_only_a_column_about_service_is_doubted(command, name, usual, odd, is_doubted):
+    rows = town(10, **{name: lambda n: odd if n == 3 else usual})
+    assert bool(command({"a.csv": text_of(rows)}).doubts) == is_doubted
+
+
+def test_free_places_are_not_taken_for_the_capacity(command):
+    def with_free(name):
+        rows = [[*row[:4], 10 - n, n] for n, row in enumerate(town(9)[1:], 1)]
+        return command({"a.csv": text_of([[*HEADER[:4], name, "bikes"], *rows])})
+
+    for name in ("remaining capacity", "available capacity", "available_locks"):
+        assert set(with_free(name).column("capacity")) == {10}
+    assert "free places" in with_free("residual capacity").doubts[0]
+
+
+@pytest.mark.parametrize(("name", "cell"), [("battery swap", "yes"), ("registration date", "2020-01-0{}")])
+def test_a_bare_list_is_not_taken_for_vehicles(command, name, cell):
+    rows = [[*row[:4], row[6]] for row in town(4, **{name: cell.format})]
+    assert len(command({"a.csv": text_of(rows)}).stations) == 4
+
+
+def test_racks_that_only_their_zeros_make_look_like_free_places_are_asked_about(command):
+    rows = [[*row[:4], 10 * (row[0] % 2), 3] for row in town(10)[1:]]
+    assert ["--capacity-column", "racks"] in command(
+        {"a.csv": text_of([[*HEADER[:4], "racks", "bikes"], *rows])}
+    ).answers

@@ -30,11 +30,6 @@ class Tally(NamedTuple):
         """The places that hold a vehicle or are free."""
         return None if self.free is None else min(self.start + self.free, MAX_CARS_AT_STATION)
 
-    @property
-    def exceeds(self) -> bool:
-        """Whether it has free places beyond its stated capacity."""
-        return bool(self.free) and self.stated is not None and (self.seen or 0) > self.stated
-
 
 class Capacities:
     """`free_is_working` where the format says that free places are all those that work, as GBFS does."""
@@ -45,7 +40,7 @@ class Capacities:
         self.are_known = self.are_stated or any(tally.free is not None for tally in tallies)
         # Zeros all down a column stand for "not counted".
         self.is_counted = any(tally.free for tally in tallies) and any(tally.start for tally in tallies)
-        beyond = sum(tally.exceeds and (tally.seen or 0) > 1 + (tally.stated or 0) for tally in tallies)
+        beyond = sum((t.seen or 0) > 1 + t.stated for t in tallies if t.free and t.stated is not None)
         self.are_stale = beyond >= max(2, _MANY * len(tallies))
 
     def places(self, tally: Tally, tell: Tell, *, is_depot: bool) -> tuple[int | None, int | None]:
@@ -71,9 +66,8 @@ class Capacities:
             tell("Derived", "Capacity lowered for broken vehicles and docks", f"{stated} less {tally.broken}")
         if seen is not None and seen < working and self.is_counted:
             if self.free_is_working:
-                tell(
-                    "Derived", "Capacity lowered to the working places, which are the vehicles plus free docks", detail
-                )
+                reason = "Capacity lowered to the working places, which are the vehicles plus free docks"
+                tell("Derived", reason, detail)
                 working = seen
             elif working - seen >= max(_FEW_PLACES, _MANY * stated):
                 tell("Check", "Many places are neither taken nor free: broken, or vehicles not counted", detail)

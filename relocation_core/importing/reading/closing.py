@@ -15,29 +15,30 @@ from relocation_core.model.values import shown
 
 _WORDS = {
     "open": "open opening openings opens offnung oeffnung geoffnet geoeffnet offnet oeffnet ouvert ouverte ouverture "
-    "ouvre abierto abierta apertura abre access acces operating business",
+    "ouvre abierto abierta apertura abre access acces operating operation service business",
     "closed": "closed close closing closes closure schliess schliessung schliesst geschlossen sperr ferme fermee "
     "fermeture cerrado cerrada cierre cierra",
     "hours": "hours hrs times zeiten horaire horaires heures horario horarios horas orari orario",
     "time": "time hour period periods at zeit uhrzeit um heure hora",
     "from": "from since start von ab de des desde debut",
     "until": "until till to end bis a jusqu jusqua hasta fin",
-    "": "station d of the s daily night nightly",
+    "": "station garage gate d di of the s daily night nightly nocturne text",
 }
 _CONCEPT_OF = {word: concept for concept, words in _WORDS.items() for word in words.split()}
 _COMPOUND = re.compile(r"(offnung|oeffnung|schliess|sperr)s?(zeit)(?:en)?")
 _ENDS = {("open", "from"): "opens", ("open", "until"): "closes", ("closed", "from"): "closes"}
 _NOTES = re.compile(
-    r"((station|drivers?|access) )?(notes?|comments?|remarks?|instructions)( for( the)? drivers?)?|remarques?"
-    r"|commentaires?|consignes?|bemerkung(en)?|hinweise?|notiz(en)?|kommentar|notas?|observaciones|comentarios?"
+    r"((station|drivers?|access) )?(notes?|comments?|remarks?|instructions)( for( the)? (drivers?|crew))?"
+    r"|remarques?|commentaires?|consignes?|observations|(be|an)merkung(en)?|hinweise?( fur fahrer)?|notiz(en)?"
+    r"|kommentar|notas?|observaciones|instrucciones|comentarios?"
 )
 _NOTE_PARTS = re.compile(
     r"(gate|door|access|entry|barrier) ?(code|pin)|digicode|code (d )?acces|(tor|tur|zugangs)code|codigo de acceso"
     r"|(parking )?(level|floor)|niveau|etage|ebene|planta"
 )
 _ALL_DAY = re.compile(
-    r"24 ?(h|hrs?|hours|heures|horas|std|stunden)?( ?x? ?(7|24))?( 7 ?j? 7)?|h24|always|toujours|immer|siempre"
-    r"|durchgehend|rund um die uhr|all day|non ?stop"
+    r"(7 ?j? 7 )?24 ?(h|hrs?|hours|heures|horas|std|stunden)?( ?x? ?(7|24)| a day)?( 7 ?j? 7)?|h24|always|toujours"
+    r"|immer|siempre|durchgehend|rund um die uhr|all day|non ?stop"
 )
 _NEVER = {"never", "jamais", "nie", "nunca", "none", "no", "non", "nein", "false", "0"}
 _SAYS = re.compile(r"\b(?:(?P<open>open|ouverte?|geöffnet|abiert[oa])|closed|fermée?|geschlossen|cerrad[oa]|off)\b")
@@ -53,6 +54,7 @@ _EVERY_DAY = re.compile(
 _HAS_TIME = re.compile(
     r"[0-9] ?(:[0-9]{2}|h|[ap]\.?m|uhr)|^[0-9]{1,4}(\.[0-9]{2})? ?[-–] ?[0-9]{1,4}(\.[0-9]{2})?$|24 ?[/x] ?7"
 )
+_YEAR = re.compile(r"\b(19[5-9]|20[0-3])[0-9]\b")
 _DATE = re.compile(r"(19[1-9]|2[0-9]{2})[0-9]-[0-9]{2}-|[0-9][./][0-9]{1,2}[./][0-9]{2}")
 
 
@@ -71,11 +73,13 @@ def hours_role(table: Table, name: str) -> str:
     ]
     end = next((each for each in found if each in ("from", "until")), "")
     is_verb = any(word in ("opens", "closes") for word in words)
+    if sense == "open" and end != "until" and any(map(_YEAR.search, cells)) and not _HAS_TIME.search(cells[0]):
+        return ""  # when it was built
     if end or is_verb:
         return _ENDS.get((sense, end), "closes" if (sense, end) == ("closed", "") else "opens")
     if timed and all(clock_from_cell(cell) is not None and not _ALL_DAY.fullmatch(folded(cell)) for cell in timed):
         return "opens" if sense == "open" else "closes"
-    is_other = all(folded(cell) in YES | NO or _DATE.search(cell) for cell in cells)
+    is_other = all(folded(cell) in YES | NO or _DATE.search(cell) or cell.isdecimal() for cell in cells)
     if timed or ({"hours", "time"} & set(found) and not is_other) or any(folded(cell) == ALWAYS for cell in cells):
         return "opening-hours" if sense == "open" else "closed-hours"
     return ""
@@ -94,8 +98,8 @@ def note_of(rows: Rows, row: Sequence[str]) -> str:
     return "; ".join(parts)[:MAX_TEXT]
 
 
-def closed_hours_of(rows: Rows, index: int) -> str:
-    """As `Station.closed_hours` has them. What cannot be read, or not wholly, is told."""
+def closed_hours_of(rows: Rows, index: int) -> str | None:
+    """As `Station.closed_hours` has them; None if the row has none. What cannot be read, or not wholly, is told."""
     row, parts = rows.table.rows[index], list[str]()
     written = [(rows.cell(role, row), role == "opening-hours") for role in ("closed-hours", "opening-hours")]
     closes, opens = (_clock(rows.cell(role, row)) for role in ("closes", "opens"))
@@ -115,7 +119,9 @@ def closed_hours_of(rows: Rows, index: int) -> str:
             rows.tell("Check", reason, index, f"{shown(str(cell))} as closed {hours or 'never'}")
         elif hours == ALWAYS or (is_opening and re.fullmatch(r"0[4-9]:..–(19|2.):..", hours)):
             rows.tell("Check", "Closed all day, going by its hours", index, shown(str(cell)))
-    return "".join(parts)
+        elif is_opening and re.fullmatch(r"[6-9] ?[-–] ?[4-9]", cell):
+            rows.tell("Check", "Read on a clock of 24 hours. Add pm if that is meant", index, shown(str(cell)))
+    return parts[0] if parts else None
 
 
 def _clock(cell: str) -> str:

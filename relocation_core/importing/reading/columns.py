@@ -1,5 +1,6 @@
 """Which column holds what, from the names and the values. What stays ambiguous becomes a question."""
 
+import math
 import re
 import statistics
 from collections.abc import Callable, Sequence
@@ -38,7 +39,7 @@ _MEANING = {
     "lon": "the longitude",
 }
 _SERVICE = {"open": "whether a station is in service", "closed": "whether a station is out of service"}
-_CODE = re.compile(r"[A-Za-z_-]{0,8}[0-9]{1,20}[A-Za-z]?")
+CODE = re.compile(r"[A-Za-z_-]{0,8}[0-9]{1,20}[A-Za-z]?")
 _WIDEST = 200  # columns looked at
 
 
@@ -160,11 +161,8 @@ class _Guesser:
     def place(self) -> None:
         """Two columns of degrees, else one, else x and y, else whatever looks like degrees."""
         for roles in (("lat", "lon"), ("position",), ("x", "y")):
-            if any(self.columns.get(role) for role in POSITION_ROLES if role not in roles) and not any(
-                map(self.columns.get, roles)
-            ):
-                continue
-            for role in roles:
+            given = {role for role in POSITION_ROLES if self.columns.get(role)}
+            for role in roles if not given or given & set(roles) else ():
                 self.by_name(role)
         if self.guess.questions or self.columns.get("lat") or self.columns.get("lon") or self.columns.get("position"):
             return
@@ -259,19 +257,19 @@ class _Guesser:
         over = self._share_above(start[0], name) if start and "free" in roles else 0
         if over <= 0.05:
             self.columns["capacity"] = [name]
-        elif over >= 0.25 and over * len(self.table.rows) >= 2.5:
+        elif over >= 0.25 and over * len(self.table.rows) >= 2.5 and start and self._share_above(start[0], name, 1):
             self.columns["free"] = [name]
-            self.guess.notes.append(
-                f'"{name}" was taken as free places, since many stations hold more vehicles than that.'
-            )
+            cause = "since many stations hold more vehicles than that"
+            self.guess.notes.append(f'"{name}" was taken as free places, {cause}.')
         else:
             options = {name: "All places of the station", FREE_ONLY: "Only the free places"}
             self.guess.questions.append(Question("capacity", f'What does "{name}" count?', options))
 
-    def _share_above(self, first: str, second: str) -> float:
+    def _share_above(self, first: str, second: str, least: float = -math.inf) -> float:
+        """Among the rows where the `second` column has at `least` so much. Its 0 may stand for no limit."""
         pairs = zip(self.table.column(first), self.table.column(second), strict=True)
         numbers = [(number_from_cell(a), number_from_cell(b)) for a, b in pairs]
-        return statistics.fmean([a > b for a, b in numbers if a is not None and b is not None] or [0])
+        return statistics.fmean([a > b for a, b in numbers if a is not None and b is not None and b >= least] or [0])
 
     def identify(self) -> None:
         """An id is a column named so whose values mostly differ; a name may be any text that does."""
@@ -279,10 +277,8 @@ class _Guesser:
             found = self.named("id", loose=False) + self.named("id", loose=True)
             found = [name for name in found if self._variety(name) > (0.9 if roles_named(name)["id"].loose else 0.3)]
             first = self.table.header[0]
-            is_free = not roles_named(first).keys() & {*COUNT_ROLES, "places"} and first not in self.named(
-                "name", loose=False
-            )
-            if not found and first in self.unused() and self._variety(first) == 1 and is_free:
+            is_taken = roles_named(first).keys() & {*COUNT_ROLES, "places"} or first in self.named("name", loose=False)
+            if not found and first in self.unused() and self._variety(first) == 1 and not is_taken:
                 found = [first]
             elif not found:
                 found = [name for name in self.unused() if self._looks_like_ids(name)]
@@ -298,7 +294,7 @@ class _Guesser:
         """Codes that all differ. In a short list so may counts, but those are small and seldom come first."""
         cells, header = self.table.column(name), self.table.header
         is_serial = "record" in name.lower()  # a portal's own, which changes with each export
-        if is_serial or not may_be_ids(name) or len(set(cells)) < len(cells) or not all(map(_CODE.fullmatch, cells)):
+        if is_serial or not may_be_ids(name) or len(set(cells)) < len(cells) or not all(map(CODE.fullmatch, cells)):
             return False
         known = [*self.named("name", loose=False), *(each for names in self.columns.values() for each in names)]
         is_early = all(header.index(name) < header.index(other) for other in known)
@@ -316,9 +312,7 @@ class _Guesser:
             is_list = any(map(self.columns.get, POSITION_ROLES))
             if loose or (likely and not (is_list and "start" in elsewhere)):
                 self.ask("start", loose or likely, sums=bool(loose))
-        if not self.columns.keys() & {"capacity", "free"} and not any(
-            q.key == "capacity" for q in self.guess.questions
-        ):
+        if not {"capacity", "free"} & {*self.columns, *(question.key for question in self.guess.questions)}:
             start = self.columns.get("start", ())
             unknown = [] if elsewhere & {"capacity", "places"} else self._unknown_counts()
             named = list(dict.fromkeys(self.named("places", loose=True) + unknown))

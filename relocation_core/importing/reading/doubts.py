@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 
-from relocation_core.importing.reading.cells import folded, number_from_cell
+from relocation_core.importing.reading.cells import folded, is_blank, number_from_cell
 from relocation_core.importing.reading.tables import Table
-from relocation_core.importing.reading.vocabulary import HOURS_ROLES, NO, concepts
+from relocation_core.importing.reading.vocabulary import HOURS_ROLES, NO, YES, concepts
 from relocation_core.model.station import Station
 from relocation_core.model.values import shown
 from relocation_core.model.wording import counted
@@ -22,7 +22,9 @@ _TIME_OF_COUNTS = re.compile(
 )
 _DAY_FIRST_OR_SECOND = re.compile(r"([0-9]{1,2})[./]([0-9]{1,2})[./]([0-9]{4})")
 _ROOM = {"capacity", "max", "place", "parking"}
-_SHUT = re.compile(rf"\b({'|'.join(sorted(word for word in NO - {'false', 'falsch', 'falso'} if len(word) > 4))})\b")
+_VAGUE = {"false", "falsch", "falso", "close", "future", "verdadero", "enabled", "available"}
+_OPEN, _SHUT = (re.compile(rf"\b({'|'.join(w for w in words - _VAGUE if len(w) > 4)})\b") for words in (YES, NO))
+_NOT_SERVICE = re.compile(r"pay|paie|card|charg|shelter|cover|light|wifi|owner|operator|\btype\b")
 _PERIOD = re.compile(
     r"^[^0-9]*[0-9]{1,2}(:[0-9]{2}|h[0-9]{0,2}| ?[ap]m) ?[-–] ?[0-9]{1,2}(:[0-9]|h| ?[ap]m)", re.IGNORECASE
 )
@@ -46,16 +48,23 @@ def about_counts(table: Table, stations: Sequence[Station], *, are_tonights: boo
 
 
 def about_capacities(table: Table, columns: Mapping[str, Sequence[str]], *, are_limited: bool) -> Iterator[str]:
-    """Unused columns of whole numbers that are named like a capacity, or that could be one where there is none."""
-    if "capacity" in columns:
-        return
+    """A capacity that many counts exceed, and unused columns that are named like one, or could be one where none is."""
     starts = table.column(columns["start"][0]) if "start" in columns else []
+    if "capacity" in columns:
+        name = columns["capacity"][0]
+        room = _room([cell.lstrip("0") for cell in table.column(name)], starts)  # a capacity of 0 is asked about
+        is_alone = "free" not in columns and len(columns["capacity"]) == 1
+        if is_alone and sum(each < 0 for each in room) >= max(3, len(room) / 4):
+            yield f'Many stations hold more than "{name}" allows. If it counts the free places, choose it for those.'
+        return
     for name in unused(table, columns):
         named, numbers = set(concepts(name)), [number_from_cell(cell) for cell in table.sample(name)]
         sizes = [number for number in numbers if number is not None and number.is_integer() and 0 <= number < 1000]
         if not any(sizes) or len(sizes) < 0.8 * len(numbers) or named & _NOT_ROOM:
             continue
-        could_be = not are_limited and (named & _ROOM or _holds(table.column(name), starts))
+        room = _room(table.column(name), starts)
+        holds = any(room) and sum(each >= 0 for each in room) >= 0.95 * len(room)
+        could_be = not are_limited and (named & _ROOM or holds)
         if "capacity" in named or could_be:
             now = "capacities are the vehicles plus free places" if are_limited else "no station has a limit"
             role = "the capacity" if "capacity" in named else "the capacity, or as the free places if it counts those"
@@ -63,13 +72,15 @@ def about_capacities(table: Table, columns: Mapping[str, Sequence[str]], *, are_
 
 
 def about_service(table: Table, columns: Mapping[str, Sequence[str]]) -> Iterator[str]:
-    """Where no status is read: unused columns of a few values, of which one says that a station is closed."""
-    if columns.keys() & {"open", "closed"}:
-        return
-    for name in unused(table, columns):
+    """Where no status is read: unused columns of a few values, of which one says "closed", or the usual one "open"."""
+    for name in () if columns.keys() & {"open", "closed"} else unused(table, columns):
         values = Counter(table.column(name))
-        shut = [value for value in values if len(values) <= 8 and _SHUT.search(folded(value))]
-        if shut and len(values) > 1:
+        if not 1 < len(values) <= 8 or _NOT_SERVICE.search(folded(name)):
+            continue
+        shut = [value for value in values if _SHUT.search(folded(value))]
+        if _OPEN.fullmatch(folded(values.most_common(1)[0][0])):
+            shut += [value for value in values if not is_blank(value) and folded(value) not in YES]
+        if shut:
             yield (
                 f'"{name}" says {shown(shut[0])} of {counted(values[shut[0]], "station")}, but was not used. '
                 "All are planned. If it tells which are in service, choose it for that (--open-column)."
@@ -109,8 +120,7 @@ def latest_time(cell: str) -> datetime | None:
     return max((time for time in times if time < datetime.now(UTC) + 2 * _DAY), default=None)
 
 
-def _holds(column: Sequence[str], starts: Sequence[str]) -> bool:
-    """Whether a column is nowhere below the counts, and somewhere above."""
+def _room(column: Sequence[str], starts: Sequence[str]) -> list[float]:
+    """By how much a column lies above the counts."""
     pairs = [(number_from_cell(a), number_from_cell(b)) for a, b in zip(column, starts, strict=False)]
-    room = [a - b for a, b in pairs if a is not None and b is not None]
-    return any(room) and sum(each >= 0 for each in room) >= 0.95 * len(room)
+    return [a - b for a, b in pairs if a is not None and b is not None]

@@ -156,14 +156,16 @@ class _Feed:
             listed = ", ".join(sorted(types or self.fleet.present)[:12])
             findings.append(Finding("Note", f"Vehicle types counted: {listed}."))
         installed = [state for state in self.states if not is_no(state.get("is_installed"))]
-        findings += _shut(installed, by_id)
         fixed = dict.fromkeys(ROLES, "") | {"id": "station_id"}
         fixed |= (_INFORMATION_COLUMNS if places else {}) | (_STATUS_COLUMNS if self.has_states else {})
         more = {"fixed": fixed, "faults": faults, "findings": self.findings + findings, "title": self.title}
         more["time_zone"] = self.time_zone if isinstance(self.time_zone, str) and self.time_zone in zones() else ""
         more["caveats"] = self.caveats + self.fleet.round_trips(types)
         more["valets"] = frozenset(key for key, place in by_id.items() if is_yes(place.get("is_valet_station")))
-        more["is_renting"] = 2 * sum(is_no(state.get("is_renting")) for state in installed) <= len(installed)
+        idle = [state for state in installed if is_no(state.get("is_renting"))]
+        shut = frozenset(cell_from_value(each.get("station_id")) for each in idle if is_no(each.get("is_returning")))
+        more["is_renting"] = 2 * len(idle) <= len(installed)
+        more["shut"] = shut if 2 * len(shut) < len(installed) else frozenset()  # many systems close at night
         return table_from_records(rows, self.source, "Station", vehicles=self._vehicles(types), **more)
 
     def _vehicles(self, types: set[str] | None) -> Vehicles | None:
@@ -201,14 +203,6 @@ def _silent(states: Sequence[FeedItem], updated: datetime) -> list[Finding]:
         return []
     sentence = f"{old:,} of {len(times):,} stations last reported their count over a day before the feed was made."
     return [Finding("Stop" if 2 * old > len(times) else "Note", sentence)]
-
-
-def _shut(states: Sequence[FeedItem], places: Mapping[str, FeedItem]) -> list[Finding]:
-    """Many systems stop renting at night, so a station that does is worth a word only among open ones."""
-    shut = [each for each in states if is_no(each.get("is_renting")) and is_no(each.get("is_returning"))]
-    reason = "Planned, though it neither rents nor takes returns. If it is closed, leave it out for tonight"
-    keys = [cell_from_value(each.get("station_id")) for each in shut if 2 * len(shut) < len(states)]
-    return [Finding("Check", reason, text(places.get(key, {}).get("name"))[:60] or f"Id {key}") for key in keys]
 
 
 def _joined(places: list[FeedItem], states: list[FeedItem]) -> tuple[list[FeedItem], dict[int, str], list[Finding]]:

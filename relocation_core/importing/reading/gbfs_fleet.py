@@ -149,18 +149,15 @@ def with_shared_places(items: list[FeedItem], keys: Sequence[str], total: str) -
 def capacity_of(place: FeedItem, types: Collection[str] | None) -> Any:
     """The station's own figure, unless it has none or has one for the chosen types."""
     for_types = _type_capacity(place, types)
-    return (
-        for_types if for_types is not None and (types or not _count(place.get("capacity"))) else place.get("capacity")
-    )
+    own = place.get("capacity")
+    return for_types if for_types is not None and (types or not _count(own)) else own
 
 
 def counts_of(state: FeedItem, place: FeedItem, types: Collection[str] | None) -> FeedItem:
     """Where the types share their places, vehicles of the others take some up, as broken ones do."""
     start, free = _available(state), state.get("num_docks_available")
-    disabled, dead = (
-        state.get("num_vehicles_disabled", state.get("num_bikes_disabled")),
-        state.get("num_docks_disabled"),
-    )
+    disabled = state.get("num_vehicles_disabled", state.get("num_bikes_disabled"))
+    dead = state.get("num_docks_disabled")
     own_free = _for_types(state.get("vehicle_docks_available"), types)
     free = own_free if own_free is not None and (types or free is None) else free
     if types:

@@ -43,12 +43,8 @@ _Places = tuple[Sequence[int | None], Sequence[int | None]]  # the station of ea
 
 class MatrixCheck:
     def __init__(self, file: FileMatrix, kind: str, stations: Sequence[Station], answers: Choices) -> None:
-        self._file, self._kind, self._stations, self._answers = (
-            file,
-            kind,
-            stations,
-            {**answers, **answers_for(file.source, answers)},
-        )
+        self._file, self._kind, self._stations = file, kind, stations
+        self._answers = {**answers, **answers_for(file.source, answers)}
         self._straight = crow_flies(stations, np.arange(len(stations)))
         self._is_in_km = bool(np.isfinite(degrees(stations)).any())
         self._apart = self._straight > (_NEAR_KM if self._is_in_km else 0)
@@ -197,7 +193,7 @@ class MatrixCheck:
         inner = matrix[np.ix_(listed, listed)]
         if 2 * len(cut_off(inner)) >= len(listed) and self._answers.get("half") != "keep":
             text = (
-                f"It has next to no routes: only {np.isfinite(inner).sum() - len(listed):,} of "
+                f"It has next to no routes: {np.isfinite(inner).sum() - len(listed):,} of "
                 f"{len(listed) * (len(listed) - 1):,} pairs have one, and they do not link up the stations. "
                 "Was it made on a map of another area? Make it again, or is it right?"
             )

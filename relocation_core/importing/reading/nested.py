@@ -9,6 +9,7 @@ from relocation_core.formats.documents import check_count
 from relocation_core.importing.findings import Finding, Question, Unclear
 from relocation_core.importing.reading.cells import cell_from_value, pair_from_cell
 from relocation_core.importing.reading.flattening import GEOMETRY, flat
+from relocation_core.importing.reading.gbfs_fleet import is_no
 from relocation_core.importing.reading.services import as_its_service_means
 from relocation_core.importing.reading.tables import Table, table_from_records
 from relocation_core.importing.reading.vocabulary import concepts, roles_named
@@ -18,7 +19,10 @@ from relocation_core.model.limits import MAX_CELLS, MAX_FILES, MAX_ROWS
 Path = tuple[str, ...]
 _TIMES = ("timestamp", "time", "datetime", "date", "last_updated", "lastUpdate", "fetched_at")
 # Keys beside a list, in small letters and without marks. A bare "total" may count vehicles, unless pages are spoken of.
-_TOTAL = re.compile(r"nhits|numbermatched|odatacount|total(count|features|results|records|items|elements|rows)")
+_TOTAL = re.compile(
+    r"nhits|numbermatched|odatacount|(hydra|list)?total(count|features|results|records|items|elements|rows)"
+)
+_PAGES = re.compile(r"(total|num|nb)?pages|pagecount|lastpage")
 _PAGED = re.compile(r"limit|offset|(per|current)?page(s|size|number)?|next|previous|resourceid")
 _MORE = re.compile(r"(odata|links)?next(link|url|cursor|page(token|url)?)?|has(more|next)(page)?|exceededtransferlimit")
 _SAMPLE = 20  # entries by which a list is judged
@@ -49,8 +53,6 @@ def table_from_document(document: Any, source: str, chosen: str = "") -> tuple[T
         raise Unclear(source, Question("sheet", "Which list holds the stations?", options))
     path = offered.get(chosen, likely[0])
     notes = [Finding("Note", f'{source}: read the list "{_name(path)}", one of {len(offered)}.')]
-    if isinstance(document, dict) and document.get("exceededTransferLimit") is True:
-        raise InputError(f"{source}: the server cut this list short. Download the whole layer, and give that.")
     rows = _rows(lists[path], source)
     sizes = sorted(abs(row[GEOMETRY[0]]) for row in rows if isinstance(row.get(GEOMETRY[0]), float))
     roles = ("lon", "lat") if sizes and sizes[len(sizes) // 2] <= 180 else ("x", "y")
@@ -181,12 +183,14 @@ def _rows(entries: list[_Entry], source: str) -> list[dict[str, Any]]:
 
 def _missing_pages(document: Any, rows: int, source: str) -> list[Finding]:
     """By the total that the document states, else by its pointing to a next page."""
-    facts = {re.sub("[^a-z]", "", key.lower()): value for key, value in _facts(document) if value}
+    facts = {re.sub("[^a-z]", "", key.lower()): cell_from_value(value) for key, value in _facts(document) if value}
+    numbers = {key: int(text) for key, text in facts.items() if re.fullmatch("[0-9]{1,12}", text)}
     bare = ("total", "count") if any(map(_PAGED.fullmatch, facts)) or _within(document, "result", "total") else ()
-    stated = [cell_from_value(value) for key, value in facts.items() if _TOTAL.fullmatch(key) or key in bare]
-    total = max((int(each) for each in stated if re.fullmatch("[0-9]{1,12}", each)), default=0)
+    total = max((number for key, number in numbers.items() if _TOTAL.fullmatch(key) or key in bare), default=0)
     is_whole = total and facts.keys() & {"total", "numbermatched"}  # some portals link to a next page from the last
-    if total <= rows and (is_whole or not any(map(_MORE.fullmatch, facts))):
+    has_more = any(_MORE.fullmatch(key) and not is_no(text) for key, text in facts.items())
+    has_more |= not total and any(_PAGES.fullmatch(key) and number > 1 for key, number in numbers.items())
+    if total <= rows and (is_whole or not has_more):
         return []
     part = f"{rows:,} of {total:,} entries" if total > rows else f"{rows:,} entries, and says that there are more"
     return [Finding("Check", f"{source} is one page of a list: it holds only {part}. Download the whole list.")]

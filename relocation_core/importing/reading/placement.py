@@ -24,17 +24,12 @@ _USUAL = (
 )
 
 
-def centre(points: Floats) -> Floats:
-    """The median (lat, lon), which stray rows do not move."""
-    return np.median(points, axis=0)
-
-
 def axes(points: Sequence[tuple[float, float]], source: str, *, is_settled: bool = False) -> str:
     """Whether a whole file is "as-given" or "swapped".
 
     Raises Unclear if only the other way round is a usual place, unless the format has settled which is which.
     """
-    lat, lon = centre(np.array(points or [(0, 0)]))
+    lat, lon = np.median(points or [(0, 0)], axis=0)
     if 90 < abs(lat) <= 180 and abs(lon) <= 90:
         return "swapped"
     if is_settled or _is_usual(lat, lon) or not _is_usual(lon, lat):
@@ -49,7 +44,7 @@ def axes(points: Sequence[tuple[float, float]], source: str, *, is_settled: bool
 
 def strays(points: Floats) -> tuple[NDArray[np.bool_], NDArray[np.bool_], Floats]:
     """Which points lie far from the rest, which of those would not if swapped, and each one's km from the centre."""
-    middle = centre(points)
+    middle = np.median(points, axis=0)  # which stray rows do not move
     km = great_circle_km(*points.T, *middle)
     ordered = np.sort(km)
     is_gap = (ordered[1:] > _FAR_KM) & (ordered[1:] > _GAP * ordered[:-1])

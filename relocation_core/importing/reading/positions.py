@@ -10,9 +10,7 @@ from relocation_core.importing.findings import Choices
 from relocation_core.importing.reading import cells, placement
 from relocation_core.importing.reading.cells import is_blank
 from relocation_core.importing.reading.rows import Rows, Skip
-from relocation_core.importing.reading.vocabulary import (
-    concepts,
-)
+from relocation_core.importing.reading.vocabulary import concepts
 from relocation_core.model.limits import MAX_MAGNITUDE
 from relocation_core.model.station import Station
 from relocation_core.model.values import shown
@@ -64,11 +62,9 @@ class Positions:
 
     def _no_position(self, row: Sequence[str], *roles: str) -> Skip:
         written = [self.rows.cell(role, row) for role in roles if role in self.rows.at]
-        return (
-            Skip("no coordinates")
-            if any(map(is_blank, written))
-            else Skip("unreadable coordinates", shown(" / ".join(written)))
-        )
+        if any(map(is_blank, written)):
+            return Skip("no coordinates")
+        return Skip("unreadable coordinates", shown(" / ".join(written)))
 
     def mend_strays(self, stations: dict[int, Station], depots: Collection[str]) -> None:
         far, swapped, km = placement.strays(np.array([(s.lat, s.lon) for s in stations.values()], dtype=float))

@@ -35,11 +35,8 @@ def in_degrees(table: Table, columns: Mapping[str, Sequence[str]], choices: Choi
     middle = (statistics.median(x for x, _ in known), statistics.median(y for _, y in known))
     size, system = max(map(abs, middle)), _system(name) if (name := answer or table.crs) else None
     if size <= 360:
-        if (
-            system is None
-            or system.is_projected
-            or math.dist(_converter(system).transform(*middle), middle) < _SAME_DATUM
-        ):
+        moved = middle if system is None or system.is_projected else _converter(system).transform(*middle)
+        if system is None or math.dist(moved, middle) < _SAME_DATUM:
             return table, {}
         is_turned = "position" in columns and table.sample(columns["position"][0])[0][:1] not in "{PpS"
         is_swapped = is_turned != (choices.get("axes") == "swapped")

@@ -11,6 +11,7 @@ import pyarrow as pa
 from relocation_core.importing.findings import Choices, Finding, Question, Unclear
 from relocation_core.importing.reading.cells import cell_from_value, folded, is_blank, number_from_cell
 from relocation_core.importing.reading.columns import columns_named, may_be_ids
+from relocation_core.importing.reading.doubts import latest_time
 from relocation_core.importing.reading.tables import Table, unique_names
 from relocation_core.importing.reading.times import clock_from_cell
 from relocation_core.importing.reading.vocabulary import NO, POSITION_ROLES, concepts, roles_named
@@ -22,10 +23,11 @@ REPEATS = {
     "first": "It is a log, and a station's first row is the latest",
     "sum": "Each row has some of the station's vehicles, and they add up",
 }
-_PLATE = re.compile(r"plate|\bvin\b|registration|immatric|plaque|kennzeichen|matricula")
+_PLATE = re.compile(r"plate|\bvin\b|registration(?! date)|immatric|plaque|kennzeichen|matricula")
 _TIME = re.compile(
     r"time|date|updat|report|snapshot|fetch|\bts\b|heure|zeit|datum|stand\b|fecha|hora|hour|\bhr\b|minute"
 )
+_AGE = re.compile(r"\b(ago|age|since|elapsed|duration|depuis|seit)\b")
 _OF_VEHICLES = re.compile(r"\b(fuel|battery|batterie|bateria|akku|soc|mileage|odometer)\b")
 _LABELS = {"station", "id", "code", "number", "name", "nombre", "now", "parking", "position", "address"}
 
@@ -49,7 +51,8 @@ def one_row_each(table: Table, columns: Columns, choices: Choices) -> tuple[Tabl
     if is_fleet and groups and (key or _is_repeated(groups) or answer):
         return _counted(table, groups, key, labels, columns)
     is_bare = bool(places) and not columns.keys() & {"start", "free", "capacity", "target"}
-    sign = plate or next((name for name in table.header[:200] if _OF_VEHICLES.search(folded(name))), "")
+    gauges = (name for name in table.header[:200] if _OF_VEHICLES.search(folded(name)))
+    sign = plate or next((name for name in gauges if any(cell[0].isdecimal() for cell in table.sample(name))), "")
     if is_bare and sign and not _is_repeated(groups) and not any("station" in concepts(name) for name in labels):
         text = f'Going by "{sign}", these are vehicles that stand at no station. Plans need stations. What is a row?'
         options = ROWS | {"vehicles": "A vehicle: make a station of each place where one stands"}
@@ -70,18 +73,23 @@ def one_row_each(table: Table, columns: Columns, choices: Choices) -> tuple[Tabl
     if times and (columns.keys() & {"start", "free"} or any("start" in roles_named(name) for name in table.header)):
         groups, note = _latest(table, groups, times)
         table = table.noting([Finding("Note", note)])
-    elif times or not key or not _is_repeated(groups):
+    elif times or not key:
         return table, {}
-    elif answer not in REPEATS and places and not columns.keys() & {"free", "capacity", "target"}:
+    elif (
+        answer not in REPEATS
+        and _is_repeated(groups)
+        and places
+        and not columns.keys() & {"free", "capacity", "target"}
+    ):
         start = table.column(starts[0]) if starts else []
         if len(set(start)) == len(start):  # numbers that never repeat may be those of the vehicles
             options = ROWS | REPEATS if start else ROWS
             raise Unclear(table.source, Question("rows", f"{text} What does a row stand for?", options))
     tied = [group for group in groups if len(group) > 1]
-    if answer not in REPEATS and _is_repeated(groups) and not all(_is_steady(table, name, tied) for name in starts):
-        raise Unclear(
-            table.source, Question("rows", f"{text} No time tells them apart. Which count is right?", REPEATS)
-        )
+    is_log = _is_repeated(groups) or len(tied) > 2
+    if answer not in REPEATS and is_log and not all(_is_steady(table, name, tied) for name in starts):
+        text += " No time tells them apart. Which count is right?"
+        raise Unclear(table.source, Question("rows", text, REPEATS))
     return (_as_answered(table, groups, starts, answer), identity) if times or answer in REPEATS else (table, {})
 
 
@@ -103,10 +111,7 @@ def _orders_a_log(table: Table, name: str, places: Sequence[str]) -> bool:
 
 def _names_vehicles(table: Table, name: str) -> bool:
     found = set(concepts(name))
-    is_label = bool(found & {"id", "code", "number", "name"}) and found - {"id", "code", "number", "name"} == {
-        "vehicle"
-    }
-    if not (is_label or found == {"vehicle"} or _PLATE.search(folded(name))):
+    if found - {"id", "code", "number", "name"} != {"vehicle"} and not _PLATE.search(folded(name)):
         return False
     cells = table.column(name)
     is_count = not found & {"id", "code"} and any(_is_small(cell) for cell in cells)
@@ -195,10 +200,9 @@ def _latest(table: Table, groups: Groups, times: Mapping[str, Sequence[float]]) 
     latest = [max(moments[index] for index in group) for group in groups]
     kept = [[index for index in group if moments[index] == time] for group, time in zip(groups, latest, strict=True)]
     when = " ".join(table.rows[moments.index(max(latest))][table.header.index(name)] for name in times)
-    return (
-        kept,
-        f"This is a log of {len(table.rows):,} rows. Each station's latest was read, the newest being of {when}.",
-    )
+    when = f"{time:%Y-%m-%d %H:%M} UTC" if (time := latest_time(when)) and number_from_cell(when) else when
+    note = f"This is a log of {len(table.rows):,} rows. Each station's latest was read, the newest being of {when}."
+    return kept, note
 
 
 def _as_answered(table: Table, groups: Groups, starts: Sequence[str], answer: str) -> Table:
@@ -221,6 +225,8 @@ def _times(table: Table, groups: Groups) -> dict[str, list[float]]:
         if any(cells[group[0]] != cells[index] for group in groups for index in group):
             found[name] = _moments(table, name)
     known = {name: moments for name, moments in found.items() if moments}
+    if len(known) == 1 and {each // (6 * 60) for each in filter(None, *known.values())} == {0, 3}:
+        return {}  # times of day around midnight do not say which day came first
     return dict(sorted(known.items(), key=lambda column: max(column[1]) <= DAY))
 
 
@@ -228,15 +234,13 @@ def _moments(table: Table, name: str) -> list[float] | None:
     """Numbers that grow with the time, and 0 for a cell that has none. None if most have none."""
     cells, is_named, orders = table.column(name), bool(_TIME.search(folded(name))), dict[str, str]()
     values = [str(cell) for cell in dict.fromkeys(cells) if not is_blank(cell)]
-    if not values or (not is_named and roles_named(name).keys() - {"start"}):
+    if not values or _AGE.search(folded(name)) or (not is_named and roles_named(name).keys() - {"start"}):
         return None
     seconds, swap, offset = read_moments(pa.array(values), orders)
     is_american = "month-first" in orders or any(value.lower().endswith("m") for value in values[:20])
     seconds += DAY * swap.astype(int) * (is_american and "day-first" not in orders)
-    moments = {}
-    for value, moment in zip(
-        values, (seconds - 60 * np.where(offset == LOCAL, 0, offset.astype(int))).tolist(), strict=True
-    ):
+    moments, in_utc = {}, seconds - 60 * np.where(offset == LOCAL, 0, offset.astype(int))
+    for value, moment in zip(values, in_utc.tolist(), strict=True):
         if (number := number_from_cell(value)) is not None:  # only seconds since 1970 are known by their size alone
             moments[value] = number if is_named or (moment > 0 and (number > 1e9 or number % 1)) else 0
         else:

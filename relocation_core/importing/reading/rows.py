@@ -5,20 +5,13 @@ from collections.abc import Sequence
 from relocation_core.importing.findings import Action, Choices, ImportReport
 from relocation_core.importing.reading.cells import decimal_mark, is_blank, number_from_cell
 from relocation_core.importing.reading.tables import Table
-from relocation_core.importing.reading.vocabulary import (
-    COUNT_ROLES,
-    ROLES,
-)
+from relocation_core.importing.reading.vocabulary import COUNT_ROLES, ROLES
 from relocation_core.model.limits import MAX_CARS_AT_STATION
 from relocation_core.model.values import shown
 
 # Reasons to skip a row that lose no station.
 OUT_OF_USE = "out of service"
-NO_STATION = (TOTALS, LOOSE_BIKE, REPEAT) = (
-    "a row of totals",
-    "a bike outside any station",
-    "the same as an earlier row",
-)
+NO_STATION = TOTALS, LOOSE_BIKE, REPEAT = "a row of totals", "a bike outside any station", "the same as an earlier row"
 
 
 class Skip(Exception):
@@ -44,9 +37,8 @@ class Rows:
     def tell(self, action: Action, reason: str, index: int, detail: str = "") -> None:
         row = self.table.rows[index]
         label = (self.cell("name", row) or self.cell("id", row))[:60]
-        self.report.add(
-            action, reason, f"{self.table.noun} {self.table.numbers[index]}" + (f" ({label})" if label else ""), detail
-        )
+        place = f"{self.table.noun} {self.table.numbers[index]}"
+        self.report.add(action, reason, f"{place} ({label})" if label else place, detail)
 
     def count(self, cell: str) -> int | None:
         value = number_from_cell(cell, self.decimal)

@@ -10,13 +10,8 @@ _NEXTBIKE = {"id": "uid", "start": "bikes", "capacity": "bike_racks", "free": "f
 _SERVICES = (
     _NEXTBIKE,
     {"id": "id", "start": "free_bikes", "free": "empty_slots"},  # CityBikes
-    {
-        "id": "number",
-        "start": "available_bikes",
-        "capacity": "bike_stands",
-        "free": "available_bike_stands",
-    },  # JCDecaux
-    {  # JCDecaux, version 3
+    {"id": "number", "start": "available_bikes", "capacity": "bike_stands", "free": "available_bike_stands"},
+    {  # JCDecaux since version 3, as the one above is before
         "id": "number",
         "start": "totalStands availabilities bikes",
         "capacity": "totalStands capacity",

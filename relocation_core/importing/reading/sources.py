@@ -43,6 +43,7 @@ from relocation_core.roads.fetching import fetch, linked_url
 
 _KINDS = "Give GBFS, CSV, TSV, XLSX, XLS, JSON, XML, KML, a shapefile or a scenario file."
 _WITH_SHAPES = ("dbf", "prj", "cpg", "cst", "sbn", "sbx", "qix", "qpj", "qmd", "qml", "xml", "txt", "pdf", "html")
+_JSON_LINES = re.compile(r"\{.*\}[ \t\r]*\n\s*\{")
 _HEAD_BYTES = 100_000
 _SCENARIO_MARK = b"relocation-scenario/"
 
@@ -81,15 +82,15 @@ def uploads_from_path(path: str | Path) -> list[Upload]:
 def uploads_from_url(url: str) -> list[Upload]:
     """The file at a web address. For a GBFS feed, the station files, found from gbfs.json or from each other."""
     url, first = _download(url)
-    text = text_from_bytes(first.data, first.name)[0]
-    document = json_from_text(text, first.name) if _is_json(text) else None
+    document = _document(first)
     kind = gbfs.feed_kind(document)
     if document and kind == gbfs.INDEX:
         urls = gbfs.feed_urls(document)
         if gbfs.INFORMATION not in urls:
             raise InputError(f"{first.name}: this feed has no {gbfs.INFORMATION}, so no stations. Give one that has.")
         needed = [_download(linked_url(url, urls[name]))[1] for name in (gbfs.INFORMATION, gbfs.STATUS) if name in urls]
-        extras = (gbfs.SYSTEM, gbfs.REGIONS, gbfs.TYPES, *(() if _has_counts(needed[-1]) else gbfs.VEHICLE_LISTS))
+        has_counts = gbfs.has_counts(_document(needed[-1]))
+        extras = (gbfs.SYSTEM, gbfs.REGIONS, gbfs.TYPES, *(() if has_counts else gbfs.VEHICLE_LISTS))
         return needed + _optional([linked_url(url, urls[name]) for name in extras if name in urls])
     other = {gbfs.INFORMATION: gbfs.STATUS, gbfs.STATUS: gbfs.INFORMATION}.get(kind or "")
     return [first, *_optional([url.replace(kind, other)] if kind and other and kind in url else [])]
@@ -244,6 +245,8 @@ def _content(upload: Upload, encoding: str, sheet: str, sources: Sources) -> tup
     if head.startswith("<"):
         document, left_out = document_from_xml(text, name)
         return _Json(document), notes + left_out
+    if _JSON_LINES.match(text):  # a logger writes a station or a snapshot to a line
+        text = "[" + re.sub(r"\}([ \t\r]*\n)(?=\s*\{)", r"},\1", text) + "]"
     return _Json(json_from_text(text, name)) if _is_json(head) else grid_from_text(text, name), notes
 
 
@@ -320,28 +323,24 @@ def _download(url: str) -> tuple[str, Upload]:
     parts = urlsplit(answer.url)
     name = PurePosixPath(parts.path).name or parts.hostname or "download"
     if answer.status != 200:
-        cure = (
-            "It needs a login: download the files and give those"
-            if answer.status in (401, 403)
-            else "Check the address"
-        )
+        needs_login = answer.status in (401, 403)
+        cure = "It needs a login: download the files and give those" if needs_login else "Check the address"
         raise InputError(f"{parts.hostname} answered {answer.status} for {name}. {cure}.")
     upload = Upload(name, answer.body)
     return answer.url, next(_unpacked(upload)) if answer.body.startswith(b"\x1f\x8b") else upload
 
 
-def _has_counts(upload: Upload) -> bool:
-    return gbfs.has_counts(json_from_text(text_from_bytes(upload.data, upload.name)[0], upload.name))
+def _document(upload: Upload) -> Any:
+    """None if it is no JSON."""
+    text = text_from_bytes(upload.data, upload.name)[0]
+    return json_from_text(text, upload.name) if _is_json(text) else None
 
 
 def _optional(urls: Sequence[str]) -> list[Upload]:
     """Those of the addresses that give a part of a GBFS feed."""
     found = []
     for url in urls:
-        try:
-            upload = _download(url)[1]
-            if gbfs.feed_kind(json_from_text(text_from_bytes(upload.data, url)[0], url)):
+        with contextlib.suppress(InputError):
+            if gbfs.feed_kind(_document(upload := _download(url)[1])):
                 found.append(upload)
-        except InputError:
-            continue
     return found

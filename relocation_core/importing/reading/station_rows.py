@@ -58,6 +58,8 @@ class Reading:
     time_zone: str = ""
     untargeted: frozenset[str] = frozenset()  # ids that have a range, but neither a target nor a count to stand in
     is_renting: bool = True
+    shut: frozenset[str] = frozenset()  # as the table has them
+    always_open: frozenset[str] = frozenset()  # ids whose hours say so
     has_ids: bool = True  # else they were made from names or row numbers
     other_ids: Mapping[str, frozenset[str]] = field(default_factory=dict)  # the values of columns that may be ids too
     read_by: Callable[[str], "Reading"] | None = field(default=None, compare=False)  # with one of those as the id
@@ -69,7 +71,7 @@ class Reading:
     @property
     def has_only_details(self) -> bool:
         """Whether it is a table of closed hours or notes, with no counts or targets."""
-        has_details = any(s.closed_hours or s.note for s in self.stations)
+        has_details = bool(self.always_open) or any(s.closed_hours or s.note for s in self.stations)
         return has_details and not (self.has_counts or self.says_what_is_wanted)
 
     @property
@@ -95,6 +97,7 @@ class RowReader:
         self.ranges: dict[str, tuple[int | None, int | None]] = {}
         self.priorities: dict[str, float] = {}
         self.closed: dict[str, str] = {}
+        self.always_open: list[str] = []
         self.unread: list[tuple[int, str]] = []  # rows whose count is none, with that cell
         self.depots: list[tuple[bool, str]] = []  # whether only its name says so, and the id
 
@@ -107,11 +110,8 @@ class RowReader:
             except Skip as skip:
                 del self.report.findings[mark:]
                 self.rows.tell("Skipped", skip.args[0], index, *skip.args[1:])
-                if (
-                    self.has_counts
-                    and not is_blank(cell := self.rows.cell("start", row))
-                    and self.rows.count(cell) is None
-                ):
+                cell = self.rows.cell("start", row)
+                if self.has_counts and not is_blank(cell) and self.rows.count(cell) is None:
                     self.unread.append((index, shown(str(cell))))
         if self.rows.is_geographic and stations:
             self.positions.mend_strays(stations, {each for _, each in self.depots})
@@ -138,6 +138,8 @@ class RowReader:
             priorities={key: priority for key, priority in self.priorities.items() if key in kept},
             closed=self.closed,
             is_renting=table.is_renting,
+            shut=table.shut,
+            always_open=frozenset(self.always_open),
             has_ids="id" in self.at,
             is_feed=bool(table.fixed.get("id")),
             time_zone=table.time_zone,
@@ -158,14 +160,9 @@ class RowReader:
 
     def _check_columns(self) -> None:
         columns, source = self.columns, self.table.source
-        for pair in (("lat", "lon"), ("x", "y")):
-            missing = [role for role in pair if role not in columns]
-            if (
-                len(missing) == 1
-                and "position" not in columns
-                and (pair[0] == "lat" or not columns.keys() & {"lat", "lon"})
-            ):
-                raise InputError(f"{source}: no column was found for {ROLES[missing[0]].lower()}. Choose or add it.")
+        pair = ("lat", "lon") if columns.keys() & {"lat", "lon"} else ("x", "y")
+        if len(missing := [role for role in pair if role not in columns]) == 1 and "position" not in columns:
+            raise InputError(f"{source}: no column was found for {ROLES[missing[0]].lower()}. Choose or add it.")
         if not columns.keys() & set(WORTH_READING):
             empty = [f"{shown(name)} has no values. " for name in self.table.header[:30] if not self.table.sample(name)]
             raise InputError(
@@ -192,7 +189,9 @@ class RowReader:
         self._read_range(index, row, station_id)
         self._read_priority(index, row, station_id)
         pinned = folded(self.rows.cell("pinned", row)) in YES
-        values |= {"closed_hours": closed_hours_of(self.rows, index), "note": note_of(self.rows, row)}
+        if (hours := closed_hours_of(self.rows, index)) == "":
+            self.always_open.append(station_id)
+        values |= {"closed_hours": hours or "", "note": note_of(self.rows, row)}
         district = str(self.rows.cell("district", row))
         return Station(station_id, name=str(name), district=district, pinned=pinned, **values)
 
@@ -251,12 +250,8 @@ class RowReader:
         if capacity is not None and start > capacity:
             self.rows.tell("Note", "Over-full, so the extra vehicles must leave", index, f"{start} on {capacity}")
         target = self.rows.sum("target", row, needed=False)
-        says_more = (
-            self.has_counts
-            or self.at.keys() & set(POSITION_ROLES)
-            or self.rows.cell("min", row)
-            or self.rows.cell("max", row)
-        )
+        has_range = self.rows.cell("min", row) or self.rows.cell("max", row)
+        says_more = self.has_counts or has_range or self.at.keys() & set(POSITION_ROLES)
         if target is None and self.has_targets and not says_more:
             raise Skip("no usable target")
         if target is None:

@@ -2,20 +2,16 @@
 
 import dataclasses
 from collections.abc import Sequence
-from functools import partial
 
 from relocation_core.importing.findings import Choices, Finding, ImportReport, Unclear
 from relocation_core.importing.reading import doubts
 from relocation_core.importing.reading.capacities import ZERO_CAPACITY
-from relocation_core.importing.reading.columns import NONE, PLUS, Guess, guess_columns, may_be_ids
+from relocation_core.importing.reading.columns import CODE, NONE, PLUS, Guess, guess_columns, may_be_ids
 from relocation_core.importing.reading.projections import in_degrees
 from relocation_core.importing.reading.repeats import one_row_each
 from relocation_core.importing.reading.station_rows import WORTH_READING, Reading, RowReader
 from relocation_core.importing.reading.tables import Table
-from relocation_core.importing.reading.vocabulary import (
-    POSITION_ROLES,
-    ROLES,
-)
+from relocation_core.importing.reading.vocabulary import POSITION_ROLES, ROLES
 from relocation_core.model.errors import InputError
 from relocation_core.model.station import Station
 
@@ -63,18 +59,18 @@ def read_stations(
         report.doubt(doubt)
     spare = doubts.unused(table, guess.columns)
     if tells_columns and not table.fixed.get("id"):
-        listed = "; ".join(
-            f"{ROLES[role]} = {PLUS.join(guess.columns[role])}" for role in ROLES if role in guess.columns
-        )
+        read = (f"{ROLES[role]} = {PLUS.join(guess.columns[role])}" for role in ROLES if role in guess.columns)
         rest = f" Not used: {', '.join(spare[:12])}{', …' * (len(spare) > 12)}." * bool(spare)
-        report.note(f"Columns of {table.source}: {listed}.{rest}")
-    read = partial(read_stations, whole, counts_only=counts_only, tells_columns=tells_columns)
-    reading = dataclasses.replace(
-        reading,
-        omits_empty=omits_empty,
-        other_ids={} if "id" in given else {name: frozenset(table.column(name)) for name in filter(may_be_ids, spare)},
-        read_by=lambda name: read(given | {"id": name}),
-    )
+        report.note(f"Columns of {table.source}: {'; '.join(read)}.{rest}")
+    named = guess.columns.get("name", [""])[0]
+    coded = [named] if named and all(map(CODE.fullmatch, table.sample(named))) else []
+    others = {name: frozenset(table.column(name)) for name in (*filter(may_be_ids, spare), *coded) if "id" not in given}
+
+    def read_by(name: str) -> Reading:
+        answers = given | {"id": name, "name": "" if name == named else named}
+        return read_stations(whole, answers, counts_only=counts_only, tells_columns=tells_columns)
+
+    reading = dataclasses.replace(reading, omits_empty=omits_empty, other_ids=others, read_by=read_by)
     if not counts_only:
         return reading
     for index, cell in reader.unread:

@@ -52,6 +52,7 @@ class Table:
     caveats: Sequence[Finding] = ()  # findings that are true every night, and so are told only for a new scenario
     valets: frozenset[str] = frozenset()  # the ids of stations that have no limit for the moment
     is_renting: bool = True
+    shut: frozenset[str] = frozenset()  # the ids of stations that neither rent nor take returns, among open ones
     elsewhere: frozenset[str] = frozenset()  # the roles that columns of the other files are named for
 
     def noting(self, findings: Sequence[Finding]) -> "Table":

@@ -68,14 +68,14 @@ _CONCEPTS = {
     "vehicle": f"vehicle vehicles vehicule vehicules fahrzeug fahrzeuge wagen vehiculo vehiculos {_CARS} {_BIKES}",
     "place": "slot slots place places dock docks space spaces spots stands rack racks bays bornes bornettes "
     "emplacements plaza plazas anclajes bases espacios puestos huecos platze plaetze stellplatze stellplaetze "
-    "parkplatze parkplaetze",
+    "parkplatze parkplaetze locks",
     "parking": "parking stationnement aparcamiento",
     "capacity": "capacity capacite kapazitat kapazitaet capacidad cap size",
     "max": "max maximum maximal maximale maximo maxima maxi hochst hoechst",
     "upper": "upper obergrenze",
     "min": "min minimum minimal minimale minimo minima mini mindest lower untergrenze",
     "priority": "priority prio priorite prioritat prioritaet prioridad",
-    "free": "free empty vacant libre libres vides frei freie leere vacios vacias returnable",
+    "free": "free empty vacant libre libres vides frei freie leere vacios vacias returnable remaining unoccupied",
     "available": "available avail disponible disponibles dispo verfugbar verfugbare verfuegbar verfuegbare",
     "now": "now current currently present start initial z0 parked occupied actuel actuels actuelles actuellement "
     "presents presentes occupees ist aktuell aktuelle aktueller anfang belegt belegte vorhanden vorhandene "
@@ -114,7 +114,7 @@ _NAMES = {
     "vehicle available now, available, place now, count, nombre",
     "capacity": "capacity, capacity vehicle, capacity place, place total, place vehicle total",
     "free": "free, place free, place open, place available, place free available, "
-    "place vehicle available, place vehicle free",
+    "place vehicle available, place vehicle free, capacity free, capacity available",
     "places": "place, place vehicle",
     "broken": "broken, vehicle broken, place broken",
     "target": "target, target vehicle, target stock",
@@ -141,7 +141,7 @@ YES = _phrases(
     "ouvert ouverte actif en_service "
     "aktiv offen geoffnet in_betrieb activo activa abierta abierto operativa en_servicio "
     "attivo attiva aperto aperta in_servizio ativo ativa aberto aberta em_operacao "
-    "actief in_gebruik in_bedrijf aktywna czynna"
+    "actief in_gebruik in_bedrijf aktywna czynna aktif"
 )
 NO = _phrases(
     "0 0_0 false f off nao nee unavailable out_of_order locked "

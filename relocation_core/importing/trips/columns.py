@@ -35,7 +35,7 @@ _DURATION = r"duration|duree|dauer|duracion|elapsed|ride length|\b(minutes|secon
 _TRIP_ID = r"(trip|ride|rental|journey|booking)( hal)? ?id|id|number|.* rental id"
 _VEHICLE = (
     r"bike|cycle|vehic|velo|bici|fahrzeug|sykkel|fiets|scooter|voiture|device|asset|plate|frame|kennzeichen|matricul"
-    r"|\b(car|carid|auto|vin|(fahr)?rad(nummer)?)\b"
+    r"|\b(car|carid|auto|vin|unit|qr|(fahr)?rad(nummer)?)\b"
 )
 _DATE = re.compile(  # but not the duration "0 days 02:12:00"
     r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d\d|\d\W+[^\W\d]{3,}\W+\d\d(?!:)|[^\W\d]{3,}\W+\d\d?\w*\W+\d{4}"
@@ -54,6 +54,7 @@ class End:
     lat: int | None = None
     lon: int | None = None
     moment: list[int] = field(default_factory=list)
+    other_ids: list[int] = field(default_factory=list)
 
     @property
     def labels(self) -> list[int]:
@@ -198,9 +199,9 @@ def _assign(layout: Layout) -> None:
             dates.setdefault(side, column)
         elif not is_place and _holds(cells, _CLOCK):
             clocks.setdefault(side, column)
-        elif end and re.search(r"latitude|lat\b", words):
+        elif end and re.search(r"latitud|lat\b|breite", words):
             end.lat = column
-        elif end and re.search(r"longitude|(lon|lng|long)\b", words):
+        elif end and re.search(r"longitud|(lon|lng|long)\b|\blae?nge", words):
             end.lon = column
         elif end and (is_place or not re.search(r" |time|date|zeit", words)):
             _add_label(end, column, words, cells)
@@ -219,6 +220,7 @@ def _add_label(end: End, column: int, words: str, cells: Sequence[str]) -> None:
     is_numeric = 2 * sum(cell.replace(".", "").isdecimal() for cell in cells) > len(cells)
     if "name" not in words and (is_numeric or re.search(_ID, words)):
         end.id = column if end.id is None else end.id
+        end.other_ids += [column] * bool(re.search(_ID, words) and not re.search(r"dock|slot|zone|post|zip", words))
     elif end.name is None:
         end.name = column
 
@@ -235,7 +237,7 @@ def _named(layout: Layout, answer: str) -> list[int]:
 def _choose(layout: Layout, key: str, columns: list[int]) -> None:
     end = layout.origin if key in (ORIGIN, START) else layout.destination
     if key in (ORIGIN, DESTINATION):
-        end.id, end.name = columns[0] if len(columns) == 1 else None, None
+        end.id, end.name, end.other_ids = columns[0] if len(columns) == 1 else None, None, []
         if len(columns) == 2:
             end.lat, end.lon = columns
     elif key == START or _holds(layout.sample(columns[0]), _DATE, _STAMP):

@@ -7,16 +7,14 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
-from relocation_core.importing.joining import NEAR_METRES, Link, Mention, are_alike, join
+from relocation_core.importing.joining import Link, Mention, StationIndex, are_alike, join
 from relocation_core.importing.reading.cells import cell_from_value, is_blank
 from relocation_core.importing.trips.blocks import Cells, numbers
-from relocation_core.importing.trips.columns import End
+from relocation_core.importing.trips.columns import End, Layout
 from relocation_core.model.scenario import Draft
 from relocation_core.model.travel import Floats, Ints, great_circle_km
 
-_EARTH_METRES = 6_371_000
 _ELSEWHERE_KM, _STRAY_SHARE = 1, 0.1  # fewer ends this far from their station's others are faults of the GPS
 _WITNESSES = 200  # earlier mentions, which tell with the new ones whether a file's ids are the list's
 _MOST_KEPT = 10_000  # names that are counted or remembered
@@ -31,10 +29,7 @@ class StationFinder:
     """
 
     def __init__(self, draft: Draft) -> None:
-        self._stations = stations = draft.stations
-        lat, lon = np.array([(s.lat, s.lon) for s in stations], dtype=float).T
-        self._docks = np.flatnonzero(np.isfinite(lat + lon) & np.array([s.capacity != 0 for s in stations]))
-        self._tree = KDTree(_on_earth(lat, lon)[self._docks])
+        self._stations, self._index = draft.stations, StationIndex(draft.stations)
         self._known: dict[_Key, tuple[Mention, Link]] = {}
         self.found_by: Counter[str] = Counter()
         self.unknown: Counter[str] = Counter()
@@ -42,6 +37,13 @@ class StationFinder:
         self.renamed: dict[str, str] = {}
         self.nowhere = 0
         self.has_foreign_ids = False
+
+    def fit_ids(self, layout: Layout) -> None:
+        """Of several columns of ids, a later one is taken if it names clearly more stations."""
+        for end in (layout.origin, layout.destination):
+            ids = [] if end.id is None else [end.id, *end.other_ids]
+            fits = {at: sum(self._index.ids.find(cell) is not None for cell in layout.sample(at)) for at in ids}
+            end.id = next((at for at in ids if fits[at] >= 0.9 * max(fits.values())), None)
 
     def next_file(self) -> None:
         """It may number the stations otherwise."""
@@ -81,10 +83,8 @@ class StationFinder:
                 self.found_by[link.by] += count
         found, is_named = rows[codes], np.array([bool(each.id or each.name) for each in mentions])[codes]
         left = np.flatnonzero((found < 0) & (is_named | (not end.labels)) & np.isfinite(points).all(axis=1))
-        metres, nearest = self._tree.query(_on_earth(*points[left].T), distance_upper_bound=NEAR_METRES)
-        is_near = np.isfinite(metres)
-        found[left[is_near]] = self._docks[nearest[is_near]]
-        self.found_by["position"] += int(is_near.sum())
+        found[left] = self._index.nearest_rows(points[left])
+        self.found_by["position"] += int((found[left] >= 0).sum())
         self.nowhere += int(((found < 0) & ~is_named).sum())
         for code, count in zip(*np.unique(codes[(found < 0) & is_named], return_counts=True), strict=True):
             label = f"{mentions[code].id} {mentions[code].name}".strip()[:80]
@@ -130,9 +130,3 @@ def _labels(columns: Mapping[int, Cells], column: int | None, size: int) -> tupl
 def _key(mention: Mention) -> _Key:
     """The same from block to block, though the median of a vehicle's positions wanders."""
     return mention.id, mention.name, round(mention.lat or 0, 2), round(mention.lon or 0, 2)
-
-
-def _on_earth(lat: Floats, lon: Floats) -> Floats:
-    """Points in space, in metres."""
-    north, east = np.radians(lat), np.radians(lon)
-    return _EARTH_METRES * np.column_stack((np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)))

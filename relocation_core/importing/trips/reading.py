@@ -56,27 +56,25 @@ def read_trips(
 ) -> Trips:
     """Raises Unclear for a question that `answers` leaves open."""
     zone = clocks.chosen_zone(answers)
-    tables = [
-        _Table(file, layout, clocks.duration_unit(file.name, layout, answers))
-        for file, layout in trip_tables(files, answers, report)
-    ]
-    finder, tally = StationFinder(draft), Tally(files=len(tables), zone=zone)
+    finder, found = StationFinder(draft), trip_tables(files, answers, report)
+    tables = [_Table(file, layout, clocks.duration_unit(file.name, layout, answers)) for file, layout in found]
+    for table in tables:
+        finder.fit_ids(table.layout)
+    for described in dict.fromkeys(table.layout.describe() for table in tables):
+        report.note(f"Columns of the trips: {described}.")
+    tally = Tally(files=len(tables), zone=zone)
     done, size = 0, max(1, sum(table.file.size for table in tables))
     progress(0, "Reading the trips")
     for table in tables:
         finder.next_file()
         for block in blocks_of(table.file, table.layout):
+            tally.broken += block.broken
             if not len(block.columns[table.layout.used[0]]):
-                tally.broken += block.broken
                 continue
             table.blocks.append(rows := _rows(block, table, finder, tally, answers))
             if not answers.get(clocks.TIME_ZONE):
                 clocks.check_offsets(table.file.name, rows.began, draft.stations)
-            done, tally.rows, tally.broken = (
-                done + block.size,
-                tally.rows + len(rows.origin),
-                tally.broken + block.broken,
-            )
+            done, tally.rows = done + block.size, tally.rows + len(rows.origin)
             if tally.rows + tally.broken > MAX_TRIPS or done > MAX_TRIP_BYTES:
                 raise _too_many(table.file.name)
             progress(min(0.9, 0.9 * done / size), f"Read {tally.rows:,} trips")
@@ -139,8 +137,6 @@ def trip_tables(files: Sequence[TripFile], answers: Choices, report: ImportRepor
     if not all(layout.vehicle for _, layout in likely):  # else a trip in two files would differ from itself
         for _, layout in likely:
             layout.vehicle = []
-    for columns in dict.fromkeys(layout.describe() for _, layout in likely):
-        report.note(f"Columns of the trips: {columns}.")
     return likely
 
 

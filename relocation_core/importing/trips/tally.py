@@ -43,11 +43,12 @@ def report_on(trips: Trips, tally: Tally, finder: StationFinder, source: str, re
     if not len(began):
         raise InputError(f"{source}: no trip's start time can be read{example}. Write them as 2024-05-31 08:15.")
     if not finder.found_by.total():
-        example = f", such as {shown(next(iter(finder.unknown)))}" if finder.unknown else ""
+        example = f", such as {shown(next(iter(finder.unknown)))}," if finder.unknown else ""
         raise InputError(f"{source}: none of the trips' stations{example} is in the list. Give trips of this system.")
     ways = ", ".join(f"{count:,} by {way}" for way, count in finder.found_by.most_common() if count)
     files = f" in {tally.files:,} files" if tally.files > 1 else ""
-    report.note(f"Read {counted(len(began), 'trip')}{files}. Their ends were matched to stations: {ways}.")
+    whose = "Their ends" if len(began) == tally.rows else f"The ends of all {tally.rows:,} rows"
+    report.note(f"Read {counted(len(began), 'trip')}{files}. {whose} were matched to stations: {ways}.")
 
     def left_out(count: int, among: int, noun: str, reason: str) -> None:
         if count:

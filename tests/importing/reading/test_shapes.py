@@ -158,9 +158,8 @@ def test_every_row_quoted_whole():
         ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "DOCTYPE"),
         ("<a>\n<b></a>", "line 2: not valid XML"),
         (shapes.zipped({"a.shp": shapes.shapefile_parts()["gis/docks.shp"]}), ".dbf file is missing"),
-        ({"exceededTransferLimit": True, "features": each(plain)}, "cut this list short"),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_refusals_name_their_cause(content, cause):
     with pytest.raises(InputError, match=cause):
