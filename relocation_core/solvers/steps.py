@@ -119,7 +119,8 @@ class OnWhatPays:
     steps: Steps
 
     def run(self, board: Board, seconds: float, core: int) -> None:
-        if board.relaxation and (paying := PayingBoard(board)).network.surplus.any():
+        # With nothing to move, a driver underway may still need a place for their load.
+        if board.relaxation and ((paying := PayingBoard(board)).network.surplus.any() or board.best is None):
             run(self.steps, paying, seconds, core)
 
 

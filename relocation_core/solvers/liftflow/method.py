@@ -89,7 +89,7 @@ class _Flows:
 
     def solve(self, seconds: float, *, with_clock: bool = True, diving: bool = False, may_stall: bool = False) -> None:
         board, arcs, scenario = self.board, self.arcs, self.board.scenario
-        if board.is_over() or board.impossible:
+        if board.is_over() or board.impossible or not board.network.teams:
             return
         board.announce(f"Solving the flows of drivers and {scenario.vehicles}")
         model = FlowModel(arcs, self.cuts, seed=board.options.seed, with_clock=with_clock, diving=diving)
