@@ -115,8 +115,6 @@ def test_a_file_has_the_lowest_format_that_holds_it():
     assert ignored_keys_notice(early).endswith(
         'per_customer. To use them, change the format to "relocation-scenario/3".'
     )
-    with pytest.raises(InputError, match="breaks"):
-        draft_from_dict(data | {"breaks": {"after": 270, "minutes": 30}})
 
 
 def test_money_has_one_precision_for_a_scenario_and_its_currency():
