@@ -95,8 +95,27 @@ class Rounds:
             self.annealer.begin(late_trips or board.best_routes(), strict=strict)
             heat = _TUNING.warm if number % 3 == 0 and steps == longest else self.hot
             heat *= min(max(affordable / (_TUNING.full_heat_from * self.size), _TUNING.mild / heat), 1)
+            if is_last and board.network.rates.per_driver and not strict:
+                heat = self.annealer.cool(heat, math.inf, seconds, until=_TUNING.spare_seen_at)
+                has_spare = searcher.spare_tour(_TUNING.spare_fill_when_hot) is not None
+                seconds = self._phase_seconds() * (1 - _TUNING.spare_share * has_spare)
             self.annealer.cool(heat, math.inf if is_last else steps, seconds)
+            if is_last or number % 2:
+                self._spare_a_driver(math.inf if is_last else steps)
             stale, late_trips = stale + 1 if board.best is best else 0, None
+
+    def _spare_a_driver(self, steps: float) -> None:
+        """No single step saves a call-out once all tours have grown, so a round is held to one tour fewer."""
+        board, annealer, searcher, best = self.board, self.annealer, self.annealer.searcher, None
+        while board.network.rates.per_driver and board.complete() and board.best is not best and not board.is_over():
+            best = board.best
+            annealer.begin(board.best_routes(), strict=False)
+            if (t := searcher.spare_tour(_TUNING.spare_fill)) is None:
+                return
+            share = 1 if searcher.spare_tour(_TUNING.easy_fill) is None else _TUNING.easy_share
+            searcher.do_without(t)
+            first_price = _TUNING.spare_overtime_price
+            annealer.cool(_TUNING.spare_heat, steps, share * self._phase_seconds(), first_price=first_price)
 
     def begin_from_start(self) -> None:
         board = self.board
@@ -142,16 +161,23 @@ class _Annealer:
             self.searcher.set_deadline(finish - hurry if plan else math.inf, hurry=hurry)
         self.searcher.set_prices(Shifts.STRICT if strict and plan is None else Shifts.LENIENT)
 
-    def cool(self, heat: float, steps: float, seconds: float) -> None:
-        """Cool from `heat` within `steps` or `seconds`, whichever run out first. Untimed, it is repeatable."""
+    def cool(self, heat: float, steps: float, seconds: float, *, until: float = 1, first_price: float = 0) -> float:
+        """Cool from `heat` within `steps` or `seconds`, whichever run out first. Untimed, it is repeatable.
+
+        It stops at the share `until` of that, and returns the heat. Overtime may cost at most `first_price` at first.
+        """
+        prices, current, most_price = self.searcher.prices, heat, _TUNING.most_overtime_price
+        minute_price = prices["least_overtime"] / _TUNING.least_overtime_price
+        dearest = np.log([first_price or most_price, most_price, _TUNING.last_overtime_price])
         board, began, done, share = self.board, self.board.elapsed(), 0, 0.0
         is_timed, size, root = math.isfinite(seconds), board.network.size, _TUNING.cooling_root
         offer_at = size / 1500 if is_timed else 0.0
         chunk_seconds = _CHUNK_SECONDS * max(1, size / 600)  # after each it waits for the interpreter lock
-        while share < 1 and not board.is_over():
+        while share < until and not board.is_over():
             most = max(20, self.pace * chunk_seconds) if is_timed else 500
             chunk = int(min(most, max(20, size / 10) + done / 10, steps - done))
             current = (heat**root + share * (_TUNING.cold**root - heat**root)) ** (1 / root)
+            prices["most_overtime"] = minute_price * math.exp(np.interp(share, (0, 0.85, 1), dearest))
             cores = 1 + len(board.lent_cores) if self.core == 0 and share < _TUNING.split_share else 1
             if cores > 1 and (taken := self.districts.anneal(cores, heat=current)):
                 chunk = taken
@@ -163,6 +189,7 @@ class _Annealer:
                 self._offer()
                 offer_at += 0.2 + size / 1500 if is_timed else 0.1
         self._offer()
+        return current
 
     def _offer(self) -> None:
         board, now, best = self.board, self.searcher.now, self.board.best

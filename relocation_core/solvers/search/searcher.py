@@ -25,7 +25,7 @@ class Searcher:
     def __init__(self, network: Network, seed: int, tuning: Tuning = _USUAL) -> None:
         self.network, self.tuning = network, tuning
         self.search = new_search(network, tuning)
-        self.now, self.prices = self.search.now, self.search.prices
+        self.now, self.prices, self._drivers = self.search.now, self.search.prices, self.search.drivers
         self.search.step["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0]
         calls = network.visits.sum() * (tuning.paid_waits_fade if network.rates.per_hour else 1)
         fading = (tuning.waiting_fades_from, tuning.waiting_ends_at)
@@ -48,7 +48,7 @@ class Searcher:
         """Start from what fits of `routes`, and greedily serve the rest, or only those of them `to_serve`."""
         now, prices, strict = self.now, self.prices, shifts is Shifts.STRICT
         prices["is_strict"], prices["car"], prices["leg"], prices["overtime"] = True, 0, 0, 0
-        prices["by_value"] = False
+        prices["by_value"], self.search = False, self.search._replace(drivers=self._drivers)
         for start, as_given in ((routes, True), (routes, False), ({}, True)):
             self._load(start, as_given=as_given, in_time=strict)
             if strict and not as_given and self.search.night["has_timetables"]:
@@ -99,6 +99,29 @@ class Searcher:
     def price(self) -> float:
         """Of the solution as it is now: its cost, and by value that of what it leaves."""
         return float(self.now["cost"] + self.now["shortfall"] * self.prices["car"] * self.prices["by_value"])
+
+    def spare_tour(self, fill: float) -> int | None:
+        """The shortest, if a call-out costs money and the work would `fill` no more of the other tours' shifts."""
+        tours, drivers = self.search.tours, self.search.drivers
+        used = ~tours["is_idle"]
+        free = np.flatnonzero(used & ~drivers["must_drive"] & (drivers["load"] == 0))
+        if not (len(free) and self.network.rates.per_driver) or self.network.by_value or self.now["shortfall"]:
+            return None
+        minutes, shifts = tours["time"] - drivers["begins"], drivers["until"] - drivers["begins"]
+        t = int(free[minutes[free].argmin()])
+        others = shifts[used].sum() - shifts[t]
+        return t if minutes[used].sum() <= fill * others < FAR / 4 else None
+
+    def do_without(self, t: int) -> None:
+        """Dissolve a tour, and leave its driver and the idle ones no shift until the next `build`."""
+        search, drivers = self.search, self.search.drivers.copy()
+        is_off = search.tours["is_idle"] | (np.arange(len(drivers)) == t)
+        drivers["until"][is_off] = drivers["begins"][is_off]
+        drivers.flags.writeable = False
+        self.search = search._replace(drivers=drivers)
+        self.prices["car"] *= self.tuning.spare_car_price
+        self._write(t, np.array([drivers["start"][t], drivers["end"][t]]), np.zeros(2, np.int64))
+        self.reload()
 
     def has_complete_plan(self) -> bool:
         return bool(self.now["best_shortfall"] == 0)

@@ -75,7 +75,18 @@ class Tuning(_Numbers):
     # The price of overtime, against the mean cost of a minute. Each step moves it by a share.
     least_overtime_price: float = 0.1
     most_overtime_price: float = 30.0
+    last_overtime_price: float = 100.0  # the most as a round ends, so that a few seconds of it do not stay
     overtime_price_step: float = 0.001
+    # A round with a driver fewer, if the others' shifts would hold the work. Only the last round makes time for one.
+    spare_fill: float = 1.005  # of those shifts, at most
+    spare_fill_when_hot: float = 1.04
+    spare_seen_at: float = 0.4  # of the last round
+    spare_share: float = 0.7  # of the time that is then left
+    easy_fill: float = 0.96  # below this the round is short, which leaves time to spare another driver
+    easy_share: float = 0.25
+    spare_car_price: float = 30.0  # times the usual, since a station that is left out would never find time again
+    spare_heat: float = 0.5
+    spare_overtime_price: float = 1.5  # the most at first, since a high one freezes tours that are all full
     # Temperatures at which a round begins: usually, with very long convoys, for variety, and at the least.
     hot: float = 0.65
     hottest: float = 4.0

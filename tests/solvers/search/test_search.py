@@ -147,3 +147,20 @@ def test_districts_alone_shorten_the_whole(tolerance):
     assert_sound(searcher)
     assert searcher.now["shortfall"] == 0
     assert searcher.now["cost"] <= 0.9 * before
+
+
+def test_a_driver_is_spared_only_if_the_others_have_the_time_and_is_back_for_the_next_round():
+    town = load_sample("bike-town").replace(drivers=4, horizon=200)
+    tight = started(town, Tuning())
+    tight.anneal(3000, heat=0.1)
+    assert (len(tight.best_routes()), tight.spare_tour(1.0)) == (3, None)
+
+    searcher = started(town.replace(horizon=300), Tuning())
+    searcher.build(tight.best_routes(), Shifts.LENIENT)
+    searcher.do_without(searcher.spare_tour(1.0))
+    searcher.forget_best()
+    searcher.anneal(3000, heat=0.1)
+    assert_sound(searcher)
+    assert (searcher.has_complete_plan(), len(searcher.best_routes())) == (True, 2)
+    searcher.build(tight.best_routes())
+    assert len(searcher.routes()) == 3
