@@ -28,6 +28,7 @@ BENCHMARKS = {
     "split-deliveries": "solvers {sets}/garage-nights/[!X]*.json --methods auto:10",
     "pyvrp": "solvers {sets}/garage-nights/X*.json --methods auto:20 pyvrp:20",
     "operator-nights": "solvers {sets}/operator-nights --methods auto:30",
+    "rules": "rules {sets}/operator-nights",
     "value-nights": "solvers {sets}/value-nights --methods auto:10 liftflow:10 ten:10",
     "city-scale": "solvers {sets}/city-scale --methods auto:60",
     "liftflow-in-oslo": f"solvers {_OSLO} {{sets}}/operator-nights/oslo-*.json --methods liftflow:15",
