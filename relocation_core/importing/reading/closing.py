@@ -9,7 +9,7 @@ from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.times import clock_from_cell
 from relocation_core.importing.reading.vocabulary import NO, YES
 from relocation_core.model.errors import InputError
-from relocation_core.model.hours import ALWAYS, hours_from_text
+from relocation_core.model.hours import ALWAYS, hours_from_text, time_of_day
 from relocation_core.model.limits import MAX_TEXT
 from relocation_core.model.values import shown
 
@@ -54,6 +54,8 @@ _EVERY_DAY = re.compile(
 _HAS_TIME = re.compile(
     r"[0-9] ?(:[0-9]{2}|h|[ap]\.?m|uhr)|^[0-9]{1,4}(\.[0-9]{2})? ?[-–] ?[0-9]{1,4}(\.[0-9]{2})?$|24 ?[/x] ?7"
 )
+_BARE_HOUR = re.compile(r"([01]?[0-9]|2[0-4])([0-5][05])?")
+_CLOSING = re.compile(r"\b(close|closing|fermeture|cierre|schliessung)\b")
 _YEAR = re.compile(r"\b(19[5-9]|20[0-3])[0-9]\b")
 _DATE = re.compile(r"(19[1-9]|2[0-9]{2})[0-9]-[0-9]{2}-|[0-9][./][0-9]{1,2}[./][0-9]{2}")
 
@@ -77,6 +79,9 @@ def hours_role(table: Table, name: str) -> str:
         return ""  # when it was built
     if end or is_verb:
         return _ENDS.get((sense, end), "closes" if (sense, end) == ("closed", "") else "opens")
+    is_bare = all(_BARE_HOUR.fullmatch(cell) for cell in cells) and set(cells) not in ({"1"}, {"0", "1"})
+    if is_bare and any(_CLOSING.search(folded(other[:80])) for other in table.header):  # "open" 6, "close" 23
+        return "opens" if sense == "open" else "closes"
     if timed and all(clock_from_cell(cell) is not None and not _ALL_DAY.fullmatch(folded(cell)) for cell in timed):
         return "opens" if sense == "open" else "closes"
     is_other = all(folded(cell) in YES | NO or _DATE.search(cell) or cell.isdecimal() for cell in cells)
@@ -131,6 +136,7 @@ def _clock(cell: str) -> str:
     if is_blank(cell) or (not cell.isdecimal() and _ALL_DAY.fullmatch(folded(cell)) and cell != "24h"):
         return ""
     minutes = None if _DATE.search(cell) else clock_from_cell(cell.replace("23:59", "24:00"))
+    minutes = time_of_day(cell, is_certain=True) if _BARE_HOUR.fullmatch(cell) else minutes
     return cell if minutes is None else "{:02}:{:02}".format(*divmod(minutes, 60))
 
 

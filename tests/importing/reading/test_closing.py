@@ -49,6 +49,8 @@ def first(content):
         ({"closed hours": "never"}, ""),
         ({"opens": "06:00", "closes": "23:30"}, NIGHT),
         ({"opens": "6", "closes": "23"}, "23:00–06:00"),
+        ({"open": "6", "close": "2330"}, NIGHT),
+        ({"open": "0", "close": "24"}, ""),
         ({"opens": "00:00", "closes": "24:00"}, ""),
         ({"Opening time": "6 am", "Closing time": "11:30 pm"}, NIGHT),
         ({"open": "06:00", "close": "23:30"}, NIGHT),
