@@ -71,7 +71,7 @@ def show_ten_refusal(scenario: Scenario) -> bool:
 
 
 def show_convergence(job: SolveJob) -> None:
-    if not any(step.value is not None or step.bound is not None for step in job.history):
+    if not any(step.value is not None or step.bound for step in job.history):
         return
     until = job.options.time_limit if job.is_active else 0
     figure = convergence(job.history, objective=job.options.objective, unit=job.scenario.travel.unit, until=until)
@@ -85,8 +85,8 @@ def show_headline(run: Run) -> None:
     layout.show_answer(headline(run.scenario, run.plan.replace(reason="" if partial else run.plan.reason, kept=())))
     if partial:
         st.markdown(plain(run.plan.reason))
-    for remark in remarks_on(run.scenario, run.plan):
-        st.markdown(plain(remark))
+    if remarks := remarks_on(run.scenario, run.plan):
+        st.container(key="remarks").markdown(plain(" ".join(remarks)))
     if if_kept := kept_sentence(run.scenario, run.plan):
         st.container(key="if_kept").markdown(f":material/lock: {plain(if_kept)}")
 
