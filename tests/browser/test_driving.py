@@ -16,6 +16,10 @@ from tests.browser.driving import open_tab, press, settle
 from tests.nights import TRICKY_NAMES, closing_night, relay_night, timed
 from tests.reporting.outings import DATE, RELAY_ROUTES
 
+# Chromium's offline mode lapses for a moment in a reload, which lets a request through.
+NO_SIGNAL = """const fetchOnline = fetch;
+window.fetch = (...args) => sessionStorage.noSignal ? Promise.reject(new TypeError()) : fetchOnline(...args);"""
+
 
 def relay():
     night = core.load_sample("relay")
@@ -32,12 +36,14 @@ def test_a_short_pickup_with_no_signal_leads_to_a_revised_tour_with_the_right_lo
     phone = driving.new_page(
         browser, outside := [], viewport={"width": 360, "height": 640}, has_touch=True, is_mobile=True
     )
+    phone.add_init_script(NO_SIGNAL)
     phone.goto(Dispatch(desk).links(server.url)[2])
     expect(phone.locator("#card")).to_contain_text("Old Town Take 2 cars Afterwards 1 should stand there.")
     expect(phone.locator("#note")).to_have_text(TRICKY_NAMES[1])
     assert violations(phone) + cut_labels(phone) == []
     phone.evaluate("navigator.serviceWorker.ready")
 
+    phone.evaluate("sessionStorage.noSignal = 1")
     phone.context.set_offline(True)
     for button in ("Skipped", "Undo", "Another number", "One fewer", "Send"):
         phone.get_by_role("button", name=button, exact=True).tap()
@@ -46,6 +52,7 @@ def test_a_short_pickup_with_no_signal_leads_to_a_revised_tour_with_the_right_lo
     expect(phone.locator("#card")).to_contain_text("Market Drop 1 car 2 were planned.")
     assert Dispatch(desk).heard == 0
 
+    phone.evaluate("delete sessionStorage.noSignal")
     phone.context.set_offline(False)
     expect(phone.get_by_text("All sent")).to_be_visible()
     assert [report.took for report in Dispatch(desk).logbook().reports] == [0, None, 1]
