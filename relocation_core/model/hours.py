@@ -40,6 +40,11 @@ def time_of_day(text: str, *, is_certain: bool = False) -> int | None:
     return ((hours % 12 + 12 * (half == "p") if half in "ap" else hours) * 60 + int(found[3] or 0)) % DAY
 
 
+def text_from_time(time: int) -> str:
+    """Minutes after midnight as "22:30"."""
+    return f"{time // 60:02}:{time % 60:02}"
+
+
 def hours_from_text(text: str, *, is_opening: bool = False) -> str:
     """Closed hours as they are kept: "23:30–06:00", "from 23:30", "until 01:00" or "always", with commas between.
 
@@ -138,7 +143,7 @@ def _period(part: str, text: str) -> _Daily:
 def _text(daily: Iterable[_Daily]) -> str:
     parts = []
     for period in daily:
-        since, until = (None if time is None else f"{time // 60:02}:{time % 60:02}" for time in period)
+        since, until = (None if time is None else text_from_time(time) for time in period)
         if since == until:
             return ALWAYS
         parts.append(f"{since}–{until}" if since and until else f"from {since}" if since else f"until {until}")

@@ -156,7 +156,7 @@ def _measure(scenario: Scenario, tours: Sequence[Tour]) -> tuple[dict[Move, floa
     lengths, durations = {}, [dict[int, float]() for _ in tours]
     measured = measure_drives(scenario, *np.array(rows).T[2:]) if rows else (np.empty(0), np.empty(0))
     for (t, i, *_), length, duration in zip(rows, *(each.tolist() for each in measured), strict=True):
-        durations[t][i] = duration + (scenario.breaks.minutes if scenario.breaks and tours[t].moves[i].has_break else 0)
+        durations[t][i] = duration + scenario.break_minutes * tours[t].moves[i].has_break
         if math.isfinite(length):
             lengths[tours[t].moves[i]] = length
     return lengths, durations

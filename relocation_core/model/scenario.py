@@ -214,6 +214,11 @@ class Draft:
         return "truck" if self.vehicles == "bikes" else "convoy"
 
     @property
+    def break_minutes(self) -> float:
+        """Of one break; 0 if there is no rule for breaks."""
+        return self.breaks.minutes if self.breaks else 0.0
+
+    @property
     def has_ranges(self) -> bool:
         return any(station.least != station.most for station in self.stations)
 
@@ -415,6 +420,7 @@ class Scenario(Draft):
         if self.format_version > 1:
             digest.update(np.array([(s.least, s.most, s.priority) for s in self.stations], dtype=float).tobytes())
             terms = (self.vehicles, self.handling_time, *(self.rates.given.values() if self.rates else ()))
+            # `worked`, the last field, counts only under breaks. Other nights keep the fingerprints of stored plans.
             crew = [dataclasses.astuple(member)[: None if self.breaks else -1] for member in self.crew]
             rules = [dataclasses.astuple(self.breaks)] if self.breaks else []
             rules += [(name, *period) for name, periods in self.closures.items() for period in periods]

@@ -68,12 +68,7 @@ def stops_from_tour(scenario: Draft, tour: Tour) -> tuple[Stop, ...]:
 
     for move in tour.moves:
         if not move.is_wait:
-            add(
-                move.origin,
-                move.depart,
-                move.load,
-                scenario.breaks.minutes if move.has_break and scenario.breaks else 0.0,
-            )
+            add(move.origin, move.depart, move.load, scenario.break_minutes * move.has_break)
             arrived, load = move.arrive, move.load
     add(tour.moves[-1].destination, arrived, 0)
     return tuple(stops)

@@ -149,7 +149,7 @@ class _Night:
         }
         self.breaks = {n: tuple(i for i, leg in enumerate(route) if leg.has_break) for n, route in routes.items()}
         for driver, leg in ((driver, leg) for driver, legs in self.breaks.items() for leg in legs):
-            self.durations[driver][leg] += scenario.breaks.minutes if scenario.breaks else 0.0
+            self.durations[driver][leg] += scenario.break_minutes
         self.due, self.has_held_up = dict(self.release), False
 
     def timed(self) -> tuple[Tour, ...] | None:
@@ -175,7 +175,7 @@ class _Night:
             tries += [(rule, unheeding), (None, unheeding)]
         timetables = (Timetable(self.scenario.driver(driver), *each, self.release[driver]) for each in tries)
         if times := next(filter(None, (each.times(late_breaks=self.late_breaks) for each in timetables)), None):
-            pause = rule.minutes if rule else 0.0
+            pause = self.scenario.break_minutes
             self.due[driver], self.breaks[driver] = times.departures, times.breaks
             self.durations[driver] = [drive.minutes + pause * (i in times.breaks) for i, drive in enumerate(drives)]
         return times is not None

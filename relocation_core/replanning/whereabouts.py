@@ -153,7 +153,7 @@ def _count_work(
     Nobody says when time was lost or gained, so a break that is over is taken to have ended as early as it can have.
     """
     driver, minute = here.driver, at - here.delay
-    pause, drives = scenario.breaks.minutes if scenario.breaks else 0, [m for m in here.done if not m.is_wait]
+    pause, drives = scenario.break_minutes, [m for m in here.done if not m.is_wait]
     here.rested = driver.begins - driver.worked
     if here.rested >= max(minute, scenario.now) - INSTANT:
         here.rested += here.delay
@@ -201,7 +201,7 @@ def _in_hand(scenario: Scenario, position: Position, earlier: Tour | None, at: f
         begun = sum(not move.is_wait for move in position.done)  # only a plan's first drive drops at its start
         taken = last.load - (position.driver.load if begun == 1 else drives[-2].load if drives[1:] else 0)
         ends = (np.array([scenario.index[place]]) for place in (last.origin, last.destination))
-        pause = scenario.breaks.minutes if scenario.breaks and last.has_break else 0
+        pause = scenario.break_minutes * last.has_break
         if (taken > 0 or begun <= 1) and reaches - float(scenario.legs(*ends)[1][0]) - pause > at - INSTANT:
             yield last.origin, taken
 

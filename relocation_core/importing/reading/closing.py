@@ -9,7 +9,7 @@ from relocation_core.importing.reading.tables import Table
 from relocation_core.importing.reading.times import clock_from_cell
 from relocation_core.importing.reading.vocabulary import NO, YES
 from relocation_core.model.errors import InputError
-from relocation_core.model.hours import ALWAYS, hours_from_text, time_of_day
+from relocation_core.model.hours import ALWAYS, hours_from_text, text_from_time, time_of_day
 from relocation_core.model.limits import MAX_TEXT
 from relocation_core.model.values import shown
 
@@ -132,12 +132,12 @@ def closed_hours_of(rows: Rows, index: int) -> str | None:
 def _clock(cell: str) -> str:
     """One end of a period. A workbook has it as a share of a day."""
     if isinstance(cell, Typed) and 0 <= float(cell) < 1:
-        return "{:02}:{:02}".format(*divmod(clock_from_cell(cell) or 0, 60))
+        return text_from_time(clock_from_cell(cell) or 0)
     if is_blank(cell) or (not cell.isdecimal() and _ALL_DAY.fullmatch(folded(cell)) and cell != "24h"):
         return ""
     minutes = None if _DATE.search(cell) else clock_from_cell(cell.replace("23:59", "24:00"))
     minutes = time_of_day(cell, is_certain=True) if _BARE_HOUR.fullmatch(cell) else minutes
-    return cell if minutes is None else "{:02}:{:02}".format(*divmod(minutes, 60))
+    return cell if minutes is None else text_from_time(minutes)
 
 
 def _daily_hours(cell: str, *, is_opening: bool) -> tuple[str, bool]:
